@@ -1,0 +1,10 @@
+"""Object removal and example-based texture synthesis on NumPy arrays.
+
+The names in `__all__` are the public interface. Everything in the subpackages is private and may change.
+"""
+
+from .imaging.errors import InputError
+from .tools.heal import heal
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "heal"]

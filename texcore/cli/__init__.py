@@ -1,0 +1,24 @@
+"""The `texcore` command."""
+
+import sys
+from collections.abc import Sequence
+
+from ..imaging.errors import InputError
+from .flags import build_parser
+from .running import complain, run_tool
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Exits with 0 on success, 1 if any input was refused, 2 for wrong flags and 130 when interrupted."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    flags = build_parser().parse_args(arguments)
+    try:
+        return 0 if run_tool(flags.tool, flags) else 1
+    except InputError as error:
+        complain(error)
+        return 1
+    except KeyboardInterrupt:
+        complain("interrupted.")
+        return 130

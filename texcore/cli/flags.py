@@ -1,0 +1,78 @@
+"""The command line's grammar, derived from the catalogue."""
+
+import argparse
+import re
+from pathlib import Path
+from typing import Any
+
+from .. import __version__
+from ..tools.declaring import TOOLS, Parameter, Tool
+
+FILE_KINDS = ("target", "selection", "picture", "mask", "file")
+
+
+def command_name(tool: Tool) -> str:
+    return tool.name.replace("_", "-")
+
+
+def flag_name(parameter: Parameter) -> str:
+    return "--size" if parameter.kind == "size" else "--" + parameter.name.replace("_", "-")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="texcore", description="Object removal and texture synthesis.",
+                                     allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=f"texcore {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="TOOL")
+    for tool in TOOLS.values():
+        command = commands.add_parser(command_name(tool), help=tool.summary, description=tool.summary,
+                                      allow_abbrev=False)
+        command.set_defaults(tool=tool)
+        _add_tool(command, tool)
+    return parser
+
+
+def _add_tool(command: argparse.ArgumentParser, tool: Tool) -> None:
+    first, *others = (parameter for parameter in tool.parameters if parameter.kind != "hidden")
+    takes_folder = first.kind == "target"
+    command.add_argument(first.name, type=Path, nargs="+" if first.most > 1 else None,
+                         metavar=first.label.upper().replace(" ", "_"),
+                         help=first.help + " A folder means every picture in it." * takes_folder)
+    command.add_argument("-o", "--output", type=Path, required=True, metavar="OUT",
+                         help="The file to write: .png, .jpg, .tif or .webp." + " Or a folder." * takes_folder)
+    for parameter in others:
+        command.add_argument(flag_name(parameter), dest=parameter.name, required=parameter.required,
+                             default=parameter.default, help=_help(parameter, takes_folder), **_syntax(parameter))
+    if takes_folder:
+        command.add_argument("--compare", nargs="?", const=True, type=Path, metavar="FILE",
+                             help="Also write a before-and-after picture, by default as OUT's name with .compare.jpg.")
+    command.add_argument("-q", "--quiet", action="store_true", help="Print only errors.")
+
+
+def _help(parameter: Parameter, takes_folder: bool) -> str:
+    text = parameter.help
+    if parameter.kind == "selection" and takes_folder:
+        text += " Or a folder with NAME.mask.png or NAME.png for each picture."
+    if parameter.default is not None and parameter.kind != "bool":
+        text += f" Default: {parameter.default}."
+    return text.replace("%", "%%")
+
+
+def _syntax(parameter: Parameter) -> dict[str, Any]:
+    if parameter.kind in FILE_KINDS:
+        return {"type": Path, "metavar": "FILE", "nargs": "+" if parameter.most > 1 else None}
+    syntaxes: dict[str | None, dict[str, Any]] = {
+        "choice": {"choices": parameter.choices},
+        "bool": {"action": argparse.BooleanOptionalAction if parameter.default else "store_true"},
+        "int": {"type": int, "metavar": "N"},
+        "float": {"type": float, "metavar": "X"},
+        "ints": {"type": int, "nargs": len(parameter.parts), "metavar": tuple(map(str.upper, parameter.parts))},
+        "size": {"type": _size, "metavar": "WIDTHxHEIGHT"},
+    }
+    return syntaxes[parameter.kind]
+
+
+def _size(text: str) -> tuple[int, ...]:
+    if not re.fullmatch(r"\d+([xX×]\d+)+", text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a size such as 1024x768")
+    return tuple(int(side) for side in reversed(re.split("[xX×]", text)))

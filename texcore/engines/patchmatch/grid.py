@@ -1,0 +1,88 @@
+"""The patches that cover a hole, and what each is matched to."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...imaging.kernels import in_chunks, inlined, kernel
+from ...imaging.masks import positions
+from .levels import LANES, MOSTLY, PATCH, Level
+
+
+class Grid(NamedTuple):
+    stride: int  # 2 or 4 pixels between patches
+    hole: np.ndarray  # (rows, columns) uint8, 1 in the hole
+    cells: np.ndarray  # (cells, 2) int32: the 2×2 blocks that hold hole pixels, counted in blocks
+    places: np.ndarray  # (patches, 2) int32: top left corners, counted in strides, in reading order
+    slots: np.ndarray  # int32 by place, with a border of one: the patch's number, or -1
+
+
+class Matches(NamedTuple):
+    corners: np.ndarray  # (patches, 2) int32 in the source; a negative row means none yet
+    shifts: np.ndarray  # (patches, LANES) float32: the colour that is added to the source's patch
+    weights: np.ndarray  # (patches,) float32: how much its vote counts
+
+
+def _any_of_four(mask: np.ndarray) -> np.ndarray:
+    return (mask[::2] | mask[1::2]).view(np.uint16) != 0
+
+
+def cover_hole(level: Level, stride: int) -> Grid:
+    hole = level.known < MOSTLY
+    cells = _any_of_four(hole)
+    touched = cells if stride == 2 else _any_of_four(cells)
+    step = 1
+    while step * stride < PATCH:
+        touched = touched[step:] | touched[:-step]
+        touched = touched[:, step:] | touched[:, :-step]
+        step *= 2
+    places = positions(touched)
+    slots = np.full((touched.shape[0] + 2, touched.shape[1] + 2), -1, np.int32)
+    slots[1:-1, 1:-1][touched] = np.arange(len(places), dtype=np.int32)
+    return Grid(stride, hole.view(np.uint8), positions(cells), places, slots)
+
+
+def unmatched(grid: Grid) -> Matches:
+    count = len(grid.places)
+    return Matches(np.full((count, 2), -1, np.int32), np.zeros((count, LANES), np.float32), np.ones(count, np.float32))
+
+
+def inherit_matches(coarse: Grid, matches: Matches, fine: Grid) -> Matches:
+    """Give each patch the doubled offset of the coarser patch that is centred nearest to it."""
+    inherited = unmatched(fine)
+    _double_offsets(coarse, matches.corners, fine, inherited.corners)
+    return inherited
+
+
+def origins_of(pixels: np.ndarray, grid: Grid, matches: Matches) -> np.ndarray:
+    """Where each hole pixel comes from, according to the patch that is centred nearest to it."""
+    origins = np.empty_like(pixels)
+    in_chunks(_follow_offsets, len(pixels), 100_000, pixels, grid, matches.corners, origins)
+    return origins
+
+
+@inlined
+def _centred_on(grid: Grid, y: int, x: int) -> int:
+    lead = (PATCH - grid.stride) // 2
+    row = min(max(y - lead, 0) // grid.stride, grid.slots.shape[0] - 3)
+    column = min(max(x - lead, 0) // grid.stride, grid.slots.shape[1] - 3)
+    return grid.slots[row + 1, column + 1]
+
+
+@kernel
+def _double_offsets(coarse: Grid, coarse_corners: np.ndarray, fine: Grid, corners: np.ndarray) -> None:
+    for slot in range(len(corners)):
+        parent = _centred_on(coarse, (fine.places[slot, 0] * fine.stride + PATCH // 2) >> 1,
+                             (fine.places[slot, 1] * fine.stride + PATCH // 2) >> 1)
+        for axis in range(2 if parent >= 0 else 0):
+            offset = coarse_corners[parent, axis] - coarse.places[parent, axis] * coarse.stride
+            corners[slot, axis] = fine.places[slot, axis] * fine.stride + 2 * offset
+
+
+@kernel
+def _follow_offsets(pixels: np.ndarray, grid: Grid, corners: np.ndarray, origins: np.ndarray, start: int,
+                    stop: int) -> None:
+    for pixel in range(start, stop):
+        slot = _centred_on(grid, pixels[pixel, 0], pixels[pixel, 1])
+        for axis in range(2):
+            origins[pixel, axis] = corners[slot, axis] + pixels[pixel, axis] - grid.places[slot, axis] * grid.stride

@@ -1,0 +1,1 @@
+"""Picture files, read and written without losing depth, colour mode, profile or metadata."""

@@ -1,0 +1,1 @@
+"""What the engines and tools share: pixel formats, masks, pyramids, blending and the kernel toolkit."""

@@ -1,0 +1,106 @@
+"""Hiding the seams of a mosaic of copied pixels, in the gradient domain.
+
+The mosaic keeps its own gradients, and so its grain. What is solved for is a smooth correction: it steps
+by the mismatch at each seam, is zero outside the mosaic, and is drawn towards a hint with `stiffness`.
+That pull confines a mismatch to about 1/sqrt(stiffness) pixels, so that colours cannot bleed.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .kernels import in_chunks, kernel
+from .vectors import load, splat, store
+
+_LANES = 4
+_STEPS = ((-1, 0), (0, -1), (0, 1), (1, 0))
+
+
+class Mosaic(NamedTuple):
+    pixels: np.ndarray  # (count, 2) int32 positions in the image, in reading order
+    origins: np.ndarray  # (count, 2) int32 positions in the source
+
+
+class _System(NamedTuple):
+    """Row 0 of `correction` stands for every pixel outside the mosaic, so pixel i has row i + 1."""
+
+    neighbours: np.ndarray  # (count, 4) int32 rows
+    scale: np.ndarray  # (count,) float32: one over the diagonal
+    pull: np.ndarray  # (count, _LANES) float32: the right-hand side
+    correction: np.ndarray
+
+
+def blend(image: np.ndarray, source: np.ndarray, usable: np.ndarray, mosaic: Mosaic, hint: np.ndarray,
+          stiffness: float) -> np.ndarray:
+    """The mosaic's (count, channels) colours. Images are float32; only `usable` source pixels are read."""
+    count, channels = hint.shape
+    numbers = np.zeros(image.shape[:2], np.int32)
+    numbers[mosaic.pixels[:, 0], mosaic.pixels[:, 1]] = np.arange(1, count + 1, dtype=np.int32)
+    colours = source[mosaic.origins[:, 0], mosaic.origins[:, 1]]
+    # The best over-relaxation for this equation shrinks the error by (relaxation - 1) in each sweep.
+    relaxation = 2 / (1 + np.sqrt(1 - (4 / (4 + stiffness)) ** 2))
+    sweeps = int(np.ceil(np.log(0.01) / np.log(relaxation - 1)))
+    for first in range(0, channels, _LANES):
+        lanes = min(channels - first, _LANES)
+        system = _System(np.empty((count, 4), np.int32), np.empty(count, np.float32),
+                         np.zeros((count, _LANES), np.float32), np.zeros((count + 1, _LANES), np.float32))
+        system.correction[1:, :lanes] = hint[:, first:first + lanes]
+        in_chunks(_assemble, count, 20_000, image, source, usable, mosaic, numbers, first, stiffness, system)
+        for sweep in range(sweeps):
+            _relax(system, np.float32(relaxation if sweep < sweeps - 1 else 1))
+        colours[:, first:first + lanes] += system.correction[1:, :lanes]
+    return colours
+
+
+@kernel
+def _assemble(image: np.ndarray, source: np.ndarray, usable: np.ndarray, mosaic: Mosaic, numbers: np.ndarray,
+              first: int, stiffness: float, system: _System, start: int, stop: int) -> None:
+    lanes = min(image.shape[2] - first, _LANES)
+    for pixel in range(start, stop):
+        y, x = mosaic.pixels[pixel, 0], mosaic.pixels[pixel, 1]
+        from_y, from_x = mosaic.origins[pixel, 0], mosaic.origins[pixel, 1]
+        diagonal = stiffness
+        for lane in range(lanes):
+            system.pull[pixel, lane] = stiffness * system.correction[pixel + 1, lane]
+        for side in range(4):
+            step_y, step_x = _STEPS[side]
+            system.neighbours[pixel, side] = 0
+            if not (0 <= y + step_y < image.shape[0] and 0 <= x + step_x < image.shape[1]):
+                continue
+            diagonal += 1
+            other = system.neighbours[pixel, side] = numbers[y + step_y, x + step_x]
+            other_y, other_x = mosaic.origins[max(other - 1, 0), 0], mosaic.origins[max(other - 1, 0), 1]
+            if other and other_y == from_y + step_y and other_x == from_x + step_x:
+                continue
+            # Each side of a seam knows how its own copy would have gone on across it.
+            ours = _is_usable(usable, from_y + step_y, from_x + step_x)
+            theirs = other != 0 and _is_usable(usable, other_y - step_y, other_x - step_x)
+            for lane in range(lanes):
+                channel = first + lane
+                here = source[from_y, from_x, channel]
+                there = source[other_y, other_x, channel] if other else image[y + step_y, x + step_x, channel]
+                wanted = 0.0
+                if ours:
+                    wanted += source[from_y + step_y, from_x + step_x, channel] - here
+                if theirs:
+                    wanted += there - source[other_y - step_y, other_x - step_x, channel]
+                system.pull[pixel, lane] += there - here - wanted / max(ours + theirs, 1)
+        system.scale[pixel] = 1 / diagonal
+
+
+@kernel
+def _is_usable(usable: np.ndarray, y: int, x: int) -> bool:
+    return 0 <= y < usable.shape[0] and 0 <= x < usable.shape[1] and usable[y, x]
+
+
+@kernel
+def _relax(system: _System, relaxation: float) -> None:
+    correction, neighbours = system.correction, system.neighbours
+    for pixel in range(len(neighbours)):
+        total = load(system.pull, pixel * _LANES, _LANES)
+        for side in (0, 2, 3):
+            total = total + load(correction, neighbours[pixel, side] * _LANES, _LANES)
+        # The left neighbour was written a moment ago; adding it last keeps the wait for it short.
+        scale = splat(system.scale[pixel] * relaxation, _LANES)
+        rest = total * scale + load(correction, (pixel + 1) * _LANES, _LANES) * splat(np.float32(1) - relaxation, _LANES)
+        store(correction, (pixel + 1) * _LANES, rest + load(correction, neighbours[pixel, 1] * _LANES, _LANES) * scale)

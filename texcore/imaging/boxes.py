@@ -1,0 +1,37 @@
+"""Rectangles, as the pair of slices that cuts them out."""
+
+import numpy as np
+
+Box = tuple[slice, slice]
+
+
+def bounding_box(mask: np.ndarray) -> Box | None:
+    rows = np.flatnonzero(mask.any(axis=1))
+    if not len(rows):
+        return None
+    columns = np.flatnonzero(mask[rows[0]:rows[-1] + 1].any(axis=0))
+    return slice(int(rows[0]), int(rows[-1]) + 1), slice(int(columns[0]), int(columns[-1]) + 1)
+
+
+def expand(box: Box, margin: int, shape: tuple[int, ...]) -> Box:
+    rows, columns = (slice(max(side.start - margin, 0), min(side.stop + margin, limit))
+                     for side, limit in zip(box, shape, strict=False))
+    return rows, columns
+
+
+def moved(box: Box, rows: int, columns: int) -> Box:
+    return slice(box[0].start + rows, box[0].stop + rows), slice(box[1].start + columns, box[1].stop + columns)
+
+
+def union(first: Box, second: Box) -> Box:
+    rows, columns = (slice(min(a.start, b.start), max(a.stop, b.stop)) for a, b in zip(first, second, strict=True))
+    return rows, columns
+
+
+def overlap(first: Box, second: Box) -> Box | None:
+    rows, columns = (slice(max(a.start, b.start), min(a.stop, b.stop)) for a, b in zip(first, second, strict=True))
+    return (rows, columns) if rows.start < rows.stop and columns.start < columns.stop else None
+
+
+def area(box: Box) -> int:
+    return int((box[0].stop - box[0].start) * (box[1].stop - box[1].start))

@@ -1,0 +1,108 @@
+"""How kernels are compiled, spread over the cores and given random numbers."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache
+from threading import local
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+from . import progress
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_this_thread = local()
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that allocates nothing, and so need not count references to its arrays."""
+    return cast(Function, numba.njit(_nrt=False, **_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """Compile a kernel's helper into its callers."""
+    return cast(Function, numba.njit(_nrt=False, forceinline=True, no_cpython_wrapper=True, error_model="numpy",
+                                     no_cfunc_wrapper=True)(function))
+
+
+def thread_count() -> int:
+    return int(numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
+
+
+@cache
+def _pool(process: int, helpers: int) -> ThreadPoolExecutor:
+    """Keyed by process, because a pool's threads do not survive a fork."""
+    return ThreadPoolExecutor(helpers, "texcore")
+
+
+def each(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    """Map over all cores. A nested call stays on its own thread."""
+    tasks = list(items)
+    helpers = 0 if getattr(_this_thread, "busy", False) else min(thread_count(), len(tasks)) - 1
+    waiting = iter(list(enumerate(tasks)))
+    results: list[Any] = [None] * len(tasks)
+
+    def drain() -> None:
+        was_busy = getattr(_this_thread, "busy", False)
+        _this_thread.busy = was_busy or helpers > 0
+        try:
+            for index, task in waiting:
+                results[index] = work(task)
+                progress.poll()
+        finally:
+            _this_thread.busy = was_busy
+            for _ in waiting:  # after a failure, the other threads find nothing left to start
+                pass
+
+    futures = [_pool(os.getpid(), thread_count() - 1).submit(drain) for _ in range(helpers)]
+    try:
+        drain()
+    finally:
+        started = [future for future in futures if not future.cancel()]
+        if started:
+            wait(started)
+    for future in started:
+        future.result()
+    return results
+
+
+def in_chunks(run: Callable[..., Any], count: int, chunk: int, *arguments: Any) -> list[Any]:
+    """Call `run(*arguments, start, stop)` over 0..count, on all cores.
+
+    The chunks do not depend on the number of threads, so neither does the result.
+    """
+    if count < 2 * chunk:
+        return [run(*arguments, 0, count)]
+    pieces = count // (2 * chunk) * 2
+    ends = [count * piece // pieces for piece in range(pieces + 1)]
+    return each(lambda piece: run(*arguments, ends[piece], ends[piece + 1]), range(pieces))
+
+
+def in_row_bands(run: Callable[..., Any], shape: tuple[int, ...], *arguments: Any) -> list[Any]:
+    """`in_chunks` over the rows of an image, for kernels that spend a few nanoseconds on a pixel."""
+    return in_chunks(run, shape[0], max(100_000 // shape[1], 1), *arguments)
+
+
+def fresh_key(rng: np.random.Generator) -> int:
+    return int(rng.bit_generator.random_raw()) >> 2
+
+
+@inlined
+def random_bits(key: int, counter: int) -> int:
+    """62 random bits that depend on the two arguments alone (the SplitMix64 finaliser)."""
+    bits = np.uint64(key) + np.uint64(counter) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(2))  # type: ignore[return-value]
+
+
+@inlined
+def random_below(bits: int, limit: int) -> int:
+    """A number in 0..limit-1 from the low 28 of `bits`."""
+    return ((bits & 0xFFFFFFF) * limit) >> 28

@@ -1,0 +1,110 @@
+"""Reading masks as their makers meant them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from .boxes import bounding_box, expand
+from .errors import InputError
+from .pixels import as_array, sample_of, size_text, white
+
+
+@dataclass(frozen=True)
+class Mask:
+    """A checked mask. It keeps the caller's array, since a converted copy of 100 MP would be costly."""
+
+    values: np.ndarray
+    full: float  # the value that means "wholly"
+
+    @staticmethod
+    def of(mask: object, name: str, shape: tuple[int, ...] | None = None) -> "Mask":
+        values = as_array(mask, name)
+        if values.ndim not in (2, 3) or not values.size or (values.ndim == 3 and values.shape[2] > 4):
+            raise InputError(f"{name} has shape {values.shape}; give (rows, columns).")
+        if shape is not None and values.shape[:2] != shape[:2]:
+            raise InputError(f"{name} is {size_text(values.shape)} but the image is {size_text(shape)} "
+                             "(width×height); they must be the same size.")
+        if values.dtype.kind in "if" and not values.min() >= 0:
+            raise InputError(f"{name} holds {values.min()}; its values must be zero or positive.")
+        if values.ndim == 3:
+            values = _painted_area(values, name)
+        return Mask(values, _full_value(values))
+
+    def covers(self, where: object = ...) -> np.ndarray:
+        return np.not_equal(self.values[where], 0, order="C")  # type: ignore[call-overload]
+
+    def share(self, where: object = ...) -> np.ndarray:
+        part = self.values[where]  # type: ignore[call-overload]
+        return (part if part.dtype == bool else np.minimum(part, self.full) / self.full).astype(np.float32)
+
+
+def _full_value(values: np.ndarray) -> float:
+    if values.dtype.kind in "bf" or (peak := int(values.max())) <= 1:
+        return 1.0
+    if values.dtype.kind == "u" and values.dtype.itemsize <= 2:
+        return white(values.dtype)
+    return 255.0 if peak <= 255 else 65535.0
+
+
+def _painted_area(picture: np.ndarray, name: str) -> np.ndarray:
+    """Light paint on black, or any paint on transparency."""
+    has_alpha = picture.shape[2] in (2, 4)
+    colours = [picture[..., channel] for channel in range(picture.shape[2] - has_alpha)]
+    light = np.maximum.reduce(colours)
+    if has_alpha and (alpha := picture[..., -1]).min() < (opaque := alpha.max()):
+        paint = sample_of(light, alpha > opaque / 2) / _full_value(light)
+        if np.ptp(np.percentile(paint, (1, 99))) < 0.5:
+            return alpha
+        if np.mean((paint > 0.1) & (paint < 0.9)) > 0.5:
+            raise InputError(f"{name} looks like a photo with transparent parts; give white on black, or one "
+                             "colour on transparency.")
+        return Mask(light, _full_value(light)).share() * Mask(alpha, _full_value(alpha)).share()
+    if has_alpha and not picture[..., -1].any():
+        return picture[..., -1]
+    if all(np.array_equal(colours[0], other) for other in colours[1:]):
+        return light
+    return light / np.float32(light.max())  # dark red on black is a mask, not half of one
+
+
+def grow(mask: np.ndarray, pixels: int) -> np.ndarray:
+    """Widen a mask of any type by about `pixels` in every direction, keeping its soft edge."""
+    if pixels == 0 or (box := bounding_box(mask)) is None:
+        return mask
+    window = expand(box, pixels, mask.shape)
+    part = mask[window].astype(np.float32 if mask.dtype.kind == "f" else mask.dtype.newbyteorder("="))
+    # An octagon, as a square and then a diamond, costs the same for any radius.
+    diagonal = int(pixels * 0.29)
+    part = ndimage.maximum_filter(part, 2 * max(pixels - 2 * diagonal, 1) + 1)
+    part = np.pad(part, 2 * diagonal)
+    for direction in (1, -1):
+        done = 0
+        while done < diagonal:
+            step = min(2 * done + 1, diagonal - done)
+            part = np.maximum.reduce([np.roll(part, (by, by * direction), (0, 1)) for by in (-step, 0, step)])
+            done += step
+    grown = mask.copy()
+    grown[window] = part[2 * diagonal:part.shape[0] - 2 * diagonal, 2 * diagonal:part.shape[1] - 2 * diagonal]
+    return grown
+
+
+def positions(mask: np.ndarray) -> np.ndarray:
+    """(count, 2) int32, in reading order: `np.argwhere`, in half the memory and a fraction of the time."""
+    flat = np.flatnonzero(mask).astype(np.int32)
+    result = np.empty((len(flat), 2), np.int32)
+    np.floor_divide(flat, np.int32(mask.shape[1]), out=result[:, 0])
+    np.subtract(flat, result[:, 0] * np.int32(mask.shape[1]), out=result[:, 1])
+    return result
+
+
+def whole_squares(mask: np.ndarray, side: int) -> np.ndarray:
+    """True at the top left corner of each square that lies wholly within the mask."""
+    corners, whole, done = np.zeros(mask.shape, bool), mask, 1
+    while done < side and min(mask.shape) >= side:
+        step = min(done, side - done)
+        whole = whole[step:] & whole[:-step]
+        whole = whole[:, step:] & whole[:, :-step]
+        done += step
+    if done == side:
+        corners[:whole.shape[0], :whole.shape[1]] = whole
+    return corners

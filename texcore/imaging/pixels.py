@@ -1,0 +1,123 @@
+"""Users' arrays in, float32 with premultiplied alpha out, and back again."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .errors import InputError
+
+MAX_PIXELS = 1_000_000_000
+MAX_CHANNELS = 16
+MAX_VALUE = 1e15  # its square still fits float32
+_STRIP_PIXELS = 1 << 20
+
+
+def white(dtype: np.dtype) -> float:
+    return float(np.iinfo(dtype).max) if dtype.kind == "u" else 1.0
+
+
+def size_text(shape: tuple[int, ...]) -> str:
+    return f"{shape[1]}×{shape[0]}"
+
+
+def strips(shape: tuple[int, ...]) -> list[slice]:
+    """Bands of rows, for passes over a whole image that must not allocate its size."""
+    rows = max(_STRIP_PIXELS // max(shape[1], 1), 1)
+    return [slice(top, top + rows) for top in range(0, shape[0], rows)]
+
+
+def as_array(value: object, name: str) -> np.ndarray:
+    try:
+        array = np.asarray(value)
+    except (TypeError, ValueError):
+        array = np.asarray(None)
+    if array.dtype.kind not in "buif":
+        raise InputError(f"{name} must be a NumPy array of numbers, not {type(value).__name__} of {array.dtype}.")
+    return array
+
+
+def sample_of(pixels: np.ndarray, among: np.ndarray, count: int = 4000) -> np.ndarray:
+    """About `count` pixels from where `among` is true, as (count, channels)."""
+    step = max(int(np.sqrt(np.count_nonzero(among) / count)), 1)
+    sample = pixels[::step, ::step][among[::step, ::step]]
+    return sample if len(sample) * 8 >= count or step == 1 else pixels[among][::step * step]
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A checked image, seen as (rows, columns, channels)."""
+
+    pixels: np.ndarray
+    has_alpha: bool
+    is_flat: bool  # it came without a channel axis
+    name: str
+
+    @staticmethod
+    def of(image: object, name: str, alpha: bool | None = None) -> "Picture":
+        array = as_array(image, name)
+        if array.ndim not in (2, 3) or (array.ndim == 3 and array.shape[2] > MAX_CHANNELS):
+            raise InputError(f"{name} has shape {array.shape}; give (rows, columns) or (rows, columns, channels) "
+                             f"with at most {MAX_CHANNELS} channels.")
+        if array.dtype.str[1:] not in ("u1", "u2", "f2", "f4", "f8"):
+            raise InputError(f"{name} has dtype {array.dtype}; convert it to uint8, uint16 or a float type.")
+        if not array.size:
+            raise InputError(f"{name} is empty: its shape is {array.shape}.")
+        if array.shape[0] * array.shape[1] > MAX_PIXELS:
+            raise InputError(f"{name} is {size_text(array.shape)}; the limit is {MAX_PIXELS // 10**6} megapixels.")
+        pixels = array if array.ndim == 3 else array[..., None]
+        if alpha and pixels.shape[2] == 1:
+            raise InputError(f"alpha is True, but {name} has only one channel.")
+        return Picture(pixels, pixels.shape[2] in (2, 4) if alpha is None else alpha, array.ndim == 2, name)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.pixels.shape[0], self.pixels.shape[1]
+
+    @property
+    def colours(self) -> int:
+        return self.pixels.shape[2] - self.has_alpha
+
+    def require_finite(self, outside: np.ndarray | None = None) -> None:
+        """Refuse NaN and infinity, except where the mask `outside` is non-zero."""
+        if self.pixels.dtype.kind != "f":
+            return
+        for rows in strips(self.shape):
+            strip = self.pixels[rows].astype(np.promote_types(self.pixels.dtype, np.float32), copy=False)
+            if strip.min() >= -MAX_VALUE and strip.max() <= MAX_VALUE:
+                continue
+            bad = ~(np.abs(strip) <= MAX_VALUE).all(axis=2)
+            if outside is not None:
+                bad &= outside[rows] == 0
+            if bad.any():
+                y, x = np.argwhere(bad)[0]
+                raise InputError(
+                    f"{self.name} has NaN, infinity or a value beyond {MAX_VALUE:g} at row {rows.start + y}, column "
+                    f"{x}; replace it{'' if outside is None else ' or add it to the mask'}.")
+
+    def decode(self, pixels: np.ndarray) -> np.ndarray:
+        """Some of this picture's pixels as a new float32 array, white being 1, premultiplied by alpha."""
+        with np.errstate(over="ignore", invalid="ignore"):  # what lies under a mask may be anything
+            floats = np.multiply(pixels, np.float32(1 / white(pixels.dtype)), dtype=np.float32, order="C")
+            if self.has_alpha and not floats[..., -1].min(initial=1) >= 1:
+                np.clip(floats[..., -1], 0, 1, out=floats[..., -1])
+                floats[..., :-1] *= floats[..., -1:]
+        return floats
+
+    def encode(self, floats: np.ndarray) -> np.ndarray:
+        """The inverse of `decode`. It overwrites `floats`."""
+        dtype = self.pixels.dtype
+        if self.has_alpha and floats[..., -1].min(initial=1) < 1:
+            alpha = floats[..., -1:]
+            alpha[alpha < 1e-5] = 0
+            floats[..., :-1] *= np.where(alpha > 0, 1 / np.maximum(alpha, np.float32(1e-5)), np.float32(0))
+        if dtype.kind == "u":
+            floats *= np.float32(white(dtype))
+            floats += np.float32(0.5)
+            np.clip(floats, 0, white(dtype), out=floats)
+        elif dtype.itemsize == 2:
+            np.clip(floats, -65504, 65504, out=floats)
+        return floats.astype(dtype, copy=False)
+
+    def shaped(self, pixels: np.ndarray) -> np.ndarray:
+        """A result with a channel axis only if the picture came with one."""
+        return pixels[..., 0] if self.is_flat else pixels

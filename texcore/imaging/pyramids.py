@@ -1,0 +1,51 @@
+"""Halving and doubling images, and filling holes smoothly with the two."""
+
+import numpy as np
+
+from .kernels import in_row_bands, kernel
+
+
+def halve(image: np.ndarray) -> np.ndarray:
+    """Average 2×2 blocks of a float32 image; an odd last row or column is repeated."""
+    rows, columns = image.shape[:2]
+    if rows % 2 or columns % 2:
+        image = np.pad(image, [(0, rows % 2), (0, columns % 2)] + [(0, 0)] * (image.ndim - 2), "edge")
+    pairs = image[::2] + image[1::2]
+    return (pairs[:, ::2] + pairs[:, 1::2]) * np.float32(0.25)
+
+
+def double(image: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """The bilinear inverse of `halve` for a float32 (rows, columns, channels) image, cut to `shape`."""
+    result = np.empty((shape[0], shape[1], image.shape[2]), np.float32)
+    in_row_bands(_double_rows, shape, np.ascontiguousarray(image), result)
+    return result
+
+
+@kernel
+def _double_rows(coarse: np.ndarray, fine: np.ndarray, start: int, stop: int) -> None:
+    for y in range(start, stop):
+        near_y, far_y = y >> 1, min(max((y >> 1) + 2 * (y & 1) - 1, 0), coarse.shape[0] - 1)
+        for x in range(fine.shape[1]):
+            near_x, far_x = x >> 1, min(max((x >> 1) + 2 * (x & 1) - 1, 0), coarse.shape[1] - 1)
+            for channel in range(fine.shape[2]):
+                near = 0.75 * coarse[near_y, near_x, channel] + 0.25 * coarse[near_y, far_x, channel]
+                far = 0.75 * coarse[far_y, near_x, channel] + 0.25 * coarse[far_y, far_x, channel]
+                fine[y, x, channel] = 0.75 * near + 0.25 * far
+
+
+def fill_smoothly(image: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """Spread the known pixels of a (rows, columns, channels) image into the rest, as float32.
+
+    `known` is a mask or a confidence from 0 to 1.
+    """
+    weight = known.astype(np.float32)[..., None]
+    return _spread(np.where(weight > 0, image, 0).astype(np.float32) * weight, weight)
+
+
+def _spread(weighted: np.ndarray, weight: np.ndarray) -> np.ndarray:
+    if weight.min() >= 1 or weight.size == 1:
+        return weighted / np.maximum(weight, np.float32(1e-20))
+    coarse_weight = halve(weight)
+    gain = np.minimum(np.float32(2), 1 / np.maximum(coarse_weight, np.float32(1e-20)))
+    coarse = _spread(halve(weighted) * gain, coarse_weight * gain)
+    return weighted + (1 - weight) * double(coarse, weight.shape)

@@ -1,0 +1,1 @@
+"""One file for each thing that a person does. `declaring` says how a tool describes itself."""

@@ -1,0 +1,151 @@
+"""A tool is declared once, in its signature. Flags, dialogs, checks and the reference all derive from that."""
+
+import functools
+import inspect
+import numbers
+import types
+import typing
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field, replace
+from typing import Annotated, Any, Literal, TypeVar, cast
+
+import numpy as np
+
+from ..imaging import progress
+from ..imaging.boxes import Box
+from ..imaging.errors import InputError
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+Kind = Literal[
+    "target",  # the picture that is worked on: a host's active layer, the command's first argument
+    "selection",  # a host's selection, the command's mask file
+    "picture",  # another layer or file
+    "mask",  # another layer or file that marks an area of the target
+    "choice", "bool", "int", "float",
+    "ints",  # a tuple with named `parts`
+    "size",  # (rows, columns) in Python, width and height everywhere else
+    "file",
+    "hidden",  # for Python callers only
+]
+Result = Literal[
+    "edit",  # the target, changed
+    "image",  # a new picture
+]
+
+
+@dataclass(frozen=True)
+class Parameter:
+    label: str
+    help: str
+    kind: Kind | None = None  # a choice, a switch or a number is known by its type
+    minimum: float | None = None
+    maximum: float | None = None
+    advanced: bool = False  # folded away in a dialog
+    most: int = 1  # above 1, a list of pictures; a host offers this many layers
+    aligned: bool = False  # a picture in register with the target
+    parts: tuple[str, ...] = ()
+    suggested: Any = None  # what a form starts with where Python has no default, or None for it
+    # The rest comes from the signature.
+    name: str = ""
+    default: Any = None
+    required: bool = False
+    choices: tuple[str, ...] = ()
+
+    def checked(self, value: Any) -> Any:
+        """Numbers, switches and choices as plain Python values. Arrays are for the tool to check."""
+        if value is None and self.default is None and not self.required:
+            return None
+        if self.kind == "choice" and not (isinstance(value, str) and value in self.choices):
+            raise InputError(f"{self.name} is {value!r}; choose from {', '.join(map(repr, self.choices))}.")
+        if self.kind == "bool":
+            if not isinstance(value, bool | np.bool_):
+                raise InputError(f"{self.name} is {value!r}; give True or False.")
+            return bool(value)
+        if self.kind in ("int", "float"):
+            return self._number(value, value)
+        if self.kind in ("ints", "size"):
+            is_list = isinstance(value, tuple | list) or (isinstance(value, np.ndarray) and value.ndim == 1)
+            if not is_list or len(value) != len(self.parts):
+                raise InputError(f"{self.name} is {value!r}; give ({', '.join(self.parts)}).")
+            return tuple(self._number(part, value) for part in value)
+        return value
+
+    def _number(self, number: Any, whole_value: Any) -> float:
+        is_float = self.kind == "float"
+        fits = isinstance(number, numbers.Real if is_float else numbers.Integral) and not isinstance(number, bool)
+        if not (fits and self.minimum <= number <= self.maximum):
+            noun = "a number" if is_float else "whole numbers" if self.parts else "a whole number"
+            raise InputError(f"{self.name} is {whole_value!r}; give {noun} from {self.minimum} to {self.maximum}.")
+        return float(number) if is_float else int(number)
+
+
+@dataclass(frozen=True)
+class Tool:
+    name: str
+    label: str
+    summary: str
+    keywords: tuple[str, ...]
+    result: Result
+    parameters: tuple[Parameter, ...]
+    run: Callable[..., Any] = field(repr=False)
+    # Given the selection and the options, the separate boxes of the target that the tool needs. None: all of it.
+    regions: Callable[[np.ndarray, dict[str, Any]], list[Box]] | None = field(repr=False)
+
+    def of_kind(self, *kinds: str) -> list[Parameter]:
+        return [parameter for parameter in self.parameters if parameter.kind in kinds]
+
+    def described(self) -> dict[str, Any]:
+        """Plain data, for the hosts' catalogue file."""
+        parameters = [asdict(parameter) for parameter in self.parameters if parameter.kind != "hidden"]
+        return {"name": self.name, "label": self.label, "summary": self.summary, "keywords": self.keywords,
+                "result": self.result, "regional": self.regions is not None, "parameters": parameters}
+
+
+TOOLS: dict[str, Tool] = {}
+
+
+def tool(label: str, *, result: Result, keywords: tuple[str, ...] = (),
+         regions: Callable[[np.ndarray, dict[str, Any]], list[Box]] | None = None) -> Callable[[Function], Function]:
+    """Enter a function in the catalogue, check its options on every call and connect its `progress`."""
+
+    def declare(function: Function) -> Function:
+        signature = inspect.signature(function)
+        parameters = tuple(_complete(declared) for declared in signature.parameters.values())
+
+        @functools.wraps(function)
+        def run(*args: Any, **kwargs: Any) -> Any:
+            bound = signature.bind(*args, **kwargs)
+            bound.apply_defaults()
+            values = {parameter.name: parameter.checked(bound.arguments[parameter.name]) for parameter in parameters}
+            if not (values["progress"] is None or callable(values["progress"])):
+                raise InputError(f"progress is {values['progress']!r}; give a function that takes a fraction.")
+            if not (values.get("alpha") is None or isinstance(values["alpha"], bool | np.bool_)):
+                raise InputError(f"alpha is {values['alpha']!r}; give True, False or None.")
+            with progress.reporting_to(values["progress"]):
+                return function(**values)
+
+        summary = (inspect.getdoc(function) or label).splitlines()[0]
+        TOOLS[function.__name__] = Tool(function.__name__, label, summary, keywords, result, parameters, run, regions)
+        return cast(Function, run)
+
+    return declare
+
+
+def _complete(declared: inspect.Parameter) -> Parameter:
+    hint, parameter = typing.get_args(declared.annotation)
+    if typing.get_origin(hint) in (types.UnionType, typing.Union):
+        hint = typing.get_args(hint)[0]
+    choices = typing.get_args(hint) if typing.get_origin(hint) is Literal else ()
+    required = declared.default is inspect.Parameter.empty
+    return replace(parameter, name=declared.name, kind=parameter.kind or ("choice" if choices else hint.__name__),
+                   choices=choices, required=required, default=None if required else declared.default)
+
+
+Quality = Annotated[Literal["fast", "balanced", "best"], Parameter("Quality", "Trade time for a better result.")]
+Seed = Annotated[int, Parameter("Seed", "Another number gives another result.", minimum=0, maximum=2**63 - 1,
+                                advanced=True)]
+Alpha = Annotated[bool | None, Parameter(
+    "Alpha", "Whether the last channel is alpha. By default it is when there are two or four.", "hidden")]
+Progress = Annotated[Callable[[float], object] | None, Parameter(
+    "Progress", "Called with the fraction done. Raise from it to cancel.", "hidden")]
