@@ -35,3 +35,7 @@ def overlap(first: Box, second: Box) -> Box | None:
 
 def area(box: Box) -> int:
     return int((box[0].stop - box[0].start) * (box[1].stop - box[1].start))
+
+
+def shape_of(box: Box) -> tuple[int, int]:
+    return box[0].stop - box[0].start, box[1].stop - box[1].start

@@ -28,6 +28,10 @@ Kind = Literal[
     "file",
     "hidden",  # for Python callers only
 ]
+# For hosts. From the selection and the options to the area that a tool changes:
+Coverage = Callable[[np.ndarray, dict[str, Any]], np.ndarray]
+# And from that area to the separate boxes of the target that the tool needs, if it does not need all of it.
+Regions = Callable[[np.ndarray], list[Box]]
 Result = Literal[
     "edit",  # the target, changed
     "image",  # a new picture
@@ -43,6 +47,7 @@ class Parameter:
     maximum: float | None = None
     advanced: bool = False  # folded away in a dialog
     most: int = 1  # above 1, a list of pictures; a host offers this many layers
+    least: int = 1  # how many such a list needs
     aligned: bool = False  # a picture in register with the target
     parts: tuple[str, ...] = ()
     suggested: Any = None  # what a form starts with where Python has no default, or None for it
@@ -89,8 +94,8 @@ class Tool:
     result: Result
     parameters: tuple[Parameter, ...]
     run: Callable[..., Any] = field(repr=False)
-    # Given the selection and the options, the separate boxes of the target that the tool needs. None: all of it.
-    regions: Callable[[np.ndarray, dict[str, Any]], list[Box]] | None = field(repr=False)
+    coverage: Coverage = field(repr=False)
+    regions: Regions | None = field(repr=False)
 
     def of_kind(self, *kinds: str) -> list[Parameter]:
         return [parameter for parameter in self.parameters if parameter.kind in kinds]
@@ -99,14 +104,14 @@ class Tool:
         """Plain data, for the hosts' catalogue file."""
         parameters = [asdict(parameter) for parameter in self.parameters if parameter.kind != "hidden"]
         return {"name": self.name, "label": self.label, "summary": self.summary, "keywords": self.keywords,
-                "result": self.result, "regional": self.regions is not None, "parameters": parameters}
+                "result": self.result, "parameters": parameters}
 
 
 TOOLS: dict[str, Tool] = {}
 
 
 def tool(label: str, *, result: Result, keywords: tuple[str, ...] = (),
-         regions: Callable[[np.ndarray, dict[str, Any]], list[Box]] | None = None) -> Callable[[Function], Function]:
+         coverage: Coverage = lambda selection, _: selection, regions: Regions | None = None) -> Callable[[Function], Function]:
     """Enter a function in the catalogue, check its options on every call and connect its `progress`."""
 
     def declare(function: Function) -> Function:
@@ -126,7 +131,7 @@ def tool(label: str, *, result: Result, keywords: tuple[str, ...] = (),
                 return function(**values)
 
         summary = (inspect.getdoc(function) or label).splitlines()[0]
-        TOOLS[function.__name__] = Tool(function.__name__, label, summary, keywords, result, parameters, run, regions)
+        TOOLS[function.__name__] = Tool(function.__name__, label, summary, keywords, result, parameters, run, coverage, regions)
         return cast(Function, run)
 
     return declare

@@ -1,13 +1,12 @@
 """Remove Object."""
 
 from functools import partial
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
 from ..engines import patchmatch
 from ..imaging import masks, sheets
-from ..imaging.boxes import Box
 from ..imaging.holes import plan_jobs, separate_windows
 from ..imaging.masks import Mask
 from ..imaging.pixels import Picture
@@ -25,11 +24,13 @@ _SCALES = (0.8, 1.25)
 _SHIFT_LIMITS = {"none": 0.0, "low": 0.4, "normal": 1.0, "high": 3.0}  # as multiples of the engine's own
 
 
-def _regions(selection: np.ndarray, options: dict[str, Any]) -> list[Box]:
-    return separate_windows(plan_jobs(masks.grow(selection, options["grow"]), margin_for))
-
-
-@tool("Remove Object", result="edit", keywords=("heal", "inpaint", "content-aware fill"), regions=_regions)
+@tool(
+    "Remove Object",
+    result="edit",
+    keywords=("heal", "inpaint", "content-aware fill"),
+    coverage=lambda selection, options: masks.grow(selection, options["grow"]),
+    regions=lambda hole: separate_windows(plan_jobs(hole, margin_for)),
+)
 def heal(
     image: Annotated[np.ndarray, Parameter("Photo", "The picture to repair.", "target")],
     mask: Annotated[np.ndarray, Parameter(

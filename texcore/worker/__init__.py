@@ -1,1 +1,1 @@
-"""Requests from a host."""
+"""The process that runs tools for a host. docs/architecture.md describes the conversation."""

@@ -1,0 +1,1 @@
+"""What both adapters need. Standard library only, Python 3.10 and later."""

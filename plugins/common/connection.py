@@ -1,0 +1,93 @@
+"""Reaching this host's worker, and starting it if it is not there."""
+
+import json
+import os
+import stat
+import subprocess
+import sys
+import time
+import zlib
+from collections.abc import Callable, Sequence
+from multiprocessing.connection import Client
+from typing import Any
+
+from . import installation
+from .installation import TexcoreError
+
+PROTOCOL = 1
+_CHUNK = 1 << 20
+_START_SECONDS = 90  # a cold disk and a virus scanner can make a first start slow
+# A host's packaging sets these for its own Python and libraries.
+_HOST_VARIABLES = ("PYTHON", "LD_LIBRARY_PATH", "LD_PRELOAD", "DYLD_", "__PYVENV_LAUNCHER__")
+
+
+def send(connection: Any, header: dict[str, Any], buffers: Sequence[bytes] = ()) -> None:
+    connection.send_bytes(json.dumps(header | {"buffers": [len(buffer) for buffer in buffers]}).encode())
+    for buffer in buffers:
+        for start in range(0, len(buffer), _CHUNK):
+            connection.send_bytes(buffer, start, min(_CHUNK, len(buffer) - start))
+
+
+def receive(connection: Any) -> tuple[dict[str, Any], list[bytes]]:
+    header = json.loads(connection.recv_bytes(_CHUNK))
+    return header, [b"".join(connection.recv_bytes(_CHUNK) for _ in range(0, size, _CHUNK)) for size in header["buffers"]]
+
+
+def connect(host_process: int, is_cancelled: Callable[[], bool]) -> Any:
+    python, folder = installation.worker_python(), _private_folder()
+    name = f"texcore-{host_process}-{zlib.crc32(os.fsencode(python)):08x}"
+    address = rf"\\.\pipe\{name}" if sys.platform == "win32" else os.path.join(folder, name)
+    log = os.path.join(folder, f"{name}.log")
+    worker, deadline = None, time.monotonic() + _START_SECONDS
+    while (connection := _greeted(address)) is None:
+        if worker is None or worker.poll() == 0:  # 0: it gave way to another, which may have been ending
+            worker = _start(python, address, host_process, log)
+        elif worker.poll() is not None:
+            with open(log, errors="replace") as lines:
+                raise installation.broken(f"its worker does not start ({['no message', *lines][-1].strip()})")
+        if is_cancelled() or time.monotonic() > deadline:
+            worker.kill()
+            raise installation.broken(f"its worker did not start within {_START_SECONDS} seconds")
+        time.sleep(0.02)
+    return connection
+
+
+def _greeted(address: str) -> Any:
+    try:
+        connection = Client(address)
+        hello, _ = receive(connection)
+    except (OSError, EOFError):
+        return None
+    if hello.get("protocol") != PROTOCOL:
+        connection.close()
+        raise TexcoreError("Texcore was upgraded while this program was running. Restart the program.")
+    return connection
+
+
+def _private_folder() -> str:
+    if sys.platform == "win32":
+        return os.environ.get("TEMP") or os.path.expanduser("~")
+    for base in (os.environ.get("XDG_RUNTIME_DIR"), os.environ.get("TMPDIR"), "/tmp"):
+        if not base or len(os.fsencode(base)) > 55:  # a socket's whole path must stay under 104 bytes
+            continue
+        folder = os.path.join(base, f"texcore-{os.getuid()}")
+        try:
+            os.makedirs(folder, 0o700, exist_ok=True)
+            status = os.lstat(folder)
+        except OSError:
+            continue
+        if stat.S_ISDIR(status.st_mode) and status.st_uid == os.getuid() and not status.st_mode & 0o077:
+            return folder
+    raise TexcoreError("Texcore found no temporary folder that is private to you. Set XDG_RUNTIME_DIR to one.")
+
+
+def _start(python: str, address: str, host_process: int, log: str) -> "subprocess.Popen[bytes]":
+    environment = {key: value for key, value in os.environ.items() if not key.startswith(_HOST_VARIABLES)}
+    command = [python, "-I", "-X", "utf8", "-m", "texcore.worker", "serve", address, str(host_process)]
+    try:
+        with open(log, "wb") as output:
+            return subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output, stderr=output, env=environment,
+                                    cwd=os.path.dirname(log), start_new_session=True,
+                                    creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0))
+    except OSError as error:
+        raise installation.broken(f"{python} cannot be run ({error.strerror})") from error

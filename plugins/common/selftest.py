@@ -1,0 +1,30 @@
+"""The installer's proof that an adapter's client and the worker understand each other."""
+
+import os
+import sys
+
+from .catalogue import load_tools
+from .installation import TexcoreError
+from .tasks import Inputs, Rectangle, Source, Task
+
+_WALL = 200
+
+
+def main() -> None:
+    def wall_with_spot(box: Rectangle) -> bytes:
+        x, y, width, height = box
+        return bytes(0 if 20 <= row < 28 and 20 <= column < 28 else _WALL
+                     for row in range(y, y + height) for column in range(x, x + width))
+
+    wall = Source(None, (0, 0, 48, 48), "u8", "grey", False, wall_with_spot)
+    spot = Source(None, (20, 20, 8, 8), "u8", "grey", False, lambda box: b"\xff" * (box[2] * box[3]))
+    try:
+        heal = next(tool for tool in load_tools() if tool.name == "heal")
+        values = {field.name: field.default for field in heal.fields()}
+        task = Task(heal, values, Inputs(heal.layers(values, wall), spot), os.getpid())
+        while (pieces := task.pump(0.05)) is None:
+            pass
+    except TexcoreError as error:
+        sys.exit(str(error))
+    if set(pieces[0].pixels) != {_WALL}:
+        sys.exit("The spot is still there.")

@@ -1,0 +1,25 @@
+#!/usr/bin/env python3
+"""What GIMP runs. The installer puts this folder's other files and `common` in a package beside it."""
+
+import sys
+
+import gi
+
+gi.require_version("Gimp", "3.0")
+
+from gi.repository import Gimp  # noqa: E402
+from texcore_plugin.gimp import procedures  # noqa: E402
+
+
+class Texcore(Gimp.PlugIn):
+    def do_set_i18n(self, name: str) -> bool:
+        return False
+
+    def do_query_procedures(self) -> list[str]:
+        return procedures.names()
+
+    def do_create_procedure(self, name: str) -> Gimp.Procedure:
+        return procedures.create(self, name)
+
+
+Gimp.main(Texcore.__gtype__, sys.argv)

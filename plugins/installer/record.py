@@ -1,0 +1,38 @@
+"""What an installation added, so that exactly that can be checked and removed."""
+
+import json
+from dataclasses import asdict, dataclass, field
+
+from . import places
+from .environments import InstallError
+from .files import write_atomically
+
+_VERSION = 1
+FILE_NAME = "record.json"
+
+
+@dataclass
+class Record:
+    version: int = _VERSION
+    environments: dict[str, str] = field(default_factory=dict)  # by Flatpak application; "" is the system
+    adapters: list[str] = field(default_factory=list)
+    placed: list[str] = field(default_factory=list)
+    made_folders: list[str] = field(default_factory=list)
+    made_files: list[str] = field(default_factory=list)  # removed only if they end up empty
+    kritarcs: dict[str, str] = field(default_factory=dict)  # with what was appended besides the one line
+
+    @staticmethod
+    def load() -> "Record | None":
+        path = places.home() / FILE_NAME
+        if not path.exists():
+            return None
+        try:
+            stored = json.loads(path.read_text(encoding="utf-8"))
+            if stored["version"] > _VERSION:
+                raise InstallError(f"A newer Texcore is installed; use {places.home() / 'install.py'} to remove it.")
+            return Record(**stored)
+        except (ValueError, TypeError, KeyError):
+            return None  # installing again writes a new one
+
+    def save(self) -> None:
+        write_atomically(places.home() / FILE_NAME, json.dumps(asdict(self), indent=1).encode())

@@ -1,0 +1,31 @@
+"""What the adapters and the installer run; not for users."""
+
+import argparse
+import json
+
+from ..tools.declaring import TOOLS
+from .messages import PROTOCOL
+from .rehearsal import rehearse
+from .server import serve
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="texcore.worker", description=__doc__)
+    commands = parser.add_subparsers(dest="command", required=True)
+    commands.add_parser("catalogue", help="print the tools as JSON")
+    commands.add_parser("rehearse", help="run every tool, which compiles its kernels")
+    server = commands.add_parser("serve", help="answer one host's requests")
+    server.add_argument("address")
+    server.add_argument("host", type=int, help="the process whose end is the worker's end")
+    server.add_argument("--idle", type=float, default=600, help="seconds without a request after which to end")
+    flags = parser.parse_args()
+    if flags.command == "catalogue":
+        print(json.dumps({"protocol": PROTOCOL, "tools": [tool.described() for tool in TOOLS.values()]}, indent=1))
+    elif flags.command == "rehearse":
+        rehearse()
+    else:
+        serve(flags.address, flags.host, flags.idle)
+
+
+if __name__ == "__main__":
+    main()
