@@ -31,7 +31,7 @@ class Recipe(NamedTuple):
     transforms: Sequence[np.ndarray] = ()
 
 
-MARGIN=[2.2,60]
+MARGIN=[2.15, 75.5]
 def margin_for(depth: float) -> int:
     """How far round a hole of this depth sources are looked for."""
     return int(MARGIN[0] * depth + MARGIN[1])

@@ -21,6 +21,7 @@ class Matches(NamedTuple):
     corners: np.ndarray  # (patches, 2) int32 in the source; a negative row means none yet
     shifts: np.ndarray  # (patches, LANES) float32: the colour that is added to the source's patch
     weights: np.ndarray  # (patches,) float32: how much its vote counts
+    errors: np.ndarray  # (patches,) float32: how badly it fits
 
 
 def _any_of_four(mask: np.ndarray) -> np.ndarray:
@@ -44,7 +45,8 @@ def cover_hole(level: Level, stride: int) -> Grid:
 
 def unmatched(grid: Grid) -> Matches:
     count = len(grid.places)
-    return Matches(np.full((count, 2), -1, np.int32), np.zeros((count, LANES), np.float32), np.ones(count, np.float32))
+    return Matches(np.full((count, 2), -1, np.int32), np.zeros((count, LANES), np.float32), np.ones(count, np.float32),
+                   np.ones(count, np.float32))
 
 
 def inherit_matches(coarse: Grid, matches: Matches, fine: Grid) -> Matches:

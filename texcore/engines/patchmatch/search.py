@@ -17,6 +17,7 @@ USE_CELL = 4  # reuse of the source is counted in squares of this side
 class Source(NamedTuple):
     guide: np.ndarray  # (rows, columns, LANES) uint8
     whole: np.ndarray  # (rows, columns) uint8, 1 at the corners of the patches that may be copied
+    toll: np.ndarray  # float32, the share that is added to the error of the patch at each corner; empty if there is none
     spread: np.ndarray  # (some, 2) int32: such corners from all over the source
     placing: np.ndarray  # (rows, 4) float32: where a row starts in the target (y, x), and its step per column
 
@@ -207,7 +208,8 @@ def _improve(state: _Pass, patch: np.ndarray, start: int, stop: int) -> None:
             error = max(squares - _dot(shift, means + means - shift), np.float32(0)) + noise
             covariance = products - _dot(means, own_means)
             source_variance = max(own_variance + squares - _dot(means, means) - covariance - covariance, np.float32(0))
-            relative_error = error / (np.float32(1) + source_variance * per_variance)
+            toll = source.toll[try_y, try_x] if len(source.toll) else np.float32(0)
+            relative_error = error * (np.float32(1) + toll) / (np.float32(1) + source_variance * per_variance)
             if relative_error >= best_cost:
                 continue
             away_y = source.placing[try_y, 0] + source.placing[try_y, 2] * np.float32(try_x) - np.float32(y)
@@ -227,5 +229,6 @@ def _improve(state: _Pass, patch: np.ndarray, start: int, stop: int) -> None:
 
         matches.corners[slot, 0], matches.corners[slot, 1] = best_y, best_x
         store(matches.shifts, slot * LANES, _shift(best_means, adaptation, search.max_shift) + bias)
+        matches.errors[slot] = best_cost
         seen = np.float32(1 - holes / (PATCH * PATCH))
         matches.weights[slot] = (1 + search.rim_weight * seen) * best_error ** np.float32(-search.selectivity)

@@ -15,9 +15,10 @@ from ...imaging.guides import Projection, fit_projection, project
 from ...imaging.kernels import each, fresh_key, in_chunks, kernel
 from ...imaging.masks import positions, whole_squares
 from ...imaging.pixels import sample_of
-from ...imaging.pyramids import fill_smoothly
+from ...imaging.pyramids import fill_smoothly, halve
 from ...imaging.sheets import Sheets
 from .grid import Grid, Matches, cover_hole, inherit_matches, origins_of, unmatched
+from .kinship import by_patch, foreignness
 from .levels import LANES, MOSTLY, PATCH, Level, Roughness, coarser_level, finest_level, inherit_estimate
 from .schedule import Settings, between, search_for
 from .search import USE_CELL, Search, Source, improve_matches
@@ -51,12 +52,14 @@ def fill(image: np.ndarray, hole: np.ndarray, sheets: Sheets, depth: float, sett
                                 settings.max_gain)
     with progress.span(0, 0.15):
         stages = _build_stages(image, hole, sheets, projection, depth, settings)
-    merge = min(level for level, stage in enumerate(stages) if stage.depth <= settings.start_depth or stage is stages[-1])
+    merge = _merge_level(depth, len(stages) - 1, settings)
     with progress.span(0.15, 0.3):
-        top = stages[-1].level
-        top.guide[...] = fill_smoothly(top.guide, top.known >= MOSTLY) + 0.5
-        starts = each(lambda own_rng: _lay_out(stages[merge:], settings, own_rng), rng.spawn(settings.starts))
-        estimate = _merge(stages[merge], starts, settings.consensus)
+        _span_with_membrane([stage.level for stage in stages[merge:]])
+        tops = [max(len(stages) - int(settings.stagger * (start + 0.5) / settings.starts + 0.25), merge + 1)
+                for start in range(settings.starts)]
+        starts = each(lambda start: _lay_out(stages[merge:start[0]], settings, start[1]),
+                      zip(tops, rng.spawn(settings.starts), strict=True))
+        estimate = _merge(stages[merge], starts, settings.merit)
         _refine(stages[merge], estimate, 1, rng)
     with progress.span(0.3, 1):
         levels = range(merge - 1, -1, -1)
@@ -73,6 +76,10 @@ def fill(image: np.ndarray, hole: np.ndarray, sheets: Sheets, depth: float, sett
     return mosaic, hint
 
 
+def _merge_level(depth: float, top: int, settings: Settings) -> int:
+    return min(max(int(np.ceil(np.log2(depth / settings.start_depth))), 1), top)
+
+
 def _build_stages(image: np.ndarray, hole: np.ndarray, sheets: Sheets, projection: Projection, depth: float,
                   settings: Settings) -> list[_Stage]:
     """The finest level first. A picture that is its own source has one pyramid, as no source touches the hole."""
@@ -81,17 +88,22 @@ def _build_stages(image: np.ndarray, hole: np.ndarray, sheets: Sheets, projectio
     inputs = [(image, ~hole, sheets.usable)] if shared else [(image, ~hole, ~hole), (sheets.pixels, *[sheets.usable] * 2)]
     levels = [finest_level(project(pixels, projection), known, usable, Roughness(fine_gain, 0.0))
               for pixels, known, usable in inputs]
-    pyramid = [(levels[0], _source(levels[-1], sheets.placing, 1, 0))]
+    pyramid = [(levels, _source(levels[-1], sheets.placing, 1, 0))]
     while depth / (scale := 2 ** len(pyramid)) >= settings.top_depth:
         levels = [coarser_level(level, Roughness(coarse_gain, settings.roughness_memory)) for level in levels]
         leniency = settings.leniency if depth / scale < settings.lenient_depth and scale > 2 else 0
         source = _source(levels[-1], sheets.placing, scale, leniency)
         if len(source.spread) < settings.min_sources:
             break
-        pyramid.append((levels[0], source))
+        pyramid.append((levels, source))
 
     stages, top = [], len(pyramid) - 1
-    for number, (level, source) in enumerate(pyramid):
+    merge = _merge_level(depth, top, settings)
+    for number, (levels, source) in enumerate(pyramid):
+        level = levels[0]
+        if number >= merge and settings.kinship:
+            foreign = foreignness(level, levels[-1]) if number == merge else halve(foreign)
+            source = source._replace(toll=by_patch(foreign, source.whole.shape) * np.float32(settings.kinship))
         grid = cover_hole(level, 4 if number < min(settings.sparse_levels, top) else 2)
         height = number / max(top, 1)
         fair_use = (USE_CELL / grid.stride) ** 2
@@ -114,7 +126,7 @@ def _source(level: Level, placing: np.ndarray, scale: int, leniency: float) -> S
     step = max(int(np.sqrt(np.count_nonzero(whole) / 20_000)), 1)
     spread = positions(whole[::step, ::step]) * np.int32(step)
     rows = np.minimum(np.arange(len(whole)) * scale, len(placing) - 1)
-    return Source(guide, whole.view(np.uint8), spread if len(spread) else positions(whole),
+    return Source(guide, whole.view(np.uint8), np.empty((0, 0), np.float32), spread if len(spread) else positions(whole),
                   placing[rows] / np.float32([scale, scale, 1, 1]))
 
 
@@ -131,14 +143,32 @@ def _lay_out(stages: list[_Stage], settings: Settings, rng: np.random.Generator)
     return estimate
 
 
-def _merge(stage: _Stage, starts: list[_Estimate], consensus: float) -> _Estimate:
-    """The starts' mean, with the matches of the start that is most like it."""
-    hole = np.flatnonzero(stage.grid.hole)
-    fills = np.array([start.guide.reshape(-1, LANES).take(hole, axis=0) for start in starts], np.float32)
-    mean = fills.mean(axis=0)
-    typical = int(np.argmin(((fills - mean) ** 2).sum(axis=(1, 2))))
-    stage.level.guide.reshape(-1, LANES)[hole] = fills[typical] + (mean - fills[typical]) * consensus + 0.5
-    return _Estimate(stage.level.guide, starts[typical].matches)
+def _merge(stage: _Stage, starts: list[_Estimate], merit: float) -> _Estimate:
+    """The starts' mean, weighted by how well each fits nearby, with the matches of the start most like it."""
+    grid = stage.grid
+    y, x = positions(grid.hole).T
+    rows, columns = (np.clip(along // 2, 0, side - 1) for along, side in zip((y, x), grid.slots.shape, strict=True))
+    errors = np.zeros((len(starts), *grid.slots.shape), np.float32)
+    errors[:, grid.places[:, 0] + 1, grid.places[:, 1] + 1] = [start.matches.errors for start in starts]
+    errors = ndimage.uniform_filter(errors, (1, 9, 9))[:, rows, columns, None]
+    weights = (errors.min(axis=0) / errors) ** np.float32(merit)
+    fills = np.array([start.guide[y, x] for start in starts], np.float32)
+    mean = (fills * weights).sum(axis=0) / weights.sum(axis=0)
+    stage.level.guide[y, x] = mean + 0.5
+    return _Estimate(stage.level.guide, starts[int(np.argmin(((fills - mean) ** 2).sum(axis=(1, 2))))].matches)
+
+
+def _span_with_membrane(levels: list[Level]) -> None:
+    """The first guess: smooth, and from the finest of these levels' rim alone, not from what lies beyond it."""
+    hole = levels[0].known < MOSTLY
+    rim = ndimage.maximum_filter(hole, 3) & ~hole
+    smooth = fill_smoothly(levels[0].guide, rim) if rim.any() else levels[0].guide.astype(np.float32)
+    smooth[~hole] = levels[0].guide[~hole]
+    for level in levels:
+        unknown = level.known < MOSTLY
+        y, x = positions(unknown).T
+        level.guide[y, x] = smooth[np.minimum(y, len(smooth) - 1), np.minimum(x, smooth.shape[1] - 1)] + 0.5
+        smooth = halve(smooth)
 
 
 def _descend(coarse: _Stage, estimate: _Estimate, fine: _Stage, guide: np.ndarray,

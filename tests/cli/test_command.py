@@ -1,0 +1,95 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image, ImageOps
+from scenes import CHECKOUT, box_mask, photo
+
+import texcore
+from texcore.cli import main
+from texcore.cli.flags import command_name, flag_name
+from texcore.tools.declaring import TOOLS
+
+MASK = box_mask((160, 200))
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Image.fromarray(photo()).save("photo.png")
+    Image.fromarray(MASK).save("mask.png")
+
+
+def test_gives_the_librarys_result():
+    flags = "heal photo.png --mask mask.png -o new/out.png --grow 2 --seed 3 --quality fast --mirror --compare"
+    assert main(flags.split()) == 0
+    np.testing.assert_array_equal(Image.open("new/out.png"),
+                                  texcore.heal(photo(), MASK, grow=2, seed=3, quality="fast", mirror=True))
+    assert Image.open("new/out.compare.jpg").width > 2 * 200
+
+
+@pytest.mark.parametrize("mask_is_upright", [True, False])
+def test_a_turned_photo_takes_a_mask_drawn_either_way(mask_is_upright):
+    exif = Image.Exif()
+    exif[274] = 6
+    Image.fromarray(photo()).save("photo.png", exif=exif)
+    Image.fromarray(np.rot90(MASK, -mask_is_upright)).save("mask.png")
+    assert main(["heal", "photo.png", "--mask", "mask.png", "-o", "out.png"]) == 0
+    np.testing.assert_array_equal(ImageOps.exif_transpose(Image.open("out.png")),
+                                  texcore.heal(np.rot90(photo(), -1), np.rot90(MASK, -1)))
+
+
+def test_black_ink_is_not_taken_for_alpha():
+    Image.fromarray(photo()).convert("CMYK").save("inks.tif")
+    assert main(["heal", "inks.tif", "--mask", "mask.png", "-o", "out.tif"]) == 0
+    assert np.asarray(Image.open("out.tif"))[MASK][:, :3].min() > 0
+
+
+def test_one_bad_file_does_not_stop_a_folder(capsys):
+    Path("in").mkdir()
+    for name in ("a", "b 100% {x}", "c", "d"):
+        Image.fromarray(photo()).save(f"in/{name}.jpg")
+        Image.fromarray(MASK[:99] if name == "c" else MASK).save(f"in/{name}.mask.png")
+    Path("in/a.jpg").write_bytes(Path("in/a.jpg").read_bytes()[:900])
+    assert main(["heal", "in", "--mask", "in", "-o", "out"]) == 1
+    assert sorted(path.name for path in Path("out").iterdir()) == ["b 100% {x}.jpg", "d.jpg"]
+    errors = capsys.readouterr().err
+    assert all(text in errors for text in ("a.jpg: it is truncated", "c.mask.png is 200×99", "2 of 4"))
+
+
+@pytest.mark.parametrize(("flags", "cause"), [
+    ("missing.png --mask mask.png -o out.png", "missing.png: there is no such file"),
+    ("photo.png --mask missing.png -o out.png", "missing.png: there is no such file"),
+    ("photo.png --mask mask.png -o out.psd", "end its name with"),
+    ("photo.png --mask mask.png -o out.png --grow -2", "grow is -2"),
+    ("photo.png --mask mask.png -o out.png --compare out.png", "a name of its own"),
+    (". --mask mask.png -o .", "would overwrite"),
+    (". --mask mask.png -o out.png", "must be one too"),
+])
+def test_errors_are_one_line_and_write_nothing(flags, cause, capsys):
+    assert main(["heal", *flags.split()]) == 1
+    [line] = capsys.readouterr().err.splitlines()
+    assert cause in line
+    assert sorted(path.name for path in Path().iterdir()) == ["mask.png", "photo.png"]
+
+
+@pytest.mark.parametrize("tool", TOOLS.values(), ids=list(TOOLS))
+def test_every_parameter_has_a_flag(tool, capsys):
+    with pytest.raises(SystemExit):
+        main([command_name(tool), "--help"])
+    text = capsys.readouterr().out
+    assert all(flag_name(parameter) in text for parameter in tool.parameters[1:] if parameter.kind != "hidden")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_a_terminal_gets_a_progress_bar():
+    import os
+    import termios
+
+    ours, theirs = os.openpty()
+    termios.tcsetwinsize(theirs, (24, 80))
+    subprocess.run([sys.executable, "-m", "texcore", "heal", "photo.png", "--mask", "mask.png", "-o", "out.png"],
+                   stderr=theirs, check=True, env=os.environ | {"PYTHONPATH": str(CHECKOUT)})
+    assert b"%|" in os.read(ours, 4096)

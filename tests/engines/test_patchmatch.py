@@ -1,0 +1,92 @@
+"""The vectorised kernels against plain NumPy."""
+
+import numpy as np
+import pytest
+from numpy.lib.stride_tricks import sliding_window_view
+from scenes import box_mask, photo, with_alpha
+
+from texcore.engines.patchmatch.grid import cover_hole, unmatched
+from texcore.engines.patchmatch.levels import Roughness, coarser_level, finest_level
+from texcore.engines.patchmatch.schedule import Settings, search_for
+from texcore.engines.patchmatch.search import Source, improve_matches
+from texcore.engines.patchmatch.vote import vote
+from texcore.imaging.masks import positions, whole_squares
+from texcore.imaging.sheets import in_place
+
+HOLE = box_mask((64, 80), 25, 30, 13, 17)
+PLAIN = search_for(Settings(), 1, 8, 1)._replace(
+    trust=8, distance_cost=0.0, seam_cost=0.0, reuse_cost=0.0, contrast=0.0, forgiveness=0.0, noise=1.0,
+    selectivity=1.0, rim_weight=0.0, roughness_bias=0.0, roughness_adaptation=0.0)
+
+
+def scene(stride=2):
+    level = finest_level(with_alpha(photo(64, 80), 0), ~HOLE, ~HOLE, Roughness(5.0, 0.0))
+    whole = whole_squares(~HOLE, 8)
+    grid = cover_hole(level, stride)
+    source = Source(level.guide, whole.view(np.uint8), np.empty((0, 0), np.float32), positions(whole), in_place(level.guide, HOLE).placing)
+    return level.guide.copy(), grid, source, unmatched(grid)
+
+
+def patches(image, corners):
+    return sliding_window_view(np.atleast_3d(image).astype(float), (8, 8), (0, 1))[corners[:, 0], corners[:, 1]]
+
+
+def test_roughness_is_the_root_of_the_mean_step():
+    everywhere = np.ones((30, 41), bool)
+    level = finest_level(with_alpha(photo(30, 41), 0), everywhere, everywhere, Roughness(5.0, 0.0))
+    light = np.pad(photo(30, 41)[..., 0].astype(float), 1, "edge")
+    steps = np.mean([np.abs(np.roll(light, by, axis) - light) for by in (-1, 1) for axis in (0, 1)], axis=0)
+    np.testing.assert_allclose(level.guide[:30, :41, 3], 5 * np.sqrt(steps[1:-1, 1:-1]), atol=0.51)
+
+
+def test_halving_averages_only_known_pixels():
+    level = coarser_level(finest_level(with_alpha(photo(64, 80), 0), ~HOLE, ~HOLE, Roughness(0.0, 0.0)), Roughness(0.0, 0.0))
+    known = (~HOLE).reshape(32, 2, 40, 2, 1)
+    expected = (photo(64, 80).reshape(32, 2, 40, 2, 3) * known).sum(axis=(1, 3)) / known.sum(axis=(1, 3)).clip(1)
+    np.testing.assert_allclose(level.guide[..., :3], expected, atol=0.51)
+
+
+@pytest.mark.parametrize("stride", [2, 4])
+def test_the_grid_holds_exactly_the_patches_that_touch_the_hole(stride):
+    touching = sliding_window_view(HOLE, (8, 8))[::stride, ::stride].any(axis=(2, 3))
+    np.testing.assert_array_equal(scene(stride)[1].places, np.argwhere(touching))
+
+
+def test_errors_and_shifts_are_weighted_and_bounded():
+    target, grid, source, matches = scene()
+    improve_matches(target, grid, source, matches, PLAIN._replace(trust=3, forgiveness=0.5, adaptation=0.9, max_shift=4.0), 1)
+    weights = np.where(patches(HOLE, grid.places * 2), 3, 8)
+    differences = patches(target, grid.places * 2) - patches(source.guide, matches.corners)
+    means = (differences * weights).sum(axis=(2, 3)) / weights.sum(axis=(2, 3)) * [1, 1, 1, 0]
+    residuals = differences - np.clip(0.5 * means, -4, 4)[..., None, None]
+    errors = (residuals**2 * weights).sum(axis=(1, 2, 3)) / weights.sum(axis=(1, 2, 3))
+    np.testing.assert_allclose(1 / matches.weights, errors + 1, rtol=1e-3)
+    np.testing.assert_allclose(matches.shifts, np.clip(0.9 * means, -4, 4), atol=1e-3)
+
+
+def test_search_never_worsens_and_nears_the_exhaustive_best():
+    target, grid, source, matches = scene()
+    errors = []
+    for key in range(30):
+        improve_matches(target, grid, source, matches, PLAIN._replace(propagate=1 - 2 * (key % 2)), key)
+        errors.append(1 / matches.weights)
+    assert (np.diff(errors, axis=0) <= 0).all()
+    assert source.whole[matches.corners[:, 0], matches.corners[:, 1]].all()
+    candidates = patches(source.guide, source.spread)
+    best = [((candidates - patch) ** 2).sum(axis=(1, 2, 3)).min() / 64 + 1 for patch in patches(target, grid.places * 2)]
+    assert errors[-1].mean() < 1.05 * np.mean(best)
+
+
+@pytest.mark.parametrize("stride", [2, 4])
+def test_voting_is_a_weighted_mean_inside_the_hole(stride):
+    target, grid, source, matches = scene(stride)
+    improve_matches(target, grid, source, matches, PLAIN._replace(far_tries=1), 0)
+    bell = np.exp(-0.5 * ((np.arange(8) - 3.5) / 2) ** 2)
+    total, weight = np.zeros(target.shape), np.full((64, 80, 1), 1e-30)
+    for (y, x), (v, u), shift, strength in zip(grid.places * stride, *matches[:3], strict=True):
+        window = strength * np.outer(bell, bell)[..., None]
+        total[y:y + 8, x:x + 8] += window * (source.guide[v:v + 8, u:u + 8] + shift)
+        weight[y:y + 8, x:x + 8] += window
+    expected = np.where(HOLE[..., None], np.clip(total / weight, 0, 255), target)
+    vote(target, grid, source.guide, matches, 2.0)
+    np.testing.assert_allclose(target, expected, atol=0.51)

@@ -1,0 +1,124 @@
+"""Calling the functions of `inside/` in a running host, and using its windows as a person would."""
+
+import os
+import signal
+import subprocess
+import time
+from contextlib import contextmanager, suppress
+from multiprocessing.connection import Client
+from pathlib import Path
+
+import numpy as np
+
+
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"still waiting for {condition}"
+        time.sleep(0.05)
+    return value
+
+
+@contextmanager
+def running(command, variables, **options):
+    process = subprocess.Popen(command, env=variables, stdin=subprocess.DEVNULL, start_new_session=True, **options)
+    try:
+        yield process
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
+def processes(*words):
+    """The living processes that have all these words in their arguments."""
+    found = []
+    for folder in Path("/proc").glob("[0-9]*"):
+        with suppress(OSError):
+            if all(os.fsencode(word) in (folder / "cmdline").read_bytes() for word in words):
+                found.append(int(folder.name))
+    return found
+
+
+def processor_seconds(process):
+    fields = Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+class Host:
+    def __init__(self, process, connection, variables):
+        self.process, self.variables, self._connection = process, variables, connection
+
+    @staticmethod
+    @contextmanager
+    def started(command, variables):
+        address = Path(variables["XDG_RUNTIME_DIR"], f"test-{time.monotonic_ns()}")
+        with running(command, variables | {"TEXCORE_TEST_ADDRESS": str(address)}) as process:
+            wait_until(address.exists, 120)
+            time.sleep(0.1)
+            host = Host(process, Client(str(address)), variables)
+            yield host
+        wait_until(lambda: not host.workers(), 10)
+
+    def workers(self):
+        return processes("texcore.worker", f"/texcore-{self.process.pid}-")
+
+    def wait_until_working(self):
+        [worker] = self.workers()
+        start = processor_seconds(worker)
+        wait_until(lambda: processor_seconds(worker) > start + 0.3)
+        return worker
+
+    def wait_until_resting(self):
+        def is_resting():
+            before = sum(map(processor_seconds, self.workers()))
+            time.sleep(0.5)
+            return self.workers() and sum(map(processor_seconds, self.workers())) - before < 0.02
+
+        wait_until(is_resting)
+
+    def send(self, name, *arguments, **options):
+        self._connection.send((name, arguments, options))
+
+    def answer(self):
+        assert self._connection.poll(120), "the host does not answer"
+        succeeded, value = self._connection.recv()
+        assert succeeded, value
+        return value
+
+    def __getattr__(self, name):
+        def call(*arguments, **options):
+            self.send(name, *arguments, **options)
+            return self.answer()
+
+        return call
+
+
+def packed(array):
+    """An array as the hosts, which have no NumPy, take it."""
+    return array.shape[1], array.shape[0], array.tobytes()
+
+
+def unpacked(packet, dtype=np.uint8):
+    width, height, data = packet
+    return np.frombuffer(data, dtype).reshape(height, width, -1)
+
+
+class Screen:
+    def __init__(self, variables):
+        self.variables = variables
+
+    def do(self, *words):
+        return subprocess.run(["xdotool", *map(str, words)], env=self.variables, capture_output=True, text=True,
+                              timeout=30).stdout.strip()
+
+    def window(self, title):
+        return self.do("search", "--onlyvisible", "--name", title).partition("\n")[0]
+
+    def click(self, x, y):
+        self.do("mousemove", x, y, "sleep", 0.1, "click", 1)
+
+    def photograph(self, name):
+        """Set TEXCORE_SCREENSHOTS to a folder to keep these."""
+        if folder := os.environ.get("TEXCORE_SCREENSHOTS"):
+            subprocess.run(["import", "-window", "root", Path(folder, f"{name}.png")], env=self.variables, check=True)

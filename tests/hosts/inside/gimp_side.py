@@ -1,0 +1,166 @@
+"""Runs in GIMP as a batch script, and calls these functions for the tests. Items are passed by their ids."""
+
+import os
+import time
+import traceback
+from multiprocessing.connection import Listener
+
+import gi
+
+gi.require_version("Gimp", "3.0")
+gi.require_version("Gegl", "0.4")
+gi.require_version("Babl", "0.1")
+
+from gi.repository import Babl, Gegl, Gimp, Gio  # noqa: E402
+
+item, picture = Gimp.Item.get_by_id, Gimp.Image.get_by_id
+
+
+def _own_format(drawable, encoding):
+    return Babl.get_name(Babl.format_with_space(encoding, drawable.get_format()))
+
+
+def _put(drawable, packet, encoding):
+    buffer = drawable.get_buffer()
+    buffer.set(Gegl.Rectangle.new(0, 0, *packet[:2]), _own_format(drawable, encoding), packet[2])
+    buffer.flush()
+    drawable.update(0, 0, *packet[:2])
+
+
+def new_image(width, height, base="RGB", precision="U8_NON_LINEAR", adobe=False):
+    image = Gimp.Image.new_with_precision(width, height, getattr(Gimp.ImageBaseType, base), getattr(Gimp.Precision, precision))
+    if adobe:
+        image.set_color_profile(Gimp.ColorProfile.new_rgb_adobe())
+    return image.get_id()
+
+
+def add_layer(image, packet, encoding="R'G'B' u8", at=(0, 0), parent=None, name="Photo <b>&"):
+    kind = ("GRAY" if encoding.startswith("Y") else "RGB") + "A" * ("A" in encoding) + "_IMAGE"
+    layer = Gimp.Layer.new(picture(image), name, *packet[:2], getattr(Gimp.ImageType, kind), 100, Gimp.LayerMode.NORMAL)
+    picture(image).insert_layer(layer, parent and item(parent), 0)
+    layer.set_offsets(*at)
+    _put(layer, packet, encoding)
+    return layer.get_id()
+
+
+def add_group(image):
+    group = Gimp.GroupLayer.new(picture(image), "Group")
+    picture(image).insert_layer(group, None, 0)
+    return group.get_id()
+
+
+def add_mask(layer, packet):
+    mask = item(layer).create_mask(Gimp.AddMaskType.WHITE)
+    item(layer).add_mask(mask)
+    _put(mask, packet, "Y u8")
+    return mask.get_id()
+
+
+def add_channel(image, packet):
+    channel = Gimp.Channel.new(picture(image), "Channel", *packet[:2], 50, Gegl.Color.new("black"))
+    picture(image).insert_channel(channel, None, 0)
+    _put(channel, packet, "Y u8")
+    return channel.get_id()
+
+
+def select(image, packet):
+    layers, channel = picture(image).get_selected_layers(), item(add_channel(image, packet))
+    picture(image).select_item(Gimp.ChannelOps.REPLACE, channel)
+    picture(image).remove_channel(channel)
+    picture(image).set_selected_layers(layers)
+
+
+def pixels(drawable, encoding="R'G'B' u8"):
+    drawable = item(drawable)
+    size = drawable.get_width(), drawable.get_height()
+    return *size, bytes(drawable.get_buffer().get(Gegl.Rectangle.new(0, 0, *size), 1, _own_format(drawable, encoding),
+                                                  Gegl.AbyssPolicy.NONE))
+
+
+def visible(image):
+    copy = picture(image).duplicate()
+    packet = pixels(copy.flatten().get_id())
+    copy.delete()
+    return packet
+
+
+def selection(image):
+    return pixels(picture(image).get_selection().get_id(), "Y u8")
+
+
+def layers(image):
+    return [layer.get_id() for layer in picture(image).get_layers()]
+
+
+def of_image(image, method, *arguments):
+    value = getattr(picture(image), method)(*arguments)
+    return len(value) if isinstance(value, list) else value
+
+
+def of_item(drawable, method, *arguments):
+    return getattr(item(drawable), method)(*arguments)
+
+
+def make_indexed(image):
+    picture(image).convert_indexed(Gimp.ConvertDitherType.NONE, Gimp.ConvertPaletteType.GENERATE, 64, False, False, "")
+
+
+def show(path):
+    image = Gimp.file_load(Gimp.RunMode.NONINTERACTIVE, Gio.File.new_for_path(path))
+    Gimp.Display.new(image)
+    return image.get_id()
+
+
+def redraw():
+    Gimp.displays_flush()
+
+
+def _call(name, arguments):
+    procedure = Gimp.get_pdb().lookup_procedure(name)
+    config = procedure.create_config()
+    for key, value in arguments.items():
+        if key == "drawables":
+            config.set_core_object_array(key, value)
+        else:
+            is_item = procedure.find_argument(key).value_type.name == "GimpDrawable"
+            config.set_property(key, item(value) if is_item else value)
+    values = procedure.run(config)
+    if values.index(0) != Gimp.PDBStatusType.SUCCESS:
+        return Gimp.get_pdb().get_last_error()
+    return values.index(1).get_id() if values.length() > 1 else None
+
+
+def run(name, image, drawable, mode="NONINTERACTIVE", **options):
+    """None or the new image on success; otherwise the message."""
+    given = {"run-mode": getattr(Gimp.RunMode, mode), "image": picture(image), "drawables": [item(drawable)]}
+    return _call(name, given | {key.replace("_", "-"): value for key, value in options.items()})
+
+
+def script_fu(script):
+    return _call("plug-in-script-fu-eval", {"run-mode": Gimp.RunMode.NONINTERACTIVE, "script": script})
+
+
+def seconds_for(function, *arguments, **options):
+    start = time.perf_counter()
+    assert globals()[function](*arguments, **options) is None
+    return time.perf_counter() - start
+
+
+def empty_python_procedure():
+    return _call("python-fu-eval", {"run-mode": Gimp.RunMode.NONINTERACTIVE, "script": "pass"})
+
+
+def menu_of(name):
+    return Gimp.get_pdb().lookup_procedure(name).get_menu_paths()
+
+
+if __name__ == "__main__":
+    Babl.init()
+    Gegl.init(None)
+    with Listener(os.environ["TEXCORE_TEST_ADDRESS"]) as listener, listener.accept() as tests:
+        while True:
+            name, arguments, options = tests.recv()
+            try:
+                tests.send((True, globals()[name](*arguments, **options)))
+            except Exception:
+                tests.send((False, traceback.format_exc()))

@@ -1,0 +1,31 @@
+"""Steps that the Krita tests share."""
+
+import numpy as np
+from hosts.driving import packed, wait_until
+from scenes import with_alpha
+
+
+def bgra(rgb):
+    return with_alpha(rgb[..., ::-1])
+
+
+def fresh_docker(krita, tool, **values):
+    krita.set_values(live_preview=False, automatic=False)
+    krita.close_documents()
+    krita.choose(tool)
+    krita.set_values(**values)
+
+
+def open_photo(krita, pixels, mask, space=("RGBA", "U8", "")):
+    krita.new_document(*pixels.shape[1::-1], space)
+    krita.arrange()
+    krita.add_layer("Photo", packed(pixels))
+    wait_until(lambda: krita.activate("Photo"))
+    if mask is not None:
+        krita.select(packed(np.rint(mask * 255).astype(np.uint8)))
+
+
+def apply(krita):
+    krita.press("apply_button")
+    wait_until(krita.is_idle)
+    assert krita.message() == ""

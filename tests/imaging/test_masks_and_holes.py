@@ -1,0 +1,55 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import array_shapes, arrays
+from numpy.lib.stride_tricks import sliding_window_view
+from scenes import box_mask, photo, with_alpha
+from scipy import ndimage
+
+from texcore import InputError
+from texcore.imaging.boxes import area, overlap
+from texcore.imaging.holes import plan_jobs, separate_windows
+from texcore.imaging.masks import Mask, grow, positions, whole_squares
+
+MASKS = arrays(bool, array_shapes(min_dims=2, max_dims=2, max_side=24))
+
+
+@given(MASKS)
+def test_positions_are_argwhere(mask):
+    np.testing.assert_array_equal(positions(mask), np.argwhere(mask))
+
+
+@given(MASKS, st.integers(1, 9))
+def test_whole_squares(mask, side):
+    expected = sliding_window_view(np.pad(mask, (0, side - 1)), (side, side)).all(axis=(2, 3))
+    np.testing.assert_array_equal(whole_squares(mask, side), expected)
+
+
+@pytest.mark.parametrize("radius", [1, 2, 3, 4, 7, 30, 90])
+def test_growing_is_nearly_round(radius):
+    mask = box_mask((220, 120), 100, 3, 1, 1)
+    grown, distance = grow(mask, radius), ndimage.distance_transform_edt(~mask)
+    assert grown[distance <= 0.97 * radius].all()
+    assert not grown[distance > 1.1 * radius + 1].any()
+
+
+def test_white_on_black_with_a_transparent_margin():
+    mask = box_mask((160, 200))
+    picture = with_alpha(mask * np.uint8(255), box_mask((160, 200), 10, 10, 140, 180) * 255)
+    np.testing.assert_array_equal(Mask.of(picture, "mask").covers(), mask)
+
+
+def test_a_photo_with_a_hole_is_not_guessed_at():
+    with pytest.raises(InputError, match="looks like a photo"):
+        Mask.of(with_alpha(photo(), ~box_mask((160, 200)) * 255), "mask")
+
+
+@given(st.lists(st.tuples(*[st.integers(0, 2999)] * 2, *[st.integers(1, 400)] * 2), min_size=1, max_size=8))
+def test_jobs_share_out_the_holes(boxes):
+    mask = np.logical_or.reduce([box_mask((3000, 3000), *box) for box in boxes])
+    jobs = plan_jobs(mask, lambda depth: int(depth) + 20)
+    assert sum(np.count_nonzero(mask[job.core]) for job in jobs) == np.count_nonzero(mask)
+    assert all(overlap(job.core, job.window) == job.core for job in jobs)
+    windows = separate_windows(jobs)
+    assert all(sum(area(part) for w in windows if (part := overlap(job.window, w))) == area(job.window) for job in jobs)
