@@ -5,6 +5,8 @@ The names in `__all__` are the public interface. Everything in the subpackages i
 
 from .imaging.errors import InputError
 from .tools.heal import heal
+from .tools.make_tileable import make_tileable
+from .tools.synthesize import synthesize
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "heal"]
+__all__ = ["InputError", "heal", "make_tileable", "synthesize"]

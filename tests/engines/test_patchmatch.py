@@ -16,7 +16,7 @@ from texcore.imaging.sheets import in_place
 HOLE = box_mask((64, 80), 25, 30, 13, 17)
 PLAIN = search_for(Settings(), 1, 8, 1)._replace(
     trust=8, distance_cost=0.0, seam_cost=0.0, reuse_cost=0.0, contrast=0.0, forgiveness=0.0, noise=1.0,
-    selectivity=1.0, rim_weight=0.0, roughness_bias=0.0, roughness_adaptation=0.0)
+    selectivity=1.0, rim_weight=0.0, roughness_adaptation=0.0)
 
 
 def scene(stride=2):
@@ -67,7 +67,7 @@ def test_errors_and_shifts_are_weighted_and_bounded():
 def test_search_never_worsens_and_nears_the_exhaustive_best():
     target, grid, source, matches = scene()
     errors = []
-    for key in range(30):
+    for key in range(80):
         improve_matches(target, grid, source, matches, PLAIN._replace(propagate=1 - 2 * (key % 2)), key)
         errors.append(1 / matches.weights)
     assert (np.diff(errors, axis=0) <= 0).all()

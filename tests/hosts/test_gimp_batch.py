@@ -80,7 +80,7 @@ def test_a_feathered_selection_is_blended_once(gimp, options):
     pixels = np.where(MASK, 0, 255).astype(np.uint8)[..., None].repeat(3, axis=2)
     image, layer = open_photo(gimp, pixels, MASK * (128 / 255))
     assert gimp.run("texcore-heal", image, layer, **options) is None
-    assert unpacked(gimp.visible(image))[MASK] == pytest.approx(188, abs=1)  # half of white, in linear light
+    assert set(unpacked(gimp.visible(image))[MASK].flat) <= {187, 188, 189}  # half of white, in linear light
 
 
 def test_growing_reaches_past_the_selection_and_leaves_it_as_it_was(gimp):

@@ -70,3 +70,13 @@ def test_one_undo_takes_everything_back(gimp_window, screen, scene, options):
     screen.do("sleep", 0.5, "key", "ctrl+z")
     wait_until(lambda: np.array_equal(pixels(), original) and gimp_window.layers(image) == [layer])
     np.testing.assert_array_equal(unpacked(gimp_window.selection(image))[..., 0], MASK * 255)
+
+
+@pytest.mark.parametrize("title", ["Render Texture", "Make Tileable"])
+def test_the_other_dialogs(gimp_window, screen, scene, title):
+    _, pixels = scene
+    original, images = pixels(), gimp_window.image_count()
+    open_by_search(gimp_window, screen, title, title)
+    screen.photograph(f"gimp-{title.split()[1].lower()}")
+    screen.do("key", "alt+o")
+    wait_until(lambda: gimp_window.image_count() > images or not np.array_equal(pixels(), original))

@@ -7,6 +7,7 @@ from scipy.sparse.linalg import spsolve
 from texcore.imaging.blending import Mosaic, blend
 from texcore.imaging.guides import Tone, fit_projection, project
 from texcore.imaging.masks import positions
+from texcore.imaging.pixels import Picture
 from texcore.imaging.pyramids import double, fill_smoothly
 from texcore.imaging.sheets import MIRROR, in_place, transformed, turn
 
@@ -56,8 +57,8 @@ def test_a_guides_differences_lead_back_to_colours():
 
 
 def test_the_tone_curve_is_undone_exactly():
-    colours = np.random.default_rng(0).lognormal(0, 3, (500, 3)).astype(np.float32)
-    tone, changed = Tone.fit(colours), colours.copy()
+    colours = np.random.default_rng(0).lognormal(0, 3, (25, 20, 3)).astype(np.float32)
+    tone, changed = Tone.of(Picture.of(colours, "image"), colours, np.ones((25, 20), bool)), colours.copy()
     tone.compress(changed)
     assert changed.max() == pytest.approx(1)
     tone.restore(changed)

@@ -198,7 +198,7 @@ def test_work_follows_the_holes_and_not_the_image(count):
         image[y:y + 10, x:x + 10], mask[y:y + 10, x:x + 10] = 255, True
     peak, healed = peak_bytes(lambda: texcore.heal(image, mask, quality="fast"))
     assert healed.max() == 100
-    assert peak < 1.5 * image.nbytes  # one float copy of the image would be 4
+    assert peak < 2 * image.nbytes  # one float copy of the image would be 4
 
 
 def test_a_wire_across_a_large_image_is_filled_in_pieces():

@@ -61,6 +61,8 @@ def _help(parameter: Parameter, takes_folder: bool) -> str:
 def _syntax(parameter: Parameter) -> dict[str, Any]:
     if parameter.kind in FILE_KINDS:
         return {"type": Path, "metavar": "FILE", "nargs": "+" if parameter.most > 1 else None}
+    if parameter.is_switch:
+        return {"choices": parameter.choices, "nargs": "?", "const": parameter.choices[1]}
     syntaxes: dict[str | None, dict[str, Any]] = {
         "choice": {"choices": parameter.choices},
         "bool": {"action": argparse.BooleanOptionalAction if parameter.default else "store_true"},

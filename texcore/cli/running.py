@@ -10,7 +10,7 @@ from typing import Any
 from tqdm import tqdm
 
 from ..files.atomic import require_writable
-from ..files.photo import Photo
+from ..files.photo import COLOURS, Photo
 from ..files.pictures import FORMATS, fitted, read_mask, read_photo, write_photo
 from ..imaging.errors import InputError
 from ..tools.declaring import Parameter, Tool
@@ -73,21 +73,37 @@ def _run_once(tool: Tool, flags: argparse.Namespace, given: Any, output: Path) -
     paths = given if first.most > 1 else [given]
     try:
         photos = [read_photo(path) for path in paths]
-        photo = photos[0]
-        stored_as = fitted(photo, output).pixels.dtype
+        companion_paths = getattr(flags, "companions", None) or []
+        companions = [read_photo(path) for path in companion_paths]
+        # The result has the colour model of the most colourful input.
+        models = [max(photos, key=lambda photo: (COLOURS[photo.model], photo.has_alpha)), *companions]
+        outputs = [output, *(output.with_suffix(f".{path.stem}{path.suffix}") for path in companion_paths)]
+        if len(set(outputs)) < len(outputs):
+            raise InputError("two companions have the same name; rename one, since the results are named after them.")
+        depths = [fitted(model, path).pixels.dtype for model, path in zip(models, outputs, strict=True)]
         comparison = _comparison_path(flags, output)
-        values = {parameter.name: _value(parameter, flags, photo, paths[0]) for parameter in others}
-        values[first.name] = [each.upright() for each in photos] if first.most > 1 else photo.upright()
+        values = {each.name: _value(each, flags, photos[0], paths[0]) for each in others if each.name != "companions"}
+        values[first.name] = [each.upright() for each in photos] if first.most > 1 else photos[0].upright()
+        if companions:
+            values["companions"] = [each.upright() for each in companions]
         with _progress_bar(paths[0].name, flags.quiet) as values["progress"]:
-            result = photo.showing(tool.run(**values))
-        write_photo(result, output)
+            pictures = tool.run(**values)
+        results = [model.showing(pixels) if tool.result == "edit" else model.inspiring(pixels)
+                   for model, pixels in zip(models, pictures if companions else [pictures], strict=True)]
+        for result, path, depth in zip(results, outputs, depths, strict=True):
+            write_photo(result, path)
+            is_reduced = depth.itemsize < result.pixels.itemsize or depth.kind != result.pixels.dtype.kind
+            _say(flags, f"Wrote {path}" + f" (reduced to {8 * depth.itemsize}-bit integers)" * is_reduced)
         if comparison:
-            write_photo(before_and_after(photo, result), comparison)
+            write_photo(before_and_after(photos[0], results[0]), comparison)
+            _say(flags, f"Wrote {comparison}")
     except MemoryError as error:
         raise InputError(f"there is not enough memory for {paths[0]}; close other programs or do less at once.") from error
+
+
+def _say(flags: argparse.Namespace, text: str) -> None:
     if not flags.quiet:
-        reduced = f" (reduced to {8 * stored_as.itemsize}-bit integers)" * (stored_as != photo.pixels.dtype)
-        print(f"Wrote {output}{reduced}" + f" and {comparison}" * bool(comparison))
+        print(text)
 
 
 def _comparison_path(flags: argparse.Namespace, output: Path) -> Path | None:
@@ -103,7 +119,8 @@ def _comparison_path(flags: argparse.Namespace, output: Path) -> Path | None:
 
 def _value(parameter: Parameter, flags: argparse.Namespace, photo: Photo, photo_path: Path) -> Any:
     if parameter.kind == "hidden":
-        return photo.has_alpha if parameter.name == "alpha" else None
+        is_unusual = photo.has_alpha != (photo.pixels.shape[2] in (2, 4))  # otherwise each picture speaks for itself
+        return photo.has_alpha if parameter.name == "alpha" and is_unusual else None
     given = getattr(flags, parameter.name)
     if given is None or parameter.kind not in ("selection", "mask", "picture"):
         return given

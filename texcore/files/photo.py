@@ -49,6 +49,13 @@ class Photo:
         pixels = np.atleast_3d(upright)[::row_step, ::column_step]
         return replace(self, pixels=pixels.swapaxes(0, 1) if swap else pixels)
 
+    def inspiring(self, pixels: np.ndarray) -> "Photo":
+        """A new picture made from this one: the same colours, but none of the camera's metadata."""
+        pixels = np.atleast_3d(pixels)
+        is_same = pixels.shape[2] == self.pixels.shape[2] and pixels.dtype == self.pixels.dtype
+        return replace(self, pixels=pixels, exif=Image.Exif(), xmp=None, palette=self.palette if is_same else None,
+                       has_alpha=self.has_alpha or pixels.shape[2] > self.pixels.shape[2], format=self.format * is_same)
+
     def as_depth(self, dtype: type) -> "Photo":
         if self.pixels.dtype == dtype:
             return self

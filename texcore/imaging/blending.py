@@ -5,14 +5,19 @@ by the mismatch at each seam, is zero outside the mosaic, and is drawn towards a
 That pull confines a mismatch to about 1/sqrt(stiffness) pixels, so that colours cannot bleed.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from .kernels import in_chunks, kernel
+from . import progress
+from .boxes import Box, expand, shape_of, tiles
+from .kernels import each, in_chunks, inlined, kernel
+from .masks import positions
 from .vectors import load, splat, store
 
 _LANES = 4
+_TILE = 384
 _STEPS = ((-1, 0), (0, -1), (0, 1), (1, 0))
 
 
@@ -30,26 +35,63 @@ class _System(NamedTuple):
     correction: np.ndarray
 
 
-def blend(image: np.ndarray, source: np.ndarray, usable: np.ndarray, mosaic: Mosaic, hint: np.ndarray,
+def blend(image: np.ndarray, source: np.ndarray, usable: np.ndarray, mosaic: Mosaic, hint: np.ndarray | None,
           stiffness: float) -> np.ndarray:
     """The mosaic's (count, channels) colours. Images are float32; only `usable` source pixels are read."""
-    count, channels = hint.shape
-    numbers = np.zeros(image.shape[:2], np.int32)
-    numbers[mosaic.pixels[:, 0], mosaic.pixels[:, 1]] = np.arange(1, count + 1, dtype=np.int32)
-    colours = source[mosaic.origins[:, 0], mosaic.origins[:, 1]]
+    count, channels = len(mosaic.pixels), source.shape[2]
+    numbers, colours = np.zeros(image.shape[:2], np.int32), np.empty((count, channels), np.float32)
+    in_chunks(_copy_and_number, count, 50_000, source, mosaic, colours, numbers)
     # The best over-relaxation for this equation shrinks the error by (relaxation - 1) in each sweep.
     relaxation = 2 / (1 + np.sqrt(1 - (4 / (4 + stiffness)) ** 2))
-    sweeps = int(np.ceil(np.log(0.01) / np.log(relaxation - 1)))
+    sweeps = int(np.ceil(np.log(0.01) / np.log(relaxation - 1))) + 2
     for first in range(0, channels, _LANES):
-        lanes = min(channels - first, _LANES)
         system = _System(np.empty((count, 4), np.int32), np.empty(count, np.float32),
                          np.zeros((count, _LANES), np.float32), np.zeros((count + 1, _LANES), np.float32))
-        system.correction[1:, :lanes] = hint[:, first:first + lanes]
+        if hint is not None:
+            _add_lanes(hint, first, system.correction[1:], 0)
         in_chunks(_assemble, count, 20_000, image, source, usable, mosaic, numbers, first, stiffness, system)
         for sweep in range(sweeps):
             _relax(system, np.float32(relaxation if sweep < sweeps - 1 else 1))
-        colours[:, first:first + lanes] += system.correction[1:, :lanes]
+            progress.poll()
+        _add_lanes(system.correction[1:], 0, colours, first)
     return colours
+
+
+def blend_canvas(source: np.ndarray, usable: np.ndarray, origins: np.ndarray, wrap: tuple[bool, bool],
+                 stiffness: float, deliver: Callable[[Box, np.ndarray], None]) -> None:
+    """Blend a mosaic that is the whole picture, given as (rows, columns, 2) origins.
+
+    A seam's effect is short, so tiles with a margin can be solved apart: on all cores, and in little memory.
+    """
+    margin = int(4 / np.sqrt(stiffness))
+
+    def solve(box: Box) -> None:
+        spans = [np.arange(side.start - margin, side.stop + margin) % length if wraps else np.arange(length)[wide]
+                 for side, wide, length, wraps in zip(box, expand(box, margin, origins.shape), origins.shape, wrap, strict=False)]
+        part = origins.view(np.int64)[..., 0].take(spans[0], axis=0).take(spans[1], axis=1)
+        mosaic = Mosaic(positions(np.ones(part.shape, bool)), part.view(np.int32).reshape(-1, 2))
+        colours = blend(np.empty((*part.shape, source.shape[2]), np.float32), source, usable, mosaic, None, stiffness)
+        top, left = (margin if wraps else min(margin, side.start) for side, wraps in zip(box, wrap, strict=True))
+        rows, columns = shape_of(box)
+        deliver(box, np.ascontiguousarray(colours.reshape(*part.shape, -1)[top:top + rows, left:left + columns]))
+
+    each(solve, tiles(origins.shape, _TILE))
+
+
+@kernel
+def _copy_and_number(source: np.ndarray, mosaic: Mosaic, colours: np.ndarray, numbers: np.ndarray, start: int,
+                     stop: int) -> None:
+    for pixel in range(start, stop):
+        numbers[mosaic.pixels[pixel, 0], mosaic.pixels[pixel, 1]] = pixel + 1
+        for channel in range(source.shape[2]):
+            colours[pixel, channel] = source[mosaic.origins[pixel, 0], mosaic.origins[pixel, 1], channel]
+
+
+@kernel
+def _add_lanes(values: np.ndarray, first: int, totals: np.ndarray, first_total: int) -> None:
+    for pixel in range(len(values)):
+        for lane in range(min(values.shape[1] - first, totals.shape[1] - first_total)):
+            totals[pixel, first_total + lane] += values[pixel, first + lane]
 
 
 @kernel
@@ -88,7 +130,7 @@ def _assemble(image: np.ndarray, source: np.ndarray, usable: np.ndarray, mosaic:
         system.scale[pixel] = 1 / diagonal
 
 
-@kernel
+@inlined
 def _is_usable(usable: np.ndarray, y: int, x: int) -> bool:
     return 0 <= y < usable.shape[0] and 0 <= x < usable.shape[1] and usable[y, x]
 

@@ -1,5 +1,7 @@
 """Rectangles, as the pair of slices that cuts them out."""
 
+from itertools import pairwise
+
 import numpy as np
 
 Box = tuple[slice, slice]
@@ -39,3 +41,9 @@ def area(box: Box) -> int:
 
 def shape_of(box: Box) -> tuple[int, int]:
     return box[0].stop - box[0].start, box[1].stop - box[1].start
+
+
+def tiles(shape: tuple[int, ...], longest: int) -> list[Box]:
+    """Equal boxes that cover an image, with no side beyond `longest`."""
+    ends = [np.linspace(0, length, -(-length // longest) + 1).astype(int).tolist() for length in shape[:2]]
+    return [(slice(*rows), slice(*columns)) for rows in pairwise(ends[0]) for columns in pairwise(ends[1])]

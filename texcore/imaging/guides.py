@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from . import progress
 from .kernels import in_row_bands, kernel
+from .pixels import Picture, sample_of, strips
 from .vectors import convert, load, maximum, minimum, splat, store
 
 LANES = 4
@@ -17,6 +19,10 @@ class Projection(NamedTuple):
     forward: np.ndarray  # (channels, LANES) float32
     offset: np.ndarray  # (LANES,) float32
     backward: np.ndarray  # (LANES, channels) float32, for differences
+
+    @property
+    def black(self) -> tuple[float, ...]:
+        return tuple(self.offset.tolist())
 
 
 def fit_projection(sample: np.ndarray, chroma: float = 1.0, max_gain: float = 2.0) -> Projection:
@@ -60,21 +66,29 @@ class Tone(NamedTuple):
     """A curve that makes linear light and high dynamic range look even to a search, and to blending."""
 
     knee: float  # 0 leaves the values alone
-    gain: float
+    gain: float = 1.0
+    colours: int = 0  # the channels that it applies to
 
     @staticmethod
-    def fit(sample: np.ndarray) -> "Tone":
-        light = np.abs(sample).max(axis=1)
+    def of(picture: Picture, pixels: np.ndarray, among: np.ndarray) -> "Tone":
+        """For some decoded pixels of a picture. With 8 bits there is no detail in the shadows to bring out."""
+        if picture.pixels.itemsize == 1:
+            return Tone(0)
+        light = np.abs(sample_of(pixels, among)[:, :picture.colours]).max(axis=1)
         peak, typical = float(light.max()), float(np.median(light))
-        if typical * 10 >= peak:
-            return Tone(0, 1)
+        if typical * 10 >= peak or peak < 1e-20:
+            return Tone(0)
         knee = max(typical * 2, min(peak, 1) / 100)
-        return Tone(knee, 1 / float(np.arcsinh(peak / knee)))
+        return Tone(knee, 1 / float(np.arcsinh(peak / knee)), picture.colours)
 
-    def compress(self, colours: np.ndarray) -> None:
-        if self.knee:
+    def compress(self, pixels: np.ndarray) -> None:
+        for rows in strips(pixels.shape) if self.knee else ():
+            colours = pixels[rows, ..., :self.colours]
             colours[...] = np.arcsinh(colours / np.float32(self.knee)) * np.float32(self.gain)
+            progress.poll()
 
-    def restore(self, colours: np.ndarray) -> None:
-        if self.knee:
-            colours[...] = np.sinh(colours / np.float32(self.gain)) * np.float32(self.knee)
+    def restore(self, pixels: np.ndarray) -> None:
+        for rows in strips(pixels.shape) if self.knee else ():
+            colours = pixels[rows, ..., :self.colours]
+            colours[...] = np.sinh(np.clip(colours / np.float32(self.gain), -80, 80)) * np.float32(self.knee)
+            progress.poll()

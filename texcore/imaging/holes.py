@@ -10,7 +10,7 @@ from .boxes import Box, area, bounding_box, expand, moved, overlap, union
 
 _CELL = 16
 _SMALL_WINDOW = 300_000  # pixels; below this, another job costs more than it saves
-_LARGE_WINDOW = 6_000_000  # above this, even a connected hole is cut if it is long and thin
+_LARGE_WINDOW = 3_000_000  # above this, even a connected hole is cut if it is long and thin
 
 
 class Job(NamedTuple):

@@ -54,7 +54,7 @@ def _painted_area(picture: np.ndarray, name: str) -> np.ndarray:
     light = np.maximum.reduce(colours)
     if has_alpha and (alpha := picture[..., -1]).min() < (opaque := alpha.max()):
         paint = sample_of(light, alpha > opaque / 2) / _full_value(light)
-        if np.ptp(np.percentile(paint, (1, 99))) < 0.5:
+        if np.ptp(np.percentile(paint, (1, 99))) < 0.2:
             return alpha
         if np.mean((paint > 0.1) & (paint < 0.9)) > 0.5:
             raise InputError(f"{name} looks like a photo with transparent parts; give white on black, or one "

@@ -1,6 +1,8 @@
 """Users' arrays in, float32 with premultiplied alpha out, and back again."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -34,6 +36,11 @@ def as_array(value: object, name: str) -> np.ndarray:
     if array.dtype.kind not in "buif":
         raise InputError(f"{name} must be a NumPy array of numbers, not {type(value).__name__} of {array.dtype}.")
     return array
+
+
+def whole_pixels(pixels: np.ndarray) -> np.ndarray:
+    """A view with the channels as one item, which NumPy indexes several times faster."""
+    return pixels.view(f"V{pixels.itemsize * pixels.shape[-1]}")[..., 0]
 
 
 def sample_of(pixels: np.ndarray, among: np.ndarray, count: int = 4000) -> np.ndarray:
@@ -118,6 +125,26 @@ class Picture:
             np.clip(floats, -65504, 65504, out=floats)
         return floats.astype(dtype, copy=False)
 
+    def companions(self, images: Sequence[object] | None) -> list["Picture"]:
+        """Their channels are data, such as a height beside a normal, so none is taken for alpha."""
+        if not isinstance(images, list | tuple | None):
+            raise InputError(f"companions must be a list of pictures, not {type(images).__name__}.")
+        pictures = [Picture.of(image, f"companions[{number}]", False) for number, image in enumerate(images or ())]
+        for picture in pictures:
+            picture.require_shape_of(self)
+        return pictures
+
+    def require_shape_of(self, other: "Picture") -> None:
+        if self.shape != other.shape:
+            raise InputError(f"{self.name} is {size_text(self.shape)} but {other.name} is {size_text(other.shape)} "
+                             "(width×height); they must be the same size.")
+
     def shaped(self, pixels: np.ndarray) -> np.ndarray:
         """A result with a channel axis only if the picture came with one."""
         return pixels[..., 0] if self.is_flat else pixels
+
+
+def one_or_all(pictures: Sequence[Picture], results: Sequence[np.ndarray], companions: object) -> Any:
+    """What a tool returns: the result alone, or in a list with its companions' if it was given that argument."""
+    shaped = [picture.shaped(result) for picture, result in zip(pictures, results, strict=True)]
+    return shaped[0] if companions is None else shaped

@@ -5,7 +5,7 @@ import inspect
 import numbers
 import types
 import typing
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Annotated, Any, Literal, TypeVar, cast
 
@@ -56,11 +56,14 @@ class Parameter:
     default: Any = None
     required: bool = False
     choices: tuple[str, ...] = ()
+    is_switch: bool = False  # a choice whose first two are also called False and True
 
     def checked(self, value: Any) -> Any:
         """Numbers, switches and choices as plain Python values. Arrays are for the tool to check."""
         if value is None and self.default is None and not self.required:
             return None
+        if self.is_switch and isinstance(value, bool | np.bool_):
+            return self.choices[bool(value)]
         if self.kind == "choice" and not (isinstance(value, str) and value in self.choices):
             raise InputError(f"{self.name} is {value!r}; choose from {', '.join(map(repr, self.choices))}.")
         if self.kind == "bool":
@@ -139,17 +142,24 @@ def tool(label: str, *, result: Result, keywords: tuple[str, ...] = (),
 
 def _complete(declared: inspect.Parameter) -> Parameter:
     hint, parameter = typing.get_args(declared.annotation)
-    if typing.get_origin(hint) in (types.UnionType, typing.Union):
-        hint = typing.get_args(hint)[0]
+    hint, *alternatives = typing.get_args(hint) if typing.get_origin(hint) in (types.UnionType, typing.Union) else [hint]
     choices = typing.get_args(hint) if typing.get_origin(hint) is Literal else ()
     required = declared.default is inspect.Parameter.empty
-    return replace(parameter, name=declared.name, kind=parameter.kind or ("choice" if choices else hint.__name__),
-                   choices=choices, required=required, default=None if required else declared.default)
+    is_switch = bool(choices) and bool in alternatives
+    default = None if required else choices[declared.default] if is_switch else declared.default
+    return replace(parameter, is_switch=is_switch, name=declared.name, kind=parameter.kind or ("choice" if choices else hint.__name__),
+                   choices=choices, required=required, default=default)
 
 
 Quality = Annotated[Literal["fast", "balanced", "best"], Parameter("Quality", "Trade time for a better result.")]
 Seed = Annotated[int, Parameter("Seed", "Another number gives another result.", minimum=0, maximum=2**63 - 1,
                                 advanced=True)]
+Companions = Annotated[Sequence[Any] | None, Parameter(
+    "Companion map", "Pictures in register with the first, such as normal or height maps, that get the same treatment.",
+    "picture", most=3, aligned=True, advanced=True)]
+PixelOrder = Annotated[Literal["entropy", "random", "inward", "outward"], Parameter(
+    "Order", "For pixels: the order in which they are added. Entropy takes the most constrained first.", advanced=True)]
+Tiling = Literal["none", "both", "horizontal", "vertical"]
 Alpha = Annotated[bool | None, Parameter(
     "Alpha", "Whether the last channel is alpha. By default it is when there are two or four.", "hidden")]
 Progress = Annotated[Callable[[float], object] | None, Parameter(

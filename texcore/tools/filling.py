@@ -1,6 +1,7 @@
 """What every tool that fills a hole does: cut out windows, convert them, fill, blend and put back."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +13,8 @@ from ..imaging.boxes import Box, area, bounding_box, expand, moved, overlap
 from ..imaging.errors import InputError
 from ..imaging.guides import Tone
 from ..imaging.holes import Job, plan_jobs
-from ..imaging.masks import Mask, positions, whole_squares
-from ..imaging.pixels import Picture, sample_of
+from ..imaging.masks import Mask, whole_squares
+from ..imaging.pixels import Picture, whole_pixels
 from ..imaging.pyramids import fill_smoothly
 from ..imaging.ranges import clear, value_range
 from ..imaging.sheets import Sheets, in_place, stacked, transformed
@@ -21,49 +22,62 @@ from ..imaging.sheets import Sheets, in_place, stacked, transformed
 MAX_HOLE_PIXELS = 64_000_000
 _LARGE_SOURCE = 16_000_000  # pixels; of a source area beyond this, only the part nearest the hole is searched
 
-# From the image, its hole, the source and the hole's depth to a mosaic and the colour to add to it.
-Engine = Callable[[np.ndarray, np.ndarray, Sheets, float], tuple[Mosaic, np.ndarray]]
+class Window(NamedTuple):
+    """What an engine is given. Images are float32, and zero where they are not known."""
+
+    image: np.ndarray
+    hole: np.ndarray
+    sheets: Sheets
+    depth: float
+    box: Box  # where the image lies in the whole picture
 
 
 class Recipe(NamedTuple):
-    engine: Engine
+    engine: Callable[[Window], tuple[Mosaic, np.ndarray | None]]  # also gives the colour to add, if it knows it
     stiffness: float
     transforms: Sequence[np.ndarray] = ()
 
 
-MARGIN=[2.15, 75.5]
+MARGIN=[2.15,75]
 def margin_for(depth: float) -> int:
     """How far round a hole of this depth sources are looked for."""
     return int(MARGIN[0] * depth + MARGIN[1])
 
 
-def fill_holes(picture: Picture, mask: Mask, source: Mask | None, recipe: Recipe) -> np.ndarray:
-    """A copy of the picture's pixels with the masked area filled."""
+def fill_holes(pictures: Sequence[Picture], mask: Mask, source: Mask | None, recipe: Recipe) -> list[np.ndarray]:
+    """Copies of the pictures' pixels with the masked area filled. The first picture decides from where."""
     count = np.count_nonzero(mask.values)
     if count == mask.values.size:
         raise InputError("mask covers the whole image, which leaves no pixels to sample; select less.")
     if count > MAX_HOLE_PIXELS:
         raise InputError(f"mask covers {count / 1e6:.0f} megapixels; the limit is {MAX_HOLE_PIXELS // 10**6}.")
-    picture.require_finite(outside=mask.values)
+    for picture in pictures:
+        picture.require_finite(outside=mask.values)
     jobs = plan_jobs(mask.values, margin_for)
-    source_box = _source_box(source) if source and jobs else None
-    result = np.array(picture.pixels, order="C")
+    sampling = _Sampling(mask, source, _source_box(source) if source and jobs else None)
+    results = [replace(picture, pixels=np.array(picture.pixels, order="C")) for picture in pictures]
     for number in progress.steps(range(len(jobs)), [area(job.window) for job in jobs]):
         job = jobs[number]
         hole = mask.covers(job.window)
         for earlier in jobs[:number]:
             if done := overlap(earlier.core, job.window):
                 hole[_within(done, job.window)] = False
-        pixels, colours = _fill_window(picture, result, hole, job, _Sampling(mask, source, source_box), recipe)
-        rows, columns = pixels[:, 0] + job.window[0].start, pixels[:, 1] + job.window[1].start
-        if len(jobs) > 1:
-            own = (rows >= job.core[0].start) & (rows < job.core[0].stop)
-            own &= (columns >= job.core[1].start) & (columns < job.core[1].stop)
-            rows, columns, colours = rows[own], columns[own], colours[own]
-        result[rows, columns] = picture.encode(colours)
-    for job in jobs:  # last, so that no job sees what a soft edge lets through
-        _feather(picture, result, mask, job.core)
-    return result
+        for result, colours in zip(results, _fill_window(results, hole, job, sampling, recipe), strict=True):
+            _put_back(result, hole, colours, job)
+    for picture, result in zip(pictures, results, strict=True):
+        for job in jobs:  # last, so that no job sees what a soft edge lets through
+            _feather(picture, result.pixels, mask, job.core)
+    return [result.pixels for result in results]
+
+
+def _put_back(result: Picture, hole: np.ndarray, colours: np.ndarray, job: Job) -> None:
+    """Of the colours of all the hole in the window, keep those in the core."""
+    core = _within(job.core, job.window)
+    if np.count_nonzero(hole[core]) < len(colours):
+        inside = np.zeros(hole.shape, bool)
+        inside[core] = True
+        colours = colours[inside[hole]]
+    whole_pixels(result.pixels)[job.core][hole[core]] = whole_pixels(result.encode(colours))
 
 
 class _Sampling(NamedTuple):
@@ -99,36 +113,44 @@ def _within(box: Box, window: Box) -> Box:
     return moved(box, -window[0].start, -window[1].start)
 
 
-def _fill_window(picture: Picture, current: np.ndarray, hole: np.ndarray, job: Job, sampling: _Sampling,
-                 recipe: Recipe) -> tuple[np.ndarray, np.ndarray]:
-    """The positions and decoded colours of the hole's pixels in the job's window."""
-    image = picture.decode(current[job.window])
-    clear(image, hole)
+def _fill_window(pictures: Sequence[Picture], hole: np.ndarray, job: Job, sampling: _Sampling,
+                 recipe: Recipe) -> Iterator[np.ndarray]:
+    """For each picture, the decoded colours of the hole's pixels in the job's window."""
     source_window = sampling.window_for(job)
     usable = sampling.usable(source_window)
-    if not whole_squares(usable, patchmatch.PATCH).any():
-        if sampling.source:
-            raise InputError(f"source leaves no pixels to sample: outside the mask it must hold a square of "
-                             f"{patchmatch.PATCH}×{patchmatch.PATCH} pixels; mark a wider area.")
-        return positions(hole), fill_smoothly(image, ~hole)[hole]
-    source = image
-    if source_window != job.window:
-        source = picture.decode(current[source_window])
-        clear(source, ~usable)
-    limits = value_range([(image, ~hole)] + [(source, usable)] * (source is not image), picture.has_alpha)
-    tone = Tone(0, 1) if current.dtype.itemsize == 1 else Tone.fit(sample_of(source, usable)[:, :picture.colours])
-    for pixels in [image] if source is image else [image, source]:
-        tone.compress(pixels[..., :picture.colours])
+    has_patches = whole_squares(usable, patchmatch.PATCH).any()
+    if sampling.source and not has_patches:
+        raise InputError(f"source leaves no pixels to sample: outside the mask it must hold a square of "
+                         f"{patchmatch.PATCH}×{patchmatch.PATCH} pixels; mark a wider area.")
+    mosaic = None
+    for picture in pictures:
+        image = source = _decoded(picture, job.window, hole)
+        if not has_patches:
+            yield fill_smoothly(image, ~hole)[hole]
+            continue
+        parts = [(image, ~hole)]
+        if source_window != job.window:
+            source = _decoded(picture, source_window, ~usable)
+            parts.append((source, usable))
+        limits, tone = value_range(parts, picture.has_alpha), Tone.of(picture, source, usable)
+        for pixels, _ in parts:
+            tone.compress(pixels)
+        corner = _within(source_window, job.window)
+        sheet = in_place(source, usable, (corner[0].start, corner[1].start))
+        gap = 1 << int(np.log2(job.depth + 1))  # still a row wide at the coarsest level
+        sheets, hint = stacked([sheet, *(transformed(sheet, matrix) for matrix in recipe.transforms)], gap), None
+        if mosaic is None:
+            with progress.span(0.05, 0.85):
+                mosaic, hint = recipe.engine(Window(image, hole, sheets, job.depth, job.window))
+        colours = blend(image, sheets.pixels, sheets.usable, mosaic, hint, recipe.stiffness)
+        tone.restore(colours)
+        yield limits.confine(colours)
 
-    corner = _within(source_window, job.window)
-    sheet = in_place(source, usable, (corner[0].start, corner[1].start))
-    gap = 1 << int(np.log2(job.depth + 1))  # still a row wide at the coarsest level
-    sheets = stacked([sheet, *(transformed(sheet, matrix) for matrix in recipe.transforms)], gap)
-    with progress.span(0.05, 0.85):
-        mosaic, hint = recipe.engine(image, hole, sheets, job.depth)
-    colours = blend(image, sheets.pixels, sheets.usable, mosaic, hint, recipe.stiffness)
-    tone.restore(colours[:, :picture.colours])
-    return mosaic.pixels, limits.confine(colours)
+
+def _decoded(picture: Picture, box: Box, unknown: np.ndarray) -> np.ndarray:
+    image = picture.decode(picture.pixels[box])
+    clear(image, unknown)
+    return image
 
 
 def _feather(picture: Picture, result: np.ndarray, mask: Mask, core: Box) -> None:

@@ -1,17 +1,17 @@
 """Remove Object."""
 
-from functools import partial
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from ..engines import patchmatch
 from ..imaging import masks, sheets
+from ..imaging.errors import InputError
 from ..imaging.holes import plan_jobs, separate_windows
 from ..imaging.masks import Mask
-from ..imaging.pixels import Picture
-from .declaring import Alpha, Parameter, Progress, Quality, Seed, tool
-from .filling import Recipe, fill_holes, margin_for
+from ..imaging.pixels import Picture, one_or_all
+from . import recipes
+from .declaring import Alpha, Companions, Parameter, PixelOrder, Progress, Quality, Seed, tool
+from .filling import fill_holes, margin_for
 
 _ANGLES = {
     "none": (),
@@ -21,7 +21,7 @@ _ANGLES = {
     "full": (45, 90, 135, 180, 225, 270, 315),
 }
 _SCALES = (0.8, 1.25)
-_SHIFT_LIMITS = {"none": 0.0, "low": 0.4, "normal": 1.0, "high": 3.0}  # as multiples of the engine's own
+_SEAMS_ONLY = 0.5  # a stiffness that lets blending reach a pixel or two
 
 
 @tool(
@@ -52,14 +52,23 @@ def heal(
         advanced=True)] = "none",
     scale: Annotated[bool, Parameter(
         "Scale", "Also copy enlarged and reduced parts, for patterns in perspective.", advanced=True)] = False,
+    method: Annotated[Literal["optimize", "patches", "pixels"], Parameter(
+        "Method", "Optimize suits nearly every photo. Patches lays down blocks; pixels grows the fill one by one.",
+        advanced=True)] = "optimize",
+    order: PixelOrder = "entropy",
+    perspective: Annotated[np.ndarray | None, Parameter(
+        "Perspective map", "For pixels: a picture, such as a gradient, in which places equally far away look alike.",
+        "picture", aligned=True, advanced=True)] = None,
+    companions: Companions = None,
     alpha: Alpha = None,
     seed: Seed = 0,
     progress: Progress = None,
-) -> np.ndarray:
+) -> Any:
     """Remove what is selected, and fill the gap from its surroundings.
 
     `image` is (rows, columns) or (rows, columns, channels), and the masks are (rows, columns). The result is a new
     array like `image`, with every bit outside the mask kept. What lies under the mask has no effect on the fill.
+    With `companions`, the result is a list: the image's, and then theirs.
 
     >>> wall = np.full((60, 80, 3), 200, np.uint8)
     >>> wall[20:30, 30:40] = 0
@@ -71,12 +80,25 @@ def heal(
     allowed = None if source is None else Mask.of(source, "source", picture.shape)
     transforms = [sheets.turn(angle) for angle in _ANGLES[rotation]]
     transforms += [sheets.turn(0, factor) for factor in _SCALES if scale] + [sheets.MIRROR] * mirror
-    settings = _adapting(patchmatch.PRESETS[quality], _SHIFT_LIMITS[adaptation])
-    engine = partial(patchmatch.fill, settings=settings, rng=np.random.default_rng(seed))
-    grown = Mask(masks.grow(hole.values, grow), hole.full)
-    return picture.shaped(fill_holes(picture, grown, allowed, Recipe(engine, settings.stiffness, transforms)))
+    if perspective is not None and (method != "pixels" or source is not None or transforms):
+        raise InputError('perspective needs method "pixels", with no source, mirror, rotation or scale.')
+    rng = np.random.default_rng(seed)
+    if method == "optimize":
+        recipe = recipes.optimizing(quality, adaptation, rng)
+    elif method == "patches":
+        recipe = recipes.laying_patches(quality, rng)
+    else:
+        recipe = recipes.growing_pixels(quality, order, _checked_map(perspective, picture), rng)
+    if adaptation == "none":
+        recipe = recipe._replace(stiffness=_SEAMS_ONLY)
+    pictures, grown = [picture, *picture.companions(companions)], Mask(masks.grow(hole.values, grow), hole.full)
+    return one_or_all(pictures, fill_holes(pictures, grown, allowed, recipe._replace(transforms=transforms)), companions)
 
 
-def _adapting(settings: patchmatch.Settings, limit: float) -> patchmatch.Settings:
-    coarse, fine = settings.max_shift
-    return settings._replace(max_shift=(coarse * limit, fine * limit), stiffness=settings.stiffness if limit else 0.5)
+def _checked_map(perspective: np.ndarray | None, picture: Picture) -> Picture | None:
+    if perspective is None:
+        return None
+    checked = Picture.of(perspective, "perspective")
+    checked.require_shape_of(picture)
+    checked.require_finite()
+    return checked

@@ -9,6 +9,7 @@ from scipy import ndimage
 from ..tools.declaring import TOOLS, Parameter, Tool
 
 SIDE = 96
+_NEEDS = {"order": {"method": "pixels"}, "perspective": {"method": "pixels"}}  # to have any effect
 
 
 def example_picture(seed: int = 0, shape: tuple[int, int] = (SIDE, SIDE)) -> np.ndarray:
@@ -41,8 +42,10 @@ def variations(tool: Tool) -> Iterator[dict[str, Any]]:
         if parameter.kind == "bool":
             yield {parameter.name: not parameter.default}
         elif parameter.kind in ("mask", "picture") and not parameter.required:
-            yield {parameter.name: example_value(parameter)}
-        yield from ({parameter.name: choice} for choice in parameter.choices if choice != parameter.default)
+            yield {parameter.name: example_value(parameter)} | _NEEDS.get(parameter.name, {})
+        for choice in parameter.choices:
+            if choice != parameter.default:
+                yield {parameter.name: choice} | _NEEDS.get(parameter.name, {})
 
 
 def rehearse() -> None:

@@ -111,6 +111,14 @@ def show(path):
     return image.get_id()
 
 
+def choose_pattern(name):
+    Gimp.context_set_pattern(Gimp.Pattern.get_by_name(name))
+
+
+def image_count():
+    return len(Gimp.get_images())
+
+
 def redraw():
     Gimp.displays_flush()
 

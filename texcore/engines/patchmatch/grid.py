@@ -49,6 +49,14 @@ def unmatched(grid: Grid) -> Matches:
                    np.ones(count, np.float32))
 
 
+def random_blocks(grid: Grid, corners: np.ndarray, rng: np.random.Generator) -> Matches:
+    """Each block of PATCH pixels is matched to one of `corners`, and the patches between blocks do not vote."""
+    matches = unmatched(grid)
+    matches.corners[...] = corners[rng.integers(len(corners), size=len(grid.places))]
+    matches.weights[(grid.places % (PATCH // grid.stride)).any(axis=1)] = 1e-6
+    return matches
+
+
 def inherit_matches(coarse: Grid, matches: Matches, fine: Grid) -> Matches:
     """Give each patch the doubled offset of the coarser patch that is centred nearest to it."""
     inherited = unmatched(fine)
@@ -56,10 +64,10 @@ def inherit_matches(coarse: Grid, matches: Matches, fine: Grid) -> Matches:
     return inherited
 
 
-def origins_of(pixels: np.ndarray, grid: Grid, matches: Matches) -> np.ndarray:
+def origins_of(pixels: np.ndarray, grid: Grid, matches: Matches, source_shape: tuple[int, ...]) -> np.ndarray:
     """Where each hole pixel comes from, according to the patch that is centred nearest to it."""
     origins = np.empty_like(pixels)
-    in_chunks(_follow_offsets, len(pixels), 100_000, pixels, grid, matches.corners, origins)
+    in_chunks(_follow_offsets, len(pixels), 100_000, pixels, grid, matches.corners, source_shape, origins)
     return origins
 
 
@@ -82,9 +90,10 @@ def _double_offsets(coarse: Grid, coarse_corners: np.ndarray, fine: Grid, corner
 
 
 @kernel
-def _follow_offsets(pixels: np.ndarray, grid: Grid, corners: np.ndarray, origins: np.ndarray, start: int,
+def _follow_offsets(pixels: np.ndarray, grid: Grid, corners: np.ndarray, limits: tuple[int, int], origins: np.ndarray, start: int,
                     stop: int) -> None:
     for pixel in range(start, stop):
         slot = _centred_on(grid, pixels[pixel, 0], pixels[pixel, 1])
         for axis in range(2):
-            origins[pixel, axis] = corners[slot, axis] + pixels[pixel, axis] - grid.places[slot, axis] * grid.stride
+            origin = corners[slot, axis] + pixels[pixel, axis] - grid.places[slot, axis] * grid.stride
+            origins[pixel, axis] = min(origin, limits[axis] - 1)  # a patch may reach into the level's padding

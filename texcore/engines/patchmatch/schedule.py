@@ -10,8 +10,7 @@ class Settings(NamedTuple):
 
     top_depth: float = 2.6  # the pyramid ends before the hole is shallower than this
     min_sources: int = 28  # or has fewer patches than this to copy
-    lenient_depth: float = 25.0  # where the hole is shallower, a source patch may be partly unusable
-    leniency: float = 0.31  # by this share
+    leniency: float = 0.31  # the share of a source patch that may be unusable on the starts' levels
     stagger: float = 2.0  # the starts begin at up to this many levels below the coarsest
     merit: float = 2.0  # how strongly a start that fits well in some place outweighs the others there
     kinship: float = 4.0  # how much coarse sources that are unlike the hole's rim are avoided
@@ -37,7 +36,6 @@ class Settings(NamedTuple):
     adaptation: tuple[float, float] = (0.97, 0.98)
     max_shift: tuple[float, float] = (21.0, 40.0)
     roughness_adaptation: tuple[float, float] = (0.34, 0.25)
-    roughness_bias: tuple[float, float] = (0.0, 0.0)
     selectivity: tuple[float, float] = (0.73, 0.39)
     rim_weight: tuple[float, float] = (1.0, 2.1)
     window: tuple[float, float] = (3.1, 2.0)  # the deviation of the bell that weights a patch's vote
@@ -48,6 +46,13 @@ class Settings(NamedTuple):
     stiffness: float = 0.058
     even_use: bool = False  # count a source as reused only beyond its fair share of a large target
 
+
+# With no rim to fit, colours are not adapted and no source is nearer than another.
+SYNTHESIS = Settings(
+    leniency=0.0, kinship=0.0, even_use=True, min_sources=200, first_passes=8, middle_passes=3, fine_passes=1,
+    sparse_levels=2, trust=(8, 8), near_tries=(0, 0), far_tries=(6, 1), refine_tries=(3, 2), distance_cost=(0.0, 0.0),
+    reuse_cost=(0.6, 0.3), seam_cost=(0.08, 0.2), contrast=(0.5, 0.5), forgiveness=(0.0, 0.3), adaptation=(0.0, 0.3),
+    roughness_adaptation=(0.0, 0.0))
 
 PRESETS = {
     "fast": Settings(starts=2),

@@ -43,7 +43,6 @@ class Search(NamedTuple):
     adaptation: float  # the share of it that voting makes up for
     max_shift: float
     roughness_adaptation: float
-    roughness_bias: float  # added in each vote, against the drift towards smooth sources
     selectivity: float  # how strongly good matches outvote poor ones
     rim_weight: float  # how strongly patches that see known pixels do
 
@@ -164,7 +163,6 @@ def _improve(state: _Pass, patch: np.ndarray, start: int, stop: int) -> None:
     rows, columns = source.whole.shape
     forgiveness = _lanes(patch, search.forgiveness, 0.0)
     adaptation = _lanes(patch, search.adaptation, search.roughness_adaptation)
-    bias = _lanes(patch, 0.0, search.roughness_bias)
     noise = np.float32(search.noise)
     per_reach, per_use = np.float32(1 / search.reach), np.float32(1 / search.fair_use)
     near_from = 5 if search.propagate else 1
@@ -228,7 +226,7 @@ def _improve(state: _Pass, patch: np.ndarray, start: int, stop: int) -> None:
                 best_y, best_x, best_cost, best_error, best_means = try_y, try_x, cost, error, means
 
         matches.corners[slot, 0], matches.corners[slot, 1] = best_y, best_x
-        store(matches.shifts, slot * LANES, _shift(best_means, adaptation, search.max_shift) + bias)
+        store(matches.shifts, slot * LANES, _shift(best_means, adaptation, search.max_shift))
         matches.errors[slot] = best_cost
         seen = np.float32(1 - holes / (PATCH * PATCH))
         matches.weights[slot] = (1 + search.rim_weight * seen) * best_error ** np.float32(-search.selectivity)

@@ -1,0 +1,53 @@
+import time
+
+import numpy as np
+import pytest
+from hosts.driving import packed, unpacked, wait_until
+from hosts.krita_steps import apply, bgra, fresh_docker, open_photo
+from scenes import box_mask, photo, with_alpha
+
+import texcore
+
+SWAP = [2, 1, 0, 3]
+
+
+@pytest.fixture
+def render(krita):
+    fresh_docker(krita, "synthesize", width=300, height=220, fill_selection=False, use_pattern=False, companions=None)
+
+
+def test_render_texture_opens_a_new_image(krita, screen, render):
+    open_photo(krita, bgra(photo()), None)
+    krita.set_values(live_preview=True)
+    wait_until(krita.preview)
+    time.sleep(0.5)
+    screen.photograph("krita-texture")
+    apply(krita)
+    wait_until(lambda: krita.document_count() == 2 and krita.layers()[0][0] == "Render Texture")
+    np.testing.assert_array_equal(unpacked(krita.pixels())[..., SWAP], texcore.synthesize(with_alpha(photo()), (220, 300)))
+
+
+def test_fills_the_selection_with_a_companion_in_one_undo_step(krita, render):
+    open_photo(krita, bgra(photo()), box_mask((160, 200)))
+    krita.add_layer("Height", packed(bgra(255 - photo())))
+    wait_until(lambda: krita.activate("Photo"))
+    krita.set_values(fill_selection=True, companions="Height")
+    apply(krita)
+    assert [name for name, parent in krita.layers() if parent == "Render Texture"] == ["Photo", "Height"]
+    krita.trigger("edit_undo")
+    wait_until(lambda: len(krita.layers()) == 2)
+
+
+def test_fills_the_selection_from_the_current_pattern(krita, render):
+    mask = box_mask((160, 200))
+    open_photo(krita, bgra(photo()), mask)
+    krita.set_values(fill_selection=True, use_pattern=True)
+    apply(krita)
+    np.testing.assert_array_equal(unpacked(krita.pixels("Render Texture"))[..., 3] > 0, mask)
+
+
+def test_make_tileable(krita):
+    fresh_docker(krita, "make_tileable")
+    open_photo(krita, bgra(photo()), None)
+    apply(krita)
+    np.testing.assert_array_equal(unpacked(krita.pixels())[..., SWAP], texcore.make_tileable(with_alpha(photo())))

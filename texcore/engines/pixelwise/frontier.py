@@ -1,0 +1,96 @@
+"""The empty locations, the one with the highest priority P first (equation 7): a heap whose keys can rise."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from ...imaging.kernels import inlined, kernel
+from .entropy import RADIUS
+
+
+class Frontier(NamedTuple):
+    """Locations are flat indices. Only those with a filled neighbour are in the heap."""
+
+    priorities: np.ndarray  # float32 by location
+    heap: np.ndarray  # int32 locations from index 1 on; heap[0] is how many
+    ranks: np.ndarray  # int32 by location: its index in the heap, or 0
+
+
+def start_frontier(sets: np.ndarray, hole: np.ndarray, weights: np.ndarray, average: np.ndarray,
+                   wrap: tuple[bool, bool]) -> Frontier:
+    """What lies beyond an edge counts as filled with average pixels (section 2.2.1)."""
+    frontier = Frontier(np.zeros(hole.size, np.float32), np.zeros(np.count_nonzero(hole) + 1, np.int32),
+                        np.zeros(hole.size, np.int32))
+    states = np.pad(hole.view(np.uint8), [(RADIUS * (not wraps),) * 2 for wraps in wrap], constant_values=2)
+    rim = np.argwhere(ndimage.maximum_filter(states == 1, 2 * RADIUS + 1, mode="wrap") & (states != 1))
+    beyond = states[rim[:, 0], rim[:, 1]] == 2
+    rim -= [RADIUS * (not wraps) for wraps in wrap]
+    told = np.where(beyond, len(weights), sets[tuple(np.clip(rim, 0, np.array(hole.shape) - 1).T)])
+    _seed(frontier, hole, wrap, np.ascontiguousarray(rim), told.astype(np.int64), np.concatenate([weights, average[None]]))
+    if not frontier.heap[0]:  # an empty torus has no edge to start from
+        first = int(np.argmax(hole))
+        frontier.heap[:2], frontier.ranks[first] = (1, first), 1
+    return frontier
+
+
+@kernel
+def _seed(frontier: Frontier, hole: np.ndarray, wrap: tuple[bool, bool], pixels: np.ndarray, sets: np.ndarray,
+          weights: np.ndarray) -> None:
+    for pixel in range(len(pixels)):
+        tell_neighbours(frontier, hole, wrap, pixels[pixel, 0], pixels[pixel, 1], weights[sets[pixel]])
+
+
+@inlined
+def wrapped(coordinate: int, length: int, wraps: bool) -> int:
+    """Within 0..length-1, or -1 beyond an edge."""
+    if 0 <= coordinate < length:
+        return coordinate
+    return coordinate % length if wraps else -1
+
+
+@inlined
+def tell_neighbours(frontier: Frontier, empty: np.ndarray, wrap: tuple[bool, bool], y: int, x: int,
+                    weights: np.ndarray) -> None:
+    """Add a new pixel's W to the priorities round it."""
+    rows, columns = empty.shape
+    for step_y in range(-RADIUS, RADIUS + 1):
+        near_y = wrapped(y + step_y, rows, wrap[0])
+        for step_x in range(-RADIUS, RADIUS + 1 if near_y >= 0 else -RADIUS):
+            near_x = wrapped(x + step_x, columns, wrap[1])
+            if near_x >= 0 and empty[near_y, near_x]:
+                _promote(frontier, near_y * columns + near_x, weights[step_y + RADIUS, step_x + RADIUS])
+
+
+@inlined
+def _promote(frontier: Frontier, location: int, amount: float) -> None:
+    priorities, heap, ranks = frontier
+    priorities[location] += amount
+    rank = np.int64(ranks[location])
+    if not rank:
+        heap[0] += 1
+        rank = np.int64(heap[0])
+    while rank > 1 and priorities[heap[rank >> 1]] < priorities[location]:
+        heap[rank] = heap[rank >> 1]
+        ranks[heap[rank]] = rank
+        rank >>= 1
+    heap[rank], ranks[location] = location, rank
+
+
+@inlined
+def take_first(frontier: Frontier) -> int:
+    priorities, heap, ranks = frontier
+    first, last, rank = heap[1], heap[heap[0]], 1
+    heap[0] -= 1
+    while 2 * rank <= heap[0]:
+        child = 2 * rank
+        if child < heap[0] and priorities[heap[child + 1]] > priorities[heap[child]]:
+            child += 1
+        if priorities[heap[child]] <= priorities[last]:
+            break
+        heap[rank] = heap[child]
+        ranks[heap[rank]] = rank
+        rank = child
+    heap[rank], ranks[last] = last, rank
+    ranks[first] = 0
+    return first

@@ -1,0 +1,99 @@
+"""The minimum-error boundary cut (Efros and Freeman 2001), which section 4 compares with feathering.
+
+A cut here may also run along a row, so that it can go round a large shape instead of through it.
+"""
+
+import numpy as np
+
+from ...imaging.guides import LANES
+from ...imaging.kernels import inlined, kernel
+from .searches import Pyramid
+from .zones import CELL, Zone
+
+
+def new_side(old: np.ndarray, filled: np.ndarray, new: np.ndarray, overlap: int) -> np.ndarray:
+    """Which pixels of a patch should replace the canvas: the empty ones, and those inside a cut along each side."""
+    side = len(filled)
+    errors, taken = np.zeros((side, side), np.float32), np.ones((side, side), bool)
+    _mismatch(old, filled, new, errors)
+    _cut_sides(errors, _meeting_sides(filled), np.empty((side, overlap), np.float32), taken, True)
+    return taken | ~filled
+
+
+def cut_costs(pyramid: Pyramid, zone: Zone, filled: np.ndarray, corners: np.ndarray, overlap: int) -> np.ndarray:
+    """How much the best cuts would show with each of these sources, judged at the top of the pyramid."""
+    side, costs = len(filled) // CELL, np.empty(len(corners), np.float32)
+    room = np.zeros((side, side), np.float32), np.empty((side, overlap // CELL), np.float32), np.ones((side, side), bool)
+    _cost_each(pyramid, zone, _meeting_sides(filled), corners, *room, costs)
+    return np.sqrt(costs / side)
+
+
+def _meeting_sides(filled: np.ndarray) -> np.ndarray:
+    """Left, right, top and bottom."""
+    return np.array([edge.any() for edge in (filled[:, 0], filled[:, -1], filled[0], filled[-1])])
+
+
+@kernel
+def _mismatch(old: np.ndarray, filled: np.ndarray, new: np.ndarray, errors: np.ndarray) -> None:
+    for y in range(len(errors)):
+        for x in range(len(errors)):
+            for lane in range(LANES - 1 if filled[y, x] else 0):
+                errors[y, x] += (np.float32(old[y, x, lane]) - np.float32(new[y, x, lane])) ** 2
+
+
+@kernel
+def _cost_each(pyramid: Pyramid, zone: Zone, sides: np.ndarray, corners: np.ndarray, errors: np.ndarray,
+               totals: np.ndarray, taken: np.ndarray, costs: np.ndarray) -> None:
+    for number in range(len(corners)):
+        y, x = corners[number, 0], corners[number, 1]
+        image = pyramid.images[y % CELL, x % CELL]
+        for cell in range(len(zone.cells)):
+            row, column, error = zone.cells[cell, 0], zone.cells[cell, 1], 0
+            for lane in range(LANES - 1):
+                step = zone.means[cell, lane] - np.int32(image[y // CELL + row, x // CELL + column, lane])
+                error += step * step
+            errors[row, column] = error
+        costs[number] = _cut_sides(errors, sides, totals, taken, np.bool_(False))
+
+
+@kernel
+def _cut_sides(errors: np.ndarray, sides: np.ndarray, totals: np.ndarray, taken: np.ndarray, trace: bool) -> float:
+    cost = 0.0
+    for side in range(4):
+        if sides[side]:
+            step = 1 - 2 * (side & 1)
+            cost += accumulate(errors[:, ::step] if side < 2 else errors.T[:, ::step], totals)
+            if trace:
+                clear_left_of_path(totals, taken[:, ::step] if side < 2 else taken.T[:, ::step])
+    return cost
+
+
+@inlined
+def accumulate(errors: np.ndarray, totals: np.ndarray) -> float:
+    """The cost of the cheapest path from the top row to each pixel of the first columns, and to the bottom row."""
+    rows, width = totals.shape
+    cheapest = np.float32(np.inf)
+    for y in range(rows):
+        running = cheapest = np.float32(np.inf)
+        for x in range(width):
+            running = min(totals[y - 1, x] if y else np.float32(0), running) + errors[y, x] + np.float32(1)
+            totals[y, x] = running
+        for x in range(width - 1, -1, -1):
+            running = min(totals[y, x], running + errors[y, x] + np.float32(1))
+            totals[y, x], cheapest = running, min(cheapest, running)
+    return cheapest
+
+
+@inlined
+def clear_left_of_path(totals: np.ndarray, taken: np.ndarray) -> None:
+    rows, width = totals.shape
+    path = 0
+    for x in range(width):
+        if totals[rows - 1, x] < totals[rows - 1, path]:
+            path = x
+    for y in range(rows - 1, -1, -1):
+        for step in (-1, 1):
+            while y and 0 <= path + step < width and totals[y, path + step] < min(totals[y - 1, path], totals[y, path]):
+                path += step
+        for x in range(path):
+            taken[y, x] = False

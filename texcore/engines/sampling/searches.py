@@ -1,0 +1,141 @@
+"""Ways to find the places in the sample whose boundary zones are nearest (section 3)."""
+
+from collections import Counter
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ...imaging.guides import LANES
+from ...imaging.kernels import kernel
+from ...imaging.masks import positions, whole_squares
+from ...imaging.vectors import convert, load, paired_products, splat, tile
+from .zones import CELL, HALF_RUN, RUN, Zone, measure
+
+# The first four are the rows of the paper's Table I. "sparse" scans a random part of the pyramid, avoids
+# places that were used a lot, and walks each candidate downhill at full resolution.
+Method = Literal["exhaustive", "pyramid", "tree", "pca", "sparse"]
+
+CANDIDATES = 40  # the paper's m
+_SPARSE_PLACES = 4000
+_KEPT_VARIANCE = 0.97
+_TREE_SLACK = 2.0  # the approximate search may return points this much farther, relatively, than the nearest
+
+
+class Pyramid(NamedTuple):
+    """The top of the quadtree pyramid: the sample reduced CELL times, once for each of the CELL² shifts.
+
+    The patch with its corner at (y, x) starts at [y % CELL, x % CELL, y // CELL, x // CELL].
+    """
+
+    images: np.ndarray  # (CELL, CELL, rows, columns, LANES) uint8
+    whole: np.ndarray  # (CELL, CELL, rows, columns) bool: whether that patch may be copied
+
+
+def build_pyramid(guide: np.ndarray, whole: np.ndarray) -> Pyramid:
+    rows, columns = -(-guide.shape[0] // CELL), -(-guide.shape[1] // CELL) + CELL  # a scan reads CELL at a time
+    padding = ((0, rows * CELL - guide.shape[0]), (0, columns * CELL - guide.shape[1]))
+    sums = np.pad(guide, ((0, padding[0][1] + CELL - 1), (0, padding[1][1] + CELL - 1), (0, 0))).astype(np.uint16)
+    for step in (1, 2):
+        sums = sums[step:] + sums[:-step]
+        sums = sums[:, step:] + sums[:, :-step]
+    means = ((sums + CELL * CELL // 2) // (CELL * CELL)).astype(np.uint8)
+    return Pyramid(np.ascontiguousarray(means.reshape(rows, CELL, columns, CELL, LANES).transpose(1, 3, 0, 2, 4)),
+                   np.ascontiguousarray(np.pad(whole, padding).reshape(rows, CELL, columns, CELL).transpose(1, 3, 0, 2)))
+
+
+class _Tree:
+    """A kd-tree over the reduced zones of one shape, split by the sliding midpoint rule (sections 3.1 and 3.3)."""
+
+    def __init__(self, pyramid: Pyramid, corners: np.ndarray, cells: np.ndarray, with_pca: bool) -> None:
+        from scipy.spatial import KDTree  # slow to import, and not the default
+
+        starts = np.ravel_multi_index((*(corners % CELL).T, *(corners // CELL).T), pyramid.whole.shape)
+        steps = cells[:, 0] * pyramid.whole.shape[3] + cells[:, 1]
+        points = pyramid.images.reshape(-1, LANES)[starts[:, None] + steps, :3].reshape(len(corners), -1).astype(np.float32)
+        self.axes = None
+        if with_pca:
+            some = points[::max(len(points) // 2000, 1)]
+            centred = some - some.mean(axis=0)
+            variances, axes = np.linalg.eigh(centred.T @ centred)
+            dropped = np.count_nonzero(np.cumsum(variances) < (1 - _KEPT_VARIANCE) * variances.sum())
+            self.axes = axes[:, dropped:]
+            points = points @ self.axes
+        self.tree = KDTree(points, balanced_tree=False, compact_nodes=False)
+
+    def nearest(self, zone: Zone, count: int) -> np.ndarray:
+        point = zone.means[:, :3].ravel()
+        return np.atleast_1d(self.tree.query(point if self.axes is None else point @ self.axes,
+                                             min(count, self.tree.n), eps=_TREE_SLACK)[1])
+
+
+class Search:
+    def __init__(self, guide: np.ndarray, usable: np.ndarray, patch: int, method: Method, effort: float = 1.0) -> None:
+        self.guide, self.patch, self.method, self.effort = guide, patch, method, effort
+        self.whole = whole_squares(usable, patch)
+        self.corners = positions(self.whole)
+        self.pyramid = build_pyramid(guide, self.whole)
+        self._lines = np.ascontiguousarray(np.argwhere(self.pyramid.whole.any(axis=3)), np.int32)
+        self._trees: dict[bytes, _Tree] = {}
+        self._shapes_seen: Counter[bytes] = Counter()
+        self.tolls = np.ones(self.pyramid.whole.shape[2:], np.float32)  # by corner // CELL; multiplies the distance
+
+    def candidates(self, zone: Zone, count: int, rng: np.random.Generator) -> np.ndarray:
+        """Up to `count` corners that match well at low resolution. All there are for the exhaustive method."""
+        if self.method == "exhaustive":
+            return self.corners
+        if not len(zone.cells):
+            return self.corners[rng.integers(len(self.corners), size=count)]
+        if tree := self._tree_for(zone):
+            return self.corners[tree.nearest(zone, count)]
+        return self._scan(zone, count, rng)
+
+    def distances(self, zone: Zone, corners: np.ndarray, downhill: int = 0) -> np.ndarray:
+        """At full resolution, after moving each corner by up to `downhill` pixels to where it matches better."""
+        distances = np.empty(len(corners), np.float32)
+        measure(self.guide, self.whole, zone, corners, downhill, distances)
+        return distances
+
+    def _tree_for(self, zone: Zone) -> _Tree | None:
+        """A shape of zone that has come up only once, as most do round a hole, is not worth a tree."""
+        if self.method not in ("tree", "pca"):
+            return None
+        shape = zone.cells.tobytes()
+        self._shapes_seen[shape] += 1
+        if self._shapes_seen[shape] == 2:
+            self._trees[shape] = _Tree(self.pyramid, self.corners, zone.cells, self.method == "pca")
+        return self._trees.get(shape)
+
+    def _scan(self, zone: Zone, count: int, rng: np.random.Generator) -> np.ndarray:
+        lines = self._lines
+        if self.method == "sparse":
+            wanted = max(int(len(lines) * _SPARSE_PLACES * self.effort / len(self.corners)), 16)
+            lines = lines[rng.permutation(len(lines))[:wanted]]
+        corners, costs = np.empty((count, 2), np.int32), np.full(count, np.inf, np.float32)
+        _scan_lines(self.pyramid, lines, zone, self.tolls, corners, costs)
+        return corners[np.isfinite(costs)]
+
+
+@kernel
+def _scan_lines(pyramid: Pyramid, lines: np.ndarray, zone: Zone, tolls: np.ndarray, corners: np.ndarray,
+                costs: np.ndarray) -> None:
+    """Keep the cheapest places along some rows of the pyramid's images, in order."""
+    rows, columns = pyramid.whole.shape[2:]
+    for line in range(len(lines)):
+        shift_y, shift_x, row = lines[line, 0], lines[line, 1], lines[line, 2]
+        whole, start = pyramid.whole[shift_y, shift_x, row], ((shift_y * CELL + shift_x) * rows + row) * columns
+        for first in range(0, columns - CELL, CELL):
+            if not (whole[first] or whole[first + 1] or whole[first + 2] or whole[first + 3]):
+                continue
+            total = splat(np.float32(0), HALF_RUN)
+            for cell in range(len(zone.cells)):
+                at = (start + first + zone.cells[cell, 0] * columns + zone.cells[cell, 1]) * LANES
+                difference = convert(load(pyramid.images, at, RUN), np.int16) - tile(load(zone.means, cell * LANES, LANES), CELL)
+                total = total + convert(paired_products(difference, difference), np.float32)
+            for column in range(first, first + CELL):
+                squares = total[2 * (column - first)] + total[2 * (column - first) + 1] + np.float32(len(zone.cells))
+                cost, rank = squares * tolls[row, column] * tolls[row, column], len(costs) - 1
+                if whole[column] and cost < costs[rank]:
+                    while rank and cost < costs[rank - 1]:
+                        costs[rank], corners[rank, 0], corners[rank, 1] = costs[rank - 1], corners[rank - 1, 0], corners[rank - 1, 1]
+                        rank -= 1
+                    costs[rank], corners[rank, 0], corners[rank, 1] = cost, row * CELL + shift_y, column * CELL + shift_x

@@ -1,0 +1,135 @@
+"""Render Texture."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from ..engines import patchmatch, pixelwise, sampling
+from ..imaging import progress as tracking
+from ..imaging.errors import InputError
+from ..imaging.guides import LANES, fit_projection, project
+from ..imaging.pixels import Picture, one_or_all, sample_of, size_text
+from .declaring import Alpha, Companions, Parameter, PixelOrder, Progress, Quality, Seed, Tiling, tool
+from .make_tileable import WRAPS, join_edges
+from .recipes import PROBES
+from .samples import Samples, checked_samples, visible_part
+
+MAX_OUTPUT_PIXELS = 16384 * 8192
+_STIFFNESS = 0.06
+_PATCH_EFFORTS = {"fast": 0.4, "balanced": 1.0, "best": 5.0}
+_OPTIMIZING = {
+    "fast": patchmatch.SYNTHESIS._replace(first_passes=4, middle_passes=1),
+    "balanced": patchmatch.SYNTHESIS,
+    "best": patchmatch.SYNTHESIS._replace(first_passes=16, middle_passes=5, fine_passes=2, sparse_levels=1),
+}
+
+
+@tool("Render Texture", result="image", keywords=("synthesize", "resynthesize", "seamless", "pattern fill"))
+def synthesize(
+    sample: Annotated[np.ndarray | Sequence[np.ndarray], Parameter(
+        "Sample", "The texture to grow, or several pictures of it. Transparent parts are not sampled.", "picture",
+        most=3)],
+    shape: Annotated[tuple[int, int], Parameter(
+        "Size", "The size of the result.", "size", 1, 32768, parts=("rows", "columns"), suggested=(1024, 1024))],
+    *,
+    tileable: Annotated[Tiling | bool, Parameter(
+        "Tileable", "The directions in which the result repeats without a seam.")] = False,
+    method: Annotated[Literal["auto", "patches", "pixels", "optimize"], Parameter(
+        "Method", "Patches keeps shapes whole and is fastest. Pixels suits fine grain. Optimize rearranges most.")] = "auto",
+    quality: Quality = "balanced",
+    patch_size: Annotated[int | None, Parameter(
+        "Patch size", "The size of what stays whole, in pixels. By default it follows the sample's own scale.",
+        minimum=8, maximum=1024, advanced=True)] = None,
+    randomness: Annotated[float, Parameter(
+        "Randomness", "For patches and pixels: how far a match may be from the best. More gives variety and seams.",
+        minimum=0, maximum=1, advanced=True)] = 0.1,
+    seams: Annotated[Literal["cut", "feather"], Parameter(
+        "Seams", "For patches: join them along the least visible cut, or fade them into each other.",
+        advanced=True)] = "cut",
+    order: PixelOrder = "entropy",
+    sample_tiles: Annotated[bool, Parameter(
+        "The sample tiles", "The sample is seamless already, so copying may run over its edges.", advanced=True)] = False,
+    companions: Companions = None,
+    alpha: Alpha = None,
+    seed: Seed = 0,
+    progress: Progress = None,
+) -> Any:
+    """Grow a sample into any amount of texture.
+
+    `sample` is an image or a list of them, and `shape` is (rows, columns). Samples of different kinds are converted
+    to the richest. With `companions`, the result is a list: the texture, and then each companion made the same way.
+    With several samples, each companion is a list that has a picture for each.
+
+    >>> stripes = np.tile(np.uint8([0, 0, 255, 255]), (48, 12))
+    >>> texture = synthesize(stripes, (64, 128), tileable=True)
+    >>> texture.shape, round(texture.mean() / 255, 1)
+    ((64, 128), np.float64(0.5))
+    """
+    if shape[0] * shape[1] > MAX_OUTPUT_PIXELS:
+        raise InputError(f"shape is {size_text(shape)}; the limit is {MAX_OUTPUT_PIXELS // 10**6} megapixels.")
+    pictures = checked_samples(sample, "sample", alpha)
+    others, usable = _companions_of(pictures, companions), [visible_part(picture) for picture in pictures]
+    wrap_by = min(patch_size or 128, *pictures[0].shape) - 1 if sample_tiles else 0
+    main = Samples.of(pictures, usable, wrap_by)
+    projection = fit_projection(sample_of(*main.sheets[:2]))
+    guide, rng, wrap = project(main.sheets.pixels, projection), np.random.default_rng(seed), WRAPS[str(tileable)]
+    patch = _patch_size(guide, main.sheets.usable, pictures[0].shape, patch_size, shape, wrap, method)
+
+    with tracking.span(0, 0.75):
+        if method == "pixels" or not patch:
+            settings = pixelwise.Settings(order, 3 * randomness, PROBES[quality])
+            origins = pixelwise.resynthesize(np.zeros((*shape, LANES), np.uint8), np.ones(shape, bool), guide,
+                                             main.sheets.usable, wrap, None, settings, rng)
+        elif method == "optimize":
+            origins = patchmatch.synthesize(main.sheets, shape, patch, _OPTIMIZING[quality], rng)
+        else:
+            overlap = sampling.natural_overlap(patch, main.sheets.usable)
+            laying = sampling.Settings(patch, randomness, overlap=overlap, effort=_PATCH_EFFORTS[quality], black=projection.black)
+            quilt = sampling.synthesize(guide, main.sheets.usable, shape, wrap, laying, rng)
+            origins = quilt.origins
+    is_feathered, joins_later = seams == "feather" and method in ("auto", "patches") and patch, method == "optimize"
+
+    results, layouts = [], []
+    with tracking.span(0.75, 0.85 if joins_later else 1):
+        for number in tracking.steps(range(len(others) + 1)):
+            samples = Samples.of(others[number - 1], usable, wrap_by) if number else main
+            layouts.append(samples.layout)
+            results.append(samples.encoded(sampling.feather(quilt, samples.sheets.pixels)) if is_feathered
+                           else samples.blended(origins, (False, False) if joins_later else wrap, _STIFFNESS))
+    if joins_later:
+        with tracking.span(0.85, 1):
+            made = [Picture(result, each.has_alpha, False, "shape") for result, each in zip(results, layouts, strict=True)]
+            results = join_edges(made, wrap, patch // 3, quality, rng)
+    return one_or_all(layouts, results, companions)
+
+
+def _companions_of(pictures: list[Picture], companions: Sequence[Any] | None) -> list[list[Picture]]:
+    """For each companion, its picture beside each sample."""
+    if len(pictures) == 1 or not companions:
+        others = [[each] for each in pictures[0].companions(companions)]
+    elif all(isinstance(each, list | tuple) and len(each) == len(pictures) for each in companions):
+        columns = (picture.companions([each[number] for each in companions]) for number, picture in enumerate(pictures))
+        others = [list(row) for row in zip(*columns, strict=True)]
+    else:
+        raise InputError(f"each of the companions must be a list of {len(pictures)} pictures, one for each sample; "
+                         "or give one sample.")
+    for picture in (picture for row in others for picture in row):
+        picture.require_finite()
+    return others
+
+
+def _patch_size(guide: np.ndarray, usable: np.ndarray, first_shape: tuple[int, int], asked: int | None,
+                shape: tuple[int, int], wrap: tuple[bool, bool], method: str) -> int:
+    """0 where only single pixels can be copied."""
+    if method == "pixels":
+        return 0
+    first = np.s_[:first_shape[0], :first_shape[1]]
+    wanted = asked or sampling.natural_patch(guide[first][..., 0], usable[first])
+    room = min([length // 2 for length, wraps in zip(shape, wrap, strict=True) if wraps], default=wanted)
+    patch = sampling.fitting_patch(usable, min(wanted, room), 0 if asked else 0.15) if room >= sampling.SMALLEST_PATCH else 0
+    if not patch and method != "auto":
+        side = sampling.SMALLEST_PATCH
+        raise InputError(f'method "{method}" needs a sample with an opaque square of {side}×{side} pixels, and a '
+                         f'tileable shape of at least {2 * side}; use method "pixels".')
+    return patch
