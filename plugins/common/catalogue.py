@@ -48,6 +48,9 @@ class Tool:
             own = [FILL_SELECTION, USE_PATTERN]
         return own + [field for parameter in self.parameters for field in _fields(parameter)]
 
+    def fields_as_shown(self) -> list[Field]:
+        return sorted(self.fields(), key=lambda field: field.kind == "bool" and not field.advanced)
+
     def options(self, values: dict[str, Any]) -> dict[str, Any]:
         """From the form's values to the tool's arguments, without the layers."""
         options = {}

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 from gi.repository import Babl, Gegl, Gimp
 
 from ..common.catalogue import SAMPLE_VISIBLE, USE_PATTERN, Tool
+from ..common.installation import TexcoreError
 from ..common.tasks import Inputs, Rectangle, Source
 
 _BABL_TYPES = {"u8": "u8", "u16": "u16", "f32": "float"}
@@ -67,6 +68,8 @@ def inputs(tool: Tool, values: dict[str, Any], image: Gimp.Image, active: Gimp.D
 
 
 def _format_for(drawable: Gimp.Drawable, shared: Format) -> Format:
+    if not drawable.is_valid():
+        raise TexcoreError("A layer that was chosen no longer exists; choose another, or reset the dialog.")
     return shared if drawable.is_layer() and shared.like.is_layer() else Format.of(drawable)
 
 

@@ -7,7 +7,7 @@ from gi.repository import Gegl, Gimp
 
 from ..common.installation import TexcoreError
 from ..common.tasks import Piece, by_source, enclosing
-from .reading import bounds
+from .reading import Format, bounds
 
 
 def require_editable(drawable: Gimp.Drawable) -> None:
@@ -62,9 +62,9 @@ def _selecting_coverage(image: Gimp.Image, pieces: list[Piece]) -> Iterator[None
     layers, channels = image.get_selected_layers(), image.get_selected_channels()
     saved, coverage = Gimp.Selection.save(image), Gimp.Selection.save(image)
     try:
-        buffer = coverage.get_buffer()
+        buffer = coverage.get_buffer()  # in an 8-bit image it claims a curve, but its bytes are selected as they are
         for piece in pieces:
-            _set(buffer, piece, (0, 0), "Y u8", piece.coverage)
+            _set(buffer, piece, (0, 0), f"Y{Format.of(coverage).curve} u8", piece.coverage)
         buffer.flush()
         coverage.update(*enclosing([piece.box for piece in pieces]))
         _select(image, coverage)

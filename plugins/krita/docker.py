@@ -38,6 +38,7 @@ class TexcoreDocker(DockWidget):
             return
         self.previewing, self.applying = Runner(self), Runner(self)
         self._seen: Any = None  # the selection when it was last acted on
+        self._applied: set[Any] = {()}  # undo brings old selections back, and they must not be removed again
         self._preview_is_stale = True
         self._build()
         for runner in (self.previewing, self.applying):
@@ -50,7 +51,7 @@ class TexcoreDocker(DockWidget):
 
     def canvasChanged(self, canvas: Any) -> None:
         if self.forms:
-            self._seen, self._preview_is_stale = None, True
+            self._seen, self._applied, self._preview_is_stale = None, {()}, True
 
     @property
     def form(self) -> Form:
@@ -70,6 +71,7 @@ class TexcoreDocker(DockWidget):
         document, values = Krita.instance().activeDocument(), form.values()
         active = document.activeNode() if document else None
         self._preview_is_stale = False
+        self._applied.add(_selection_mark(document))
         self.applying.start(lambda: self._task(form, values, document, 0),
                             lambda pieces: documents.place(form.tool, values, document, active, pieces),
                             lambda: documents.is_open(document))
@@ -135,7 +137,7 @@ class TexcoreDocker(DockWidget):
         document = Krita.instance().activeDocument()
         selection, seen = _selection_mark(document), self._seen
         self._seen = selection
-        if selection != seen and seen is not None and selection and self.automatic.isChecked():
+        if selection != seen and seen is not None and selection not in self._applied and self.automatic.isChecked():
             self.apply(self.form)
         elif is_shown and (selection != seen or self._preview_is_stale):
             self._preview_is_stale = False
@@ -174,7 +176,7 @@ def _selection_mark(document: Any) -> tuple[Any, ...]:
         return ()
     x, y, width, height = box
     selection = document.selection()
-    return box, [zlib.crc32(bytes(selection.pixelData(x, y + height * row // 16, width, 1))) for row in range(16)]
+    return box, *(zlib.crc32(bytes(selection.pixelData(x, y + height * row // 16, width, 1))) for row in range(16))
 
 
 def _column(*widgets: Any) -> Any:

@@ -49,9 +49,9 @@ class Form(QtWidgets.QWidget):
         self.tool = tool
         self.widgets: dict[str, Any] = {}
         self._readers: dict[str, Callable[[], Any]] = {}
-        self._fields = [field for field in tool.fields() if field is not NEW_LAYER]  # here it always is one
+        self._fields = [field for field in tool.fields_as_shown() if field is not NEW_LAYER]  # here it always is one
         main, more = QtWidgets.QFormLayout(self), QtWidgets.QFormLayout(QtWidgets.QWidget(self))
-        for field in sorted(self._fields, key=lambda field: field.kind == "bool"):
+        for field in self._fields:
             # Each result is a layer of its own, which the next run has to see.
             value = saved.get(field.name, True if field is SAMPLE_VISIBLE else field.default)
             widget, signal, self._readers[field.name] = self._build(field, value)

@@ -55,6 +55,15 @@ def screen(user):
             yield Screen(variables)
 
 
+@pytest.fixture(autouse=True)
+def last_sight(request):
+    """What the screen showed when the latest test ended, for finding out why one failed."""
+    screen = request.getfixturevalue("screen") if {"krita", "gimp_window"} & set(request.fixturenames) else None
+    yield
+    if screen:
+        screen.photograph("last")
+
+
 def start_gimp(variables, program, *flags):
     profile = next(Path(variables["HOME"], ".config/GIMP").glob("3.*"))
     version = subprocess.check_output(["gimp", "--version"], text=True).split()[-1]

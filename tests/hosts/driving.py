@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 
-def wait_until(condition, seconds=60):
+def wait_until(condition, seconds=40):
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, f"still waiting for {condition}"
@@ -77,7 +77,7 @@ class Host:
 
         wait_until(is_resting)
 
-    def send(self, name, *arguments, **options):
+    def send(self, name, /, *arguments, **options):
         self._connection.send((name, arguments, options))
 
     def answer(self):
@@ -112,8 +112,8 @@ class Screen:
         return subprocess.run(["xdotool", *map(str, words)], env=self.variables, capture_output=True, text=True,
                               timeout=30).stdout.strip()
 
-    def window(self, title):
-        return self.do("search", "--onlyvisible", "--name", title).partition("\n")[0]
+    def window(self, pattern, by="--name"):
+        return self.do("search", "--onlyvisible", by, pattern).partition("\n")[0]
 
     def click(self, x, y):
         self.do("mousemove", x, y, "sleep", 0.1, "click", 1)

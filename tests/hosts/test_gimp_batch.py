@@ -81,6 +81,7 @@ def test_a_feathered_selection_is_blended_once(gimp, options):
     image, layer = open_photo(gimp, pixels, MASK * (128 / 255))
     assert gimp.run("texcore-heal", image, layer, **options) is None
     assert set(unpacked(gimp.visible(image))[MASK].flat) <= {187, 188, 189}  # half of white, in linear light
+    np.testing.assert_array_equal(unpacked(gimp.selection(image))[..., 0], MASK * 128)
 
 
 def test_growing_reaches_past_the_selection_and_leaves_it_as_it_was(gimp):
@@ -132,7 +133,7 @@ def test_masks_and_channels_are_healed(gimp, kind):
     grey = photo()[..., 1]
     target = gimp.add_mask(layer, packed(grey)) if kind == "mask" else gimp.add_channel(image, packed(grey))
     assert gimp.run("texcore-heal", image, target) is None
-    np.testing.assert_array_equal(unpacked(gimp.pixels(target, "Y u8"))[..., 0], texcore.heal(grey, MASK))
+    np.testing.assert_array_equal(unpacked(gimp.pixels(target, "Y u8" if kind == "mask" else "Y' u8"))[..., 0], texcore.heal(grey, MASK))
 
 
 def test_says_why_it_cannot(gimp):

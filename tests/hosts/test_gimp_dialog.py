@@ -16,7 +16,7 @@ def scene(gimp_window, screen):
     image = gimp_window.show(str(SAMPLES / "conifer.jpg"))
     gimp_window.select(image, packed(MASK * np.uint8(255)))
     gimp_window.redraw()
-    screen.do("windowactivate", "--sync", wait_until(lambda: screen.window(rf"conifer.*-{image}\.0")))
+    screen.do("windowactivate", "--sync", wait_until(lambda: screen.window("gimp", "--class")))
     time.sleep(1)
     [layer] = gimp_window.layers(image)
     return image, lambda: unpacked(gimp_window.pixels(layer))

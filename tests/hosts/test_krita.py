@@ -130,9 +130,10 @@ def test_each_new_selection_is_removed_once(krita, screen):
         screen.do("mousemove", x, 500, "sleep", 0.5, "mousedown", 1, "sleep", 0.2, "mousemove", x + 20, 520, "sleep", 0.2,
                   "mousemove", x + 50, 550, "sleep", 0.2, "mouseup", 1)
         wait_until(lambda count=count: len(krita.layers()) == count)
-    krita.trigger("edit_undo")
-    time.sleep(1)
-    assert len(krita.layers()) == 2
+    for _ in ("the second result", "the second selection"):
+        krita.trigger("edit_undo")
+        time.sleep(1)
+        assert len(krita.layers()) == 2
 
 
 def test_nothing_selected_is_explained(krita):

@@ -38,10 +38,9 @@ class Recipe(NamedTuple):
     transforms: Sequence[np.ndarray] = ()
 
 
-MARGIN=[2.15,75]
 def margin_for(depth: float) -> int:
     """How far round a hole of this depth sources are looked for."""
-    return int(MARGIN[0] * depth + MARGIN[1])
+    return int(2 * depth + 78)
 
 
 def fill_holes(pictures: Sequence[Picture], mask: Mask, source: Mask | None, recipe: Recipe) -> list[np.ndarray]:

@@ -59,7 +59,7 @@ def add_mask(layer, packet):
 def add_channel(image, packet):
     channel = Gimp.Channel.new(picture(image), "Channel", *packet[:2], 50, Gegl.Color.new("black"))
     picture(image).insert_channel(channel, None, 0)
-    _put(channel, packet, "Y u8")
+    _put(channel, packet, "Y' u8" if "'" in Babl.get_name(channel.get_format()) else "Y u8")
     return channel.get_id()
 
 
@@ -107,6 +107,7 @@ def make_indexed(image):
 
 def show(path):
     image = Gimp.file_load(Gimp.RunMode.NONINTERACTIVE, Gio.File.new_for_path(path))
+    image.undo_enable()
     Gimp.Display.new(image)
     return image.get_id()
 

@@ -10,40 +10,40 @@ class Settings(NamedTuple):
 
     top_depth: float = 2.6  # the pyramid ends before the hole is shallower than this
     min_sources: int = 28  # or has fewer patches than this to copy
-    leniency: float = 0.31  # the share of a source patch that may be unusable on the starts' levels
+    leniency: float = 0.17  # the share of a source patch that may be unusable on the starts' levels
     stagger: float = 2.0  # the starts begin at up to this many levels below the coarsest
-    merit: float = 2.0  # how strongly a start that fits well in some place outweighs the others there
+    merit: float = 2.3  # how strongly a start that fits well in some place outweighs the others there
     kinship: float = 4.0  # how much coarse sources that are unlike the hole's rim are avoided
-    starts: int = 5  # independent fills of the coarse levels, whose mean goes on
+    starts: int = 4  # independent fills of the coarse levels, whose mean goes on
     start_depth: float = 25.0  # they are merged before the hole is deeper than this
-    first_passes: int = 11
-    coarse_passes: int = 10
-    middle_passes: int = 2
-    fine_passes: int = 3
+    first_passes: int = 9
+    coarse_passes: int = 9
+    middle_passes: int = 3
+    fine_passes: int = 2
     sparse_levels: int = 1  # so many of the finest levels have a patch every 4 pixels, not every 2
     first_trust: int = 1
-    trust: tuple[float, float] = (3.3, 2.7)
-    near_tries: tuple[float, float] = (6.6, 3.8)
-    far_tries: tuple[float, float] = (3.9, 0.0)
-    refine_tries: tuple[float, float] = (3.2, 6.0)
-    vertical_stretch: float = 1.1
-    distance_cost: tuple[float, float] = (0.64, 0.76)
-    seam_cost: tuple[float, float] = (0.035, 0.1)
-    reuse_cost: tuple[float, float] = (0.14, 0.031)
-    noise: tuple[float, float] = (12.0, 10.0)
-    contrast: tuple[float, float] = (0.3, 0.4)
-    forgiveness: tuple[float, float] = (0.52, 0.36)
-    adaptation: tuple[float, float] = (0.97, 0.98)
-    max_shift: tuple[float, float] = (21.0, 40.0)
-    roughness_adaptation: tuple[float, float] = (0.34, 0.25)
-    selectivity: tuple[float, float] = (0.73, 0.39)
-    rim_weight: tuple[float, float] = (1.0, 2.1)
-    window: tuple[float, float] = (3.1, 2.0)  # the deviation of the bell that weights a patch's vote
-    roughness_gain: tuple[float, float] = (9.2, 6.3)
-    roughness_memory: float = 0.36
+    trust: tuple[float, float] = (2, 2)
+    near_tries: tuple[float, float] = (4, 5)
+    far_tries: tuple[float, float] = (5, 0)
+    refine_tries: tuple[float, float] = (3.5, 6)
+    vertical_stretch: float = 1.4
+    distance_cost: tuple[float, float] = (0.35, 1.3)
+    seam_cost: tuple[float, float] = (0.043, 0.1)
+    reuse_cost: tuple[float, float] = (0.16, 0.06)
+    noise: tuple[float, float] = (4.9, 10.0)
+    contrast: tuple[float, float] = (0.6, 0.55)
+    forgiveness: tuple[float, float] = (0.71, 0.51)
+    adaptation: tuple[float, float] = (0.98, 0.98)
+    max_shift: tuple[float, float] = (22.0, 40.0)
+    roughness_adaptation: tuple[float, float] = (0.31, 0.26)
+    selectivity: tuple[float, float] = (0.83, 0.47)
+    rim_weight: tuple[float, float] = (2.2, 4.1)
+    window: tuple[float, float] = (2.9, 2.5)  # the deviation of the bell that weights a patch's vote
+    roughness_gain: tuple[float, float] = (8.6, 6.2)
+    roughness_memory: float = 0.5
     chroma: float = 1.7
-    max_gain: float = 1.7
-    stiffness: float = 0.058
+    max_gain: float = 2.4
+    stiffness: float = 0.051
     even_use: bool = False  # count a source as reused only beyond its fair share of a large target
 
 
@@ -55,9 +55,10 @@ SYNTHESIS = Settings(
     roughness_adaptation=(0.0, 0.0))
 
 PRESETS = {
-    "fast": Settings(starts=2),
+    "fast": Settings(starts=2, stagger=0.0, first_passes=6, coarse_passes=4, middle_passes=2, fine_passes=1,
+                     near_tries=(4, 2), refine_tries=(3, 4)),
     "balanced": Settings(),
-    "best": Settings(starts=16, sparse_levels=0),
+    "best": Settings(starts=14, first_passes=14, coarse_passes=14, middle_passes=6, fine_passes=5, near_tries=(8, 8)),
 }
 
 

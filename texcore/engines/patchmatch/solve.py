@@ -21,6 +21,8 @@ from .passes import Estimate, descend, finish, refine, repaint
 from .schedule import Settings
 from .stages import Stage, build_stages, merge_level
 
+_DISMISSAL = 12
+
 
 def fill(image: np.ndarray, hole: np.ndarray, sheets: Sheets, depth: float, settings: Settings,
          rng: np.random.Generator) -> tuple[Mosaic, np.ndarray]:
@@ -83,12 +85,17 @@ def _lay_out(stages: list[Stage], settings: Settings, rng: np.random.Generator) 
 def _merge(stage: Stage, starts: list[Estimate], merit: float) -> Estimate:
     """The starts' mean, weighted by how well each fits nearby, with the matches of the start most like it."""
     grid = stage.grid
+    if not len(grid.places):  # specks, too small to show on this level
+        return starts[0]
     y, x = positions(grid.hole).T
     rows, columns = (np.clip(along // 2, 0, side - 1) for along, side in zip((y, x), grid.slots.shape, strict=True))
     errors = np.zeros((len(starts), *grid.slots.shape), np.float32)
     errors[:, grid.places[:, 0] + 1, grid.places[:, 1] + 1] = [start.matches.errors for start in starts]
     errors = ndimage.uniform_filter(errors, (1, 9, 9))[:, rows, columns, None]
     weights = (errors.min(axis=0) / errors) ** np.float32(merit)
+    # A start that fits worse all over has a wrong layout, and would only smear the others' edges.
+    overall = np.exp([np.log(start.matches.errors).mean() for start in starts])
+    weights *= (overall.min() / overall)[:, None, None] ** _DISMISSAL
     fills = np.array([start.guide[y, x] for start in starts], np.float32)
     mean = (fills * weights).sum(axis=0) / weights.sum(axis=0)
     stage.level.guide[y, x] = mean + 0.5
