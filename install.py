@@ -19,10 +19,14 @@ def parse_flags() -> tuple[argparse.Namespace, list[str]]:
     actions = parser.add_mutually_exclusive_group()
     actions.add_argument("--check", action="store_true", help="say what is installed and whether it works")
     actions.add_argument("--uninstall", action="store_true", help="remove everything that the installer added")
-    actions.add_argument("--demo", action="store_true",
-                         help="heal the bundled photo, from an environment in this folder; installs nothing elsewhere")
-    actions.add_argument("--test", action="store_true",
-                         help="run the tests from that environment; further arguments go to pytest")
+    actions.add_argument(
+        "--demo",
+        action="store_true",
+        help="heal the bundled photo, from an environment in this folder; installs nothing elsewhere",
+    )
+    actions.add_argument(
+        "--test", action="store_true", help="run the tests from that environment; further arguments go to pytest"
+    )
     flags, rest = parser.parse_known_args()
     return (flags, rest) if flags.test else (parser.parse_args(), [])
 
@@ -32,8 +36,11 @@ def rerun_with_newer_python() -> int:
         python = shutil.which(f"python3.{minor}")
         if python and subprocess.run([python, "-V"], capture_output=True).returncode == 0:
             return subprocess.call([python, __file__, *sys.argv[1:]])
-    print(f"Texcore needs Python {'.'.join(map(str, OLDEST_PYTHON))} or later, and this is {sys.version.split()[0]}. "
-          "Install a newer one from python.org or your system's packages.", file=sys.stderr)
+    print(
+        f"Texcore needs Python {'.'.join(map(str, OLDEST_PYTHON))} or later, and this is {sys.version.split()[0]}. "
+        "Install a newer one from python.org or your system's packages.",
+        file=sys.stderr,
+    )
     return 1
 
 

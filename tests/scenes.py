@@ -17,18 +17,20 @@ def landscape():
 
 def photo(rows=160, columns=200):
     """Forest above grass, with real grain."""
-    return landscape()[600:600 + rows, 200:200 + columns].copy()
+    return landscape()[600 : 600 + rows, 200 : 200 + columns].copy()
 
 
 def box_mask(shape, top=60, left=80, rows=30, columns=40):
     mask = np.zeros(shape[:2], bool)
-    mask[top:top + rows, left:left + columns] = True
+    mask[top : top + rows, left : left + columns] = True
     return mask
 
 
 def with_alpha(pixels, alpha=None):
     opaque = np.iinfo(pixels.dtype).max if pixels.dtype.kind == "u" else 1
-    return np.dstack([pixels, np.broadcast_to(opaque if alpha is None else alpha, pixels.shape[:2]).astype(pixels.dtype)])
+    return np.dstack(
+        [pixels, np.broadcast_to(opaque if alpha is None else alpha, pixels.shape[:2]).astype(pixels.dtype)]
+    )
 
 
 def as_dtype(pixels, dtype):

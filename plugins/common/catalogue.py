@@ -23,13 +23,24 @@ class Field:
     choices: tuple[str, ...] = ()
 
 
-SAMPLE_VISIBLE = Field("sample-visible", "Sample all visible layers",
-                       "Work from the image as it is shown, not from the active layer alone.", "bool", False)
+SAMPLE_VISIBLE = Field(
+    "sample-visible",
+    "Sample all visible layers",
+    "Work from the image as it is shown, not from the active layer alone.",
+    "bool",
+    False,
+)
 NEW_LAYER = Field("new-layer", "Result on a new layer", "Leave the active layer as it is.", "bool", False)
-FILL_SELECTION = Field("fill-selection", "Fill the selection",
-                       "Fill the selection of this image instead of making a new image.", "bool", False)
-USE_PATTERN = Field("use-pattern", "Use the current pattern", "Take the current pattern instead of a layer.", "bool",
-                    False)
+FILL_SELECTION = Field(
+    "fill-selection",
+    "Fill the selection",
+    "Fill the selection of this image instead of making a new image.",
+    "bool",
+    False,
+)
+USE_PATTERN = Field(
+    "use-pattern", "Use the current pattern", "Take the current pattern instead of a layer.", "bool", False
+)
 
 
 class Tool:
@@ -65,8 +76,10 @@ class Tool:
 
     def layers(self, values: dict[str, Any], active: Any) -> dict[str, list[Any]]:
         """The layers chosen for each parameter. The first picture is `active` unless another was chosen."""
-        chosen = {parameter["name"]: [values[field.name] for field in _fields(parameter) if field.kind == "layer"]
-                  for parameter in self.parameters}
+        chosen = {
+            parameter["name"]: [values[field.name] for field in _fields(parameter) if field.kind == "layer"]
+            for parameter in self.parameters
+        }
         first = chosen[self.parameters[0]["name"]]
         if not first or first[0] is None or values.get(USE_PATTERN.name):
             first[:1] = [active]
@@ -85,15 +98,29 @@ def _fields(parameter: dict[str, Any]) -> Iterator[Field]:
     kind, name = parameter["kind"], parameter["name"].replace("_", "-")
     default = parameter["suggested"] if parameter["default"] is None else parameter["default"]
     maximum = parameter["maximum"] and min(parameter["maximum"], _LARGEST_INT)
-    field = Field(name, parameter["label"], parameter["help"], kind, default, parameter["advanced"],
-                  parameter["minimum"], maximum, tuple(parameter["choices"]))
+    field = Field(
+        name,
+        parameter["label"],
+        parameter["help"],
+        kind,
+        default,
+        parameter["advanced"],
+        parameter["minimum"],
+        maximum,
+        tuple(parameter["choices"]),
+    )
     if kind in ("int", "float", "ints", "size") and default is None:
         field = replace(field, default=0, minimum=0, help=f"{field.help} 0 is automatic.")
     if kind in ("picture", "mask"):
         yield replace(field, kind="layer")
         for number in range(2, parameter["most"] + 1):
-            yield replace(field, kind="layer", name=f"{name}-{number}", label=f"{field.label} {number}",
-                          advanced=field.advanced or number > parameter["least"])
+            yield replace(
+                field,
+                kind="layer",
+                name=f"{name}-{number}",
+                label=f"{field.label} {number}",
+                advanced=field.advanced or number > parameter["least"],
+            )
     elif kind in ("ints", "size"):
         parts = list(zip(parameter["parts"], default or [0] * len(parameter["parts"]), strict=True))
         for part, value in parts[::-1] if kind == "size" else parts:

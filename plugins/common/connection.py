@@ -30,7 +30,9 @@ def send(connection: Any, header: dict[str, Any], buffers: Sequence[bytes] = ())
 
 def receive(connection: Any) -> tuple[dict[str, Any], list[bytes]]:
     header = json.loads(connection.recv_bytes(_CHUNK))
-    return header, [b"".join(connection.recv_bytes(_CHUNK) for _ in range(0, size, _CHUNK)) for size in header["buffers"]]
+    return header, [
+        b"".join(connection.recv_bytes(_CHUNK) for _ in range(0, size, _CHUNK)) for size in header["buffers"]
+    ]
 
 
 def connect(host_process: int, is_cancelled: Callable[[], bool]) -> Any:
@@ -86,8 +88,15 @@ def _start(python: str, address: str, host_process: int, log: str) -> "subproces
     command = [python, "-I", "-X", "utf8", "-m", "texcore.worker", "serve", address, str(host_process)]
     try:
         with open(log, "wb") as output:
-            return subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output, stderr=output, env=environment,
-                                    cwd=os.path.dirname(log), start_new_session=True,
-                                    creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0))
+            return subprocess.Popen(
+                command,
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=output,
+                env=environment,
+                cwd=os.path.dirname(log),
+                start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
     except OSError as error:
         raise installation.broken(f"{python} cannot be run ({error.strerror})") from error

@@ -13,8 +13,10 @@ class TexcoreError(Exception):
 
 
 def broken(cause: str) -> TexcoreError:
-    return TexcoreError(f"Texcore's installation is damaged: {cause}.\n"
-                        "To repair it, run “python3 install.py” again in a copy of Texcore.")
+    return TexcoreError(
+        f"Texcore's installation is damaged: {cause}.\n"
+        "To repair it, run “python3 install.py” again in a copy of Texcore."
+    )
 
 
 def read() -> dict[str, Any]:

@@ -13,8 +13,11 @@ _WALL = 200
 def main() -> None:
     def wall_with_spot(box: Rectangle) -> bytes:
         x, y, width, height = box
-        return bytes(0 if 20 <= row < 28 and 20 <= column < 28 else _WALL
-                     for row in range(y, y + height) for column in range(x, x + width))
+        return bytes(
+            0 if 20 <= row < 28 and 20 <= column < 28 else _WALL
+            for row in range(y, y + height)
+            for column in range(x, x + width)
+        )
 
     wall = Source(None, (0, 0, 48, 48), "u8", "grey", False, wall_with_spot)
     spot = Source(None, (20, 20, 8, 8), "u8", "grey", False, lambda box: b"\xff" * (box[2] * box[3]))

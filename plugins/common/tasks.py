@@ -46,15 +46,26 @@ class Inputs(NamedTuple):
 
 
 class Task:
-    def __init__(self, tool: Tool, values: dict[str, Any], inputs: Inputs, host_process: int, *,
-                 new_layer: bool = False, preview_size: int = 0) -> None:
+    def __init__(
+        self,
+        tool: Tool,
+        values: dict[str, Any],
+        inputs: Inputs,
+        host_process: int,
+        *,
+        new_layer: bool = False,
+        preview_size: int = 0,
+    ) -> None:
         self.fraction = 0.0
         self._sources: list[Source] = []
         self._errands: queue.Queue[Callable[[], None]] = queue.Queue()
         self._cancelled = threading.Event()
         self._outcome: list[Piece] | Preview | TexcoreError | None = None
         request = {
-            "tool": tool.name, "options": tool.options(values), "preview": preview_size, "new_layer": new_layer,
+            "tool": tool.name,
+            "options": tool.options(values),
+            "preview": preview_size,
+            "new_layer": new_layer,
             "fill_selection": bool(values.get(FILL_SELECTION.name)),
             "layers": {name: [self._describe(each) for each in sources] for name, sources in inputs.layers.items()},
             "selection": inputs.selection and self._describe(inputs.selection),
@@ -74,8 +85,14 @@ class Task:
 
     def _describe(self, source: Source) -> dict[str, Any]:
         self._sources.append(source)
-        return {"number": len(self._sources) - 1, "box": source.box, "depth": source.depth, "model": source.model,
-                "alpha": source.alpha, "linear": source.linear}
+        return {
+            "number": len(self._sources) - 1,
+            "box": source.box,
+            "depth": source.depth,
+            "model": source.model,
+            "alpha": source.alpha,
+            "linear": source.linear,
+        }
 
     def _run(self, request: dict[str, Any], host_process: int) -> None:
         outcome: Any
@@ -85,8 +102,10 @@ class Task:
         except TexcoreError as error:
             outcome = error
         except (OSError, EOFError):
-            outcome = TexcoreError("Texcore's worker stopped, perhaps for lack of memory. The image is unchanged; "
-                                   "try again, or on a smaller area.")
+            outcome = TexcoreError(
+                "Texcore's worker stopped, perhaps for lack of memory. The image is unchanged; "
+                "try again, or on a smaller area."
+            )
         except Exception as error:  # whatever happens, the host must not be left waiting
             outcome = TexcoreError(f"Texcore failed: {error!r}. The image is unchanged.")
         self._errands.put(lambda: setattr(self, "_outcome", outcome))
@@ -104,9 +123,16 @@ class Task:
             elif header["type"] == "preview":
                 return Preview(*header["size"], *buffers)
             elif header["type"] == "done":
-                return [Piece(self._sources[piece["number"]], tuple(piece["box"]), pixels, coverage,
-                              piece["follows_selection"])
-                        for piece, pixels, coverage in zip(header["pieces"], buffers[::2], buffers[1::2], strict=True)]
+                return [
+                    Piece(
+                        self._sources[piece["number"]],
+                        tuple(piece["box"]),
+                        pixels,
+                        coverage,
+                        piece["follows_selection"],
+                    )
+                    for piece, pixels, coverage in zip(header["pieces"], buffers[::2], buffers[1::2], strict=True)
+                ]
             elif header["type"] == "refused":
                 raise TexcoreError(header["message"][:1].upper() + header["message"][1:])
             else:

@@ -25,7 +25,9 @@ def ask(procedure: Gimp.Procedure, config: Gimp.ProcedureConfig, tool: Tool, sta
     fields = tool.fields_as_shown()
     form = dialog.fill_box("texcore-main", [field.name for field in fields if not field.advanced])
     more = Gtk.Expander(label="_More options", use_underline=True, margin_top=8)
-    scrolled = Gtk.ScrolledWindow(hscrollbar_policy=Gtk.PolicyType.NEVER, overlay_scrolling=False, min_content_height=280)
+    scrolled = Gtk.ScrolledWindow(
+        hscrollbar_policy=Gtk.PolicyType.NEVER, overlay_scrolling=False, min_content_height=280
+    )
     scrolled.add(dialog.fill_box("texcore-more", [field.name for field in fields if field.advanced]))
     more.add(scrolled)
     form.pack_start(more, False, False, 0)
@@ -100,5 +102,8 @@ class _PreviewPane(Gtk.Box):
             self._picture.clear()
             return
         pixels = GLib.Bytes.new(shown.before if self._original.get_active() else shown.after)
-        self._picture.set_from_pixbuf(GdkPixbuf.Pixbuf.new_from_bytes(
-            pixels, GdkPixbuf.Colorspace.RGB, False, 8, shown.width, shown.height, shown.width * 3))
+        self._picture.set_from_pixbuf(
+            GdkPixbuf.Pixbuf.new_from_bytes(
+                pixels, GdkPixbuf.Colorspace.RGB, False, 8, shown.width, shown.height, shown.width * 3
+            )
+        )

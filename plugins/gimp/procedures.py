@@ -41,14 +41,16 @@ def create(plug_in: Gimp.PlugIn, name: str) -> Gimp.Procedure:
     for field in tool.fields():
         _add_argument(procedure, field)
     if not tool.edits:
-        procedure.add_image_return_value("image", "Image", "The image that holds the result", True,
-                                         GObject.ParamFlags.READWRITE)
+        procedure.add_image_return_value(
+            "image", "Image", "The image that holds the result", True, GObject.ParamFlags.READWRITE
+        )
     return procedure
 
 
 def _explaining(plug_in: Gimp.PlugIn, name: str, message: str) -> Gimp.Procedure:
-    procedure = Gimp.ImageProcedure.new(plug_in, name, Gimp.PDBProcType.PLUGIN,
-                                        lambda procedure, *_: _failure(procedure, message), None)
+    procedure = Gimp.ImageProcedure.new(
+        plug_in, name, Gimp.PDBProcType.PLUGIN, lambda procedure, *_: _failure(procedure, message), None
+    )
     procedure.set_menu_label("Repair Texcore...")
     procedure.add_menu_path(_MENU)
     return procedure
@@ -68,16 +70,23 @@ def _add_argument(procedure: Gimp.Procedure, field: Field) -> None:
     elif field.kind == "file":
         details = (Gimp.FileChooserAction.OPEN, True, None)
     kind = {"bool": "boolean", "float": "double", "layer": "drawable"}.get(field.kind, field.kind)
-    getattr(procedure, f"add_{kind}_argument")(field.name, field.label, field.help, *details,
-                                               GObject.ParamFlags.READWRITE)
+    getattr(procedure, f"add_{kind}_argument")(
+        field.name, field.label, field.help, *details, GObject.ParamFlags.READWRITE
+    )
 
 
 def _failure(procedure: Gimp.Procedure, message: str) -> Gimp.ValueArray:
     return procedure.new_return_values(Gimp.PDBStatusType.EXECUTION_ERROR, GLib.Error(message))
 
 
-def _run(procedure: Gimp.Procedure, mode: Gimp.RunMode, image: Gimp.Image, drawables: list[Gimp.Drawable],
-         config: Gimp.ProcedureConfig, tool: Tool) -> Gimp.ValueArray:
+def _run(
+    procedure: Gimp.Procedure,
+    mode: Gimp.RunMode,
+    image: Gimp.Image,
+    drawables: list[Gimp.Drawable],
+    config: Gimp.ProcedureConfig,
+    tool: Tool,
+) -> Gimp.ValueArray:
     if len(drawables) != 1:
         return _failure(procedure, f"{tool.label} works on one layer at a time, not on {len(drawables)}.")
     Babl.init()
@@ -86,16 +95,25 @@ def _run(procedure: Gimp.Procedure, mode: Gimp.RunMode, image: Gimp.Image, drawa
 
     def form_values() -> dict[str, Any]:
         values = {field.name: config.get_property(field.name) for field in tool.fields()}
-        return values | {field.name: values[field.name] and values[field.name].get_path()
-                         for field in tool.fields() if field.kind == "file"}
+        return values | {
+            field.name: values[field.name] and values[field.name].get_path()
+            for field in tool.fields()
+            if field.kind == "file"
+        }
 
     def start(preview_size: int = 0) -> Task:
         values = form_values()
         if tool.edits and not values[NEW_LAYER.name]:
             writing.require_editable(drawable)
         as_layer = not tool.edits or values[NEW_LAYER.name]
-        return Task(tool, values, reading.inputs(tool, values, image, drawable), os.getppid(), new_layer=as_layer,
-                    preview_size=preview_size)
+        return Task(
+            tool,
+            values,
+            reading.inputs(tool, values, image, drawable),
+            os.getppid(),
+            new_layer=as_layer,
+            preview_size=preview_size,
+        )
 
     try:
         if mode == Gimp.RunMode.INTERACTIVE:

@@ -62,8 +62,12 @@ def inputs(tool: Tool, values: dict[str, Any], image: Gimp.Image, active: Gimp.D
         first = _visible(image, active, shared)
     else:
         first = _drawable(active, shared, with_alpha)
-    layers = {name: [each if isinstance(each, Source) else _drawable(each, _format_for(each, shared), True) for each in chosen]
-              for name, chosen in tool.layers(values, first).items()}
+    layers = {
+        name: [
+            each if isinstance(each, Source) else _drawable(each, _format_for(each, shared), True) for each in chosen
+        ]
+        for name, chosen in tool.layers(values, first).items()
+    }
     return Inputs(layers, _selection(image))
 
 
@@ -105,5 +109,11 @@ def _selection(image: Gimp.Image) -> Source | None:
     _, exists, left, top, right, bottom = Gimp.Selection.bounds(image)
     if not exists:
         return None
-    return Source(None, (left, top, right - left, bottom - top), "u8", "grey", False,
-                  lambda part: _get(image.get_selection().get_buffer(), part, (0, 0), "Y u8"))
+    return Source(
+        None,
+        (left, top, right - left, bottom - top),
+        "u8",
+        "grey",
+        False,
+        lambda part: _get(image.get_selection().get_buffer(), part, (0, 0), "Y u8"),
+    )

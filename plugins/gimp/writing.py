@@ -118,8 +118,11 @@ def _layer_name(label: str, pieces: list[Piece], number: int) -> str:
 
 def _layer_from(image: Gimp.Image, pieces: list[Piece], name: str) -> Gimp.Layer:
     box = enclosing([piece.box for piece in pieces])
-    kind = {Gimp.ImageBaseType.RGB: Gimp.ImageType.RGBA_IMAGE, Gimp.ImageBaseType.GRAY: Gimp.ImageType.GRAYA_IMAGE,
-            Gimp.ImageBaseType.INDEXED: Gimp.ImageType.INDEXEDA_IMAGE}[image.get_base_type()]
+    kind = {
+        Gimp.ImageBaseType.RGB: Gimp.ImageType.RGBA_IMAGE,
+        Gimp.ImageBaseType.GRAY: Gimp.ImageType.GRAYA_IMAGE,
+        Gimp.ImageBaseType.INDEXED: Gimp.ImageType.INDEXEDA_IMAGE,
+    }[image.get_base_type()]
     layer = Gimp.Layer.new(image, name, box[2], box[3], kind, 100.0, Gimp.LayerMode.NORMAL)
     layer.set_offsets(box[0], box[1])
     buffer = layer.get_buffer()

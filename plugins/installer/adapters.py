@@ -33,8 +33,12 @@ def place_gimp(changes: Changes, checkout: Path, profile: GimpProfile, installat
     if profile.command and not profile.folder.exists() and any(profile.folder.parent.glob("[23].*")):
         # GIMP carries older settings over only if it makes the folder itself.
         with suppress(OSError, subprocess.TimeoutExpired):
-            subprocess.run([*profile.command, "-i", "-d", "-f", "--quit"], capture_output=True, timeout=180,
-                           stdin=subprocess.DEVNULL)
+            subprocess.run(
+                [*profile.command, "-i", "-d", "-f", "--quit"],
+                capture_output=True,
+                timeout=180,
+                stdin=subprocess.DEVNULL,
+            )
     folder = changes.claim(profile.folder / "plug-ins/texcore")
     _copy_package(checkout, "gimp", folder / PACKAGE, installation)
     script = (folder / PACKAGE / "gimp/main.py").replace(folder / "texcore.py")

@@ -52,6 +52,9 @@ def _checks(record: Record) -> Iterator[tuple[str, Callable[[], object]]]:
         runs = os.access(gimp.folder / "plug-ins/texcore/texcore.py", os.X_OK)
         yield f"GIMP {gimp.folder}", partial(_require, runs, "the plug-in is missing or not executable")
     for krita in hosts.krita:
-        yield f"Krita {krita.settings}", partial(_require, kritarc.is_enabled(krita.settings), "the plug-in is not enabled")
+        yield (
+            f"Krita {krita.settings}",
+            partial(_require, kritarc.is_enabled(krita.settings), "the plug-in is not enabled"),
+        )
     for flatpak in hosts.flatpaks:
         yield f"Flatpak {flatpak}", partial(_require, flatpak in environments, "it has no environment")

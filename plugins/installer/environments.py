@@ -12,10 +12,15 @@ class InstallError(Exception):
 
 
 def run(*command: str | Path, doing: str) -> str:
-    variables = {key: value for key, value in os.environ.items()
-                 if key not in ("PYTHONHOME", "PYTHONPATH", "PIP_USER", "PIP_TARGET", "PIP_PREFIX", "NUMBA_CACHE_DIR")}
+    variables = {
+        key: value
+        for key, value in os.environ.items()
+        if key not in ("PYTHONHOME", "PYTHONPATH", "PIP_USER", "PIP_TARGET", "PIP_PREFIX", "NUMBA_CACHE_DIR")
+    }
     try:
-        done = subprocess.run(command, capture_output=True, stdin=subprocess.DEVNULL, env=variables | {"PYTHONUTF8": "1"})
+        done = subprocess.run(
+            command, capture_output=True, stdin=subprocess.DEVNULL, env=variables | {"PYTHONUTF8": "1"}
+        )
     except OSError as error:
         raise InstallError(f"{doing} failed: {command[0]} cannot be run ({error.strerror}).") from error
     if done.returncode:
@@ -49,8 +54,15 @@ class Environment(NamedTuple):
                 raise InstallError(f"{error}\nOn Debian or Ubuntu, install the package python3-venv.") from error
             run(*venv, "--without-pip", self.folder, doing="Making a Python environment")
             pip = (sys.executable, "-m", "pip", "--python", self.python)
-        run(*pip, "install", "--quiet", "--disable-pip-version-check", "--only-binary=:all:", *requirement,
-            doing="Downloading and installing the libraries")
+        run(
+            *pip,
+            "install",
+            "--quiet",
+            "--disable-pip-version-check",
+            "--only-binary=:all:",
+            *requirement,
+            doing="Downloading and installing the libraries",
+        )
 
     def compile_kernels(self) -> None:
         self.module("texcore.worker", "rehearse", doing="Compiling and trying the tools")

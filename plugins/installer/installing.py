@@ -55,8 +55,12 @@ def _make_environments(changes: Changes, checkout: Path, flatpaks: list[str]) ->
         print(f"Making a private Python environment{f' for {flatpak}' if flatpak else ''} ...")
         # A sandbox may not see the checkout, but it does see the home folder.
         staged = environment.folder / "source"
-        shutil.copytree(checkout / "texcore", staged / "texcore", ignore=shutil.ignore_patterns("__pycache__"),
-                        copy_function=shutil.copyfile)
+        shutil.copytree(
+            checkout / "texcore",
+            staged / "texcore",
+            ignore=shutil.ignore_patterns("__pycache__"),
+            copy_function=shutil.copyfile,
+        )
         for name in ("pyproject.toml", "README.md", "LICENSE"):
             shutil.copyfile(checkout / name, staged / name)
         for folder in (path for path in staged.rglob("*") if path.is_dir()):

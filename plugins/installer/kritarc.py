@@ -32,8 +32,10 @@ def enable(path: Path) -> bytes:
     """Returns what else had to be appended, which `disable` takes away again."""
     lines = [line for line in _lines(path) if not line.startswith(_KEY)]
     newline = b"\r\n" if lines and lines[0].endswith(b"\r\n") else b"\n"
-    appended = newline if lines and not lines[-1].endswith(b"\n") else b""
-    if not any(line.strip() == _GROUP for line in lines):
+    has_group, appended = any(line.strip() == _GROUP for line in lines), b""
+    if lines and not lines[-1].endswith(b"\n") and (not has_group or lines[-1].strip() == _GROUP):
+        appended = newline
+    if not has_group:
         appended += newline * bool(lines) + _GROUP + newline
     lines = (b"".join(lines) + appended).splitlines(keepends=True)
     lines.insert([line.strip() for line in lines].index(_GROUP) + 1, _KEY + b"true" + newline)
@@ -43,4 +45,6 @@ def enable(path: Path) -> bytes:
 
 def disable(path: Path, appended: bytes) -> None:
     if path.exists():
-        write_atomically(path, b"".join(line for line in _lines(path) if not line.startswith(_KEY)).removesuffix(appended))
+        write_atomically(
+            path, b"".join(line for line in _lines(path) if not line.startswith(_KEY)).removesuffix(appended)
+        )

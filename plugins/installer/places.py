@@ -63,8 +63,9 @@ def find_hosts() -> Hosts:
 
 def _output(*command: str) -> str:
     try:
-        done = subprocess.run(command, capture_output=True, timeout=60, stdin=subprocess.DEVNULL,
-                              env=os.environ | {"LC_ALL": "C"})
+        done = subprocess.run(
+            command, capture_output=True, timeout=60, stdin=subprocess.DEVNULL, env=os.environ | {"LC_ALL": "C"}
+        )
     except (OSError, subprocess.TimeoutExpired):
         return ""
     return done.stdout.decode(errors="replace") if done.returncode == 0 else ""
@@ -72,8 +73,10 @@ def _output(*command: str) -> str:
 
 def _applications(pattern: str) -> list[Path]:
     """On Windows and macOS, where programs are not on the PATH."""
-    folders = {"win32": [Path(os.environ.get("PROGRAMFILES", "C:/Program Files")), _local_app_data() / "Programs"],
-               "darwin": [Path("/Applications"), Path.home() / "Applications"]}.get(sys.platform, [])
+    folders = {
+        "win32": [Path(os.environ.get("PROGRAMFILES", "C:/Program Files")), _local_app_data() / "Programs"],
+        "darwin": [Path("/Applications"), Path.home() / "Applications"],
+    }.get(sys.platform, [])
     return [path for folder in folders for path in folder.glob(pattern)]
 
 
@@ -94,8 +97,12 @@ def _gimp_programs(has_flatpak: bool) -> Iterator[tuple[str, tuple[str, ...]]]:
 def _gimp_profiles(has_flatpak: bool) -> list[GimpProfile]:
     root = _roaming_or(_folder("XDG_CONFIG_HOME", ".config")) / "GIMP"
     roots = (root, Path.home() / ".var/app" / GIMP_FLATPAK / "config/GIMP")
-    profiles = {folder: GimpProfile(folder) for each in roots for folder in sorted(each.glob("3.*"))
-                if re.fullmatch(r"3\.\d+", folder.name) and folder.is_dir()}
+    profiles = {
+        folder: GimpProfile(folder)
+        for each in roots
+        for folder in sorted(each.glob("3.*"))
+        if re.fullmatch(r"3\.\d+", folder.name) and folder.is_dir()
+    }
     if chosen := os.environ.get("GIMP3_DIRECTORY"):
         return [GimpProfile(Path.home() / chosen)]
     for text, start in _gimp_programs(has_flatpak):

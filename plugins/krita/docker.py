@@ -72,9 +72,11 @@ class TexcoreDocker(DockWidget):
         active = document.activeNode() if document else None
         self._preview_is_stale = False
         self._applied.add(_selection_mark(document))
-        self.applying.start(lambda: self._task(form, values, document, 0),
-                            lambda pieces: documents.place(form.tool, values, document, active, pieces),
-                            lambda: documents.is_open(document))
+        self.applying.start(
+            lambda: self._task(form, values, document, 0),
+            lambda pieces: documents.place(form.tool, values, document, active, pieces),
+            lambda: documents.is_open(document),
+        )
         self._show_progress(0)
 
     def _build(self) -> None:
@@ -124,8 +126,14 @@ class TexcoreDocker(DockWidget):
         self.applying.cancel()
 
     def _task(self, form: Form, values: dict[str, Any], document: Any, preview_size: int) -> Task:
-        return Task(form.tool, values, documents.inputs(form.tool, values, document), os.getpid(), new_layer=True,
-                    preview_size=preview_size)
+        return Task(
+            form.tool,
+            values,
+            documents.inputs(form.tool, values, document),
+            os.getpid(),
+            new_layer=True,
+            preview_size=preview_size,
+        )
 
     def _watch(self) -> None:
         is_shown = self.live_preview.isChecked() and not self.visibleRegion().isEmpty()
@@ -142,15 +150,24 @@ class TexcoreDocker(DockWidget):
         elif is_shown and (selection != seen or self._preview_is_stale):
             self._preview_is_stale = False
             form, size = self.form, max(self.picture.width(), _PREVIEW_HEIGHT)
-            self.previewing.start(lambda: self._task(form, form.values(), document, size), self._show_preview,
-                                  lambda: documents.is_open(document))
+            self.previewing.start(
+                lambda: self._task(form, form.values(), document, size),
+                self._show_preview,
+                lambda: documents.is_open(document),
+            )
 
     def _show_preview(self, preview: Preview) -> None:
-        image = QtGui.QImage(preview.after, preview.width, preview.height, preview.width * 3,
-                             QtGui.QImage.Format.Format_RGB888)
-        self.picture.setPixmap(QtGui.QPixmap.fromImage(image).scaled(
-            self.picture.width(), _PREVIEW_HEIGHT, QtCore.Qt.AspectRatioMode.KeepAspectRatio,
-            QtCore.Qt.TransformationMode.SmoothTransformation))
+        image = QtGui.QImage(
+            preview.after, preview.width, preview.height, preview.width * 3, QtGui.QImage.Format.Format_RGB888
+        )
+        self.picture.setPixmap(
+            QtGui.QPixmap.fromImage(image).scaled(
+                self.picture.width(),
+                _PREVIEW_HEIGHT,
+                QtCore.Qt.AspectRatioMode.KeepAspectRatio,
+                QtCore.Qt.TransformationMode.SmoothTransformation,
+            )
+        )
         self.message.clear()
 
     def _show_progress(self, fraction: float) -> None:

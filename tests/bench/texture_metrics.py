@@ -13,13 +13,17 @@ def measure(output, sample):
     corners, errors = _nearest_blocks(output, sample)
     used = np.zeros(sample.shape[:2], bool)
     for y, x in np.unique(corners.reshape(-1, 2), axis=0):
-        used[y:y + BLOCK, x:x + BLOCK] = True
-    return {"statistics": statistics_distance(output, sample), "used": float(used.mean()),
-            "verbatim": _largest_copy(corners, errors) / used.size}
+        used[y : y + BLOCK, x : x + BLOCK] = True
+    return {
+        "statistics": statistics_distance(output, sample),
+        "used": float(used.mean()),
+        "verbatim": _largest_copy(corners, errors) / used.size,
+    }
 
 
 def statistics_distance(output, sample):
     """The relative distance between the Gram matrices of ResNet-18 features, averaged over four depths."""
+
     def gram(features):
         inner = features[2:-2, 2:-2].reshape(-1, features.shape[-1])  # the network's padding marks the borders
         return inner.T @ inner / len(inner)
@@ -30,6 +34,7 @@ def statistics_distance(output, sample):
 
 def _nearest_blocks(output, sample):
     """For each block of the output, the most alike in the sample, and how unlike it is. Brightness is ignored."""
+
     def blocks(image, step):
         windows = sliding_window_view(image.mean(axis=2, dtype=np.float32), (BLOCK, BLOCK))[::step, ::step]
         flat = windows.reshape(-1, BLOCK * BLOCK)

@@ -24,17 +24,19 @@ def resynthesizer(sample, shape):
     api = importlib.import_module("resynthesizer.resynthesizer")
     pixels = np.zeros((shape[0] + len(sample), max(shape[1], sample.shape[1]), 4), np.uint8)
     mask = np.zeros(pixels.shape[:2], np.uint8)
-    pixels[shape[0]:, :sample.shape[1], :3], pixels[shape[0]:, :sample.shape[1], 3] = sample, 255
-    mask[:shape[0], :shape[1]] = pixels[:shape[0], :shape[1], 3] = 255
+    pixels[shape[0] :, : sample.shape[1], :3], pixels[shape[0] :, : sample.shape[1], 3] = sample, 255
+    mask[: shape[0], : shape[1]] = pixels[: shape[0], : shape[1], 3] = 255
 
     def buffer(a):
-        return ctypes.byref(api.ImageBuffer(a.ctypes.data_as(ctypes.POINTER(ctypes.c_ubyte)), *a.shape[1::-1], a.strides[0]))
+        return ctypes.byref(
+            api.ImageBuffer(a.ctypes.data_as(ctypes.POINTER(ctypes.c_ubyte)), *a.shape[1::-1], a.strides[0])
+        )
 
     settings = api.TImageSynthParameters(0, 0, 0, 0.0, 0.117, 9, 200)
     quiet = ctypes.CFUNCTYPE(None, ctypes.c_int, ctypes.c_void_p)(lambda *_: None)
     if status := api.imageSynth(buffer(pixels), buffer(mask), api.T_RGBA, settings, quiet, None, ctypes.c_int(0)):
         raise RuntimeError(f"Resynthesizer returned {status}")
-    return pixels[:shape[0], :shape[1], :3]
+    return pixels[: shape[0], : shape[1], :3]
 
 
 def gmic(sample, shape):
@@ -49,7 +51,7 @@ def gmic(sample, shape):
 
 def tiling(sample, shape):
     """A control."""
-    return np.tile(sample, (shape[0] // len(sample) + 1, shape[1] // sample.shape[1] + 1, 1))[:shape[0], :shape[1]]
+    return np.tile(sample, (shape[0] // len(sample) + 1, shape[1] // sample.shape[1] + 1, 1))[: shape[0], : shape[1]]
 
 
 PEERS = {method.__name__: method for method in (resynthesizer, gmic, tiling)}
@@ -57,8 +59,11 @@ PEERS = {method.__name__: method for method in (resynthesizer, gmic, tiling)}
 
 def load_samples(folder, only=""):
     """Stationary textures only: the others are named varying-*."""
-    return {path.stem: np.asarray(Image.open(path).convert("RGB")) for path in sorted(folder.glob("*.png"))
-            if not path.stem.startswith("varying") and only in path.stem}
+    return {
+        path.stem: np.asarray(Image.open(path).convert("RGB"))
+        for path in sorted(folder.glob("*.png"))
+        if not path.stem.startswith("varying") and only in path.stem
+    }
 
 
 def draw_sheet(panels, path):
@@ -90,7 +95,11 @@ def main():
             start = time.perf_counter()
             panels[name] = method(sample, (flags.side, flags.side))
             table[name].append({"seconds": time.perf_counter() - start} | measure(panels[name], sample))
-        print(f"{title:10}", " | ".join(" ".join(f"{v:.3f}" for v in rows[-1].values()) for rows in table.values()), flush=True)
+        print(
+            f"{title:10}",
+            " | ".join(" ".join(f"{v:.3f}" for v in rows[-1].values()) for rows in table.values()),
+            flush=True,
+        )
         if flags.sheets:
             draw_sheet(panels, flags.sheets / f"{title}.png")
     print(f"\n{'':40}" + "".join(f"{key:>11}" for key in next(iter(table.values()))[0]))

@@ -25,8 +25,9 @@ def folder(tmp_path, monkeypatch):
 def test_gives_the_librarys_result():
     flags = "heal photo.png --mask mask.png -o new/out.png --grow 2 --seed 3 --quality fast --mirror --compare"
     assert main(flags.split()) == 0
-    np.testing.assert_array_equal(Image.open("new/out.png"),
-                                  texcore.heal(photo(), MASK, grow=2, seed=3, quality="fast", mirror=True))
+    np.testing.assert_array_equal(
+        Image.open("new/out.png"), texcore.heal(photo(), MASK, grow=2, seed=3, quality="fast", mirror=True)
+    )
     assert Image.open("new/out.compare.jpg").width > 2 * 200
 
 
@@ -37,8 +38,9 @@ def test_a_turned_photo_takes_a_mask_drawn_either_way(mask_is_upright):
     Image.fromarray(photo()).save("photo.png", exif=exif)
     Image.fromarray(np.rot90(MASK, -mask_is_upright)).save("mask.png")
     assert main(["heal", "photo.png", "--mask", "mask.png", "-o", "out.png"]) == 0
-    np.testing.assert_array_equal(ImageOps.exif_transpose(Image.open("out.png")),
-                                  texcore.heal(np.rot90(photo(), -1), np.rot90(MASK, -1)))
+    np.testing.assert_array_equal(
+        ImageOps.exif_transpose(Image.open("out.png")), texcore.heal(np.rot90(photo(), -1), np.rot90(MASK, -1))
+    )
 
 
 def test_black_ink_is_not_taken_for_alpha():
@@ -59,15 +61,18 @@ def test_one_bad_file_does_not_stop_a_folder(capsys):
     assert all(text in errors for text in ("a.jpg: it is truncated", "c.mask.png is 200×99", "2 of 4"))
 
 
-@pytest.mark.parametrize(("flags", "cause"), [
-    ("missing.png --mask mask.png -o out.png", "missing.png: there is no such file"),
-    ("photo.png --mask missing.png -o out.png", "missing.png: there is no such file"),
-    ("photo.png --mask mask.png -o out.psd", "end its name with"),
-    ("photo.png --mask mask.png -o out.png --grow -2", "grow is -2"),
-    ("photo.png --mask mask.png -o out.png --compare out.png", "a name of its own"),
-    (". --mask mask.png -o .", "would overwrite"),
-    (". --mask mask.png -o out.png", "must be one too"),
-])
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("missing.png --mask mask.png -o out.png", "missing.png: there is no such file"),
+        ("photo.png --mask missing.png -o out.png", "missing.png: there is no such file"),
+        ("photo.png --mask mask.png -o out.psd", "end its name with"),
+        ("photo.png --mask mask.png -o out.png --grow -2", "grow is -2"),
+        ("photo.png --mask mask.png -o out.png --compare out.png", "a name of its own"),
+        (". --mask mask.png -o .", "would overwrite"),
+        (". --mask mask.png -o out.png", "must be one too"),
+    ],
+)
 def test_errors_are_one_line_and_write_nothing(flags, cause, capsys):
     assert main(["heal", *flags.split()]) == 1
     [line] = capsys.readouterr().err.splitlines()
@@ -90,6 +95,25 @@ def test_a_terminal_gets_a_progress_bar():
 
     ours, theirs = os.openpty()
     termios.tcsetwinsize(theirs, (24, 80))
-    subprocess.run([sys.executable, "-m", "texcore", "heal", "photo.png", "--mask", "mask.png", "-o", "out.png"],
-                   stderr=theirs, check=True, env=os.environ | {"PYTHONPATH": str(CHECKOUT)})
+    subprocess.run(
+        [sys.executable, "-m", "texcore", "heal", "photo.png", "--mask", "mask.png", "-o", "out.png"],
+        stderr=theirs,
+        check=True,
+        env=os.environ | {"PYTHONPATH": str(CHECKOUT)},
+    )
     assert b"%|" in os.read(ours, 4096)
+
+
+def test_synthesize_takes_width_by_height_and_writes_companions():
+    Image.fromarray(photo()[..., 0]).save("height.tif")
+    assert main(["synthesize", "photo.png", "--size", "90x70", "--tileable", "--companions", "height.tif", "-o", "out.png"]) == 0
+    expected = texcore.synthesize(photo(), (70, 90), tileable=True, companions=[photo()[..., 0]])
+    for name, pixels in zip(("out.png", "out.height.tif"), expected, strict=True):
+        np.testing.assert_array_equal(Image.open(name), pixels)
+
+
+def test_a_grey_and_a_translucent_sample_make_a_colour_texture():
+    Image.fromarray(photo()).convert("L").save("grey.jpg")
+    Image.fromarray(photo()).convert("RGBA").save("photo.png")
+    assert main(["synthesize", "grey.jpg", "photo.png", "--size", "64x64", "-o", "out.png"]) == 0
+    assert Image.open("out.png").mode == "RGBA"

@@ -15,15 +15,30 @@ from texcore.imaging.sheets import in_place
 
 HOLE = box_mask((64, 80), 25, 30, 13, 17)
 PLAIN = search_for(Settings(), 1, 8, 1)._replace(
-    trust=8, distance_cost=0.0, seam_cost=0.0, reuse_cost=0.0, contrast=0.0, forgiveness=0.0, noise=1.0,
-    selectivity=1.0, rim_weight=0.0, roughness_adaptation=0.0)
+    trust=8,
+    distance_cost=0.0,
+    seam_cost=0.0,
+    reuse_cost=0.0,
+    contrast=0.0,
+    forgiveness=0.0,
+    noise=1.0,
+    selectivity=1.0,
+    rim_weight=0.0,
+    roughness_adaptation=0.0,
+)
 
 
 def scene(stride=2):
     level = finest_level(with_alpha(photo(64, 80), 0), ~HOLE, ~HOLE, Roughness(5.0, 0.0))
     whole = whole_squares(~HOLE, 8)
     grid = cover_hole(level, stride)
-    source = Source(level.guide, whole.view(np.uint8), np.empty((0, 0), np.float32), positions(whole), in_place(level.guide, HOLE).placing)
+    source = Source(
+        level.guide,
+        whole.view(np.uint8),
+        np.empty((0, 0), np.float32),
+        positions(whole),
+        in_place(level.guide, HOLE).placing,
+    )
     return level.guide.copy(), grid, source, unmatched(grid)
 
 
@@ -40,7 +55,9 @@ def test_roughness_is_the_root_of_the_mean_step():
 
 
 def test_halving_averages_only_known_pixels():
-    level = coarser_level(finest_level(with_alpha(photo(64, 80), 0), ~HOLE, ~HOLE, Roughness(0.0, 0.0)), Roughness(0.0, 0.0))
+    level = coarser_level(
+        finest_level(with_alpha(photo(64, 80), 0), ~HOLE, ~HOLE, Roughness(0.0, 0.0)), Roughness(0.0, 0.0)
+    )
     known = (~HOLE).reshape(32, 2, 40, 2, 1)
     expected = (photo(64, 80).reshape(32, 2, 40, 2, 3) * known).sum(axis=(1, 3)) / known.sum(axis=(1, 3)).clip(1)
     np.testing.assert_allclose(level.guide[..., :3], expected, atol=0.51)
@@ -54,7 +71,9 @@ def test_the_grid_holds_exactly_the_patches_that_touch_the_hole(stride):
 
 def test_errors_and_shifts_are_weighted_and_bounded():
     target, grid, source, matches = scene()
-    improve_matches(target, grid, source, matches, PLAIN._replace(trust=3, forgiveness=0.5, adaptation=0.9, max_shift=4.0), 1)
+    improve_matches(
+        target, grid, source, matches, PLAIN._replace(trust=3, forgiveness=0.5, adaptation=0.9, max_shift=4.0), 1
+    )
     weights = np.where(patches(HOLE, grid.places * 2), 3, 8)
     differences = patches(target, grid.places * 2) - patches(source.guide, matches.corners)
     means = (differences * weights).sum(axis=(2, 3)) / weights.sum(axis=(2, 3)) * [1, 1, 1, 0]
@@ -73,7 +92,9 @@ def test_search_never_worsens_and_nears_the_exhaustive_best():
     assert (np.diff(errors, axis=0) <= 0).all()
     assert source.whole[matches.corners[:, 0], matches.corners[:, 1]].all()
     candidates = patches(source.guide, source.spread)
-    best = [((candidates - patch) ** 2).sum(axis=(1, 2, 3)).min() / 64 + 1 for patch in patches(target, grid.places * 2)]
+    best = [
+        ((candidates - patch) ** 2).sum(axis=(1, 2, 3)).min() / 64 + 1 for patch in patches(target, grid.places * 2)
+    ]
     assert errors[-1].mean() < 1.05 * np.mean(best)
 
 
@@ -85,8 +106,8 @@ def test_voting_is_a_weighted_mean_inside_the_hole(stride):
     total, weight = np.zeros(target.shape), np.full((64, 80, 1), 1e-30)
     for (y, x), (v, u), shift, strength in zip(grid.places * stride, *matches[:3], strict=True):
         window = strength * np.outer(bell, bell)[..., None]
-        total[y:y + 8, x:x + 8] += window * (source.guide[v:v + 8, u:u + 8] + shift)
-        weight[y:y + 8, x:x + 8] += window
+        total[y : y + 8, x : x + 8] += window * (source.guide[v : v + 8, u : u + 8] + shift)
+        weight[y : y + 8, x : x + 8] += window
     expected = np.where(HOLE[..., None], np.clip(total / weight, 0, 255), target)
     vote(target, grid, source.guide, matches, 2.0)
     np.testing.assert_allclose(target, expected, atol=0.51)

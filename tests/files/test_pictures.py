@@ -14,7 +14,9 @@ from texcore import InputError
 from texcore.files.pictures import read_mask, read_photo, write_photo
 
 ICC = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
-DEEP = (as_dtype(photo(), np.uint16) + np.arange(200, dtype=np.uint16)[:, None] // 2 * (photo() < 250)).astype(np.uint16)
+DEEP = (as_dtype(photo(), np.uint16) + np.arange(200, dtype=np.uint16)[:, None] // 2 * (photo() < 250)).astype(
+    np.uint16
+)
 
 
 def camera_exif(orientation=1):
@@ -35,18 +37,21 @@ def test_sixteen_bit_png_keeps_every_bit(tmp_path, pixels):
     np.testing.assert_array_equal(tifffile.imread(copied(source, "out.tif")), pixels)
 
 
-@pytest.mark.parametrize(("pixels", "options"), [
-    (DEEP, {"compression": "lzw", "predictor": True}),
-    (DEEP, {"byteorder": ">", "tile": (32, 32)}),
-    (DEEP, {"bigtiff": True}),
-    (DEEP[..., 0], {}),
-    (DEEP / np.float32(9000), {"photometric": "rgb"}),
-    ((DEEP / 9000).astype(np.float16), {"photometric": "rgb"}),
-    (with_alpha(DEEP, 7), {"photometric": "separated"}),
-    (with_alpha(DEEP, 7), {"photometric": "rgb", "extrasamples": ["assocalpha"]}),
-    (with_alpha(DEEP[..., 0], 7), {"photometric": "minisblack", "extrasamples": ["unassalpha"]}),
-    (photo(), {"photometric": "cielab"}),
-])
+@pytest.mark.parametrize(
+    ("pixels", "options"),
+    [
+        (DEEP, {"compression": "lzw", "predictor": True}),
+        (DEEP, {"byteorder": ">", "tile": (32, 32)}),
+        (DEEP, {"bigtiff": True}),
+        (DEEP[..., 0], {}),
+        (DEEP / np.float32(9000), {"photometric": "rgb"}),
+        ((DEEP / 9000).astype(np.float16), {"photometric": "rgb"}),
+        (with_alpha(DEEP, 7), {"photometric": "separated"}),
+        (with_alpha(DEEP, 7), {"photometric": "rgb", "extrasamples": ["assocalpha"]}),
+        (with_alpha(DEEP[..., 0], 7), {"photometric": "minisblack", "extrasamples": ["unassalpha"]}),
+        (photo(), {"photometric": "cielab"}),
+    ],
+)
 def test_tiff_keeps_its_pixels_and_mode(tmp_path, pixels, options):
     tifffile.imwrite(source := tmp_path / "in.tif", pixels, **options)
     with tifffile.TiffFile(source) as before, tifffile.TiffFile(copied(source, "out.tif")) as after:
@@ -64,10 +69,22 @@ def test_unusual_tiffs_are_read_as_they_look(tmp_path):
     assert np.abs(read_photo(path).pixels.astype(int) - photo()).mean() < 3
 
 
-@pytest.mark.parametrize(("mode", "suffix"), [
-    ("P", "png"), ("P", "tif"), ("1", "png"), ("L", "png"), ("LA", "png"), ("RGBA", "png"), ("RGBA", "webp"),
-    ("CMYK", "tif"), ("CMYK", "jpg"), ("L", "jpg"), ("RGB", "jpg"),
-])
+@pytest.mark.parametrize(
+    ("mode", "suffix"),
+    [
+        ("P", "png"),
+        ("P", "tif"),
+        ("1", "png"),
+        ("L", "png"),
+        ("LA", "png"),
+        ("RGBA", "png"),
+        ("RGBA", "webp"),
+        ("CMYK", "tif"),
+        ("CMYK", "jpg"),
+        ("L", "jpg"),
+        ("RGB", "jpg"),
+    ],
+)
 def test_the_mode_survives(tmp_path, mode, suffix):
     pixels = with_alpha(photo(), box_mask((160, 200)) * 200) if "A" in mode else photo()
     Image.fromarray(pixels).convert(mode).save(source := tmp_path / f"in.{suffix}", lossless=True, exact=True)
@@ -95,8 +112,14 @@ def test_profile_and_exif_survive(tmp_path, first, second):
 
 
 def test_metadata_survives_at_sixteen_bits(tmp_path):
-    tifffile.imwrite(source := tmp_path / "in.tif", DEEP, iccprofile=ICC, resolution=(300, 300), resolutionunit="inch",
-                     extratags=[(271, "s", 0, "Kamera"), (700, "B", 4, b"<x/>")])
+    tifffile.imwrite(
+        source := tmp_path / "in.tif",
+        DEEP,
+        iccprofile=ICC,
+        resolution=(300, 300),
+        resolutionunit="inch",
+        extratags=[(271, "s", 0, "Kamera"), (700, "B", 4, b"<x/>")],
+    )
     with Image.open(copied(copied(copied(source, "a.png"), "b.tif"), "c.png")) as after:
         assert (after.info["icc_profile"], after.getexif()[271], after.info["xmp"]) == (ICC, "Kamera", b"<x/>")
         assert after.info["dpi"] == pytest.approx((300, 300), abs=0.1)
@@ -110,13 +133,27 @@ def test_exif_orientation_is_applied_and_kept(tmp_path, orientation):
     np.testing.assert_array_equal(file.showing(file.upright()).pixels, photo())
 
 
-@pytest.mark.parametrize(("name", "mode"), [
-    ("m.jpg", "L"), ("m.jpg", "RGB"), ("m.png", "1"), ("m.png", "P"), ("m.png", "RGBA"), ("m.png", "I;16"),
-    ("m.tif", "1"), ("m.tif", "F"), ("m.webp", "RGB"), ("m.bmp", "L"), ("m.gif", "P"),
-])
+@pytest.mark.parametrize(
+    ("name", "mode"),
+    [
+        ("m.jpg", "L"),
+        ("m.jpg", "RGB"),
+        ("m.png", "1"),
+        ("m.png", "P"),
+        ("m.png", "RGBA"),
+        ("m.png", "I;16"),
+        ("m.tif", "1"),
+        ("m.tif", "F"),
+        ("m.webp", "RGB"),
+        ("m.bmp", "L"),
+        ("m.gif", "P"),
+    ],
+)
 def test_masks_are_read_as_meant(tmp_path, name, mode):
     mask = np.hypot(*np.mgrid[-80:80, -100:100]) < 37
-    Image.fromarray(mask * np.uint8(255)).convert(mode).save(tmp_path / name, **{"quality": 60} if "jpg" in name else {})
+    Image.fromarray(mask * np.uint8(255)).convert(mode).save(
+        tmp_path / name, **{"quality": 60} if "jpg" in name else {}
+    )
     np.testing.assert_array_equal(read_mask(tmp_path / name) != 0, mask)
 
 
@@ -124,7 +161,7 @@ def test_masks_are_read_as_meant(tmp_path, name, mode):
 @pytest.mark.parametrize("kept", [0, 6, 0.5, 0.95])
 def test_a_truncated_file_is_named_as_such(tmp_path, suffix, kept):
     Image.fromarray(photo()).save(path := tmp_path / f"cut.{suffix}")
-    path.write_bytes((data := path.read_bytes())[:kept if isinstance(kept, int) else int(len(data) * kept)])
+    path.write_bytes((data := path.read_bytes())[: kept if isinstance(kept, int) else int(len(data) * kept)])
     with pytest.raises(InputError, match=rf"cut\.{suffix}.*(truncated|damaged|empty)"):
         read_photo(path)
 
@@ -138,10 +175,15 @@ def test_an_absurd_size_is_refused_before_decoding(tmp_path):
         read_photo(path)
 
 
-@pytest.mark.parametrize(("mode", "name", "cause"), [
-    ("RGBA", "out.jpg", "transparency"), ("CMYK", "out.png", "CMYK"), ("RGB", "out.xcf", "end its name with"),
-    ("RGB", "in.tif/out.png", "not a folder"),
-])
+@pytest.mark.parametrize(
+    ("mode", "name", "cause"),
+    [
+        ("RGBA", "out.jpg", "transparency"),
+        ("CMYK", "out.png", "CMYK"),
+        ("RGB", "out.xcf", "end its name with"),
+        ("RGB", "in.tif/out.png", "not a folder"),
+    ],
+)
 def test_a_format_that_would_lose_something_is_refused(tmp_path, mode, name, cause):
     Image.fromarray(with_alpha(photo(), 9)).convert(mode).save(tmp_path / "in.tif")
     with pytest.raises(InputError, match=cause):

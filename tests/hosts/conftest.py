@@ -34,13 +34,23 @@ def user():
         home.mkdir()
         runtime.mkdir(0o700)
         variables = {key: value for key, value in os.environ.items() if not key.startswith(("XDG_", "GIMP", "PYTHON"))}
-        variables |= {"HOME": str(home), "XDG_RUNTIME_DIR": str(runtime), "TMPDIR": str(runtime), "LC_ALL": "C.UTF-8",
-                      "NO_AT_BRIDGE": "1", "PIP_CACHE_DIR": os.path.expanduser("~/.cache/pip")}
+        variables |= {
+            "HOME": str(home),
+            "XDG_RUNTIME_DIR": str(runtime),
+            "TMPDIR": str(runtime),
+            "LC_ALL": "C.UTF-8",
+            "NO_AT_BRIDGE": "1",
+            "PIP_CACHE_DIR": os.path.expanduser("~/.cache/pip"),
+        }
         for settings in (Path.home() / ".config/pip/pip.conf", Path.home() / ".pip/pip.conf"):
             if settings.exists():
                 variables.setdefault("PIP_CONFIG_FILE", str(settings))
-        shutil.copytree(CHECKOUT, checkout, ignore=shutil.ignore_patterns(".*", "__pycache__"), copy_function=shutil.copyfile)
-        subprocess.run([sys.executable, checkout / "install.py"], env=variables | {"LC_ALL": "C"}, check=True, timeout=900)
+        shutil.copytree(
+            CHECKOUT, checkout, ignore=shutil.ignore_patterns(".*", "__pycache__"), copy_function=shutil.copyfile
+        )
+        subprocess.run(
+            [sys.executable, checkout / "install.py"], env=variables | {"LC_ALL": "C"}, check=True, timeout=900
+        )
         shutil.rmtree(checkout)
         yield variables
 
@@ -69,8 +79,10 @@ def start_gimp(variables, program, *flags):
     version = subprocess.check_output(["gimp", "--version"], text=True).split()[-1]
     (profile / "gimprc").write_text(f'(check-updates no)\n(show-welcome-dialog no)\n(config-version "{version}")\n')
     script = f"import runpy; runpy.run_path({str(INSIDE / 'gimp_side.py')!r}, run_name='__main__')"
-    return Host.started([program, *flags, "-n", "-f", "--stack-trace-mode=never", "--batch-interpreter=python-fu-eval",
-                         "-b", script], variables)
+    return Host.started(
+        [program, *flags, "-n", "-f", "--stack-trace-mode=never", "--batch-interpreter=python-fu-eval", "-b", script],
+        variables,
+    )
 
 
 @pytest.fixture(scope="module")
@@ -95,7 +107,11 @@ def start_krita(request):
     plugins = home / ".local/share/krita/pykrita"
     shutil.copyfile(INSIDE / "krita_side.py", plugins / "krita_side.py")
     (plugins / "krita_side.desktop").write_text(
-        (plugins / "texcore_plugin.desktop").read_text().replace("texcore_plugin", "krita_side").replace("Texcore", "Tests"))
+        (plugins / "texcore_plugin.desktop")
+        .read_text()
+        .replace("texcore_plugin", "krita_side")
+        .replace("Texcore", "Tests")
+    )
     settings = home / ".config/kritarc"
     settings.write_text(settings.read_text().replace("[python]\n", "[python]\nenable_krita_side=true\n"))
     (home / ".config/kritadisplayrc").write_text("[General]\nOpenGLRenderer=none\n")

@@ -109,8 +109,9 @@ class Screen:
         self.variables = variables
 
     def do(self, *words):
-        return subprocess.run(["xdotool", *map(str, words)], env=self.variables, capture_output=True, text=True,
-                              timeout=30).stdout.strip()
+        return subprocess.run(
+            ["xdotool", *map(str, words)], env=self.variables, capture_output=True, text=True, timeout=30
+        ).stdout.strip()
 
     def window(self, pattern, by="--name"):
         return self.do("search", "--onlyvisible", by, pattern).partition("\n")[0]

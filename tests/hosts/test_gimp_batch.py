@@ -25,17 +25,20 @@ def test_is_in_the_filters_menu(gimp):
     assert gimp.menu_of("texcore-heal") == ["<Image>/Filters/Texcore"]
 
 
-@pytest.mark.parametrize(("encoding", "dtype", "kind"), [
-    ("R'G'B' u8", "u1", {}),
-    ("R'G'B'A u8", "u1", {}),
-    ("R'G'B' u8", "u1", {"adobe": True}),
-    ("R'G'B' u16", "u2", {"precision": "U16_NON_LINEAR"}),
-    ("R'G'B'A float", "f4", {"precision": "FLOAT_NON_LINEAR"}),
-    ("Y' u8", "u1", {"base": "GRAY"}),
-    ("Y'A u16", "u2", {"base": "GRAY", "precision": "U16_NON_LINEAR"}),
-])
+@pytest.mark.parametrize(
+    ("encoding", "dtype", "kind"),
+    [
+        ("R'G'B' u8", "u1", {}),
+        ("R'G'B'A u8", "u1", {}),
+        ("R'G'B' u8", "u1", {"adobe": True}),
+        ("R'G'B' u16", "u2", {"precision": "U16_NON_LINEAR"}),
+        ("R'G'B'A float", "f4", {"precision": "FLOAT_NON_LINEAR"}),
+        ("Y' u8", "u1", {"base": "GRAY"}),
+        ("Y'A u16", "u2", {"base": "GRAY", "precision": "U16_NON_LINEAR"}),
+    ],
+)
 def test_gives_the_librarys_result(gimp, encoding, dtype, kind):
-    pixels = as_dtype(photo()[..., :1 if encoding[0] == "Y" else 3], dtype)
+    pixels = as_dtype(photo()[..., : 1 if encoding[0] == "Y" else 3], dtype)
     pixels = with_alpha(pixels) if "A" in encoding else pixels
     image, layer = open_photo(gimp, pixels, encoding=encoding, **kind)
     assert gimp.run("texcore-heal", image, layer, seed=4) is None
@@ -44,12 +47,15 @@ def test_gives_the_librarys_result(gimp, encoding, dtype, kind):
     np.testing.assert_allclose(result, texcore.heal(pixels, MASK, seed=4), atol=1e-4)
 
 
-@pytest.mark.parametrize("precision", ["U8_LINEAR", "U16_LINEAR", "U32_NON_LINEAR", "HALF_LINEAR", "FLOAT_LINEAR",
-                                       "DOUBLE_LINEAR", "U8_PERCEPTUAL"])
+@pytest.mark.parametrize(
+    "precision",
+    ["U8_LINEAR", "U16_LINEAR", "U32_NON_LINEAR", "HALF_LINEAR", "FLOAT_LINEAR", "DOUBLE_LINEAR", "U8_PERCEPTUAL"],
+)
 def test_every_other_precision(gimp, precision):
     light = (photo() / np.float32(255)) ** 2.2 * (1 if precision[0] == "U" else 8)
-    image, layer = open_photo(gimp, np.where(MASK[..., None], np.float32([1, 0, 1]), light), encoding="RGB float",
-                              precision=precision)
+    image, layer = open_photo(
+        gimp, np.where(MASK[..., None], np.float32([1, 0, 1]), light), encoding="RGB float", precision=precision
+    )
     before = unpacked(gimp.pixels(layer, "RGB float"), "f4")
     assert gimp.run("texcore-heal", image, layer) is None
     after = unpacked(gimp.pixels(layer, "RGB float"), "f4")
@@ -123,8 +129,9 @@ def test_another_layer_says_where_to_sample(gimp):
     image, layer = open_photo(gimp)
     paint = gimp.add_layer(image, packed(with_alpha(np.zeros((50, 200, 3), np.uint8))), "R'G'B'A u8", at=(0, 110))
     assert gimp.run("texcore-heal", image, layer, source=paint) is None
-    np.testing.assert_array_equal(unpacked(gimp.pixels(layer)),
-                                  texcore.heal(photo(), MASK, source=box_mask((160, 200), 110, 0, 50, 200)))
+    np.testing.assert_array_equal(
+        unpacked(gimp.pixels(layer)), texcore.heal(photo(), MASK, source=box_mask((160, 200), 110, 0, 50, 200))
+    )
 
 
 @pytest.mark.parametrize("kind", ["mask", "channel"])
@@ -133,7 +140,9 @@ def test_masks_and_channels_are_healed(gimp, kind):
     grey = photo()[..., 1]
     target = gimp.add_mask(layer, packed(grey)) if kind == "mask" else gimp.add_channel(image, packed(grey))
     assert gimp.run("texcore-heal", image, target) is None
-    np.testing.assert_array_equal(unpacked(gimp.pixels(target, "Y u8" if kind == "mask" else "Y' u8"))[..., 0], texcore.heal(grey, MASK))
+    np.testing.assert_array_equal(
+        unpacked(gimp.pixels(target, "Y u8" if kind == "mask" else "Y' u8"))[..., 0], texcore.heal(grey, MASK)
+    )
 
 
 def test_says_why_it_cannot(gimp):
@@ -152,8 +161,13 @@ def test_says_why_it_cannot(gimp):
 
 def test_script_fu(gimp):
     image, layer = open_photo(gimp)
-    assert gimp.script_fu(f'(texcore-heal #:run-mode RUN-NONINTERACTIVE #:image {image} #:drawables (vector {layer}) '
-                          '#:quality "fast" #:seed 2)') is None
+    assert (
+        gimp.script_fu(
+            f"(texcore-heal #:run-mode RUN-NONINTERACTIVE #:image {image} #:drawables (vector {layer}) "
+            '#:quality "fast" #:seed 2)'
+        )
+        is None
+    )
     np.testing.assert_array_equal(unpacked(gimp.pixels(layer)), texcore.heal(photo(), MASK, quality="fast", seed=2))
 
 

@@ -16,7 +16,9 @@ def test_render_texture_makes_a_new_image_with_its_companion(gimp):
     image, layer = open_sample(gimp)
     companion = gimp.add_layer(image, packed(255 - photo()), name="Height")
     made = gimp.run("texcore-synthesize", image, layer, width=300, height=220, tileable="both", companions=companion)
-    expected = texcore.synthesize(with_alpha(photo()), (220, 300), tileable=True, companions=[with_alpha(255 - photo())])
+    expected = texcore.synthesize(
+        with_alpha(photo()), (220, 300), tileable=True, companions=[with_alpha(255 - photo())]
+    )
     np.testing.assert_array_equal([unpacked(gimp.pixels(each, RGBA)) for each in gimp.layers(made)], expected)
 
 
@@ -24,8 +26,9 @@ def test_the_selection_is_the_sample(gimp):
     image, layer = open_sample(gimp)
     gimp.select(image, packed(box_mask((160, 200), 90, 20, 70, 100) * np.uint8(255)))
     [made] = gimp.layers(gimp.run("texcore-synthesize", image, layer, width=150, height=150))
-    np.testing.assert_array_equal(unpacked(gimp.pixels(made, RGBA)),
-                                  texcore.synthesize(with_alpha(photo())[90:, 20:120], (150, 150)))
+    np.testing.assert_array_equal(
+        unpacked(gimp.pixels(made, RGBA)), texcore.synthesize(with_alpha(photo())[90:, 20:120], (150, 150))
+    )
 
 
 def test_fills_the_selection_from_a_grey_layer_of_another_image(gimp):
@@ -51,5 +54,7 @@ def test_make_tileable_with_a_companion(gimp):
     image, layer = open_sample(gimp)
     companion = gimp.add_layer(image, packed(255 - photo()), name="Height")
     assert gimp.run("texcore-make-tileable", image, layer, companions=companion) is None
-    np.testing.assert_array_equal([unpacked(gimp.pixels(each)) for each in (layer, companion)],
-                                  texcore.make_tileable(photo(), companions=[255 - photo()]))
+    np.testing.assert_array_equal(
+        [unpacked(gimp.pixels(each)) for each in (layer, companion)],
+        texcore.make_tileable(photo(), companions=[255 - photo()]),
+    )

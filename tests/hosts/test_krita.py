@@ -44,20 +44,32 @@ def test_preview_try_another_apply_and_undo_by_mouse(krita, screen):
     np.testing.assert_array_equal(unpacked(krita.pixels()), bgra(landscape()))
 
 
-@pytest.mark.parametrize(("model", "depth", "dtype"), [
-    ("RGBA", "U16", "u2"), ("RGBA", "F16", "f2"), ("RGBA", "F32", "f4"), ("GRAYA", "U8", "u1"), ("GRAYA", "F32", "f4"),
-    ("CMYKA", "U8", "u1"), ("CMYKA", "F32", "f4"), ("LABA", "U16", "u2"), ("LABA", "F32", "f4"), ("XYZA", "U16", "u2"),
-])
+@pytest.mark.parametrize(
+    ("model", "depth", "dtype"),
+    [
+        ("RGBA", "U16", "u2"),
+        ("RGBA", "F16", "f2"),
+        ("RGBA", "F32", "f4"),
+        ("GRAYA", "U8", "u1"),
+        ("GRAYA", "F32", "f4"),
+        ("CMYKA", "U8", "u1"),
+        ("CMYKA", "F32", "f4"),
+        ("LABA", "U16", "u2"),
+        ("LABA", "F32", "f4"),
+        ("XYZA", "U16", "u2"),
+    ],
+)
 def test_every_depth_and_model_gives_the_librarys_result(krita, model, depth, dtype):
-    colours = as_dtype(np.dstack([photo(), photo()])[..., :{"GRAYA": 1, "CMYKA": 4}.get(model, 3)], dtype)
+    colours = as_dtype(np.dstack([photo(), photo()])[..., : {"GRAYA": 1, "CMYKA": 4}.get(model, 3)], dtype)
     pixels = with_alpha(colours * 100 if depth == "F32" and model in ("CMYKA", "LABA") else colours)
     order = [2, 1, 0, 3] if (model, depth) == ("RGBA", "U16") else slice(None)
     open_photo(krita, pixels[..., order], MASK, (model, depth, ""))
     krita.set_values(live_preview=True, sample_visible=False)
     wait_until(krita.preview)
     apply(krita)
-    np.testing.assert_array_equal(unpacked(krita.pixels(RESULT), dtype)[MASK][:, order],
-                                  texcore.heal(pixels, MASK, alpha=True)[MASK])
+    np.testing.assert_array_equal(
+        unpacked(krita.pixels(RESULT), dtype)[MASK][:, order], texcore.heal(pixels, MASK, alpha=True)[MASK]
+    )
 
 
 def test_a_layer_of_another_depth_than_its_image_stays_red_in_one_undo_step(krita):
@@ -86,7 +98,9 @@ def test_a_small_locked_layer_in_a_group_partly_outside_the_selection(krita):
     np.testing.assert_array_equal(unpacked(krita.pixels())[40:200, 50:250], healed(photo(), selection[40:200, 50:250]))
 
 
-@pytest.mark.parametrize(("kind", "sample_visible"), [("paintlayer", True), ("grouplayer", True), ("grouplayer", False)])
+@pytest.mark.parametrize(
+    ("kind", "sample_visible"), [("paintlayer", True), ("grouplayer", True), ("grouplayer", False)]
+)
 def test_an_empty_layer_or_a_group_is_active(krita, kind, sample_visible):
     open_photo(krita, bgra(photo()), MASK)
     krita.add_layer("Above", kind=kind)
@@ -111,8 +125,9 @@ def test_a_painted_layer_says_where_to_sample(krita):
     krita.set_values(source="Here", sample_visible=False)
     wait_until(lambda: krita.activate("Photo"))
     apply(krita)
-    np.testing.assert_array_equal(unpacked(krita.pixels(RESULT))[MASK],
-                                  healed(photo(), source=box_mask((160, 200), 110, 0, 50, 200))[MASK])
+    np.testing.assert_array_equal(
+        unpacked(krita.pixels(RESULT))[MASK], healed(photo(), source=box_mask((160, 200), 110, 0, 50, 200))[MASK]
+    )
 
 
 def test_the_action_needs_no_dialog(krita):
@@ -127,8 +142,29 @@ def test_each_new_selection_is_removed_once(krita, screen):
     krita.set_values(automatic=True)
     krita.trigger("KisToolSelectRectangular")
     for count, x in ((2, 400), (3, 600)):
-        screen.do("mousemove", x, 500, "sleep", 0.5, "mousedown", 1, "sleep", 0.2, "mousemove", x + 20, 520, "sleep", 0.2,
-                  "mousemove", x + 50, 550, "sleep", 0.2, "mouseup", 1)
+        screen.do(
+            "mousemove",
+            x,
+            500,
+            "sleep",
+            0.5,
+            "mousedown",
+            1,
+            "sleep",
+            0.2,
+            "mousemove",
+            x + 20,
+            520,
+            "sleep",
+            0.2,
+            "mousemove",
+            x + 50,
+            550,
+            "sleep",
+            0.2,
+            "mouseup",
+            1,
+        )
         wait_until(lambda count=count: len(krita.layers()) == count)
     for _ in ("the second result", "the second selection"):
         krita.trigger("edit_undo")

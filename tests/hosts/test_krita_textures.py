@@ -24,7 +24,9 @@ def test_render_texture_opens_a_new_image(krita, screen, render):
     screen.photograph("krita-texture")
     apply(krita)
     wait_until(lambda: krita.document_count() == 2 and krita.layers()[0][0] == "Render Texture")
-    np.testing.assert_array_equal(unpacked(krita.pixels())[..., SWAP], texcore.synthesize(with_alpha(photo()), (220, 300)))
+    np.testing.assert_array_equal(
+        unpacked(krita.pixels())[..., SWAP], texcore.synthesize(with_alpha(photo()), (220, 300))
+    )
 
 
 def test_fills_the_selection_with_a_companion_in_one_undo_step(krita, render):

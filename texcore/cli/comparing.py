@@ -21,8 +21,9 @@ def before_and_after(before: Photo, after: Photo) -> Photo:
     for label, pixels in (("Before", old), ("After", new)):
         size = max(round(pixels.shape[1] * scale), 1), max(round(pixels.shape[0] * scale), 1)
         panel = Image.fromarray(pixels).resize(size, Image.Resampling.LANCZOS)
-        ImageDraw.Draw(panel).text((10, 6), label, "white", font_size=max(max(size) // 36, 12), stroke_width=2,
-                                   stroke_fill="black")
+        ImageDraw.Draw(panel).text(
+            (10, 6), label, "white", font_size=max(max(size) // 36, 12), stroke_width=2, stroke_fill="black"
+        )
         panels.append(panel)
     sheet = Image.new("RGB", (panels[0].width + _GAP + panels[1].width, max(p.height for p in panels)), "white")
     sheet.paste(panels[0])

@@ -20,13 +20,15 @@ def flag_name(parameter: Parameter) -> str:
 
 
 def build_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="texcore", description="Object removal and texture synthesis.",
-                                     allow_abbrev=False)
+    parser = argparse.ArgumentParser(
+        prog="texcore", description="Object removal and texture synthesis.", allow_abbrev=False
+    )
     parser.add_argument("--version", action="version", version=f"texcore {__version__}")
     commands = parser.add_subparsers(required=True, metavar="TOOL")
     for tool in TOOLS.values():
-        command = commands.add_parser(command_name(tool), help=tool.summary, description=tool.summary,
-                                      allow_abbrev=False)
+        command = commands.add_parser(
+            command_name(tool), help=tool.summary, description=tool.summary, allow_abbrev=False
+        )
         command.set_defaults(tool=tool)
         _add_tool(command, tool)
     return parser
@@ -35,17 +37,39 @@ def build_parser() -> argparse.ArgumentParser:
 def _add_tool(command: argparse.ArgumentParser, tool: Tool) -> None:
     first, *others = (parameter for parameter in tool.parameters if parameter.kind != "hidden")
     takes_folder = first.kind == "target"
-    command.add_argument(first.name, type=Path, nargs="+" if first.most > 1 else None,
-                         metavar=first.label.upper().replace(" ", "_"),
-                         help=first.help + " A folder means every picture in it." * takes_folder)
-    command.add_argument("-o", "--output", type=Path, required=True, metavar="OUT",
-                         help="The file to write: .png, .jpg, .tif or .webp." + " Or a folder." * takes_folder)
+    command.add_argument(
+        first.name,
+        type=Path,
+        nargs="+" if first.most > 1 else None,
+        metavar=first.label.upper().replace(" ", "_"),
+        help=first.help + " A folder means every picture in it." * takes_folder,
+    )
+    command.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        required=True,
+        metavar="OUT",
+        help="The file to write: .png, .jpg, .tif or .webp." + " Or a folder." * takes_folder,
+    )
     for parameter in others:
-        command.add_argument(flag_name(parameter), dest=parameter.name, required=parameter.required,
-                             default=parameter.default, help=_help(parameter, takes_folder), **_syntax(parameter))
+        command.add_argument(
+            flag_name(parameter),
+            dest=parameter.name,
+            required=parameter.required,
+            default=parameter.default,
+            help=_help(parameter, takes_folder),
+            **_syntax(parameter),
+        )
     if takes_folder:
-        command.add_argument("--compare", nargs="?", const=True, type=Path, metavar="FILE",
-                             help="Also write a before-and-after picture, by default as OUT's name with .compare.jpg.")
+        command.add_argument(
+            "--compare",
+            nargs="?",
+            const=True,
+            type=Path,
+            metavar="FILE",
+            help="Also write a before-and-after picture, by default as OUT's name with .compare.jpg.",
+        )
     command.add_argument("-q", "--quiet", action="store_true", help="Print only errors.")
 
 

@@ -58,9 +58,15 @@ def _photos_in(folder: Path, flags: argparse.Namespace) -> list[Path]:
         raise InputError("with a folder, give --compare without a file name.")
     masks = [getattr(flags, parameter.name) for parameter in flags.tool.of_kind("selection", "mask")]
     try:
-        paths = [path for path in sorted(folder.iterdir())
-                 if path.suffix.lower() in FORMATS and not path.name.startswith(".") and not path.is_dir()
-                 and not path.stem.endswith(_NOT_PHOTOS) and path.resolve() not in [m.resolve() for m in masks if m]]
+        paths = [
+            path
+            for path in sorted(folder.iterdir())
+            if path.suffix.lower() in FORMATS
+            and not path.name.startswith(".")
+            and not path.is_dir()
+            and not path.stem.endswith(_NOT_PHOTOS)
+            and path.resolve() not in [m.resolve() for m in masks if m]
+        ]
     except OSError as error:
         raise InputError(f"cannot read {folder}: {error.strerror}.") from error
     if not paths:
@@ -88,8 +94,10 @@ def _run_once(tool: Tool, flags: argparse.Namespace, given: Any, output: Path) -
             values["companions"] = [each.upright() for each in companions]
         with _progress_bar(paths[0].name, flags.quiet) as values["progress"]:
             pictures = tool.run(**values)
-        results = [model.showing(pixels) if tool.result == "edit" else model.inspiring(pixels)
-                   for model, pixels in zip(models, pictures if companions else [pictures], strict=True)]
+        results = [
+            model.showing(pixels) if tool.result == "edit" else model.inspiring(pixels)
+            for model, pixels in zip(models, pictures if companions else [pictures], strict=True)
+        ]
         for result, path, depth in zip(results, outputs, depths, strict=True):
             write_photo(result, path)
             is_reduced = depth.itemsize < result.pixels.itemsize or depth.kind != result.pixels.dtype.kind
@@ -98,7 +106,9 @@ def _run_once(tool: Tool, flags: argparse.Namespace, given: Any, output: Path) -
             write_photo(before_and_after(photos[0], results[0]), comparison)
             _say(flags, f"Wrote {comparison}")
     except MemoryError as error:
-        raise InputError(f"there is not enough memory for {paths[0]}; close other programs or do less at once.") from error
+        raise InputError(
+            f"there is not enough memory for {paths[0]}; close other programs or do less at once."
+        ) from error
 
 
 def _say(flags: argparse.Namespace, text: str) -> None:

@@ -29,8 +29,15 @@ def read(path: Path) -> Photo:
         photo = _deep_png(path) if native.pop("deep", False) else _pixels(image)
         xmp = image.info.get("xmp")
         exif = _readable_exif(image)
-        return replace(photo, icc=image.info.get("icc_profile"), exif=exif, dpi=image.info.get("dpi"), format=kind,
-                       xmp=xmp.encode() if isinstance(xmp, str) else xmp, native=native)
+        return replace(
+            photo,
+            icc=image.info.get("icc_profile"),
+            exif=exif,
+            dpi=image.info.get("dpi"),
+            format=kind,
+            xmp=xmp.encode() if isinstance(xmp, str) else xmp,
+            native=native,
+        )
 
 
 def _readable_exif(image: Image.Image) -> Image.Exif:
@@ -64,8 +71,12 @@ def _deep_png(path: Path) -> Photo:
 
 def _native_settings(image: Any, kind: str, path: Path) -> dict[str, Any]:
     if kind == "JPEG":  # the same tables change the untouched parts least
-        return {"qtables": image.quantization, "subsampling": JpegImagePlugin.get_sampling(image),
-                "progressive": "progressive" in image.info, "comment": image.info.get("comment", b"")}
+        return {
+            "qtables": image.quantization,
+            "subsampling": JpegImagePlugin.get_sampling(image),
+            "progressive": "progressive" in image.info,
+            "comment": image.info.get("comment", b""),
+        }
     if kind == "WEBP":
         return {"lossless": all(name != b"VP8 " for name, _ in _chunks(path.read_bytes(), "RIFF"))}
     if kind != "PNG":
@@ -87,7 +98,7 @@ def _chunks(data: bytes, container: str) -> list[tuple[bytes, bytes]]:
             length, name = struct.unpack_from(">I4s", data, at)
         else:
             name, length = struct.unpack_from("<4sI", data, at)
-        chunks.append((name, data[at + 8:at + 8 + length] if name in _PNG_COLOUR_CHUNKS else b""))
+        chunks.append((name, data[at + 8 : at + 8 + length] if name in _PNG_COLOUR_CHUNKS else b""))
         at += 8 + length + (4 if container == "PNG" else length % 2)
     return chunks
 
@@ -101,7 +112,7 @@ def write(photo: Photo, stream: IO[bytes], kind: str) -> None:
         Image.new("L", (1, 1)).save(stand_in, "PNG", **options)
         chunks = stand_in.getvalue()
         deep = bytes(imagecodecs.png_encode(np.ascontiguousarray(pixels if pixels.shape[2] > 1 else pixels[..., 0])))
-        stream.write(deep[:_PNG_HEADER] + chunks[_PNG_HEADER:chunks.rindex(b"IDAT") - 4] + deep[_PNG_HEADER:])
+        stream.write(deep[:_PNG_HEADER] + chunks[_PNG_HEADER : chunks.rindex(b"IDAT") - 4] + deep[_PNG_HEADER:])
         return
     if photo.palette is not None and kind == "PNG":
         image = Image.fromarray(palette_indices(pixels, photo.palette))
@@ -116,7 +127,12 @@ def write(photo: Photo, stream: IO[bytes], kind: str) -> None:
 
 
 def _options(photo: Photo, kind: str) -> dict[str, Any]:
-    metadata = {"icc_profile": photo.icc, "exif": photo.exif and photo.exif.tobytes(), "xmp": photo.xmp, "dpi": photo.dpi}
+    metadata = {
+        "icc_profile": photo.icc,
+        "exif": photo.exif and photo.exif.tobytes(),
+        "xmp": photo.xmp,
+        "dpi": photo.dpi,
+    }
     options: dict[str, Any] = {key: value for key, value in metadata.items() if value}
     if kind == photo.format:
         options |= photo.native

@@ -13,8 +13,15 @@ Model = Literal["grey", "rgb", "cmyk", "lab"]
 COLOURS = {"grey": 1, "rgb": 3, "cmyk": 4, "lab": 3}
 _ORIENTATION = 0x0112
 # By EXIF orientation: whether to swap the axes, and then the step along the rows and the columns.
-_UPRIGHT = {2: (False, 1, -1), 3: (False, -1, -1), 4: (False, -1, 1),
-            5: (True, 1, 1), 6: (True, 1, -1), 7: (True, -1, -1), 8: (True, -1, 1)}
+_UPRIGHT = {
+    2: (False, 1, -1),
+    3: (False, -1, -1),
+    4: (False, -1, 1),
+    5: (True, 1, 1),
+    6: (True, 1, -1),
+    7: (True, -1, -1),
+    8: (True, -1, 1),
+}
 
 Image.MAX_IMAGE_PIXELS = None  # `check_size` is the limit, and Pillow's own is below what photographers bring
 
@@ -53,8 +60,15 @@ class Photo:
         """A new picture made from this one: the same colours, but none of the camera's metadata."""
         pixels = np.atleast_3d(pixels)
         is_same = pixels.shape[2] == self.pixels.shape[2] and pixels.dtype == self.pixels.dtype
-        return replace(self, pixels=pixels, exif=Image.Exif(), xmp=None, palette=self.palette if is_same else None,
-                       has_alpha=self.has_alpha or pixels.shape[2] > self.pixels.shape[2], format=self.format * is_same)
+        return replace(
+            self,
+            pixels=pixels,
+            exif=Image.Exif(),
+            xmp=None,
+            palette=self.palette if is_same else None,
+            has_alpha=self.has_alpha or pixels.shape[2] > self.pixels.shape[2],
+            format=self.format * is_same,
+        )
 
     def as_depth(self, dtype: type) -> "Photo":
         if self.pixels.dtype == dtype:
@@ -66,8 +80,9 @@ class Photo:
         if not self.premultiplied:
             return self
         floats = Picture.of(self.pixels, "", False).decode(self.pixels)
-        return replace(self, pixels=Picture.of(self.pixels, "", True).encode(floats), has_alpha=True,
-                       premultiplied=False)
+        return replace(
+            self, pixels=Picture.of(self.pixels, "", True).encode(floats), has_alpha=True, premultiplied=False
+        )
 
     def for_display(self) -> np.ndarray:
         """Upright 8-bit RGB, on white."""
@@ -91,7 +106,7 @@ def palette_indices(pixels: np.ndarray, palette: np.ndarray) -> np.ndarray:
     from scipy.spatial import KDTree  # slow to import, and seldom needed
 
     words = np.zeros((*pixels.shape[:2], 4), np.uint8)
-    words[..., :pixels.shape[2]] = pixels
+    words[..., : pixels.shape[2]] = pixels
     colours, places = np.unique(words.view(np.uint32), return_inverse=True)
-    nearest = KDTree(palette).query(colours.view(np.uint8).reshape(-1, 4)[:, :palette.shape[1]])[1]
+    nearest = KDTree(palette).query(colours.view(np.uint8).reshape(-1, 4)[:, : palette.shape[1]])[1]
     return np.asarray(nearest, np.uint8)[places].reshape(pixels.shape[:2])

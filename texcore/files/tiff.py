@@ -49,9 +49,19 @@ def read(path: Path) -> Photo:
         has_alpha = pixels.shape[2] == COLOURS[model] + 1 and first_extra in (_STRAIGHT, None)
         dpi = page.get_resolution("inch") if page.resolutionunit != 1 and 282 in tags else None
         xmp = tags.valueof(_XMP)
-        return Photo(pixels, model, has_alpha, tags.valueof(_ICC), _exif(path),
-                     xmp.encode() if isinstance(xmp, str) else xmp and bytes(xmp), dpi, "TIFF", palette,
-                     first_extra == _PREMULTIPLIED, native)
+        return Photo(
+            pixels,
+            model,
+            has_alpha,
+            tags.valueof(_ICC),
+            _exif(path),
+            xmp.encode() if isinstance(xmp, str) else xmp and bytes(xmp),
+            dpi,
+            "TIFF",
+            palette,
+            first_extra == _PREMULTIPLIED,
+            native,
+        )
 
 
 def _pixels(page: Any) -> tuple[np.ndarray, np.ndarray | None]:
@@ -96,8 +106,11 @@ def _exif(path: Path) -> Image.Exif:
 
 
 def _directories(exif: Image.Exif) -> dict[int, dict[int, Any]]:
-    return {pointer: {tag: value for tag, value in exif.get_ifd(pointer).items() if tag != _INTEROPERABILITY}
-            for pointer in (_EXIF, _GPS) if pointer in exif and exif.get_ifd(pointer)}
+    return {
+        pointer: {tag: value for tag, value in exif.get_ifd(pointer).items() if tag != _INTEROPERABILITY}
+        for pointer in (_EXIF, _GPS)
+        if pointer in exif and exif.get_ifd(pointer)
+    }
 
 
 def write(photo: Photo, stream: IO[bytes]) -> None:
@@ -121,11 +134,23 @@ def write(photo: Photo, stream: IO[bytes]) -> None:
     if "iptc" in native:
         tags.append(native["iptc"])
     tifffile.imwrite(
-        stream, pixels if pixels.shape[2] > 1 else pixels[..., 0], bigtiff=is_big, byteorder="<", metadata=None,
-        photometric=photometric, planarconfig="contig" if pixels.shape[2] > 1 else None, colormap=colormap,
-        extrasamples=native.get("extrasamples") or [_STRAIGHT] * photo.has_alpha or None, iccprofile=photo.icc,
-        compression=native.get("compression", "zlib"), description=description, software=software, extratags=tags,
-        resolution=photo.dpi and tuple(map(float, photo.dpi)), resolutionunit="inch" if photo.dpi else None)
+        stream,
+        pixels if pixels.shape[2] > 1 else pixels[..., 0],
+        bigtiff=is_big,
+        byteorder="<",
+        metadata=None,
+        photometric=photometric,
+        planarconfig="contig" if pixels.shape[2] > 1 else None,
+        colormap=colormap,
+        extrasamples=native.get("extrasamples") or [_STRAIGHT] * photo.has_alpha or None,
+        iccprofile=photo.icc,
+        compression=native.get("compression", "zlib"),
+        description=description,
+        software=software,
+        extratags=tags,
+        resolution=photo.dpi and tuple(map(float, photo.dpi)),
+        resolutionunit="inch" if photo.dpi else None,
+    )
     for pointer, entries in directories.items():
         _append_directory(stream, pointer, entries)
 

@@ -35,8 +35,9 @@ class _System(NamedTuple):
     correction: np.ndarray
 
 
-def blend(image: np.ndarray, source: np.ndarray, usable: np.ndarray, mosaic: Mosaic, hint: np.ndarray | None,
-          stiffness: float) -> np.ndarray:
+def blend(
+    image: np.ndarray, source: np.ndarray, usable: np.ndarray, mosaic: Mosaic, hint: np.ndarray | None, stiffness: float
+) -> np.ndarray:
     """The mosaic's (count, channels) colours. Images are float32; only `usable` source pixels are read."""
     count, channels = len(mosaic.pixels), source.shape[2]
     numbers, colours = np.zeros(image.shape[:2], np.int32), np.empty((count, channels), np.float32)
@@ -45,8 +46,12 @@ def blend(image: np.ndarray, source: np.ndarray, usable: np.ndarray, mosaic: Mos
     relaxation = 2 / (1 + np.sqrt(1 - (4 / (4 + stiffness)) ** 2))
     sweeps = int(np.ceil(np.log(0.01) / np.log(relaxation - 1))) + 2
     for first in range(0, channels, _LANES):
-        system = _System(np.empty((count, 4), np.int32), np.empty(count, np.float32),
-                         np.zeros((count, _LANES), np.float32), np.zeros((count + 1, _LANES), np.float32))
+        system = _System(
+            np.empty((count, 4), np.int32),
+            np.empty(count, np.float32),
+            np.zeros((count, _LANES), np.float32),
+            np.zeros((count + 1, _LANES), np.float32),
+        )
         if hint is not None:
             _add_lanes(hint, first, system.correction[1:], 0)
         in_chunks(_assemble, count, 20_000, image, source, usable, mosaic, numbers, first, stiffness, system)
@@ -57,8 +62,14 @@ def blend(image: np.ndarray, source: np.ndarray, usable: np.ndarray, mosaic: Mos
     return colours
 
 
-def blend_canvas(source: np.ndarray, usable: np.ndarray, origins: np.ndarray, wrap: tuple[bool, bool],
-                 stiffness: float, deliver: Callable[[Box, np.ndarray], None]) -> None:
+def blend_canvas(
+    source: np.ndarray,
+    usable: np.ndarray,
+    origins: np.ndarray,
+    wrap: tuple[bool, bool],
+    stiffness: float,
+    deliver: Callable[[Box, np.ndarray], None],
+) -> None:
     """Blend a mosaic that is the whole picture, given as (rows, columns, 2) origins.
 
     A seam's effect is short, so tiles with a margin can be solved apart: on all cores, and in little memory.
@@ -66,21 +77,26 @@ def blend_canvas(source: np.ndarray, usable: np.ndarray, origins: np.ndarray, wr
     margin = int(4 / np.sqrt(stiffness))
 
     def solve(box: Box) -> None:
-        spans = [np.arange(side.start - margin, side.stop + margin) % length if wraps else np.arange(length)[wide]
-                 for side, wide, length, wraps in zip(box, expand(box, margin, origins.shape), origins.shape, wrap, strict=False)]
+        spans = [
+            np.arange(side.start - margin, side.stop + margin) % length if wraps else np.arange(length)[wide]
+            for side, wide, length, wraps in zip(
+                box, expand(box, margin, origins.shape), origins.shape, wrap, strict=False
+            )
+        ]
         part = origins.view(np.int64)[..., 0].take(spans[0], axis=0).take(spans[1], axis=1)
         mosaic = Mosaic(positions(np.ones(part.shape, bool)), part.view(np.int32).reshape(-1, 2))
         colours = blend(np.empty((*part.shape, source.shape[2]), np.float32), source, usable, mosaic, None, stiffness)
         top, left = (margin if wraps else min(margin, side.start) for side, wraps in zip(box, wrap, strict=True))
         rows, columns = shape_of(box)
-        deliver(box, np.ascontiguousarray(colours.reshape(*part.shape, -1)[top:top + rows, left:left + columns]))
+        deliver(box, np.ascontiguousarray(colours.reshape(*part.shape, -1)[top : top + rows, left : left + columns]))
 
     each(solve, tiles(origins.shape, _TILE))
 
 
 @kernel
-def _copy_and_number(source: np.ndarray, mosaic: Mosaic, colours: np.ndarray, numbers: np.ndarray, start: int,
-                     stop: int) -> None:
+def _copy_and_number(
+    source: np.ndarray, mosaic: Mosaic, colours: np.ndarray, numbers: np.ndarray, start: int, stop: int
+) -> None:
     for pixel in range(start, stop):
         numbers[mosaic.pixels[pixel, 0], mosaic.pixels[pixel, 1]] = pixel + 1
         for channel in range(source.shape[2]):
@@ -95,8 +111,18 @@ def _add_lanes(values: np.ndarray, first: int, totals: np.ndarray, first_total: 
 
 
 @kernel
-def _assemble(image: np.ndarray, source: np.ndarray, usable: np.ndarray, mosaic: Mosaic, numbers: np.ndarray,
-              first: int, stiffness: float, system: _System, start: int, stop: int) -> None:
+def _assemble(
+    image: np.ndarray,
+    source: np.ndarray,
+    usable: np.ndarray,
+    mosaic: Mosaic,
+    numbers: np.ndarray,
+    first: int,
+    stiffness: float,
+    system: _System,
+    start: int,
+    stop: int,
+) -> None:
     lanes = min(image.shape[2] - first, _LANES)
     for pixel in range(start, stop):
         y, x = mosaic.pixels[pixel, 0], mosaic.pixels[pixel, 1]
@@ -144,5 +170,7 @@ def _relax(system: _System, relaxation: float) -> None:
             total = total + load(correction, neighbours[pixel, side] * _LANES, _LANES)
         # The left neighbour was written a moment ago; adding it last keeps the wait for it short.
         scale = splat(system.scale[pixel] * relaxation, _LANES)
-        rest = total * scale + load(correction, (pixel + 1) * _LANES, _LANES) * splat(np.float32(1) - relaxation, _LANES)
+        rest = total * scale + load(correction, (pixel + 1) * _LANES, _LANES) * splat(
+            np.float32(1) - relaxation, _LANES
+        )
         store(correction, (pixel + 1) * _LANES, rest + load(correction, neighbours[pixel, 1] * _LANES, _LANES) * scale)

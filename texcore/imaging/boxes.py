@@ -11,13 +11,15 @@ def bounding_box(mask: np.ndarray) -> Box | None:
     rows = np.flatnonzero(mask.any(axis=1))
     if not len(rows):
         return None
-    columns = np.flatnonzero(mask[rows[0]:rows[-1] + 1].any(axis=0))
+    columns = np.flatnonzero(mask[rows[0] : rows[-1] + 1].any(axis=0))
     return slice(int(rows[0]), int(rows[-1]) + 1), slice(int(columns[0]), int(columns[-1]) + 1)
 
 
 def expand(box: Box, margin: int, shape: tuple[int, ...]) -> Box:
-    rows, columns = (slice(max(side.start - margin, 0), min(side.stop + margin, limit))
-                     for side, limit in zip(box, shape, strict=False))
+    rows, columns = (
+        slice(max(side.start - margin, 0), min(side.stop + margin, limit))
+        for side, limit in zip(box, shape, strict=False)
+    )
     return rows, columns
 
 

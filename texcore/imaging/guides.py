@@ -33,14 +33,15 @@ def fit_projection(sample: np.ndarray, chroma: float = 1.0, max_gain: float = 2.
     axes = vectors[:, ::-1][:, :3]
     along = np.einsum("ni,ij->jn", sample, axes, order="C")
     low, high = along.min(axis=1), along.max(axis=1)
-    stretch = np.array([1, chroma, chroma])[:len(low)]
+    stretch = np.array([1, chroma, chroma])[: len(low)]
     ceiling = max_gain * 255 / max(np.abs(sample).max(), 1)
     gains = stretch * min(_SPAN / max(((high - low) * stretch).max(), 1e-12), ceiling)
-    projection = Projection(np.zeros((len(axes), LANES), np.float32), np.zeros(LANES, np.float32),
-                            np.zeros((LANES, len(axes)), np.float32))
-    projection.forward[:, :len(low)] = axes * gains
-    projection.offset[:len(low)] = 128.5 - (low + high) / 2 * gains
-    projection.backward[:len(low)] = (axes / gains).T
+    projection = Projection(
+        np.zeros((len(axes), LANES), np.float32), np.zeros(LANES, np.float32), np.zeros((LANES, len(axes)), np.float32)
+    )
+    projection.forward[:, : len(low)] = axes * gains
+    projection.offset[: len(low)] = 128.5 - (low + high) / 2 * gains
+    projection.backward[: len(low)] = (axes / gains).T
     return projection
 
 
@@ -74,7 +75,7 @@ class Tone(NamedTuple):
         """For some decoded pixels of a picture. With 8 bits there is no detail in the shadows to bring out."""
         if picture.pixels.itemsize == 1:
             return Tone(0)
-        light = np.abs(sample_of(pixels, among)[:, :picture.colours]).max(axis=1)
+        light = np.abs(sample_of(pixels, among)[:, : picture.colours]).max(axis=1)
         peak, typical = float(light.max()), float(np.median(light))
         if typical * 10 >= peak or peak < 1e-20:
             return Tone(0)
@@ -83,12 +84,12 @@ class Tone(NamedTuple):
 
     def compress(self, pixels: np.ndarray) -> None:
         for rows in strips(pixels.shape) if self.knee else ():
-            colours = pixels[rows, ..., :self.colours]
+            colours = pixels[rows, ..., : self.colours]
             colours[...] = np.arcsinh(colours / np.float32(self.knee)) * np.float32(self.gain)
             progress.poll()
 
     def restore(self, pixels: np.ndarray) -> None:
         for rows in strips(pixels.shape) if self.knee else ():
-            colours = pixels[rows, ..., :self.colours]
+            colours = pixels[rows, ..., : self.colours]
             colours[...] = np.sinh(np.clip(colours / np.float32(self.gain), -80, 80)) * np.float32(self.knee)
             progress.poll()

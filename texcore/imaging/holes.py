@@ -63,7 +63,7 @@ def _divide(mask: np.ndarray, box: Box, margin_for: Callable[[float], int]) -> I
 def _halves(mask: np.ndarray, job: Job, margin: int) -> list[Box]:
     """Two parts of the job's core, or none if the holes need most of its window anyway."""
     part = mask[job.core]
-    bands = np.array([part[top:top + _CELL].any(axis=0) for top in range(0, len(part), _CELL)])
+    bands = np.array([part[top : top + _CELL].any(axis=0) for top in range(0, len(part), _CELL)])
     cells = np.logical_or.reduceat(bands, np.arange(0, part.shape[1], _CELL), axis=1)
     reach = margin // _CELL
     needed = ndimage.maximum_filter(np.pad(cells, reach), 2 * reach + 1)

@@ -27,8 +27,12 @@ def kernel(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """Compile a kernel's helper into its callers."""
-    return cast(Function, numba.njit(_nrt=False, forceinline=True, no_cpython_wrapper=True, error_model="numpy",
-                                     no_cfunc_wrapper=True)(function))
+    return cast(
+        Function,
+        numba.njit(_nrt=False, forceinline=True, no_cpython_wrapper=True, error_model="numpy", no_cfunc_wrapper=True)(
+            function
+        ),
+    )
 
 
 def thread_count() -> int:

@@ -23,8 +23,10 @@ class Mask:
         if values.ndim not in (2, 3) or not values.size or (values.ndim == 3 and values.shape[2] > 4):
             raise InputError(f"{name} has shape {values.shape}; give (rows, columns).")
         if shape is not None and values.shape[:2] != shape[:2]:
-            raise InputError(f"{name} is {size_text(values.shape)} but the image is {size_text(shape)} "
-                             "(width×height); they must be the same size.")
+            raise InputError(
+                f"{name} is {size_text(values.shape)} but the image is {size_text(shape)} "
+                "(width×height); they must be the same size."
+            )
         if values.dtype.kind in "if" and not values.min() >= 0:
             raise InputError(f"{name} holds {values.min()}; its values must be zero or positive.")
         if values.ndim == 3:
@@ -57,8 +59,9 @@ def _painted_area(picture: np.ndarray, name: str) -> np.ndarray:
         if np.ptp(np.percentile(paint, (1, 99))) < 0.2:
             return alpha
         if np.mean((paint > 0.1) & (paint < 0.9)) > 0.5:
-            raise InputError(f"{name} looks like a photo with transparent parts; give white on black, or one "
-                             "colour on transparency.")
+            raise InputError(
+                f"{name} looks like a photo with transparent parts; give white on black, or one colour on transparency."
+            )
         return Mask(light, _full_value(light)).share() * Mask(alpha, _full_value(alpha)).share()
     if has_alpha and not picture[..., -1].any():
         return picture[..., -1]
@@ -84,7 +87,7 @@ def grow(mask: np.ndarray, pixels: int) -> np.ndarray:
             part = np.maximum.reduce([np.roll(part, (by, by * direction), (0, 1)) for by in (-step, 0, step)])
             done += step
     grown = mask.copy()
-    grown[window] = part[2 * diagonal:part.shape[0] - 2 * diagonal, 2 * diagonal:part.shape[1] - 2 * diagonal]
+    grown[window] = part[2 * diagonal : part.shape[0] - 2 * diagonal, 2 * diagonal : part.shape[1] - 2 * diagonal]
     return grown
 
 
@@ -106,5 +109,5 @@ def whole_squares(mask: np.ndarray, side: int) -> np.ndarray:
         whole = whole[:, step:] & whole[:, :-step]
         done += step
     if done == side:
-        corners[:whole.shape[0], :whole.shape[1]] = whole
+        corners[: whole.shape[0], : whole.shape[1]] = whole
     return corners

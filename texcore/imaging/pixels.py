@@ -47,7 +47,7 @@ def sample_of(pixels: np.ndarray, among: np.ndarray, count: int = 4000) -> np.nd
     """About `count` pixels from where `among` is true, as (count, channels)."""
     step = max(int(np.sqrt(np.count_nonzero(among) / count)), 1)
     sample = pixels[::step, ::step][among[::step, ::step]]
-    return sample if len(sample) * 8 >= count or step == 1 else pixels[among][::step * step]
+    return sample if len(sample) * 8 >= count or step == 1 else pixels[among][:: step * step]
 
 
 @dataclass(frozen=True)
@@ -63,8 +63,10 @@ class Picture:
     def of(image: object, name: str, alpha: bool | None = None) -> "Picture":
         array = as_array(image, name)
         if array.ndim not in (2, 3) or (array.ndim == 3 and array.shape[2] > MAX_CHANNELS):
-            raise InputError(f"{name} has shape {array.shape}; give (rows, columns) or (rows, columns, channels) "
-                             f"with at most {MAX_CHANNELS} channels.")
+            raise InputError(
+                f"{name} has shape {array.shape}; give (rows, columns) or (rows, columns, channels) "
+                f"with at most {MAX_CHANNELS} channels."
+            )
         if array.dtype.str[1:] not in ("u1", "u2", "f2", "f4", "f8"):
             raise InputError(f"{name} has dtype {array.dtype}; convert it to uint8, uint16 or a float type.")
         if not array.size:
@@ -99,7 +101,8 @@ class Picture:
                 y, x = np.argwhere(bad)[0]
                 raise InputError(
                     f"{self.name} has NaN, infinity or a value beyond {MAX_VALUE:g} at row {rows.start + y}, column "
-                    f"{x}; replace it{'' if outside is None else ' or add it to the mask'}.")
+                    f"{x}; replace it{'' if outside is None else ' or add it to the mask'}."
+                )
 
     def decode(self, pixels: np.ndarray) -> np.ndarray:
         """Some of this picture's pixels as a new float32 array, white being 1, premultiplied by alpha."""
@@ -136,8 +139,10 @@ class Picture:
 
     def require_shape_of(self, other: "Picture") -> None:
         if self.shape != other.shape:
-            raise InputError(f"{self.name} is {size_text(self.shape)} but {other.name} is {size_text(other.shape)} "
-                             "(width×height); they must be the same size.")
+            raise InputError(
+                f"{self.name} is {size_text(self.shape)} but {other.name} is {size_text(other.shape)} "
+                "(width×height); they must be the same size."
+            )
 
     def shaped(self, pixels: np.ndarray) -> np.ndarray:
         """A result with a channel axis only if the picture came with one."""

@@ -63,11 +63,12 @@ def stacked(sheets: Sequence[Sheets], gap: int) -> Sheets:
     tops = np.cumsum([0] + [(-(-len(sheet.usable) // gap) + 1) * gap for sheet in sheets])
     shape = (int(tops[-2]) + len(sheets[-1].usable), max(sheet.usable.shape[1] for sheet in sheets))
     first = sheets[0].pixels
-    stack = Sheets(np.zeros((*shape, first.shape[2]), first.dtype), np.zeros(shape, bool),
-                   np.zeros((shape[0], 4), np.float32))
+    stack = Sheets(
+        np.zeros((*shape, first.shape[2]), first.dtype), np.zeros(shape, bool), np.zeros((shape[0], 4), np.float32)
+    )
     for top, sheet in zip(tops, sheets, strict=False):
         rows, columns = sheet.usable.shape
-        stack.pixels[top:top + rows, :columns] = sheet.pixels
-        stack.usable[top:top + rows, :columns] = sheet.usable
-        stack.placing[top:top + rows] = sheet.placing
+        stack.pixels[top : top + rows, :columns] = sheet.pixels
+        stack.usable[top : top + rows, :columns] = sheet.usable
+        stack.placing[top : top + rows] = sheet.placing
     return stack

@@ -182,8 +182,12 @@ def _define_arithmetic(symbol: Any, instruction: str) -> None:
         return None
 
 
-for _symbol, _instruction in ((operator.add, "add"), (operator.sub, "sub"), (operator.mul, "mul"),
-                              (operator.truediv, "div")):
+for _symbol, _instruction in (
+    (operator.add, "add"),
+    (operator.sub, "sub"),
+    (operator.mul, "mul"),
+    (operator.truediv, "div"),
+):
     _define_arithmetic(_symbol, _instruction)
 
 

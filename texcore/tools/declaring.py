@@ -22,7 +22,10 @@ Kind = Literal[
     "selection",  # a host's selection, the command's mask file
     "picture",  # another layer or file
     "mask",  # another layer or file that marks an area of the target
-    "choice", "bool", "int", "float",
+    "choice",
+    "bool",
+    "int",
+    "float",
     "ints",  # a tuple with named `parts`
     "size",  # (rows, columns) in Python, width and height everywhere else
     "file",
@@ -106,15 +109,27 @@ class Tool:
     def described(self) -> dict[str, Any]:
         """Plain data, for the hosts' catalogue file."""
         parameters = [asdict(parameter) for parameter in self.parameters if parameter.kind != "hidden"]
-        return {"name": self.name, "label": self.label, "summary": self.summary, "keywords": self.keywords,
-                "result": self.result, "parameters": parameters}
+        return {
+            "name": self.name,
+            "label": self.label,
+            "summary": self.summary,
+            "keywords": self.keywords,
+            "result": self.result,
+            "parameters": parameters,
+        }
 
 
 TOOLS: dict[str, Tool] = {}
 
 
-def tool(label: str, *, result: Result, keywords: tuple[str, ...] = (),
-         coverage: Coverage = lambda selection, _: selection, regions: Regions | None = None) -> Callable[[Function], Function]:
+def tool(
+    label: str,
+    *,
+    result: Result,
+    keywords: tuple[str, ...] = (),
+    coverage: Coverage = lambda selection, _: selection,
+    regions: Regions | None = None,
+) -> Callable[[Function], Function]:
     """Enter a function in the catalogue, check its options on every call and connect its `progress`."""
 
     def declare(function: Function) -> Function:
@@ -134,7 +149,9 @@ def tool(label: str, *, result: Result, keywords: tuple[str, ...] = (),
                 return function(**values)
 
         summary = (inspect.getdoc(function) or label).splitlines()[0]
-        TOOLS[function.__name__] = Tool(function.__name__, label, summary, keywords, result, parameters, run, coverage, regions)
+        TOOLS[function.__name__] = Tool(
+            function.__name__, label, summary, keywords, result, parameters, run, coverage, regions
+        )
         return cast(Function, run)
 
     return declare
@@ -142,25 +159,53 @@ def tool(label: str, *, result: Result, keywords: tuple[str, ...] = (),
 
 def _complete(declared: inspect.Parameter) -> Parameter:
     hint, parameter = typing.get_args(declared.annotation)
-    hint, *alternatives = typing.get_args(hint) if typing.get_origin(hint) in (types.UnionType, typing.Union) else [hint]
+    hint, *alternatives = (
+        typing.get_args(hint) if typing.get_origin(hint) in (types.UnionType, typing.Union) else [hint]
+    )
     choices = typing.get_args(hint) if typing.get_origin(hint) is Literal else ()
     required = declared.default is inspect.Parameter.empty
     is_switch = bool(choices) and bool in alternatives
     default = None if required else choices[declared.default] if is_switch else declared.default
-    return replace(parameter, is_switch=is_switch, name=declared.name, kind=parameter.kind or ("choice" if choices else hint.__name__),
-                   choices=choices, required=required, default=default)
+    return replace(
+        parameter,
+        is_switch=is_switch,
+        name=declared.name,
+        kind=parameter.kind or ("choice" if choices else hint.__name__),
+        choices=choices,
+        required=required,
+        default=default,
+    )
 
 
 Quality = Annotated[Literal["fast", "balanced", "best"], Parameter("Quality", "Trade time for a better result.")]
-Seed = Annotated[int, Parameter("Seed", "Another number gives another result.", minimum=0, maximum=2**63 - 1,
-                                advanced=True)]
-Companions = Annotated[Sequence[Any] | None, Parameter(
-    "Companion map", "Pictures in register with the first, such as normal or height maps, that get the same treatment.",
-    "picture", most=3, aligned=True, advanced=True)]
-PixelOrder = Annotated[Literal["entropy", "random", "inward", "outward"], Parameter(
-    "Order", "For pixels: the order in which they are added. Entropy takes the most constrained first.", advanced=True)]
+Seed = Annotated[
+    int, Parameter("Seed", "Another number gives another result.", minimum=0, maximum=2**63 - 1, advanced=True)
+]
+Companions = Annotated[
+    Sequence[Any] | None,
+    Parameter(
+        "Companion map",
+        "Pictures in register with the first, such as normal or height maps, that get the same treatment.",
+        "picture",
+        most=3,
+        aligned=True,
+        advanced=True,
+    ),
+]
+PixelOrder = Annotated[
+    Literal["entropy", "random", "inward", "outward"],
+    Parameter(
+        "Order",
+        "For pixels: the order in which they are added. Entropy takes the most constrained first.",
+        advanced=True,
+    ),
+]
 Tiling = Literal["none", "both", "horizontal", "vertical"]
-Alpha = Annotated[bool | None, Parameter(
-    "Alpha", "Whether the last channel is alpha. By default it is when there are two or four.", "hidden")]
-Progress = Annotated[Callable[[float], object] | None, Parameter(
-    "Progress", "Called with the fraction done. Raise from it to cancel.", "hidden")]
+Alpha = Annotated[
+    bool | None,
+    Parameter("Alpha", "Whether the last channel is alpha. By default it is when there are two or four.", "hidden"),
+]
+Progress = Annotated[
+    Callable[[float], object] | None,
+    Parameter("Progress", "Called with the fraction done. Raise from it to cancel.", "hidden"),
+]

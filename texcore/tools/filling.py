@@ -20,7 +20,9 @@ from ..imaging.ranges import clear, value_range
 from ..imaging.sheets import Sheets, in_place, stacked, transformed
 
 MAX_HOLE_PIXELS = 64_000_000
+MAX_SEARCHED_PIXELS = 400_000_000
 _LARGE_SOURCE = 16_000_000  # pixels; of a source area beyond this, only the part nearest the hole is searched
+
 
 class Window(NamedTuple):
     """What an engine is given. Images are float32, and zero where they are not known."""
@@ -53,6 +55,12 @@ def fill_holes(pictures: Sequence[Picture], mask: Mask, source: Mask | None, rec
     for picture in pictures:
         picture.require_finite(outside=mask.values)
     jobs = plan_jobs(mask.values, margin_for)
+    searched = max((area(job.window) for job in jobs), default=0) * (1 + len(recipe.transforms))
+    if searched > MAX_SEARCHED_PIXELS:
+        raise InputError(
+            f"mask needs {searched / 1e6:.0f} megapixels to be searched; the limit is "
+            f"{MAX_SEARCHED_PIXELS // 10**6}. Remove less at once, or use no mirror, rotation or scale."
+        )
     sampling = _Sampling(mask, source, _source_box(source) if source and jobs else None)
     results = [replace(picture, pixels=np.array(picture.pixels, order="C")) for picture in pictures]
     for number in progress.steps(range(len(jobs)), [area(job.window) for job in jobs]):
@@ -112,15 +120,18 @@ def _within(box: Box, window: Box) -> Box:
     return moved(box, -window[0].start, -window[1].start)
 
 
-def _fill_window(pictures: Sequence[Picture], hole: np.ndarray, job: Job, sampling: _Sampling,
-                 recipe: Recipe) -> Iterator[np.ndarray]:
+def _fill_window(
+    pictures: Sequence[Picture], hole: np.ndarray, job: Job, sampling: _Sampling, recipe: Recipe
+) -> Iterator[np.ndarray]:
     """For each picture, the decoded colours of the hole's pixels in the job's window."""
     source_window = sampling.window_for(job)
     usable = sampling.usable(source_window)
     has_patches = whole_squares(usable, patchmatch.PATCH).any()
     if sampling.source and not has_patches:
-        raise InputError(f"source leaves no pixels to sample: outside the mask it must hold a square of "
-                         f"{patchmatch.PATCH}×{patchmatch.PATCH} pixels; mark a wider area.")
+        raise InputError(
+            f"source leaves no pixels to sample: outside the mask it must hold a square of "
+            f"{patchmatch.PATCH}×{patchmatch.PATCH} pixels; mark a wider area."
+        )
     mosaic = None
     for picture in pictures:
         image = source = _decoded(picture, job.window, hole)

@@ -33,32 +33,63 @@ _SEAMS_ONLY = 0.5  # a stiffness that lets blending reach a pixel or two
 )
 def heal(
     image: Annotated[np.ndarray, Parameter("Photo", "The picture to repair.", "target")],
-    mask: Annotated[np.ndarray, Parameter(
-        "Mask", "What to remove: white or non-zero. In-between values blend.", "selection")],
+    mask: Annotated[
+        np.ndarray, Parameter("Mask", "What to remove: white or non-zero. In-between values blend.", "selection")
+    ],
     *,
-    source: Annotated[np.ndarray | None, Parameter(
-        "Sample only from", "A mask of where the fill may come from. By default, from all round the hole.", "mask",
-        advanced=True)] = None,
+    source: Annotated[
+        np.ndarray | None,
+        Parameter(
+            "Sample only from",
+            "A mask of where the fill may come from. By default, from all round the hole.",
+            "mask",
+            advanced=True,
+        ),
+    ] = None,
     quality: Quality = "balanced",
-    grow: Annotated[int, Parameter(
-        "Grow by", "Widen the mask by this many pixels, to catch an object's fringe.", minimum=0, maximum=500)] = 0,
-    adaptation: Annotated[Literal["none", "low", "normal", "high"], Parameter(
-        "Colour adaptation", "How far copied parts may change in colour and brightness to fit in.",
-        advanced=True)] = "normal",
-    mirror: Annotated[bool, Parameter(
-        "Mirror", "Also copy parts flipped left to right, for symmetric subjects.", advanced=True)] = False,
-    rotation: Annotated[Literal["none", "low", "medium", "high", "full"], Parameter(
-        "Rotation", "Also copy turned parts, for curves: up to 10°, 30°, 90° or all the way round.",
-        advanced=True)] = "none",
-    scale: Annotated[bool, Parameter(
-        "Scale", "Also copy enlarged and reduced parts, for patterns in perspective.", advanced=True)] = False,
-    method: Annotated[Literal["optimize", "patches", "pixels"], Parameter(
-        "Method", "Optimize suits nearly every photo. Patches lays down blocks; pixels grows the fill one by one.",
-        advanced=True)] = "optimize",
+    grow: Annotated[
+        int,
+        Parameter(
+            "Grow by", "Widen the mask by this many pixels, to catch an object's fringe.", minimum=0, maximum=500
+        ),
+    ] = 0,
+    adaptation: Annotated[
+        Literal["none", "low", "normal", "high"],
+        Parameter(
+            "Colour adaptation", "How far copied parts may change in colour and brightness to fit in.", advanced=True
+        ),
+    ] = "normal",
+    mirror: Annotated[
+        bool, Parameter("Mirror", "Also copy parts flipped left to right, for symmetric subjects.", advanced=True)
+    ] = False,
+    rotation: Annotated[
+        Literal["none", "low", "medium", "high", "full"],
+        Parameter(
+            "Rotation", "Also copy turned parts, for curves: up to 10°, 30°, 90° or all the way round.", advanced=True
+        ),
+    ] = "none",
+    scale: Annotated[
+        bool, Parameter("Scale", "Also copy enlarged and reduced parts, for patterns in perspective.", advanced=True)
+    ] = False,
+    method: Annotated[
+        Literal["optimize", "patches", "pixels"],
+        Parameter(
+            "Method",
+            "Optimize suits nearly every photo. Patches lays down blocks; pixels grows the fill one by one.",
+            advanced=True,
+        ),
+    ] = "optimize",
     order: PixelOrder = "entropy",
-    perspective: Annotated[np.ndarray | None, Parameter(
-        "Perspective map", "For pixels: a picture, such as a gradient, in which places equally far away look alike.",
-        "picture", aligned=True, advanced=True)] = None,
+    perspective: Annotated[
+        np.ndarray | None,
+        Parameter(
+            "Perspective map",
+            "For pixels: a picture, such as a gradient, in which places equally far away look alike.",
+            "picture",
+            aligned=True,
+            advanced=True,
+        ),
+    ] = None,
     companions: Companions = None,
     alpha: Alpha = None,
     seed: Seed = 0,
@@ -92,7 +123,9 @@ def heal(
     if adaptation == "none":
         recipe = recipe._replace(stiffness=_SEAMS_ONLY)
     pictures, grown = [picture, *picture.companions(companions)], Mask(masks.grow(hole.values, grow), hole.full)
-    return one_or_all(pictures, fill_holes(pictures, grown, allowed, recipe._replace(transforms=transforms)), companions)
+    return one_or_all(
+        pictures, fill_holes(pictures, grown, allowed, recipe._replace(transforms=transforms)), companions
+    )
 
 
 def _checked_map(perspective: np.ndarray | None, picture: Picture) -> Picture | None:

@@ -25,13 +25,24 @@ _LIGHT_CELLS = 48  # along the longer side of the reduced copy in which lighting
 def make_tileable(
     image: Annotated[np.ndarray, Parameter("Image", "The texture to make seamless.", "target")],
     *,
-    direction: Annotated[Literal["both", "horizontal", "vertical"], Parameter(
-        "Direction", "The directions in which the result repeats without a seam.")] = "both",
-    even_lighting: Annotated[bool, Parameter(
-        "Even out lighting", "First take out slow changes of brightness and colour, which show when tiled.")] = False,
-    border: Annotated[int | None, Parameter(
-        "Border", "How many pixels along each edge may change. By default a twelfth of the shorter side.", minimum=1,
-        maximum=2048, advanced=True)] = None,
+    direction: Annotated[
+        Literal["both", "horizontal", "vertical"],
+        Parameter("Direction", "The directions in which the result repeats without a seam."),
+    ] = "both",
+    even_lighting: Annotated[
+        bool,
+        Parameter("Even out lighting", "First take out slow changes of brightness and colour, which show when tiled."),
+    ] = False,
+    border: Annotated[
+        int | None,
+        Parameter(
+            "Border",
+            "How many pixels along each edge may change. By default a twelfth of the shorter side.",
+            minimum=1,
+            maximum=2048,
+            advanced=True,
+        ),
+    ] = None,
     quality: Quality = "balanced",
     companions: Companions = None,
     alpha: Alpha = None,
@@ -52,7 +63,9 @@ def make_tileable(
     pictures = [picture, *picture.companions(companions)]
     shortest = min(length for length, wraps in zip(picture.shape, wrap, strict=True) if wraps)
     if shortest < _SMALLEST_SIDE:
-        raise InputError(f"image is {size_text(picture.shape)}; a side that tiles needs {_SMALLEST_SIDE} pixels or more.")
+        raise InputError(
+            f"image is {size_text(picture.shape)}; a side that tiles needs {_SMALLEST_SIDE} pixels or more."
+        )
     border = border or max(min(shortest // 12, 256), 2)
     if 4 * border > shortest or 2 * border * max(picture.shape) > MAX_HOLE_PIXELS:
         most = min(shortest // 4, MAX_HOLE_PIXELS // (2 * max(picture.shape)))
@@ -64,8 +77,9 @@ def make_tileable(
     return one_or_all(pictures, join_edges(pictures, wrap, border, quality, np.random.default_rng(seed)), companions)
 
 
-def join_edges(pictures: Sequence[Picture], wrap: tuple[bool, bool], border: int, quality: str,
-               rng: np.random.Generator) -> list[np.ndarray]:
+def join_edges(
+    pictures: Sequence[Picture], wrap: tuple[bool, bool], border: int, quality: str, rng: np.random.Generator
+) -> list[np.ndarray]:
     """Roll each seam to the middle, where it is a hole like any other.
 
     The second seam's fill knows nothing of the first, so where they cross is filled once more.
@@ -74,12 +88,18 @@ def join_edges(pictures: Sequence[Picture], wrap: tuple[bool, bool], border: int
     rolls = [axes for axes in ((1,), (0,), (0, 1)) if all(wrap[axis] for axis in axes)]
     for axes in tracking.steps(rolls, [1 / len(axes) ** 3 for axes in rolls]):
         shifts, hole = [shape[axis] // 2 for axis in axes], np.zeros(shape, bool)
-        hole[tuple(slice(length // 2 - border, length // 2 + border) if axis in axes else slice(None)
-                   for axis, length in enumerate(shape))] = True
+        hole[
+            tuple(
+                slice(length // 2 - border, length // 2 + border) if axis in axes else slice(None)
+                for axis, length in enumerate(shape)
+            )
+        ] = True
         rolled = [replace(each, pixels=np.roll(each.pixels, shifts, axes)) for each in pictures]
         filled = fill_holes(rolled, Mask(hole, 1), None, recipes.optimizing(quality, "normal", rng))
-        pictures = [replace(each, pixels=np.roll(pixels, np.negative(shifts), axes))
-                    for each, pixels in zip(pictures, filled, strict=True)]
+        pictures = [
+            replace(each, pixels=np.roll(pixels, np.negative(shifts), axes))
+            for each, pixels in zip(pictures, filled, strict=True)
+        ]
     return [picture.pixels for picture in pictures]
 
 
@@ -93,8 +113,9 @@ def _evenly_lit(picture: Picture) -> np.ndarray:
         small = np.asarray(Image.fromarray(plane).resize((cells[1], cells[0]), Image.Resampling.BOX))
         # Reflected through the edge's own value, a gradient goes on instead of flattening there.
         wide = np.pad(ndimage.uniform_filter(small, 3), _LIGHT_CELLS // 2, "reflect", reflect_type="odd")
-        smooth = ndimage.gaussian_filter(wide, _LIGHT_CELLS / 10)[_LIGHT_CELLS // 2:-_LIGHT_CELLS // 2,
-                                                                 _LIGHT_CELLS // 2:-_LIGHT_CELLS // 2]
+        smooth = ndimage.gaussian_filter(wide, _LIGHT_CELLS / 10)[
+            _LIGHT_CELLS // 2 : -_LIGHT_CELLS // 2, _LIGHT_CELLS // 2 : -_LIGHT_CELLS // 2
+        ]
         return np.asarray(Image.fromarray(smooth.copy()).resize(picture.shape[::-1], Image.Resampling.BICUBIC))
 
     slow_cover = np.maximum(slow_part(cover), 1e-3)

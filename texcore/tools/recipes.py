@@ -18,8 +18,10 @@ _STIFFNESS = 0.02
 def optimizing(quality: str, adaptation: str, rng: np.random.Generator) -> Recipe:
     settings, limit = patchmatch.PRESETS[quality], _SHIFT_LIMITS[adaptation]
     settings = settings._replace(max_shift=(settings.max_shift[0] * limit, settings.max_shift[1] * limit))
-    return Recipe(lambda window: patchmatch.fill(window.image, window.hole, window.sheets, window.depth, settings, rng),
-                  settings.stiffness)
+    return Recipe(
+        lambda window: patchmatch.fill(window.image, window.hole, window.sheets, window.depth, settings, rng),
+        settings.stiffness,
+    )
 
 
 def laying_patches(quality: str, rng: np.random.Generator) -> Recipe:
@@ -32,7 +34,9 @@ def laying_patches(quality: str, rng: np.random.Generator) -> Recipe:
     return Recipe(engine, _STIFFNESS)
 
 
-def growing_pixels(quality: str, order: pixelwise.Order, perspective: Picture | None, rng: np.random.Generator) -> Recipe:
+def growing_pixels(
+    quality: str, order: pixelwise.Order, perspective: Picture | None, rng: np.random.Generator
+) -> Recipe:
     def engine(window: Window) -> tuple[Mosaic, None]:
         _, guide, source = _guides(window)
         maps = None
@@ -41,7 +45,9 @@ def growing_pixels(quality: str, order: pixelwise.Order, perspective: Picture | 
             layout = project(layout, fit_projection(sample_of(layout, np.ones(window.hole.shape, bool))))
             maps = pixelwise.Maps(layout, layout)
         settings = pixelwise.Settings(order, probes=2 * PROBES[quality])
-        origins = pixelwise.resynthesize(guide, window.hole, source, window.sheets.usable, (False, False), maps, settings, rng)
+        origins = pixelwise.resynthesize(
+            guide, window.hole, source, window.sheets.usable, (False, False), maps, settings, rng
+        )
         return _mosaic(window, origins), None
 
     return Recipe(engine, _STIFFNESS)
@@ -50,7 +56,11 @@ def growing_pixels(quality: str, order: pixelwise.Order, perspective: Picture | 
 def _guides(window: Window) -> tuple[Projection, np.ndarray, np.ndarray]:
     projection = fit_projection(sample_of(window.sheets.pixels, window.sheets.usable))
     guide = project(window.image, projection)
-    return projection, guide, guide if window.sheets.pixels is window.image else project(window.sheets.pixels, projection)
+    return (
+        projection,
+        guide,
+        guide if window.sheets.pixels is window.image else project(window.sheets.pixels, projection),
+    )
 
 
 def _mosaic(window: Window, origins: np.ndarray) -> Mosaic:

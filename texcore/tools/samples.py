@@ -23,9 +23,14 @@ def checked_samples(given: Any, name: str, alpha: bool | None) -> list[Picture]:
     if is_list and not given:
         raise InputError(f"{name} is an empty list; give at least one picture.")
     images = given if is_list else [given]
-    pictures = [Picture.of(image, f"{name}[{number}]" if len(images) > 1 else name, alpha) for number, image in enumerate(images)]
+    pictures = [
+        Picture.of(image, f"{name}[{number}]" if len(images) > 1 else name, alpha)
+        for number, image in enumerate(images)
+    ]
     if (count := sum(picture.pixels[..., 0].size for picture in pictures)) > MAX_SAMPLE_PIXELS:
-        raise InputError(f"{name} has {count / 1e6:.0f} megapixels; the limit is {MAX_SAMPLE_PIXELS // 10**6}. Crop it.")
+        raise InputError(
+            f"{name} has {count / 1e6:.0f} megapixels; the limit is {MAX_SAMPLE_PIXELS // 10**6}. Crop it."
+        )
     for picture in pictures:
         picture.require_finite()
     return pictures
@@ -36,12 +41,18 @@ def common_format(pictures: Sequence[Picture]) -> Picture:
     colours, has_alpha = max(each.colours for each in pictures), any(each.has_alpha for each in pictures)
     for picture in pictures:
         if picture.colours not in (1, colours):
-            raise InputError(f"{picture.name} has {picture.colours} colour channels and another has {colours}; "
-                             "convert them to one colour mode.")
+            raise InputError(
+                f"{picture.name} has {picture.colours} colour channels and another has {colours}; "
+                "convert them to one colour mode."
+            )
     dtypes = {each.pixels.dtype for each in pictures}
     dtype = dtypes.pop() if len(dtypes) == 1 else np.result_type(*dtypes)
-    return replace(pictures[0], pixels=np.empty((0, 0, colours + has_alpha), dtype), has_alpha=has_alpha,
-                   is_flat=all(each.is_flat for each in pictures))
+    return replace(
+        pictures[0],
+        pixels=np.empty((0, 0, colours + has_alpha), dtype),
+        has_alpha=has_alpha,
+        is_flat=all(each.is_flat for each in pictures),
+    )
 
 
 def decoded_as(picture: Picture, layout: Picture) -> np.ndarray:
@@ -49,7 +60,7 @@ def decoded_as(picture: Picture, layout: Picture) -> np.ndarray:
     if (picture.colours, picture.has_alpha) == (layout.colours, layout.has_alpha):
         return floats
     converted = np.ones((*picture.shape, layout.pixels.shape[2]), np.float32)
-    converted[..., :layout.colours] = floats[..., :picture.colours]
+    converted[..., : layout.colours] = floats[..., : picture.colours]
     if picture.has_alpha:
         converted[..., -1] = floats[..., -1]
     return converted
@@ -77,8 +88,12 @@ class Samples:
         layout, sheets = common_format(pictures), []
         for picture, allowed in zip(pictures, usable, strict=True):
             pixels, padding = decoded_as(picture, layout), [(0, wrap_by)] * 2
-            sheets.append(in_place(np.ascontiguousarray(np.pad(pixels, [*padding, (0, 0)], "wrap")),
-                                   np.ascontiguousarray(np.pad(allowed, padding, "wrap"))))
+            sheets.append(
+                in_place(
+                    np.ascontiguousarray(np.pad(pixels, [*padding, (0, 0)], "wrap")),
+                    np.ascontiguousarray(np.pad(allowed, padding, "wrap")),
+                )
+            )
         stack = stacked(sheets, _GAP)
         if not stack.usable.any():
             raise InputError(f"{layout.name} is wholly transparent, which leaves no pixels to sample.")

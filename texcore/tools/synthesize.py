@@ -27,29 +27,65 @@ _OPTIMIZING = {
 
 @tool("Render Texture", result="image", keywords=("synthesize", "resynthesize", "seamless", "pattern fill"))
 def synthesize(
-    sample: Annotated[np.ndarray | Sequence[np.ndarray], Parameter(
-        "Sample", "The texture to grow, or several pictures of it. Transparent parts are not sampled.", "picture",
-        most=3)],
-    shape: Annotated[tuple[int, int], Parameter(
-        "Size", "The size of the result.", "size", 1, 32768, parts=("rows", "columns"), suggested=(1024, 1024))],
+    sample: Annotated[
+        np.ndarray | Sequence[np.ndarray],
+        Parameter(
+            "Sample",
+            "The texture to grow, or several pictures of it. Transparent parts are not sampled.",
+            "picture",
+            most=3,
+        ),
+    ],
+    shape: Annotated[
+        tuple[int, int],
+        Parameter(
+            "Size", "The size of the result.", "size", 1, 32768, parts=("rows", "columns"), suggested=(1024, 1024)
+        ),
+    ],
     *,
-    tileable: Annotated[Tiling | bool, Parameter(
-        "Tileable", "The directions in which the result repeats without a seam.")] = False,
-    method: Annotated[Literal["auto", "patches", "pixels", "optimize"], Parameter(
-        "Method", "Patches keeps shapes whole and is fastest. Pixels suits fine grain. Optimize rearranges most.")] = "auto",
+    tileable: Annotated[
+        Tiling | bool, Parameter("Tileable", "The directions in which the result repeats without a seam.")
+    ] = False,
+    method: Annotated[
+        Literal["auto", "patches", "pixels", "optimize"],
+        Parameter(
+            "Method", "Patches keeps shapes whole and is fastest. Pixels suits fine grain. Optimize rearranges most."
+        ),
+    ] = "auto",
     quality: Quality = "balanced",
-    patch_size: Annotated[int | None, Parameter(
-        "Patch size", "The size of what stays whole, in pixels. By default it follows the sample's own scale.",
-        minimum=8, maximum=1024, advanced=True)] = None,
-    randomness: Annotated[float, Parameter(
-        "Randomness", "For patches and pixels: how far a match may be from the best. More gives variety and seams.",
-        minimum=0, maximum=1, advanced=True)] = 0.1,
-    seams: Annotated[Literal["cut", "feather"], Parameter(
-        "Seams", "For patches: join them along the least visible cut, or fade them into each other.",
-        advanced=True)] = "cut",
+    patch_size: Annotated[
+        int | None,
+        Parameter(
+            "Patch size",
+            "The size of what stays whole, in pixels. By default it follows the sample's own scale.",
+            minimum=8,
+            maximum=1024,
+            advanced=True,
+        ),
+    ] = None,
+    randomness: Annotated[
+        float,
+        Parameter(
+            "Randomness",
+            "For patches and pixels: how far a match may be from the best. More gives variety and seams.",
+            minimum=0,
+            maximum=1,
+            advanced=True,
+        ),
+    ] = 0.1,
+    seams: Annotated[
+        Literal["cut", "feather"],
+        Parameter(
+            "Seams", "For patches: join them along the least visible cut, or fade them into each other.", advanced=True
+        ),
+    ] = "cut",
     order: PixelOrder = "entropy",
-    sample_tiles: Annotated[bool, Parameter(
-        "The sample tiles", "The sample is seamless already, so copying may run over its edges.", advanced=True)] = False,
+    sample_tiles: Annotated[
+        bool,
+        Parameter(
+            "The sample tiles", "The sample is seamless already, so copying may run over its edges.", advanced=True
+        ),
+    ] = False,
     companions: Companions = None,
     alpha: Alpha = None,
     seed: Seed = 0,
@@ -79,13 +115,23 @@ def synthesize(
     with tracking.span(0, 0.75):
         if method == "pixels" or not patch:
             settings = pixelwise.Settings(order, 3 * randomness, PROBES[quality])
-            origins = pixelwise.resynthesize(np.zeros((*shape, LANES), np.uint8), np.ones(shape, bool), guide,
-                                             main.sheets.usable, wrap, None, settings, rng)
+            origins = pixelwise.resynthesize(
+                np.zeros((*shape, LANES), np.uint8),
+                np.ones(shape, bool),
+                guide,
+                main.sheets.usable,
+                wrap,
+                None,
+                settings,
+                rng,
+            )
         elif method == "optimize":
             origins = patchmatch.synthesize(main.sheets, shape, patch, _OPTIMIZING[quality], rng)
         else:
             overlap = sampling.natural_overlap(patch, main.sheets.usable)
-            laying = sampling.Settings(patch, randomness, overlap=overlap, effort=_PATCH_EFFORTS[quality], black=projection.black)
+            laying = sampling.Settings(
+                patch, randomness, overlap=overlap, effort=_PATCH_EFFORTS[quality], black=projection.black
+            )
             quilt = sampling.synthesize(guide, main.sheets.usable, shape, wrap, laying, rng)
             origins = quilt.origins
     is_feathered, joins_later = seams == "feather" and method in ("auto", "patches") and patch, method == "optimize"
@@ -95,11 +141,16 @@ def synthesize(
         for number in tracking.steps(range(len(others) + 1)):
             samples = Samples.of(others[number - 1], usable, wrap_by) if number else main
             layouts.append(samples.layout)
-            results.append(samples.encoded(sampling.feather(quilt, samples.sheets.pixels)) if is_feathered
-                           else samples.blended(origins, (False, False) if joins_later else wrap, _STIFFNESS))
+            results.append(
+                samples.encoded(sampling.feather(quilt, samples.sheets.pixels))
+                if is_feathered
+                else samples.blended(origins, (False, False) if joins_later else wrap, _STIFFNESS)
+            )
     if joins_later:
         with tracking.span(0.85, 1):
-            made = [Picture(result, each.has_alpha, False, "shape") for result, each in zip(results, layouts, strict=True)]
+            made = [
+                Picture(result, each.has_alpha, False, "shape") for result, each in zip(results, layouts, strict=True)
+            ]
             results = join_edges(made, wrap, patch // 3, quality, rng)
     return one_or_all(layouts, results, companions)
 
@@ -112,24 +163,39 @@ def _companions_of(pictures: list[Picture], companions: Sequence[Any] | None) ->
         columns = (picture.companions([each[number] for each in companions]) for number, picture in enumerate(pictures))
         others = [list(row) for row in zip(*columns, strict=True)]
     else:
-        raise InputError(f"each of the companions must be a list of {len(pictures)} pictures, one for each sample; "
-                         "or give one sample.")
+        raise InputError(
+            f"each of the companions must be a list of {len(pictures)} pictures, one for each sample; "
+            "or give one sample."
+        )
     for picture in (picture for row in others for picture in row):
         picture.require_finite()
     return others
 
 
-def _patch_size(guide: np.ndarray, usable: np.ndarray, first_shape: tuple[int, int], asked: int | None,
-                shape: tuple[int, int], wrap: tuple[bool, bool], method: str) -> int:
+def _patch_size(
+    guide: np.ndarray,
+    usable: np.ndarray,
+    first_shape: tuple[int, int],
+    asked: int | None,
+    shape: tuple[int, int],
+    wrap: tuple[bool, bool],
+    method: str,
+) -> int:
     """0 where only single pixels can be copied."""
     if method == "pixels":
         return 0
-    first = np.s_[:first_shape[0], :first_shape[1]]
+    first = np.s_[: first_shape[0], : first_shape[1]]
     wanted = asked or sampling.natural_patch(guide[first][..., 0], usable[first])
     room = min([length // 2 for length, wraps in zip(shape, wrap, strict=True) if wraps], default=wanted)
-    patch = sampling.fitting_patch(usable, min(wanted, room), 0 if asked else 0.15) if room >= sampling.SMALLEST_PATCH else 0
+    patch = (
+        sampling.fitting_patch(usable, min(wanted, room), 0 if asked else 0.15)
+        if room >= sampling.SMALLEST_PATCH
+        else 0
+    )
     if not patch and method != "auto":
         side = sampling.SMALLEST_PATCH
-        raise InputError(f'method "{method}" needs a sample with an opaque square of {side}×{side} pixels, and a '
-                         f'tileable shape of at least {2 * side}; use method "pixels".')
+        raise InputError(
+            f'method "{method}" needs a sample with an opaque square of {side}×{side} pixels, and a '
+            f'tileable shape of at least {2 * side}; use method "pixels".'
+        )
     return patch

@@ -69,8 +69,13 @@ def run_request(request: dict[str, Any], channel: Channel) -> None:
     headers, buffers = [], []
     for piece in map(_trimmed, pieces):
         pixels = piece.layer.cut_out(piece.pixels, piece.coverage) if as_new_layer else piece.pixels.copy()
-        headers.append({"number": piece.layer.number, "box": host_rectangle(piece.box),
-                        "follows_selection": piece.follows_selection})
+        headers.append(
+            {
+                "number": piece.layer.number,
+                "box": host_rectangle(piece.box),
+                "follows_selection": piece.follows_selection,
+            }
+        )
         coverage = np.empty(0) if as_new_layer or piece.coverage is None else piece.coverage
         buffers += [piece.layer.in_other_order(pixels), coverage]
     channel.send({"type": "done", "pieces": headers}, buffers)
@@ -91,8 +96,9 @@ def _parse(request: dict[str, Any], channel: Channel) -> _Job:
         if parameter.required and not given:
             raise InputError(f"choose a layer for “{parameter.label}”.")
     selection = Layer.described(request["selection"], channel) if request.get("selection") else None
-    return _Job(tool, {each.name: each.checked(options.get(each.name, each.default)) for each in plain}, layers,
-                selection)
+    return _Job(
+        tool, {each.name: each.checked(options.get(each.name, each.default)) for each in plain}, layers, selection
+    )
 
 
 def _read(layer: Layer, parameter: Parameter, frame: Box) -> np.ndarray:
@@ -115,7 +121,7 @@ def _edit(job: _Job, first_only: bool) -> Iterator[_Piece]:
     coverage = selection if selection is None else tool.coverage(selection, job.options)
     regions = [(slice(0, shape_of(target.box)[0]), slice(0, shape_of(target.box)[1]))]
     if tool.regions and coverage is not None and not any(job.layers[each.name] for each in tool.of_kind("mask")):
-        regions = tool.regions(coverage)[:1 if first_only else None]
+        regions = tool.regions(coverage)[: 1 if first_only else None]
     for region in progress.steps(regions, [area(region) for region in regions]):
         box = moved(region, target.box[0].start, target.box[1].start)
         before = target.read(box)
@@ -125,8 +131,14 @@ def _edit(job: _Job, first_only: bool) -> Iterator[_Piece]:
         if selection is not None:
             given |= {parameter.name: selection[region] != 0 for parameter in wants_selection}
         for layer, pixels in job.run(box, given):
-            yield _Piece(layer, box, pixels, None if coverage is None else coverage[region],
-                         before if layer is target else None, coverage is selection)
+            yield _Piece(
+                layer,
+                box,
+                pixels,
+                None if coverage is None else coverage[region],
+                before if layer is target else None,
+                coverage is selection,
+            )
 
 
 def _create(job: _Job, fill_selection: bool) -> list[_Piece]:
@@ -144,24 +156,32 @@ def _create(job: _Job, fill_selection: bool) -> list[_Piece]:
             sample = job.main.read(frame)
             sample[selected < white(selected.dtype) / 2] = 0
             given[first.name] = [sample] if first.most > 1 else sample
-    return [_Piece(layer, (slice(0, pixels.shape[0]), slice(0, pixels.shape[1])), pixels, None)
-            for layer, pixels in job.run(frame, given)]
+    return [
+        _Piece(layer, (slice(0, pixels.shape[0]), slice(0, pixels.shape[1])), pixels, None)
+        for layer, pixels in job.run(frame, given)
+    ]
 
 
 def _trimmed(piece: _Piece, margin: int = 0) -> _Piece:
     if piece.coverage is None or (changed := bounding_box(piece.coverage)) is None:
         return piece
     window = expand(changed, margin, piece.coverage.shape)
-    return piece._replace(box=moved(window, piece.box[0].start, piece.box[1].start), pixels=piece.pixels[window],
-                          coverage=piece.coverage[window], before=None if piece.before is None else piece.before[window])
+    return piece._replace(
+        box=moved(window, piece.box[0].start, piece.box[1].start),
+        pixels=piece.pixels[window],
+        coverage=piece.coverage[window],
+        before=None if piece.before is None else piece.before[window],
+    )
 
 
 def _preview(piece: _Piece, size: int) -> list[np.ndarray]:
     """After and before, as 8-bit RGB that fits a square of this side."""
     piece = _trimmed(piece, max(max(shape_of(_trimmed(piece).box)) // 4, 60))
     step = max(max(shape_of(piece.box)) // (2 * size), 1)
-    after, before = (Image.fromarray(piece.layer.for_display(pixels[::step, ::step]))
-                     for pixels in (piece.pixels, piece.pixels if piece.before is None else piece.before))
+    after, before = (
+        Image.fromarray(piece.layer.for_display(pixels[::step, ::step]))
+        for pixels in (piece.pixels, piece.pixels if piece.before is None else piece.before)
+    )
     if piece.coverage is not None:
         share = piece.coverage[::step, ::step] * np.float32(255 / white(piece.coverage.dtype))
         after = Image.composite(after, before, Image.fromarray(share.astype(np.uint8)))

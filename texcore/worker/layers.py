@@ -46,9 +46,16 @@ class Layer:
         depth, model = field(description, "depth", str), field(description, "model", str)
         if depth not in _DTYPES or model not in (*COLOURS, "bgr"):
             raise InputError(f"layers of {depth} {model} cannot be read; convert the image to RGB.")
-        return Layer(channel, field(description, "number", int), box_from(field(description, "box", list)),
-                     np.dtype(_DTYPES[depth]), model.replace("bgr", "rgb"), field(description, "alpha", bool),
-                     model == "bgr", field(description, "linear", bool))
+        return Layer(
+            channel,
+            field(description, "number", int),
+            box_from(field(description, "box", list)),
+            np.dtype(_DTYPES[depth]),
+            model.replace("bgr", "rgb"),
+            field(description, "alpha", bool),
+            model == "bgr",
+            field(description, "linear", bool),
+        )
 
     def read(self, box: Box | None = None) -> np.ndarray:
         """(rows, columns, channels), with red first and zero outside the layer."""

@@ -28,7 +28,7 @@ class Channel:
             self._connection.send_bytes(json.dumps(header | {"buffers": [len(each) for each in buffers]}).encode())
             for buffer in buffers:
                 for start in range(0, len(buffer), CHUNK):
-                    self._connection.send_bytes(buffer[start:start + CHUNK])
+                    self._connection.send_bytes(buffer[start : start + CHUNK])
         except OSError as error:
             raise HostGoneError from error
 
@@ -46,7 +46,7 @@ class Channel:
             chunk = np.frombuffer(self._chunk(), np.uint8)
             if len(chunk) != min(len(rest), CHUNK):
                 raise InputError("the host's buffer is not of the size that it announced.")
-            rest[:len(chunk)], rest = chunk, rest[len(chunk):]
+            rest[: len(chunk)], rest = chunk, rest[len(chunk) :]
         return dict(header)
 
     def _chunk(self) -> bytes:

@@ -1,6 +1,6 @@
 """Running every tool on a small made-up picture, so that no user waits for compilation."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -48,8 +48,8 @@ def variations(tool: Tool) -> Iterator[dict[str, Any]]:
                 yield {parameter.name: choice} | _NEEDS.get(parameter.name, {})
 
 
-def rehearse() -> None:
+def rehearse(announce: Callable[[str], object] = print) -> None:
     for tool in TOOLS.values():
-        print(tool.label, flush=True)
+        announce(tool.label)
         for options in variations(tool):
             tool.run(**example_arguments(tool) | options)

@@ -28,7 +28,9 @@ def _put(drawable, packet, encoding):
 
 
 def new_image(width, height, base="RGB", precision="U8_NON_LINEAR", adobe=False):
-    image = Gimp.Image.new_with_precision(width, height, getattr(Gimp.ImageBaseType, base), getattr(Gimp.Precision, precision))
+    image = Gimp.Image.new_with_precision(
+        width, height, getattr(Gimp.ImageBaseType, base), getattr(Gimp.Precision, precision)
+    )
     if adobe:
         image.set_color_profile(Gimp.ColorProfile.new_rgb_adobe())
     return image.get_id()
@@ -73,8 +75,11 @@ def select(image, packet):
 def pixels(drawable, encoding="R'G'B' u8"):
     drawable = item(drawable)
     size = drawable.get_width(), drawable.get_height()
-    return *size, bytes(drawable.get_buffer().get(Gegl.Rectangle.new(0, 0, *size), 1, _own_format(drawable, encoding),
-                                                  Gegl.AbyssPolicy.NONE))
+    return *size, bytes(
+        drawable.get_buffer().get(
+            Gegl.Rectangle.new(0, 0, *size), 1, _own_format(drawable, encoding), Gegl.AbyssPolicy.NONE
+        )
+    )
 
 
 def visible(image):

@@ -45,8 +45,12 @@ def cover_hole(level: Level, stride: int) -> Grid:
 
 def unmatched(grid: Grid) -> Matches:
     count = len(grid.places)
-    return Matches(np.full((count, 2), -1, np.int32), np.zeros((count, LANES), np.float32), np.ones(count, np.float32),
-                   np.ones(count, np.float32))
+    return Matches(
+        np.full((count, 2), -1, np.int32),
+        np.zeros((count, LANES), np.float32),
+        np.ones(count, np.float32),
+        np.ones(count, np.float32),
+    )
 
 
 def random_blocks(grid: Grid, corners: np.ndarray, rng: np.random.Generator) -> Matches:
@@ -82,16 +86,26 @@ def _centred_on(grid: Grid, y: int, x: int) -> int:
 @kernel
 def _double_offsets(coarse: Grid, coarse_corners: np.ndarray, fine: Grid, corners: np.ndarray) -> None:
     for slot in range(len(corners)):
-        parent = _centred_on(coarse, (fine.places[slot, 0] * fine.stride + PATCH // 2) >> 1,
-                             (fine.places[slot, 1] * fine.stride + PATCH // 2) >> 1)
+        parent = _centred_on(
+            coarse,
+            (fine.places[slot, 0] * fine.stride + PATCH // 2) >> 1,
+            (fine.places[slot, 1] * fine.stride + PATCH // 2) >> 1,
+        )
         for axis in range(2 if parent >= 0 else 0):
             offset = coarse_corners[parent, axis] - coarse.places[parent, axis] * coarse.stride
             corners[slot, axis] = fine.places[slot, axis] * fine.stride + 2 * offset
 
 
 @kernel
-def _follow_offsets(pixels: np.ndarray, grid: Grid, corners: np.ndarray, limits: tuple[int, int], origins: np.ndarray, start: int,
-                    stop: int) -> None:
+def _follow_offsets(
+    pixels: np.ndarray,
+    grid: Grid,
+    corners: np.ndarray,
+    limits: tuple[int, int],
+    origins: np.ndarray,
+    start: int,
+    stop: int,
+) -> None:
     for pixel in range(start, stop):
         slot = _centred_on(grid, pixels[pixel, 0], pixels[pixel, 1])
         for axis in range(2):

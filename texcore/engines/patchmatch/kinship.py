@@ -30,7 +30,7 @@ def foreignness(target: Level, source: Level) -> np.ndarray:
 
 def by_patch(distances: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
     """The mean over each patch, at its top left corner."""
-    means = ndimage.uniform_filter(distances, PATCH, origin=-PATCH // 2)[:shape[0], :shape[1]]
+    means = ndimage.uniform_filter(distances, PATCH, origin=-PATCH // 2)[: shape[0], : shape[1]]
     return np.pad(means, [(0, wanted - side) for wanted, side in zip(shape, means.shape, strict=True)], "edge")
 
 

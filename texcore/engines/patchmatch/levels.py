@@ -36,8 +36,9 @@ class Roughness(NamedTuple):
 
 def _blank(rows: int, columns: int) -> Level:
     padded = (max(-(-rows // 4) * 4, PATCH), max(-(-columns // 4) * 4, PATCH))
-    return Level(np.empty((*padded, LANES), np.uint8), np.empty(padded, np.uint8), np.empty(padded, np.uint8),
-                 rows, columns)
+    return Level(
+        np.empty((*padded, LANES), np.uint8), np.empty(padded, np.uint8), np.empty(padded, np.uint8), rows, columns
+    )
 
 
 def finest_level(colours: np.ndarray, known: np.ndarray, usable: np.ndarray, roughness: Roughness) -> Level:
@@ -60,8 +61,8 @@ def _finish(colours: np.ndarray, level: Level, roughness: Roughness) -> Level:
     words, guide_words = (pixels.view("<u4")[..., 0] for pixels in (colours, level.guide))
     in_row_bands(_add_roughness, words.shape, words, level.known, guide_words, roughness)
     for plane in level[:3]:
-        plane[:level.rows, level.columns:] = plane[:level.rows, level.columns - 1:level.columns]
-        plane[level.rows:] = plane[level.rows - 1]
+        plane[: level.rows, level.columns :] = plane[: level.rows, level.columns - 1 : level.columns]
+        plane[level.rows :] = plane[level.rows - 1]
     return level
 
 
@@ -74,7 +75,9 @@ def _halve_rows(fine: Level, colours: np.ndarray, coarse: Level, start: int, sto
             for corner in range(4):
                 at = (2 * y + (corner >> 1)) * width + 2 * x + (corner & 1)
                 share = load(fine.known, at, 1)[0]
-                total = total + convert(load(fine.guide, at * LANES, LANES), np.float32) * splat(np.float32(share), LANES)
+                total = total + convert(load(fine.guide, at * LANES, LANES), np.float32) * splat(
+                    np.float32(share), LANES
+                )
                 known += share
                 usable += load(fine.usable, at, 1)[0]
             mean = total * splat(np.float32(1) / np.float32(max(known, 1)), LANES) + splat(np.float32(0.5), LANES)
@@ -83,8 +86,9 @@ def _halve_rows(fine: Level, colours: np.ndarray, coarse: Level, start: int, sto
 
 
 @kernel
-def _add_roughness(colours: np.ndarray, known: np.ndarray, guide: np.ndarray, roughness: Roughness, start: int,
-                   stop: int) -> None:
+def _add_roughness(
+    colours: np.ndarray, known: np.ndarray, guide: np.ndarray, roughness: Roughness, start: int, stop: int
+) -> None:
     """Pixels are 32-bit words here. The stored value grows as the root of the gradient, so its squares add up."""
     gain, memory = np.float32(roughness.gain**2), np.float32(roughness.memory)
     rows, columns = colours.shape
@@ -119,8 +123,12 @@ def inherit_estimate(coarse: np.ndarray, fine: np.ndarray, hole: np.ndarray, cel
                 far_y = min(max(near_y + 2 * (y & 1) - 1, 0), rows - 1)
                 far_x = min(max(near_x + 2 * (x & 1) - 1, 0), columns - 1)
                 total = splat(np.float32(0.5), LANES)
-                for row, column, weight in ((near_y, near_x, 0.5625), (near_y, far_x, 0.1875),
-                                            (far_y, near_x, 0.1875), (far_y, far_x, 0.0625)):
+                for row, column, weight in (
+                    (near_y, near_x, 0.5625),
+                    (near_y, far_x, 0.1875),
+                    (far_y, near_x, 0.1875),
+                    (far_y, far_x, 0.0625),
+                ):
                     pixel = convert(load(coarse, (row * columns + column) * LANES, LANES), np.float32)
                     total = total + pixel * splat(np.float32(weight), LANES)
                 store(fine, (y * fine.shape[1] + x) * LANES, convert(total, np.uint8))

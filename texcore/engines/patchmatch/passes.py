@@ -28,8 +28,7 @@ def finish(stages: list[Stage], estimate: Estimate, settings: Settings, rng: np.
     return estimate
 
 
-def descend(coarse: Stage, estimate: Estimate, fine: Stage, guide: np.ndarray,
-             rng: np.random.Generator) -> Estimate:
+def descend(coarse: Stage, estimate: Estimate, fine: Stage, guide: np.ndarray, rng: np.random.Generator) -> Estimate:
     """Carry an estimate into the finer level's `guide`: its colours by enlarging, its detail by its matches."""
     inherit_estimate(estimate.guide, guide, fine.grid.hole, fine.grid.cells)
     estimate = Estimate(guide, inherit_matches(coarse.grid, estimate.matches, fine.grid))

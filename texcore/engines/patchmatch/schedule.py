@@ -21,7 +21,8 @@ class Settings(NamedTuple):
     middle_passes: int = 3
     fine_passes: int = 2
     sparse_levels: int = 1  # so many of the finest levels have a patch every 4 pixels, not every 2
-    first_trust: int = 1
+    first_trust: int = 1  # these two hold for the first half of the first passes, so that the smooth guess fades
+    first_adaptation: float = 0.2
     trust: tuple[float, float] = (2, 2)
     near_tries: tuple[float, float] = (4, 5)
     far_tries: tuple[float, float] = (5, 0)
@@ -49,16 +50,40 @@ class Settings(NamedTuple):
 
 # With no rim to fit, colours are not adapted and no source is nearer than another.
 SYNTHESIS = Settings(
-    leniency=0.0, kinship=0.0, even_use=True, min_sources=200, first_passes=8, middle_passes=3, fine_passes=1,
-    sparse_levels=2, trust=(8, 8), near_tries=(0, 0), far_tries=(6, 1), refine_tries=(3, 2), distance_cost=(0.0, 0.0),
-    reuse_cost=(0.6, 0.3), seam_cost=(0.08, 0.2), contrast=(0.5, 0.5), forgiveness=(0.0, 0.3), adaptation=(0.0, 0.3),
-    roughness_adaptation=(0.0, 0.0))
+    leniency=0.0,
+    kinship=0.0,
+    even_use=True,
+    min_sources=200,
+    first_passes=8,
+    middle_passes=3,
+    fine_passes=1,
+    sparse_levels=2,
+    trust=(8, 8),
+    near_tries=(0, 0),
+    far_tries=(6, 1),
+    refine_tries=(3, 2),
+    distance_cost=(0.0, 0.0),
+    reuse_cost=(0.6, 0.3),
+    seam_cost=(0.08, 0.2),
+    contrast=(0.5, 0.5),
+    forgiveness=(0.0, 0.3),
+    adaptation=(0.0, 0.3),
+    roughness_adaptation=(0.0, 0.0),
+)
 
 PRESETS = {
-    "fast": Settings(starts=2, stagger=0.0, first_passes=6, coarse_passes=4, middle_passes=2, fine_passes=1,
-                     near_tries=(4, 2), refine_tries=(3, 4)),
+    "fast": Settings(
+        starts=2,
+        stagger=0.0,
+        first_passes=6,
+        coarse_passes=4,
+        middle_passes=2,
+        fine_passes=1,
+        near_tries=(4, 2),
+        refine_tries=(3, 4),
+    ),
     "balanced": Settings(),
-    "best": Settings(starts=14, first_passes=14, coarse_passes=14, middle_passes=6, fine_passes=5, near_tries=(8, 8)),
+    "best": Settings(starts=16, near_tries=(8, 10), far_tries=(8, 1), fine_passes=3, contrast=(0.62, 0.62)),
 }
 
 
@@ -70,8 +95,16 @@ def between(pair: tuple[float, float], height: float) -> float:
 def search_for(settings: Settings, height: float, depth: float, fair_use: float) -> Search:
     values: dict[str, float] = {
         name: between(getattr(settings, name), height)
-        for name in Search._fields if isinstance(getattr(settings, name, None), tuple)
+        for name in Search._fields
+        if isinstance(getattr(settings, name, None), tuple)
     }
     counts = {name: round(values.pop(name)) for name in ("trust", "near_tries", "far_tries", "refine_tries")}
-    return Search(propagate=1, refine_radius=1 << max(counts["refine_tries"] - 1, 0), reach=2.0 * depth + 8,
-                  vertical_stretch=float(settings.vertical_stretch), fair_use=float(fair_use), **counts, **values)
+    return Search(
+        propagate=1,
+        refine_radius=1 << max(counts["refine_tries"] - 1, 0),
+        reach=2.0 * depth + 8,
+        vertical_stretch=float(settings.vertical_stretch),
+        fair_use=float(fair_use),
+        **counts,
+        **values,
+    )

@@ -17,7 +17,9 @@ USE_CELL = 4  # reuse of the source is counted in squares of this side
 class Source(NamedTuple):
     guide: np.ndarray  # (rows, columns, LANES) uint8
     whole: np.ndarray  # (rows, columns) uint8, 1 at the corners of the patches that may be copied
-    toll: np.ndarray  # float32, the share that is added to the error of the patch at each corner; empty if there is none
+    toll: (
+        np.ndarray
+    )  # float32, the share that is added to the error of the patch at each corner; empty if there is none
     spread: np.ndarray  # (some, 2) int32: such corners from all over the source
     placing: np.ndarray  # (rows, 4) float32: where a row starts in the target (y, x), and its step per column
 
@@ -177,8 +179,12 @@ def _improve(state: _Pass, patch: np.ndarray, start: int, stop: int) -> None:
         per_weight = np.float32(1) / np.float32(PATCH * PATCH * FULL_TRUST - holes * (FULL_TRUST - search.trust))
         own_variance, own_means = _moments(patch, per_weight)
         per_variance = np.float32(search.contrast) / (own_variance + noise)
-        proposals = (_proposal(state, slot, -1, 0, start, stop), _proposal(state, slot, 0, -1, start, stop),
-                     _proposal(state, slot, 1, 0, start, stop), _proposal(state, slot, 0, 1, start, stop))
+        proposals = (
+            _proposal(state, slot, -1, 0, start, stop),
+            _proposal(state, slot, 0, -1, start, stop),
+            _proposal(state, slot, 1, 0, start, stop),
+            _proposal(state, slot, 0, 1, start, stop),
+        )
         best_y, best_x, best_cost, best_error = -1, -1, np.float32(np.inf), np.float32(0)
         best_means = splat(np.float32(0), LANES)
         attempt = -1
@@ -220,8 +226,12 @@ def _improve(state: _Pass, patch: np.ndarray, start: int, stop: int) -> None:
                 seams += proposal[0] != try_y or proposal[1] != try_x
             reuse = max(np.float32(state.uses[try_y // USE_CELL, try_x // USE_CELL]) * per_use - 1, 0)
             away = np.sqrt(away_y * away_y + away_x * away_x) * per_reach
-            cost = np.float32(relative_error * (1 + search.distance_cost * away)
-                              * (1 + search.seam_cost * seams) * (1 + search.reuse_cost * reuse))
+            cost = np.float32(
+                relative_error
+                * (1 + search.distance_cost * away)
+                * (1 + search.seam_cost * seams)
+                * (1 + search.reuse_cost * reuse)
+            )
             if cost < best_cost:
                 best_y, best_x, best_cost, best_error, best_means = try_y, try_x, cost, error, means
 

@@ -24,28 +24,34 @@ from .stages import Stage, build_stages, merge_level
 _DISMISSAL = 12
 
 
-def fill(image: np.ndarray, hole: np.ndarray, sheets: Sheets, depth: float, settings: Settings,
-         rng: np.random.Generator) -> tuple[Mosaic, np.ndarray]:
+def fill(
+    image: np.ndarray, hole: np.ndarray, sheets: Sheets, depth: float, settings: Settings, rng: np.random.Generator
+) -> tuple[Mosaic, np.ndarray]:
     """Where each pixel of the hole should be copied from, and the colour that should be added to it.
 
     Images are float32 and zero in the hole. `sheets` must hold a usable square of PATCH pixels.
     """
     sample = sample_of(sheets.pixels, sheets.usable)
-    projection = fit_projection(np.concatenate([sample, sample_of(image, ~hole, 1000)]), settings.chroma,
-                                settings.max_gain)
+    projection = fit_projection(
+        np.concatenate([sample, sample_of(image, ~hole, 1000)]), settings.chroma, settings.max_gain
+    )
     with progress.span(0, 0.15):
         stages = build_stages(image, hole, sheets, projection, depth, settings)
     merge = merge_level(depth, len(stages) - 1, settings)
     with progress.span(0.15, 0.3):
         _span_with_membrane([stage.level for stage in stages[merge:]])
-        tops = [max(len(stages) - int(settings.stagger * (start + 0.5) / settings.starts + 0.25), merge + 1)
-                for start in range(settings.starts)]
-        starts = each(lambda start: _lay_out(stages[merge:start[0]], settings, start[1]),
-                      zip(tops, rng.spawn(settings.starts), strict=True))
+        tops = [
+            max(len(stages) - int(settings.stagger * (start + 0.5) / settings.starts + 0.25), merge + 1)
+            for start in range(settings.starts)
+        ]
+        starts = each(
+            lambda start: _lay_out(stages[merge : start[0]], settings, start[1]),
+            zip(tops, rng.spawn(settings.starts), strict=True),
+        )
         estimate = _merge(stages[merge], starts, settings.merit)
         refine(stages[merge], estimate, 1, rng)
     with progress.span(0.3, 1):
-        estimate = finish(stages[:merge + 1], estimate, settings, rng)
+        estimate = finish(stages[: merge + 1], estimate, settings, rng)
     pixels = positions(hole)
     origins = origins_of(pixels, stages[0].grid, estimate.matches, sheets.usable.shape)
     mosaic, hint = Mosaic(pixels, origins), np.empty((len(pixels), image.shape[2]), np.float32)
@@ -53,8 +59,9 @@ def fill(image: np.ndarray, hole: np.ndarray, sheets: Sheets, depth: float, sett
     return mosaic, hint
 
 
-def synthesize(sheets: Sheets, shape: tuple[int, int], feature_size: int, settings: Settings,
-               rng: np.random.Generator) -> np.ndarray:
+def synthesize(
+    sheets: Sheets, shape: tuple[int, int], feature_size: int, settings: Settings, rng: np.random.Generator
+) -> np.ndarray:
     """The (rows, columns, 2) origins of a new texture: a fill with no rim, started from random blocks."""
     projection = fit_projection(sample_of(sheets.pixels, sheets.usable), settings.chroma, settings.max_gain)
     hole, depth = np.ones(shape, bool), feature_size / PATCH * settings.top_depth
@@ -73,7 +80,9 @@ def _lay_out(stages: list[Stage], settings: Settings, rng: np.random.Generator) 
     """One start: from the smooth fill in the coarsest of `stages` down to the finest."""
     top = stages[-1]
     estimate = Estimate(top.level.guide.copy(), unmatched(top.grid))
-    doubting = top._replace(search=top.search._replace(trust=settings.first_trust))
+    doubting = top._replace(
+        search=top.search._replace(trust=settings.first_trust, adaptation=settings.first_adaptation)
+    )
     refine(doubting, estimate, settings.first_passes // 2, rng)
     refine(top, estimate, settings.first_passes - settings.first_passes // 2, rng)
     for coarse, fine in zip(stages[:0:-1], stages[-2::-1], strict=True):
@@ -116,8 +125,15 @@ def _span_with_membrane(levels: list[Level]) -> None:
 
 
 @kernel
-def _colour_changes(estimate: np.ndarray, source: np.ndarray, mosaic: Mosaic, projection: Projection,
-                    changes: np.ndarray, start: int, stop: int) -> None:
+def _colour_changes(
+    estimate: np.ndarray,
+    source: np.ndarray,
+    mosaic: Mosaic,
+    projection: Projection,
+    changes: np.ndarray,
+    start: int,
+    stop: int,
+) -> None:
     for pixel in range(start, stop):
         wanted = estimate[mosaic.pixels[pixel, 0], mosaic.pixels[pixel, 1]]
         copied = source[mosaic.origins[pixel, 0], mosaic.origins[pixel, 1]]

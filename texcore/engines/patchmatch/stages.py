@@ -40,8 +40,9 @@ def merge_level(depth: float, top: int, settings: Settings) -> int:
     return min(max(int(np.ceil(np.log2(depth / settings.start_depth))), 1), top)
 
 
-def build_stages(image: np.ndarray | None, hole: np.ndarray, sheets: Sheets, projection: Projection, depth: float,
-                 settings: Settings) -> list[Stage]:
+def build_stages(
+    image: np.ndarray | None, hole: np.ndarray, sheets: Sheets, projection: Projection, depth: float, settings: Settings
+) -> list[Stage]:
     """The finest level first. There is no `image` if all of it is hole."""
     pairs = [_finest_pair(image, hole, sheets, projection, Roughness(settings.roughness_gain[1], 0.0))]
     sources = [_source(pairs[0].source, sheets.placing, 1, 0)]
@@ -71,14 +72,17 @@ def build_stages(image: np.ndarray | None, hole: np.ndarray, sheets: Sheets, pro
     return stages
 
 
-def _finest_pair(image: np.ndarray | None, hole: np.ndarray, sheets: Sheets, projection: Projection,
-                 roughness: Roughness) -> _Pair:
+def _finest_pair(
+    image: np.ndarray | None, hole: np.ndarray, sheets: Sheets, projection: Projection, roughness: Roughness
+) -> _Pair:
     colours = np.zeros((*hole.shape, LANES), np.uint8) if image is None else project(image, projection)
     if sheets.pixels is image:
         level = finest_level(colours, ~hole, sheets.usable, roughness)
         return _Pair(level, level)
-    return _Pair(finest_level(colours, ~hole, ~hole, roughness),
-                 finest_level(project(sheets.pixels, projection), sheets.usable, sheets.usable, roughness))
+    return _Pair(
+        finest_level(colours, ~hole, ~hole, roughness),
+        finest_level(project(sheets.pixels, projection), sheets.usable, sheets.usable, roughness),
+    )
 
 
 def _source(level: Level, placing: np.ndarray, scale: int, leniency: float) -> Source:
@@ -88,9 +92,14 @@ def _source(level: Level, placing: np.ndarray, scale: int, leniency: float) -> S
     if leniency and usable.any():
         guide = (fill_smoothly(guide, level.known >= MOSTLY) + 0.5).astype(np.uint8)
         share = by_patch(usable.astype(np.float32), usable.shape)
-        whole[:1 - PATCH, :1 - PATCH] = share[:1 - PATCH, :1 - PATCH] >= 1 - leniency
+        whole[: 1 - PATCH, : 1 - PATCH] = share[: 1 - PATCH, : 1 - PATCH] >= 1 - leniency
     step = max(int(np.sqrt(np.count_nonzero(whole) / 20_000)), 1)
     spread = positions(whole[::step, ::step]) * np.int32(step)
     rows = np.minimum(np.arange(len(whole)) * scale, len(placing) - 1)
-    return Source(guide, whole.view(np.uint8), np.empty((0, 0), np.float32), spread if len(spread) else positions(whole),
-                  placing[rows] / np.float32([scale, scale, 1, 1]))
+    return Source(
+        guide,
+        whole.view(np.uint8),
+        np.empty((0, 0), np.float32),
+        spread if len(spread) else positions(whole),
+        placing[rows] / np.float32([scale, scale, 1, 1]),
+    )

@@ -19,8 +19,16 @@ def _window(width: float) -> np.ndarray:
 
 
 def vote(target: np.ndarray, grid: Grid, source: np.ndarray, matches: Matches, window_width: float) -> None:
-    in_chunks(_vote_cells, len(grid.cells), max(3000, len(grid.cells) // 8), target, grid, source, matches,
-              _window(window_width))
+    in_chunks(
+        _vote_cells,
+        len(grid.cells),
+        max(3000, len(grid.cells) // 8),
+        target,
+        grid,
+        source,
+        matches,
+        _window(window_width),
+    )
 
 
 @kernel
@@ -40,7 +48,9 @@ def _vote_cells(
                     inner_y, inner_x = y - row * grid.stride, x - column * grid.stride
                     at = (matches.corners[slot, 0] + inner_y) * source.shape[1] + matches.corners[slot, 1] + inner_x
                     colours = convert(load(source, at * LANES, PAIR), np.float32)
-                    weight = load(window, (inner_y * PATCH + inner_x) * LANES, PAIR) * splat(matches.weights[slot], PAIR)
+                    weight = load(window, (inner_y * PATCH + inner_x) * LANES, PAIR) * splat(
+                        matches.weights[slot], PAIR
+                    )
                     total = total + weight * (colours + tile(load(matches.shifts, slot * LANES, LANES), 2))
                     weights = weights + weight
             mean = total / weights + splat(np.float32(0.5), PAIR)

@@ -30,7 +30,7 @@ def set_numbers(guide: np.ndarray, bits: int) -> np.ndarray:
 def analyse(teller: np.ndarray, image: np.ndarray, usable: np.ndarray) -> Information:
     """What each pixel of `teller`, the image itself or its map, tells about the image's pixels round it."""
     pixels = positions(usable)
-    pixels = np.ascontiguousarray(pixels[::len(pixels) // _MOST_PIXELS + 1])
+    pixels = np.ascontiguousarray(pixels[:: len(pixels) // _MOST_PIXELS + 1])
     told = teller[pixels[:, 0], pixels[:, 1]]
     bits = next((m for m in (5, 4, 3, 2) if len(np.unique(set_numbers(told, m))) * _SET_SIZE <= len(pixels)), 1)
     present, sets, sizes = np.unique(set_numbers(told, bits), return_inverse=True, return_counts=True)
@@ -63,7 +63,9 @@ def distance_weights(information: Information) -> np.ndarray:
 
 
 @kernel
-def _accumulate(image: np.ndarray, usable: np.ndarray, pixels: np.ndarray, sets: np.ndarray, moments: np.ndarray) -> None:
+def _accumulate(
+    image: np.ndarray, usable: np.ndarray, pixels: np.ndarray, sets: np.ndarray, moments: np.ndarray
+) -> None:
     """The count, the three sums and the three sums of squares, by set and offset."""
     for pixel in range(len(pixels)):
         for row in range(SIDE):

@@ -17,17 +17,21 @@ class Frontier(NamedTuple):
     ranks: np.ndarray  # int32 by location: its index in the heap, or 0
 
 
-def start_frontier(sets: np.ndarray, hole: np.ndarray, weights: np.ndarray, average: np.ndarray,
-                   wrap: tuple[bool, bool]) -> Frontier:
+def start_frontier(
+    sets: np.ndarray, hole: np.ndarray, weights: np.ndarray, average: np.ndarray, wrap: tuple[bool, bool]
+) -> Frontier:
     """What lies beyond an edge counts as filled with average pixels (section 2.2.1)."""
-    frontier = Frontier(np.zeros(hole.size, np.float32), np.zeros(np.count_nonzero(hole) + 1, np.int32),
-                        np.zeros(hole.size, np.int32))
+    frontier = Frontier(
+        np.zeros(hole.size, np.float32), np.zeros(np.count_nonzero(hole) + 1, np.int32), np.zeros(hole.size, np.int32)
+    )
     states = np.pad(hole.view(np.uint8), [(RADIUS * (not wraps),) * 2 for wraps in wrap], constant_values=2)
     rim = np.argwhere(ndimage.maximum_filter(states == 1, 2 * RADIUS + 1, mode="wrap") & (states != 1))
     beyond = states[rim[:, 0], rim[:, 1]] == 2
     rim -= [RADIUS * (not wraps) for wraps in wrap]
     told = np.where(beyond, len(weights), sets[tuple(np.clip(rim, 0, np.array(hole.shape) - 1).T)])
-    _seed(frontier, hole, wrap, np.ascontiguousarray(rim), told.astype(np.int64), np.concatenate([weights, average[None]]))
+    _seed(
+        frontier, hole, wrap, np.ascontiguousarray(rim), told.astype(np.int64), np.concatenate([weights, average[None]])
+    )
     if not frontier.heap[0]:  # an empty torus has no edge to start from
         first = int(np.argmax(hole))
         frontier.heap[:2], frontier.ranks[first] = (1, first), 1
@@ -35,8 +39,14 @@ def start_frontier(sets: np.ndarray, hole: np.ndarray, weights: np.ndarray, aver
 
 
 @kernel
-def _seed(frontier: Frontier, hole: np.ndarray, wrap: tuple[bool, bool], pixels: np.ndarray, sets: np.ndarray,
-          weights: np.ndarray) -> None:
+def _seed(
+    frontier: Frontier,
+    hole: np.ndarray,
+    wrap: tuple[bool, bool],
+    pixels: np.ndarray,
+    sets: np.ndarray,
+    weights: np.ndarray,
+) -> None:
     for pixel in range(len(pixels)):
         tell_neighbours(frontier, hole, wrap, pixels[pixel, 0], pixels[pixel, 1], weights[sets[pixel]])
 
@@ -50,8 +60,9 @@ def wrapped(coordinate: int, length: int, wraps: bool) -> int:
 
 
 @inlined
-def tell_neighbours(frontier: Frontier, empty: np.ndarray, wrap: tuple[bool, bool], y: int, x: int,
-                    weights: np.ndarray) -> None:
+def tell_neighbours(
+    frontier: Frontier, empty: np.ndarray, wrap: tuple[bool, bool], y: int, x: int, weights: np.ndarray
+) -> None:
     """Add a new pixel's W to the priorities round it."""
     rows, columns = empty.shape
     for step_y in range(-RADIUS, RADIUS + 1):

@@ -49,8 +49,11 @@ class Neighbours(NamedTuple):
 
     @staticmethod
     def room() -> "Neighbours":
-        return Neighbours(np.zeros((MOST_NEIGHBOURS, 2), np.int32), np.zeros((MOST_NEIGHBOURS, 2 * WIDTH), np.int16),
-                          np.zeros((MOST_NEIGHBOURS, 2), np.int32))
+        return Neighbours(
+            np.zeros((MOST_NEIGHBOURS, 2), np.int32),
+            np.zeros((MOST_NEIGHBOURS, 2 * WIDTH), np.int16),
+            np.zeros((MOST_NEIGHBOURS, 2), np.int32),
+        )
 
 
 @inlined
@@ -92,7 +95,9 @@ def _distance(pixels: np.ndarray, found: Neighbours, count: int, y: int, x: int,
         near_x = min(max(x + found.offsets[term, 1], 0), columns - 1)
         theirs = convert(load(pixels, (near_y * columns + near_x) * WIDTH, WIDTH), np.int16)
         ours = load(found.terms, 2 * term * WIDTH, WIDTH)
-        total = total + paired_products(maximum(ours - theirs, theirs - ours), load(found.terms, (2 * term + 1) * WIDTH, WIDTH))
+        total = total + paired_products(
+            maximum(ours - theirs, theirs - ours), load(found.terms, (2 * term + 1) * WIDTH, WIDTH)
+        )
         if term & 3 == 3 and fold(total, 1)[0] >= limit:
             break
     return fold(total, 1)[0]

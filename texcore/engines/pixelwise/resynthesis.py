@@ -35,8 +35,16 @@ class Maps(NamedTuple):
     output: np.ndarray  # Q
 
 
-def resynthesize(guide: np.ndarray, hole: np.ndarray, source: np.ndarray, usable: np.ndarray, wrap: tuple[bool, bool],
-                 maps: Maps | None, settings: Settings, rng: np.random.Generator) -> np.ndarray:
+def resynthesize(
+    guide: np.ndarray,
+    hole: np.ndarray,
+    source: np.ndarray,
+    usable: np.ndarray,
+    wrap: tuple[bool, bool],
+    maps: Maps | None,
+    settings: Settings,
+    rng: np.random.Generator,
+) -> np.ndarray:
     """L: the (rows, columns, 2) place in the guide `source` of each pixel of the hole in `guide`."""
     information = analyse(source, source, usable)
     rule = make_rule(information, maps and analyse(maps.input, source, usable), settings, fresh_key(rng))
@@ -51,7 +59,7 @@ def resynthesize(guide: np.ndarray, hole: np.ndarray, source: np.ndarray, usable
     else:
         locations = _visits(hole, settings.order, rng)
         for start in progress.steps(range(0, len(locations), _BATCH)):
-            _visit(inputs, output, rule, found, locations[start:start + _BATCH])
+            _visit(inputs, output, rule, found, locations[start : start + _BATCH])
     return np.subtract(output.origins, 1, out=output.origins)
 
 
@@ -60,7 +68,7 @@ def as_input(source: np.ndarray, usable: np.ndarray, maps: Maps | None) -> Input
     pixels[1:-1, 1:-1, :UNUSABLE] = source[..., :UNUSABLE]
     pixels[..., UNUSABLE] = np.pad(~usable, 1, constant_values=True) * np.uint8(255)
     if maps:
-        pixels[1:-1, 1:-1, UNUSABLE + 1:] = maps.input
+        pixels[1:-1, 1:-1, UNUSABLE + 1 :] = maps.input
     return Input(pixels, positions(usable) + np.int32(1))
 
 
@@ -68,7 +76,7 @@ def as_output(guide: np.ndarray, hole: np.ndarray, wrap: tuple[bool, bool], maps
     pixels = np.zeros((*hole.shape, WIDTH), np.uint8)
     pixels[..., :UNUSABLE] = guide[..., :UNUSABLE]
     if maps:
-        pixels[..., UNUSABLE + 1:] = maps.output
+        pixels[..., UNUSABLE + 1 :] = maps.output
     return Output(pixels, hole.copy(), np.full((*hole.shape, 2), -1, np.int32), wrap)
 
 
@@ -84,8 +92,16 @@ def make_rule(information: Information, of_map: Information | None, settings: Se
     # The output map is known where the output is not, so the location's own term stands in for those neighbours.
     own = np.repeat([0, layout.sum() / 2 * scale], WIDTH // 2).astype(np.int16)
     is_scattered = settings.order in ("random", "outward")
-    return Rule(offsets, np.ascontiguousarray(weights), len(window), 12 if is_scattered else 0, own,
-                float(settings.noise * colour.sum() * scale + 1e-3), settings.probes, key)
+    return Rule(
+        offsets,
+        np.ascontiguousarray(weights),
+        len(window),
+        12 if is_scattered else 0,
+        own,
+        float(settings.noise * colour.sum() * scale + 1e-3),
+        settings.probes,
+        key,
+    )
 
 
 @cache
@@ -101,13 +117,13 @@ def _visits(hole: np.ndarray, order: Order, rng: np.random.Generator) -> np.ndar
     locations = positions(hole)
     if order in ("down", "up", "right", "left"):
         locations = locations if order in ("down", "up") else positions(hole.T)[:, ::-1]
-        return np.ascontiguousarray(locations[::1 if order in ("down", "right") else -1])
+        return np.ascontiguousarray(locations[:: 1 if order in ("down", "right") else -1])
     locations = locations[rng.permutation(len(locations))]
     if order != "random":
         bounded = np.pad(hole, 1) if hole.all() else hole
         depths = ndimage.distance_transform_cdt(bounded, "taxicab")[tuple(locations.T + hole.all())]
         locations = locations[np.argsort(depths if order == "inward" else -depths, kind="stable")]
-    return np.concatenate([locations, locations[:len(locations) // 2 if order == "random" else 0]])
+    return np.concatenate([locations, locations[: len(locations) // 2 if order == "random" else 0]])
 
 
 @kernel
@@ -117,10 +133,20 @@ def _visit(source: Input, output: Output, rule: Rule, found: Neighbours, locatio
 
 
 @kernel
-def _grow(source: Input, output: Output, rule: Rule, found: Neighbours, frontier: Frontier, sets: np.ndarray,
-          weights: np.ndarray, count: int) -> None:
+def _grow(
+    source: Input,
+    output: Output,
+    rule: Rule,
+    found: Neighbours,
+    frontier: Frontier,
+    sets: np.ndarray,
+    weights: np.ndarray,
+    count: int,
+) -> None:
     """The loop of section 2.1."""
     for _ in range(count):
         y, x = divmod(np.int64(take_first(frontier)), output.empty.shape[1])
         place(source, output, rule, y, x, found)
-        tell_neighbours(frontier, output.empty, output.wrap, y, x, weights[sets[output.origins[y, x, 0], output.origins[y, x, 1]]])
+        tell_neighbours(
+            frontier, output.empty, output.wrap, y, x, weights[sets[output.origins[y, x, 0], output.origins[y, x, 1]]]
+        )

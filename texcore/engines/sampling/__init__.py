@@ -5,4 +5,15 @@ from .quilting import Quilt, Settings, fill, synthesize
 from .scale import SMALLEST_PATCH, fitting_patch, natural_overlap, natural_patch
 from .searches import Method
 
-__all__ = ["SMALLEST_PATCH", "Method", "Quilt", "Settings", "feather", "fill", "fitting_patch", "natural_overlap", "natural_patch", "synthesize"]
+__all__ = [
+    "SMALLEST_PATCH",
+    "Method",
+    "Quilt",
+    "Settings",
+    "feather",
+    "fill",
+    "fitting_patch",
+    "natural_overlap",
+    "natural_patch",
+    "synthesize",
+]

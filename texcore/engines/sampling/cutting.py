@@ -23,7 +23,11 @@ def new_side(old: np.ndarray, filled: np.ndarray, new: np.ndarray, overlap: int)
 def cut_costs(pyramid: Pyramid, zone: Zone, filled: np.ndarray, corners: np.ndarray, overlap: int) -> np.ndarray:
     """How much the best cuts would show with each of these sources, judged at the top of the pyramid."""
     side, costs = len(filled) // CELL, np.empty(len(corners), np.float32)
-    room = np.zeros((side, side), np.float32), np.empty((side, overlap // CELL), np.float32), np.ones((side, side), bool)
+    room = (
+        np.zeros((side, side), np.float32),
+        np.empty((side, overlap // CELL), np.float32),
+        np.ones((side, side), bool),
+    )
     _cost_each(pyramid, zone, _meeting_sides(filled), corners, *room, costs)
     return np.sqrt(costs / side)
 
@@ -42,8 +46,16 @@ def _mismatch(old: np.ndarray, filled: np.ndarray, new: np.ndarray, errors: np.n
 
 
 @kernel
-def _cost_each(pyramid: Pyramid, zone: Zone, sides: np.ndarray, corners: np.ndarray, errors: np.ndarray,
-               totals: np.ndarray, taken: np.ndarray, costs: np.ndarray) -> None:
+def _cost_each(
+    pyramid: Pyramid,
+    zone: Zone,
+    sides: np.ndarray,
+    corners: np.ndarray,
+    errors: np.ndarray,
+    totals: np.ndarray,
+    taken: np.ndarray,
+    costs: np.ndarray,
+) -> None:
     for number in range(len(corners)):
         y, x = corners[number, 0], corners[number, 1]
         image = pyramid.images[y % CELL, x % CELL]

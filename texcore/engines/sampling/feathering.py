@@ -15,9 +15,11 @@ def feather(quilt: Quilt, source: np.ndarray) -> np.ndarray:
     for y, x, from_y, from_x in progress.steps(quilt.placements):
         window = window_at(y, x, patch, padded)
         old, middle = filled[window], patch // 2
-        down, across = (np.minimum(ramp if before else 1, ramp[::-1] if after else 1) * np.ones(patch, np.float32)
-                        for before, after in (old[[0, -1], middle], old[middle, [0, -1]]))
+        down, across = (
+            np.minimum(ramp if before else 1, ramp[::-1] if after else 1) * np.ones(patch, np.float32)
+            for before, after in (old[[0, -1], middle], old[middle, [0, -1]])
+        )
         share = np.where(old, np.outer(down, across), np.float32(1))[..., None]
-        canvas[window] += (source[from_y:from_y + patch, from_x:from_x + patch] - canvas[window]) * share
+        canvas[window] += (source[from_y : from_y + patch, from_x : from_x + patch] - canvas[window]) * share
         filled[window] = True
-    return canvas[:shape[0], :shape[1]]
+    return canvas[: shape[0], : shape[1]]

@@ -45,8 +45,14 @@ class _Canvas(NamedTuple):
     origins: np.ndarray  # negative where a pixel was given and must stay
 
 
-def synthesize(source: np.ndarray, usable: np.ndarray, shape: tuple[int, int], wrap: Wrap, settings: Settings,
-               rng: np.random.Generator) -> Quilt:
+def synthesize(
+    source: np.ndarray,
+    usable: np.ndarray,
+    shape: tuple[int, int],
+    wrap: Wrap,
+    settings: Settings,
+    rng: np.random.Generator,
+) -> Quilt:
     """Cover `shape` row by row from the guide `source`. A side that wraps must be at least two patches long."""
     patch, overlap = settings.patch, _overlap(settings)
     starts = [_starts(length, patch, overlap, wraps) for length, wraps in zip(shape, wrap, strict=True)]
@@ -54,17 +60,28 @@ def synthesize(source: np.ndarray, usable: np.ndarray, shape: tuple[int, int], w
     canvas = _Canvas(np.zeros((*padded, LANES), np.uint8), np.zeros(padded, bool), np.zeros((*padded, 2), np.int32))
     counts = len(starts[0]), len(starts[1])
     order = _ragged_growth(counts, wrap, rng) if any(wrap) else np.ndindex(counts)
-    placements = _lay(canvas, [(starts[0][row], starts[1][column]) for row, column in order], source, usable, settings, rng)
-    return Quilt(canvas.origins[:shape[0], :shape[1]], placements, patch, overlap, wrap)
+    placements = _lay(
+        canvas, [(starts[0][row], starts[1][column]) for row, column in order], source, usable, settings, rng
+    )
+    return Quilt(canvas.origins[: shape[0], : shape[1]], placements, patch, overlap, wrap)
 
 
-def fill(guide: np.ndarray, hole: np.ndarray, source: np.ndarray, usable: np.ndarray, settings: Settings,
-         rng: np.random.Generator) -> np.ndarray:
+def fill(
+    guide: np.ndarray,
+    hole: np.ndarray,
+    source: np.ndarray,
+    usable: np.ndarray,
+    settings: Settings,
+    rng: np.random.Generator,
+) -> np.ndarray:
     """The origins, as in a Quilt, of the hole's pixels."""
     patch = settings.patch
     padding = ((patch, patch), (patch, patch))
-    canvas = _Canvas(np.pad(guide, (*padding, (0, 0))), np.pad(~hole, padding),
-                     np.full((hole.shape[0] + 2 * patch, hole.shape[1] + 2 * patch, 2), -1, np.int32))
+    canvas = _Canvas(
+        np.pad(guide, (*padding, (0, 0))),
+        np.pad(~hole, padding),
+        np.full((hole.shape[0] + 2 * patch, hole.shape[1] + 2 * patch, 2), -1, np.int32),
+    )
     _lay(canvas, spiral(np.pad(hole, padding), patch, _overlap(settings)), source, usable, settings, rng)
     return canvas.origins[patch:-patch, patch:-patch]
 
@@ -88,7 +105,9 @@ def _ragged_growth(counts: tuple[int, int], wrap: Wrap, rng: np.random.Generator
         time, (row, column) = heapq.heappop(frontier)
         yield row, column
         for step in ((row + 1, column), (row - 1, column), (row, column + 1), (row, column - 1)):
-            near_row, near_column = (at % count if wraps else at for at, count, wraps in zip(step, counts, wrap, strict=True))
+            near_row, near_column = (
+                at % count if wraps else at for at, count, wraps in zip(step, counts, wrap, strict=True)
+            )
             if 0 <= near_row < counts[0] and 0 <= near_column < counts[1] and (near_row, near_column) not in seen:
                 seen.add((near_row, near_column))
                 heapq.heappush(frontier, (time + rng.exponential(), (near_row, near_column)))
@@ -112,12 +131,18 @@ def spiral(hole: np.ndarray, patch: int, overlap: int) -> list[tuple[int, int]]:
 def window_at(y: int, x: int, patch: int, shape: tuple[int, ...]) -> Any:
     """An index for a patch of the canvas, which continues at the far side where it runs over an edge."""
     if y + patch <= shape[0] and x + patch <= shape[1]:
-        return np.s_[y:y + patch, x:x + patch]
+        return np.s_[y : y + patch, x : x + patch]
     return np.ix_(np.arange(y, y + patch) % shape[0], np.arange(x, x + patch) % shape[1])
 
 
-def _lay(canvas: _Canvas, corners: list[tuple[int, int]], source: np.ndarray, usable: np.ndarray, settings: Settings,
-         rng: np.random.Generator) -> list[tuple[int, int, int, int]]:
+def _lay(
+    canvas: _Canvas,
+    corners: list[tuple[int, int]],
+    source: np.ndarray,
+    usable: np.ndarray,
+    settings: Settings,
+    rng: np.random.Generator,
+) -> list[tuple[int, int, int, int]]:
     patch, overlap, placements = settings.patch, _overlap(settings), []
     search = Search(source, usable, patch, settings.method, settings.effort)
     wear = Wear(search)
@@ -128,7 +153,7 @@ def _lay(canvas: _Canvas, corners: list[tuple[int, int]], source: np.ndarray, us
             continue
         corner = choose(search, old, filled, settings, rng)
         from_y, from_x = corner.tolist()
-        new = np.ascontiguousarray(source[from_y:from_y + patch, from_x:from_x + patch])
+        new = np.ascontiguousarray(source[from_y : from_y + patch, from_x : from_x + patch])
         _paste(canvas, y, x, new, new_side(old, filled, new, overlap), from_y, from_x)
         placements.append((y, x, from_y, from_x))
         if settings.method == "sparse":
@@ -136,7 +161,9 @@ def _lay(canvas: _Canvas, corners: list[tuple[int, int]], source: np.ndarray, us
     return placements
 
 
-def choose(search: Search, old: np.ndarray, filled: np.ndarray, settings: Settings, rng: np.random.Generator) -> np.ndarray:
+def choose(
+    search: Search, old: np.ndarray, filled: np.ndarray, settings: Settings, rng: np.random.Generator
+) -> np.ndarray:
     """Steps 2 to 4: at random from the set Ψ of equation 1, or the nearest if that is empty."""
     zone, overlap = zone_of(old, filled), _overlap(settings)
     if not len(zone.runs):
@@ -150,7 +177,7 @@ def choose(search: Search, old: np.ndarray, filled: np.ndarray, settings: Settin
     else:  # what lies beside the cut will not be seen, however badly it matches
         corners = search.candidates(zone, round(_MANY * settings.effort), rng)
         distances = _with_tolls(search, corners, cut_costs(search.pyramid, zone, filled, corners, overlap))
-    levels = zone.values[:, :LANES] - np.float32(settings.black)
+    levels = zone.values.reshape(-1, LANES) - np.float32(settings.black)
     limit = settings.tolerance * np.sqrt(np.einsum("ij,ij", levels, levels) / len(levels))
     if settings.method == "sparse":  # d_max follows brightness, and in a light texture admits nearly anything
         limit = min(limit, distances.min() * (1 + settings.tolerance))

@@ -16,7 +16,7 @@ def natural_patch(light: np.ndarray, usable: np.ndarray) -> int:
     light, usable = (each[::step, ::step][:_ANALYSED, :_ANALYSED] for each in (light, usable))
     side = min(light.shape)
     correlation = _autocorrelation(light.astype(np.float32), usable)
-    y, x = np.ogrid[:correlation.shape[0], :correlation.shape[1]]
+    y, x = np.ogrid[: correlation.shape[0], : correlation.shape[1]]
     lag = np.hypot(y - correlation.shape[0] // 2, x - correlation.shape[1] // 2)
     length = np.sqrt(np.count_nonzero(correlation > 0.3) / np.pi)
     repeats = (correlation == ndimage.maximum_filter(correlation, 5)) & (correlation > 0.25) & (lag > 2 * length + 2)
@@ -36,7 +36,9 @@ def _autocorrelation(light: np.ndarray, usable: np.ndarray) -> np.ndarray:
     reach = max(min(light.shape) // 2, 1)
     trend = ndimage.uniform_filter(light * weight, reach) / np.maximum(ndimage.uniform_filter(weight, reach), 1e-6)
     padded = [fft.next_fast_len(side * 3 // 2, True) for side in light.shape]
-    products, pairs = (fft.irfft2(np.abs(fft.rfft2(each, padded)) ** 2, padded) for each in ((light - trend) * weight, weight))
+    products, pairs = (
+        fft.irfft2(np.abs(fft.rfft2(each, padded)) ** 2, padded) for each in ((light - trend) * weight, weight)
+    )
     covariance = products / np.maximum(pairs, max(pairs[0, 0] / 8, 1))
     rows, columns = (np.arange(-(side // 2), side // 2 + 1) for side in light.shape)
     return covariance[np.ix_(rows, columns)] / max(covariance[0, 0], 1e-6)
@@ -45,6 +47,8 @@ def _autocorrelation(light: np.ndarray, usable: np.ndarray) -> np.ndarray:
 def fitting_patch(usable: np.ndarray, wanted: int, choice: float = 0.0) -> int:
     """The largest size up to `wanted` that fits at more than the share `choice` of the usable pixels, or 0."""
     patch = max(wanted // CELL * CELL, SMALLEST_PATCH)
-    while patch > SMALLEST_PATCH and np.count_nonzero(whole_squares(usable, patch)) <= choice * np.count_nonzero(usable):
+    while patch > SMALLEST_PATCH and np.count_nonzero(whole_squares(usable, patch)) <= choice * np.count_nonzero(
+        usable
+    ):
         patch = max(int(patch * 0.85) // CELL * CELL, SMALLEST_PATCH)
     return patch if patch > SMALLEST_PATCH or whole_squares(usable, patch).any() else 0

@@ -17,6 +17,7 @@ Method = Literal["exhaustive", "pyramid", "tree", "pca", "sparse"]
 
 CANDIDATES = 40  # the paper's m
 _SPARSE_PLACES = 4000
+_SPARSE_CELLS = 80
 _KEPT_VARIANCE = 0.97
 _TREE_SLACK = 2.0  # the approximate search may return points this much farther, relatively, than the nearest
 
@@ -39,8 +40,10 @@ def build_pyramid(guide: np.ndarray, whole: np.ndarray) -> Pyramid:
         sums = sums[step:] + sums[:-step]
         sums = sums[:, step:] + sums[:, :-step]
     means = ((sums + CELL * CELL // 2) // (CELL * CELL)).astype(np.uint8)
-    return Pyramid(np.ascontiguousarray(means.reshape(rows, CELL, columns, CELL, LANES).transpose(1, 3, 0, 2, 4)),
-                   np.ascontiguousarray(np.pad(whole, padding).reshape(rows, CELL, columns, CELL).transpose(1, 3, 0, 2)))
+    return Pyramid(
+        np.ascontiguousarray(means.reshape(rows, CELL, columns, CELL, LANES).transpose(1, 3, 0, 2, 4)),
+        np.ascontiguousarray(np.pad(whole, padding).reshape(rows, CELL, columns, CELL).transpose(1, 3, 0, 2)),
+    )
 
 
 class _Tree:
@@ -51,10 +54,12 @@ class _Tree:
 
         starts = np.ravel_multi_index((*(corners % CELL).T, *(corners // CELL).T), pyramid.whole.shape)
         steps = cells[:, 0] * pyramid.whole.shape[3] + cells[:, 1]
-        points = pyramid.images.reshape(-1, LANES)[starts[:, None] + steps, :3].reshape(len(corners), -1).astype(np.float32)
+        points = (
+            pyramid.images.reshape(-1, LANES)[starts[:, None] + steps, :3].reshape(len(corners), -1).astype(np.float32)
+        )
         self.axes = None
         if with_pca:
-            some = points[::max(len(points) // 2000, 1)]
+            some = points[:: max(len(points) // 2000, 1)]
             centred = some - some.mean(axis=0)
             variances, axes = np.linalg.eigh(centred.T @ centred)
             dropped = np.count_nonzero(np.cumsum(variances) < (1 - _KEPT_VARIANCE) * variances.sum())
@@ -64,8 +69,11 @@ class _Tree:
 
     def nearest(self, zone: Zone, count: int) -> np.ndarray:
         point = zone.means[:, :3].ravel()
-        return np.atleast_1d(self.tree.query(point if self.axes is None else point @ self.axes,
-                                             min(count, self.tree.n), eps=_TREE_SLACK)[1])
+        return np.atleast_1d(
+            self.tree.query(
+                point if self.axes is None else point @ self.axes, min(count, self.tree.n), eps=_TREE_SLACK
+            )[1]
+        )
 
 
 class Search:
@@ -110,14 +118,18 @@ class Search:
         if self.method == "sparse":
             wanted = max(int(len(lines) * _SPARSE_PLACES * self.effort / len(self.corners)), 16)
             lines = lines[rng.permutation(len(lines))[:wanted]]
+            if len(zone.cells) > _SPARSE_CELLS:
+                kept = zone.cells.sum(axis=1) % 2 == 0  # a chequerboard
+                zone = zone._replace(cells=zone.cells[kept], means=zone.means[kept])
         corners, costs = np.empty((count, 2), np.int32), np.full(count, np.inf, np.float32)
         _scan_lines(self.pyramid, lines, zone, self.tolls, corners, costs)
         return corners[np.isfinite(costs)]
 
 
 @kernel
-def _scan_lines(pyramid: Pyramid, lines: np.ndarray, zone: Zone, tolls: np.ndarray, corners: np.ndarray,
-                costs: np.ndarray) -> None:
+def _scan_lines(
+    pyramid: Pyramid, lines: np.ndarray, zone: Zone, tolls: np.ndarray, corners: np.ndarray, costs: np.ndarray
+) -> None:
     """Keep the cheapest places along some rows of the pyramid's images, in order."""
     rows, columns = pyramid.whole.shape[2:]
     for line in range(len(lines)):
@@ -129,13 +141,23 @@ def _scan_lines(pyramid: Pyramid, lines: np.ndarray, zone: Zone, tolls: np.ndarr
             total = splat(np.float32(0), HALF_RUN)
             for cell in range(len(zone.cells)):
                 at = (start + first + zone.cells[cell, 0] * columns + zone.cells[cell, 1]) * LANES
-                difference = convert(load(pyramid.images, at, RUN), np.int16) - tile(load(zone.means, cell * LANES, LANES), CELL)
+                difference = convert(load(pyramid.images, at, RUN), np.int16) - tile(
+                    load(zone.means, cell * LANES, LANES), CELL
+                )
                 total = total + convert(paired_products(difference, difference), np.float32)
             for column in range(first, first + CELL):
                 squares = total[2 * (column - first)] + total[2 * (column - first) + 1] + np.float32(len(zone.cells))
                 cost, rank = squares * tolls[row, column] * tolls[row, column], len(costs) - 1
                 if whole[column] and cost < costs[rank]:
                     while rank and cost < costs[rank - 1]:
-                        costs[rank], corners[rank, 0], corners[rank, 1] = costs[rank - 1], corners[rank - 1, 0], corners[rank - 1, 1]
+                        costs[rank], corners[rank, 0], corners[rank, 1] = (
+                            costs[rank - 1],
+                            corners[rank - 1, 0],
+                            corners[rank - 1, 1],
+                        )
                         rank -= 1
-                    costs[rank], corners[rank, 0], corners[rank, 1] = cost, row * CELL + shift_y, column * CELL + shift_x
+                    costs[rank], corners[rank, 0], corners[rank, 1] = (
+                        cost,
+                        row * CELL + shift_y,
+                        column * CELL + shift_x,
+                    )

@@ -22,8 +22,9 @@ class Wear:
         self._since_update = 0
 
     def add(self, corner: np.ndarray) -> None:
-        self._total += _add_overlap(self._overlaps, self._valid, int(corner[0]) // CELL, int(corner[1]) // CELL,
-                                    self._search.patch // CELL)
+        self._total += _add_overlap(
+            self._overlaps, self._valid, int(corner[0]) // CELL, int(corner[1]) // CELL, self._search.patch // CELL
+        )
         self._since_update += 1
         if self._since_update * 20_000 >= self._valid.size:  # a large sample wears slowly
             _set_tolls(self._overlaps, self._total / self._places, self._search.tolls)

@@ -25,8 +25,12 @@ class Zone(NamedTuple):
 def zone_of(guide: np.ndarray, filled: np.ndarray) -> Zone:
     """From a patch-sized piece of the canvas, both contiguous."""
     most = filled.size // CELL
-    room = Zone(np.empty((most, 2), np.int32), np.empty((most, RUN), np.int16),
-                np.empty((most // CELL, 2), np.int32), np.empty((most // CELL, LANES), np.int16))
+    room = Zone(
+        np.empty((most, 2), np.int32),
+        np.empty((most, RUN), np.int16),
+        np.empty((most // CELL, 2), np.int32),
+        np.empty((most // CELL, LANES), np.int16),
+    )
     runs, cells = _collect(guide, filled, room)
     return Zone(room.runs[:runs], room.values[:runs], room.cells[:cells], room.means[:cells])
 
@@ -62,8 +66,9 @@ def _distance(source: np.ndarray, zone: Zone, y: int, x: int) -> float:
 
 
 @kernel
-def measure(source: np.ndarray, whole: np.ndarray, zone: Zone, corners: np.ndarray, steps: int,
-            distances: np.ndarray) -> None:
+def measure(
+    source: np.ndarray, whole: np.ndarray, zone: Zone, corners: np.ndarray, steps: int, distances: np.ndarray
+) -> None:
     """Equation 2 for each corner, after it has moved downhill by up to `steps` pixels."""
     for number in range(len(corners)):
         y, x = np.int64(corners[number, 0]), np.int64(corners[number, 1])

@@ -1,0 +1,130 @@
+#!/usr/bin/env python3
+"""The papers' own comparisons.
+
+python papers.py TEXTURES [--picture orders.png]
+"""
+
+import argparse
+import time
+from pathlib import Path
+
+import numpy as np
+from PIL import Image, ImageDraw
+from scipy import ndimage
+from texture_metrics import statistics_distance
+from textures import load_samples
+
+from texcore.engines import pixelwise, sampling
+from texcore.engines.sampling import searches
+from texcore.imaging.guides import fit_projection, project
+
+NO_WRAP = (False, False)
+
+
+def guide_of(sample):
+    floats = np.ascontiguousarray(sample / np.float32(255))
+    projection = fit_projection(floats.reshape(-1, 3))
+    return project(floats, projection), projection.black
+
+
+def seam_error(sample, origins):
+    """The mean step across the cuts, relative to the sample's mean step."""
+    y, x = np.moveaxis(origins, 2, 0)
+    is_seam = (np.diff(x, axis=1) != 1) | (np.diff(y, axis=1) != 0)
+    steps = np.abs(np.diff(sample[y, x].astype(float), axis=1)).mean(axis=2)
+    return steps[is_seam].mean() / np.abs(np.diff(sample.astype(float), axis=1)).mean()
+
+
+def search_speeds(samples):
+    """Liang et al., Table I: 200² from 128², with the time to build trees apart. Then the same for a real job."""
+    build, spent = searches._Tree.__init__, []
+
+    def timed_build(*arguments):
+        start = time.perf_counter()
+        build(*arguments)
+        spent.append(time.perf_counter() - start)
+
+    searches._Tree.__init__ = timed_build
+    for side, size, patch, overlap in ((128, 200, 32, 4), (256, 512, 64, 12)):
+        print(f"\n{size}² from {side}²{'analysis':>12}{'synthesis':>12}{'speed-up':>12}{'seam':>12}{'statistics':>12}")
+        for method in ("exhaustive", "pyramid", "tree", "pca", "sparse"):
+            rows = []
+            for sample in [each[:side, :side] for each in samples if min(each.shape[:2]) >= side]:
+                guide, black = guide_of(sample)
+                settings = sampling.Settings(patch, 0.02, method, overlap, black=black)
+                for shape in ((2 * patch, 3 * patch), (size, size))[bool(rows) :]:  # the first call loads the kernels
+                    spent.clear()
+                    start = time.perf_counter()
+                    quilt = sampling.synthesize(
+                        guide, np.ones((side, side), bool), shape, NO_WRAP, settings, np.random.default_rng(0)
+                    )
+                rows.append(
+                    (
+                        sum(spent),
+                        time.perf_counter() - start - sum(spent),
+                        seam_error(sample, quilt.origins),
+                        statistics_distance(sample[quilt.origins[..., 0], quilt.origins[..., 1]], sample),
+                    )
+                )
+            analysis, synthesis, seam, statistics = np.mean(rows, axis=0)
+            exhaustive = synthesis if method == "exhaustive" else exhaustive
+            print(
+                f"{method:14}{analysis:12.3f}{synthesis:12.4f}{exhaustive / synthesis:12.1f}{seam:12.2f}{statistics:12.3f}",
+                flush=True,
+            )
+
+
+def branching_sample(rng, side=128):
+    """Light twigs that fork as they grow upwards, like the lichen of Harrison's Figure 2."""
+    picture = Image.new("L", (4 * side, 4 * side), 40)
+    twigs = [(x, y, -np.pi / 2, 0) for x, y in rng.uniform(0, 4.6 * side, (26, 2))]
+    while twigs:
+        x, y, angle, forks = twigs.pop()
+        length = rng.uniform(26, 44)
+        end = x + length * np.cos(angle), y + length * np.sin(angle)
+        ImageDraw.Draw(picture).line([(x, y), end], fill=150 + 25 * forks, width=11 - 2 * forks)
+        twigs += [(*end, angle + turn * rng.uniform(0.25, 0.6), forks + 1) for turn in (-1, 1) if forks < 2]
+    grey = np.asarray(picture.resize((side, side), Image.Resampling.LANCZOS)) + rng.normal(0, 2, (side, side))
+    return np.clip(grey[..., None] * (0.9, 1, 0.7), 0, 255).astype(np.uint8)
+
+
+def pixel_orders(picture):
+    """Harrison, Figure 2. `twig` is the mean size of a connected twig, as a share of the sample's."""
+
+    def twig_size(image):
+        return (light := image[..., 1] > 110).sum() / max(ndimage.label(light, np.ones((3, 3)))[1], 1)
+
+    print(f"\n{'order':14}{'statistics':>12}{'± error':>12}{'twig':>12}")
+    samples = [branching_sample(np.random.default_rng(seed)) for seed in range(8)]
+    panels = [np.pad(samples[0], ((0, 128), (0, 0), (0, 0)))]
+    for order in ("entropy", "down", "up", "right", "left", "random"):
+        outputs = []
+        for seed, sample in enumerate(samples):
+            origins = pixelwise.resynthesize(
+                np.zeros((256, 256, 4), np.uint8),
+                np.ones((256, 256), bool),
+                guide_of(sample)[0],
+                np.ones((128, 128), bool),
+                NO_WRAP,
+                None,
+                pixelwise.Settings(order, 0.3),
+                np.random.default_rng(seed),
+            )
+            outputs.append(sample[origins[..., 0], origins[..., 1]])
+        distances = [statistics_distance(*pair) for pair in zip(outputs, samples, strict=True)]
+        twigs = np.mean(
+            [twig_size(output) / twig_size(sample) for output, sample in zip(outputs, samples, strict=True)]
+        )
+        print(f"{order:14}{np.mean(distances):12.3f}{np.std(distances) / 7**0.5:12.3f}{twigs:12.2f}", flush=True)
+        panels.append(outputs[0])
+    if picture:
+        Image.fromarray(np.hstack([np.pad(each, ((0, 0), (0, 4), (0, 0))) for each in panels])).save(picture)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("textures", type=Path)
+    parser.add_argument("--picture", type=Path)
+    flags = parser.parse_args()
+    search_speeds(list(load_samples(flags.textures).values()))
+    pixel_orders(flags.picture)

@@ -1,0 +1,140 @@
+"""The adapters' client against a real worker process, and the worker against messages of every shape."""
+
+import json
+import os
+import subprocess
+import sys
+import threading
+from multiprocessing import Pipe
+
+import numpy as np
+import pytest
+from common import connection, installation
+from common.catalogue import Tool
+from common.tasks import Inputs, Source, Task
+from hosts.driving import processes, wait_until
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scenes import CHECKOUT, box_mask, photo
+
+import texcore
+from texcore.tools.declaring import TOOLS
+from texcore.worker.server import answer
+
+HEAL = Tool(json.loads(json.dumps(TOOLS["heal"].described())))
+DEFAULTS = {field.name: field.default for field in HEAL.fields()}
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="looks for processes in /proc")
+
+
+@pytest.fixture(scope="module")
+def host(tmp_path_factory):
+    """A process that stands for a host, and an installation whose Python runs this checkout."""
+    folder = tmp_path_factory.mktemp("installation")
+    (python := folder / "python").write_text(
+        f'#!/bin/sh\nshift\nPYTHONPATH="{CHECKOUT}" exec "{sys.executable}" "$@"\n'
+    )
+    python.chmod(0o755)
+    (folder / "installation.json").write_text(json.dumps({"pythons": {"": str(python)}}))
+    with pytest.MonkeyPatch.context() as patch, subprocess.Popen(["cat"], stdin=subprocess.PIPE) as process:
+        patch.setattr(installation, "FILE", folder / "installation.json")
+        yield process.pid
+    wait_until(lambda: not processes(f"/texcore-{process.pid}-"), 10)
+
+
+def source_of(pixels, asked=None, at=(0, 0)):
+    def read(box):
+        x, y, width, height = box
+        if asked is not None:
+            asked.append(width * height)
+        return pixels[y - at[1] : y - at[1] + height, x - at[0] : x - at[0] + width].tobytes()
+
+    return Source(None, (*at, *pixels.shape[1::-1]), "u8", "rgb" if pixels.ndim == 3 else "grey", False, read)
+
+
+def heal(host, layer, selection, **options):
+    task = Task(HEAL, DEFAULTS, Inputs(HEAL.layers(DEFAULTS, layer), selection), host, **options)
+    while (outcome := task.pump(1)) is None:
+        pass
+    return outcome
+
+
+def test_only_the_surroundings_of_each_spot_cross_over(host):
+    asked, spots = [], np.zeros((5000, 40), np.uint8)
+    spots[:30] = spots[-30:] = 255
+    layer = source_of(np.broadcast_to(np.uint8([9, 99, 199]), (10000, 10000, 3)), asked)
+    pieces = heal(host, layer, source_of(spots, at=(7000, 2000)))
+    assert sorted(piece.box for piece in pieces) == [(7000, 2000, 40, 30), (7000, 6970, 40, 30)]
+    assert sum(asked) < 200_000
+
+
+def test_one_private_worker_serves_requests_that_arrive_together(host):
+    mask, outcomes = box_mask((160, 200)), []
+    sources = source_of(photo()), source_of(mask * np.uint8(255))
+    threads = [threading.Thread(target=lambda: outcomes.append(heal(host, *sources))) for _ in range(3)]
+    for action in (threading.Thread.start, threading.Thread.join):
+        list(map(action, threads))
+    assert [pieces[0].pixels for pieces in outcomes] == [texcore.heal(photo(), mask)[60:90, 80:120].tobytes()] * 3
+    assert len(processes(f"/texcore-{host}-")) == 1
+    assert os.stat(connection._private_folder()).st_mode & 0o077 == 0
+
+
+def test_a_preview_shows_what_will_be_applied(host):
+    mask = box_mask((160, 200))
+    preview = heal(host, source_of(photo()), source_of(mask * np.uint8(255)), preview_size=400)
+    assert preview.after == texcore.heal(photo(), mask)[:150, 20:180].tobytes()
+    assert preview.before == photo()[:150, 20:180].tobytes()
+
+
+def test_an_idle_worker_ends(tmp_path):
+    command = [sys.executable, "-m", "texcore.worker", "serve", "socket", str(os.getpid()), "--idle", "0.5"]
+    subprocess.run(command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(CHECKOUT)}, timeout=60, check=True)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_worker_that_cannot_start_is_explained(tmp_path, monkeypatch):
+    (python := tmp_path / "python").write_text("#!/bin/sh\necho No module named numba; exit 1\n")
+    python.chmod(0o755)
+    (tmp_path / "installation.json").write_text(json.dumps({"pythons": {"": str(python)}}))
+    monkeypatch.setattr(installation, "FILE", tmp_path / "installation.json")
+    with pytest.raises(installation.TexcoreError, match=r"(?s)No module named numba.*install\.py"):
+        heal(os.getpid(), source_of(photo()), None)
+
+
+JSON = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=5),
+    lambda inner: st.lists(inner, max_size=4) | st.dictionaries(st.text(max_size=5), inner, max_size=2),
+    max_leaves=5,
+)
+
+
+def places_in(value):
+    for key in value if isinstance(value, dict) else range(len(value)) if isinstance(value, list) else ():
+        yield value, key
+        yield from places_in(value[key])
+
+
+@settings(max_examples=200)
+@given(st.data())
+def test_any_damaged_request_is_answered_or_refused(data):
+    def layer(number, box):
+        return {"number": number, "box": box, "depth": "u8", "model": "grey", "alpha": False, "linear": False}
+
+    request = {
+        "tool": "heal",
+        "options": {"grow": 0, "quality": "fast"},
+        "preview": 0,
+        "new_layer": False,
+        "buffers": [],
+        "layers": {"image": [layer(0, [0, 0, 30, 30])]},
+        "selection": layer(1, [5, 5, 4, 4]),
+    }
+    container, key = data.draw(st.sampled_from(list(places_in(request))))
+    container[key] = data.draw(JSON.filter(lambda value: type(value) is not int or not 300 < value < 2**25))
+    ours, theirs = Pipe()
+    threading.Thread(target=answer, args=(theirs,)).start()
+    with ours:
+        ours.send_bytes(data.draw(st.sampled_from([json.dumps(request).encode()] * 9 + [b"\xff{", b"[" * 9999])))
+        while (header := connection.receive(ours)[0])["type"] in ("hello", "progress", "read"):
+            if header["type"] == "read":
+                connection.send(ours, {}, [b"\xff" * (header["box"][2] * header["box"][3])])
+    assert header["type"] in ("done", "preview", "refused"), header
