@@ -47,6 +47,7 @@ def search_speeds(samples):
     searches._Tree.__init__ = timed_build
     for side, size, patch, overlap in ((128, 200, 32, 4), (256, 512, 64, 12)):
         print(f"\n{size}² from {side}²{'analysis':>12}{'synthesis':>12}{'speed-up':>12}{'seam':>12}{'statistics':>12}")
+        slowest = None
         for method in ("exhaustive", "pyramid", "tree", "pca", "sparse"):
             rows = []
             for sample in [each[:side, :side] for each in samples if min(each.shape[:2]) >= side]:
@@ -67,11 +68,9 @@ def search_speeds(samples):
                     )
                 )
             analysis, synthesis, seam, statistics = np.mean(rows, axis=0)
-            exhaustive = synthesis if method == "exhaustive" else exhaustive
-            print(
-                f"{method:14}{analysis:12.3f}{synthesis:12.4f}{exhaustive / synthesis:12.1f}{seam:12.2f}{statistics:12.3f}",
-                flush=True,
-            )
+            slowest = slowest or synthesis
+            figures = (analysis, synthesis, slowest / synthesis, seam, statistics)
+            print(f"{method:14}" + "".join(f"{figure:12.4f}" for figure in figures), flush=True)
 
 
 def branching_sample(rng, side=128):

@@ -77,9 +77,8 @@ def run(name, flags):
     before, calls = megabytes("VmRSS"), [time.perf_counter()]
     result = work(progress=lambda _: calls.append(time.perf_counter()))
     peak = megabytes("VmHWM")
-    print(
-        f"{name:24}{calls[-1] - calls[0]:9.2f}{peak:9.0f}{peak - before - result.nbytes / 2**20:9.0f}{np.diff(calls).max():9.2f}"
-    )
+    extra = peak - before - result.nbytes / 2**20
+    print(f"{name:24}{calls[-1] - calls[0]:9.2f}{peak:9.0f}{extra:9.0f}{np.diff(calls).max():9.2f}")
 
 
 if __name__ == "__main__":

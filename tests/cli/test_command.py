@@ -106,7 +106,8 @@ def test_a_terminal_gets_a_progress_bar():
 
 def test_synthesize_takes_width_by_height_and_writes_companions():
     Image.fromarray(photo()[..., 0]).save("height.tif")
-    assert main(["synthesize", "photo.png", "--size", "90x70", "--tileable", "--companions", "height.tif", "-o", "out.png"]) == 0
+    flags = "synthesize photo.png --size 90x70 --tileable --companions height.tif -o out.png"
+    assert main(flags.split()) == 0
     expected = texcore.synthesize(photo(), (70, 90), tileable=True, companions=[photo()[..., 0]])
     for name, pixels in zip(("out.png", "out.height.tif"), expected, strict=True):
         np.testing.assert_array_equal(Image.open(name), pixels)

@@ -1,11 +1,13 @@
 """The conventions that all tools share, driven by the catalogue."""
 
 import gc
+import subprocess
+import sys
 
 import numba
 import numpy as np
 import pytest
-from scenes import as_dtype
+from scenes import CHECKOUT, as_dtype
 
 import texcore
 from texcore.tools.declaring import TOOLS
@@ -40,6 +42,17 @@ def nothing_is_left_to_compile_after_installing():
     rehearsed = kernel_signatures()
     yield
     assert kernel_signatures() == rehearsed
+
+
+def test_the_installers_rehearsal_reaches_every_kernel():
+    script = (
+        "import gc, numba, texcore.worker.rehearsal as rehearsal; rehearsal.rehearse(len);"
+        "print(*(each.__name__ for each in gc.get_objects() if type(each) is numba.core.registry.CPUDispatcher"
+        " and each.__module__.startswith('texcore') and not each.signatures"
+        " and not each.targetoptions.get('no_cpython_wrapper')))"
+    )
+    unused = subprocess.check_output([sys.executable, "-c", script], cwd=CHECKOUT, text=True).split()
+    assert set(unused) <= {"place"}  # only other kernels call it
 
 
 def arguments_with(tool, change):

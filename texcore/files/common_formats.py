@@ -53,7 +53,7 @@ def _readable_exif(image: Image.Image) -> Image.Exif:
 def _pixels(image: Image.Image) -> Photo:
     palette = None
     if image.mode == "1":
-        image, palette = image.convert("L"), np.uint8([[0], [255]])
+        image, palette = image.convert("L"), np.array([[0], [255]], np.uint8)
     elif image.mode == "P":
         mode = "RGBA" if image.has_transparency_data else "RGB"
         entries = image.crop((0, 0, len(image.getpalette() or ()) // 3, 1))

@@ -89,7 +89,7 @@ class Photo:
         photo = self.with_straight_alpha().as_depth(np.uint8)
         pixels, count = photo.upright(), COLOURS[self.model]
         mode = {"grey": "L", "rgb": "RGB", "cmyk": "CMYK", "lab": "LAB"}[self.model]
-        colours = pixels[..., :count] ^ np.uint8([0, 128, 128] if self.model == "lab" else 0)
+        colours = pixels[..., :count] ^ np.array([0, 128, 128] if self.model == "lab" else 0, np.uint8)
         image = Image.frombytes(mode, pixels.shape[1::-1], colours.tobytes()).convert("RGB")
         if photo.has_alpha:
             image.paste("white", mask=Image.fromarray(255 - pixels[..., -1]))

@@ -51,7 +51,7 @@ def read_mask(path: Path, photo: Photo | None = None) -> np.ndarray:
     mask = Mask.of(pixels, str(path)).values
     if photo and mask.shape != photo.upright().shape[:2] and mask.shape == photo.pixels.shape[:2]:
         mask = photo.upright(mask)  # drawn by a program that ignores EXIF orientation
-    return Mask.of(mask, str(path), photo and photo.upright().shape).values
+    return Mask.of(mask, str(path), photo.upright().shape if photo else None).values
 
 
 def fitted(photo: Photo, path: Path) -> Photo:

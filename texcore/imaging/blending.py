@@ -12,7 +12,7 @@ import numpy as np
 
 from . import progress
 from .boxes import Box, expand, shape_of, tiles
-from .kernels import each, in_chunks, inlined, kernel
+from .kernels import each, float32, in_chunks, inlined, kernel
 from .masks import positions
 from .vectors import load, splat, store
 
@@ -56,7 +56,7 @@ def blend(
             _add_lanes(hint, first, system.correction[1:], 0)
         in_chunks(_assemble, count, 20_000, image, source, usable, mosaic, numbers, first, stiffness, system)
         for sweep in range(sweeps):
-            _relax(system, np.float32(relaxation if sweep < sweeps - 1 else 1))
+            _relax(system, float32(relaxation if sweep < sweeps - 1 else 1))
             progress.poll()
         _add_lanes(system.correction[1:], 0, colours, first)
     return colours
@@ -170,7 +170,5 @@ def _relax(system: _System, relaxation: float) -> None:
             total = total + load(correction, neighbours[pixel, side] * _LANES, _LANES)
         # The left neighbour was written a moment ago; adding it last keeps the wait for it short.
         scale = splat(system.scale[pixel] * relaxation, _LANES)
-        rest = total * scale + load(correction, (pixel + 1) * _LANES, _LANES) * splat(
-            np.float32(1) - relaxation, _LANES
-        )
+        rest = total * scale + load(correction, (pixel + 1) * _LANES, _LANES) * splat(float32(1) - relaxation, _LANES)
         store(correction, (pixel + 1) * _LANES, rest + load(correction, neighbours[pixel, 1] * _LANES, _LANES) * scale)

@@ -19,6 +19,10 @@ Result = TypeVar("Result")
 _OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _this_thread = local()
 
+# Casts for kernels, in which NumPy's scalars and Python's are the same thing.
+int64 = cast(Callable[[Any], int], np.int64)
+float32 = cast(Callable[[Any], float], np.float32)
+
 
 def kernel(function: Function) -> Function:
     """Compile a function that allocates nothing, and so need not count references to its arrays."""
@@ -103,7 +107,7 @@ def random_bits(key: int, counter: int) -> int:
     bits = np.uint64(key) + np.uint64(counter) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(2))  # type: ignore[return-value]
+    return int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(2))
 
 
 @inlined

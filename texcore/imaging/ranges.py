@@ -25,7 +25,7 @@ def value_range(parts: Sequence[tuple[np.ndarray, np.ndarray]], has_alpha: bool)
     """Over the marked pixels of some (float32 image, mask) pairs."""
 
     def measure(image: np.ndarray, among: np.ndarray, start: int, stop: int) -> np.ndarray:
-        bounds = np.repeat(np.float32([[np.inf], [-np.inf]]), image.shape[2], axis=1)
+        bounds = np.repeat(np.array([[np.inf], [-np.inf]], np.float32), image.shape[2], axis=1)
         _widen(image[start:stop], among[start:stop], has_alpha, bounds)
         return bounds
 

@@ -21,7 +21,7 @@ class Sheets(NamedTuple):
 
 def in_place(pixels: np.ndarray, usable: np.ndarray, corner: tuple[int, int] = (0, 0)) -> Sheets:
     """A single sheet whose top left corner lies at `corner` of the target."""
-    placing = np.tile(np.float32([*corner, 0, 1]), (len(usable), 1))
+    placing = np.tile(np.array([*corner, 0, 1], np.float32), (len(usable), 1))
     placing[:, 0] += np.arange(len(usable))
     return Sheets(pixels, usable, placing)
 

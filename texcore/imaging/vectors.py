@@ -176,10 +176,11 @@ def _define_arithmetic(symbol: Any, instruction: str) -> None:
         return first(first, second), emit
 
     @overload(symbol, jit_options={"forceinline": True})
-    def implement(first, second):  # type: ignore[no-untyped-def]  # numba wants both signatures alike
-        if isinstance(first, Vector) and first == second:
-            return lambda first, second: apply(first, second)
-        return None
+    def implement(first: Any, second: Any) -> Any:
+        def arithmetic(first: Any, second: Any) -> Any:
+            return apply(first, second)
+
+        return arithmetic if isinstance(first, Vector) and first == second else None
 
 
 for _symbol, _instruction in (
@@ -200,5 +201,8 @@ def _lane(_: Any, vector: Any, index: Any) -> Any:
 
 
 @overload(operator.getitem, jit_options={"forceinline": True})
-def _implement_getitem(vector, index):  # type: ignore[no-untyped-def]
-    return (lambda vector, index: _lane(vector, index)) if isinstance(vector, Vector) else None
+def _implement_getitem(vector: Any, index: Any) -> Any:
+    def getitem(vector: Any, index: Any) -> Any:
+        return _lane(vector, index)
+
+    return getitem if isinstance(vector, Vector) else None

@@ -97,7 +97,7 @@ def synthesize(
     to the richest. With `companions`, the result is a list: the texture, and then each companion made the same way.
     With several samples, each companion is a list that has a picture for each.
 
-    >>> stripes = np.tile(np.uint8([0, 0, 255, 255]), (48, 12))
+    >>> stripes = np.tile(np.array([0, 0, 255, 255], np.uint8), (48, 12))
     >>> texture = synthesize(stripes, (64, 128), tileable=True)
     >>> texture.shape, round(texture.mean() / 255, 1)
     ((64, 128), np.float64(0.5))

@@ -9,6 +9,7 @@ from scipy import ndimage
 from ..tools.declaring import TOOLS, Parameter, Tool
 
 SIDE = 96
+_SPECIAL = {"synthesize": [{"patch_size": 80}]}  # kernels that no choice reaches: here, those for wide zones
 _NEEDS = {"order": {"method": "pixels"}, "perspective": {"method": "pixels"}}  # to have any effect
 
 
@@ -38,6 +39,7 @@ def example_value(parameter: Parameter) -> Any:
 def variations(tool: Tool) -> Iterator[dict[str, Any]]:
     """The defaults, and then each choice, switch and optional picture in turn."""
     yield {}
+    yield from _SPECIAL.get(tool.name, ())
     for parameter in tool.parameters:
         if parameter.kind == "bool":
             yield {parameter.name: not parameter.default}

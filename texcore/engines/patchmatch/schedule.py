@@ -1,6 +1,6 @@
 """How much work is done at each level, and with what preferences."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .search import Search
 
@@ -93,7 +93,7 @@ def between(pair: tuple[float, float], height: float) -> float:
 
 
 def search_for(settings: Settings, height: float, depth: float, fair_use: float) -> Search:
-    values: dict[str, float] = {
+    values: dict[str, Any] = {
         name: between(getattr(settings, name), height)
         for name in Search._fields
         if isinstance(getattr(settings, name, None), tuple)

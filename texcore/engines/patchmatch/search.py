@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...imaging.kernels import in_chunks, inlined, kernel, random_below, random_bits
+from ...imaging.kernels import float32, in_chunks, inlined, int64, kernel, random_below, random_bits
 from ...imaging.vectors import convert, fold, load, maximum, minimum, paired_products, repeat, splat, store
 from .grid import Grid, Matches
 from .levels import LANES, PATCH
@@ -109,7 +109,7 @@ def _compare(patch: np.ndarray, guide: np.ndarray, y: int, x: int, per_weight: f
             products = products + paired_products(weighted, target)
             sums = sums + weighted
     means = convert(fold(convert(sums, np.int32), LANES), np.float32) * splat(per_weight, LANES)
-    return np.float32(fold(squares, 1)[0]) * per_weight, np.float32(fold(products, 1)[0]) * per_weight, means
+    return float32(fold(squares, 1)[0]) * per_weight, float32(fold(products, 1)[0]) * per_weight, means
 
 
 @inlined
@@ -123,7 +123,7 @@ def _moments(patch: np.ndarray, per_weight: float) -> Any:
             squares = squares + paired_products(weighted, target)
             sums = sums + weighted
     means = convert(fold(convert(sums, np.int32), LANES), np.float32) * splat(per_weight, LANES)
-    return max(np.float32(fold(squares, 1)[0]) * per_weight - _dot(means, means), np.float32(0)), means
+    return max(float32(fold(squares, 1)[0]) * per_weight - _dot(means, means), float32(0)), means
 
 
 @inlined
@@ -133,14 +133,14 @@ def _dot(first: Any, second: Any) -> float:
 
 @inlined
 def _shift(means: Any, shares: Any, limit: float) -> Any:
-    return maximum(minimum(means * shares, splat(np.float32(limit), LANES)), splat(np.float32(-limit), LANES))
+    return maximum(minimum(means * shares, splat(float32(limit), LANES)), splat(float32(-limit), LANES))
 
 
 @inlined
 def _lanes(scratch: np.ndarray, colour: float, roughness: float) -> Any:
     scratch[0], scratch[1], scratch[2], scratch[3] = 0, 0, 0, 1
     last = convert(load(scratch, 0, LANES), np.float32)
-    return splat(np.float32(colour), LANES) + last * splat(np.float32(roughness - colour), LANES)
+    return splat(float32(colour), LANES) + last * splat(float32(roughness - colour), LANES)
 
 
 @inlined
@@ -165,8 +165,8 @@ def _improve(state: _Pass, patch: np.ndarray, start: int, stop: int) -> None:
     rows, columns = source.whole.shape
     forgiveness = _lanes(patch, search.forgiveness, 0.0)
     adaptation = _lanes(patch, search.adaptation, search.roughness_adaptation)
-    noise = np.float32(search.noise)
-    per_reach, per_use = np.float32(1 / search.reach), np.float32(1 / search.fair_use)
+    noise = float32(search.noise)
+    per_reach, per_use = float32(1 / search.reach), float32(1 / search.fair_use)
     near_from = 5 if search.propagate else 1
     far_from = near_from + search.near_tries
     refine_from = far_from + search.far_tries
@@ -176,30 +176,30 @@ def _improve(state: _Pass, patch: np.ndarray, start: int, stop: int) -> None:
         slot = stop - 1 - count if search.propagate < 0 else start + count
         y, x = grid.places[slot, 0] * grid.stride, grid.places[slot, 1] * grid.stride
         holes = _load_patch(state, y, x, patch)
-        per_weight = np.float32(1) / np.float32(PATCH * PATCH * FULL_TRUST - holes * (FULL_TRUST - search.trust))
+        per_weight = float32(1) / float32(PATCH * PATCH * FULL_TRUST - holes * (FULL_TRUST - search.trust))
         own_variance, own_means = _moments(patch, per_weight)
-        per_variance = np.float32(search.contrast) / (own_variance + noise)
+        per_variance = float32(search.contrast) / (own_variance + noise)
         proposals = (
             _proposal(state, slot, -1, 0, start, stop),
             _proposal(state, slot, 0, -1, start, stop),
             _proposal(state, slot, 1, 0, start, stop),
             _proposal(state, slot, 0, 1, start, stop),
         )
-        best_y, best_x, best_cost, best_error = -1, -1, np.float32(np.inf), np.float32(0)
-        best_means = splat(np.float32(0), LANES)
+        best_y, best_x, best_cost, best_error = -1, -1, float32(np.inf), float32(0)
+        best_means = splat(float32(0), LANES)
         attempt = -1
         while attempt + 1 < tries or best_y < 0:
             attempt += 1
             bits = random_bits(state.key, slot * 1024 + attempt)
             if attempt == 0:
-                try_y, try_x = np.int64(matches.corners[slot, 0]), np.int64(matches.corners[slot, 1])
+                try_y, try_x = int64(matches.corners[slot, 0]), int64(matches.corners[slot, 1])
             elif attempt < near_from:
                 try_y, try_x = proposals[attempt - 1]
             elif attempt < far_from or (tries <= attempt < tries + 8):
                 try_y, try_x = _around(bits, y, x, PATCH + (int(search.reach) >> (attempt & 1)))
             elif attempt < refine_from or best_y < 0:
                 pick = random_below(bits, len(source.spread))
-                try_y, try_x = np.int64(source.spread[pick, 0]), np.int64(source.spread[pick, 1])
+                try_y, try_x = int64(source.spread[pick, 0]), int64(source.spread[pick, 1])
             else:
                 try_y, try_x = _around(bits, best_y, best_x, max(search.refine_radius >> (attempt - refine_from), 1))
             if not (0 <= try_y < rows and 0 <= try_x < columns and source.whole[try_y, try_x]):
@@ -209,24 +209,24 @@ def _improve(state: _Pass, patch: np.ndarray, start: int, stop: int) -> None:
 
             squares, products, means = _compare(patch, source.guide, try_y, try_x, per_weight)
             shift = _shift(means, forgiveness, search.max_shift)
-            error = max(squares - _dot(shift, means + means - shift), np.float32(0)) + noise
+            error = max(squares - _dot(shift, means + means - shift), float32(0)) + noise
             covariance = products - _dot(means, own_means)
-            source_variance = max(own_variance + squares - _dot(means, means) - covariance - covariance, np.float32(0))
-            toll = source.toll[try_y, try_x] if len(source.toll) else np.float32(0)
-            relative_error = error * (np.float32(1) + toll) / (np.float32(1) + source_variance * per_variance)
+            source_variance = max(own_variance + squares - _dot(means, means) - covariance - covariance, float32(0))
+            toll = source.toll[try_y, try_x] if len(source.toll) else float32(0)
+            relative_error = error * (float32(1) + toll) / (float32(1) + source_variance * per_variance)
             if relative_error >= best_cost:
                 continue
-            away_y = source.placing[try_y, 0] + source.placing[try_y, 2] * np.float32(try_x) - np.float32(y)
-            away_x = source.placing[try_y, 1] + source.placing[try_y, 3] * np.float32(try_x) - np.float32(x)
+            away_y = source.placing[try_y, 0] + source.placing[try_y, 2] * float32(try_x) - float32(y)
+            away_x = source.placing[try_y, 1] + source.placing[try_y, 3] * float32(try_x) - float32(x)
             if abs(away_y) + abs(away_x) < 0.5 and attempt < tries + 16:
                 continue  # a lenient source may hold the patch itself
-            away_y *= np.float32(search.vertical_stretch)
+            away_y *= float32(search.vertical_stretch)
             seams = 0
             for proposal in proposals:
                 seams += proposal[0] != try_y or proposal[1] != try_x
-            reuse = max(np.float32(state.uses[try_y // USE_CELL, try_x // USE_CELL]) * per_use - 1, 0)
+            reuse = max(float32(state.uses[try_y // USE_CELL, try_x // USE_CELL]) * per_use - 1, 0)
             away = np.sqrt(away_y * away_y + away_x * away_x) * per_reach
-            cost = np.float32(
+            cost = float32(
                 relative_error
                 * (1 + search.distance_cost * away)
                 * (1 + search.seam_cost * seams)
@@ -238,5 +238,5 @@ def _improve(state: _Pass, patch: np.ndarray, start: int, stop: int) -> None:
         matches.corners[slot, 0], matches.corners[slot, 1] = best_y, best_x
         store(matches.shifts, slot * LANES, _shift(best_means, adaptation, search.max_shift))
         matches.errors[slot] = best_cost
-        seen = np.float32(1 - holes / (PATCH * PATCH))
-        matches.weights[slot] = (1 + search.rim_weight * seen) * best_error ** np.float32(-search.selectivity)
+        seen = float32(1 - holes / (PATCH * PATCH))
+        matches.weights[slot] = (1 + search.rim_weight * seen) * best_error ** float32(-search.selectivity)

@@ -101,5 +101,5 @@ def _source(level: Level, placing: np.ndarray, scale: int, leniency: float) -> S
         whole.view(np.uint8),
         np.empty((0, 0), np.float32),
         spread if len(spread) else positions(whole),
-        placing[rows] / np.float32([scale, scale, 1, 1]),
+        placing[rows] / np.array([scale, scale, 1, 1], np.float32),
     )

@@ -42,7 +42,7 @@ def analyse(teller: np.ndarray, image: np.ndarray, usable: np.ndarray) -> Inform
     scatter = moments[..., 4:] - moments[..., 1:4] ** 2 / np.maximum(count, 1)
     # One pixel's worth of the whole image's variance keeps a tiny set from claiming certainty.
     variances = (scatter + overall) / np.maximum(count, 1)
-    # Equations 4 and 5: the constants cancel, and log σ is half of log σ².
+    # Equations 4 and 5: the constants cancel, and the log of a deviation is half that of its variance.
     found = np.log2((overall + _ROUNDING) / (variances + _ROUNDING)).sum(axis=-1) / 2
     mean_gain = np.average(found, axis=0, weights=sizes)
     gains, shares = np.tile(mean_gain, (8**bits, 1, 1)), np.zeros(8**bits)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.kernels import inlined, kernel, random_below, random_bits
+from ...imaging.kernels import inlined, int64, kernel, random_below, random_bits
 from ...imaging.vectors import convert, fold, load, maximum, paired_products, splat, store
 from .frontier import wrapped
 
@@ -121,10 +121,10 @@ def place(source: Input, output: Output, rule: Rule, y: int, x: int, found: Neig
     for attempt in range(leads + probes):
         bits = random_bits(rule.key + 2, location * 16384 + attempt)
         if attempt < leads:
-            try_y, try_x = np.int64(found.continuations[attempt, 0]), np.int64(found.continuations[attempt, 1])
+            try_y, try_x = int64(found.continuations[attempt, 0]), int64(found.continuations[attempt, 1])
         elif rule.probes < 0 or attempt < leads + probes - probes // 4:
             pick = attempt - leads if rule.probes < 0 else random_below(bits, len(source.usable))
-            try_y, try_x = np.int64(source.usable[pick, 0]), np.int64(source.usable[pick, 1])
+            try_y, try_x = int64(source.usable[pick, 0]), int64(source.usable[pick, 1])
         else:  # a probe that came close is usually a pixel or two off
             try_y, try_x = best_y - 2 + random_below(bits, 5), best_x - 2 + random_below(bits >> 28, 5)
         if not (0 <= try_y < rows and 0 <= try_x < columns) or source.pixels[try_y, try_x, UNUSABLE]:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from ...imaging import progress
-from ...imaging.kernels import fresh_key, kernel
+from ...imaging.kernels import fresh_key, int64, kernel
 from ...imaging.masks import positions
 from .entropy import RADIUS, SIDE, Information, analyse, distance_weights, priority_weights, set_numbers
 from .frontier import Frontier, start_frontier, take_first, tell_neighbours
@@ -129,7 +129,7 @@ def _visits(hole: np.ndarray, order: Order, rng: np.random.Generator) -> np.ndar
 @kernel
 def _visit(source: Input, output: Output, rule: Rule, found: Neighbours, locations: np.ndarray) -> None:
     for number in range(len(locations)):
-        place(source, output, rule, np.int64(locations[number, 0]), np.int64(locations[number, 1]), found)
+        place(source, output, rule, int64(locations[number, 0]), int64(locations[number, 1]), found)
 
 
 @kernel
@@ -145,7 +145,7 @@ def _grow(
 ) -> None:
     """The loop of section 2.1."""
     for _ in range(count):
-        y, x = divmod(np.int64(take_first(frontier)), output.empty.shape[1])
+        y, x = divmod(int64(take_first(frontier)), output.empty.shape[1])
         place(source, output, rule, y, x, found)
         tell_neighbours(
             frontier, output.empty, output.wrap, y, x, weights[sets[output.origins[y, x, 0], output.origins[y, x, 1]]]

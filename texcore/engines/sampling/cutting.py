@@ -6,17 +6,20 @@ A cut here may also run along a row, so that it can go round a large shape inste
 import numpy as np
 
 from ...imaging.guides import LANES
-from ...imaging.kernels import inlined, kernel
+from ...imaging.kernels import float32, inlined, kernel
 from .searches import Pyramid
 from .zones import CELL, Zone
+
+_EMPTY = -1  # in place of the error, where the canvas has nothing to compare
+_FORBIDDEN = 1e9
 
 
 def new_side(old: np.ndarray, filled: np.ndarray, new: np.ndarray, overlap: int) -> np.ndarray:
     """Which pixels of a patch should replace the canvas: the empty ones, and those inside a cut along each side."""
     side = len(filled)
-    errors, taken = np.zeros((side, side), np.float32), np.ones((side, side), bool)
+    errors, taken = np.where(filled, np.float32(0), np.float32(_EMPTY)), np.ones((side, side), bool)
     _mismatch(old, filled, new, errors)
-    _cut_sides(errors, _meeting_sides(filled), np.empty((side, overlap), np.float32), taken, True)
+    _cut_sides(errors, _meeting_sides(filled, 0), np.empty((side, overlap), np.float32), taken, True)
     return taken | ~filled
 
 
@@ -24,17 +27,19 @@ def cut_costs(pyramid: Pyramid, zone: Zone, filled: np.ndarray, corners: np.ndar
     """How much the best cuts would show with each of these sources, judged at the top of the pyramid."""
     side, costs = len(filled) // CELL, np.empty(len(corners), np.float32)
     room = (
-        np.zeros((side, side), np.float32),
+        np.full((side, side), _EMPTY, np.float32),
         np.empty((side, overlap // CELL), np.float32),
         np.ones((side, side), bool),
     )
-    _cost_each(pyramid, zone, _meeting_sides(filled), corners, *room, costs)
+    _cost_each(pyramid, zone, _meeting_sides(filled, 0.5), corners, *room, costs)
     return np.sqrt(costs / side)
 
 
-def _meeting_sides(filled: np.ndarray) -> np.ndarray:
-    """Left, right, top and bottom."""
-    return np.array([edge.any() for edge in (filled[:, 0], filled[:, -1], filled[0], filled[-1])])
+def _meeting_sides(filled: np.ndarray, share: float) -> np.ndarray:
+    """Whether more than this share is filled along the left, right, top and bottom edge."""
+    return np.array(
+        [np.count_nonzero(edge) > share * len(edge) for edge in (filled[:, 0], filled[:, -1], filled[0], filled[-1])]
+    )
 
 
 @kernel
@@ -42,7 +47,7 @@ def _mismatch(old: np.ndarray, filled: np.ndarray, new: np.ndarray, errors: np.n
     for y in range(len(errors)):
         for x in range(len(errors)):
             for lane in range(LANES - 1 if filled[y, x] else 0):
-                errors[y, x] += (np.float32(old[y, x, lane]) - np.float32(new[y, x, lane])) ** 2
+                errors[y, x] += (float32(old[y, x, lane]) - float32(new[y, x, lane])) ** 2
 
 
 @kernel
@@ -65,7 +70,7 @@ def _cost_each(
                 step = zone.means[cell, lane] - np.int32(image[y // CELL + row, x // CELL + column, lane])
                 error += step * step
             errors[row, column] = error
-        costs[number] = _cut_sides(errors, sides, totals, taken, np.bool_(False))
+        costs[number] = _cut_sides(errors, sides, totals, taken, False)
 
 
 @kernel
@@ -81,17 +86,25 @@ def _cut_sides(errors: np.ndarray, sides: np.ndarray, totals: np.ndarray, taken:
 
 
 @inlined
+def _step_cost(errors: np.ndarray, y: int, x: int) -> float:
+    """Empty pixels must be taken from the new patch, so a cut may pass them only along the patch's very edge."""
+    if errors[y, x] == _EMPTY or errors[y, 0] == _EMPTY:
+        return float32(_FORBIDDEN if x else 0)
+    return errors[y, x] + float32(1)
+
+
+@inlined
 def accumulate(errors: np.ndarray, totals: np.ndarray) -> float:
     """The cost of the cheapest path from the top row to each pixel of the first columns, and to the bottom row."""
     rows, width = totals.shape
-    cheapest = np.float32(np.inf)
+    cheapest = float32(np.inf)
     for y in range(rows):
-        running = cheapest = np.float32(np.inf)
+        running = cheapest = float32(np.inf)
         for x in range(width):
-            running = min(totals[y - 1, x] if y else np.float32(0), running) + errors[y, x] + np.float32(1)
+            running = min(totals[y - 1, x] if y else float32(0), running) + _step_cost(errors, y, x)
             totals[y, x] = running
         for x in range(width - 1, -1, -1):
-            running = min(totals[y, x], running + errors[y, x] + np.float32(1))
+            running = min(totals[y, x], running + _step_cost(errors, y, x))
             totals[y, x], cheapest = running, min(cheapest, running)
     return cheapest
 

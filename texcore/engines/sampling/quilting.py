@@ -1,7 +1,7 @@
 """Laying patches down one after another (sections 2.2 and 2.3)."""
 
 import heapq
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -149,9 +149,7 @@ def _lay(
     for y, x in progress.steps(corners):
         window = window_at(y, x, patch, canvas.filled.shape)
         old, filled = np.ascontiguousarray(canvas.guide[window]), np.ascontiguousarray(canvas.filled[window])
-        if filled.all():
-            continue
-        corner = choose(search, old, filled, settings, rng)
+        corner = choose(search, old, filled, settings, rng, _straight_on(canvas.origins[window], filled))
         from_y, from_x = corner.tolist()
         new = np.ascontiguousarray(source[from_y : from_y + patch, from_x : from_x + patch])
         _paste(canvas, y, x, new, new_side(old, filled, new, overlap), from_y, from_x)
@@ -162,7 +160,12 @@ def _lay(
 
 
 def choose(
-    search: Search, old: np.ndarray, filled: np.ndarray, settings: Settings, rng: np.random.Generator
+    search: Search,
+    old: np.ndarray,
+    filled: np.ndarray,
+    settings: Settings,
+    rng: np.random.Generator,
+    straight_on: Collection[tuple[int, int]] = (),
 ) -> np.ndarray:
     """Steps 2 to 4: at random from the set Ψ of equation 1, or the nearest if that is empty."""
     zone, overlap = zone_of(old, filled), _overlap(settings)
@@ -173,16 +176,26 @@ def choose(
         distances = search.distances(zone, corners)
     elif overlap < _WIDE_OVERLAP or not len(zone.cells):
         corners = search.candidates(zone, round(_FEW * settings.effort**0.5), rng)
-        distances = _with_tolls(search, corners, search.distances(zone, corners, downhill=2))
+        distances = search.distances(zone, corners, downhill=2)
+        # Going straight on in the sample always matches well, and would copy it whole.
+        distances[[(y, x) in straight_on for y, x in corners.tolist()]] += np.median(distances) / 2
+        distances = _with_tolls(search, corners, distances)
     else:  # what lies beside the cut will not be seen, however badly it matches
         corners = search.candidates(zone, round(_MANY * settings.effort), rng)
         distances = _with_tolls(search, corners, cut_costs(search.pyramid, zone, filled, corners, overlap))
-    levels = zone.values.reshape(-1, LANES) - np.float32(settings.black)
+    levels = zone.values.reshape(-1, LANES) - np.array(settings.black, np.float32)
     limit = settings.tolerance * np.sqrt(np.einsum("ij,ij", levels, levels) / len(levels))
     if settings.method == "sparse":  # d_max follows brightness, and in a light texture admits nearly anything
         limit = min(limit, distances.min() * (1 + settings.tolerance))
     within = np.flatnonzero(distances < limit)
     return corners[within[rng.integers(len(within))] if len(within) else np.argmin(distances)]
+
+
+def _straight_on(origins: np.ndarray, filled: np.ndarray) -> set[tuple[int, int]]:
+    """The corners that would just continue the copy on some side of a patch."""
+    middle, last = len(filled) // 2, len(filled) - 1
+    sides = ((middle, 0), (middle, last), (0, middle), (last, middle))
+    return {(origins.item(y, x, 0) - y, origins.item(y, x, 1) - x) for y, x in sides if filled[y, x]}
 
 
 def _with_tolls(search: Search, corners: np.ndarray, distances: np.ndarray) -> np.ndarray:

@@ -15,7 +15,7 @@ _STRENGTH = 0.35
 class Wear:
     def __init__(self, search: Search) -> None:
         self._search = search
-        self._valid = search.pyramid.whole.any(axis=(0, 1))
+        self._valid = np.logical_or.reduce(search.pyramid.whole, axis=(0, 1))
         self._places = np.count_nonzero(self._valid)
         self._overlaps = np.zeros(search.tolls.shape, np.float32)  # with all the patches so far, in patches
         self._total = 0.0

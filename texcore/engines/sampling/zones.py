@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...imaging.guides import LANES
-from ...imaging.kernels import inlined, kernel
+from ...imaging.kernels import float32, inlined, int64, kernel
 from ...imaging.vectors import convert, fold, load, paired_products, splat, store
 
 CELL = 4  # the side of a pixel at the top of the three-level quadtree pyramid
@@ -57,12 +57,12 @@ def _collect(guide: np.ndarray, filled: np.ndarray, zone: Zone) -> tuple[int, in
 
 @inlined
 def _distance(source: np.ndarray, zone: Zone, y: int, x: int) -> float:
-    total = splat(np.float32(0), HALF_RUN)
+    total = splat(float32(0), HALF_RUN)
     for run in range(len(zone.runs)):
         at = (y + zone.runs[run, 0]) * source.shape[1] + x + zone.runs[run, 1]
         difference = load(zone.values, run * RUN, RUN) - convert(load(source, at * LANES, RUN), np.int16)
         total = total + convert(paired_products(difference, difference), np.float32)
-    return np.sqrt(fold(total, 1)[0] / np.float32(max(len(zone.runs) * CELL, 1)))
+    return np.sqrt(fold(total, 1)[0] / float32(max(len(zone.runs) * CELL, 1)))
 
 
 @kernel
@@ -71,7 +71,7 @@ def measure(
 ) -> None:
     """Equation 2 for each corner, after it has moved downhill by up to `steps` pixels."""
     for number in range(len(corners)):
-        y, x = np.int64(corners[number, 0]), np.int64(corners[number, 1])
+        y, x = int64(corners[number, 0]), int64(corners[number, 1])
         best = _distance(source, zone, y, x)
         for _ in range(steps):
             from_y, from_x = y, x
