@@ -26,7 +26,7 @@ def _space(item: Any) -> tuple[str, str, str]:
 def _source(origin: Origin, box: Rectangle, read: Any) -> Source:
     model, depth, profile = origin.space
     if model not in _MODELS:
-        raise TexcoreError(f"“{origin.name}” has no colours to work on; choose a paint layer.")
+        raise TexcoreError(f"“{origin.name}” is in the colour model {model}, which Texcore does not know.")
     order = "bgr" if model == "RGBA" and depth.startswith("U") else _MODELS[model]
     is_linear = "g10" in profile or "linear" in profile.lower()
     return Source(origin, box, depth.lower(), order, True, lambda part: bytes(read(*part)), is_linear)
@@ -60,6 +60,10 @@ def inputs(tool: Tool, values: dict[str, Any], document: Any) -> Inputs:
     def node_source(node: Any) -> Source:
         if node is None:
             raise TexcoreError("Choose a layer first.")
+        if not node.type().endswith("layer"):
+            raise TexcoreError(
+                f"“{node.name()}” has no colours to work on; choose a layer, or sample all visible layers."
+            )
         # A target keeps to its own extent, so that the emptiness round a small layer is not copied.
         painted = node.bounds() & canvas
         read = node.pixelData if node.type() == "paintlayer" else node.projectionPixelData

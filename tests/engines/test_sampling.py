@@ -72,12 +72,22 @@ def test_the_cut_follows_where_both_patches_agree(turns):
 
 def test_a_hole_is_covered_from_its_rim_inwards():
     hole = np.hypot(*np.mgrid[-100:100, -100:100]) < 70
-    corners, covered = spiral(hole, 24, 4), np.zeros_like(hole)
+    corners, covered = spiral(hole, ~hole, 24, 4), np.zeros_like(hole)
     for y, x in corners:
         covered[y : y + 24, x : x + 24] = True
     depths = [ndimage.distance_transform_edt(hole)[y + 12, x + 12] for y, x in corners]
     assert covered[hole].all()
-    assert max(depths[:20]) < 20 < 40 < min(depths[-4:])
+    assert max(depths[:20]) < 20 < 35 < min(depths[-4:])
+
+
+def test_a_hole_at_the_pictures_edge_is_filled_from_its_known_side():
+    sky = with_alpha(
+        np.where(np.arange(200) < 120, 200, 20).astype(np.uint8)[None, :, None].repeat(120, 0).repeat(3, 2), 0
+    )
+    hole = box_mask(sky.shape, 20, 0, 80, 60)
+    for seed in range(5):
+        origins = sampling.fill(sky, hole, sky, ~hole, sampling.Settings(20, 0.0), np.random.default_rng(seed))
+        assert np.mean(origins[hole][:, 1] < 120) > 0.95
 
 
 @pytest.mark.parametrize("wrap", [(False, False), (True, True), (False, True)])

@@ -51,6 +51,19 @@ def test_dialog_undo_repeat_and_try_another(gimp_window, screen, scene):
     assert not np.array_equal(pixels(), healed)
 
 
+def test_closing_the_image_during_a_long_job_harms_nothing(gimp_window, screen, scene):
+    image, _ = scene
+    gimp_window.of_image(image, "scale", 3600, 2520)
+    gimp_window.of_image(image, "clean_all")
+    [layer], images = gimp_window.layers(image), gimp_window.image_count()
+    gimp_window.send("run", "texcore-heal", image, layer, method="pixels", quality="best")
+    wait_until(gimp_window.workers)
+    gimp_window.wait_until_working()
+    screen.do("key", "ctrl+w")
+    assert "closed" in gimp_window.answer()
+    assert gimp_window.image_count() == images - 1
+
+
 def test_escape_changes_nothing(gimp_window, screen, scene):
     _, pixels = scene
     original = pixels()

@@ -113,6 +113,17 @@ def test_an_empty_layer_or_a_group_is_active(krita, kind, sample_visible):
     np.testing.assert_array_equal(unpacked(krita.pixels()), healed(photo()))
 
 
+def test_a_layer_mask_is_active(krita):
+    open_photo(krita, bgra(photo()), MASK)
+    wait_until(lambda: krita.activate_mask_of("Photo"))
+    krita.set_values(sample_visible=False)
+    krita.press("apply_button")
+    assert "“Mask” has no colours" in krita.message()
+    krita.set_values(sample_visible=True)
+    apply(krita)
+    assert [name for name, _ in krita.layers()] == [RESULT, "Photo"]
+
+
 def test_a_feathered_selection_becomes_the_layers_alpha(krita):
     open_photo(krita, bgra(photo()), MASK * 0.4)
     apply(krita)

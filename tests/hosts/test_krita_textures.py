@@ -53,3 +53,14 @@ def test_make_tileable(krita):
     open_photo(krita, bgra(photo()), None)
     apply(krita)
     np.testing.assert_array_equal(unpacked(krita.pixels())[..., SWAP], texcore.make_tileable(with_alpha(photo())))
+
+
+def test_a_grey_and_a_colour_sample_give_a_colour_image(krita, render):
+    open_photo(krita, bgra(photo()), None)
+    krita.add_layer("Grey", packed(with_alpha(photo()[..., 1])), space=("GRAYA", "U8", "Gray-D50-elle-V2-srgbtrc.icc"))
+    wait_until(lambda: krita.activate("Grey"))
+    krita.set_values(sample_2="Photo")
+    apply(krita)
+    wait_until(lambda: krita.document_count() == 2 and krita.layers()[0][0] == "Render Texture")
+    expected = texcore.synthesize([with_alpha(photo()[..., 1]), with_alpha(photo())], (220, 300))
+    np.testing.assert_array_equal(unpacked(krita.pixels())[..., SWAP], expected)

@@ -1,5 +1,6 @@
 """Choosing the format, and saying clearly when a file cannot be read or cannot hold a picture."""
 
+import struct
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -86,5 +87,5 @@ def write_photo(photo: Photo, path: Path) -> None:
                 tiff.write(photo, stream)
             else:
                 common_formats.write(photo, stream, kind)
-        except ValueError as error:
+        except (ValueError, TypeError, struct.error) as error:  # mostly metadata that the format cannot hold
             raise InputError(f"cannot write {path}: {error}; try another format.") from error

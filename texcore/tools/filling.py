@@ -84,6 +84,7 @@ def _put_back(result: Picture, hole: np.ndarray, colours: np.ndarray, job: Job) 
         inside = np.zeros(hole.shape, bool)
         inside[core] = True
         colours = colours[inside[hole]]
+    progress.poll()
     whole_pixels(result.pixels)[job.core][hole[core]] = whole_pixels(result.encode(colours))
 
 
@@ -154,11 +155,13 @@ def _fill_window(
                 mosaic, hint = recipe.engine(Window(image, hole, sheets, job.depth, job.window))
         colours = blend(image, sheets.pixels, sheets.usable, mosaic, hint, recipe.stiffness)
         tone.restore(colours)
+        progress.poll()
         yield limits.confine(colours)
 
 
 def _decoded(picture: Picture, box: Box, unknown: np.ndarray) -> np.ndarray:
     image = picture.decode(picture.pixels[box])
+    progress.poll()
     clear(image, unknown)
     return image
 

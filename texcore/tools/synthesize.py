@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from typing import Annotated, Any, Literal
 
 import numpy as np
+from scipy import ndimage
 
 from ..engines import patchmatch, pixelwise, sampling
 from ..imaging import progress as tracking
 from ..imaging.errors import InputError
 from ..imaging.guides import LANES, fit_projection, project
+from ..imaging.masks import whole_squares
 from ..imaging.pixels import Picture, one_or_all, sample_of, size_text
 from .declaring import Alpha, Companions, Parameter, PixelOrder, Progress, Quality, Seed, Tiling, tool
 from .make_tileable import WRAPS, join_edges
@@ -16,7 +18,7 @@ from .recipes import PROBES
 from .samples import Samples, checked_samples, visible_part
 
 MAX_OUTPUT_PIXELS = 16384 * 8192
-_STIFFNESS = 0.06
+_NARROW_BLEND, _WIDE_BLEND = 0.06, 0.006  # as stiffness
 _PATCH_EFFORTS = {"fast": 0.4, "balanced": 1.0, "best": 5.0}
 _OPTIMIZING = {
     "fast": patchmatch.SYNTHESIS._replace(first_passes=4, middle_passes=1),
@@ -136,7 +138,7 @@ def synthesize(
             origins = quilt.origins
     is_feathered, joins_later = seams == "feather" and method in ("auto", "patches") and patch, method == "optimize"
 
-    results, layouts = [], []
+    results, layouts, stiffness = [], [], _stiffness(guide, main.sheets.usable, patch)
     with tracking.span(0.75, 0.85 if joins_later else 1):
         for number in tracking.steps(range(len(others) + 1)):
             samples = Samples.of(others[number - 1], usable, wrap_by) if number else main
@@ -144,7 +146,7 @@ def synthesize(
             results.append(
                 samples.encoded(sampling.feather(quilt, samples.sheets.pixels))
                 if is_feathered
-                else samples.blended(origins, (False, False) if joins_later else wrap, _STIFFNESS)
+                else samples.blended(origins, (False, False) if joins_later else wrap, stiffness)
             )
     if joins_later:
         with tracking.span(0.85, 1):
@@ -153,6 +155,17 @@ def synthesize(
             ]
             results = join_edges(made, wrap, patch // 3, quality, rng)
     return one_or_all(layouts, results, companions)
+
+
+def _stiffness(guide: np.ndarray, usable: np.ndarray, patch: int) -> float:
+    """Where whole patches differ in colour, seams need a wide blend or they show as a grid. That takes longer."""
+    step, side = max(patch // 16, 1), min(patch, 16)
+    colours, inside = guide[::step, ::step].astype(np.float32), whole_squares(usable[::step, ::step], max(side, 1))
+    if not (patch and inside.any()):
+        return _NARROW_BLEND
+    means = ndimage.uniform_filter(colours, (side, side, 1), origin=(-(side // 2), -(side // 2), 0))[inside]
+    is_patchy = means.var(axis=0).sum() > 0.25 * colours[usable[::step, ::step]].var(axis=0).sum()
+    return _WIDE_BLEND if is_patchy else _NARROW_BLEND
 
 
 def _companions_of(pictures: list[Picture], companions: Sequence[Any] | None) -> list[list[Picture]]:

@@ -39,6 +39,13 @@ class _Job:
     def main(self) -> Layer:
         return self.layers[self.tool.parameters[0].name][0]
 
+    def _like(self, result: np.ndarray) -> Layer:
+        """Of several samples, the one whose format the result has."""
+        for layer in self.layers[self.tool.parameters[0].name]:
+            if (layer.dtype, layer.channels) == (result.dtype, result.shape[2]):
+                return layer
+        raise InputError("the layers differ in both depth and colour model; convert them to one colour space.")
+
     def selected(self, box: Box) -> np.ndarray | None:
         return None if self.selection is None else self.selection.read(box)[..., 0]
 
@@ -50,7 +57,7 @@ class _Job:
                 arrays = [_read(layer, parameter, frame) for layer in layers]
                 values[parameter.name] = arrays if parameter.most > 1 else arrays[0]
         results = self.tool.run(**values)
-        origins = [self.main, *self.layers.get("companions", [])]
+        origins = [self._like(results[0] if isinstance(results, list) else results), *self.layers.get("companions", [])]
         return list(zip(origins, results if isinstance(results, list) else [results], strict=True))
 
 

@@ -57,16 +57,19 @@ class Layer:
             field(description, "linear", bool),
         )
 
+    @property
+    def channels(self) -> int:
+        return COLOURS[self.model] + self.has_alpha
+
     def read(self, box: Box | None = None) -> np.ndarray:
         """(rows, columns, channels), with red first and zero outside the layer."""
         box = box or self.box
-        channels = COLOURS[self.model] + self.has_alpha
-        pixels = np.zeros((*shape_of(box), channels), self.dtype)
+        pixels = np.zeros((*shape_of(box), self.channels), self.dtype)
         if inside := overlap(box, self.box):
             step = max(_READ_PIXELS * shape_of(inside)[0] // area(inside), 1)
             for top in range(inside[0].start, inside[0].stop, step):
                 band = slice(top, min(top + step, inside[0].stop)), inside[1]
-                part = np.empty((*shape_of(band), channels), self.dtype)
+                part = np.empty((*shape_of(band), self.channels), self.dtype)
                 self.channel.send({"type": "read", "number": self.number, "box": host_rectangle(band)})
                 self.channel.receive(into=part)
                 pixels[moved(band, -box[0].start, -box[1].start)] = self.in_other_order(part)

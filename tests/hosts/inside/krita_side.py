@@ -59,6 +59,14 @@ def activate(name):
     return active is not None and active.name() == name
 
 
+def activate_mask_of(name):
+    if not node(name).childNodes():
+        mask = app.activeDocument().createTransparencyMask("Mask")
+        node(name).addChildNode(mask, None)
+    app.activeDocument().setActiveNode(node(name).childNodes()[0])
+    return app.activeDocument().activeNode().name() == "Mask"
+
+
 def of_node(name, method, *arguments):
     return getattr(node(name), method)(*arguments)
 

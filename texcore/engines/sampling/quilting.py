@@ -82,7 +82,7 @@ def fill(
         np.pad(~hole, padding),
         np.full((hole.shape[0] + 2 * patch, hole.shape[1] + 2 * patch, 2), -1, np.int32),
     )
-    _lay(canvas, spiral(np.pad(hole, padding), patch, _overlap(settings)), source, usable, settings, rng)
+    _lay(canvas, spiral(np.pad(hole, padding), canvas.filled, patch, _overlap(settings)), source, usable, settings, rng)
     return canvas.origins[patch:-patch, patch:-patch]
 
 
@@ -113,19 +113,22 @@ def _ragged_growth(counts: tuple[int, int], wrap: Wrap, rng: np.random.Generator
                 heapq.heappush(frontier, (time + rng.exponential(), (near_row, near_column)))
 
 
-def spiral(hole: np.ndarray, patch: int, overlap: int) -> list[tuple[int, int]]:
-    """Corners of patches that cover the hole: ring by ring from its rim, and round each ring in turn."""
+def spiral(hole: np.ndarray, known: np.ndarray, patch: int, overlap: int) -> list[tuple[int, int]]:
+    """Corners of patches that cover the hole: ring by ring from the known pixels, and round each ring in turn."""
     box, step = bounding_box(hole), max(patch - 2 * overlap, CELL)
     if box is None:
         return []
     needed = hole[box]
     for axis in (0, 1):
         needed = np.logical_or.reduceat(needed, np.arange(0, needed.shape[axis], step), axis=axis)
-    ring = ndimage.distance_transform_cdt(np.pad(needed, 1), "chessboard")[1:-1, 1:-1][needed]
     places = np.argwhere(needed)
+    corners = (places * step + (box[0].start, box[1].start) - (patch - step) // 2).tolist()
+    # Where the hole meets the picture's edge there is nothing to match, so no ring starts there.
+    is_inner = np.ones_like(needed)
+    is_inner[needed] = [known[y : y + patch, x : x + patch].mean() < 0.1 for y, x in corners]
+    ring = ndimage.distance_transform_cdt(is_inner, "taxicab")[needed]
     order = np.lexsort((np.arctan2(*(places - places.mean(axis=0)).T), ring))
-    corners = places[order] * step + (box[0].start, box[1].start) - (patch - step) // 2
-    return [(y, x) for y, x in corners.tolist()]
+    return [(corners[number][0], corners[number][1]) for number in order]
 
 
 def window_at(y: int, x: int, patch: int, shape: tuple[int, ...]) -> Any:
