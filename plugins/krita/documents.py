@@ -103,7 +103,9 @@ def place(tool: Tool, values: dict[str, Any], document: Any, above: Any, pieces:
         raise TexcoreError("The image was closed before the result was ready.")
     groups = by_source(pieces)
     if tool.edits or values.get(FILL_SELECTION.name):
-        _add_layer(document, above, groups, tool.label)
+        node = _add_layer(document, above, groups, tool.label)
+        # The next run needs to land above this one, unless it works from the same layer again.
+        document.setActiveNode(node if values.get(SAMPLE_VISIBLE.name) or above is None else above)
         return
     krita = Krita.instance()
     created = krita.createDocument(*pieces[0].box[2:], tool.label, *pieces[0].source.owner.space, document.resolution())
@@ -113,7 +115,7 @@ def place(tool: Tool, values: dict[str, Any], document: Any, above: Any, pieces:
     krita.activeWindow().addView(created)
 
 
-def _add_layer(document: Any, above: Any, groups: list[list[Piece]], label: str) -> None:
+def _add_layer(document: Any, above: Any, groups: list[list[Piece]], label: str) -> Any:
     """Krita has no undo groups, but adding a finished node is exactly one step."""
     if len(groups) == 1:
         node = _paint_layer(document, groups[0], label)
@@ -128,8 +130,8 @@ def _add_layer(document: Any, above: Any, groups: list[list[Piece]], label: str)
         document.rootNode().addChildNode(node, None)
     else:
         parent.addChildNode(node, above)
-    document.setActiveNode(node)
     document.refreshProjection()
+    return node
 
 
 def _paint_layer(document: Any, pieces: list[Piece], name: str) -> Any:

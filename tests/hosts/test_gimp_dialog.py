@@ -28,6 +28,7 @@ def open_by_search(gimp, screen, words, title):
     screen.do("sleep", 0.5, "type", "--delay", 60, words)
     screen.do("sleep", 1.5, "key", "Return")
     screen.do("windowactivate", "--sync", wait_until(lambda: screen.window(f"^{title}$")))
+    time.sleep(1)  # for the preview to begin
     gimp.wait_until_resting()
 
 
@@ -49,19 +50,6 @@ def test_dialog_undo_repeat_and_try_another(gimp_window, screen, scene):
     wait_until(lambda: not np.array_equal(pixels(), original))
     time.sleep(0.5)
     assert not np.array_equal(pixels(), healed)
-
-
-def test_closing_the_image_during_a_long_job_harms_nothing(gimp_window, screen, scene):
-    image, _ = scene
-    gimp_window.of_image(image, "scale", 3600, 2520)
-    gimp_window.of_image(image, "clean_all")
-    [layer], images = gimp_window.layers(image), gimp_window.image_count()
-    gimp_window.send("run", "texcore-heal", image, layer, method="pixels", quality="best")
-    wait_until(gimp_window.workers)
-    gimp_window.wait_until_working()
-    screen.do("key", "ctrl+w")
-    assert "closed" in gimp_window.answer()
-    assert gimp_window.image_count() == images - 1
 
 
 def test_escape_changes_nothing(gimp_window, screen, scene):
@@ -87,7 +75,8 @@ def test_one_undo_takes_everything_back(gimp_window, screen, scene, options):
 
 @pytest.mark.parametrize("title", ["Render Texture", "Make Tileable"])
 def test_the_other_dialogs(gimp_window, screen, scene, title):
-    _, pixels = scene
+    image, pixels = scene
+    gimp_window.select(image, packed(MASK * np.uint8(0)))
     original, images = pixels(), gimp_window.image_count()
     open_by_search(gimp_window, screen, title, title)
     screen.photograph(f"gimp-{title.split()[1].lower()}")

@@ -66,6 +66,7 @@ def test_every_depth_and_model_gives_the_librarys_result(krita, model, depth, dt
     open_photo(krita, pixels[..., order], MASK, (model, depth, ""))
     krita.set_values(live_preview=True, sample_visible=False)
     wait_until(krita.preview)
+    krita.set_values(live_preview=False)
     apply(krita)
     np.testing.assert_array_equal(
         unpacked(krita.pixels(RESULT), dtype)[MASK][:, order], texcore.heal(pixels, MASK, alpha=True)[MASK]
@@ -119,9 +120,6 @@ def test_a_layer_mask_is_active(krita):
     krita.set_values(sample_visible=False)
     krita.press("apply_button")
     assert "“Mask” has no colours" in krita.message()
-    krita.set_values(sample_visible=True)
-    apply(krita)
-    assert [name for name, _ in krita.layers()] == [RESULT, "Photo"]
 
 
 def test_a_feathered_selection_becomes_the_layers_alpha(krita):

@@ -33,6 +33,7 @@ def new_document(width, height, space=("RGBA", "U8", "")):
 
 
 def close_documents():
+    docker().picture.clear()
     for document in app.documents():
         document.setModified(False)
         document.close()
