@@ -18,6 +18,8 @@ from methods import _silenced_stderr, find_method
 from PIL import Image, ImageDraw
 from texture_metrics import measure
 
+from texcore.worker.rehearsal import rehearse
+
 
 def resynthesizer(sample, shape):
     """Render Texture's settings: 9 neighbours, 200 probes and no context, with the sample below the target."""
@@ -87,6 +89,7 @@ def main():
     samples = load_samples(flags.textures, flags.only)
     methods = {name: PEERS.get(name) or find_method(name) for name in flags.methods}
     table = {name: [] for name in methods}
+    rehearse(len)
     for method in methods.values():
         method(next(iter(samples.values())), (128, 128))
     for title, sample in samples.items():
