@@ -89,8 +89,7 @@ def _run(
 ) -> Gimp.ValueArray:
     if len(drawables) != 1:
         return _failure(procedure, f"{tool.label} works on one layer at a time, not on {len(drawables)}.")
-    Babl.init()
-    Gegl.init(None)
+    _start_gegl(with_operations=mode == Gimp.RunMode.INTERACTIVE)
     drawable = drawables[0]
 
     def form_values() -> dict[str, Any]:
@@ -138,6 +137,14 @@ def _run(
         results.remove(1)
         results.insert(1, GObject.Value(Gimp.Image, image))
     return results
+
+
+def _start_gegl(with_operations: bool) -> None:
+    """Only GIMP's widgets can need GEGL's operations, and loading them takes longer than a small fill."""
+    if not with_operations:
+        os.environ["GEGL_PATH"] = os.path.dirname(__file__)
+    Babl.init()
+    Gegl.init(None)
 
 
 def _wait_for(task: Task, label: str) -> Any:

@@ -10,13 +10,17 @@ from scenes import landscape
 
 
 def test_repeat(gimp):  # noqa: F811
-    empty = np.median([gimp.seconds_for("empty_python_procedure") for _ in range(9)])
-    print(f"\nempty Python procedure: {empty:.3f} s")
+    extras = []
     for side in (1200, 10000):
         image = gimp.new_image(side, side)
         layer = gimp.add_layer(image, packed(landscape()))
         gimp.of_item(layer, "resize", side, side, 0, 0)
         gimp.of_image(image, "select_ellipse", 2, 300, 500, 40, 40)  # 2 replaces the selection
-        seconds = [gimp.seconds_for("run", "texcore-heal", image, layer, mode="WITH_LAST_VALS") for _ in range(10)]
-        print(f"{side}² layer: first {seconds[0]:.3f} s, then {np.median(seconds[1:]):.3f} s")
-        assert np.median(seconds[1:]) - empty <= 0.3
+        repeat = ("run", "texcore-heal", image, layer, "WITH_LAST_VALS")
+        first = gimp.seconds_for(*repeat)
+        # In turns, so that both see the same load on the machine.
+        pairs = [(gimp.seconds_for("empty_python_procedure"), gimp.seconds_for(*repeat)) for _ in range(15)]
+        empty, ours = np.median(pairs, axis=0)
+        print(f"\n{side}² layer: first {first:.2f} s, then {ours:.2f} s; an empty procedure {empty:.2f} s")
+        extras.append(ours - empty)
+    assert max(extras) <= 0.3
