@@ -1,8 +1,10 @@
-"""Halving and doubling images, and filling holes smoothly with the two."""
+"""Images at other scales, and what comes of halving and doubling them: blurs and smooth fills."""
 
 import numpy as np
+from PIL import Image
+from scipy import ndimage
 
-from .kernels import in_row_bands, kernel
+from .kernels import each, in_row_bands, kernel
 
 
 def halve(image: np.ndarray) -> np.ndarray:
@@ -49,3 +51,43 @@ def _spread(weighted: np.ndarray, weight: np.ndarray) -> np.ndarray:
     gain = np.minimum(np.float32(2), 1 / np.maximum(coarse_weight, np.float32(1e-20)))
     coarse = _spread(halve(weighted) * gain, coarse_weight * gain)
     return weighted + (1 - weight) * double(coarse, weight.shape)
+
+
+def halve_guide(guide: np.ndarray) -> np.ndarray:
+    return (halve(guide.astype(np.uint16)) + np.float32(0.5)).astype(np.uint8)
+
+
+def halve_mask(mask: np.ndarray) -> np.ndarray:
+    """True where all four finer pixels exist and are true."""
+    mask = np.pad(mask, [(0, length % 2) for length in mask.shape])
+    pairs = mask[::2] & mask[1::2]
+    return pairs[:, ::2] & pairs[:, 1::2]
+
+
+def double_origins(origins: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """The same copies on the next finer level, whose output has this shape."""
+    doubled = 2 * origins.repeat(2, axis=0).repeat(2, axis=1)[: shape[0], : shape[1]]
+    doubled[1::2, :, 0] += 1
+    doubled[:, 1::2, 1] += 1
+    return doubled
+
+
+def resize(
+    image: np.ndarray, shape: tuple[int, ...], method: Image.Resampling = Image.Resampling.LANCZOS
+) -> np.ndarray:
+    """A float32 (rows, columns, channels) image at another size."""
+    result = np.empty((shape[0], shape[1], image.shape[2]), np.float32)
+
+    def resize_plane(channel: int) -> None:
+        plane = Image.fromarray(np.ascontiguousarray(image[..., channel], np.float32))
+        result[..., channel] = np.asarray(plane.resize((shape[1], shape[0]), method))
+
+    each(resize_plane, range(image.shape[2]))
+    return result
+
+
+def blur(image: np.ndarray, deviation: float) -> np.ndarray:
+    """Nearly a Gaussian blur of a float32 (rows, columns, channels) image, at a cost that does not grow with it."""
+    if deviation < 3:
+        return np.asarray(ndimage.gaussian_filter(image, (deviation, deviation, 0), truncate=3))
+    return double(blur(halve(image), np.sqrt(deviation**2 - 1) / 2), image.shape)

@@ -28,16 +28,21 @@ Kind = Literal[
     "float",
     "ints",  # a tuple with named `parts`
     "size",  # (rows, columns) in Python, width and height everywhere else
-    "file",
+    "compaction",  # in Python the object or its path; elsewhere its file
     "hidden",  # for Python callers only
 ]
 # For hosts. From the selection and the options to the area that a tool changes:
 Coverage = Callable[[np.ndarray, dict[str, Any]], np.ndarray]
 # And from that area to the separate boxes of the target that the tool needs, if it does not need all of it.
 Regions = Callable[[np.ndarray], list[Box]]
+# For hosts. From the arguments and a preview's side to arguments that show the same sooner:
+Previewing = Callable[[dict[str, Any], int], dict[str, Any]]
 Result = Literal[
     "edit",  # the target, changed
     "image",  # a new picture
+    "layer",  # a new picture that lies where the `frames` parameter's does, or else where the first does
+    "volume",  # a stack of pictures
+    "compaction",
 ]
 
 
@@ -51,7 +56,9 @@ class Parameter:
     advanced: bool = False  # folded away in a dialog
     most: int = 1  # above 1, a list of pictures; a host offers this many layers
     least: int = 1  # how many such a list needs
-    aligned: bool = False  # a picture in register with the target
+    aligned: bool = False  # a picture in register with the first parameter's
+    paired: bool = False  # a list of pictures, each in register with its fellow in the first parameter's list
+    frames: bool = False  # the picture whose place and size the result takes
     parts: tuple[str, ...] = ()
     suggested: Any = None  # what a form starts with where Python has no default, or None for it
     # The rest comes from the signature.
@@ -102,6 +109,7 @@ class Tool:
     run: Callable[..., Any] = field(repr=False)
     coverage: Coverage = field(repr=False)
     regions: Regions | None = field(repr=False)
+    previewing: Previewing = field(repr=False)
 
     def of_kind(self, *kinds: str) -> list[Parameter]:
         return [parameter for parameter in self.parameters if parameter.kind in kinds]
@@ -129,6 +137,7 @@ def tool(
     keywords: tuple[str, ...] = (),
     coverage: Coverage = lambda selection, _: selection,
     regions: Regions | None = None,
+    previewing: Previewing = lambda values, _: values,
 ) -> Callable[[Function], Function]:
     """Enter a function in the catalogue, check its options on every call and connect its `progress`."""
 
@@ -150,7 +159,7 @@ def tool(
 
         summary = (inspect.getdoc(function) or label).splitlines()[0]
         TOOLS[function.__name__] = Tool(
-            function.__name__, label, summary, keywords, result, parameters, run, coverage, regions
+            function.__name__, label, summary, keywords, result, parameters, run, coverage, regions, previewing
         )
         return cast(Function, run)
 
@@ -201,6 +210,31 @@ PixelOrder = Annotated[
     ),
 ]
 Tiling = Literal["none", "both", "horizontal", "vertical"]
+WRAPS = {"none": (False, False), "both": (True, True), "horizontal": (False, True), "vertical": (True, False)}
+Tileable = Annotated[Tiling | bool, Parameter("Tileable", "The directions in which the result repeats without a seam.")]
+Shape = Annotated[
+    tuple[int, int],
+    Parameter("Size", "The size of the result.", "size", 1, 32768, parts=("rows", "columns"), suggested=(1024, 1024)),
+]
+Adaptation = Annotated[
+    Literal["none", "low", "normal", "high"],
+    Parameter(
+        "Colour adaptation", "How far copied parts may change in colour and brightness to fit in.", advanced=True
+    ),
+]
+Strength = Annotated[
+    float,
+    Parameter(
+        "Texture strength",
+        "0 follows the guide most closely, and 1 keeps the texture most whole.",
+        minimum=0,
+        maximum=1,
+    ),
+]
+QuarterTurns = Annotated[
+    bool,
+    Parameter("Quarter turns", "Also copy parts turned by right angles, if the texture has no up.", advanced=True),
+]
 Alpha = Annotated[
     bool | None,
     Parameter("Alpha", "Whether the last channel is alpha. By default it is when there are two or four.", "hidden"),

@@ -10,7 +10,7 @@ from ..imaging.holes import plan_jobs, separate_windows
 from ..imaging.masks import Mask
 from ..imaging.pixels import Picture, one_or_all
 from . import recipes
-from .declaring import Alpha, Companions, Parameter, PixelOrder, Progress, Quality, Seed, tool
+from .declaring import Adaptation, Alpha, Companions, Parameter, PixelOrder, Progress, Quality, Seed, tool
 from .filling import fill_holes, margin_for
 
 _ANGLES = {
@@ -53,12 +53,7 @@ def heal(
             "Grow by", "Widen the mask by this many pixels, to catch an object's fringe.", minimum=0, maximum=500
         ),
     ] = 0,
-    adaptation: Annotated[
-        Literal["none", "low", "normal", "high"],
-        Parameter(
-            "Colour adaptation", "How far copied parts may change in colour and brightness to fit in.", advanced=True
-        ),
-    ] = "normal",
+    adaptation: Adaptation = "normal",
     mirror: Annotated[
         bool, Parameter("Mirror", "Also copy parts flipped left to right, for symmetric subjects.", advanced=True)
     ] = False,

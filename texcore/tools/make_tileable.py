@@ -13,10 +13,9 @@ from ..imaging.errors import InputError
 from ..imaging.masks import Mask
 from ..imaging.pixels import Picture, one_or_all, size_text
 from . import recipes
-from .declaring import Alpha, Companions, Parameter, Progress, Quality, Seed, tool
+from .declaring import WRAPS, Alpha, Companions, Parameter, Progress, Quality, Seed, tool
 from .filling import MAX_HOLE_PIXELS, fill_holes
 
-WRAPS = {"none": (False, False), "both": (True, True), "horizontal": (False, True), "vertical": (True, False)}
 _SMALLEST_SIDE = 16
 _LIGHT_CELLS = 48  # along the longer side of the reduced copy in which lighting is measured
 

@@ -10,12 +10,12 @@ from ..imaging.blending import blend_canvas
 from ..imaging.boxes import Box, tiles
 from ..imaging.errors import InputError
 from ..imaging.guides import Tone
-from ..imaging.pixels import Picture
+from ..imaging.pixels import Picture, size_text
 from ..imaging.ranges import Range, clear, value_range
 from ..imaging.sheets import Sheets, in_place, stacked
 
 MAX_SAMPLE_PIXELS = 64_000_000
-_GAP = 32
+GAP = 32
 
 
 def checked_samples(given: Any, name: str, alpha: bool | None) -> list[Picture]:
@@ -34,6 +34,21 @@ def checked_samples(given: Any, name: str, alpha: bool | None) -> list[Picture]:
     for picture in pictures:
         picture.require_finite()
     return pictures
+
+
+def require_size(shape: Sequence[int], what: str, limit: int) -> None:
+    if shape[0] * shape[1] > limit:
+        raise InputError(f"{what} is {size_text(tuple(shape))}; the limit is {limit // 10**6} megapixels.")
+
+
+def paired_with(pictures: Sequence[Picture], given: Any, name: str, alpha: bool | None = None) -> list[Picture]:
+    """A picture in register with each of `pictures`."""
+    others = checked_samples(given, name, alpha)
+    if len(others) != len(pictures):
+        raise InputError(f"{name} has {len(others)} pictures; give {len(pictures)}, one for each that it describes.")
+    for other, picture in zip(others, pictures, strict=True):
+        other.require_shape_of(picture)
+    return others
 
 
 def common_format(pictures: Sequence[Picture]) -> Picture:
@@ -94,7 +109,7 @@ class Samples:
                     np.ascontiguousarray(np.pad(allowed, padding, "wrap")),
                 )
             )
-        stack = stacked(sheets, _GAP)
+        stack = stacked(sheets, GAP)
         if not stack.usable.any():
             raise InputError(f"{layout.name} is wholly transparent, which leaves no pixels to sample.")
         clear(stack.pixels, ~stack.usable)

@@ -11,11 +11,11 @@ from ..imaging import progress as tracking
 from ..imaging.errors import InputError
 from ..imaging.guides import LANES, fit_projection, project
 from ..imaging.masks import whole_squares
-from ..imaging.pixels import Picture, one_or_all, sample_of, size_text
-from .declaring import Alpha, Companions, Parameter, PixelOrder, Progress, Quality, Seed, Tiling, tool
-from .make_tileable import WRAPS, join_edges
+from ..imaging.pixels import Picture, one_or_all, sample_of
+from .declaring import WRAPS, Alpha, Companions, Parameter, PixelOrder, Progress, Quality, Seed, Shape, Tileable, tool
+from .make_tileable import join_edges
 from .recipes import PROBES
-from .samples import Samples, checked_samples, visible_part
+from .samples import Samples, checked_samples, require_size, visible_part
 
 MAX_OUTPUT_PIXELS = 16384 * 8192
 _NARROW_BLEND, _WIDE_BLEND = 0.06, 0.006  # as stiffness
@@ -38,16 +38,9 @@ def synthesize(
             most=3,
         ),
     ],
-    shape: Annotated[
-        tuple[int, int],
-        Parameter(
-            "Size", "The size of the result.", "size", 1, 32768, parts=("rows", "columns"), suggested=(1024, 1024)
-        ),
-    ],
+    shape: Shape,
     *,
-    tileable: Annotated[
-        Tiling | bool, Parameter("Tileable", "The directions in which the result repeats without a seam.")
-    ] = False,
+    tileable: Tileable = False,
     method: Annotated[
         Literal["auto", "patches", "pixels", "optimize"],
         Parameter(
@@ -104,8 +97,7 @@ def synthesize(
     >>> texture.shape, round(texture.mean() / 255, 1)
     ((64, 128), np.float64(0.5))
     """
-    if shape[0] * shape[1] > MAX_OUTPUT_PIXELS:
-        raise InputError(f"shape is {size_text(shape)}; the limit is {MAX_OUTPUT_PIXELS // 10**6} megapixels.")
+    require_size(shape, "shape", MAX_OUTPUT_PIXELS)
     pictures = checked_samples(sample, "sample", alpha)
     others, usable = _companions_of(pictures, companions), [visible_part(picture) for picture in pictures]
     wrap_by = min(patch_size or 128, *pictures[0].shape) - 1 if sample_tiles else 0

@@ -1,0 +1,40 @@
+"""What is given, and what is solved for. Every picture is a guide, as from `imaging.guides`."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...imaging.pyramids import halve_guide, halve_mask
+
+DUMMY = -1  # the row of an origin that has no label yet
+
+
+class Problem(NamedTuple):
+    """Several sources and their quarter turns are stacked into one, so that any label is a translation."""
+
+    source: np.ndarray  # S: (rows, columns, LANES) uint8
+    usable: np.ndarray  # (rows, columns) bool
+    mapped: np.ndarray  # Q: (constraints, rows, columns, LANES) uint8, in register with S
+    constraints: np.ndarray  # C: the same, with the output's rows and columns
+    weights: np.ndarray  # K: (constraints,) float32, for the mean over a neighbourhood
+    radius: int  # N is twice this, and one
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.constraints.shape[1], self.constraints.shape[2]
+
+    def halved(self) -> "Problem":
+        """Areas shrink twice as fast as seams, so K doubles to keep the balance."""
+        return Problem(
+            halve_guide(self.source),
+            halve_mask(self.usable),
+            np.array([halve_guide(each) for each in self.mapped]),
+            np.array([halve_guide(each) for each in self.constraints]),
+            self.weights * np.float32(2),
+            max(self.radius // 2, min(self.radius, 1)),
+        )
+
+
+class Labeling(NamedTuple):
+    origins: np.ndarray  # (rows, columns, 2) int32: each pixel's position plus its label
+    agreement: np.ndarray  # (rows, columns) float32: A' under that label

@@ -1,0 +1,132 @@
+"""Texture by Numbers, and Filter by Example."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from ..engines import graphcut
+from ..imaging.errors import InputError
+from ..imaging.pixels import Picture
+from ..imaging.regions import MOST_REGIONS, find_regions
+from .analogies import Analogy, draw_analogy
+from .declaring import Alpha, Parameter, Progress, Quality, QuarterTurns, Seed, Strength, tool
+from .guiding import MAX_GUIDED_PIXELS, Guided
+from .samples import checked_samples, common_format, decoded_as, paired_with, require_size, visible_part
+
+_BY_NUMBERS = graphcut.Settings()
+_BY_EXAMPLE = graphcut.Settings(coarser_levels=1, neighbourhood=12, first_visits=1.6, wear=0.3)
+
+
+def _reduced(values: dict[str, Any], side: int) -> dict[str, Any]:
+    """The layout is what matters, so everything shrinks alike."""
+    if values.get("target_guide") is None or (step := max(values["target_guide"].shape[:2]) // side) < 2:
+        return values
+    lists = {
+        name: [each[::step, ::step] for each in values[name]] for name in ("source", "source_guide") if values.get(name)
+    }
+    return values | lists | {"target_guide": values["target_guide"][::step, ::step]}
+
+
+@tool(
+    "Texture by Numbers",
+    result="layer",
+    keywords=("transfer", "filter by example", "image analogies", "sketch"),
+    previewing=_reduced,
+)
+def transfer(
+    source: Annotated[
+        np.ndarray | Sequence[np.ndarray],
+        Parameter(
+            "Source", "The picture to copy from, or several. For a filter, the example after it.", "picture", most=2
+        ),
+    ],
+    source_guide: Annotated[
+        np.ndarray | Sequence[np.ndarray] | None,
+        Parameter(
+            "Source guide",
+            "Each source's regions in flat colours; by default they are found. For a filter, the example before it.",
+            "picture",
+            most=2,
+            paired=True,
+        ),
+    ] = None,
+    target_guide: Annotated[
+        np.ndarray | None,
+        Parameter(
+            "Target guide",
+            "The layout to make, in the same colours. For a filter, the picture to apply it to. "
+            "With neither guide, the result is the source's regions, to paint with.",
+            "picture",
+            frames=True,
+        ),
+    ] = None,
+    *,
+    strength: Strength = 0.5,
+    method: Annotated[
+        Literal["graphcut", "pixels"],
+        Parameter("Method", "Graphcut keeps shapes whole. Pixels follows thin strokes better.", advanced=True),
+    ] = "graphcut",
+    quality: Quality = "balanced",
+    regions: Annotated[
+        int,
+        Parameter(
+            "Regions", "How many to find when there is no source guide.", minimum=2, maximum=MOST_REGIONS, advanced=True
+        ),
+    ] = 4,
+    quarter_turns: QuarterTurns = False,
+    alpha: Alpha = None,
+    seed: Seed = 0,
+    progress: Progress = None,
+) -> np.ndarray:
+    """Paint a new layout with a picture's textures, or repeat a filter from an example.
+
+    As `source_guide` is to `source`, so `target_guide` is to the result, which has its size and the source's type.
+    Guides of flat colours may be rough, with soft edges and colours that only nearly match. With no guide at all,
+    the result is the first source with its regions in flat colours. `alpha` speaks of the sources.
+
+    >>> source = np.hstack([np.full((48, 48), 40, np.uint8), np.full((48, 48), 200, np.uint8)])
+    >>> guide = np.uint8(source > 100) * 255
+    >>> result = transfer(source, guide, guide.T)
+    >>> result.shape, int(result[5, 5]), int(result[-5, 5])
+    ((96, 48), 40, 200)
+    """
+    pictures = checked_samples(source, "source", alpha)
+    layout, usable = common_format(pictures), [visible_part(picture) for picture in pictures]
+    target = None if target_guide is None else Picture.of(target_guide, "target_guide")
+    if target:
+        require_size(target.shape, "target_guide", MAX_GUIDED_PIXELS)
+        target.require_finite()
+    if source_guide is None:
+        guides = _regions_of(pictures, usable, regions)
+    elif target is None:
+        raise InputError("target_guide is missing; give the layout to make, in the colours of source_guide.")
+    else:
+        guides = paired_with(pictures, source_guide, "source_guide")
+    if target is None:
+        return layout.shaped(guides[0].pixels)
+
+    analogy, rng = draw_analogy(pictures, usable, guides, target), np.random.default_rng(seed)
+    guided = Guided.of(analogy.pictures, usable, analogy.constraints, strength, quarter_turns)
+    return layout.shaped(analogy.finish(guided.blended(_origins(guided, analogy, method, strength, quality, rng))))
+
+
+def _origins(
+    guided: Guided, analogy: Analogy, method: str, strength: float, quality: str, rng: np.random.Generator
+) -> np.ndarray:
+    if method == "pixels":
+        return guided.by_pixels(strength, quality, rng)
+    return guided.by_graph_cut(_BY_EXAMPLE if analogy.is_filter else _BY_NUMBERS, quality, rng)
+
+
+def _regions_of(pictures: list[Picture], usable: list[np.ndarray], count: int) -> list[Picture]:
+    layout = common_format(pictures)
+    if not any(mask.any() for mask in usable):
+        raise InputError("source is wholly transparent, which leaves no regions to find.")
+    found = find_regions([decoded_as(each, layout)[..., : layout.colours] for each in pictures], usable, count)
+    if layout.has_alpha:
+        found = [
+            np.dstack([each, np.ones(mask.shape, np.float32)]) * mask[..., None]
+            for each, mask in zip(found, usable, strict=True)
+        ]
+    return [Picture(layout.encode(each), layout.has_alpha, False, "source") for each in found]
