@@ -14,7 +14,7 @@ from typing import Any
 from . import installation
 from .installation import TexcoreError
 
-PROTOCOL = 1
+PROTOCOL = 2
 _CHUNK = 1 << 20
 _START_SECONDS = 90  # a cold disk and a virus scanner can make a first start slow
 # A host's packaging sets these for its own Python and libraries.

@@ -1,4 +1,4 @@
-"""The before-and-after picture."""
+"""Pictures side by side: before and after, or variations."""
 
 import numpy as np
 from PIL import Image, ImageDraw
@@ -17,15 +17,23 @@ def before_and_after(before: Photo, after: Photo) -> Photo:
         window = expand(changed, max(200, *((side.stop - side.start) // 2 for side in changed)), old.shape)
         old, new = old[window], new[window]
     scale = min(_LONGEST_SIDE / max(old.shape + new.shape), 1)
-    panels = []
-    for label, pixels in (("Before", old), ("After", new)):
-        size = max(round(pixels.shape[1] * scale), 1), max(round(pixels.shape[0] * scale), 1)
+    sheet = _sheet({"Before": old, "After": new}, scale, 2)
+    return Photo(sheet, "rgb", False, icc=before.icc if before.model == "rgb" else None)
+
+
+def contact_sheet(by_seed: dict[int, Photo]) -> Photo:
+    panels = {f"--seed {seed}": photo.for_display() for seed, photo in by_seed.items()}
+    return Photo(_sheet(panels, 1, int(np.ceil(np.sqrt(len(panels))))), "rgb", False)
+
+
+def _sheet(pictures: dict[str, np.ndarray], scale: float, columns: int) -> np.ndarray:
+    sizes = [(max(round(each.shape[1] * scale), 1), max(round(each.shape[0] * scale), 1)) for each in pictures.values()]
+    width, height = (int(longest) + _GAP for longest in np.max(sizes, axis=0))
+    sheet = Image.new("RGB", (columns * width - _GAP, -(-len(sizes) // columns) * height - _GAP), "white")
+    for number, ((label, pixels), size) in enumerate(zip(pictures.items(), sizes, strict=True)):
         panel = Image.fromarray(pixels).resize(size, Image.Resampling.LANCZOS)
         ImageDraw.Draw(panel).text(
-            (10, 6), label, "white", font_size=max(max(size) // 36, 12), stroke_width=2, stroke_fill="black"
+            (10, 6), label, "white", font_size=max(max(size) // 36, 14), stroke_width=2, stroke_fill="black"
         )
-        panels.append(panel)
-    sheet = Image.new("RGB", (panels[0].width + _GAP + panels[1].width, max(p.height for p in panels)), "white")
-    sheet.paste(panels[0])
-    sheet.paste(panels[1], (panels[0].width + _GAP, 0))
-    return Photo(np.asarray(sheet), "rgb", False, icc=before.icc if before.model == "rgb" else None)
+        sheet.paste(panel, (number % columns * width, number // columns * height))
+    return np.asarray(sheet)

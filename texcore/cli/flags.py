@@ -8,7 +8,11 @@ from typing import Any
 from .. import __version__
 from ..tools.declaring import TOOLS, Parameter, Tool
 
-FILE_KINDS = ("target", "selection", "picture", "mask", "file")
+FILE_KINDS = ("target", "selection", "picture", "mask", "compaction")
+_OUTPUTS = {
+    "volume": "The file to write: .tif for a stack, .npy, or .png for an atlas of slices.",
+    "compaction": "The file to write, usually .texcore.",
+}
 
 
 def command_name(tool: Tool) -> str:
@@ -50,7 +54,8 @@ def _add_tool(command: argparse.ArgumentParser, tool: Tool) -> None:
         type=Path,
         required=True,
         metavar="OUT",
-        help="The file to write: .png, .jpg, .tif or .webp." + " Or a folder." * takes_folder,
+        help=_OUTPUTS.get(tool.result, "The file to write: .png, .jpg, .tif or .webp.")
+        + " Or a folder." * takes_folder,
     )
     for parameter in others:
         command.add_argument(
@@ -61,16 +66,26 @@ def _add_tool(command: argparse.ArgumentParser, tool: Tool) -> None:
             help=_help(parameter, takes_folder),
             **_syntax(parameter),
         )
-    if takes_folder:
-        command.add_argument(
-            "--compare",
-            nargs="?",
-            const=True,
-            type=Path,
-            metavar="FILE",
-            help="Also write a before-and-after picture, by default as OUT's name with .compare.jpg.",
-        )
+    _add_extras(command, tool)
     command.add_argument("-q", "--quiet", action="store_true", help="Print only errors.")
+
+
+def _add_extras(command: argparse.ArgumentParser, tool: Tool) -> None:
+    """What only the command does."""
+    if tool.result == "volume" or (tool.parameters[0].kind == "target" and tool.result != "selection"):
+        word, what = (
+            ("preview", "a lit sphere and a cut block")
+            if tool.result == "volume"
+            else ("compare", "a before-and-after picture")
+        )
+        text = f"Also write {what}, by default as OUT's name with .{word}.jpg."
+        command.add_argument(f"--{word}", nargs="?", const=True, type=Path, metavar="FILE", help=text)
+    if tool.result == "compaction":
+        text = "Also write pictures of its texture and control map, and of the image's control map and directions."
+        command.add_argument("--parts", action="store_true", help=text)
+    if tool.name == "heal":
+        text = "Instead of the result, write a sheet of this many fills, each with the --seed that gives it."
+        command.add_argument("--variations", type=int, metavar="N", help=text)
 
 
 def _help(parameter: Parameter, takes_folder: bool) -> str:
@@ -93,7 +108,7 @@ def _syntax(parameter: Parameter) -> dict[str, Any]:
         "int": {"type": int, "metavar": "N"},
         "float": {"type": float, "metavar": "X"},
         "ints": {"type": int, "nargs": len(parameter.parts), "metavar": tuple(map(str.upper, parameter.parts))},
-        "size": {"type": _size, "metavar": "WIDTHxHEIGHT"},
+        "size": {"type": _size, "metavar": "WIDTHxHEIGHT" + "xDEPTH" * (len(parameter.parts) == 3)},
     }
     return syntaxes[parameter.kind]
 

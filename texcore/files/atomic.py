@@ -11,6 +11,12 @@ from typing import IO
 from ..imaging.errors import InputError
 
 
+def as_path(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike) or "\0" in os.fsdecode(path):
+        raise InputError(f"path is {path!r}; give the name of a file.")
+    return Path(os.fsdecode(path))
+
+
 def require_writable(path: Path) -> None:
     if path.is_dir():
         raise InputError(f"cannot write {path}: it is a folder.")

@@ -1,4 +1,4 @@
-"""The compaction file, as docs/architecture.md describes it: a ZIP archive of a manifest, raw arrays and a picture."""
+"""The compaction file, as docs/architecture.md describes it: a ZIP archive of a manifest, raw arrays and pictures."""
 
 import io
 import json
@@ -29,15 +29,15 @@ class Contents(NamedTuple):
     direction: float | None
 
 
-def write(contents: Contents, thumbnail: np.ndarray, path: Path) -> None:
+def write(contents: Contents, thumbnails: dict[str, np.ndarray], path: Path) -> None:
     require_writable(path)
     arrays = {"texture": contents.texture, "control": contents.control}
     manifest = {"format": _FORMAT, "version": VERSION, "alpha": contents.has_alpha, "direction": contents.direction}
     manifest |= {name: {"dtype": array.dtype.name, "shape": array.shape} for name, array in arrays.items()}
-    picture = io.BytesIO()
-    Image.fromarray(thumbnail).save(picture, "PNG")
-    members = {"manifest.json": json.dumps(manifest, indent=1).encode(), "thumbnail.png": picture.getvalue()}
-    members |= {f"{name}.raw": array.astype(_DTYPES[array.dtype.name]).tobytes() for name, array in arrays.items()}
+    members = {"manifest.json": json.dumps(manifest, indent=1).encode()}
+    for name, array in arrays.items():
+        Image.fromarray(thumbnails[name]).save(picture := io.BytesIO(), "PNG")
+        members |= {f"{name}.raw": array.astype(_DTYPES[array.dtype.name]).tobytes(), f"{name}.png": picture.getvalue()}
     with replacing(path) as stream, zipfile.ZipFile(stream, "w") as archive:
         for name, data in members.items():
             archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)  # undated, so equal files are equal
@@ -79,7 +79,8 @@ def _contents(archive: zipfile.ZipFile) -> Contents:
         raise InputError(f"it has version {version}, from a newer Texcore; upgrade to read it.")
     if version != VERSION or type(has_alpha) is not bool or type(direction) not in (int, float, type(None)):
         raise ValueError("its manifest is wrong")
-    return Contents(*(_array(archive, name, manifest[name]) for name in ("texture", "control")), has_alpha, direction)
+    texture, control = (_array(archive, name, manifest[name]) for name in ("texture", "control"))
+    return Contents(texture, control, has_alpha, direction)
 
 
 def _array(archive: zipfile.ZipFile, name: str, description: Any) -> np.ndarray:

@@ -96,6 +96,14 @@ class Photo:
         return np.asarray(image)
 
 
+def photo_of(picture: Picture) -> Photo:
+    """With the colour model that its channels suggest. Those that no model holds are left out."""
+    model: Model = "cmyk" if picture.colours == 4 else "rgb" if picture.colours > 1 else "grey"
+    channels = [min(channel, picture.colours - 1) for channel in range(COLOURS[model])] + [-1] * picture.has_alpha
+    pixels = picture.pixels[..., channels]
+    return Photo(pixels.astype(pixels.dtype.newbyteorder("="), copy=False), model, picture.has_alpha)
+
+
 def check_size(width: int, height: int) -> None:
     if width * height > MAX_PIXELS:
         raise InputError(f"it is {width}×{height}; the limit is {MAX_PIXELS // 10**6} megapixels.")

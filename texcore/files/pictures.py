@@ -79,7 +79,8 @@ def fitted(photo: Photo, path: Path) -> Photo:
     return photo.as_depth(np.uint16 if kind == "PNG" and photo.pixels.itemsize > 1 else np.uint8)
 
 
-def write_photo(photo: Photo, path: Path) -> None:
+def write_photo(photo: Photo, path: Path) -> np.dtype:
+    """Returns the type in which it was stored."""
     photo, kind = fitted(photo, path), FORMATS[path.suffix.lower()]
     with replacing(path) as stream:
         try:
@@ -89,3 +90,4 @@ def write_photo(photo: Photo, path: Path) -> None:
                 common_formats.write(photo, stream, kind)
         except (ValueError, TypeError, struct.error) as error:  # mostly metadata that the format cannot hold
             raise InputError(f"cannot write {path}: {error}; try another format.") from error
+    return photo.pixels.dtype

@@ -27,6 +27,15 @@ def moved(box: Box, rows: int, columns: int) -> Box:
     return slice(box[0].start + rows, box[0].stop + rows), slice(box[1].start + columns, box[1].stop + columns)
 
 
+def within(box: Box, window: Box) -> Box:
+    """As seen from the window's corner."""
+    return moved(box, -window[0].start, -window[1].start)
+
+
+def whole(shape: tuple[int, ...]) -> Box:
+    return slice(0, shape[0]), slice(0, shape[1])
+
+
 def union(first: Box, second: Box) -> Box:
     rows, columns = (slice(min(a.start, b.start), max(a.stop, b.stop)) for a, b in zip(first, second, strict=True))
     return rows, columns

@@ -25,7 +25,7 @@ def match_histogram(
 
 
 def mean_correlation(deviations: np.ndarray, weights: np.ndarray) -> float:
-    """Between (pictures, pixels, channels) deviations from their means, where the (pictures, pixels) weights overlap."""
+    """Between (pictures, pixels, channels) deviations from their means, where (pictures, pixels) weights overlap."""
     weighted = deviations * weights[..., None]
     shared = (weighted.sum(axis=0) ** 2).sum(dtype=float) - (weighted**2).sum(dtype=float)
     others = weights.sum(axis=0) - weights
@@ -56,7 +56,7 @@ def match_bands(
     is_even = all(one.min() == one.max() for one in weights)
     steps = np.zeros(1, np.float32) if is_even else _mixedness(weights).ravel() * np.float32(_MIXEDNESS_STEPS)
     groups = np.zeros(len(some), int) if is_even else np.rint(steps[some]).astype(int)
-    shares = weights[:, *np.unravel_index(some, light.shape)].astype(np.float32)
+    shares = np.array([one[np.unravel_index(some, light.shape)] for one in weights], np.float32)
     for band, contrast in zip(_bands(light, axes, wrap), contrasts.T, strict=True):
         wanted = np.bincount(groups, np.einsum("s,sp->p", contrast, shares) / shares.sum(axis=0))
         present = np.bincount(groups, np.abs(band.ravel()[some]))

@@ -22,6 +22,7 @@ _this_thread = local()
 # Casts for kernels, in which NumPy's scalars and Python's are the same thing.
 int64 = cast(Callable[[Any], int], np.int64)
 float32 = cast(Callable[[Any], float], np.float32)
+float64 = cast(Callable[[Any], float], np.float64)
 
 
 def kernel(function: Function) -> Function:

@@ -1,5 +1,7 @@
 """Images at other scales, and what comes of halving and doubling them: blurs and smooth fills."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from PIL import Image
 from scipy import ndimage
@@ -72,9 +74,7 @@ def double_origins(origins: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
     return doubled
 
 
-def resize(
-    image: np.ndarray, shape: tuple[int, ...], method: Image.Resampling = Image.Resampling.LANCZOS
-) -> np.ndarray:
+def resize(image: np.ndarray, shape: Sequence[int], method: Image.Resampling = Image.Resampling.LANCZOS) -> np.ndarray:
     """A float32 (rows, columns, channels) image at another size."""
     result = np.empty((shape[0], shape[1], image.shape[2]), np.float32)
 

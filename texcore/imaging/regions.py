@@ -33,7 +33,8 @@ def flat_colours(image: np.ndarray, least_share: float) -> tuple[np.ndarray, flo
     some = image[::step, ::step]
     steps = [np.abs(padded[y::step, x::step][: len(some), : some.shape[1]] - some) for y in (0, 4) for x in (0, 4)]
     left = some[np.maximum.reduce(steps).max(axis=2) <= _SAME]
-    palette, covered = [], 0
+    palette: list[np.ndarray] = []
+    covered = 0
     while len(left) > least_share * some[..., 0].size and len(palette) < MOST_REGIONS:
         tries = left[:: max(len(left) // 24, 1)]
         near = distances(left, tries)
@@ -41,7 +42,7 @@ def flat_colours(image: np.ndarray, least_share: float) -> tuple[np.ndarray, flo
         if np.count_nonzero(near[best] <= _SAME) <= least_share * some[..., 0].size:
             break
         palette.append(np.median(left[near[best] <= _SAME], axis=0))
-        covered += np.count_nonzero(distances(some, palette[-1][None]) <= _SAME)
+        covered += int(np.count_nonzero(distances(some, palette[-1][None]) <= _SAME))
         left = left[near[best] > _APART]
     return np.array(palette, np.float32).reshape(-1, image.shape[2]), covered / some[..., 0].size
 

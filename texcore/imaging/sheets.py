@@ -4,6 +4,7 @@ A search then needs no notion of transforms: a match is a position, and it propa
 """
 
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -56,17 +57,21 @@ def transformed(sheet: Sheets, matrix: np.ndarray) -> Sheets:
     return Sheets(pixels, warp(usable.view(np.uint8)) != 0, placing)
 
 
+def sheet_tops(heights: Sequence[int], gap: int) -> list[int]:
+    return [0, *accumulate((-(-height // gap) + 1) * gap for height in heights[:-1])]
+
+
 def stacked(sheets: Sequence[Sheets], gap: int) -> Sheets:
     """The sheets below one another, with at least `gap` unusable rows between them, each starting at a multiple."""
     if len(sheets) == 1:
         return sheets[0]
-    tops = np.cumsum([0] + [(-(-len(sheet.usable) // gap) + 1) * gap for sheet in sheets])
-    shape = (int(tops[-2]) + len(sheets[-1].usable), max(sheet.usable.shape[1] for sheet in sheets))
+    tops = sheet_tops([len(sheet.usable) for sheet in sheets], gap)
+    shape = (tops[-1] + len(sheets[-1].usable), max(sheet.usable.shape[1] for sheet in sheets))
     first = sheets[0].pixels
     stack = Sheets(
         np.zeros((*shape, first.shape[2]), first.dtype), np.zeros(shape, bool), np.zeros((shape[0], 4), np.float32)
     )
-    for top, sheet in zip(tops, sheets, strict=False):
+    for top, sheet in zip(tops, sheets, strict=True):
         rows, columns = sheet.usable.shape
         stack.pixels[top : top + rows, :columns] = sheet.pixels
         stack.usable[top : top + rows, :columns] = sheet.usable

@@ -13,7 +13,7 @@ from ..imaging.masks import Mask
 from ..imaging.orientation import angles_of, measure_orientation, turns_from, vectors_of
 from ..imaging.pixels import Picture, sample_of, size_text
 from ..imaging.pyramids import blur, fill_smoothly
-from ..imaging.sheets import in_place, stacked
+from ..imaging.sheets import in_place, sheet_tops, stacked
 from .compaction import Compaction
 from .declaring import Alpha, Parameter, Progress, Quality, Seed, tool
 from .samples import GAP, Samples, checked_samples, common_format, decoded_as, paired_with, visible_part
@@ -108,7 +108,7 @@ def compact(
             raise InputError("valid marks none of the image's visible pixels; mark what counts in white.")
     _require_room(frames, shape)
     given = None if control is None else paired_with(frames, control, "control", False)
-    angles = [given_angles(strokes, orientation, frame) for frame in frames]
+    angles = [each[..., None] for frame in frames if (each := given_angles(strokes, orientation, frame)) is not None]
     samples = Samples.of(frames, usable)
     controls = given or [
         _smoothed(frame, samples.layout, mask, smoothing) for frame, mask in zip(frames, usable, strict=True)
@@ -121,12 +121,8 @@ def compact(
     sheet, everywhere = samples.sheets.pixels, samples.sheets.usable
     control_sheet = stack([decoded_as(each, control_layout) for each in controls])
     direction, turns = None, np.zeros(everywhere.shape, np.float32)
-    if angles[0] is not None or directional:
-        start = (
-            measure_orientation(sheet, everywhere)
-            if angles[0] is None
-            else stack([np.atleast_3d(each) for each in angles])[..., 0]
-        )
+    if angles or directional:
+        start = stack(angles)[..., 0] if angles else measure_orientation(sheet, everywhere)
         direction = float(angles_of(vectors_of(sample_of(start, everywhere)).mean(axis=0)))
         turns = turns_from(start, direction)
     original = inverse.Original(_engine_pixels(sheet, control_sheet, everywhere), everywhere, turns)
@@ -158,9 +154,7 @@ def compact(
     result.source_control = maps if len(frames) > 1 else maps[0]
     if direction is not None:
         degrees = -np.degrees(solution.turns + np.float32(direction))
-        tops = np.flatnonzero(samples.sheets.placing[:, 0] == 0)[
-            samples.sheets.placing[samples.sheets.placing[:, 0] == 0, 3] == 1
-        ]
+        tops = sheet_tops([frame.shape[0] for frame in frames], GAP)
         fields = [
             degrees[top : top + frame.shape[0], : frame.shape[1]] for top, frame in zip(tops, frames, strict=True)
         ]

@@ -3,13 +3,13 @@
 import numbers
 import os
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..files import compactions
-from ..files.photo import Photo
+from ..files.atomic import as_path
+from ..files.photo import photo_of
 from ..imaging.errors import InputError
 from ..imaging.orientation import flow_picture
 from ..imaging.pixels import Picture, size_text
@@ -63,31 +63,25 @@ class Compaction:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the file whole or not at all. Its usual suffix is .texcore."""
-        texture = self._swatch.texture
-        shown = texture.pixels[..., : 3 if texture.colours >= 3 else 1]
-        thumbnail = Photo(shown, "rgb" if texture.colours >= 3 else "grey", False).for_display()[:128, :128]
+        thumbnails = {each.name: photo_of(each).for_display() for each in self._pictures}
         contents = compactions.Contents(self._texture, self._control, self._has_alpha, self._direction)
-        compactions.write(contents, thumbnail, _path(path))
+        compactions.write(contents, thumbnails, as_path(path))
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Compaction":
-        texture, control, has_alpha, direction = compactions.read(_path(path))
+        texture, control, has_alpha, direction = compactions.read(as_path(path))
         try:
             return cls(texture, control, direction=direction, alpha=has_alpha)
         except InputError as error:
             raise InputError(f"cannot read {path}: it is damaged: its {error}") from error
 
+    @property
+    def _pictures(self) -> tuple[Picture, Picture]:
+        return Picture.of(self._texture, "texture", self._has_alpha), Picture.of(self._control, "control", False)
+
     @cached_property
     def _swatch(self) -> Swatch:
-        return Swatch(
-            Picture.of(self._texture, "texture", self._has_alpha), Picture.of(self._control, "control", False)
-        )
+        return Swatch(*self._pictures)
 
     def __repr__(self) -> str:
         return f"<Compaction of {size_text(self._texture.shape)}>"
-
-
-def _path(path: object) -> Path:
-    if not isinstance(path, str | os.PathLike) or "\0" in os.fsdecode(path):
-        raise InputError(f"{path!r} is not a path; give the name of a compaction's file.")
-    return Path(os.fsdecode(path))

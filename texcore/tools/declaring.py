@@ -34,11 +34,15 @@ Kind = Literal[
 # For hosts. From the selection and the options to the area that a tool changes:
 Coverage = Callable[[np.ndarray, dict[str, Any]], np.ndarray]
 # And from that area to the separate boxes of the target that the tool needs, if it does not need all of it.
-Regions = Callable[[np.ndarray], list[Box]]
+Regions = Callable[[np.ndarray, dict[str, Any]], list[Box]]
+# For hosts. From the options and the target's shape to what is added at its top, right, bottom and left:
+Growth = Callable[[dict[str, Any], tuple[int, int]], tuple[int, ...]]
 # For hosts. From the arguments and a preview's side to arguments that show the same sooner:
 Previewing = Callable[[dict[str, Any], int], dict[str, Any]]
 Result = Literal[
     "edit",  # the target, changed
+    "canvas",  # the target, with more round it
+    "selection",  # a mask of the target
     "image",  # a new picture
     "layer",  # a new picture that lies where the `frames` parameter's does, or else where the first does
     "volume",  # a stack of pictures
@@ -59,8 +63,10 @@ class Parameter:
     aligned: bool = False  # a picture in register with the first parameter's
     paired: bool = False  # a list of pictures, each in register with its fellow in the first parameter's list
     frames: bool = False  # the picture whose place and size the result takes
+    drawn: bool = False  # a mask of lines, for which a host may take a path
+    preview_only: bool = False  # a host never applies it
     parts: tuple[str, ...] = ()
-    suggested: Any = None  # what a form starts with where Python has no default, or None for it
+    suggested: Any = None  # what a form starts with, if not the default
     # The rest comes from the signature.
     name: str = ""
     default: Any = None
@@ -110,9 +116,15 @@ class Tool:
     coverage: Coverage = field(repr=False)
     regions: Regions | None = field(repr=False)
     previewing: Previewing = field(repr=False)
+    growth: Growth = field(repr=False)
 
     def of_kind(self, *kinds: str) -> list[Parameter]:
         return [parameter for parameter in self.parameters if parameter.kind in kinds]
+
+    @property
+    def main(self) -> Parameter | None:
+        """The picture that a host's active layer stands for."""
+        return next(iter(self.of_kind("target", "picture")), None)
 
     def described(self) -> dict[str, Any]:
         """Plain data, for the hosts' catalogue file."""
@@ -128,6 +140,7 @@ class Tool:
 
 
 TOOLS: dict[str, Tool] = {}
+HOST_TOOLS: dict[str, Tool] = {}  # private: what an adapter runs on its own account
 
 
 def tool(
@@ -138,6 +151,8 @@ def tool(
     coverage: Coverage = lambda selection, _: selection,
     regions: Regions | None = None,
     previewing: Previewing = lambda values, _: values,
+    growth: Growth = lambda *_: (0, 0, 0, 0),
+    catalogue: dict[str, Tool] = TOOLS,
 ) -> Callable[[Function], Function]:
     """Enter a function in the catalogue, check its options on every call and connect its `progress`."""
 
@@ -158,8 +173,8 @@ def tool(
                 return function(**values)
 
         summary = (inspect.getdoc(function) or label).splitlines()[0]
-        TOOLS[function.__name__] = Tool(
-            function.__name__, label, summary, keywords, result, parameters, run, coverage, regions, previewing
+        catalogue[function.__name__] = Tool(
+            function.__name__, label, summary, keywords, result, parameters, run, coverage, regions, previewing, growth
         )
         return cast(Function, run)
 
@@ -198,6 +213,14 @@ Companions = Annotated[
         "picture",
         most=3,
         aligned=True,
+        advanced=True,
+    ),
+]
+FillMethod = Annotated[
+    Literal["optimize", "patches", "pixels"],
+    Parameter(
+        "Method",
+        "Optimize suits nearly every photo. Patches lays down blocks; pixels grows the fill one by one.",
         advanced=True,
     ),
 ]

@@ -84,11 +84,10 @@ def expand(
     swatch, wanted = compaction._swatch, Picture.of(control, "control", bool(alpha))
     require_size(wanted.shape, "control", MAX_PAINTED_PIXELS)
     if wanted.colours != swatch.control.colours:
-        hint = (
-            ", or alpha=True if the last is alpha" if wanted.colours == swatch.control.colours + 1 and not alpha else ""
-        )
+        may_be_alpha = wanted.colours == swatch.control.colours + 1 and not alpha
         raise InputError(
-            f"control has {wanted.colours} channels but the compaction's has {swatch.control.colours}; give as many{hint}."
+            f"control has {wanted.colours} channels but the compaction's has {swatch.control.colours}; "
+            f"give as many{', or alpha=True if the last is alpha' * may_be_alpha}."
         )
     wanted.require_finite()
     angles = given_angles(strokes, orientation, wanted)
@@ -130,7 +129,7 @@ class _Brush:
         if cover is not None and not cover.all():  # what a brush leaves under no paint is anything
             control = fill_smoothly(control, cover[..., 0] > 0)
         free = np.ones(wanted.shape, bool) if kept is None else ~kept[1]
-        goal = inverse.Goal(swatch.coding.pixels(kept and kept[0], control), free, turns, wrap)
+        goal = inverse.Goal(swatch.pixels(kept and kept[0], control), free, turns, wrap)
         with tracking.span(0, 0.9):
             canvas = inverse.paint(swatch.palette(self._method), goal, self._rng)
         if self._limit:

@@ -9,19 +9,22 @@ import numpy as np
 from ..engines import patchmatch
 from ..imaging import progress
 from ..imaging.blending import Mosaic, blend
-from ..imaging.boxes import Box, area, bounding_box, expand, moved, overlap
+from ..imaging.boxes import Box, area, overlap, within
 from ..imaging.errors import InputError
 from ..imaging.guides import Tone
 from ..imaging.holes import Job, plan_jobs
 from ..imaging.masks import Mask, whole_squares
 from ..imaging.pixels import Picture, whole_pixels
 from ..imaging.pyramids import fill_smoothly
-from ..imaging.ranges import clear, value_range
+from ..imaging.ranges import value_range
 from ..imaging.sheets import Sheets, in_place, stacked, transformed
+from .drafts import unseen_levels
+from .lines import Lines
+from .sources import Sources, decoded_outside
 
 MAX_HOLE_PIXELS = 64_000_000
 MAX_SEARCHED_PIXELS = 400_000_000
-_LARGE_SOURCE = 16_000_000  # pixels; of a source area beyond this, only the part nearest the hole is searched
+SEAMS_ONLY = 0.5  # a stiffness that lets blending reach a pixel or two
 
 
 class Window(NamedTuple):
@@ -45,10 +48,31 @@ def margin_for(depth: float) -> int:
     return int(2 * depth + 78)
 
 
-def fill_holes(pictures: Sequence[Picture], mask: Mask, source: Mask | None, recipe: Recipe) -> list[np.ndarray]:
+def fill_holes(
+    pictures: Sequence[Picture], mask: Mask, sources: Sources, recipe: Recipe, lines: Lines | None = None
+) -> list[np.ndarray]:
     """Copies of the pictures' pixels with the masked area filled. The first picture decides from where."""
+    jobs = _checked_jobs(pictures, mask, sources, recipe)
+    results = [replace(picture, pixels=np.array(picture.pixels, order="C")) for picture in pictures]
+    rest = lines.follow(results, mask, jobs) if lines and jobs else mask
+    for number in progress.steps(range(len(jobs)), [area(job.window) for job in jobs]):
+        job = jobs[number]
+        hole = rest.covers(job.window)
+        for earlier in jobs[:number]:
+            if done := overlap(earlier.core, job.window):
+                hole[within(done, job.window)] = False
+        if hole.any():
+            for result, colours in zip(results, _fill_window(results, hole, job, mask, sources, recipe), strict=True):
+                _put_back(result, hole, colours, job)
+    for picture, result in zip(pictures, results, strict=True):
+        for job in jobs:  # last, so that no job sees what a soft edge lets through
+            feather(picture, result.pixels, mask, job.core)
+    return [result.pixels for result in results]
+
+
+def _checked_jobs(pictures: Sequence[Picture], mask: Mask, sources: Sources, recipe: Recipe) -> list[Job]:
     count = np.count_nonzero(mask.values)
-    if count == mask.values.size:
+    if count == mask.values.size and sources.picture is None:
         raise InputError("mask covers the whole image, which leaves no pixels to sample; select less.")
     if count > MAX_HOLE_PIXELS:
         raise InputError(f"mask covers {count / 1e6:.0f} megapixels; the limit is {MAX_HOLE_PIXELS // 10**6}.")
@@ -61,25 +85,12 @@ def fill_holes(pictures: Sequence[Picture], mask: Mask, source: Mask | None, rec
             f"mask needs {searched / 1e6:.0f} megapixels to be searched; the limit is "
             f"{MAX_SEARCHED_PIXELS // 10**6}. Remove less at once, or use no mirror, rotation or scale."
         )
-    sampling = _Sampling(mask, source, _source_box(source) if source and jobs else None)
-    results = [replace(picture, pixels=np.array(picture.pixels, order="C")) for picture in pictures]
-    for number in progress.steps(range(len(jobs)), [area(job.window) for job in jobs]):
-        job = jobs[number]
-        hole = mask.covers(job.window)
-        for earlier in jobs[:number]:
-            if done := overlap(earlier.core, job.window):
-                hole[_within(done, job.window)] = False
-        for result, colours in zip(results, _fill_window(results, hole, job, sampling, recipe), strict=True):
-            _put_back(result, hole, colours, job)
-    for picture, result in zip(pictures, results, strict=True):
-        for job in jobs:  # last, so that no job sees what a soft edge lets through
-            _feather(picture, result.pixels, mask, job.core)
-    return [result.pixels for result in results]
+    return jobs
 
 
 def _put_back(result: Picture, hole: np.ndarray, colours: np.ndarray, job: Job) -> None:
     """Of the colours of all the hole in the window, keep those in the core."""
-    core = _within(job.core, job.window)
+    core = within(job.core, job.window)
     if np.count_nonzero(hole[core]) < len(colours):
         inside = np.zeros(hole.shape, bool)
         inside[core] = True
@@ -88,85 +99,41 @@ def _put_back(result: Picture, hole: np.ndarray, colours: np.ndarray, job: Job) 
     whole_pixels(result.pixels)[job.core][hole[core]] = whole_pixels(result.encode(colours))
 
 
-class _Sampling(NamedTuple):
-    mask: Mask
-    source: Mask | None
-    source_box: Box | None
-
-    def usable(self, box: Box) -> np.ndarray:
-        usable = ~self.mask.covers(box)
-        return usable & (self.source.values[box] >= self.source.full / 2) if self.source else usable
-
-    def window_for(self, job: Job) -> Box:
-        box = self.source_box
-        if box is None:
-            return job.window
-        reach = max(side.stop - side.start for side in job.window) // 2
-        while area(box) > _LARGE_SOURCE and reach < max(self.mask.values.shape):
-            near = overlap(box, expand(job.window, reach, self.mask.values.shape))
-            if near and whole_squares(self.usable(near), 4 * patchmatch.PATCH).any():
-                return near
-            reach *= 2
-        return box
-
-
-def _source_box(source: Mask) -> Box:
-    box = bounding_box(source.values)
-    if box is None:
-        raise InputError("source is empty, which leaves no pixels to sample; mark where the fill may come from.")
-    return box
-
-
-def _within(box: Box, window: Box) -> Box:
-    return moved(box, -window[0].start, -window[1].start)
-
-
 def _fill_window(
-    pictures: Sequence[Picture], hole: np.ndarray, job: Job, sampling: _Sampling, recipe: Recipe
+    pictures: Sequence[Picture], hole: np.ndarray, job: Job, mask: Mask, sources: Sources, recipe: Recipe
 ) -> Iterator[np.ndarray]:
     """For each picture, the decoded colours of the hole's pixels in the job's window."""
-    source_window = sampling.window_for(job)
-    usable = sampling.usable(source_window)
-    has_patches = whole_squares(usable, patchmatch.PATCH).any()
-    if sampling.source and not has_patches:
-        raise InputError(
-            f"source leaves no pixels to sample: outside the mask it must hold a square of "
-            f"{patchmatch.PATCH}×{patchmatch.PATCH} pixels; mark a wider area."
-        )
-    mosaic = None
+    box, usable, corner = sources.around(job, mask)
+    has_patches, mosaic = whole_squares(usable, patchmatch.PATCH).any(), None
+    if not has_patches:
+        sources.refuse_if_chosen()
     for picture in pictures:
-        image = source = _decoded(picture, job.window, hole)
+        image = source = decoded_outside(picture, job.window, hole)
         if not has_patches:
             yield fill_smoothly(image, ~hole)[hole]
             continue
         parts = [(image, ~hole)]
-        if source_window != job.window:
-            source = _decoded(picture, source_window, ~usable)
+        if box != job.window or sources.picture:
+            source = decoded_outside(sources.picture or picture, box, ~usable)
             parts.append((source, usable))
         limits, tone = value_range(parts, picture.has_alpha), Tone.of(picture, source, usable)
         for pixels, _ in parts:
             tone.compress(pixels)
-        corner = _within(source_window, job.window)
-        sheet = in_place(source, usable, (corner[0].start, corner[1].start))
+        sheet = in_place(source, usable, corner)
         gap = 1 << int(np.log2(job.depth + 1))  # still a row wide at the coarsest level
         sheets, hint = stacked([sheet, *(transformed(sheet, matrix) for matrix in recipe.transforms)], gap), None
         if mosaic is None:
             with progress.span(0.05, 0.85):
                 mosaic, hint = recipe.engine(Window(image, hole, sheets, job.depth, job.window))
-        colours = blend(image, sheets.pixels, sheets.usable, mosaic, hint, recipe.stiffness)
+            sources.record(mosaic, sheets, job.window)
+        stiffness = SEAMS_ONLY if unseen_levels(hole.shape) else recipe.stiffness
+        colours = blend(image, sheets.pixels, sheets.usable, mosaic, hint, stiffness)
         tone.restore(colours)
         progress.poll()
         yield limits.confine(colours)
 
 
-def _decoded(picture: Picture, box: Box, unknown: np.ndarray) -> np.ndarray:
-    image = picture.decode(picture.pixels[box])
-    progress.poll()
-    clear(image, unknown)
-    return image
-
-
-def _feather(picture: Picture, result: np.ndarray, mask: Mask, core: Box) -> None:
+def feather(picture: Picture, result: np.ndarray, mask: Mask, core: Box) -> None:
     """Mix the fill with the original where the mask is soft."""
     values = mask.values[core]
     if values.dtype == bool or not (soft := (values > 0) & (values < mask.full)).any():

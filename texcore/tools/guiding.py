@@ -46,7 +46,7 @@ class Guided(NamedTuple):
         )
         mapped, wanted = [], []
         for constraint in constraints:
-            *maps, target = _as_guides([*constraint.maps, constraint.wanted])
+            *maps, target = as_guides([*constraint.maps, constraint.wanted])
             turned = [np.rot90(each, turn) for each in maps for turn in turns]
             mapped.append(stacked([in_place(*pair) for pair in zip(turned, masks, strict=True)], GAP).pixels)
             wanted.append(target)
@@ -97,7 +97,7 @@ def middle(image: np.ndarray, side: int) -> np.ndarray:
     return image[top : top + side, left : left + side]
 
 
-def _as_guides(maps: list[np.ndarray]) -> list[np.ndarray]:
+def as_guides(maps: list[np.ndarray]) -> list[np.ndarray]:
     if maps[0].dtype == np.uint8:
         return maps
     sample = np.concatenate([sample_of(each, np.ones(each.shape[:2], bool)) for each in maps])

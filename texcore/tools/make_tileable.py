@@ -15,6 +15,7 @@ from ..imaging.pixels import Picture, one_or_all, size_text
 from . import recipes
 from .declaring import WRAPS, Alpha, Companions, Parameter, Progress, Quality, Seed, tool
 from .filling import MAX_HOLE_PIXELS, fill_holes
+from .sources import Sources
 
 _SMALLEST_SIDE = 16
 _LIGHT_CELLS = 48  # along the longer side of the reduced copy in which lighting is measured
@@ -94,7 +95,7 @@ def join_edges(
             )
         ] = True
         rolled = [replace(each, pixels=np.roll(each.pixels, shifts, axes)) for each in pictures]
-        filled = fill_holes(rolled, Mask(hole, 1), None, recipes.optimizing(quality, "normal", rng))
+        filled = fill_holes(rolled, Mask(hole, 1), Sources(), recipes.optimizing(quality, "normal", rng))
         pictures = [
             replace(each, pixels=np.roll(pixels, np.negative(shifts), axes))
             for each, pixels in zip(pictures, filled, strict=True)

@@ -7,7 +7,8 @@ from ..imaging.blending import Mosaic
 from ..imaging.guides import Projection, fit_projection, project
 from ..imaging.masks import positions
 from ..imaging.pixels import Picture, sample_of
-from .filling import Recipe, Window
+from .drafts import unseen_levels
+from .filling import SEAMS_ONLY, Recipe, Window
 
 PROBES = {"fast": 8, "balanced": 24, "best": 120}
 PATCH_SEARCHES: dict[str, sampling.Method] = {"fast": "sparse", "balanced": "sparse", "best": "pyramid"}
@@ -15,13 +16,29 @@ _SHIFT_LIMITS = {"none": 0.0, "low": 0.4, "normal": 1.0, "high": 3.0}  # as mult
 _STIFFNESS = 0.02
 
 
+def recipe_for(
+    method: str, quality: str, adaptation: str, order: pixelwise.Order, perspective: Picture | None, seed: int
+) -> Recipe:
+    rng = np.random.default_rng(seed)
+    if method == "optimize":
+        recipe = optimizing(quality, adaptation, rng)
+    else:
+        recipe = (
+            laying_patches(quality, rng) if method == "patches" else growing_pixels(quality, order, perspective, rng)
+        )
+    return recipe._replace(stiffness=SEAMS_ONLY) if adaptation == "none" else recipe
+
+
 def optimizing(quality: str, adaptation: str, rng: np.random.Generator) -> Recipe:
     settings, limit = patchmatch.PRESETS[quality], _SHIFT_LIMITS[adaptation]
     settings = settings._replace(max_shift=(settings.max_shift[0] * limit, settings.max_shift[1] * limit))
-    return Recipe(
-        lambda window: patchmatch.fill(window.image, window.hole, window.sheets, window.depth, settings, rng),
-        settings.stiffness,
-    )
+
+    def engine(window: Window) -> tuple[Mosaic, np.ndarray]:
+        drafted = settings._replace(unsearched_levels=unseen_levels(window.hole.shape))
+        # A generator of its own, so that a draft of one hole leaves the next the same numbers.
+        return patchmatch.fill(window.image, window.hole, window.sheets, window.depth, drafted, rng.spawn(1)[0])
+
+    return Recipe(engine, settings.stiffness)
 
 
 def laying_patches(quality: str, rng: np.random.Generator) -> Recipe:

@@ -16,6 +16,7 @@ from ..imaging.sheets import Sheets, in_place, stacked
 
 MAX_SAMPLE_PIXELS = 64_000_000
 GAP = 32
+_LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 
 
 def checked_samples(given: Any, name: str, alpha: bool | None) -> list[Picture]:
@@ -79,6 +80,22 @@ def decoded_as(picture: Picture, layout: Picture) -> np.ndarray:
     if picture.has_alpha:
         converted[..., -1] = floats[..., -1]
     return converted
+
+
+def converted(picture: Picture, like: Picture) -> Picture:
+    """With the type, the colour channels and the alpha of another. Colour becomes grey, and grey colour."""
+    if 1 not in (picture.colours, like.colours):
+        common_format([like, picture])
+    floats = Picture(picture.pixels, False, False, "").decode(picture.pixels)
+    colours, result = floats[..., : picture.colours], np.ones((*picture.shape, like.pixels.shape[2]), np.float32)
+    result[..., : like.colours] = colours if picture.colours <= like.colours else brightness(colours)
+    if like.has_alpha and picture.has_alpha:
+        result[..., -1] = floats[..., -1]
+    return replace(like, pixels=replace(like, has_alpha=False).encode(result), name=picture.name)
+
+
+def brightness(colours: np.ndarray) -> np.ndarray:
+    return (colours @ _LUMA)[..., None] if colours.shape[-1] == 3 else colours.mean(axis=-1, keepdims=True)
 
 
 def visible_part(picture: Picture) -> np.ndarray:

@@ -11,9 +11,8 @@ from ..imaging.pyramids import blur
 from ..imaging.ranges import value_range
 from .declaring import Alpha, Parameter, Progress, Quality, QuarterTurns, Seed, Strength, tool
 from .guiding import MAX_GUIDED_PIXELS, Constraint, Guided, as_picture, middle
-from .samples import checked_samples, require_size, visible_part
+from .samples import brightness, checked_samples, require_size, visible_part
 
-_LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 _SETTINGS = graphcut.Settings(coarser_levels=1, neighbourhood=12, first_visits=2, last_visits=0.1, wear=0.3)
 
 
@@ -60,20 +59,20 @@ def stylize(
     styles = checked_samples(style, "style", alpha)
     usable, original = [visible_part(each) for each in styles], _straight(picture, picture.colours)
     paints = [_straight(each, picture.colours) for each in styles]
-    guided_by = (lambda colours: colours) if match == "colour" else _light
+    guided_by = (lambda colours: colours) if match == "colour" else brightness
     seen = visible_part(picture)
     gain, offset = _luminance_matching(paints, usable, original, seen if seen.any() else ~seen)
-    matched = [each + (_light(each) * (gain - 1) + offset) for each in paints]
+    matched = [each + (brightness(each) * (gain - 1) + offset) for each in paints]
     constraint = Constraint([blur(guided_by(each), 0.8) for each in matched], guided_by(original), 0.002)
     guided = Guided.of([as_picture(each, "style") for each in paints], usable, [constraint], strength, quarter_turns)
     colours = guided.blended(guided.by_graph_cut(_SETTINGS, quality, np.random.default_rng(seed)))
     # Whole pieces of the style cannot draw small features, so those are partly shaded in.
-    wanted = (_light(original) - offset) / gain
-    shading = wanted - blur(_light(colours), 2) - strength * (wanted - blur(wanted, 2)) / 2
+    wanted = (brightness(original) - offset) / gain
+    shading = wanted - blur(brightness(colours), 2) - strength * (wanted - blur(wanted, 2)) / 2
     colours = guided.samples.limits.confine(colours + shading * np.float32(1 - strength**2))
     if keep_colours:
         limits = value_range([(original, np.ones(picture.shape, bool))], False)
-        colours = original + (_light(colours) * gain + offset - _light(original))
+        colours = original + (brightness(colours) * gain + offset - brightness(original))
         np.clip(colours, np.minimum(limits.low, 0), np.maximum(limits.high, 1), out=colours)
     result = np.array(picture.pixels, order="C")
     result[..., : picture.colours] = Picture(picture.pixels, False, False, "").encode(colours)
@@ -85,20 +84,16 @@ def _straight(picture: Picture, colours: int) -> np.ndarray:
     floats = Picture(picture.pixels, False, False, "").decode(picture.pixels[..., : picture.colours])
     if picture.has_alpha:
         floats[picture.pixels[..., -1] <= 0] = 0
-    return floats if picture.colours == colours else _light(floats).repeat(colours, axis=2)
-
-
-def _light(colours: np.ndarray) -> np.ndarray:
-    return (colours @ _LUMA)[..., None] if colours.shape[-1] == 3 else colours.mean(axis=-1, keepdims=True)
+    return floats if picture.colours == colours else brightness(floats).repeat(colours, axis=2)
 
 
 def _luminance_matching(
     paints: list[np.ndarray], usable: list[np.ndarray], image: np.ndarray, seen: np.ndarray
 ) -> tuple[np.float32, np.float32]:
     """The gain and offset that give the style's brightness the image's mean and deviation (Hertzmann et al. 2001)."""
-    theirs = _light(np.concatenate([sample_of(*pair) for pair in zip(paints, usable, strict=True)]))
+    theirs = brightness(np.concatenate([sample_of(*pair) for pair in zip(paints, usable, strict=True)]))
     if not len(theirs):
         return np.float32(1), np.float32(0)
-    ours = _light(sample_of(image, seen))
+    ours = brightness(sample_of(image, seen))
     gain = np.float32((ours.std() + 1e-3) / (theirs.std() + 1e-3))
     return gain, np.float32(ours.mean() - gain * theirs.mean())

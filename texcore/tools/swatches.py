@@ -12,6 +12,8 @@ from ..imaging.pixels import Picture, as_array, sample_of, size_text
 from ..imaging.ranges import value_range
 from .declaring import Parameter
 
+_CONTROL_WEIGHT = 2.0
+
 Strokes = Annotated[
     np.ndarray | None,
     Parameter(
@@ -70,19 +72,29 @@ class Swatch:
         self.tone = Tone.of(texture, self.colours, everywhere)
         self.tone.compress(self.colours)
         colours, controls = (sample_of(each, everywhere, 20_000) for each in (self.colours, self.controls))
-        self.coding = Coding.fit(colours, controls, 2.0)
         centred = controls - controls.mean(axis=0, dtype=float)
         products = centred.T @ centred
         damping = (1e-3 * np.trace(products) + 1e-9) * np.eye(len(products))
         # How the colour follows the control, where the compaction has nothing for the control that is asked for.
         self.response = np.linalg.solve(products + damping, centred.T @ colours).astype(np.float32)
         self.response[:, texture.colours :] = 0
+        self.coding = Coding.fit(colours - controls @ self.response, controls, _CONTROL_WEIGHT)
         self._palettes: dict[str, inverse.Palette] = {}
+
+    def pixels(self, colours: np.ndarray | None, control: np.ndarray) -> np.ndarray:
+        """Colours are compared apart from what the control explains, so that a copy can go on where that drifts."""
+        return self.coding.pixels(None if colours is None else colours - control @ self.response, control)
 
     def palette(self, method: str) -> inverse.Palette:
         if method not in self._palettes:
-            self._palettes[method] = inverse.analyse_compaction(self.coding.pixels(self.colours, self.controls), method)
+            self._palettes[method] = inverse.analyse_compaction(self.pixels(self.colours, self.controls), method)
         return self._palettes[method]
+
+
+def as_control(pixels: np.ndarray, has_alpha: bool) -> np.ndarray:
+    """A layer or a file as a control map to compact: without alpha, and with one channel if it is all grey."""
+    colours = pixels[..., : pixels.shape[2] - has_alpha]
+    return colours[..., :1] if (colours == colours[..., :1]).all() else colours
 
 
 def given_angles(strokes: np.ndarray | None, orientation: np.ndarray | None, like: Picture) -> np.ndarray | None:

@@ -3,7 +3,7 @@
 import argparse
 import json
 
-from ..tools.declaring import TOOLS
+from ..tools.declaring import HOST_TOOLS, TOOLS
 from .messages import PROTOCOL
 from .rehearsal import rehearse
 from .server import serve
@@ -20,7 +20,8 @@ def main() -> None:
     server.add_argument("--idle", type=float, default=600, help="seconds without a request after which to end")
     flags = parser.parse_args()
     if flags.command == "catalogue":
-        print(json.dumps({"protocol": PROTOCOL, "tools": [tool.described() for tool in TOOLS.values()]}, indent=1))
+        public, private = ([tool.described() for tool in each.values()] for each in (TOOLS, HOST_TOOLS))
+        print(json.dumps({"protocol": PROTOCOL, "tools": public, "host_tools": private}, indent=1))
     elif flags.command == "rehearse":
         rehearse()
     else:

@@ -1,6 +1,7 @@
 """A host's layer or selection, whose pixels are fetched only where a tool needs them."""
 
 from dataclasses import dataclass
+from dataclasses import field as attribute
 
 import numpy as np
 
@@ -40,6 +41,7 @@ class Layer:
     has_alpha: bool
     is_bgr: bool
     is_linear: bool
+    _latest: dict[str, np.ndarray] = attribute(default_factory=dict)  # variations read the same again
 
     @staticmethod
     def described(description: object, channel: Channel) -> "Layer":
@@ -62,9 +64,12 @@ class Layer:
         return COLOURS[self.model] + self.has_alpha
 
     def read(self, box: Box | None = None) -> np.ndarray:
-        """(rows, columns, channels), with red first and zero outside the layer."""
+        """(rows, columns, channels), with red first and zero outside the layer. It must not be changed."""
         box = box or self.box
-        pixels = np.zeros((*shape_of(box), self.channels), self.dtype)
+        if str(box) in self._latest:
+            return self._latest[str(box)]
+        self._latest.clear()
+        pixels = self._latest[str(box)] = np.zeros((*shape_of(box), self.channels), self.dtype)
         if inside := overlap(box, self.box):
             step = max(_READ_PIXELS * shape_of(inside)[0] // area(inside), 1)
             for top in range(inside[0].start, inside[0].stop, step):

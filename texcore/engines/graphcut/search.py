@@ -39,7 +39,7 @@ class Search:
         self._size = tuple(min(fft.next_fast_len(length, True), _TILE) for length in problem.usable.shape)
         self._steps = [length if length <= _TILE else _TILE - side + 1 for length in problem.usable.shape]
         usable = problem.usable
-        variances = [sample_of(mapped, usable).var(axis=0) for mapped in problem.mapped] * problem.weights[:, None]
+        variances = problem.weights[:, None] * [sample_of(mapped, usable).var(axis=0) for mapped in problem.mapped]
         self._constraint_lanes = _telling_lanes(variances)
         self._source_lanes = _telling_lanes(sample_of(problem.source, usable).var(axis=0)[None])[:, 1]
         weights = np.append(problem.weights[self._constraint_lanes[:, 0]], [_SEAM_WEIGHT] * len(self._source_lanes))

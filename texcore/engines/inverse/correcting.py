@@ -5,13 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ...imaging.guides import LANES
-from ...imaging.kernels import float32, in_chunks, inlined, kernel, random_below, random_bits
+from ...imaging.kernels import float32, in_chunks, inlined, int64, kernel, random_below, random_bits
 from ...imaging.neighbourhoods import LEAF, MARGIN, Exemplar, Query, distance, lookalikes
 from ...imaging.vectors import convert, load, splat, store
 
 REACH = 8  # of a turned neighbourhood
 _AROUND = ((0, 0), (0, -1), (-1, 0), (0, 1), (1, 0), (-1, -1), (1, 1), (-1, 1), (1, -1))
-_COHERENCE = 1.3  # multiplies the distance of a candidate that does not go on from a neighbour
+_COHERENCE = 2.5  # multiplies the distance of a candidate that does not go on from a neighbour
+_SLACK = 20  # within a copy, how far the control may be off before a pixel is matched again
+_JITTER = 2
 
 
 class Canvas(NamedTuple):
@@ -28,7 +30,6 @@ class Search(NamedTuple):
     tolls: np.ndarray
     spacing: int  # to the neighbours whose copies are continued
     looks_up: bool  # also try what the tree finds
-    is_thorough: bool  # also search where all neighbours agree
     key: int
 
 
@@ -76,6 +77,14 @@ def _position(y: float, x: float, padded_width: int) -> int:
 
 
 @inlined
+def _control_gap(canvas: Canvas, y: int, x: int, exemplar: Exemplar, from_y: float, from_x: float) -> int:
+    row, column, gap = np.uint32(from_y + (MARGIN + 0.5)), np.uint32(from_x + (MARGIN + 0.5)), 0
+    for lane in range(LANES, canvas.pixels.shape[2]):
+        gap = max(gap, abs(int64(canvas.pixels[y, x, lane]) - int64(exemplar.pixels[row, column, lane])))
+    return gap
+
+
+@inlined
 def _gather(canvas: Canvas, words: np.ndarray, taps: np.ndarray, y: int, x: int, query: Query) -> None:
     size, is_turned = words.shape[2], len(canvas.turns) > 0
     cos, sin = (canvas.turns[y, x, 0], canvas.turns[y, x, 1]) if is_turned else (float32(1), float32(0))
@@ -109,7 +118,8 @@ def _match(
             y, x = 2 * row + phase[0], 2 * column + phase[1]
             if not canvas.free[y, x]:
                 continue
-            own_y, own_x, agrees = found[row, column, 0], found[row, column, 1], not search.is_thorough
+            own_y, own_x = found[row, column, 0], found[row, column, 1]
+            agrees = _control_gap(canvas, y, x, exemplar, own_y, own_x) <= _SLACK
             for side in range(1, 5 if agrees else 0):
                 from_y, from_x = onward(canvas, y, x, _AROUND[side][0], _AROUND[side][1], height, width)
                 agrees &= abs(from_y - own_y) + abs(from_x - own_x) < 0.5
@@ -193,16 +203,18 @@ def _vote(canvas: Canvas, source: np.ndarray, start: int, stop: int) -> None:
 
 
 @kernel
-def inherit(coarse: np.ndarray, canvas: Canvas, height: int, width: int, jitter: int, key: int) -> None:
-    """Double the coarser level's origins, and move `jitter` in 256 of the pairs by a pixel or two."""
+def inherit(coarse: np.ndarray, canvas: Canvas, height: int, width: int, key: int) -> None:
+    """Double the coarser level's origins, and jitter each copy as a whole, or all would line up on its lattice."""
     for y in range(canvas.free.shape[0]):
         for x in range(canvas.free.shape[1]):
             down, across = float32((y & 1) - 0.5), float32((x & 1) - 0.5)
             if len(canvas.turns):
                 cos, sin = canvas.turns[y, x, 0], canvas.turns[y, x, 1]
                 down, across = cos * down - sin * across, sin * down + cos * across
-            bits = random_bits(key, (y >> 1) * 65536 + (x >> 1)) if jitter else 0
-            if bits & 255 < jitter:
-                down, across = down + float32((bits >> 8) % 5 - 2), across + float32((bits >> 24) % 5 - 2)
+            else:
+                label = (int(coarse[y >> 1, x >> 1, 0]) - (y >> 1)) * 65536 + int(coarse[y >> 1, x >> 1, 1]) - (x >> 1)
+                bits = random_bits(key, label + (1 << 40))
+                down += float32(random_below(bits, 2 * _JITTER + 1) - _JITTER)
+                across += float32(random_below(bits >> 28, 2 * _JITTER + 1) - _JITTER)
             canvas.origins[y, x, 0] = around(float32(2) * coarse[y >> 1, x >> 1, 0] + float32(0.5) + down, height)
             canvas.origins[y, x, 1] = around(float32(2) * coarse[y >> 1, x >> 1, 1] + float32(0.5) + across, width)

@@ -20,8 +20,7 @@ _SMALLEST_SIDE = 16
 _MOST_LEVELS = 4
 _PHASES = ((0, 0), (1, 1), (0, 1), (1, 0))
 _BLOCK = 3
-_START_TRIES = 24
-_JITTER = 24
+_START_TRIES = 12
 _BOLDNESS = 0.25
 
 
@@ -42,7 +41,7 @@ class Goal(NamedTuple):
 def analyse_compaction(pixels: np.ndarray, method: str) -> Palette:
     side = 5 if method == "parallel" else 9
     footprint = np.hypot(*(np.indices((side, side)) - side // 2)) <= side / 2 + 0.3
-    levels = []
+    levels: list[tuple[Exemplar, np.ndarray]] = []
     while not levels or (min(pixels.shape[:2]) >= _SMALLEST_SIDE and len(levels) < _MOST_LEVELS):
         exemplar = analyse(pixels, np.ones(pixels.shape[:2], bool), footprint.astype(np.int16), wraps=True)
         levels.append((exemplar, contrast_bias(exemplar, _BOLDNESS)))
@@ -63,20 +62,17 @@ def paint(palette: Palette, goal: Goal, rng: np.random.Generator) -> Canvas:
             _start(canvas, exemplar, rng)
         else:
             height, width = (side - 2 * MARGIN for side in exemplar.pixels.shape[:2])
-            inherit(canvases.pop().origins, canvas, height, width, _JITTER * (level > 1), fresh_key(rng))
+            inherit(canvases.pop().origins, canvas, height, width, fresh_key(rng))
         words = canvas.pixels.view(np.uint32), exemplar.pixels.view(np.uint32)
         copy(words[0], canvas.origins, canvas.free, words[1], (0, 0), 1, canvas.origins)
+        search = Search(exemplar, tolls, 1, level > 0, 0)
         if palette.method == "parallel":
             for _ in range(2 if level > 1 or level == levels[0] else 1):
                 for phase in _PHASES:
-                    correct(
-                        canvas,
-                        Search(exemplar, tolls, 1, level > 1 or level == levels[0], level > 1, fresh_key(rng)),
-                        phase,
-                    )
+                    correct(canvas, search._replace(key=fresh_key(rng)), phase)
         else:
-            for _ in progress.steps(range(2 + 2 * level)):
-                correct(canvas, Search(exemplar, tolls, 2, True, True, fresh_key(rng)), (0, 0))
+            for _ in progress.steps(range(2 + level)):
+                correct(canvas, search._replace(spacing=2, key=fresh_key(rng)), (0, 0))
                 vote(canvas, exemplar)
     return canvas
 

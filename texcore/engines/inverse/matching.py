@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...imaging import progress
-from ...imaging.kernels import in_chunks, inlined, int64, kernel, random_below, random_bits
+from ...imaging.kernels import float64, in_chunks, inlined, int64, kernel, random_below, random_bits
 from ...imaging.masks import positions
 from .original import MIDDLE, SIDE, Analysis, neighbourhoods, projected, sample, stepped, turn_at
 from .state import STEP, State, error, errors
@@ -151,7 +151,7 @@ def _try_origins(
     for member in range(start, stop):
         top, left, best = state.corners[member, 0], state.corners[member, 1], np.inf
         for attempt in range(17):
-            y, x = np.float64(state.forward[member, 0]), np.float64(state.forward[member, 1])
+            y, x = float64(state.forward[member, 0]), float64(state.forward[member, 1])
             if 1 <= attempt <= 4:
                 down, across = _GRID_STEPS[attempt - 1]
                 other = (top // STEP + down) % (len(earlier) // per_row) * per_row + (left // STEP + across) % per_row
@@ -164,7 +164,7 @@ def _try_origins(
                 y, x = stepped(turns, origin[0], origin[1], MIDDLE - down, MIDDLE - across)
                 if attempt % 3 == 0:
                     y, x = lookalike(analysis, y, x)
-            y, x = np.float64(np.float32(y)), np.float64(np.float32(x))
+            y, x = float64(np.float32(y)), float64(np.float32(x))
             if not (0 <= y < turns.shape[0] and 0 <= x < turns.shape[1] and analysis.whole[int(y), int(x)]):
                 continue
             sample(words, y, x, turn_at(turns, y, x), patch_words)

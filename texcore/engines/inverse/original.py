@@ -10,7 +10,7 @@ import numpy as np
 from scipy import ndimage
 
 from ...imaging.clusters import Tree, build_tree, principal_axes
-from ...imaging.kernels import in_chunks, inlined, kernel
+from ...imaging.kernels import float64, in_chunks, inlined, kernel
 from ...imaging.masks import positions
 from ...imaging.pyramids import halve_guide, halve_mask
 
@@ -97,9 +97,9 @@ def stepped(turns: np.ndarray, y: float, x: float, down: float, across: float) -
     """Where a step in the compaction leads in the original."""
     turn = turn_at(turns, y, x)
     if turn == 0:
-        return np.float64(y + down), np.float64(x + across)  # type: ignore[return-value]
+        return float64(y + down), float64(x + across)
     cos, sin = np.cos(turn), np.sin(turn)
-    return np.float64(y + cos * down + sin * across), np.float64(x - sin * down + cos * across)  # type: ignore[return-value]
+    return float64(y + cos * down + sin * across), float64(x - sin * down + cos * across)
 
 
 @inlined

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ...imaging import progress
+from ...imaging.contrast import band_contrasts, match_bands
 from ...imaging.kernels import fresh_key
 from ...imaging.masks import positions
 from . import matching, updating
@@ -47,6 +48,8 @@ def compact(original: Original, shape: tuple[int, int], settings: Settings, rng:
             share = level / max(levels[0], 1) if levels[0] else 1
             count = round(share * settings.first_iterations + (1 - share) * settings.last_iterations)
             reached = _iterate(analysis, state, count, settings, rng)
+            if 0 < level < levels[0] and settings.sharpens:  # on the coarsest, whole pieces would crowd out rare kinds
+                _sharpen(analysis, state, rng)
     assert state is not None
     with progress.span(1 / (1 + rounds), 1):
         for _ in progress.steps(range(rounds)):
@@ -131,18 +134,25 @@ def _doubled(coarse: State, analysis: Analysis, shape: tuple[int, int], rng: np.
 
 
 def _sharpen(analysis: Analysis, state: State, rng: np.random.Generator) -> None:
-    """Copy whole pieces of the original in place of single pixels.
+    """Give the compaction the original's contrast, and copy whole pieces that match that in place of single pixels.
 
     A pixel that is nearest a mean lacks grain just as the mean does, and a painter would see that in every stroke.
     """
-    for _ in range(3):
-        matching.forward_by_coherence(analysis, state, fresh_key(rng), loyalty=1.6)
+    original = analysis.original
+    contrasts = band_contrasts(original.pixels[..., 0].astype(np.float32), original.usable)[None]
     (rows, columns), (y, x) = state.pixels.shape[:2], np.indices(state.pixels.shape[:2])
     top, left = ((along - SIDE // 2 + 1) % length // STEP for along, length in ((y, rows), (x, columns)))
-    places = state.forward[top * -(-columns // STEP) + left]
-    origins = _spread(analysis.original, places, (y - top * STEP) % rows - MIDDLE, (x - left * STEP) % columns - MIDDLE)
-    sharp = _blank(analysis, origins, rng)
-    state.pixels[...], state.origins[...] = sharp.pixels, sharp.origins
+    for _ in range(3):
+        light = state.pixels[..., :1].astype(np.float32)
+        match_bands(light, (0, 1), (True, True), contrasts, np.ones((1, *light.shape), np.uint8))
+        state.pixels[..., :1] = np.clip(light + 0.5, 0, 255)
+        typical = state._replace(origins=updating.nominees(analysis, state, rng.permutation(len(analysis.places))))
+        for each in (typical, state, state):
+            matching.forward_by_coherence(analysis, each, fresh_key(rng), loyalty=1.6)
+        places = state.forward[top * -(-columns // STEP) + left]
+        down, across = (y - top * STEP) % rows - MIDDLE, (x - left * STEP) % columns - MIDDLE
+        sharp = _blank(analysis, _spread(original, places, down, across), rng)
+        state.pixels[...], state.origins[...] = sharp.pixels, sharp.origins
 
 
 def natural_area(original: Original) -> float:

@@ -35,7 +35,7 @@ class State(NamedTuple):
 
 class Weights(NamedTuple):
     inverse: float = 1.0
-    forward: float = 0.01  # α
+    forward: float = 0.01  # the paper's alpha
 
 
 def energy(analysis: Analysis, state: State, weights: Weights) -> float:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...imaging.kernels import in_chunks, kernel
+from ...imaging.kernels import float64, in_chunks, kernel
 from .matching import lookalike
 from .original import MIDDLE, SIDE, Analysis, neighbourhoods, stepped
 from .state import STEP, State, Weights, errors
@@ -38,12 +38,19 @@ def _accumulate(patches: np.ndarray, corners: np.ndarray, weight: float, sums: n
 
 def copy_nearest(analysis: Analysis, state: State, weights: Weights) -> None:
     """The discrete step: each pixel becomes the one of its candidates in the original that is nearest that mean."""
-    means, voters = least_squares(analysis, state, weights), np.full(state.origins.shape, -1, np.float32)
+    means, voters = least_squares(analysis, state, weights), state.origins.copy()
     if weights.inverse:  # without these, nothing that the compaction lacks could ever enter it
         worst_last = np.argsort(errors(analysis.patches, state.padded(), state.inverse), kind="stable")
-        _nominate(analysis, state.inverse, worst_last, voters)
+        voters = nominees(analysis, state, worst_last)
     rows, columns = state.pixels.shape[:2]
     in_chunks(_choose, rows, max(2000 // columns, 1), analysis, state, state.origins.copy(), voters, means)
+
+
+def nominees(analysis: Analysis, state: State, order: np.ndarray) -> np.ndarray:
+    """For each pixel, its place in the last of these members of X† whose match covers it."""
+    voters = state.origins.copy()
+    _nominate(analysis, state.inverse, order, voters)
+    return voters
 
 
 @kernel
@@ -68,7 +75,7 @@ def _choose(
             for lane in range(size):
                 best += (state.pixels[row, column, lane] - means[row, column, lane]) ** 2
             for attempt in range(10):
-                y, x = np.float64(voters[row, column, 0]), np.float64(voters[row, column, 1])
+                y, x = float64(voters[row, column, 0]), float64(voters[row, column, 1])
                 if attempt == 0:
                     top, left = (row - SIDE // 2 + 1) % rows // STEP, (column - SIDE // 2 + 1) % columns // STEP
                     place = state.forward[top * per_row + left]
@@ -80,7 +87,7 @@ def _choose(
                     y, x = stepped(original.turns, place[0], place[1], -step_y, -step_x)
                     if attempt > 4:
                         y, x = lookalike(analysis, y, x)
-                y, x = np.float64(np.float32(y)), np.float64(np.float32(x))
+                y, x = float64(np.float32(y)), float64(np.float32(x))
                 if not (-0.5 <= y < original.usable.shape[0] - 0.5 and -0.5 <= x < original.usable.shape[1] - 0.5):
                     continue
                 if not original.usable[int(y + 0.5), int(x + 0.5)]:

@@ -36,8 +36,8 @@ class Output(NamedTuple):
         for axis, length in enumerate(shape):
             along = np.pad(np.arange(length), _REACH, "wrap" if wrap[axis] else "symmetric")
             reached[axis, : len(along)] = along * np.prod(shape[axis + 1 :], dtype=int)
-        flat = (np.ascontiguousarray(part).reshape(len(part), -1) for part in (origins, weights))
-        return Output(np.empty((*shape, LANES), np.uint8), *flat, reached)
+        origins, weights = (np.ascontiguousarray(part).reshape(len(part), -1) for part in (origins, weights))
+        return Output(np.empty((*shape, LANES), np.uint8), origins, weights, reached)
 
 
 class View(NamedTuple):

@@ -24,7 +24,8 @@ def finish(stages: list[Stage], estimate: Estimate, settings: Settings, rng: np.
     levels = range(len(stages) - 2, -1, -1)
     for level in progress.steps(levels, [len(stages[level].grid.places) for level in levels]):
         estimate = descend(stages[level + 1], estimate, stages[level], stages[level].level.guide, rng)
-        refine(stages[level], estimate, settings.middle_passes if level else settings.fine_passes, rng)
+        if level >= settings.unsearched_levels:
+            refine(stages[level], estimate, settings.middle_passes if level else settings.fine_passes, rng)
     return estimate
 
 

@@ -21,6 +21,7 @@ class Settings(NamedTuple):
     middle_passes: int = 3
     fine_passes: int = 2
     sparse_levels: int = 1  # so many of the finest levels have a patch every 4 pixels, not every 2
+    unsearched_levels: int = 0  # so many of the finest only enlarge the coarser result, for a draft
     first_trust: int = 1  # these two hold for the first half of the first passes, so that the smooth guess fades
     first_adaptation: float = 0.2
     trust: tuple[float, float] = (2, 2)

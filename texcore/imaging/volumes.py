@@ -1,0 +1,47 @@
+"""Flat pictures of a (depth, rows, columns, channels) volume."""
+
+import numpy as np
+
+_LIGHT = np.array([0.62, -0.6, -0.5])  # from the viewer's upper left, as (towards, down, right)
+_AMBIENT = 0.4
+
+
+def atlas(volume: np.ndarray) -> np.ndarray:
+    """The slices in reading order, in the squarest grid that they fill."""
+    depth, rows, columns, channels = volume.shape
+    across = next(count for count in range(int(np.ceil(np.sqrt(depth))), depth + 1) if depth % count == 0)
+    return volume.reshape(-1, across, rows, columns, channels).swapaxes(1, 2).reshape(-1, across * columns, channels)
+
+
+def carved(shape: tuple[int, ...], side: int) -> tuple[np.ndarray, np.ndarray]:
+    """A sphere beside a block with a corner cut out: the voxel that each pixel shows, and its light, 0 for none."""
+    down, right = (np.indices((side, side)) + 0.5) / side * 2.1 - 1.05
+    height = np.sqrt(np.maximum(1 - down**2 - right**2, 0))
+    normals = np.dstack([height, down, right])
+    sphere = (normals * (-1, 1, 1) * min(shape) + shape) / 2, np.where(height > 0, _lit(normals), 0)
+    places, light = (np.hstack(pair) for pair in zip(sphere, _block(np.array(shape), down, right), strict=True))
+    return np.clip(places, 0, np.subtract(shape, 1)).astype(int), light.astype(np.float32)
+
+
+def _lit(normals: np.ndarray) -> np.ndarray:
+    return np.asarray(_AMBIENT + 0.75 * np.maximum(normals @ _LIGHT, 0))
+
+
+def _block(shape: np.ndarray, down: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Seen from the front, above and the right. Each ray ends at the nearest of the outer and the cut faces."""
+    ray = np.array([0.72, 0.45, -0.53])
+    across = np.cross((0, 1, 0), ray) * -1
+    across /= np.linalg.norm(across)
+    starts = (
+        shape / 2 + (down[..., None] * np.cross(across, ray) + right[..., None] * across) * np.linalg.norm(shape) / 2
+    )
+    nearest, light = np.full(down.shape, np.inf), np.zeros(down.shape)
+    for axis, shade in enumerate((0.9, 1.1, 0.62)):
+        for is_cut in (False, True):
+            plane = shape[axis] / 2 if is_cut else shape[axis] * (ray[axis] < 0)
+            distance = (plane - starts[..., axis]) / ray[axis] + 1e-3
+            places = (starts + distance[..., None] * ray) / shape
+            is_removed = ((places - 0.5) * ray < 0).all(axis=2)
+            hit = ((places >= 0) & (places <= 1)).all(axis=2) & ~is_removed & (distance < nearest)
+            nearest[hit], light[hit] = distance[hit], shade * (0.88 if is_cut else 1)
+    return starts + np.where(light > 0, nearest, 0)[..., None] * ray, light

@@ -1,0 +1,32 @@
+"""Drafts: the same fill as the real one down to the scale of a preview, without the work that it could not show."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+import numpy as np
+
+from ..imaging.boxes import Box, bounding_box, expand, shape_of
+
+_side: ContextVar[int] = ContextVar("draft", default=0)
+
+
+@contextmanager
+def drafting(side: int) -> Iterator[None]:
+    """For a result that is to be shown with this longest side. 0 is the real thing."""
+    token = _side.set(side)
+    try:
+        yield
+    finally:
+        _side.reset(token)
+
+
+def unseen_levels(shape: tuple[int, ...]) -> int:
+    """How many of a window's finest levels a draft may leave out. A preview shows about half of a window."""
+    return int(np.log2(max(max(shape) / (2 * side), 1))) if (side := _side.get()) else 0
+
+
+def surroundings(changed: np.ndarray) -> Box | None:
+    """What a preview shows of a picture in which this has changed."""
+    box = bounding_box(changed)
+    return box and expand(box, max(max(shape_of(box)) // 4, 60), changed.shape)
