@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from . import installation
+from . import installation, library
 
 _LARGEST_INT = 2**31 - 1  # in GTK and Qt
 _SIDE_NAMES = {"rows": "height", "columns": "width"}
+_FIELD_NAMES = {"image": "source"}  # every GIMP procedure has an image already
 
 
 @dataclass(frozen=True)
@@ -15,12 +16,13 @@ class Field:
     name: str
     label: str
     help: str
-    kind: str  # choice, bool, int, float, file or layer
+    kind: str  # choice, bool, int, float, text, compaction or layer
     default: Any = None
     advanced: bool = False
     minimum: Any = None
     maximum: Any = None
     choices: tuple[str, ...] = ()
+    is_main: bool = False  # a layer that, left empty, is the active one
 
 
 SAMPLE_VISIBLE = Field(
@@ -41,6 +43,12 @@ FILL_SELECTION = Field(
 USE_PATTERN = Field(
     "use-pattern", "Use the current pattern", "Take the current pattern instead of a layer.", "bool", False
 )
+USE_PATH = Field(
+    "use-path", "Follow the selected path", "Carry a horizon, kerb or wire on along the selected path.", "bool", False
+)
+SAVE_AS = Field(
+    "save-as", "Save as", "A name among your compactions, or a full path. The result also opens as layers.", "text", ""
+)
 
 
 class Tool:
@@ -49,38 +57,55 @@ class Tool:
         self.label: str = description["label"]
         self.summary: str = description["summary"]
         self.keywords: list[str] = description["keywords"]
-        self.edits = description["result"] == "edit"
+        self.result: str = description["result"]
+        self.edits = self.result in ("edit", "canvas")
+        self.makes_image = not self.edits and self.result != "selection"
         self.parameters: list[dict[str, Any]] = description["parameters"]
+        # The names of the parameter that the active layer stands for, and of the one that the result lies on.
+        self.main = next((each["name"] for each in self.parameters if each["kind"] in ("target", "picture")), "")
+        self.frame = next(iter(self.names_of("frames")), self.main)
+
+    def names_of(self, *traits: str) -> list[str]:
+        """The parameters that have one of these flags or kinds."""
+        return [each["name"] for each in self.parameters if any(each.get(t) or each["kind"] == t for t in traits)]
 
     def fields(self) -> list[Field]:
         """The host's own switches come first, so that a tool can gain options without moving any argument."""
-        own = [SAMPLE_VISIBLE, NEW_LAYER] if self.edits else []
-        if any(parameter["kind"] == "size" and len(parameter["parts"]) == 2 for parameter in self.parameters):
-            own = [FILL_SELECTION, USE_PATTERN]
-        return own + [field for parameter in self.parameters for field in _fields(parameter)]
+        own = [SAMPLE_VISIBLE] * (not self.makes_image) + [NEW_LAYER] * self.edits
+        own += [FILL_SELECTION, USE_PATTERN] * (self.result == "image" and bool(self.names_of("size")))
+        own += [USE_PATH] * bool(self.names_of("drawn")) + [SAVE_AS] * (self.result == "compaction" and bool(self.main))
+        return own + [field for parameter in self.parameters for field in _fields(parameter, self.main)]
 
     def fields_as_shown(self) -> list[Field]:
-        return sorted(self.fields(), key=lambda field: field.kind == "bool" and not field.advanced)
+        return sorted(self.fields(), key=lambda field: field.kind in ("bool", "text") and not field.advanced)
+
+    def defaults(self) -> dict[str, Any]:
+        return {field.name: field.default for field in self.fields()}
 
     def options(self, values: dict[str, Any]) -> dict[str, Any]:
         """From the form's values to the tool's arguments, without the layers."""
         options = {}
         for parameter in self.parameters:
-            given = [values[field.name] for field in _fields(parameter) if field.kind != "layer"]
-            if parameter["default"] is None and not parameter["required"] and not any(given):
-                continue
+            given = [values[field.name] for field in _fields(parameter, self.main) if field.kind != "layer"]
+            if parameter["kind"] == "compaction":
+                given = [given[0] or library.newest()]
+            elif parameter["default"] is None and not parameter["required"]:
+                if not any(given):
+                    continue
+                if parameter["kind"] == "size":  # one side stands for both
+                    given = [side or max(given) for side in given]
             if given:
                 parts = given[::-1] if parameter["kind"] == "size" else given
                 options[parameter["name"]] = parts if parameter["parts"] else given[0]
         return options
 
     def layers(self, values: dict[str, Any], active: Any) -> dict[str, list[Any]]:
-        """The layers chosen for each parameter. The first picture is `active` unless another was chosen."""
+        """The layers chosen for each parameter. The main picture is `active` unless another was chosen."""
         chosen = {
-            parameter["name"]: [values[field.name] for field in _fields(parameter) if field.kind == "layer"]
+            parameter["name"]: [values[field.name] for field in _fields(parameter, self.main) if field.kind == "layer"]
             for parameter in self.parameters
         }
-        first = chosen[self.parameters[0]["name"]]
+        first = chosen[self.main]
         if not first or first[0] is None or values.get(USE_PATTERN.name):
             first[:1] = [active]
         return {name: [layer for layer in layers if layer is not None] for name, layers in chosen.items()}
@@ -90,13 +115,19 @@ def load_tools() -> list[Tool]:
     return [Tool(description) for description in installation.read()["tools"]]
 
 
+def find_tool(name: str) -> Tool:
+    """Also among those that no menu shows."""
+    catalogue = installation.read()
+    return next(Tool(each) for each in (*catalogue["tools"], *catalogue["host_tools"]) if each["name"] == name)
+
+
 def choice_label(choice: str) -> str:
     return choice.replace("-", " ").capitalize()
 
 
-def _fields(parameter: dict[str, Any]) -> Iterator[Field]:
-    kind, name = parameter["kind"], parameter["name"].replace("_", "-")
-    default = parameter["suggested"] if parameter["default"] is None else parameter["default"]
+def _fields(parameter: dict[str, Any], main: str) -> Iterator[Field]:
+    kind, name = parameter["kind"], _FIELD_NAMES.get(parameter["name"], parameter["name"]).replace("_", "-")
+    default = parameter["default"] if parameter["suggested"] is None else parameter["suggested"]
     maximum = parameter["maximum"] and min(parameter["maximum"], _LARGEST_INT)
     field = Field(
         name,
@@ -112,7 +143,7 @@ def _fields(parameter: dict[str, Any]) -> Iterator[Field]:
     if kind in ("int", "float", "ints", "size") and default is None:
         field = replace(field, default=0, minimum=0, help=f"{field.help} 0 is automatic.")
     if kind in ("picture", "mask"):
-        yield replace(field, kind="layer")
+        yield replace(field, kind="layer", is_main=parameter["name"] == main)
         for number in range(2, parameter["most"] + 1):
             yield replace(
                 field,
@@ -125,6 +156,6 @@ def _fields(parameter: dict[str, Any]) -> Iterator[Field]:
         parts = list(zip(parameter["parts"], default or [0] * len(parameter["parts"]), strict=True))
         for part, value in parts[::-1] if kind == "size" else parts:
             side = _SIDE_NAMES[part] if kind == "size" and part in _SIDE_NAMES else part
-            yield replace(field, kind="int", name=side, label=side.capitalize(), default=value)
+            yield replace(field, kind="int", name=side, label=choice_label(side), default=value)
     elif kind not in ("target", "selection"):
         yield field

@@ -3,7 +3,7 @@
 import os
 import sys
 
-from .catalogue import load_tools
+from .catalogue import find_tool
 from .installation import TexcoreError
 from .tasks import Inputs, Rectangle, Source, Task
 
@@ -22,9 +22,8 @@ def main() -> None:
     wall = Source(None, (0, 0, 48, 48), "u8", "grey", False, wall_with_spot)
     spot = Source(None, (20, 20, 8, 8), "u8", "grey", False, lambda box: b"\xff" * (box[2] * box[3]))
     try:
-        heal = next(tool for tool in load_tools() if tool.name == "heal")
-        values = {field.name: field.default for field in heal.fields()}
-        task = Task(heal, values, Inputs(heal.layers(values, wall), spot), os.getpid())
+        heal = find_tool("heal")
+        task = Task(heal, heal.defaults(), Inputs(heal.layers(heal.defaults(), wall), spot, wall.box), os.getpid())
         while (pieces := task.pump(0.05)) is None:
             pass
     except TexcoreError as error:

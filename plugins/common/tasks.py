@@ -6,7 +6,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from .catalogue import FILL_SELECTION, Tool
+from . import library
+from .catalogue import FILL_SELECTION, SAVE_AS, Tool
 from .connection import connect, receive, send
 from .installation import TexcoreError
 
@@ -31,18 +32,21 @@ class Piece(NamedTuple):
     pixels: bytes  # in the source's format; for a new layer, with alpha and cut to the selection
     coverage: bytes  # otherwise how far each replaces the old one, in the selection's format; empty means wholly
     follows_selection: bool  # the coverage is just the selection
+    in_canvas: bool  # otherwise it is for a new image
+    name: str  # of its layer, where one source gives several
 
 
 class Preview(NamedTuple):
     width: int
     height: int
-    after: bytes  # 8-bit RGB
-    before: bytes
+    before: bytes  # 8-bit RGB
+    afters: list[bytes]  # one for each seed
 
 
 class Inputs(NamedTuple):
     layers: dict[str, list[Source]]
     selection: Source | None
+    canvas: Rectangle
 
 
 class Task:
@@ -55,6 +59,7 @@ class Task:
         *,
         new_layer: bool = False,
         preview_size: int = 0,
+        variations: int = 1,
     ) -> None:
         self.fraction = 0.0
         self._sources: list[Source] = []
@@ -65,6 +70,11 @@ class Task:
             "tool": tool.name,
             "options": tool.options(values),
             "preview": preview_size,
+            "variations": variations,
+            "canvas": inputs.canvas,
+            "save_as": library.place_for(values[SAVE_AS.name] or "")
+            if SAVE_AS.name in values and not preview_size
+            else "",
             "new_layer": new_layer,
             "fill_selection": bool(values.get(FILL_SELECTION.name)),
             "layers": {name: [self._describe(each) for each in sources] for name, sources in inputs.layers.items()},
@@ -121,7 +131,7 @@ class Task:
             elif header["type"] == "read":
                 send(connection, {}, [self._read(self._sources[header["number"]], header["box"])])
             elif header["type"] == "preview":
-                return Preview(*header["size"], *buffers)
+                return Preview(header["size"][0], header["size"][1], buffers[0], buffers[1:])
             elif header["type"] == "done":
                 return [
                     Piece(
@@ -130,6 +140,8 @@ class Task:
                         pixels,
                         coverage,
                         piece["follows_selection"],
+                        piece["in_canvas"],
+                        piece["name"],
                     )
                     for piece, pixels, coverage in zip(header["pieces"], buffers[::2], buffers[1::2], strict=True)
                 ]
@@ -163,9 +175,9 @@ def enclosing(boxes: list[Rectangle]) -> Rectangle:
     return left, top, max(box[0] + box[2] for box in boxes) - left, max(box[1] + box[3] for box in boxes) - top
 
 
-def by_source(pieces: list[Piece]) -> list[list[Piece]]:
+def by_layer(pieces: list[Piece]) -> list[list[Piece]]:
     """The pieces that belong in one layer, for each layer."""
-    groups: dict[int, list[Piece]] = {}
+    groups: dict[tuple[int, str], list[Piece]] = {}
     for piece in pieces:
-        groups.setdefault(id(piece.source), []).append(piece)
+        groups.setdefault((id(piece.source), piece.name), []).append(piece)
     return list(groups.values())

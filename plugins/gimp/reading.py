@@ -1,10 +1,12 @@
 """GIMP's drawables, selection and pattern as sources for the worker."""
 
+import math
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from gi.repository import Babl, Gegl, Gimp
 
-from ..common.catalogue import SAMPLE_VISIBLE, USE_PATTERN, Tool
+from ..common.catalogue import SAMPLE_VISIBLE, USE_PATH, USE_PATTERN, Tool
 from ..common.installation import TexcoreError
 from ..common.tasks import Inputs, Rectangle, Source
 
@@ -17,7 +19,7 @@ class Format(NamedTuple):
     depth: str
     is_grey: bool
     curve: str  # babl's mark: ' for the profile's own curve, ~ for a perceptual one, nothing for a mask
-    like: Gimp.Drawable
+    like: Gimp.Drawable | None  # None is sRGB
 
     @staticmethod
     def of(drawable: Gimp.Drawable) -> "Format":
@@ -31,7 +33,7 @@ class Format(NamedTuple):
         channels = "".join(letter + self.curve for letter in ("Y" if self.is_grey else "RGB"))
         encoding = f"{channels}{'A' * alpha} {_BABL_TYPES[self.depth]}"
         # A plain encoding would mean sRGB, and convert the colours.
-        return str(Babl.get_name(Babl.format_with_space(encoding, self.like.get_format())))
+        return str(Babl.get_name(Babl.format_with_space(encoding, self.like.get_format()))) if self.like else encoding
 
     def source(self, destination: Gimp.Drawable | None, box: Rectangle, alpha: bool, read: Any) -> Source:
         return Source(Origin(destination, self), box, self.depth, "grey" if self.is_grey else "rgb", alpha, read)
@@ -52,34 +54,60 @@ def _get(buffer: Gegl.Buffer, box: Rectangle, corner: tuple[int, ...], format_na
     return bytes(buffer.get(rectangle, 1.0, format_name, Gegl.AbyssPolicy.NONE))
 
 
+def canvas(image: Gimp.Image) -> Rectangle:
+    return 0, 0, image.get_width(), image.get_height()
+
+
 def inputs(tool: Tool, values: dict[str, Any], image: Gimp.Image, active: Gimp.Drawable) -> Inputs:
-    shared = Format.of(active)
-    # A mask or channel has no alpha to mark a sample with, and an opaque layer has none to receive.
-    with_alpha = not tool.edits or active.has_alpha()
-    if values.get(USE_PATTERN.name):
-        first = _pattern(shared)
-    elif values.get(SAMPLE_VISIBLE.name) and active.is_layer():
-        first = _visible(image, active, shared)
-    else:
-        first = _drawable(active, shared, with_alpha)
-    layers = {
-        name: [
-            each if isinstance(each, Source) else _drawable(each, _format_for(each, shared), True) for each in chosen
-        ]
-        for name, chosen in tool.layers(values, first).items()
-    }
-    return Inputs(layers, _selection(image))
-
-
-def _format_for(drawable: Gimp.Drawable, shared: Format) -> Format:
-    if not drawable.is_valid():
+    """The selection and the canvas are those of the image that the result will lie in."""
+    chosen = tool.layers(values, active)
+    if not all(each.is_valid() for drawables in chosen.values() for each in drawables):
         raise TexcoreError("A layer that was chosen no longer exists; choose another, or reset the dialog.")
-    return shared if drawable.is_layer() and shared.like.is_layer() else Format.of(drawable)
+    shared, mains = Format.of(active), chosen[tool.main]
+    layers = {name: [other_layer(each, shared) for each in drawables] for name, drawables in chosen.items()}
+    if values.get(USE_PATTERN.name):
+        layers[tool.main][0] = pattern_source(Gimp.context_get_pattern(), shared)
+    elif values.get(SAMPLE_VISIBLE.name) and active.is_layer():
+        layers[tool.main][0] = _visible(image, active, shared)
+    elif not tool.makes_image:  # an opaque layer has no alpha to receive
+        layers[tool.main][0] = drawable_source(active, shared, active.has_alpha())
+    for name in tool.names_of("aligned", "paired"):
+        for number, drawable in enumerate(chosen[name]):
+            fellow = mains[min(number, len(mains) - 1) if name in tool.names_of("paired") else 0]
+            layers[name][number] = _in_register(drawable, fellow, layers[name][number].owner.format)
+    if values.get(USE_PATH.name):
+        layers[tool.names_of("drawn")[0]] = [_paths(image)]
+    home = anchor(tool, values, active).get_image()
+    return Inputs(layers, selection_source(home), canvas(home))
 
 
-def _drawable(drawable: Gimp.Drawable, layout: Format, alpha: bool) -> Source:
-    box = bounds(drawable)
-    return layout.source(drawable, box, alpha, lambda part: _get(drawable.get_buffer(), part, box, layout.name(alpha)))
+def anchor(tool: Tool, values: dict[str, Any], active: Gimp.Drawable) -> Gimp.Drawable:
+    """What a result in the canvas goes into, or above."""
+    chosen = tool.layers(values, active)
+    return (chosen[tool.frame] or chosen[tool.main])[0] if tool.result == "layer" else active
+
+
+def other_layer(drawable: Gimp.Drawable, shared: Format) -> Source:
+    are_layers = drawable.is_layer() and shared.like is not None and shared.like.is_layer()
+    # In a grey image, a coloured guide's regions would run together.
+    return drawable_source(drawable, shared if are_layers and not shared.is_grey else Format.of(drawable), True)
+
+
+def drawable_source(drawable: Gimp.Drawable, layout: Format, alpha: bool, box: Rectangle | None = None) -> Source:
+    place = box or bounds(drawable)
+    return layout.source(
+        drawable, place, alpha, lambda part: _get(drawable.get_buffer(), part, place, layout.name(alpha))
+    )
+
+
+def _in_register(drawable: Gimp.Drawable, fellow: Gimp.Drawable, layout: Format) -> Source:
+    """Layers of one image lie where they lie. One from another image has to be of the same size."""
+    if drawable.get_image() == fellow.get_image():
+        return drawable_source(drawable, layout, True)
+    if bounds(drawable)[2:] != bounds(fellow)[2:]:
+        ours, theirs = (f"“{each.get_name()}” is {each.get_width()}×{each.get_height()}" for each in (drawable, fellow))
+        raise TexcoreError(f"{ours} but {theirs}; make them the same size.")
+    return drawable_source(drawable, layout, True, bounds(fellow))
 
 
 def _visible(image: Gimp.Image, active: Gimp.Drawable, layout: Format) -> Source:
@@ -95,17 +123,16 @@ def _visible(image: Gimp.Image, active: Gimp.Drawable, layout: Format) -> Source
         finally:
             copy.delete()
 
-    return layout.source(active, (0, 0, image.get_width(), image.get_height()), True, read)
+    return layout.source(active, canvas(image), True, read)
 
 
-def _pattern(layout: Format) -> Source:
-    pattern = Gimp.context_get_pattern()
+def pattern_source(pattern: Gimp.Pattern, layout: Format) -> Source:
     _, width, height, _ = pattern.get_info()
     buffer = pattern.get_buffer(width, height, Babl.format("R'G'B'A float"))
     return layout.source(None, (0, 0, width, height), True, lambda part: _get(buffer, part, (0, 0), layout.name(True)))
 
 
-def _selection(image: Gimp.Image) -> Source | None:
+def selection_source(image: Gimp.Image) -> Source | None:
     _, exists, left, top, right, bottom = Gimp.Selection.bounds(image)
     if not exists:
         return None
@@ -117,3 +144,26 @@ def _selection(image: Gimp.Image) -> Source | None:
         False,
         lambda part: _get(image.get_selection().get_buffer(), part, (0, 0), "Y u8"),
     )
+
+
+def _paths(image: Gimp.Image) -> Source:
+    """The selected paths as a mask of lines three pixels wide."""
+    points: set[tuple[int, int]] = set()
+    for path in image.get_selected_paths():
+        for stroke in path.get_strokes():
+            numbers, _ = path.stroke_interpolate(stroke, 0.5)
+            for (x0, y0), (x1, y1) in pairwise(zip(numbers[::2], numbers[1::2], strict=True)):
+                steps = math.ceil(math.hypot(x1 - x0, y1 - y0)) + 1
+                points |= {(int(x0 + (x1 - x0) * n / steps), int(y0 + (y1 - y0) * n / steps)) for n in range(steps + 1)}
+    if not points:
+        raise TexcoreError(f"No path is selected; draw one with the Paths tool, or turn off “{USE_PATH.label}”.")
+    points = {(x + across, y + down) for x, y in points for across in (-1, 0, 1) for down in (-1, 0, 1)}
+
+    def read(part: Rectangle) -> bytes:
+        mask = bytearray(part[2] * part[3])
+        for x, y in points:
+            if 0 <= x - part[0] < part[2] and 0 <= y - part[1] < part[3]:
+                mask[(y - part[1]) * part[2] + x - part[0]] = 255
+        return bytes(mask)
+
+    return Source(None, canvas(image), "u8", "grey", False, read)

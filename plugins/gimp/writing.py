@@ -6,8 +6,14 @@ from contextlib import contextmanager
 from gi.repository import Gegl, Gimp
 
 from ..common.installation import TexcoreError
-from ..common.tasks import Piece, by_source, enclosing
-from .reading import Format, bounds
+from ..common.tasks import Piece, by_layer, enclosing
+from .reading import Format, bounds, canvas
+
+_PRECISIONS = {
+    "u8": Gimp.Precision.U8_NON_LINEAR,
+    "u16": Gimp.Precision.U16_NON_LINEAR,
+    "f32": Gimp.Precision.FLOAT_NON_LINEAR,
+}
 
 
 def require_editable(drawable: Gimp.Drawable) -> None:
@@ -22,7 +28,7 @@ def require_editable(drawable: Gimp.Drawable) -> None:
 
 
 @contextmanager
-def _undo_step(image: Gimp.Image) -> Iterator[None]:
+def undo_step(image: Gimp.Image) -> Iterator[None]:
     image.undo_group_start()
     try:
         yield
@@ -37,10 +43,8 @@ def _set(buffer: Gegl.Buffer, piece: Piece, corner: tuple[int, ...], format_name
 
 def change_layers(image: Gimp.Image, pieces: list[Piece]) -> None:
     """`merge_shadow` blends by the selection, so the pieces come unblended."""
-    groups = by_source(pieces)
-    for group in groups:
-        require_editable(group[0].source.owner.drawable)
-    with _undo_step(image), _selecting_coverage(image, groups[0]):
+    groups = by_layer(pieces)
+    with _selecting_coverage(image, groups[0]):
         for group in groups:
             (drawable, layout), alpha = group[0].source.owner, group[0].source.alpha
             shadow, corner = drawable.get_shadow_buffer(), bounds(drawable)
@@ -53,30 +57,71 @@ def change_layers(image: Gimp.Image, pieces: list[Piece]) -> None:
                 drawable.update(x - corner[0], y - corner[1], width, height)
 
 
+def grow_canvas(image: Gimp.Image, pieces: list[Piece], in_layers: bool) -> list[Piece]:
+    """Make room for the pieces, and say where they then lie."""
+    left, top, width, height = enclosing([canvas(image), *(piece.box for piece in pieces)])
+    image.resize(width, height, -left, -top)
+    pieces = [piece._replace(box=(piece.box[0] - left, piece.box[1] - top, *piece.box[2:])) for piece in pieces]
+    for piece in pieces if in_layers else ():
+        layer = piece.source.owner.drawable
+        old = bounds(layer)
+        x, y, width, height = enclosing([old, piece.box])
+        layer.resize(width, height, old[0] - x, old[1] - y)
+        if mask := layer.get_mask():  # its new part would hide the fill
+            with _selecting_coverage(image, [piece]):
+                mask.edit_fill(Gimp.FillType.WHITE)
+    return pieces
+
+
+def require_growable(drawable: Gimp.Drawable) -> None:
+    if not drawable.is_layer():
+        raise TexcoreError(f"“{drawable.get_name()}” is not a layer, so it cannot grow; choose a layer.")
+    if drawable.get_lock_position() or drawable.get_lock_alpha():
+        raise TexcoreError(f"The size or the alpha channel of “{drawable.get_name()}” is locked; unlock it.")
+
+
+def select(image: Gimp.Image, pieces: list[Piece]) -> None:
+    with _selection_as_channel(image) as channel:
+        _select_coverage(image, channel, pieces)
+
+
 @contextmanager
 def _selecting_coverage(image: Gimp.Image, pieces: list[Piece]) -> Iterator[None]:
-    """For as long as it takes to merge, select what the tool changed, if that is more than the user selected."""
-    if all(piece.follows_selection for piece in pieces):
+    """For as long as it takes to merge, select what the tool changed, if that is not what the user selected."""
+    is_whole = not any(piece.coverage for piece in pieces)
+    if all(piece.follows_selection for piece in pieces) or (is_whole and Gimp.Selection.is_empty(image)):
         yield
         return
+    with _selection_as_channel(image) as saved, _selection_as_channel(image) as coverage:
+        try:
+            _select_coverage(image, coverage, [] if is_whole else pieces)
+            yield
+        finally:
+            _select(image, saved)
+
+
+@contextmanager
+def _selection_as_channel(image: Gimp.Image) -> Iterator[Gimp.Channel]:
     layers, channels = image.get_selected_layers(), image.get_selected_channels()
-    saved, coverage = Gimp.Selection.save(image), Gimp.Selection.save(image)
+    channel = Gimp.Selection.save(image)
     try:
-        buffer = coverage.get_buffer()  # in an 8-bit image it claims a curve, but its bytes are selected as they are
-        for piece in pieces:
-            _set(buffer, piece, (0, 0), f"Y{Format.of(coverage).curve} u8", piece.coverage)
-        buffer.flush()
-        coverage.update(*enclosing([piece.box for piece in pieces]))
-        _select(image, coverage)
-        yield
+        yield channel
     finally:
-        _select(image, saved)
-        image.remove_channel(coverage)
-        image.remove_channel(saved)
+        image.remove_channel(channel)
         if channels:
             image.set_selected_channels(channels)
         else:
             image.set_selected_layers(layers)
+
+
+def _select_coverage(image: Gimp.Image, channel: Gimp.Channel, pieces: list[Piece]) -> None:
+    buffer = channel.get_buffer()  # in an 8-bit image it claims a curve, but its bytes are selected as they are
+    buffer.clear(buffer.get_extent())
+    for piece in pieces:
+        _set(buffer, piece, (0, 0), f"Y{Format.of(channel).curve} u8", piece.coverage)
+    buffer.flush()
+    channel.update(*canvas(image))
+    _select(image, channel)
 
 
 def _select(image: Gimp.Image, channel: Gimp.Channel) -> None:
@@ -88,24 +133,26 @@ def _select(image: Gimp.Image, channel: Gimp.Channel) -> None:
 
 def add_layers(image: Gimp.Image, active: Gimp.Drawable, pieces: list[Piece], label: str) -> None:
     above = Gimp.Layer.from_mask(active) if active.is_layer_mask() else active
-    with _undo_step(image):
-        for number, group in enumerate(by_source(pieces)):
-            layer = _layer_from(image, group, _layer_name(label, group, number))
-            if above.is_layer():
-                image.insert_layer(layer, above.get_parent(), image.get_item_position(above))
-            else:
-                image.insert_layer(layer, None, 0)
+    for number, group in enumerate(by_layer(pieces)):
+        layer = _layer_from(image, group, _layer_name(label, group, number))
+        if above.is_layer():
+            image.insert_layer(layer, above.get_parent(), image.get_item_position(above))
+        else:
+            image.insert_layer(layer, None, 0)
 
 
-def new_image(like: Gimp.Image, pieces: list[Piece], label: str, show: bool) -> Gimp.Image:
-    model = pieces[0].source.owner.format.like.get_image() or like
-    base = Gimp.ImageBaseType.GRAY if pieces[0].source.model == "grey" else Gimp.ImageBaseType.RGB
-    image = Gimp.Image.new_with_precision(*pieces[0].box[2:], base, model.get_precision())
+def new_image(pieces: list[Piece], label: str, show: bool) -> Gimp.Image:
+    layout = pieces[0].source.owner.format
+    model = layout.like and layout.like.get_image()
+    base = Gimp.ImageBaseType.GRAY if layout.is_grey else Gimp.ImageBaseType.RGB
+    precision = model.get_precision() if model else _PRECISIONS[layout.depth]
+    image = Gimp.Image.new_with_precision(*pieces[0].box[2:], base, precision)
     image.undo_disable()
-    if (profile := model.get_color_profile()) and profile.is_gray() == (base == Gimp.ImageBaseType.GRAY):
+    if (profile := model and model.get_color_profile()) and profile.is_gray() == layout.is_grey:
         image.set_color_profile(profile)
-    for number, group in enumerate(by_source(pieces)):
+    for number, group in enumerate(by_layer(pieces)):
         image.insert_layer(_layer_from(image, group, _layer_name(label, group, number)), None, number)
+    image.set_selected_layers(image.get_layers()[:1])
     image.undo_enable()
     if show:
         Gimp.Display.new(image)
@@ -113,7 +160,7 @@ def new_image(like: Gimp.Image, pieces: list[Piece], label: str, show: bool) -> 
 
 
 def _layer_name(label: str, pieces: list[Piece], number: int) -> str:
-    return f"{label}: {pieces[0].source.owner.drawable.get_name()}" if number else label
+    return pieces[0].name or (f"{label}: {pieces[0].source.owner.drawable.get_name()}" if number else label)
 
 
 def _layer_from(image: Gimp.Image, pieces: list[Piece], name: str) -> Gimp.Layer:

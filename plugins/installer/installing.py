@@ -6,6 +6,7 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
+from ..common.peer import find_resynthesizer
 from . import adapters, checking, kritarc, places
 from .environments import Environment, InstallError
 from .files import Changes, remove
@@ -19,7 +20,8 @@ def install(checkout: Path) -> None:
     with Changes() as changes:
         environments = _make_environments(changes, checkout, hosts.flatpaks)
         catalogue = json.loads(environments[0].module("texcore.worker", "catalogue", doing="Listing the tools"))
-        installation = json.dumps(catalogue | {"pythons": {each.flatpak: str(each.python) for each in environments}})
+        pythons = {each.flatpak: str(each.python) for each in environments}
+        installation = json.dumps(catalogue | {"pythons": pythons, "library": str(places.library())})
         packages = [adapters.place_gimp(changes, checkout, each, installation) for each in hosts.gimp]
         packages += [adapters.place_krita(changes, checkout, each, installation) for each in hosts.krita]
         for settings in (each.settings for each in hosts.krita):
@@ -30,7 +32,9 @@ def install(checkout: Path) -> None:
             adapters.place_command(changes, places.command(), environments[0].python)
         except InstallError as error:
             print(f"Note: {error}. The command is also “{environments[0].python} -m texcore”.")
-        adapters.copy_sources(checkout / "plugins/installer", changes.claim(home / "plugins") / "installer")
+        plugins = changes.claim(home / "plugins")
+        for part in ("common", "installer"):
+            adapters.copy_sources(checkout / "plugins" / part, plugins / part)
         shutil.copyfile(checkout / "install.py", changes.claim(home / "install.py"))
         print("Testing ...")
         for package in packages:
@@ -77,6 +81,10 @@ def _say_where_to_click(hosts: places.Hosts) -> None:
     print("\nTexcore is installed.")
     for gimp in hosts.gimp:
         print(f"  GIMP:    restart it, select something, then Filters > Texcore > Remove Object...  ({gimp.folder})")
+        if peer := find_resynthesizer(places.plug_in_folders(gimp)):
+            print(f"           Resynthesizer is installed ({peer}), so its procedures are left to it.")
+        else:
+            print("           Scripts that call Resynthesizer will run on Texcore.")
     for krita in hosts.krita:
         print(f"  Krita:   restart it, then Settings > Dockers > Texcore  ({krita.resources})")
     if not (hosts.gimp or hosts.krita):
@@ -95,7 +103,9 @@ def uninstall() -> None:
     empty_files = [path for path in map(Path, record.made_files) if path.exists() and not path.stat().st_size]
     for path in (*map(Path, record.placed), *empty_files, places.home() / FILE_NAME):
         remove(path)
-    for folder in sorted(record.made_folders, key=len, reverse=True):
+    for folder in sorted([*record.made_folders, str(places.library())], key=len, reverse=True):
         with suppress(OSError):  # it holds something of the user's by now
             Path(folder).rmdir()
     print("Texcore is uninstalled.")
+    if any(places.library().glob("*")):
+        print(f"Your compactions are still in {places.library()}.")

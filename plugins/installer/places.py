@@ -52,6 +52,20 @@ def home() -> Path:
     return data.absolute() / "texcore"
 
 
+def library() -> Path:
+    """The user's compactions, which neither an upgrade nor uninstalling touches."""
+    return home() / "compactions"
+
+
+def plug_in_folders(gimp: GimpProfile) -> list[Path]:
+    prefixes = [Path(program).parents[1] for program in gimp.command[:1] if Path(program).is_absolute()]
+    patterns = ("lib*/gimp/3.0/plug-ins", "lib/*/gimp/3.0/plug-ins", "Resources/lib/gimp/3.0/plug-ins")
+    folders = [folder for prefix in prefixes for pattern in patterns for folder in prefix.glob(pattern)]
+    for store in (Path("/var/lib"), Path.home() / ".local/share") if GIMP_FLATPAK in gimp.command else ():
+        folders += store.glob(f"flatpak/runtime/{GIMP_FLATPAK}.Plugin.*/*/3*/active/files/plug-ins")
+    return [gimp.folder / "plug-ins", *folders]
+
+
 def command() -> Path:
     return home() / "texcore.cmd" if sys.platform == "win32" else Path.home() / ".local/bin/texcore"
 

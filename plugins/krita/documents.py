@@ -1,13 +1,14 @@
-"""Moving pixels between Krita's nodes and the worker."""
+"""Krita's nodes, selection and pattern as sources for the worker."""
 
+import zlib
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from krita import Krita
 
-from ..common.catalogue import FILL_SELECTION, SAMPLE_VISIBLE, USE_PATTERN, Tool
+from ..common.catalogue import SAMPLE_VISIBLE, USE_PATTERN, Tool
 from ..common.installation import TexcoreError
-from ..common.tasks import Inputs, Piece, Rectangle, Source, by_source
+from ..common.tasks import Inputs, Rectangle, Source
 from .qt import QtCore, QtGui
 
 _MODELS = {"RGBA": "rgb", "GRAYA": "grey", "CMYKA": "cmyk", "LABA": "lab", "XYZA": "rgb", "YCbCrA": "rgb"}
@@ -19,7 +20,7 @@ class Origin(NamedTuple):
     space: tuple[str, str, str]  # model, depth and profile
 
 
-def _space(item: Any) -> tuple[str, str, str]:
+def space_of(item: Any) -> tuple[str, str, str]:
     return item.colorModel(), item.colorDepth(), item.colorProfile()
 
 
@@ -52,37 +53,53 @@ def selection_bounds(document: Any) -> Rectangle | None:
     return None if box.isEmpty() else box.getRect()
 
 
+def selection_mark(document: Any) -> tuple[Any, ...]:
+    """Cheap to take, and different for nearly any two selections: the bounds and a few rows."""
+    if (box := selection_bounds(document)) is None:
+        return ()
+    x, y, width, height = box
+    selection = document.selection()
+    return box, *(zlib.crc32(bytes(selection.pixelData(x, y + height * row // 16, width, 1))) for row in range(16))
+
+
+def node_source(node: Any, document: Any, box: Rectangle | None = None, as_shown: bool = False) -> Source:
+    """`as_shown` includes a stroke that is under way."""
+    if node is None:
+        raise TexcoreError("Choose a layer first.")
+    if not node.type().endswith("layer"):
+        raise TexcoreError(f"“{node.name()}” has no colours to work on; choose a layer, or sample all visible layers.")
+    if box is None:  # its own extent, so that the emptiness round a small layer is not copied
+        painted = node.bounds() & document.bounds()
+        box = (document.bounds() if painted.isEmpty() else painted).getRect()
+    read = node.pixelData if node.type() == "paintlayer" and not as_shown else node.projectionPixelData
+    return _source(Origin(node.name(), space_of(node)), box, read)
+
+
 def inputs(tool: Tool, values: dict[str, Any], document: Any) -> Inputs:
+    if not tool.main:  # it opens a file, in whichever of these formats fits
+        spaces = [("RGBA", depth, _PATTERN_SPACE[2]) for depth in ("U8", "U16", "F32")]
+        return Inputs(
+            {"formats": [_source(Origin("", each), (0, 0, 1, 1), None) for each in spaces]}, None, (0, 0, 1, 1)
+        )
     if document is None:
         raise TexcoreError("Open an image first.")
-    canvas = document.bounds()
+    canvas = document.bounds().getRect()
 
-    def node_source(node: Any) -> Source:
-        if node is None:
-            raise TexcoreError("Choose a layer first.")
-        if not node.type().endswith("layer"):
-            raise TexcoreError(
-                f"“{node.name()}” has no colours to work on; choose a layer, or sample all visible layers."
-            )
-        # A target keeps to its own extent, so that the emptiness round a small layer is not copied.
-        painted = node.bounds() & canvas
-        read = node.pixelData if node.type() == "paintlayer" else node.projectionPixelData
-        return _source(Origin(node.name(), _space(node)), (canvas if painted.isEmpty() else painted).getRect(), read)
-
-    def chosen_source(chosen: Any) -> Source:
-        if chosen is not ...:
-            return node_source(chosen)
-        if values.get(USE_PATTERN.name):
+    def chosen_source(name: str, chosen: Any) -> Source:
+        if chosen is ... and values.get(USE_PATTERN.name):
             return _pattern()
-        if values.get(SAMPLE_VISIBLE.name):
-            return _source(Origin(document.name(), _space(document)), canvas.getRect(), document.pixelData)
-        return node_source(document.activeNode())
+        if chosen is ... and values.get(SAMPLE_VISIBLE.name):
+            return _source(Origin(document.name(), space_of(document)), canvas, document.pixelData)
+        node = document.activeNode() if chosen is ... else chosen
+        return node_source(node, document, canvas if name in tool.names_of("frames") else None)
 
-    layers = {name: [chosen_source(each) for each in chosen] for name, chosen in tool.layers(values, ...).items()}
+    layers = {name: [chosen_source(name, each) for each in chosen] for name, chosen in tool.layers(values, ...).items()}
     if (box := selection_bounds(document)) is None:
-        return Inputs(layers, None)
+        return Inputs(layers, None, canvas)
     selection = document.selection().duplicate()  # the user may go on selecting meanwhile
-    return Inputs(layers, Source(None, box, "u8", "grey", False, lambda part: bytes(selection.pixelData(*part))))
+    return Inputs(
+        layers, Source(None, box, "u8", "grey", False, lambda part: bytes(selection.pixelData(*part))), canvas
+    )
 
 
 def _pattern() -> Source:
@@ -96,54 +113,3 @@ def _pattern() -> Source:
         return bytes(piece.constBits().asstring(piece.sizeInBytes()))
 
     return _source(Origin(pattern.name(), _PATTERN_SPACE), picture.rect().getRect(), read)
-
-
-def place(tool: Tool, values: dict[str, Any], document: Any, above: Any, pieces: list[Piece]) -> None:
-    if not is_open(document):
-        raise TexcoreError("The image was closed before the result was ready.")
-    groups = by_source(pieces)
-    if tool.edits or values.get(FILL_SELECTION.name):
-        node = _add_layer(document, above, groups, tool.label)
-        # The next run needs to land above this one, unless it works from the same layer again.
-        document.setActiveNode(node if values.get(SAMPLE_VISIBLE.name) or above is None else above)
-        return
-    krita = Krita.instance()
-    created = krita.createDocument(*pieces[0].box[2:], tool.label, *pieces[0].source.owner.space, document.resolution())
-    for background in created.topLevelNodes():
-        background.remove()
-    _add_layer(created, None, groups, tool.label)
-    krita.activeWindow().addView(created)
-
-
-def _add_layer(document: Any, above: Any, groups: list[list[Piece]], label: str) -> Any:
-    """Krita has no undo groups, but adding a finished node is exactly one step."""
-    if len(groups) == 1:
-        node = _paint_layer(document, groups[0], label)
-    else:
-        node = document.createGroupLayer(label)
-        for group in reversed(groups):
-            node.addChildNode(_paint_layer(document, group, group[0].source.owner.name), None)
-    while above is not None and not above.type().endswith("layer"):
-        above = above.parentNode()
-    parent = above.parentNode() if above is not None else None
-    if parent is None:
-        document.rootNode().addChildNode(node, None)
-    else:
-        parent.addChildNode(node, above)
-    document.refreshProjection()
-    return node
-
-
-def _paint_layer(document: Any, pieces: list[Piece], name: str) -> Any:
-    space = pieces[0].source.owner.space
-    if space == _space(document):
-        node = document.createNode(name, "paintlayer")
-    else:  # converting a node of this document would be an undo step of its own
-        scratch = Krita.instance().createDocument(1, 1, name, *space, 72.0)
-        node = scratch.createNode(name, "paintlayer")
-    for piece in pieces:
-        node.setPixelData(QtCore.QByteArray(piece.pixels), *piece.box)
-    if space != _space(document):
-        node = node.duplicate()
-        scratch.close()
-    return node

@@ -6,9 +6,12 @@ from typing import Any
 
 from krita import Krita
 
-from ..common.catalogue import NEW_LAYER, SAMPLE_VISIBLE, Field, Tool, choice_label
+from ..common.catalogue import NEW_LAYER, SAMPLE_VISIBLE, USE_PATH, Field, Tool, choice_label
 from .documents import layers_of
-from .qt import QtWidgets
+from .qt import QtCore, QtWidgets
+from .swatches import Swatches
+
+_NOT_OFFERED = (NEW_LAYER, USE_PATH)  # a result always is a layer here, and so are guide lines
 
 
 class _LayerBox(QtWidgets.QComboBox):
@@ -44,21 +47,26 @@ class _LayerBox(QtWidgets.QComboBox):
 
 
 class Form(QtWidgets.QWidget):
-    def __init__(self, tool: Tool, saved: dict[str, Any], changed: Callable[[], None]) -> None:
+    changed = QtCore.pyqtSignal()
+    compaction_opened = QtCore.pyqtSignal()
+
+    def __init__(self, tool: Tool, saved: dict[str, Any]) -> None:
         super().__init__()
         self.tool = tool
         self.widgets: dict[str, Any] = {}
         self._readers: dict[str, Callable[[], Any]] = {}
-        self._fields = [field for field in tool.fields_as_shown() if field is not NEW_LAYER]  # here it always is one
+        self._fields = [field for field in tool.fields_as_shown() if field not in _NOT_OFFERED]
         main, more = QtWidgets.QFormLayout(self), QtWidgets.QFormLayout(QtWidgets.QWidget(self))
         for field in self._fields:
             # Each result is a layer of its own, which the next run has to see.
             value = saved.get(field.name, True if field is SAMPLE_VISIBLE else field.default)
             widget, signal, self._readers[field.name] = self._build(field, value)
             widget.setToolTip(html.escape(field.help))
-            signal.connect(lambda *_: changed())
+            signal.connect(lambda *_: self.changed.emit())
             self.widgets[field.name] = widget
-            (more if field.advanced else main).addRow(*[field.label] * (field.kind != "bool"), widget)
+            (more if field.advanced else main).addRow(
+                *[field.label] * (field.kind not in ("bool", "compaction")), widget
+            )
         unfold = QtWidgets.QCheckBox("More options")
         unfold.toggled.connect(more.parentWidget().setVisible)
         more.parentWidget().hide()
@@ -66,6 +74,14 @@ class Form(QtWidgets.QWidget):
         main.addRow(more.parentWidget())
         for layout in (main, more):
             layout.setContentsMargins(0, 0, 0, 0)
+
+    @property
+    def samples_visible(self) -> bool:
+        return SAMPLE_VISIBLE.name in self.widgets and self.widgets[SAMPLE_VISIBLE.name].isChecked()
+
+    def choose_compaction(self, path: str) -> None:
+        for name in self.tool.names_of("compaction"):
+            self.widgets[name].choose(path)
 
     def values(self) -> dict[str, Any]:
         return {name: read() for name, read in self._readers.items()}
@@ -76,14 +92,20 @@ class Form(QtWidgets.QWidget):
     def _build(self, field: Field, value: Any) -> tuple[Any, Any, Callable[[], Any]]:
         """The widget, its signal of change and the function that reads it."""
         if field.kind == "layer":
-            is_first = field.name == self.tool.parameters[0]["name"]
-            widget = _LayerBox("Active layer" if is_first else "None")
+            widget = _LayerBox("Active layer" if field.is_main else "None")
             return widget, widget.currentIndexChanged, widget.layer
+        if field.kind == "compaction":
+            widget = Swatches(value if isinstance(value, str) else "")
+            widget.opened.connect(self.compaction_opened)
+            return widget, widget.changed, widget.path
         if not isinstance(value, type(field.default)):
             value = field.default
         if field.kind == "bool":
             widget = QtWidgets.QCheckBox(field.label, checked=value)
             return widget, widget.toggled, widget.isChecked
+        if field.kind == "text":
+            widget = QtWidgets.QLineEdit(value)
+            return widget, widget.editingFinished, widget.text
         if field.kind == "choice":
             widget = QtWidgets.QComboBox()
             for choice in field.choices:

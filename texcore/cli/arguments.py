@@ -23,7 +23,8 @@ def read_inputs(tool: Tool, flags: argparse.Namespace) -> Inputs:
     files = {
         each.name: [read_photo(path) for path in paths_of(each, flags)] for each in tool.of_kind("target", "picture")
     }
-    photos, values = files[tool.main.name], {}
+    photos = files[tool.main.name]
+    values: dict[str, Any] = {}
     for parameter in tool.parameters:
         if parameter.name in files:
             given = [_picture(tool, parameter, photo) for photo in files[parameter.name]]

@@ -1,13 +1,15 @@
 """Texture by Numbers, and Filter by Example."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
+from scipy import ndimage
 
 from ..engines import graphcut
 from ..imaging.errors import InputError
-from ..imaging.pixels import Picture
+from ..imaging.pixels import Picture, white
 from ..imaging.regions import MOST_REGIONS, find_regions
 from .analogies import Analogy, draw_analogy
 from .declaring import Alpha, Parameter, Progress, Quality, QuarterTurns, Seed, Strength, tool
@@ -106,9 +108,28 @@ def transfer(
     if target is None:
         return layout.shaped(guides[0].pixels)
 
+    target, cover = _painted_throughout(target, guides, usable)
     analogy, rng = draw_analogy(pictures, usable, guides, target), np.random.default_rng(seed)
     guided = Guided.of(analogy.pictures, usable, analogy.constraints, strength, quarter_turns)
-    return layout.shaped(analogy.finish(guided.blended(_origins(guided, analogy, method, strength, quality, rng))))
+    result = analogy.finish(guided.blended(_origins(guided, analogy, method, strength, quality, rng)))
+    if cover is not None and layout.has_alpha:
+        result[..., -1] = result[..., -1] * cover
+    return layout.shaped(result)
+
+
+def _painted_throughout(
+    target: Picture, guides: list[Picture], usable: list[np.ndarray]
+) -> tuple[Picture, np.ndarray | None]:
+    """Unless transparency is one of the source's regions, it is what the painter left out. Also gives the alpha."""
+    is_region = any((mask & ~visible_part(guide)).any() for guide, mask in zip(guides, usable, strict=True))
+    if is_region or (painted := visible_part(target)).all():
+        return target, None
+    if not painted.any():
+        raise InputError("target_guide is empty; paint the layout to make on it.")
+    nearest = ndimage.distance_transform_cdt(~painted, return_distances=False, return_indices=True)
+    pixels = target.pixels[*nearest]
+    pixels[..., -1] = white(pixels.dtype)
+    return replace(target, pixels=pixels), np.clip(target.pixels[..., -1] / np.float32(white(pixels.dtype)), 0, 1)
 
 
 def _origins(

@@ -51,20 +51,19 @@ def _previews(request: Request) -> tuple[dict[str, Any], list[np.ndarray]]:
 
 
 def _done(request: Request) -> tuple[dict[str, Any], list[np.ndarray]]:
-    headers, buffers, nothing = [], [], np.empty(0)
+    headers, nothing = [], np.empty(0)
+    buffers: list[np.ndarray] = []
     for piece in map(Piece.trimmed, _pieces(request)):
         box = host_rectangle(piece.box)
         headers.append(
             {"number": piece.layer.number, "box": box}
             | {key: getattr(piece, key) for key in ("follows_selection", "in_canvas", "name")}
         )
+        coverage = nothing if piece.coverage is None else piece.coverage
         if request.tool.result == "selection":
-            buffers += [nothing, piece.coverage]
+            buffers += [nothing, coverage]
         elif request.new_layer:
             buffers += [piece.layer.in_other_order(piece.layer.cut_out(piece.pixels, piece.coverage)), nothing]
         else:
-            buffers += [
-                piece.layer.in_other_order(piece.pixels.copy()),
-                nothing if piece.coverage is None else piece.coverage,
-            ]
+            buffers += [piece.layer.in_other_order(piece.pixels.copy()), coverage]
     return {"type": "done", "pieces": headers}, buffers

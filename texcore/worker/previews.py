@@ -23,9 +23,8 @@ def before_and_after(request: Request, pieces: list[Piece]) -> tuple[np.ndarray,
     if any(request.options[each.name] for each in request.tool.parameters if each.preview_only):
         piece = piece._replace(coverage=None)
     elif piece.coverage is not None:
-        piece = piece.cut_to(
-            surroundings(piece.coverage if request.tool.result != "selection" else request.selected(piece.box))
-        )
+        rough = request.selected(piece.box) if request.tool.result == "selection" else None
+        piece = piece.cut_to(surroundings(piece.coverage if rough is None else rough))
     step = max(max(piece.pixels.shape[:2]) // (2 * side), 1)
     after, before = (
         Image.fromarray(piece.layer.for_display(pixels[::step, ::step]))

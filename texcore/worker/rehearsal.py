@@ -6,11 +6,15 @@ from typing import Any
 import numpy as np
 from scipy import ndimage
 
+from ..tools.compaction import Compaction
 from ..tools.declaring import TOOLS, Parameter, Tool
 
 SIDE = 96
-_SPECIAL = {"synthesize": [{"patch_size": 80}]}  # kernels that no choice reaches: here, those for wide zones
-_NEEDS = {"order": {"method": "pixels"}, "perspective": {"method": "pixels"}}  # to have any effect
+# What a tool needs besides its required arguments, and what an option needs to have any effect.
+_BASICS: dict[str, tuple[str, ...]] = {"transfer": ("target_guide",), "extend": ("margins",), "compact": ("shape",)}
+_NEEDS: dict[str, dict[str, Any]] = {"order": {"method": "pixels"}, "perspective": {"method": "pixels"}}
+# Kernels that no choice reaches.
+_SPECIAL: dict[str, list[dict[str, Any]]] = {"synthesize": [{"patch_size": 80}], "compact": [{"shape": None}]}
 
 
 def example_picture(seed: int = 0, shape: tuple[int, int] = (SIDE, SIDE)) -> np.ndarray:
@@ -19,20 +23,26 @@ def example_picture(seed: int = 0, shape: tuple[int, int] = (SIDE, SIDE)) -> np.
 
 
 def example_arguments(tool: Tool) -> dict[str, Any]:
-    """A value for each required parameter."""
-    return {parameter.name: example_value(parameter) for parameter in tool.parameters if parameter.required}
+    wanted = [each for each in tool.parameters if each.required or each.name in _BASICS.get(tool.name, ())]
+    return {parameter.name: example_value(tool, parameter) for parameter in wanted}
 
 
-def example_value(parameter: Parameter) -> Any:
+def example_value(tool: Tool, parameter: Parameter) -> Any:
+    hole = np.pad(np.ones((SIDE // 3, SIDE // 3), bool), SIDE // 3)
     if parameter.kind in ("selection", "mask"):
-        hole = np.pad(np.ones((SIDE // 3, SIDE // 3), bool), SIDE // 3)
-        return hole if parameter.kind == "selection" else ~hole
+        mask = np.eye(SIDE, dtype=bool) if parameter.drawn else hole if parameter.kind == "selection" else ~hole
+        return mask if parameter.most == 1 else [mask]
+    if tool.name == "heal_transparency" and parameter is tool.main:
+        return np.dstack([example_picture(), ~hole * np.uint8(255)])
+    if tool.name == "transfer" and parameter.name == "target_guide":
+        return np.full((SIDE, SIDE, 3), 128, np.uint8)
     if parameter.kind in ("target", "picture"):
-        if parameter.most == 1:
-            return example_picture()
-        return [example_picture(seed) for seed in range(parameter.least)]
+        return example_picture() if parameter.most == 1 else [example_picture(seed) for seed in range(parameter.least)]
+    if parameter.kind == "compaction":
+        return Compaction(example_picture(0, (32, 32)), example_picture(1, (32, 32)))
     if parameter.kind == "size":
-        return (SIDE + 8, SIDE + 24) if len(parameter.parts) == 2 else (16,) * len(parameter.parts)
+        side = SIDE if parameter.required else SIDE // 3
+        return (side, side) if len(parameter.parts) == 2 else (16, 16, 16)
     return parameter.suggested
 
 
@@ -44,7 +54,7 @@ def variations(tool: Tool) -> Iterator[dict[str, Any]]:
         if parameter.kind == "bool":
             yield {parameter.name: not parameter.default}
         elif parameter.kind in ("mask", "picture") and not parameter.required:
-            yield {parameter.name: example_value(parameter)} | _NEEDS.get(parameter.name, {})
+            yield {parameter.name: example_value(tool, parameter)} | _NEEDS.get(parameter.name, {})
         for choice in parameter.choices:
             if choice != parameter.default:
                 yield {parameter.name: choice} | _NEEDS.get(parameter.name, {})

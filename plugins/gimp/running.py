@@ -1,0 +1,102 @@
+"""One run of a tool in GIMP, from its values to its place in an image."""
+
+import os
+from typing import Any, NamedTuple
+
+from gi.repository import Babl, Gegl, Gimp, GLib, GObject
+
+from ..common.catalogue import NEW_LAYER, Tool
+from ..common.installation import TexcoreError
+from ..common.tasks import Inputs, Piece, Task
+from . import reading, writing
+
+
+class Run(NamedTuple):
+    tool: Tool
+    values: dict[str, Any]
+    inputs: Inputs
+    anchor: Gimp.Drawable  # what a result in the canvas goes into, or above
+
+    @staticmethod
+    def of(tool: Tool, values: dict[str, Any], image: Gimp.Image, active: Gimp.Drawable) -> "Run":
+        values = tool.defaults() | values
+        inputs = reading.inputs(tool, values, image, active)
+        run = Run(tool, values, inputs, reading.anchor(tool, values, active))
+        run.require_editable()
+        return run
+
+    def require_editable(self) -> None:
+        for name in (self.tool.main, "companions") if self.is_in_place else ():
+            for drawable in (source.owner.drawable for source in self.inputs.layers.get(name, ())):
+                writing.require_editable(drawable)
+                if self.tool.result == "canvas":
+                    writing.require_growable(drawable)
+
+    @property
+    def is_in_place(self) -> bool:
+        return self.tool.edits and not self.values[NEW_LAYER.name]
+
+    def task(self, **preview: int) -> Task:
+        return Task(self.tool, self.values, self.inputs, os.getppid(), new_layer=not self.is_in_place, **preview)
+
+    def pieces(self) -> list[Piece]:
+        """Cancel kills this process outright. The worker sees its connection close, and nothing was changed yet."""
+        task = self.task()
+        Gimp.progress_init(self.tool.label)
+        try:
+            while (pieces := task.pump(0.05)) is None:
+                Gimp.progress_update(task.fraction)
+        finally:
+            Gimp.progress_end()
+        if self.anchor and not self.anchor.is_valid():
+            raise TexcoreError("The image or its layer was closed before the result was ready.")
+        return list(pieces)
+
+    def place(self, pieces: list[Piece], show: bool = False) -> Gimp.Image:
+        """Gives the image that holds the result."""
+        if not pieces[0].in_canvas:
+            return writing.new_image(pieces, self.tool.label, show)
+        self.require_editable()
+        image = self.anchor.get_image()
+        with writing.undo_step(image):
+            if self.tool.result == "canvas":
+                pieces = writing.grow_canvas(image, pieces, self.is_in_place)
+            if self.tool.result == "selection":
+                writing.select(image, pieces)
+            elif self.is_in_place:
+                writing.change_layers(image, pieces)
+            else:
+                writing.add_layers(image, self.anchor, pieces, self.tool.label)
+        return image
+
+
+def begin(label: str, drawables: list[Gimp.Drawable], with_widgets: bool = False) -> Gimp.Drawable:
+    if len(drawables) != 1:
+        raise TexcoreError(f"{label} works on one layer at a time, not on {len(drawables)}.")
+    start_gegl(with_widgets)
+    return drawables[0]
+
+
+def start_gegl(with_widgets: bool) -> None:
+    """Only GIMP's widgets can need GEGL's operations, and loading them takes longer than a small fill."""
+    if not with_widgets:
+        os.environ["GEGL_PATH"] = os.path.dirname(__file__)
+    Babl.init()
+    Gegl.init(None)
+
+
+def success(procedure: Gimp.Procedure, image: Gimp.Image | None = None) -> Gimp.ValueArray:
+    Gimp.displays_flush()
+    results = procedure.new_return_values(Gimp.PDBStatusType.SUCCESS, GLib.Error())
+    if image:
+        results.remove(1)
+        results.insert(1, GObject.Value(Gimp.Image, image))
+    return results
+
+
+def cancelled(procedure: Gimp.Procedure) -> Gimp.ValueArray:
+    return procedure.new_return_values(Gimp.PDBStatusType.CANCEL, GLib.Error())
+
+
+def failure(procedure: Gimp.Procedure, message: str) -> Gimp.ValueArray:
+    return procedure.new_return_values(Gimp.PDBStatusType.EXECUTION_ERROR, GLib.Error(message))

@@ -1,0 +1,102 @@
+"""Live painting: a layer of texture that follows the strokes on the control layer beneath it."""
+
+import os
+from typing import Any
+
+from ..common.catalogue import Tool
+from ..common.installation import TexcoreError
+from ..common.tasks import Inputs, Piece, Source, Task
+from . import documents, placing
+from .qt import QtCore
+from .runner import Runner
+from .strokes import Strokes
+
+LAYER_NAME = "Live texture"
+_LOOK_MILLISECONDS = 25
+
+
+class LivePainting(QtCore.QObject):
+    failed = QtCore.pyqtSignal(str)
+    ended = QtCore.pyqtSignal()
+
+    def __init__(self, parent: Any, tool: Tool, values: dict[str, Any], document: Any) -> None:
+        if document is None:
+            raise TexcoreError("Open an image first.")
+        self._control = tool.layers(values, document.activeNode())[tool.frame][0]
+        if self._control is None or self._control.type() != "paintlayer":
+            raise TexcoreError("Choose a paint layer to be the control map; an empty one is best.")
+        super().__init__(parent)
+        self._tool, self._document, self._canvas = tool, document, document.bounds().getRect()
+        self._source = documents.node_source(self._control, document, self._canvas, as_shown=True)
+        self._layer = placing.empty_layer(document, self._source, LAYER_NAME)
+        placing.insert(document, self._layer, self._control)
+        document.setActiveNode(self._control)
+        self._is_stale = self._is_finishing = False
+        self._runner = Runner(self)
+        self._runner.failed.connect(self._fail)
+        self._timer = QtCore.QTimer(self, interval=_LOOK_MILLISECONDS, timeout=self._step)
+        self._timer.start()
+        self.restart(values)
+
+    def restart(self, values: dict[str, Any]) -> None:
+        """Paint everything anew."""
+        self._runner.cancel()
+        self._values, self._strokes = values | {"method": "parallel"}, Strokes(self._source.read, self._canvas[2:])
+
+    def commit(self) -> None:
+        """Keep what is shown, once that has caught up with the strokes."""
+        self._strokes.look(everywhere=True)
+        self._is_finishing = True
+
+    def discard(self) -> None:
+        self._runner.cancel()
+        self._timer.stop()
+        if self._is_in_document(self._layer):
+            box = self._layer.bounds().getRect()  # so that undo brings back nothing to see
+            self._layer.setPixelData(QtCore.QByteArray(self._layer.pixelData(*box).size(), b"\0"), *box)
+            self._layer.remove()
+        self.ended.emit()
+        self.deleteLater()
+
+    def _is_in_document(self, node: Any) -> bool:
+        return documents.is_open(self._document) and node.parentNode() is not None
+
+    def _step(self) -> None:
+        is_whole = self._is_in_document(self._layer) and self._is_in_document(self._control)
+        if not is_whole or self._document.bounds().getRect() != self._canvas:
+            self.discard()
+            return
+        self._strokes.look()
+        if not self._runner.is_busy and not self._paint_next() and self._is_finishing:
+            finished = self._layer.duplicate()
+            finished.setName(self._tool.label)
+            self.discard()
+            placing.insert(self._document, finished, self._control)
+        # Refreshing would end a stroke that is under way, and a stroke redraws its own surroundings.
+        elif self._is_stale and self._document.tryBarrierLock():
+            self._document.unlock()
+            self._document.refreshProjection()
+            self._is_stale = False
+
+    def _paint_next(self) -> bool:
+        if (box := self._strokes.take()) is None:
+            return False
+        previous = documents.node_source(self._layer, self._document, self._canvas)
+        area = Source(None, box, "u8", "grey", False, lambda part: b"\xff" * (part[2] * part[3]))
+        inputs = Inputs({self._tool.frame: [self._source], "previous": [previous]}, area, self._canvas)
+        self._runner.start(
+            lambda: Task(self._tool, self._values, inputs, os.getpid(), new_layer=True),
+            self._show,
+            lambda: documents.is_open(self._document),
+        )
+        return True
+
+    def _show(self, pieces: list[Piece]) -> None:
+        for piece in pieces:
+            self._layer.setPixelData(QtCore.QByteArray(piece.pixels), *piece.box)
+        self._is_stale = True
+        self._paint_next()
+
+    def _fail(self, text: str) -> None:
+        self.discard()
+        self.failed.emit(text)
