@@ -4,6 +4,8 @@ import numpy as np
 from hosts.driving import packed, wait_until
 from scenes import with_alpha
 
+SWAP = [2, 1, 0, 3]
+
 
 def bgra(rgb):
     return with_alpha(rgb[..., ::-1])

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from hosts.driving import packed, unpacked, wait_until
 from PIL import Image
-from scenes import SAMPLES
+from scenes import SAMPLES, box_mask
 
 import texcore
+from texcore.tools.declaring import TOOLS
 
 MASK = np.asarray(Image.open(SAMPLES / "conifer.mask.png"))
 
@@ -73,12 +74,53 @@ def test_one_undo_takes_everything_back(gimp_window, screen, scene, options):
     np.testing.assert_array_equal(unpacked(gimp_window.selection(image))[..., 0], MASK * 255)
 
 
-@pytest.mark.parametrize("title", ["Render Texture", "Make Tileable"])
-def test_the_other_dialogs(gimp_window, screen, scene, title):
+def test_the_chosen_variation_is_applied(gimp_window, screen, scene):
+    _, pixels = scene
+    original = pixels()
+    open_by_search(gimp_window, screen, "inpaint", "Remove Object")
+    screen.do("key", "alt+r", "sleep", 0.5, "key", "alt+v", "sleep", 0.5)
+    gimp_window.wait_until_resting()
+    screen.photograph("gimp-variations")
+    screen.do("key", "Right", "sleep", 0.2, "key", "space", "sleep", 0.5, "key", "alt+o")
+    wait_until(lambda: not np.array_equal(pixels(), original))
+    time.sleep(0.5)
+    np.testing.assert_array_equal(pixels(), texcore.heal(original, MASK, seed=1))
+
+
+@pytest.mark.parametrize(("name", "options"), [("texcore-extend", {"left": 40}), ("plug-in-uncrop", {})])
+def test_one_undo_takes_a_larger_canvas_back(gimp_window, screen, scene, name, options):
     image, pixels = scene
-    gimp_window.select(image, packed(MASK * np.uint8(0)))
-    original, images = pixels(), gimp_window.image_count()
-    open_by_search(gimp_window, screen, title, title)
-    screen.photograph(f"gimp-{title.split()[1].lower()}")
-    screen.do("key", "alt+o")
-    wait_until(lambda: gimp_window.image_count() > images or not np.array_equal(pixels(), original))
+    original = pixels()
+    assert gimp_window.run(name, image, *gimp_window.layers(image), **options) is None
+    assert gimp_window.of_image(image, "get_width") == pixels().shape[1] > original.shape[1]
+    screen.do("sleep", 0.5, "key", "ctrl+z")
+    wait_until(lambda: gimp_window.of_image(image, "get_width") == original.shape[1])
+    np.testing.assert_array_equal(pixels(), original)
+    np.testing.assert_array_equal(unpacked(gimp_window.selection(image))[..., 0], MASK * 255)
+
+
+@pytest.mark.parametrize("tool", [tool for tool in TOOLS.values() if tool.name != "heal"], ids=lambda tool: tool.name)
+def test_the_other_dialogs(gimp_window, screen, tool):
+    gimp = gimp_window
+    image = gimp.show(str(SAMPLES / "meadow.jpg"))
+    [layer] = gimp.layers(image)
+    if tool.of_kind("selection") or tool.name == "heal_transparency":
+        gimp.select(image, packed(box_mask(unpacked(gimp.pixels(layer)).shape) * np.uint8(255)))
+    if tool.name == "heal_transparency":
+        gimp.of_item(layer, "add_alpha")
+        gimp.of_item(layer, "edit_clear")
+    screen.do("windowactivate", "--sync", wait_until(lambda: screen.window("gimp", "--class")))
+
+    def state():
+        return gimp.images(), gimp.layers(image), gimp.pixels(layer, "R'G'B'A u8")
+
+    before = state()
+    open_by_search(gimp, screen, tool.label, tool.label)
+    screen.photograph(f"gimp-{tool.name}")
+    if tool.name in ("mix", "stylize", "select_object", "expand"):  # these need more than the defaults
+        screen.do("key", "Escape")
+        wait_until(lambda: not screen.window(f"^{tool.label}$"))
+        assert state() == before
+    else:
+        screen.do("key", "alt+o")
+        wait_until(lambda: state() != before)

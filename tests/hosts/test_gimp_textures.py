@@ -1,10 +1,9 @@
 import numpy as np
 from hosts.driving import packed, unpacked
+from hosts.gimp_steps import RGBA
 from scenes import box_mask, photo, with_alpha
 
 import texcore
-
-RGBA = "R'G'B'A u8"
 
 
 def open_sample(gimp, width=200, height=160):

@@ -3,12 +3,10 @@ import time
 import numpy as np
 import pytest
 from hosts.driving import packed, unpacked, wait_until
-from hosts.krita_steps import apply, bgra, fresh_docker, open_photo
+from hosts.krita_steps import SWAP, apply, bgra, fresh_docker, open_photo
 from scenes import box_mask, photo, with_alpha
 
 import texcore
-
-SWAP = [2, 1, 0, 3]
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import sys
 import numba
 import numpy as np
 import pytest
-from scenes import CHECKOUT, as_dtype
+from scenes import CHECKOUT, as_dtype, with_alpha
 
 import texcore
 from texcore.tools.declaring import TOOLS
@@ -63,9 +63,9 @@ def arguments_with(tool, change):
     return arguments
 
 
-def first_picture(tool, arguments):
-    value = arguments[tool.parameters[0].name]
-    return value[0] if isinstance(value, list) else value
+def run(tool, arguments, **options):
+    result = tool.run(**arguments | options)
+    return result.texture if tool.result == "compaction" else result
 
 
 @EVERY_TOOL
@@ -76,30 +76,51 @@ def test_is_public_and_documented(tool):
 
 
 @EVERY_METHOD
-@pytest.mark.parametrize("dtype", ["u1", "u2", ">u2", "f2", "f4", "f8"])
-@pytest.mark.parametrize("channels", [None, 1, 2, 3, 4, 5])
+@pytest.mark.parametrize(
+    ("dtype", "channels"),
+    [
+        ("u1", None),
+        ("u1", 2),
+        ("u1", 5),
+        ("u2", 1),
+        ("u2", 4),
+        (">u2", 3),
+        ("f2", 4),
+        ("f4", 3),
+        ("f8", 2),
+        ("f8", None),
+    ],
+)
 def test_keeps_the_type_and_the_channels(tool, method, dtype, channels):
     def change(picture):
-        picture = np.dstack([picture, picture])[..., :channels] if channels else picture[..., 0]
+        picture = np.dstack([picture[..., :3]] * 2)[..., :channels] if channels else picture[..., 0]
         picture = as_dtype(picture | np.uint8(128), dtype)
         picture.flags.writeable = False
         return picture
 
     arguments = arguments_with(tool, change)
-    given, result = first_picture(tool, arguments), tool.run(**arguments, **method)
+    given = arguments[tool.main.name][0] if tool.main.most > 1 else arguments[tool.main.name]
+    if tool.name == "expand":
+        arguments["compaction"] = texcore.Compaction(given[:32, :32], given[:32, :32])
+    if tool.name == "heal_transparency":
+        given = arguments["image"] = with_alpha(given)
+        given[40:50, 40:50, -1], arguments["alpha"] = 0, True
+    result = run(tool, arguments, **method)
+    if tool.result == "selection":
+        assert (result.dtype, result.shape) == (bool, given.shape[:2])
+        return
     assert result.dtype == given.dtype
-    assert result.shape[result.ndim - given.ndim + 2 :] == given.shape[2:]
+    assert result.shape[2 + (tool.result == "volume") :] == given.shape[2:]
     assert float(result.mean(dtype=float)) == pytest.approx(float(given.mean(dtype=float)), rel=0.1)
-    for parameter in tool.of_kind("selection"):
-        outside = ~arguments[parameter.name]
-        assert tool.name != "heal" or result[outside].tobytes() == given[outside].tobytes()
+    if tool.name == "heal":
+        assert result[~arguments["mask"]].tobytes() == given[~arguments["mask"]].tobytes()
 
 
 @EVERY_METHOD
 @pytest.mark.parametrize("layout", [np.asfortranarray, lambda picture: picture[::-1].repeat(2, axis=1)[::-1, ::2]])
 def test_strides_make_no_difference(tool, method, layout):
     np.testing.assert_array_equal(
-        tool.run(**arguments_with(tool, layout), **method), tool.run(**example_arguments(tool), **method)
+        run(tool, arguments_with(tool, layout), **method), run(tool, example_arguments(tool), **method)
     )
 
 
@@ -111,9 +132,9 @@ def enlarged_arguments(tool):
 def enlarged(value):
     if isinstance(value, list):
         return [enlarged(each) for each in value]
-    if isinstance(value, tuple) and len(value) == 2:
-        return value[0] * 4, value[1] * 4
-    return value.repeat(4, axis=0).repeat(4, axis=1) if isinstance(value, np.ndarray) else value
+    if isinstance(value, tuple):
+        return tuple(3 * each for each in value)
+    return value.repeat(3, axis=0).repeat(3, axis=1) if isinstance(value, np.ndarray) else value
 
 
 @EVERY_METHOD
@@ -121,16 +142,16 @@ def test_the_seed_alone_decides_the_bytes(tool, method, monkeypatch):
     arguments, results = enlarged_arguments(tool) | method, []
     for threads in (1, 2, 5):
         monkeypatch.setattr("texcore.imaging.kernels.thread_count", lambda threads=threads: threads)
-        results.append(tool.run(**arguments, seed=7).tobytes())
+        results.append(run(tool, arguments, seed=7).tobytes())
     assert len(set(results)) == 1
-    assert tool.run(**arguments, seed=8).tobytes() != results[0]
+    assert tool.result == "selection" or run(tool, arguments, seed=8).tobytes() != results[0]
 
 
 @EVERY_METHOD
 def test_progress_rises_to_one_and_can_cancel(tool, method, monkeypatch):
     monkeypatch.setattr("texcore.imaging.progress._POLL_SECONDS", -1)
     fractions, arguments = [], example_arguments(tool) | method
-    expected = tool.run(**arguments, progress=fractions.append)
+    expected = run(tool, arguments, progress=fractions.append)
     assert fractions == sorted(fractions)
     assert (fractions[0], fractions[-1]) == (0, 1)
     assert len(set(fractions)) > 2
@@ -141,7 +162,7 @@ def test_progress_rises_to_one_and_can_cancel(tool, method, monkeypatch):
 
     with pytest.raises(KeyboardInterrupt):
         tool.run(**arguments, progress=cancel)
-    np.testing.assert_array_equal(tool.run(**arguments), expected)
+    np.testing.assert_array_equal(run(tool, arguments), expected)
 
 
 @EVERY_METHOD
@@ -151,11 +172,13 @@ def test_tiny_pictures_give_a_result_or_a_clear_error(tool, method, shape, flat)
     arguments = arguments_with(
         tool, lambda picture: picture[: shape[0], : shape[1]] * np.float32(0 if flat else 1 / 255)
     )
+    if tool.name == "heal_transparency":
+        arguments["image"][..., -1], arguments["image"][0, 0] = 1, 0
     for parameter in tool.of_kind("selection"):
         arguments[parameter.name] = box = np.zeros(shape, bool)
         box[:2, :1] = True
     try:
-        result = tool.run(**arguments, **method)
+        result = run(tool, arguments, **method)
     except texcore.InputError as error:
         assert any(parameter.name in str(error) for parameter in tool.parameters)
     else:

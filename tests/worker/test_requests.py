@@ -22,7 +22,7 @@ from texcore.tools.declaring import TOOLS
 from texcore.worker.server import answer
 
 HEAL = Tool(json.loads(json.dumps(TOOLS["heal"].described())))
-DEFAULTS = {field.name: field.default for field in HEAL.fields()}
+DEFAULTS = HEAL.defaults()
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="looks for processes in /proc")
 
 
@@ -52,7 +52,7 @@ def source_of(pixels, asked=None, at=(0, 0)):
 
 
 def heal(host, layer, selection, **options):
-    task = Task(HEAL, DEFAULTS, Inputs(HEAL.layers(DEFAULTS, layer), selection), host, **options)
+    task = Task(HEAL, DEFAULTS, Inputs(HEAL.layers(DEFAULTS, layer), selection, layer.box), host, **options)
     while (outcome := task.pump(1)) is None:
         pass
     return outcome
@@ -81,7 +81,7 @@ def test_one_private_worker_serves_requests_that_arrive_together(host):
 def test_a_preview_shows_what_will_be_applied(host):
     mask = box_mask((160, 200))
     preview = heal(host, source_of(photo()), source_of(mask * np.uint8(255)), preview_size=400)
-    assert preview.after == texcore.heal(photo(), mask)[:150, 20:180].tobytes()
+    assert preview.afters == [texcore.heal(photo(), mask)[:150, 20:180].tobytes()]
     assert preview.before == photo()[:150, 20:180].tobytes()
 
 
@@ -124,6 +124,10 @@ def test_any_damaged_request_is_answered_or_refused(data):
         "options": {"grow": 0, "quality": "fast"},
         "preview": 0,
         "new_layer": False,
+        "variations": 1,
+        "canvas": [0, 0, 30, 30],
+        "fill_selection": False,
+        "save_as": "",
         "buffers": [],
         "layers": {"image": [layer(0, [0, 0, 30, 30])]},
         "selection": layer(1, [5, 5, 4, 4]),

@@ -1,7 +1,7 @@
 """Turning a user's guides into constraints: as named regions, as a filter's example, or as they are."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -26,8 +26,8 @@ _CODES = 255 * np.unpackbits(
 class Analogy(NamedTuple):
     pictures: Sequence[Picture]  # what to copy from
     constraints: list[Constraint]
+    kind: Literal["regions", "filter", "maps"]
     finish: Callable[[np.ndarray], np.ndarray] = lambda copied: copied
-    is_filter: bool = False
 
 
 def draw_analogy(
@@ -37,8 +37,10 @@ def draw_analogy(
     maps, wanted = [decoded_as(each, layout) for each in guides], decoded_as(target, layout)
     found = [flat_colours(each, 0.001) for each in maps]
     if min(share for _, share in found) >= _FLAT_SHARE:
-        return Analogy(pictures, _region_constraints(maps, [palette for palette, _ in found], wanted, layout))
-    return _filter(pictures, usable, maps, wanted) or Analogy(pictures, [Constraint(maps, wanted, 0.004)])
+        return Analogy(
+            pictures, _region_constraints(maps, [palette for palette, _ in found], wanted, layout), "regions"
+        )
+    return _filter(pictures, usable, maps, wanted) or Analogy(pictures, [Constraint(maps, wanted, 0.004)], "maps")
 
 
 def _region_constraints(
@@ -96,7 +98,7 @@ def _filter(
     def finish(copied: np.ndarray) -> np.ndarray:
         return layout.encode(limits.confine(copied + _terms(wanted) @ model))
 
-    return Analogy(rests, detail_constraints(maps, wanted, 3), finish, is_filter=True)
+    return Analogy(rests, detail_constraints(maps, wanted, 3), "filter", finish)
 
 
 def _terms(image: np.ndarray) -> np.ndarray:

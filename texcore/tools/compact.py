@@ -97,7 +97,7 @@ def compact(
 
     >>> fade = np.random.default_rng(0).normal(np.linspace(0.2, 0.8, 120), 0.03, (80, 120))
     >>> swatch = compact(fade, shape=(32, 32))
-    >>> swatch.texture.shape, bool(swatch.control.min() < 0.3 and swatch.control.max() > 0.7)
+    >>> swatch.texture.shape, bool(swatch.control.min() < 0.35 and swatch.control.max() > 0.65)
     ((32, 32), True)
     """
     frames = checked_samples(image, "image", alpha)

@@ -16,8 +16,11 @@ from .declaring import Alpha, Parameter, Progress, Quality, QuarterTurns, Seed, 
 from .guiding import MAX_GUIDED_PIXELS, Guided
 from .samples import checked_samples, common_format, decoded_as, paired_with, require_size, visible_part
 
-_BY_NUMBERS = graphcut.Settings()
-_BY_EXAMPLE = graphcut.Settings(coarser_levels=1, neighbourhood=12, first_visits=1.6, wear=0.3)
+_SETTINGS = {
+    "regions": graphcut.Settings(insists=True),
+    "maps": graphcut.Settings(),
+    "filter": graphcut.Settings(coarser_levels=1, neighbourhood=12, first_visits=1.6, wear=0.3),
+}
 
 
 def _reduced(values: dict[str, Any], side: int) -> dict[str, Any]:
@@ -137,7 +140,7 @@ def _origins(
 ) -> np.ndarray:
     if method == "pixels":
         return guided.by_pixels(strength, quality, rng)
-    return guided.by_graph_cut(_BY_EXAMPLE if analogy.is_filter else _BY_NUMBERS, quality, rng)
+    return guided.by_graph_cut(_SETTINGS[analogy.kind], quality, rng)
 
 
 def _regions_of(pictures: list[Picture], usable: list[np.ndarray], count: int) -> list[Picture]:

@@ -34,8 +34,6 @@ def example_value(tool: Tool, parameter: Parameter) -> Any:
         return mask if parameter.most == 1 else [mask]
     if tool.name == "heal_transparency" and parameter is tool.main:
         return np.dstack([example_picture(), ~hole * np.uint8(255)])
-    if tool.name == "transfer" and parameter.name == "target_guide":
-        return np.full((SIDE, SIDE, 3), 128, np.uint8)
     if parameter.kind in ("target", "picture"):
         return example_picture() if parameter.most == 1 else [example_picture(seed) for seed in range(parameter.least)]
     if parameter.kind == "compaction":
@@ -64,4 +62,6 @@ def rehearse(announce: Callable[[str], object] = print) -> None:
     for tool in TOOLS.values():
         announce(tool.label)
         for options in variations(tool):
-            tool.run(**example_arguments(tool) | options)
+            result = tool.run(**example_arguments(tool) | options)
+            if isinstance(result, Compaction):
+                result.flow()

@@ -121,10 +121,6 @@ def choose_pattern(name):
     Gimp.context_set_pattern(Gimp.Pattern.get_by_name(name))
 
 
-def image_count():
-    return len(Gimp.get_images())
-
-
 def redraw():
     Gimp.displays_flush()
 
@@ -136,18 +132,43 @@ def _call(name, arguments):
         if key == "drawables":
             config.set_core_object_array(key, value)
         else:
-            is_item = procedure.find_argument(key).value_type.name == "GimpDrawable"
-            config.set_property(key, item(value) if is_item else value)
+            kinds = {"GimpDrawable": item, "GFile": Gio.File.new_for_path, "GimpPattern": Gimp.Pattern.get_by_name}
+            config.set_property(key, kinds.get(procedure.find_argument(key).value_type.name, lambda same: same)(value))
     values = procedure.run(config)
     if values.index(0) != Gimp.PDBStatusType.SUCCESS:
         return Gimp.get_pdb().get_last_error()
     return values.index(1).get_id() if values.length() > 1 else None
 
 
-def run(name, image, drawable, mode="NONINTERACTIVE", **options):
+def run(name, image, drawable, /, mode="NONINTERACTIVE", **options):
     """None or the new image on success; otherwise the message."""
     given = {"run-mode": getattr(Gimp.RunMode, mode), "image": picture(image), "drawables": [item(drawable)]}
     return _call(name, given | {key.replace("_", "-"): value for key, value in options.items()})
+
+
+def call(name, **arguments):
+    return _call(name, {key.replace("_", "-"): value for key, value in arguments.items()})
+
+
+def load(path):
+    return call("gimp-file-load", run_mode=Gimp.RunMode.NONINTERACTIVE, file=path)
+
+
+def add_path(image, start, end):
+    path = Gimp.Path.new(picture(image), "Path")
+    picture(image).insert_path(path, None, 0)
+    path.bezier_stroke_lineto(path.bezier_stroke_new_moveto(*start), *end)
+    picture(image).set_selected_paths([path])
+
+
+def images():
+    return {image.get_id() for image in Gimp.get_images()}
+
+
+def procedures(pattern):
+    """With the names of their arguments."""
+    names = Gimp.get_pdb().query_procedures(pattern, *[""] * 7)
+    return {name: [each.name for each in Gimp.get_pdb().lookup_procedure(name).get_arguments()] for name in names}
 
 
 def script_fu(script):

@@ -102,12 +102,20 @@ def choose(tool):
     docker().chooser.setCurrentIndex(docker().chooser.findData(tool))
 
 
+def chosen():
+    return docker().chooser.currentData()
+
+
 def set_values(**values):
     for name, value in values.items():
         widget = docker().form.widgets.get(name.replace("_", "-")) or getattr(docker(), name)
         if hasattr(widget, "refill"):
             widget.refill()
             widget.setCurrentIndex(max(widget.findText(value or ""), 0))
+        elif hasattr(widget, "choose"):
+            widget.choose(value)
+        elif isinstance(value, str) and isinstance(widget, QtWidgets.QLineEdit):
+            widget.setText(value)
         elif isinstance(widget, QtWidgets.QComboBox):
             widget.setCurrentIndex(widget.findData(value))
         else:
@@ -118,18 +126,60 @@ def values():
     return docker().form.storable_values()
 
 
+def _widget(name):
+    return getattr(docker(), name, None) or getattr(docker().form.widgets["compaction"], name)
+
+
 def press(button):
-    getattr(docker(), button).click()
+    _widget(button).click()
 
 
-def centre_of(name):
-    widget = getattr(docker(), name)
-    point = widget.mapToGlobal(widget.rect().center())
+def centre_of(name, across=0.5, down=0.5):
+    widget = _widget(name)
+    point = widget.mapToGlobal(QtCore.QPoint(int(widget.width() * across), int(widget.height() * down)))
     return point.x(), point.y()
 
 
+def on_screen(x, y):
+    """Where a pixel of the image is shown."""
+    view, window = app.activeWindow().activeView(), app.activeWindow().qwindow()
+    canvas = next(
+        each
+        for each in window.findChildren(QtWidgets.QWidget)
+        if each.inherits("KisQPainterCanvas") and each.isVisible()
+    )
+    point = (view.flakeToImageTransform().inverted()[0] * view.flakeToCanvasTransform()).map(QtCore.QPoint(x, y))
+    return canvas.mapToGlobal(point).x(), canvas.mapToGlobal(point).y()
+
+
+def choose_brush(size):
+    view = app.activeWindow().activeView()
+    view.setCurrentBrushPreset(app.resources("preset")["b) Basic-1"])
+    view.setBrushSize(size)
+    trigger("KritaShape/KisToolBrush")
+
+
+def paint(name, packet, at):
+    node(name).setPixelData(QtCore.QByteArray(packet[2]), *at, *packet[:2])
+
+
+def peek(name):
+    """Without waiting for Krita, which would end a stroke."""
+    size = app.activeDocument().width(), app.activeDocument().height()
+    return *size, bytes(node(name).pixelData(0, 0, *size))
+
+
+def selection():
+    size = app.activeDocument().width(), app.activeDocument().height()
+    return *size, bytes(app.activeDocument().selection().pixelData(0, 0, *size))
+
+
+def previews_shown():
+    return docker().picture.count
+
+
 def is_idle():
-    return not docker().applying.is_busy
+    return not (docker().applying.is_busy or docker().painting)
 
 
 def message():

@@ -54,11 +54,20 @@ class Search:
         self._spot_cells = tuple(((self._spots + side // 2) // WEAR_CELL).T)
         self.tolls = np.ones([-(-length // WEAR_CELL) for length in problem.usable.shape], np.float32)
 
-    def best_labels(self, origins: np.ndarray, place: Box, count: int, rng: np.random.Generator) -> np.ndarray:
-        """Up to `count` labels, the best first and no two close together. `place` is a square of this side."""
-        origins = origins[place]
-        known = origins[..., 0] != DUMMY
-        planes = self._planes(self._problem.constraints[:, *place], self._problem.source[*origins.transpose(2, 0, 1)])
+    def best_labels(
+        self, origins: np.ndarray, place: Box, count: int, rng: np.random.Generator, only: np.ndarray | None = None
+    ) -> np.ndarray:
+        """Up to `count` labels, the best first and no two close together. `place` is a square of this side.
+
+        With `only`, a mask of the place, the labels suit those pixels' constraints and nothing else.
+        """
+        origins, constraints = origins[place], self._problem.constraints[:, *place]
+        known = (origins[..., 0] != DUMMY) & (only is None)
+        if only is not None:
+            constraints = np.broadcast_to(
+                np.median(constraints[:, only], axis=1).astype(np.uint8)[:, None, None], constraints.shape
+            )
+        planes = self._planes(constraints, self._problem.source[*origins.transpose(2, 0, 1)])
         planes[len(self._constraint_lanes) :] *= known
         tile = self._tile(*self._promising_tile(planes, known, rng))
         costs = self.improvements(tile, planes, known)

@@ -26,6 +26,7 @@ class Settings(NamedTuple):
     last_visits: float = 0.12
     tolerance: float = 0.2  # t, for each pixel of a neighbourhood
     wear: float = 0.5  # how strongly a search avoids what is used more than its share
+    insists: bool = False  # for a first constraint of region codes: search again where the wrong region was copied
 
 
 def synthesize(problem: Problem, settings: Settings, rng: np.random.Generator) -> np.ndarray:
@@ -59,6 +60,10 @@ def minimise(problem: Problem, labeling: Labeling, visits: float, settings: Sett
             window = places.window(place)
             labels = search.best_labels(labeling.origins, place, settings.candidates, rng)
             gain = sum(expand_label(problem, labeling, window, label) for label in labels)
+            if settings.insists and (astray := labeling.agreement[place] > problem.weights[0] * 255**2).mean() > 0.1:
+                # Between regions of very different brightness, Imprv prefers going on to following the guide.
+                labels = search.best_labels(labeling.origins, place, 2, rng, only=astray)
+                gain += sum(expand_label(problem, labeling, window, label) for label in labels)
             places.record_visit(place)
             failures = 0 if gain > settings.tolerance * search.side**2 else failures + 1
             spent += 1

@@ -1,0 +1,90 @@
+"""Compactions in Krita: making one, its swatch, and painting live."""
+
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hosts.driving import packed, unpacked, wait_until
+from hosts.krita_steps import SWAP, apply, bgra, fresh_docker, open_photo
+from PIL import Image
+from scenes import SAMPLES, with_alpha
+
+import texcore
+
+FOREST = np.asarray(Image.open(SAMPLES / "forest.jpg"))
+LIVE = "Live texture"
+
+
+@pytest.fixture(scope="module")
+def compaction(krita):
+    fresh_docker(krita, "compact", width=128, height=128, save_as="Forest")
+    open_photo(krita, bgra(FOREST), None)
+    apply(krita)
+    wait_until(lambda: [name for name, _ in krita.layers()] == ["Make Compaction", "Texture", "Control"])
+    path = Path(krita.variables["HOME"], ".local/share/texcore/compactions/Forest.texcore")
+    yield texcore.Compaction.load(path)
+    path.unlink()
+
+
+@pytest.fixture
+def blank(krita, compaction):
+    fresh_docker(krita, "expand")
+    assert krita.values()["compaction"].endswith("Forest.texcore")
+    open_photo(krita, np.zeros((480, 720, 4), np.uint8), None)
+
+
+def test_the_swatch_opens_as_layers_and_paints_a_control_layer(krita, compaction, blank):
+    krita.paint("Photo", packed(bgra(FOREST[::2, ::2])), (0, 0))
+    control = unpacked(krita.pixels("Photo"))[..., SWAP]
+    apply(krita)
+    expected = texcore.expand(compaction, control, alpha=True)
+    np.testing.assert_array_equal(unpacked(krita.pixels("Paint with Compaction"))[..., SWAP], expected)
+    krita.press("open_button")
+    wait_until(lambda: krita.document_count() == 2 and len(krita.layers()) == 3)
+    np.testing.assert_array_equal(unpacked(krita.pixels("Texture"))[..., SWAP], with_alpha(compaction.texture))
+
+
+def test_the_texture_follows_the_brush_and_is_applied_as_one_undo_step(krita, screen, compaction, blank):
+    def follows(row, column):
+        return unpacked(krita.peek(LIVE))[row, column, 3] == 255
+
+    krita.choose_brush(110)
+    krita.press("paint_button")
+    brightest = np.unravel_index(compaction.control[..., 2].argmax(), (128, 128))
+    greenest = np.unravel_index((compaction.control @ [-1, 2, -1]).argmax(), (128, 128))
+    reddest = np.unravel_index((compaction.control @ [2, -1, -1]).argmax(), (128, 128))
+    for row, (y, x) in zip((150, 240, 330), (brightest, reddest, greenest), strict=True):
+        screen.click(*krita.centre_of("picker", (x + 0.5) / 128, (y + 0.5) / 128))
+        screen.do("mousemove", *krita.on_screen(100, row), "sleep", 0.3, "mousedown", 1)
+        for column in range(120, 640, 20):
+            screen.do("mousemove", *krita.on_screen(column, row + int(20 * np.sin(column / 70))), "sleep", 0.02)
+            if column == 360:  # while the button is still down
+                wait_until(lambda row=row: follows(row, 200))
+        screen.do("mouseup", 1)
+        wait_until(lambda row=row: follows(row, 620))
+        painted = unpacked(krita.peek(LIVE))[row - 15 : row + 15, 150:550, 2::-1]
+        np.testing.assert_allclose(painted.mean(axis=(0, 1)), compaction.control[y, x], atol=20)
+        assert painted.std(axis=(0, 1)).min() > 2
+    krita.wait_until_resting()
+    screen.photograph("krita-painting")
+    seen = krita.peek(LIVE)
+    apply(krita)
+    assert [name for name, _ in krita.layers()] == ["Paint with Compaction", "Photo"]
+    assert krita.pixels("Paint with Compaction") == seen
+    krita.trigger("edit_undo")
+    wait_until(lambda: [name for name, _ in krita.layers()] == ["Photo"])
+
+
+def test_erasing_cancelling_and_closing_while_painting(krita, blank):
+    krita.paint("Photo", packed(bgra(FOREST[:100, :100])), (50, 50))
+    krita.press("paint_button")
+    wait_until(lambda: unpacked(krita.peek(LIVE))[50:150, 50:150, 3].all())
+    krita.paint("Photo", packed(np.zeros((100, 100, 4), np.uint8)), (50, 50))
+    wait_until(lambda: not unpacked(krita.peek(LIVE))[..., 3].any())
+    krita.press("cancel_button")
+    wait_until(lambda: len(krita.layers()) == 1)
+    krita.press("paint_button")
+    time.sleep(0.3)
+    krita.close_documents()
+    wait_until(krita.is_idle)

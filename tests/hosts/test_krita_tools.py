@@ -1,0 +1,145 @@
+"""The retouching, guided and mixing tools in Krita's docker, against the library's results."""
+
+import time
+
+import numpy as np
+import pytest
+from hosts.driving import packed, unpacked, wait_until
+from hosts.krita_steps import SWAP, apply, bgra, fresh_docker, open_photo
+from scenes import GREEN, RED, box_mask, noise, photo, two_materials, wire, with_alpha
+
+import texcore
+
+HOLE = box_mask((160, 200))
+equal = np.testing.assert_array_equal
+
+
+def shown(krita, name=None):
+    return unpacked(krita.pixels(name))[..., SWAP]
+
+
+def add(krita, **layers):
+    for name, pixels in layers.items():
+        krita.add_layer(name, packed(bgra(pixels)))
+    wait_until(lambda: krita.activate("Photo"))
+
+
+@pytest.fixture
+def run(krita, screen):
+    """Previews, and then applies."""
+
+    def run(**values):
+        krita.set_values(**values, live_preview=True)
+        wait_until(krita.preview)
+        time.sleep(0.3)
+        screen.photograph(f"krita-{krita.chosen()}")
+        krita.set_values(live_preview=False)
+        apply(krita)
+
+    return run
+
+
+def test_extend(krita, run):
+    fresh_docker(krita, "extend")
+    open_photo(krita, bgra(photo()), None)
+    run(top=10, right=0, left=30)
+    equal(shown(krita), texcore.extend(with_alpha(photo()), (10, 0, 0, 30)))
+
+
+def test_fill_transparency(krita, run):
+    fresh_docker(krita, "heal_transparency")
+    tilted = with_alpha(photo(), ~box_mask((160, 200), 0, 0) * 255) * ~box_mask((160, 200), 0, 0)[..., None]
+    open_photo(krita, tilted[..., SWAP], None)
+    run()
+    equal(shown(krita), texcore.heal_transparency(tilted))
+
+
+def test_move_is_one_undo_step(krita, run):
+    fresh_docker(krita, "move")
+    open_photo(krita, bgra(photo()), HOLE)
+    run(down=40, right=-50)
+    equal(shown(krita), texcore.move(with_alpha(photo()), HOLE, (40, -50)))
+    krita.trigger("edit_undo")
+    wait_until(lambda: np.array_equal(shown(krita)[..., :3], photo()))
+
+
+def test_select_object(krita, run):
+    fresh_docker(krita, "select_object")
+    lawn, box = noise(GREEN, (160, 200)), box_mask((160, 200), 30, 40, 100, 120)
+    lawn[HOLE] = RED
+    open_photo(krita, bgra(lawn), box)
+    run()
+    equal(unpacked(krita.selection())[..., 0], texcore.select_object(with_alpha(lawn), box) * 255)
+
+
+def test_a_painted_layer_holds_guide_lines(krita, run):
+    fresh_docker(krita, "heal")
+    picture, hole, line = wire()
+    open_photo(krita, bgra(picture), hole)
+    krita.add_layer("Lines", packed(np.dstack([line * np.uint8(0)] * 3 + [line * np.uint8(255)])))
+    wait_until(lambda: krita.activate("Photo"))
+    run(lines="Lines", sample_visible=False)
+    krita.set_values(lines=None, sample_visible=True)
+    equal(shown(krita, "Remove Object")[hole], texcore.heal(with_alpha(picture), hole, lines=line)[hole])
+
+
+def test_the_variation_that_is_clicked_is_applied(krita, screen):
+    fresh_docker(krita, "heal", seed=0)
+    open_photo(krita, bgra(photo()), HOLE)
+    krita.press("variations_button")
+    wait_until(lambda: krita.previews_shown() == 4)
+    time.sleep(0.3)
+    screen.photograph("krita-variations")
+    screen.click(*krita.centre_of("picture", 0.25, 0.75))
+    wait_until(lambda: krita.previews_shown() == 1)
+    apply(krita)
+    krita.set_values(seed=0)
+    equal(shown(krita), texcore.heal(with_alpha(photo()), HOLE, seed=2))
+
+
+def test_texture_by_numbers_on_a_partly_painted_layer(krita, run):
+    fresh_docker(krita, "transfer")
+    source, guide = two_materials()
+    sketch = with_alpha(255 - guide)
+    sketch[:30] = 0
+    open_photo(krita, bgra(source), None)
+    add(krita, Guide=guide)
+    krita.add_layer("Sketch", packed(sketch))
+    wait_until(lambda: krita.activate("Photo"))
+    run(source_guide="Guide", target_guide="Sketch")
+    assert krita.layers()[0][0] == "Texture by Numbers"
+    equal(shown(krita, "Texture by Numbers")[30:], texcore.transfer(with_alpha(source), with_alpha(guide), sketch)[30:])
+    assert not shown(krita, "Texture by Numbers")[:30, :, 3].any()
+
+
+def test_map_style(krita, run):
+    fresh_docker(krita, "stylize")
+    open_photo(krita, bgra(photo()), None)
+    add(krita, Style=noise(RED))
+    run(style="Style", sample_visible=False)
+    equal(shown(krita, "Map Style"), texcore.stylize(with_alpha(photo()), with_alpha(noise(RED))))
+
+
+def test_enlarge(krita, run):
+    fresh_docker(krita, "enlarge")
+    open_photo(krita, bgra(photo()), None)
+    run()
+    wait_until(lambda: krita.layers()[0][0] == "Enlarge with Detail")
+    equal(shown(krita), texcore.enlarge(with_alpha(photo()), 2))
+
+
+def test_mix(krita, run):
+    fresh_docker(krita, "mix")
+    open_photo(krita, bgra(noise(GREEN)), None)
+    add(krita, Other=noise(RED))
+    run(samples_2="Other", width=200, height=60, ramp="horizontal")
+    wait_until(lambda: krita.layers()[0][0] == "Mix Textures")
+    equal(shown(krita), texcore.mix([with_alpha(noise(GREEN)), with_alpha(noise(RED))], (60, 200), ramp="horizontal"))
+
+
+def test_the_slices_of_a_solid_are_layers(krita, run):
+    fresh_docker(krita, "solid")
+    open_photo(krita, bgra(photo()), None)
+    run(width=40, height=36, depth=6)
+    wait_until(lambda: len(krita.layers()) == 7)
+    equal([shown(krita, f"Slice {n}") for n in range(1, 7)], texcore.solid(with_alpha(photo()), (6, 36, 40)))
