@@ -22,6 +22,7 @@ class Field:
     minimum: Any = None
     maximum: Any = None
     choices: tuple[str, ...] = ()
+    has_automatic: bool = False  # a number for which 0 leaves the choice to the tool
     is_main: bool = False  # a layer that, left empty, is the active one
 
 
@@ -141,7 +142,7 @@ def _fields(parameter: dict[str, Any], main: str) -> Iterator[Field]:
         tuple(parameter["choices"]),
     )
     if kind in ("int", "float", "ints", "size") and default is None:
-        field = replace(field, default=0, minimum=0, help=f"{field.help} 0 is automatic.")
+        field = replace(field, default=0, minimum=0, has_automatic=True, help=f"{field.help} 0 is automatic.")
     if kind in ("picture", "mask"):
         yield replace(field, kind="layer", is_main=parameter["name"] == main)
         for number in range(2, parameter["most"] + 1):

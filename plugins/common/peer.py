@@ -5,6 +5,17 @@ from contextlib import suppress
 from pathlib import Path
 
 
+def system_folders(prefix: Path) -> list[Path]:
+    """Where a GIMP that is installed under `prefix` keeps its own plug-ins."""
+    patterns = (
+        "lib*/gimp/3.0/plug-ins",
+        "lib/*/gimp/3.0/plug-ins",
+        "Resources/lib/gimp/3.0/plug-ins",
+        "extensions/Plugins/plug-ins",
+    )
+    return [folder for pattern in patterns for folder in prefix.glob(pattern)]
+
+
 def find_resynthesizer(plug_in_folders: Iterable[Path]) -> Path | None:
     """Its engine's program, in a folder of its own as GIMP requires."""
     for folder in plug_in_folders:

@@ -75,7 +75,7 @@ def add_argument(procedure: Gimp.Procedure, field: Field) -> None:
         details = (Gimp.FileChooserAction.OPEN, True, None)
     kind = _ARGUMENT_KINDS.get(field.kind, field.kind)
     getattr(procedure, f"add_{kind}_argument")(
-        field.name, field.label, field.help, *details, GObject.ParamFlags.READWRITE
+        field.name, field.label + " (0: auto)" * field.has_automatic, field.help, *details, GObject.ParamFlags.READWRITE
     )
 
 

@@ -1,6 +1,5 @@
 """Resynthesizer's procedures, with its names and arguments, run on Texcore's tools. They have no menu entries."""
 
-import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -9,7 +8,7 @@ from gi.repository import Gimp, GObject
 
 from ..common.catalogue import Field, find_tool
 from ..common.installation import TexcoreError
-from ..common.peer import find_resynthesizer
+from ..common.peer import find_resynthesizer, system_folders
 from ..common.tasks import Source
 from . import reading, running, writing
 from .procedures import add_argument
@@ -174,8 +173,7 @@ _PROCEDURES: dict[str, tuple[Callable[..., None], list[Field]]] = {
 
 
 def names() -> list[str]:
-    folders = [Path(Gimp.directory(), "plug-ins"), Path(Gimp.plug_in_directory(), "plug-ins")]
-    folders += [Path("/app/extensions/Plugins/plug-ins")] * ("FLATPAK_ID" in os.environ)
+    folders = [Path(Gimp.directory(), "plug-ins"), *system_folders(Path(Gimp.installation_directory()))]
     return [] if find_resynthesizer(folders) else list(_PROCEDURES)
 
 

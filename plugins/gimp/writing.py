@@ -81,8 +81,15 @@ def require_growable(drawable: Gimp.Drawable) -> None:
 
 
 def select(image: Gimp.Image, pieces: list[Piece]) -> None:
+    """Their coverage, and nothing else."""
+    Gimp.Selection.none(image)
     with _selection_as_channel(image) as channel:
-        _select_coverage(image, channel, pieces)
+        buffer = channel.get_buffer()  # in an 8-bit image it claims a curve, but its bytes are selected as they are
+        for piece in pieces:
+            _set(buffer, piece, (0, 0), f"Y{Format.of(channel).curve} u8", piece.coverage)
+        buffer.flush()
+        channel.update(*canvas(image))
+        _select(image, channel)
 
 
 @contextmanager
@@ -92,9 +99,9 @@ def _selecting_coverage(image: Gimp.Image, pieces: list[Piece]) -> Iterator[None
     if all(piece.follows_selection for piece in pieces) or (is_whole and Gimp.Selection.is_empty(image)):
         yield
         return
-    with _selection_as_channel(image) as saved, _selection_as_channel(image) as coverage:
+    with _selection_as_channel(image) as saved:
         try:
-            _select_coverage(image, coverage, [] if is_whole else pieces)
+            select(image, [] if is_whole else pieces)
             yield
         finally:
             _select(image, saved)
@@ -112,16 +119,6 @@ def _selection_as_channel(image: Gimp.Image) -> Iterator[Gimp.Channel]:
             image.set_selected_channels(channels)
         else:
             image.set_selected_layers(layers)
-
-
-def _select_coverage(image: Gimp.Image, channel: Gimp.Channel, pieces: list[Piece]) -> None:
-    buffer = channel.get_buffer()  # in an 8-bit image it claims a curve, but its bytes are selected as they are
-    buffer.clear(buffer.get_extent())
-    for piece in pieces:
-        _set(buffer, piece, (0, 0), f"Y{Format.of(channel).curve} u8", piece.coverage)
-    buffer.flush()
-    channel.update(*canvas(image))
-    _select(image, channel)
 
 
 def _select(image: Gimp.Image, channel: Gimp.Channel) -> None:

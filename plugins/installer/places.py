@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from ..common.peer import system_folders
 from . import kritarc
 
 GIMP_FLATPAK, KRITA_FLATPAK = "org.gimp.GIMP", "org.kde.krita"
@@ -59,8 +60,7 @@ def library() -> Path:
 
 def plug_in_folders(gimp: GimpProfile) -> list[Path]:
     prefixes = [Path(program).parents[1] for program in gimp.command[:1] if Path(program).is_absolute()]
-    patterns = ("lib*/gimp/3.0/plug-ins", "lib/*/gimp/3.0/plug-ins", "Resources/lib/gimp/3.0/plug-ins")
-    folders = [folder for prefix in prefixes for pattern in patterns for folder in prefix.glob(pattern)]
+    folders = [folder for prefix in prefixes for folder in system_folders(prefix)]
     for store in (Path("/var/lib"), Path.home() / ".local/share") if GIMP_FLATPAK in gimp.command else ():
         folders += store.glob(f"flatpak/runtime/{GIMP_FLATPAK}.Plugin.*/*/3*/active/files/plug-ins")
     return [gimp.folder / "plug-ins", *folders]

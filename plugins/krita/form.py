@@ -58,15 +58,15 @@ class Form(QtWidgets.QWidget):
         self._fields = [field for field in tool.fields_as_shown() if field not in _NOT_OFFERED]
         main, more = QtWidgets.QFormLayout(self), QtWidgets.QFormLayout(QtWidgets.QWidget(self))
         for field in self._fields:
-            # Each result is a layer of its own, which the next run has to see.
-            value = saved.get(field.name, True if field is SAMPLE_VISIBLE else field.default)
-            widget, signal, self._readers[field.name] = self._build(field, value)
+            widget, signal, self._readers[field.name] = self._build(field)
             widget.setToolTip(html.escape(field.help))
             signal.connect(lambda *_: self.changed.emit())
             self.widgets[field.name] = widget
             (more if field.advanced else main).addRow(
                 *[field.label] * (field.kind not in ("bool", "compaction")), widget
             )
+        self.reset(saved)
+        more.addRow(QtWidgets.QPushButton("Reset all", clicked=lambda: self.reset({})))
         unfold = QtWidgets.QCheckBox("More options")
         unfold.toggled.connect(more.parentWidget().setVisible)
         more.parentWidget().hide()
@@ -89,30 +89,41 @@ class Form(QtWidgets.QWidget):
     def storable_values(self) -> dict[str, Any]:
         return {field.name: self._readers[field.name]() for field in self._fields if field.kind != "layer"}
 
-    def _build(self, field: Field, value: Any) -> tuple[Any, Any, Callable[[], Any]]:
+    def reset(self, saved: dict[str, Any]) -> None:
+        """What is missing from `saved`, or of the wrong type there, gets its default."""
+        for field in self._fields:
+            # Each result is a layer of its own, which the next run has to see.
+            default = True if field is SAMPLE_VISIBLE else "" if field.kind == "compaction" else field.default
+            widget, value = self.widgets[field.name], saved.get(field.name)
+            value = value if isinstance(value, type(default)) else default
+            if field.kind in ("layer", "choice"):
+                widget.setCurrentIndex(max(widget.findData(value if value in field.choices else default), 0))
+            elif field.kind in ("int", "float"):
+                widget.setValue(min(max(value, field.minimum), field.maximum))
+            else:
+                getattr(widget, {"bool": "setChecked", "text": "setText", "compaction": "choose"}[field.kind])(value)
+
+    def _build(self, field: Field) -> tuple[Any, Any, Callable[[], Any]]:
         """The widget, its signal of change and the function that reads it."""
         if field.kind == "layer":
             widget = _LayerBox("Active layer" if field.is_main else "None")
             return widget, widget.currentIndexChanged, widget.layer
         if field.kind == "compaction":
-            widget = Swatches(value if isinstance(value, str) else "")
+            widget = Swatches()
             widget.opened.connect(self.compaction_opened)
             return widget, widget.changed, widget.path
-        if not isinstance(value, type(field.default)):
-            value = field.default
         if field.kind == "bool":
-            widget = QtWidgets.QCheckBox(field.label, checked=value)
+            widget = QtWidgets.QCheckBox(field.label)
             return widget, widget.toggled, widget.isChecked
         if field.kind == "text":
-            widget = QtWidgets.QLineEdit(value)
+            widget = QtWidgets.QLineEdit()
             return widget, widget.editingFinished, widget.text
         if field.kind == "choice":
             widget = QtWidgets.QComboBox()
             for choice in field.choices:
                 widget.addItem(choice_label(choice), choice)
-            widget.setCurrentIndex(field.choices.index(value if value in field.choices else field.default))
             return widget, widget.currentIndexChanged, widget.currentData
         widget = QtWidgets.QSpinBox() if field.kind == "int" else QtWidgets.QDoubleSpinBox(singleStep=0.05)
         widget.setRange(field.minimum, field.maximum)
-        widget.setValue(min(max(value, field.minimum), field.maximum))
+        widget.setSpecialValueText("Automatic" * field.has_automatic)
         return widget, widget.valueChanged, widget.value

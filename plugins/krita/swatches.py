@@ -29,7 +29,7 @@ class Swatches(QtWidgets.QWidget):
     changed = QtCore.pyqtSignal()
     opened = QtCore.pyqtSignal()
 
-    def __init__(self, chosen: str) -> None:
+    def __init__(self) -> None:
         super().__init__()
         self.list = QtWidgets.QListWidget(viewMode=QtWidgets.QListView.ViewMode.IconMode, maximumHeight=_PALETTE)
         self.list.setIconSize(QtCore.QSize(_ICON, _ICON))
@@ -44,7 +44,6 @@ class Swatches(QtWidgets.QWidget):
         grid.addWidget(self.picker, 0, 1)
         grid.addWidget(QtWidgets.QPushButton("Browse...", clicked=self._browse), 1, 0)
         grid.addWidget(self.open_button, 1, 1)
-        self.choose(chosen)
 
     def path(self) -> str:
         return self.list.currentItem().data(_PATH) if self.list.currentItem() else ""

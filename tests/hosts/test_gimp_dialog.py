@@ -33,7 +33,7 @@ def open_by_search(gimp, screen, words, title):
     gimp.wait_until_resting()
 
 
-def test_dialog_undo_repeat_and_try_another(gimp_window, screen, scene):
+def test_dialog_undo_repeat_variations_and_try_another(gimp_window, screen, scene):
     _, pixels = scene
     original = pixels()
     healed = texcore.heal(original, MASK)
@@ -44,7 +44,17 @@ def test_dialog_undo_repeat_and_try_another(gimp_window, screen, scene):
         screen.do("sleep", 0.7, "key", key)
         wait_until(lambda expected=expected: np.array_equal(pixels(), expected))
 
-    open_by_search(gimp_window, screen, "content-aware", "Remove Object")
+    open_by_search(gimp_window, screen, "inpaint", "Remove Object")
+    screen.do("key", "alt+v", "sleep", 0.5)
+    gimp_window.wait_until_resting()
+    screen.photograph("gimp-variations")
+    screen.do("key", "Right", "sleep", 0.2, "key", "space", "sleep", 0.5)
+    healed = texcore.heal(original, MASK, seed=1)
+    for key, expected in (("alt+o", healed), ("ctrl+z", original)):
+        screen.do("sleep", 0.7, "key", key)
+        wait_until(lambda expected=expected: np.array_equal(pixels(), expected))
+
+    open_by_search(gimp_window, screen, "content-aware fill", "Remove Object")
     screen.do("key", "alt+a", "sleep", 0.3, "key", "alt+m", "sleep", 1)
     screen.photograph("gimp-more")
     screen.do("key", "alt+o")
@@ -72,19 +82,6 @@ def test_one_undo_takes_everything_back(gimp_window, screen, scene, options):
     screen.do("sleep", 0.5, "key", "ctrl+z")
     wait_until(lambda: np.array_equal(pixels(), original) and gimp_window.layers(image) == [layer])
     np.testing.assert_array_equal(unpacked(gimp_window.selection(image))[..., 0], MASK * 255)
-
-
-def test_the_chosen_variation_is_applied(gimp_window, screen, scene):
-    _, pixels = scene
-    original = pixels()
-    open_by_search(gimp_window, screen, "inpaint", "Remove Object")
-    screen.do("key", "alt+r", "sleep", 0.5, "key", "alt+v", "sleep", 0.5)
-    gimp_window.wait_until_resting()
-    screen.photograph("gimp-variations")
-    screen.do("key", "Right", "sleep", 0.2, "key", "space", "sleep", 0.5, "key", "alt+o")
-    wait_until(lambda: not np.array_equal(pixels(), original))
-    time.sleep(0.5)
-    np.testing.assert_array_equal(pixels(), texcore.heal(original, MASK, seed=1))
 
 
 @pytest.mark.parametrize(("name", "options"), [("texcore-extend", {"left": 40}), ("plug-in-uncrop", {})])
@@ -115,9 +112,13 @@ def test_the_other_dialogs(gimp_window, screen, tool):
         return gimp.images(), gimp.layers(image), gimp.pixels(layer, "R'G'B'A u8")
 
     before = state()
-    open_by_search(gimp, screen, tool.label, tool.label)
+    open_by_search(gimp, screen, "grabcut" if tool.name == "select_object" else tool.label, tool.label)
     screen.photograph(f"gimp-{tool.name}")
-    if tool.name in ("mix", "stylize", "select_object", "expand"):  # these need more than the defaults
+    if tool.name == "stylize":  # choose the first layer of the list
+        screen.do("key", "alt+i", "sleep", 0.3, "key", "Tab", "Tab", "sleep", 0.3, "key", "Down", "sleep", 0.5)
+        gimp.wait_until_resting()
+        screen.photograph("gimp-stylize")
+    if tool.name in ("mix", "select_object", "expand"):  # these need more than the defaults
         screen.do("key", "Escape")
         wait_until(lambda: not screen.window(f"^{tool.label}$"))
         assert state() == before

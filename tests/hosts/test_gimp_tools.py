@@ -81,7 +81,8 @@ def test_texture_by_numbers_lands_in_the_image_of_the_target_guide(gimp):
     source, guide = two_materials()
     image, layer = opened(gimp, source)
     assert gimp.run("texcore-transfer", image, layer, regions=2) == image
-    assert gimp.of_item(regions := gimp.layers(image)[0], "get_name") == "Regions"
+    regions = gimp.layers(image)[0]
+    assert gimp.of_item(regions, "get_name") == "Regions"
     sketch = unpacked(gimp.pixels(regions)).transpose(1, 0, 2).copy()
     other, target = opened(gimp, sketch, name="Sketch")
     assert gimp.run("texcore-transfer", other, target, source=layer, source_guide=regions, target_guide=target) == other

@@ -18,7 +18,7 @@ RESULT = "Remove Object"
 
 @pytest.fixture(autouse=True)
 def docker(krita):
-    fresh_docker(krita, "heal", quality="balanced", seed=0, sample_visible=True, source=None, grow=0)
+    fresh_docker(krita, "heal")
 
 
 def healed(pixels, mask=MASK, **options):

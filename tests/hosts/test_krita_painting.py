@@ -55,7 +55,7 @@ def test_the_texture_follows_the_brush_and_is_applied_as_one_undo_step(krita, sc
     greenest = np.unravel_index((compaction.control @ [-1, 2, -1]).argmax(), (128, 128))
     reddest = np.unravel_index((compaction.control @ [2, -1, -1]).argmax(), (128, 128))
     for row, (y, x) in zip((150, 240, 330), (brightest, reddest, greenest), strict=True):
-        screen.click(*krita.centre_of("picker", (x + 0.5) / 128, (y + 0.5) / 128))
+        screen.click(*krita.centre_of("picker", float(x + 0.5) / 128, float(y + 0.5) / 128))
         screen.do("mousemove", *krita.on_screen(100, row), "sleep", 0.3, "mousedown", 1)
         for column in range(120, 640, 20):
             screen.do("mousemove", *krita.on_screen(column, row + int(20 * np.sin(column / 70))), "sleep", 0.02)

@@ -11,7 +11,7 @@ import texcore
 
 @pytest.fixture
 def render(krita):
-    fresh_docker(krita, "synthesize", width=300, height=220, fill_selection=False, use_pattern=False, companions=None)
+    fresh_docker(krita, "synthesize", width=300, height=220)
 
 
 def test_render_texture_opens_a_new_image(krita, screen, render):

@@ -79,12 +79,11 @@ def test_a_painted_layer_holds_guide_lines(krita, run):
     krita.add_layer("Lines", packed(np.dstack([line * np.uint8(0)] * 3 + [line * np.uint8(255)])))
     wait_until(lambda: krita.activate("Photo"))
     run(lines="Lines", sample_visible=False)
-    krita.set_values(lines=None, sample_visible=True)
     equal(shown(krita, "Remove Object")[hole], texcore.heal(with_alpha(picture), hole, lines=line)[hole])
 
 
 def test_the_variation_that_is_clicked_is_applied(krita, screen):
-    fresh_docker(krita, "heal", seed=0)
+    fresh_docker(krita, "heal")
     open_photo(krita, bgra(photo()), HOLE)
     krita.press("variations_button")
     wait_until(lambda: krita.previews_shown() == 4)
@@ -93,7 +92,6 @@ def test_the_variation_that_is_clicked_is_applied(krita, screen):
     screen.click(*krita.centre_of("picture", 0.25, 0.75))
     wait_until(lambda: krita.previews_shown() == 1)
     apply(krita)
-    krita.set_values(seed=0)
     equal(shown(krita), texcore.heal(with_alpha(photo()), HOLE, seed=2))
 
 

@@ -1,5 +1,6 @@
 """The adapters' client against a real worker process, and the worker against messages of every shape."""
 
+import contextlib
 import json
 import os
 import subprocess
@@ -12,6 +13,7 @@ import pytest
 from common import connection, installation
 from common.catalogue import Tool
 from common.tasks import Inputs, Source, Task
+from damage import damage
 from hosts.driving import processes, wait_until
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -19,6 +21,7 @@ from scenes import CHECKOUT, box_mask, photo
 
 import texcore
 from texcore.tools.declaring import TOOLS
+from texcore.worker.rehearsal import example_arguments
 from texcore.worker.server import answer
 
 HEAL = Tool(json.loads(json.dumps(TOOLS["heal"].described())))
@@ -100,28 +103,22 @@ def test_a_worker_that_cannot_start_is_explained(tmp_path, monkeypatch):
         heal(os.getpid(), source_of(photo()), None)
 
 
-JSON = st.recursive(
-    st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=5),
-    lambda inner: st.lists(inner, max_size=4) | st.dictionaries(st.text(max_size=5), inner, max_size=2),
-    max_leaves=5,
-)
+def request_for(tool):
+    def layer(number, box, model="grey"):
+        return {"number": number, "box": box, "depth": "u8", "model": model, "alpha": False, "linear": False}
 
-
-def places_in(value):
-    for key in value if isinstance(value, dict) else range(len(value)) if isinstance(value, list) else ():
-        yield value, key
-        yield from places_in(value[key])
-
-
-@settings(max_examples=200)
-@given(st.data())
-def test_any_damaged_request_is_answered_or_refused(data):
-    def layer(number, box):
-        return {"number": number, "box": box, "depth": "u8", "model": "grey", "alpha": False, "linear": False}
-
-    request = {
-        "tool": "heal",
-        "options": {"grow": 0, "quality": "fast"},
+    arguments = example_arguments(tool)
+    plain = {each.name for each in tool.of_kind("int", "float", "ints", "size")} & set(arguments)
+    pictures = [each for each in tool.of_kind("target", "picture") if each.name in arguments]
+    return {
+        "tool": tool.name,
+        "options": {"seed": 0}
+        | {
+            name: [9] * len(value) if isinstance(value, tuple) else value
+            for name in plain
+            for value in [arguments[name]]
+        }
+        | {each.name: str(CHECKOUT / "tests/tools/version-1.texcore") for each in tool.of_kind("compaction")},
         "preview": 0,
         "new_layer": False,
         "variations": 1,
@@ -129,16 +126,39 @@ def test_any_damaged_request_is_answered_or_refused(data):
         "fill_selection": False,
         "save_as": "",
         "buffers": [],
-        "layers": {"image": [layer(0, [0, 0, 30, 30])]},
-        "selection": layer(1, [5, 5, 4, 4]),
+        "layers": {each.name: [layer(0, [0, 0, 30, 30]) for _ in range(each.least)] for each in pictures},
+        "selection": layer(1, [5, 5, 12, 12]),
     }
-    container, key = data.draw(st.sampled_from(list(places_in(request))))
-    container[key] = data.draw(JSON.filter(lambda value: type(value) is not int or not 300 < value < 2**25))
+
+
+def answer_to(message):
     ours, theirs = Pipe()
     threading.Thread(target=answer, args=(theirs,)).start()
     with ours:
-        ours.send_bytes(data.draw(st.sampled_from([json.dumps(request).encode()] * 9 + [b"\xff{", b"[" * 9999])))
+        ours.send_bytes(message)
         while (header := connection.receive(ours)[0])["type"] in ("hello", "progress", "read"):
             if header["type"] == "read":
                 connection.send(ours, {}, [b"\xff" * (header["box"][2] * header["box"][3])])
+    return header
+
+
+@pytest.mark.parametrize(
+    "tool", [tool for tool in TOOLS.values() if tool.name != "heal_transparency"], ids=lambda tool: tool.name
+)
+def test_every_tool_gives_previews_and_a_result(tool):
+    for more, expected in (({}, "done"), ({"preview": 64, "variations": 2}, "preview"), ({"new_layer": True}, "done")):
+        header = answer_to(json.dumps(request_for(tool) | more).encode())
+        assert header["type"] == expected, header
+
+
+@settings(max_examples=500)
+@given(st.data())
+def test_any_damaged_request_is_answered_or_refused(tmp_path_factory, data):
+    request = request_for(TOOLS[data.draw(st.sampled_from(sorted(TOOLS)))])
+    request["preview"] = data.draw(st.sampled_from([0, 40]))
+    damage(request, data)
+    with contextlib.chdir(tmp_path_factory.getbasetemp()):  # any text may be a file to save as
+        if isinstance(request["save_as"], str):
+            request["save_as"] = request["save_as"].replace("/", "")
+        header = answer_to(data.draw(st.sampled_from([json.dumps(request).encode()] * 19 + [b"\xff{", b"[" * 9999])))
     assert header["type"] in ("done", "preview", "refused"), header

@@ -98,7 +98,8 @@ class Request:
 
     def arguments(self, frame: Box, given: dict[str, Any]) -> dict[str, Any]:
         """With the layers that are not `given`. Masks and layers in register are read within `frame`."""
-        values = self.options | {"alpha": self.mains[0].has_alpha} | given
+        is_usual = self.mains[0].has_alpha == (self.mains[0].channels in (2, 4))  # then each layer speaks for itself
+        values = self.options | {"alpha": None if is_usual else self.mains[0].has_alpha} | given
         for parameter in self.tool.of_kind(*_LAYER_KINDS):
             if parameter.name not in values and (layers := self.layers[parameter.name]):
                 arrays = [self._read(layer, number, parameter, frame) for number, layer in enumerate(layers)]

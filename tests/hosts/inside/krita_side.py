@@ -100,6 +100,7 @@ def trigger(action):
 
 def choose(tool):
     docker().chooser.setCurrentIndex(docker().chooser.findData(tool))
+    docker().form.reset({})
 
 
 def chosen():

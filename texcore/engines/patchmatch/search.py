@@ -11,12 +11,13 @@ from .levels import LANES, PATCH
 
 ROW = PATCH * LANES
 FULL_TRUST = 8  # the most for which a patch's weighted differences still add up within 16 bits
+LENIENT = 2  # in `Source.whole`: a patch of which some is not usable
 USE_CELL = 4  # reuse of the source is counted in squares of this side
 
 
 class Source(NamedTuple):
     guide: np.ndarray  # (rows, columns, LANES) uint8
-    whole: np.ndarray  # (rows, columns) uint8, 1 at the corners of the patches that may be copied
+    whole: np.ndarray  # (rows, columns) uint8, non-zero at the corners of the patches that may be copied
     toll: (
         np.ndarray
     )  # float32, the share that is added to the error of the patch at each corner; empty if there is none
@@ -195,6 +196,8 @@ def _improve(state: _Pass, patch: np.ndarray, start: int, stop: int) -> None:
                 try_y, try_x = int64(matches.corners[slot, 0]), int64(matches.corners[slot, 1])
             elif attempt < near_from:
                 try_y, try_x = proposals[attempt - 1]
+            elif attempt == near_from and y < rows and x < columns and source.whole[y, x] == 1:
+                try_y, try_x = int64(y), int64(x)  # another picture of the same view
             elif attempt < far_from or (tries <= attempt < tries + 8):
                 try_y, try_x = _around(bits, y, x, PATCH + (int(search.reach) >> (attempt & 1)))
             elif attempt < refine_from or best_y < 0:
@@ -218,7 +221,7 @@ def _improve(state: _Pass, patch: np.ndarray, start: int, stop: int) -> None:
                 continue
             away_y = source.placing[try_y, 0] + source.placing[try_y, 2] * float32(try_x) - float32(y)
             away_x = source.placing[try_y, 1] + source.placing[try_y, 3] * float32(try_x) - float32(x)
-            if abs(away_y) + abs(away_x) < 0.5 and attempt < tries + 16:
+            if abs(away_y) + abs(away_x) < 0.5 and source.whole[try_y, try_x] == LENIENT and attempt < tries + 16:
                 continue  # a lenient source may hold the patch itself
             away_y *= float32(search.vertical_stretch)
             seams = 0

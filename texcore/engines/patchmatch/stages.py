@@ -13,7 +13,7 @@ from .grid import Grid, cover_hole
 from .kinship import by_patch, foreignness
 from .levels import MOSTLY, PATCH, Level, Roughness, coarser_level, finest_level
 from .schedule import Settings, between, search_for
-from .search import USE_CELL, Search, Source
+from .search import LENIENT, USE_CELL, Search, Source
 
 
 class Stage(NamedTuple):
@@ -88,18 +88,18 @@ def _finest_pair(
 def _source(level: Level, placing: np.ndarray, scale: int, leniency: float) -> Source:
     """On the coarsest levels few patches miss the hole altogether, and without leniency they would dictate the fill."""
     guide, usable = level.guide, level.usable >= MOSTLY
-    whole = whole_squares(usable, PATCH)
+    whole = whole_squares(usable, PATCH).view(np.uint8)
     if leniency and usable.any():
         guide = (fill_smoothly(guide, level.known >= MOSTLY) + 0.5).astype(np.uint8)
-        share = by_patch(usable.astype(np.float32), usable.shape)
-        whole[: 1 - PATCH, : 1 - PATCH] = share[: 1 - PATCH, : 1 - PATCH] >= 1 - leniency
+        share, inner = by_patch(usable.astype(np.float32), usable.shape), whole[: 1 - PATCH, : 1 - PATCH]
+        inner[(share[: 1 - PATCH, : 1 - PATCH] >= 1 - leniency) & (inner == 0)] = LENIENT
     step = max(int(np.sqrt(np.count_nonzero(whole) / 20_000)), 1)
-    spread = positions(whole[::step, ::step]) * np.int32(step)
+    spread = positions(whole[::step, ::step] != 0) * np.int32(step)
     rows = np.minimum(np.arange(len(whole)) * scale, len(placing) - 1)
     return Source(
         guide,
-        whole.view(np.uint8),
+        whole,
         np.empty((0, 0), np.float32),
-        spread if len(spread) else positions(whole),
+        spread if len(spread) else positions(whole != 0),
         placing[rows] / np.array([scale, scale, 1, 1], np.float32),
     )

@@ -1,0 +1,90 @@
+"""Each kind of result, from files to files."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+import tifffile
+from PIL import Image
+from scenes import GREEN, RED, box_mask, noise, photo, two_materials, with_alpha
+
+import texcore
+from texcore.cli import main
+
+MASK, (SOURCE, GUIDE) = box_mask((160, 200)), two_materials()
+CUT = with_alpha(photo(), ~MASK * 255)
+FILES = {"photo": photo(), "mask": MASK, "cut": CUT, "source": SOURCE, "guide": GUIDE, "flipped": 255 - GUIDE}
+FILES |= {"green": noise(GREEN), "red": noise(RED)}
+equal = np.testing.assert_array_equal
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, pixels in FILES.items():
+        Image.fromarray(pixels).save(f"{name}.png")
+
+
+@pytest.mark.parametrize(
+    ("flags", "expected"),
+    [
+        ("extend photo.png --margins 0 9 0 5 --compare", lambda: texcore.extend(photo(), (0, 9, 0, 5))),
+        ("extend photo.png --aspect 3 2", lambda: texcore.extend(photo(), aspect=(3, 2))),
+        ("heal-transparency cut.png", lambda: texcore.heal_transparency(CUT)),
+        ("move photo.png --mask mask.png --offset -20 30", lambda: texcore.move(photo(), MASK, (-20, 30))),
+        ("select-object photo.png --rough-mask mask.png", lambda: texcore.select_object(photo(), MASK) * 255),
+        (
+            "transfer source.png --source-guide guide.png --target-guide flipped.png",
+            lambda: texcore.transfer(SOURCE, GUIDE, 255 - GUIDE),
+        ),
+        ("transfer source.png --regions 2", lambda: texcore.transfer(SOURCE, regions=2)),
+        ("stylize photo.png --style red.png", lambda: texcore.stylize(photo(), noise(RED))),
+        ("enlarge red.png --factor 2 --detail green.png", lambda: texcore.enlarge(noise(RED), 2, detail=noise(GREEN))),
+        (
+            "mix green.png red.png --size 200x160 --weights mask.png",
+            lambda: texcore.mix([noise(GREEN), noise(RED)], (160, 200), weights=[MASK]),
+        ),
+    ],
+    ids=lambda value: value.split()[0] if isinstance(value, str) else "",
+)
+def test_gives_the_librarys_result(flags, expected):
+    assert main([*flags.split(), "-o", "out.png"]) == 0
+    equal(Image.open("out.png"), expected())
+
+
+def test_a_solid_and_its_preview():
+    assert main(["solid", "red.png", "--size", "20x16x8", "-o", "out.tif", "--preview"]) == 0
+    equal(tifffile.imread("out.tif"), texcore.solid(noise(RED), (8, 16, 20)))
+    assert Image.open("out.preview.jpg").size == (800, 400)
+
+
+def test_a_compaction_with_a_grey_control_map_is_made_and_painted_with():
+    assert (
+        main(["compact", "source.png", "--control", "guide.png", "--size", "32x32", "-o", "a.texcore", "--parts"]) == 0
+    )
+    made = texcore.compact(SOURCE, control=GUIDE[..., 0], shape=(32, 32))
+    equal(Image.open("a.texture.png"), made.texture)
+    assert main(["expand", "a.texcore", "--control", "flipped.png", "-o", "out.png"]) == 0
+    equal(Image.open("out.png"), texcore.expand(made, 255 - GUIDE[..., 0]))
+
+
+def test_variations_make_a_sheet():
+    assert main(["heal", "photo.png", "--mask", "mask.png", "--variations", "4", "-o", "out.png"]) == 0
+    assert min(Image.open("out.png").size) >= 2 * 150
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("expand photo.png --control guide.png -o out.png", "photo.png: it is not a compaction"),
+        ("compact photo.png -o out.png", ".texcore"),
+        ("solid red.png --size 8x8 -o out.tif", "depth"),
+        ("solid red.png --size 8x8x8 -o out.obj", "out.obj"),
+        ("extend photo.png --margins 0 -4 0 0 -o out.png", "margins"),
+        ("transfer source.png --source-guide photo.png --target-guide guide.png -o out.png", "200×160"),
+    ],
+)
+def test_bad_input_writes_nothing(capsys, flags, words):
+    assert main(flags.split()) == 1
+    assert words in capsys.readouterr().err
+    assert not list(Path().glob("out*"))

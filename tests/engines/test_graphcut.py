@@ -1,0 +1,106 @@
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scenes import photo, with_alpha
+
+from texcore.engines import graphcut
+from texcore.engines.graphcut import expansion, solve
+from texcore.engines.graphcut.search import Search
+
+SEEDS = st.integers(0, 10**6)
+
+
+def random_problem(rng, shape, side=12, radius=1):
+    def pictures(*size):
+        return rng.integers(0, 256, (*size, 4), np.uint8)
+
+    usable, weights = np.ones((side, side), bool), np.float32([0.004, 0.001])
+    return graphcut.Problem(pictures(side, side), usable, pictures(2, side, side), pictures(2, *shape), weights, radius)
+
+
+def shifted(labels):
+    return (np.dstack(np.indices(labels.shape[:2])) + labels).astype(np.int32)
+
+
+def energy_of(problem, origins):
+    return graphcut.energy(problem, graphcut.labeling_of(problem, origins))
+
+
+def reference_energy(problem, labels):
+    """Equation 6, for labels that stay clear of the source's edges."""
+    source, total, radius = problem.source.astype(float), 0.0, problem.radius
+    for pixel in np.ndindex(problem.shape):
+        for step in itertools.product(range(-radius, radius + 1), repeat=2):
+            near = np.clip(np.add(pixel, step), 0, np.subtract(problem.shape, 1))
+            gaps = problem.constraints[:, *near].astype(float) - problem.mapped[:, *(near + labels[pixel])]
+            total += problem.weights @ (gaps**2).sum(axis=1) / (2 * radius + 1) ** 2
+        for other in ((pixel[0] + 1, pixel[1]), (pixel[0], pixel[1] + 1)):
+            if other[0] < problem.shape[0] and other[1] < problem.shape[1]:
+                for at in (pixel, other):
+                    total += np.linalg.norm(source[*(at + labels[pixel])] - source[*(at + labels[other])])
+    return total
+
+
+@given(SEEDS)
+def test_the_energy_is_the_papers(seed):
+    rng = np.random.default_rng(seed)
+    problem, labels = random_problem(rng, (4, 5)), rng.integers(1, 4, (4, 5, 2))
+    assert energy_of(problem, shifted(labels)) == pytest.approx(reference_energy(problem, labels), rel=1e-5)
+
+
+@given(SEEDS, st.sampled_from([(3, 3), (2, 4)]), st.booleans())
+def test_an_expansion_is_the_best_of_all_subsets(seed, shape, is_whole):
+    rng = np.random.default_rng(seed)
+    problem, labels, label = random_problem(rng, shape), rng.integers(1, 3, (*shape, 2)), rng.integers(1, 6, 2)
+    window = slice(0, shape[0]), slice(0 if is_whole else 1, shape[1])
+    energies = []
+    for takes in itertools.product((False, True), repeat=labels[window][..., 0].size):
+        trial = labels.copy()
+        trial[window][np.reshape(takes, trial[window].shape[:2])] = label
+        energies.append(energy_of(problem, shifted(trial)))
+    labeling = graphcut.labeling_of(problem, shifted(labels))
+    gain = expansion.expand_label(problem, labeling, window, label)
+    assert energy_of(problem, labeling.origins) == pytest.approx(min(energies), rel=1e-5)
+    assert gain == pytest.approx(energies[0] - min(energies), abs=0.05)
+
+
+@given(SEEDS)
+def test_no_step_raises_the_energy_even_at_the_sources_edges(seed):
+    """There the seam cost is no metric, and edges are not regular."""
+    rng = np.random.default_rng(seed)
+    problem = random_problem(rng, (6, 6), side=7)
+    labeling = graphcut.labeling_of(problem, rng.integers(0, 7, (6, 6, 2), np.int32))
+    for label in rng.integers(-4, 5, (20, 2)):
+        before = graphcut.energy(problem, labeling)
+        gain = expansion.expand_label(problem, labeling, (slice(0, 6), slice(0, 6)), label)
+        assert energy_of(problem, labeling.origins) <= before - gain + 0.05
+
+
+@pytest.mark.parametrize("known_rows", [8, 3])
+def test_the_search_gives_sums_of_squared_differences(known_rows):
+    rng = np.random.default_rng(0)
+    problem = random_problem(rng, (8, 8), side=30)
+    search, known = Search(problem, 8, rng), np.arange(64).reshape(8, 8) < 8 * known_rows
+    theirs, ours = (
+        search._planes(problem.mapped, problem.source),
+        search._planes(problem.constraints, problem.source[:8, :8]),
+    )
+    counted = np.ones(ours.shape)
+    counted[len(search._constraint_lanes) :] = known
+    windows = np.lib.stride_tricks.sliding_window_view(theirs, ours.shape)[0]
+    found = search.improvements(search._tile(0, 0), (ours * counted).astype(np.float32), known)
+    np.testing.assert_allclose(found, ((windows - ours) ** 2 * counted).sum(axis=(2, 3, 4)), rtol=1e-3)
+
+
+def test_it_finds_a_perfect_copy_and_then_stops(monkeypatch):
+    source, calls = with_alpha(photo(60, 60)), []
+    problem = graphcut.Problem(
+        source, np.ones((60, 60), bool), source[None], source[None, 10:42, 20:52].copy(), np.float32([0.1]), 1
+    )
+    monkeypatch.setattr(solve, "expand_label", lambda *given: calls.append(1) or expansion.expand_label(*given))
+    origins = graphcut.synthesize(problem, graphcut.Settings(first_visits=30), np.random.default_rng(0))
+    np.testing.assert_array_equal(origins, shifted(np.full((32, 32, 2), (10, 20))))
+    assert len(calls) < 30 * 4 * 3 / 2

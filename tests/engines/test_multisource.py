@@ -1,0 +1,99 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scenes import noise, with_alpha
+
+from texcore.engines import multisource
+from texcore.engines.multisource import update
+from texcore.imaging.neighbourhoods import analyse, coordinates
+
+PLAIN = multisource.Settings().plain()
+
+
+def source_of(picture, footprint=(5, 5), axes=(0, 1)):
+    return multisource.Source(with_alpha(picture), np.ones(picture.shape[:2], bool), np.ones(footprint, bool), axes)
+
+
+@given(st.integers(0, 10**6), st.integers(1, 4))
+def test_equation_1_never_rises_within_a_pixels_iterations(seed, sources):
+    rng = np.random.default_rng(seed)
+    weights = rng.integers(1, 256, (sources, 50, 1, 1), np.uint8)
+    output = update.Output.of(np.zeros(weights.shape, np.int32), weights, (False,) * 3)
+    output.pixels[...] = rng.integers(0, 256, output.pixels.shape)
+    lists = update.Shortlists.room(50, sources)
+    lists.places[...], lists.colours[...] = np.arange(4), rng.integers(0, 256, lists.colours.shape)
+    lists.distances[...] = rng.uniform(0, 3000, lists.distances.shape)
+    update.alternate(output, 1.0, np.arange(50).repeat(4).reshape(50, 4), lists)
+    assert (np.diff(lists.energies, axis=1) <= 0.05).all()
+
+    chosen, shares = (np.arange(50)[:, None], np.arange(sources), output.origins.T), weights[:, :, 0, 0].T / 1.0
+    shares /= shares.sum(axis=1, keepdims=True)
+    mean = (lists.colours[chosen] * shares[..., None]).sum(axis=1)
+    energy = (shares * (lists.distances[chosen] + ((lists.colours[chosen] - mean[:, None]) ** 2).sum(axis=2))).sum(1)
+    np.testing.assert_allclose(output.pixels[:, 0, 0], mean, atol=0.51)
+    np.testing.assert_allclose(lists.energies[:, -1], energy, rtol=1e-3, atol=0.1)
+
+
+@pytest.mark.parametrize(
+    "footprint", [np.ones((3, 3)), np.ones((3, 5)), np.eye(5)[::-1]], ids=["square", "wide", "slanted"]
+)
+def test_one_source_is_plain_synthesis(footprint):
+    """Each pixel of the last lattice becomes a copy of the pixel whose neighbourhood is nearest its own."""
+    rng, guide = np.random.default_rng(1), with_alpha(noise(128, (20, 20), 40))
+    around = footprint.astype(np.int16)
+    around[len(around) // 2 % 2 :: 2, around.shape[1] // 2 % 2 :: 2] = 0  # no tap on the pixel's own lattice
+    exemplar = analyse(guide, np.ones((20, 20), bool), around)
+    output = update.Output.of(
+        np.full((1, 12, 12, 1), exemplar.members[0]), np.ones((1, 12, 12, 1), np.uint8), (True,) * 3
+    )
+    output.pixels[:, :, 0] = start = with_alpha(noise(128, (12, 12), 40, seed=2))
+    view = update.View(exemplar, 0, 1, np.ones(exemplar.allowed.size, np.float32))
+    update.improve(output, [view], update.Rule(1.0, 1.0, True, -1, int(rng.integers(99))))
+    result, (rows, columns) = (
+        output.pixels[:, :, 0].astype(int),
+        coordinates(exemplar, output.origins[0].reshape(12, 12)),
+    )
+    np.testing.assert_array_equal(result, guide[rows, columns])
+
+    taps, (ys, xs) = np.argwhere(around) - np.array(around.shape) // 2, coordinates(exemplar, exemplar.members)
+    padded, agreeing = np.pad(guide, ((2, 2), (2, 2), (0, 0)), "symmetric").astype(int), []
+    for y, x in np.ndindex(6, 6):
+        y, x = 2 * y + 1, 2 * x
+        costs = sum(
+            ((padded[ys + dy + 2, xs + dx + 2] - result[(y + dy) % 12, (x + dx) % 12]) ** 2).sum(1) for dy, dx in taps
+        )
+        shortlist = np.argsort(costs)[:4]
+        best = shortlist[(costs + ((guide[ys, xs] - start[y, x].astype(int)) ** 2).sum(1))[shortlist].argmin()]
+        agreeing.append(np.array_equal(guide[ys[best], xs[best]], result[y, x]))
+    assert np.mean(agreeing) > 0.95
+
+
+def test_a_source_without_weight_has_no_effect():
+    weights = np.uint8([255, 0])[:, None, None, None] * np.ones((2, 40, 40, 1), np.uint8)
+    first, second = (
+        multisource.synthesize(
+            [source_of(noise(128, (40, 40))), source_of(noise(mean, (40, 40), 30, 1))],
+            weights,
+            (False,) * 3,
+            PLAIN,
+            np.random.default_rng(0),
+        )
+        for mean in (30, 200)
+    )
+    np.testing.assert_array_equal(first.origins[0], second.origins[0])
+
+
+def test_the_fast_search_is_nearly_as_good_as_the_exhaustive():
+    sources = [source_of(noise(128, (40, 40), 30, seed)) for seed in (0, 1)]
+    fast, full = (
+        multisource.synthesize(
+            sources,
+            np.ones((2, 32, 32, 1), np.uint8),
+            (True,) * 3,
+            PLAIN._replace(probes=probes),
+            np.random.default_rng(0),
+        ).energy
+        for probes in (1, -1)
+    )
+    assert 0.5 * full < fast < 1.5 * full

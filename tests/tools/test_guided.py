@@ -1,0 +1,91 @@
+import numpy as np
+import pytest
+from PIL import Image
+from scenes import GREEN, RED, grain, landscape, noise, photo, two_materials, with_alpha
+from scipy import ndimage
+
+import texcore
+
+SOURCE, GUIDE = two_materials()
+DISC = np.hypot(*(np.indices((120, 150)) - 60)) < 35
+
+
+def redness(picture):
+    return picture[..., 0] > picture[..., 1]
+
+
+@pytest.mark.parametrize("options", [{}, {"method": "pixels"}, {"quarter_turns": True}, {"quality": "fast"}])
+def test_a_rough_guide_is_followed(options):
+    rough = ndimage.gaussian_filter(DISC * 1.0, 1.5)[..., None] * np.array([225, 240, 215]) + (12, 5, 20)
+    result = texcore.transfer(SOURCE, GUIDE, rough.astype(np.uint8), **options)
+    assert (redness(result) == DISC).mean() > 0.95
+    assert grain(result, ~ndimage.binary_dilation(DISC, iterations=10)) == pytest.approx(grain(noise(GREEN)), rel=0.25)
+
+
+def test_the_guide_is_followed_between_black_and_white():
+    source = np.where(GUIDE, noise(220, (96, 128), 6), noise(30, (96, 128), 6))
+    assert ((texcore.transfer(source, GUIDE, DISC * np.uint8(255))[..., 0] > 128) == DISC).mean() > 0.95
+
+
+def test_each_of_several_sources_gives_its_own_region():
+    guides = [np.full((96, 96), value, np.uint8) for value in (0, 255)]
+    assert (redness(texcore.transfer([noise(GREEN), noise(RED)], guides, DISC * np.uint8(255))) == DISC).mean() > 0.95
+
+
+def test_found_regions_can_be_painted_with():
+    regions = texcore.transfer(SOURCE, regions=2)
+    assert len(np.unique(regions.reshape(-1, 3), axis=0)) == 2
+    sketch = np.where(DISC[..., None], regions[0, -1], regions[0, 0])
+    assert (redness(texcore.transfer(SOURCE, None, sketch, regions=2)) == DISC).mean() > 0.95
+
+
+def test_strength_trades_the_guide_against_the_texture():
+    stripes = np.broadcast_to(np.arange(150) // 6 % 2 == 0, (120, 150))
+    close, whole = (
+        (redness(texcore.transfer(SOURCE, GUIDE, stripes * np.uint8(255), strength=strength)) == stripes).mean()
+        for strength in (0, 1)
+    )
+    assert close > whole + 0.15
+
+
+def test_a_filter_is_learnt_from_an_example():
+    def filtered(picture):
+        return 255 - ndimage.gaussian_filter(picture[..., ::-1], (1.5, 1.5, 0))
+
+    other = landscape()[100:220, 500:650]
+    assert np.abs(texcore.transfer(filtered(photo()), photo(), other) - filtered(other).astype(int)).mean() < 4
+
+
+@pytest.mark.parametrize(
+    ("guides", "words"),
+    [
+        ((GUIDE[:50], GUIDE), r"source_guide.* is 128×50 but source.* is 128×96"),
+        ((GUIDE, np.where(DISC[..., None], np.uint8([0, 0, 255]), np.uint8(0))), "#0000ff, which no region"),
+        ((GUIDE, None), "target_guide is missing"),
+        ((GUIDE, with_alpha(GUIDE, 0)), "target_guide is empty"),
+        (([GUIDE, GUIDE], GUIDE), "source_guide"),
+    ],
+)
+def test_bad_guides_are_named(guides, words):
+    with pytest.raises(texcore.InputError, match=words):
+        texcore.transfer(SOURCE, *guides)
+
+
+@pytest.mark.parametrize("match", ["colour", "brightness"])
+def test_stylize_keeps_the_shapes_in_the_styles_colours(match):
+    image = np.where(DISC[..., None], np.uint8(60), np.uint8([10, 10, 10]))
+    style = noise((170, 120, 90), spread=25)
+    result = texcore.stylize(image, style, match=match)
+    assert result[DISC].mean() > result[~DISC].mean() + 20
+    assert (np.diff(result.mean(axis=(0, 1))) < -20).all()
+    assert np.ptp(texcore.stylize(image, style, keep_colours=True), axis=2).max() <= 1
+
+
+@pytest.mark.parametrize("factor", [2, 4, 10])
+def test_enlarge_adds_grain_and_shrinks_back(factor):
+    sharp = landscape()[800:1000, :400]
+    small = Image.fromarray(sharp[:, :200]).resize((200 // factor,) * 2, Image.Resampling.LANCZOS)
+    result = texcore.enlarge(np.asarray(small), factor, detail=sharp[:, 200:])
+    back = np.asarray(Image.fromarray(result).resize(small.size, Image.Resampling.LANCZOS), float)
+    assert 10 * np.log10(255**2 / np.mean((back - small) ** 2)) > 35
+    assert grain(result) == pytest.approx(grain(sharp), rel=0.35)
