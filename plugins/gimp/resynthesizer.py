@@ -68,7 +68,7 @@ def _render_texture(drawable: Gimp.Drawable, ratio: float, tileable: bool) -> No
     _, _, _, width, height = drawable.mask_intersect()
     size = {"width": max(int(width * ratio), 1), "height": max(int(height * ratio), 1)}
     run = _run_of("synthesize", drawable, size | {"tileable": _TILINGS[tileable][tileable]})
-    run.place(run.pieces(), show=bool(Gimp.display_name()))
+    run.place(run.pieces(), show=True)
 
 
 def _fill_pattern(drawable: Gimp.Drawable, pattern: Gimp.Pattern | None) -> None:

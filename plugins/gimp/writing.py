@@ -1,7 +1,7 @@
 """Putting a finished result into GIMP, as one undo step."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from gi.repository import Gegl, Gimp
 
@@ -152,7 +152,8 @@ def new_image(pieces: list[Piece], label: str, show: bool) -> Gimp.Image:
     image.set_selected_layers(image.get_layers()[:1])
     image.undo_enable()
     if show:
-        Gimp.Display.new(image)
+        with suppress(TypeError):  # GIMP has no screen
+            Gimp.Display.new(image)
     return image
 
 

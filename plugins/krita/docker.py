@@ -165,11 +165,13 @@ class TexcoreDocker(DockWidget):
         except TexcoreError as error:
             self._report_failure(str(error))
             return
+        self.message.setText("Click the large swatch for a colour, and paint. Apply keeps the texture.")
         self.painting.failed.connect(self._report_failure)
         self.painting.ended.connect(self._painting_ended)
 
     def _painting_ended(self) -> None:
         self.painting = None
+        self.message.clear()
         self._show_form()
 
     def _cancel(self) -> None:

@@ -30,7 +30,6 @@ class LivePainting(QtCore.QObject):
         self._source = documents.node_source(self._control, document, self._canvas, as_shown=True)
         self._layer = placing.empty_layer(document, self._source, LAYER_NAME)
         placing.insert(document, self._layer, self._control)
-        document.setActiveNode(self._control)
         self._is_stale = self._is_finishing = False
         self._runner = Runner(self)
         self._runner.failed.connect(self._fail)
@@ -66,6 +65,8 @@ class LivePainting(QtCore.QObject):
         if not is_whole or self._document.bounds().getRect() != self._canvas:
             self.discard()
             return
+        if self._document.activeNode() == self._layer:  # Krita moves to a new layer a moment after it is added
+            self._document.setActiveNode(self._control)
         self._strokes.look()
         if not self._runner.is_busy and not self._paint_next() and self._is_finishing:
             finished = self._layer.duplicate()

@@ -25,7 +25,8 @@ class PreviewPane(QtWidgets.QLabel):
         self.count = len(preview.afters)
         across = 2 if self.count > 1 else 1
         self.setCursor(QtCore.Qt.CursorShape.PointingHandCursor if across > 1 else QtCore.Qt.CursorShape.ArrowCursor)
-        sheet = QtGui.QPixmap(self.width(), HEIGHT + (across - 1) * HEIGHT // 2)
+        sheet = QtGui.QPixmap(self.width(), HEIGHT + (across - 1) * HEIGHT // 5)
+        self.setFixedHeight(sheet.height())
         sheet.fill(QtCore.Qt.GlobalColor.transparent)
         cell, painter = sheet.size() / across, QtGui.QPainter(sheet)
         for number, after in enumerate(preview.afters):

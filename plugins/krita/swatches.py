@@ -33,6 +33,7 @@ class Swatches(QtWidgets.QWidget):
         super().__init__()
         self.list = QtWidgets.QListWidget(viewMode=QtWidgets.QListView.ViewMode.IconMode, maximumHeight=_PALETTE)
         self.list.setIconSize(QtCore.QSize(_ICON, _ICON))
+        self.list.setGridSize(QtCore.QSize(_ICON + 6, _ICON + self.fontMetrics().height() + 6))
         self.list.setMovement(QtWidgets.QListView.Movement.Static)
         self.list.setResizeMode(QtWidgets.QListView.ResizeMode.Adjust)
         self.list.currentItemChanged.connect(self._show_chosen)
@@ -56,7 +57,7 @@ class Swatches(QtWidgets.QWidget):
         self.list.clear()
         for path in paths:
             icon = QtGui.QIcon(QtGui.QPixmap.fromImage(_picture(path, "texture.png")))
-            item = QtWidgets.QListWidgetItem(icon, Path(path).stem if icon.isNull() else "", self.list)
+            item = QtWidgets.QListWidgetItem(icon, Path(path).stem, self.list)
             item.setData(_PATH, path)
             item.setToolTip(f"<p>{html.escape(Path(path).stem)}</p>")
         self.list.setCurrentRow(paths.index(chosen) if chosen in paths else 0)

@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw
 from scipy import ndimage
+from shared import load_samples
 from texture_metrics import statistics_distance
-from textures import load_samples
 
 from texcore.engines import pixelwise, sampling
 from texcore.engines.sampling import searches

@@ -13,7 +13,9 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from guided import sketch_of
 from PIL import Image
+from shared import load
 
 import texcore
 from texcore.worker.rehearsal import rehearse
@@ -24,10 +26,6 @@ def megabytes(field):
         next(int(line.split()[1]) for line in Path("/proc/self/status").read_text().splitlines() if field in line)
         / 1024
     )
-
-
-def load(path):
-    return np.asarray(Image.open(path).convert("RGB"))
 
 
 def disc(shape, radius):
@@ -58,6 +56,23 @@ def texture(flags, side, method):
     return partial(texcore.synthesize, load(flags.textures / "rock.png"), (side, side), method=method)
 
 
+def by_numbers(flags, side):
+    regions = texcore.transfer(source := load(flags.textures / "varying-forest.png"))
+    return partial(texcore.transfer, source, regions, sketch_of(regions, (side, side)))
+
+
+def mixture(flags, side):
+    return partial(texcore.mix, [load(flags.textures / f"{name}.png") for name in ("meadow", "rock")], (side, side))
+
+
+def volume(flags, side):
+    return partial(texcore.solid, load(flags.textures / "rock.png"), (side,) * 3)
+
+
+def compaction(flags):
+    return partial(texcore.compact, load(flags.textures / "varying-forest.png"), shape=(128, 128))
+
+
 CASES = {
     "heal 50 px in 100 MP": partial(huge_photo, radius=25),
     "heal bird, 20 MP": bird,
@@ -67,6 +82,10 @@ CASES = {
         for method, sides in (("patches", (1024, 4096)), ("optimize", (1024, 4096)), ("pixels", (1024, 4096)))
         for side in sides
     },
+    **{f"by numbers {side}²": partial(by_numbers, side=side) for side in (512, 2000)},
+    **{f"mix {side}²": partial(mixture, side=side) for side in (1024, 2048)},
+    **{f"solid {side}³": partial(volume, side=side) for side in (64, 128)},
+    "compact to 128²": compaction,
 }
 
 
@@ -77,7 +96,7 @@ def run(name, flags):
     before, calls = megabytes("VmRSS"), [time.perf_counter()]
     result = work(progress=lambda _: calls.append(time.perf_counter()))
     peak = megabytes("VmHWM")
-    extra = peak - before - result.nbytes / 2**20
+    extra = peak - before - getattr(result, "nbytes", 0) / 2**20
     print(f"{name:24}{calls[-1] - calls[0]:9.2f}{peak:9.0f}{extra:9.0f}{np.diff(calls).max():9.2f}")
 
 

@@ -8,14 +8,13 @@
 """
 
 import argparse
-import ctypes
-import importlib
 import time
 from pathlib import Path
 
 import numpy as np
-from methods import _silenced_stderr, find_method
+from methods import _silenced_stderr, find_method, run_resynthesizer
 from PIL import Image, ImageDraw
+from shared import load_samples
 from texture_metrics import measure
 
 from texcore.worker.rehearsal import rehearse
@@ -23,21 +22,12 @@ from texcore.worker.rehearsal import rehearse
 
 def resynthesizer(sample, shape):
     """Render Texture's settings: 9 neighbours, 200 probes and no context, with the sample below the target."""
-    api = importlib.import_module("resynthesizer.resynthesizer")
     pixels = np.zeros((shape[0] + len(sample), max(shape[1], sample.shape[1]), 4), np.uint8)
     mask = np.zeros(pixels.shape[:2], np.uint8)
     pixels[shape[0] :, : sample.shape[1], :3], pixels[shape[0] :, : sample.shape[1], 3] = sample, 255
     mask[: shape[0], : shape[1]] = pixels[: shape[0], : shape[1], 3] = 255
 
-    def buffer(a):
-        return ctypes.byref(
-            api.ImageBuffer(a.ctypes.data_as(ctypes.POINTER(ctypes.c_ubyte)), *a.shape[1::-1], a.strides[0])
-        )
-
-    settings = api.TImageSynthParameters(0, 0, 0, 0.0, 0.117, 9, 200)
-    quiet = ctypes.CFUNCTYPE(None, ctypes.c_int, ctypes.c_void_p)(lambda *_: None)
-    if status := api.imageSynth(buffer(pixels), buffer(mask), api.T_RGBA, settings, quiet, None, ctypes.c_int(0)):
-        raise RuntimeError(f"Resynthesizer returned {status}")
+    run_resynthesizer(pixels, mask, 0, 9, 200)
     return pixels[: shape[0], : shape[1], :3]
 
 
@@ -57,15 +47,6 @@ def tiling(sample, shape):
 
 
 PEERS = {method.__name__: method for method in (resynthesizer, gmic, tiling)}
-
-
-def load_samples(folder, only=""):
-    """Stationary textures only: the others are named varying-*."""
-    return {
-        path.stem: np.asarray(Image.open(path).convert("RGB"))
-        for path in sorted(folder.glob("*.png"))
-        if not path.stem.startswith("varying") and only in path.stem
-    }
 
 
 def draw_sheet(panels, path):

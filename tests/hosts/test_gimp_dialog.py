@@ -115,7 +115,7 @@ def test_the_other_dialogs(gimp_window, screen, tool):
     open_by_search(gimp, screen, "grabcut" if tool.name == "select_object" else tool.label, tool.label)
     screen.photograph(f"gimp-{tool.name}")
     if tool.name == "stylize":  # choose the first layer of the list
-        screen.do("key", "alt+i", "sleep", 0.3, "key", "Tab", "Tab", "sleep", 0.3, "key", "Down", "sleep", 0.5)
+        screen.do("key", "alt+i", "sleep", 0.3, "key", "Tab", "sleep", 0.3, "key", "Down", "sleep", 0.5)
         gimp.wait_until_resting()
         screen.photograph("gimp-stylize")
     if tool.name in ("mix", "select_object", "expand"):  # these need more than the defaults

@@ -1,6 +1,7 @@
 """Runs in GIMP as a batch script, and calls these functions for the tests. Items are passed by their ids."""
 
 import os
+import sys
 import time
 import traceback
 from multiprocessing.connection import Listener
@@ -179,6 +180,16 @@ def seconds_for(function, *arguments, **options):
     start = time.perf_counter()
     assert globals()[function](*arguments, **options) is None
     return time.perf_counter() - start
+
+
+def preview(image, layer):
+    """What the dialog does for one."""
+    sys.path.insert(0, os.path.join(Gimp.directory(), "plug-ins/texcore"))
+    from texcore_plugin.gimp import procedures, running
+
+    task = running.Run.of(procedures.find_tool("heal"), {}, picture(image), item(layer)).task(preview_size=400)
+    while task.pump(0.005) is None:
+        pass
 
 
 def empty_python_procedure():

@@ -1,0 +1,65 @@
+#!/usr/bin/env python3
+"""Texture by Numbers and Enlarge with Detail.
+
+python guided.py TEXTURES [--sheets OUT]
+"""
+
+from unittest import mock
+
+import numpy as np
+from metrics import measure
+from PIL import Image
+from shared import load_samples, resized, row, run_parts, save_row, timed
+
+import texcore
+from texcore.engines import graphcut
+from texcore.tools.guiding import Guided
+
+
+def sketch_of(regions, shape):
+    """The source's layout mirrored, stretched and bent."""
+    y, x = np.indices(shape) / np.reshape(shape, (2, 1, 1))
+    rows = np.clip(y + 0.12 * np.sin(7 * x), 0, 0.999) * regions.shape[0]
+    return regions[rows.astype(int), (np.clip(1 - x + 0.1 * np.sin(5 * y), 0, 0.999) * regions.shape[1]).astype(int)]
+
+
+def by_numbers(folder, sheets):
+    """Seconds, and the final energy for each pixel."""
+    row("", "graphcut", "energy", "pixels", "energy")
+    for name, source in load_samples(folder, varying=True).items():
+        regions = texcore.transfer(source)
+        for shape in ((433, 350), (512, 512), (2000, 2000)):
+            figures, pictures = [], [sketch := sketch_of(regions, shape)]
+            for method in ("graphcut", "pixels")[: 1 + (shape[0] < 1000)]:
+                with mock.patch.object(Guided, "blended", autospec=True, side_effect=Guided.blended) as spy:
+                    result, seconds = timed(texcore.transfer, source, regions, sketch, method=method)
+                (_, problem), origins = spy.call_args.args
+                figures += [
+                    seconds,
+                    graphcut.energy(problem, graphcut.labeling_of(problem, origins)) / sketch[..., 0].size,
+                ]
+                pictures.append(result)
+            row(f"{name[8:]} {shape[1]}×{shape[0]}", *figures)
+            save_row(pictures, sheets, f"{name}-{shape[1]}")
+
+
+def enlarge(folder, sheets):
+    """The left half is shrunk 4 times and enlarged with detail from the right half."""
+    row("", "texture", "Lanczos", "ratio", "dB back", "seconds")
+    ratios = []
+    for name, sample in load_samples(folder).items():
+        rows, half = len(sample) // 4 * 4, sample.shape[1] // 8 * 4
+        truth, everywhere = sample[:rows, :half], np.ones((rows, half), bool)
+        small = resized(truth, (rows // 4, half // 4))
+        result, seconds = timed(texcore.enlarge, small, 4, detail=sample[:, half:])
+        plain = resized(small, (rows, half))
+        ours, theirs = (measure(each, truth, everywhere)["texture"] for each in (result, plain))
+        error = np.mean((resized(result, small.shape[:2], Image.Resampling.LANCZOS) - small.astype(float)) ** 2)
+        row(name, ours, theirs, ours / theirs, 10 * np.log10(255**2 / error), seconds)
+        ratios.append(ours / theirs)
+        save_row([truth, plain, result], sheets, f"enlarge-{name}")
+    row("geometric mean", "", "", np.exp(np.mean(np.log(ratios))))
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, by_numbers, enlarge)

@@ -1,0 +1,59 @@
+"""What a repeat costs in GIMP beside an empty Python procedure, and how soon a preview of a large photo appears.
+
+tests/hosts/in-hosts env PHOTO=bird.jpg python3 install.py --test -s tests/bench/in_hosts.py
+"""
+
+import os
+import time
+from pathlib import Path
+
+import numpy as np
+from hosts.conftest import gimp, krita, screen, start_krita, user  # noqa: F401
+from hosts.driving import packed, wait_until
+from hosts.gimp_steps import opened
+from hosts.krita_steps import bgra, fresh_docker, open_photo
+from PIL import Image
+from scenes import SAMPLES, landscape
+
+
+def photo_and_mask():
+    path = Path(os.environ.get("PHOTO", SAMPLES / "conifer.jpg"))
+    return np.asarray(Image.open(path).convert("RGB")), np.asarray(Image.open(path.with_suffix(".mask.png"))) > 0
+
+
+def test_repeat(gimp):  # noqa: F811
+    extras = []
+    for side in (1200, 10000):
+        image = gimp.new_image(side, side)
+        layer = gimp.add_layer(image, packed(landscape()))
+        gimp.of_item(layer, "resize", side, side, 0, 0)
+        gimp.of_image(image, "select_ellipse", 2, 300, 500, 40, 40)  # 2 replaces the selection
+        repeat = ("run", "texcore-heal", image, layer, "WITH_LAST_VALS")
+        first = gimp.seconds_for(*repeat)
+        # In turns, so that both see the same load on the machine.
+        pairs = [(gimp.seconds_for("empty_python_procedure"), gimp.seconds_for(*repeat)) for _ in range(15)]
+        empty, ours = np.median(pairs, axis=0)
+        print(f"\n{side}² layer: first {first:.2f} s, then {ours:.2f} s; an empty procedure {empty:.2f} s")
+        extras.append(ours - empty)
+    assert max(extras) <= 0.3
+
+
+def test_preview_in_gimp(gimp):  # noqa: F811
+    image, layer = opened(gimp, *photo_and_mask())
+    seconds = np.median([gimp.seconds_for("preview", image, layer) for _ in range(7)])
+    print(f"\nA preview in GIMP: {seconds:.2f} s")
+    assert seconds < 0.5
+
+
+def test_preview_in_krita(krita):  # noqa: F811
+    photo, mask = photo_and_mask()
+    fresh_docker(krita, "heal")
+    open_photo(krita, bgra(photo), mask)
+    times = []
+    for _ in range(7):
+        shown, start = krita.preview(), time.perf_counter()
+        krita.press("another_button")
+        wait_until(lambda shown=shown: krita.preview() != shown)
+        times.append(time.perf_counter() - start)
+    print(f"\nA preview in Krita, from the click on: {np.median(times):.2f} s")
+    assert np.median(times) < 0.5

@@ -1,0 +1,76 @@
+#!/usr/bin/env python3
+"""Mix Textures and Solid Texture.
+
+python mixing.py TEXTURES [--sheets OUT]
+"""
+
+import numpy as np
+from scipy import ndimage
+from shared import load_samples, row, run_parts, save_row, timed
+from texture_metrics import statistics_distance
+
+import texcore
+from texcore.engines import multisource
+from texcore.imaging.pixels import Picture
+from texcore.tools.merging import Ingredients
+
+
+def contrast(picture):
+    """The mean deviation of brightness within 15×15 pixels."""
+    grey = picture.mean(axis=2)
+    return np.sqrt(np.maximum(ndimage.uniform_filter(grey**2, 15) - ndimage.uniform_filter(grey, 15) ** 2, 0)).mean()
+
+
+def pairs_in(folder):
+    samples = list(load_samples(folder).items())
+    for (first, one), (second, other) in zip(samples, samples[3:] + samples[:3], strict=True):
+        yield f"{first}+{second}", [one, other]
+
+
+def ramps(folder, sheets):
+    """Contrast midway, as a share of the sources' mean; then how far each end's statistics are from its source's."""
+    row("", "matched", "plain", "cross-fade", "left end", "right end")
+    for name, pair in pairs_in(folder):
+        ramp, plain = (texcore.mix(pair, (256, 1280), ramp="horizontal", update=each) for each in ("matched", "plain"))
+        side = min(min(each.shape[:2]) for each in pair)
+        middles = ramp[:, 590:690], plain[:, 590:690], np.mean([each[:side, :side] for each in pair], axis=0)
+        ends = statistics_distance(ramp[:, :128], pair[0]), statistics_distance(ramp[:, -128:], pair[1])
+        row(name, *(contrast(each) / np.mean(list(map(contrast, pair))) for each in middles), *ends)
+        save_row([ramp], sheets, name)
+
+
+def solids(folder, sheets):
+    """The contrast of slices of a 96³ solid along each axis, as a share of the view's, and their statistics."""
+    row("", "front", "top", "side", "statistics", "seconds")
+    for name, view in load_samples(folder).items():
+        volume, seconds = timed(texcore.solid, view, (96, 96, 96))
+        cuts = [np.moveaxis(volume, axis, 0)[::12] for axis in range(3)]
+        shares = [np.mean(list(map(contrast, each))) / contrast(view) for each in cuts]
+        row(name, *shares, statistics_distance(np.hstack([np.vstack(each[:3]) for each in cuts]), view), seconds)
+        save_row([view, *(np.tile(each[0], (2, 2, 1)) for each in cuts), texcore.preview_volume(volume)], sheets, name)
+
+
+def exhaustive(folder, sheets):
+    """The paper's update with each search, for 96² from two samples of 128²: seconds and Equation 1."""
+    row("", "exhaustive", "ours", "speed-up", "energy ratio")
+    table = []
+    for name, pair in pairs_in(folder):
+        sources = Ingredients.of([Picture.of(each[:128, :128], "sample") for each in pair]).sources(False, None)
+        (full, slow), (ours, fast) = (
+            timed(
+                multisource.synthesize,
+                sources,
+                np.ones((2, 96, 96, 1), np.uint8),
+                (True,) * 3,
+                settings,
+                np.random.default_rng(0),
+            )
+            for settings in (multisource.Settings(probes=-1).plain(), multisource.Settings().plain())
+        )
+        table.append((slow, fast, slow / fast, ours.energy / full.energy))
+        row(name, *table[-1])
+    row("geometric mean", *np.exp(np.log(table).mean(axis=0)))
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, ramps, solids, exhaustive)

@@ -1,0 +1,29 @@
+#!/usr/bin/env python3
+"""Select Object on a box round each object. NAME.mask.png is the object, drawn with a little room.
+
+python selecting.py OBJECTS [--sheets OUT]
+"""
+
+import numpy as np
+from metrics import around
+from PIL import Image
+from shared import load, row, run_parts, save_row, timed
+
+import texcore
+
+
+def boxes(folder, sheets):
+    """The share of the drawn mask that is kept, and of the rest of the box that is dropped."""
+    row("", "kept", "dropped", "seconds")
+    for path in sorted(folder.glob("*.jpg")):
+        photo, drawn = load(path), np.asarray(Image.open(path.with_suffix(".mask.png"))) > 0
+        margin, box = int(0.15 * np.sqrt(drawn.sum())), np.zeros(drawn.shape, bool)
+        box[around(drawn, margin)] = True
+        found, seconds = timed(texcore.select_object, photo, box)
+        row(path.stem, found[drawn].mean(), 1 - found[box & ~drawn].mean(), seconds)
+        window = around(drawn, 2 * margin)
+        save_row([np.where(found[window][..., None], photo[window], photo[window] // 3)], sheets, path.stem)
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, boxes)
