@@ -141,6 +141,7 @@ class TexcoreDocker(DockWidget):
         self._preview_is_stale = True
         if self.painting:
             self.painting.restart(self.form.values())
+        QtCore.QTimer.singleShot(0, self._watch)
 
     def _apply_form(self) -> None:
         if self.painting:

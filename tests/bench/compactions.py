@@ -40,13 +40,16 @@ def best_crop(image, control):
 
 
 def rebuilding(folder, sheets):
-    """Figures 2 and 6: the scoreboard's error of the original rebuilt from 128², with no colour adaptation."""
-    row("", "compaction", "best crop", "downscaled", "inverse only", "forward only")
+    """Figures 2 and 6: the scoreboard's error of the original rebuilt from 128², with no colour adaptation.
+
+    The last three are the paper's energy alone, without the sharpening that follows it by default.
+    """
+    row("", "compaction", "best crop", "downscaled", "both terms", "inverse only", "forward only")
     for name, image in load_samples(folder, varying=True).items():
         made = texcore.compact(image, shape=SHAPE)
         control = made.source_control
         swatches = [made, best_crop(image, control), texcore.Compaction(resized(image, SHAPE), resized(control, SHAPE))]
-        for weights in (Weights(1, 0), Weights(0, 1)):
+        for weights in (Weights(), Weights(1, 0), Weights(0, 1)):
             with mock.patch.object(inverse, "Settings", partial(inverse.Settings, weights=weights, sharpens=False)):
                 swatches.append(texcore.compact(image, shape=SHAPE))
         results = [texcore.expand(each, control, adaptation="none") for each in swatches]
@@ -88,7 +91,7 @@ def painting(folder, sheets):
     row("", "frames", "dabs", "ratio")
     for name, image in load_samples(folder, varying=True).items():
         made = texcore.compact(image, shape=SHAPE)
-        control, dab = made.source_control[:512, :512], np.pad(np.ones(SHAPE, bool), 192)
+        control, dab = resized(made.source_control, (512, 512)), np.pad(np.ones(SHAPE, bool), 192)
 
         def rate(compaction, control=control, **options):
             paint = partial(texcore.expand, compaction, control, method="parallel", **options)

@@ -13,6 +13,7 @@ import texcore
 from texcore.engines import multisource
 from texcore.imaging.pixels import Picture
 from texcore.tools.merging import Ingredients
+from texcore.tools.mix import _SETTINGS
 
 
 def contrast(picture):
@@ -51,23 +52,18 @@ def solids(folder, sheets):
 
 
 def exhaustive(folder, sheets):
-    """The paper's update with each search, for 96² from two samples of 128²: seconds and Equation 1."""
-    row("", "exhaustive", "ours", "speed-up", "energy ratio")
-    table = []
+    """96² from two whole samples: the speed and Equation 1 of each quality, beside a search of every pixel."""
+    row("", "seconds", "balanced", "energy ratio", "best", "energy ratio")
+    table, weights = [], np.ones((2, 96, 96, 1), np.uint8)
     for name, pair in pairs_in(folder):
-        sources = Ingredients.of([Picture.of(each[:128, :128], "sample") for each in pair]).sources(False, None)
-        (full, slow), (ours, fast) = (
-            timed(
-                multisource.synthesize,
-                sources,
-                np.ones((2, 96, 96, 1), np.uint8),
-                (True,) * 3,
-                settings,
-                np.random.default_rng(0),
-            )
-            for settings in (multisource.Settings(probes=-1).plain(), multisource.Settings().plain())
+        sources = Ingredients.of([Picture.of(each, "sample") for each in pair]).sources(True, None)
+        (full, slow), *ours = (
+            timed(multisource.synthesize, sources, weights, (True,) * 3, settings, np.random.default_rng(0))
+            for settings in (_SETTINGS["balanced"]._replace(probes=-1), _SETTINGS["balanced"], _SETTINGS["best"])
         )
-        table.append((slow, fast, slow / fast, ours.energy / full.energy))
+        table.append(
+            [slow, *(figure for result, fast in ours for figure in (slow / fast, result.energy / full.energy))]
+        )
         row(name, *table[-1])
     row("geometric mean", *np.exp(np.log(table).mean(axis=0)))
 

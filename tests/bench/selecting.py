@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Select Object on a box round each object. NAME.mask.png is the object, drawn with a little room.
+"""Select Object on a box round each object. The object is the largest thick part of NAME.mask.png, which has room round it.
 
 python selecting.py OBJECTS [--sheets OUT]
 """
@@ -7,6 +7,7 @@ python selecting.py OBJECTS [--sheets OUT]
 import numpy as np
 from metrics import around
 from PIL import Image
+from scipy import ndimage
 from shared import load, row, run_parts, save_row, timed
 
 import texcore
@@ -17,6 +18,10 @@ def boxes(folder, sheets):
     row("", "kept", "dropped", "seconds")
     for path in sorted(folder.glob("*.jpg")):
         photo, drawn = load(path), np.asarray(Image.open(path.with_suffix(".mask.png"))) > 0
+        parts = ndimage.label(ndimage.maximum_filter(ndimage.minimum_filter(drawn, 31), 31))[0]
+        if not parts.any():
+            continue
+        drawn = parts == np.bincount(parts[parts > 0]).argmax()
         margin, box = int(0.15 * np.sqrt(drawn.sum())), np.zeros(drawn.shape, bool)
         box[around(drawn, margin)] = True
         found, seconds = timed(texcore.select_object, photo, box)

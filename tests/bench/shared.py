@@ -16,7 +16,7 @@ def load(path):
 
 def load_samples(folder, only="", varying=False):
     """Textures that are not the same all over are named varying-*."""
-    paths = sorted(folder.glob(f"*{only}*.png"))
+    paths = sorted(path for path in folder.glob("*.png") if only in path.stem)
     return {path.stem: load(path) for path in paths if path.stem.startswith("varying") == varying}
 
 
@@ -32,7 +32,7 @@ def resized(picture, shape, method=Image.Resampling.LANCZOS):
 
 def row(label, *cells):
     print(
-        f"{label:24}" + "".join(f"{cell:>12}" if isinstance(cell, str) else f"{cell:12.3f}" for cell in cells),
+        f"{label:24}" + "".join(f"{cell:>13}" if isinstance(cell, str) else f"{cell:13.3f}" for cell in cells),
         flush=True,
     )
 

@@ -91,9 +91,9 @@ def test_the_fast_search_is_nearly_as_good_as_the_exhaustive():
             sources,
             np.ones((2, 32, 32, 1), np.uint8),
             (True,) * 3,
-            PLAIN._replace(probes=probes),
+            PLAIN._replace(probes=probes, local_levels=0, last_passes=2),
             np.random.default_rng(0),
         ).energy
         for probes in (1, -1)
     )
-    assert 0.5 * full < fast < 1.5 * full
+    assert 0.8 * full < fast < 1.3 * full
