@@ -15,6 +15,8 @@ from texcore.cli.flags import command_name, flag_name
 from texcore.tools.declaring import TOOLS, Parameter
 
 DOCS = Path(__file__).resolve().parent
+PAGES = [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
+_WIDEST = 1040
 _INTRODUCTION = """# Tools
 
 `docs/build.py` makes this page from the tools' signatures. [Python and the command](python.md) has the conventions
@@ -24,7 +26,7 @@ that all of them share.
 
 def reference() -> str:
     lines = [_INTRODUCTION]
-    for tool in TOOLS.values():
+    for tool in sorted(TOOLS.values(), key=lambda tool: tool.label):
         name = command_name(tool)
         lines += [
             f"## {tool.label}\n\n{tool.summary}\n",
@@ -47,32 +49,70 @@ def _values(parameter: Parameter) -> str:
         parts = f"({', '.join(parameter.parts)}), each " if parameter.parts else ""
         return f"{parts}{parameter.minimum} to {parameter.maximum}"
     kinds = {"target": "image", "picture": "images" if parameter.most > 1 else "image", "bool": "on or off"}
-    return (kinds | {"selection": "mask", "mask": "mask"}).get(str(parameter.kind), "")
+    return (
+        kinds | {"selection": "mask", "mask": "masks" if parameter.most > 1 else "mask", "compaction": "compaction"}
+    ).get(str(parameter.kind), "")
 
 
 def gallery(folder: Path) -> dict[str, Image.Image]:
-    """Run the README's commands in `folder`, and set each result beside its input."""
+    """Run the manual's commands in `folder`, and set each result beside its input."""
     (folder / "docs").symlink_to(DOCS)
     with chdir(folder):
-        for command in re.findall(r"^texcore (.+)$", (DOCS.parent / "README.md").read_text("utf-8"), re.MULTILINE):
-            if main([*shlex.split(command), "--quiet"]):
-                raise SystemExit(f"this command of the README failed: texcore {command}")
-    rock, meadow = (np.asarray(Image.open(DOCS / f"samples/{name}.jpg")) for name in ("rock", "meadow"))
-    texture, tile = (np.asarray(Image.open(folder / name)) for name in ("rock.png", "meadow.png"))
-    return {
-        "heal": Image.open(folder / "healed.compare.jpg"),
-        "synthesize": _side_by_side(rock, texture),
-        "make-tileable": _side_by_side(np.tile(meadow, (2, 2, 1)), np.tile(tile, (2, 2, 1))),
+        for page in PAGES:
+            for command in re.findall(r"^texcore ([a-z].+)$", page.read_text("utf-8"), re.MULTILINE):
+                if main([*shlex.split(command), "--quiet"]):
+                    raise SystemExit(f"this command of {page.name} failed: texcore {command}")
+
+    def made(name: str) -> np.ndarray:
+        picture = Image.open(folder / name).convert("RGBA")
+        return np.asarray(Image.alpha_composite(Image.new("RGBA", picture.size, "white"), picture).convert("RGB"))
+
+    def sample(name: str) -> np.ndarray:
+        return made(f"docs/samples/{name}")
+
+    def dimmed(mask: np.ndarray) -> np.ndarray:
+        return np.where(mask, sample("boulder.jpg"), sample("boulder.jpg") // 2)
+
+    rock, forest, sketch = sample("rock.jpg"), sample("forest.jpg"), sample("sketch.png")
+    rows = {
+        "extend": [forest, made("wide.png")],
+        "heal-transparency": [sample("tilted.webp"), made("level.png")],
+        "select-object": [dimmed(sample("boulder.mask.png")), dimmed(made("object.png"))],
+        "move": [sample("boulder.jpg"), made("moved.png")],
+        "lines": [
+            np.where(
+                sample("bank.lines.png"),
+                np.uint8(255),
+                np.where(sample("bank.mask.png"), sample("bank.jpg") // 2, sample("bank.jpg")),
+            ),
+            made("unguided.png"),
+            made("guided.png"),
+        ],
+        "synthesize": [rock, made("rock.png")],
+        "make-tileable": [np.tile(each, (2, 2, 1)) for each in (sample("meadow.jpg"), made("meadow.png"))],
+        "transfer": [forest[::2, ::2], sketch[::2, ::2], made("valley.png")],
+        "stylize": [sample("tilted.webp"), rock, made("stone.png")],
+        "enlarge": [
+            np.asarray(Image.fromarray(rock).resize((768, 768), Image.Resampling.LANCZOS))[:400, :500],
+            made("large.png")[:400, :500],
+        ],
+        "mix": [made("ramp.png")],
+        "solid": [rock, made("block.preview.jpg")],
+        "compact": [forest[::2, ::2], made("forest.texture.png"), made("painted.png")],
     }
+    return {"heal": Image.open(folder / "healed.compare.jpg")} | {title: _in_a_row(row) for title, row in rows.items()}
 
 
-def _side_by_side(left: np.ndarray, right: np.ndarray) -> Image.Image:
-    padded = np.pad(left, ((0, len(right) - len(left)), (0, 8), (0, 0)), constant_values=255)
-    return Image.fromarray(np.hstack([padded, right]))
+def _in_a_row(pictures: list[np.ndarray]) -> Image.Image:
+    height = max(map(len, pictures))
+    padded = [np.pad(each, ((0, height - len(each)), (0, 8), (0, 0)), constant_values=255) for each in pictures]
+    row = Image.fromarray(np.hstack(padded)[:, :-8])
+    row.thumbnail((_WIDEST, _WIDEST), Image.Resampling.LANCZOS)
+    return row
 
 
 if __name__ == "__main__":
     (DOCS / "tools.md").write_text(reference(), "utf-8")
     with tempfile.TemporaryDirectory() as scratch:
         for title, picture in gallery(Path(scratch)).items():
-            picture.save(DOCS / f"pictures/{title}.jpg", quality=82, optimize=True)
+            picture.save(DOCS / f"pictures/{title}.jpg", quality=78, optimize=True)

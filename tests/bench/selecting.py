@@ -1,5 +1,7 @@
 #!/usr/bin/env python3
-"""Select Object on a box round each object. The object is the largest thick part of NAME.mask.png, which has room round it.
+"""Select Object on a box round each object.
+
+The object is the largest thick part of NAME.mask.png, which has room round it.
 
 python selecting.py OBJECTS [--sheets OUT]
 """
@@ -24,6 +26,8 @@ def boxes(folder, sheets):
         drawn = parts == np.bincount(parts[parts > 0]).argmax()
         margin, box = int(0.15 * np.sqrt(drawn.sum())), np.zeros(drawn.shape, bool)
         box[around(drawn, margin)] = True
+        if box.mean() > 0.5:  # no one would draw a box round that
+            continue
         found, seconds = timed(texcore.select_object, photo, box)
         row(path.stem, found[drawn].mean(), 1 - found[box & ~drawn].mean(), seconds)
         window = around(drawn, 2 * margin)

@@ -64,6 +64,7 @@ def test_a_compaction_with_a_grey_control_map_is_made_and_painted_with():
     )
     made = texcore.compact(SOURCE, control=GUIDE[..., 0], shape=(32, 32))
     equal(Image.open("a.texture.png"), made.texture)
+    Image.open("flipped.png").quantize(2).save("flipped.png")  # its palette must not limit the result
     assert main(["expand", "a.texcore", "--control", "flipped.png", "-o", "out.png"]) == 0
     equal(Image.open("out.png"), texcore.expand(made, 255 - GUIDE[..., 0]))
 

@@ -28,6 +28,8 @@ Saver = Callable[[Any], Iterator[str]]  # says what it has written
 def saver(tool: Tool, flags: argparse.Namespace, inputs: Inputs, output: Path) -> Saver:
     # The result has the colour model of the most colourful input.
     model = max(inputs.photos, key=lambda photo: (COLOURS[photo.model], photo.has_alpha))
+    if len(inputs.photos) > 1 or tool.result == "layer":  # its colours may come from elsewhere
+        model = replace(model, palette=None)
     if getattr(flags, "variations", None) is not None:
         return _one_photo(
             lambda thumbnails: contact_sheet({seed: model.inspiring(each) for seed, each in thumbnails.items()}), output

@@ -21,7 +21,7 @@ from .swatches import Coding, Orientation, Strokes, given_angles
 
 _SMALLEST_SIDE = 8
 _LONGEST_SIDE = 512
-_NATURAL_SIDES = (64, 192)
+_NATURAL_SIDES = (128, 256)
 _ITERATIONS = {"fast": (6, 2), "balanced": (12, 4), "best": (24, 10)}
 _STIFFNESS = 0.1
 

@@ -128,6 +128,7 @@ class _Brush:
         )
         if cover is not None and not cover.all():  # what a brush leaves under no paint is anything
             control = fill_smoothly(control, cover[..., 0] > 0)
+        control = swatch.enlivened(control, self._rng)
         free = np.ones(wanted.shape, bool) if kept is None else ~kept[1]
         goal = inverse.Goal(swatch.pixels(kept and kept[0], control), free, turns, wrap)
         with tracking.span(0, 0.9):

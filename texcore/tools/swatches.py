@@ -3,16 +3,21 @@
 from typing import Annotated, NamedTuple
 
 import numpy as np
+from PIL import Image
+from scipy import ndimage
 
 from ..engines import inverse
 from ..imaging.errors import InputError
 from ..imaging.guides import LANES, Projection, Tone, fit_projection, project
 from ..imaging.orientation import follow_strokes
 from ..imaging.pixels import Picture, as_array, sample_of, size_text
+from ..imaging.pyramids import blur, resize
 from ..imaging.ranges import value_range
 from .declaring import Parameter
 
 _CONTROL_WEIGHT = 2.0
+_WANDER_CELL = 16
+_ALIKE_SHARE = 0.12  # of a compaction: what a flat colour may wander over
 
 Strokes = Annotated[
     np.ndarray | None,
@@ -79,11 +84,29 @@ class Swatch:
         self.response = np.linalg.solve(products + damping, centred.T @ colours).astype(np.float32)
         self.response[:, texture.colours :] = 0
         self.coding = Coding.fit(colours - controls @ self.response, controls, _CONTROL_WEIGHT)
+        self._examples = controls[:: len(controls) // 400 | 1]
+        steps = np.abs(self.controls - np.roll(self.controls, (1, 1), (0, 1))).max(axis=2)
+        self._softness = min(0.9 * float(np.ptp(controls, axis=0).max() / max(np.percentile(steps, 99.5), 1e-9)), 6)
         self._palettes: dict[str, inverse.Palette] = {}
 
     def pixels(self, colours: np.ndarray | None, control: np.ndarray) -> np.ndarray:
         """Colours are compared apart from what the control explains, so that a copy can go on where that drifts."""
         return self.coding.pixels(None if colours is None else colours - control @ self.response, control)
+
+    def enlivened(self, control: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """A control of flat colours is made as soft and as varied as a real one, or it would use one place alone."""
+        cells = control[::_WANDER_CELL, ::_WANDER_CELL]
+        is_flat = (ndimage.maximum_filter(cells, (2, 2, 1)) == ndimage.minimum_filter(cells, (2, 2, 1))).all(axis=2)
+        values, which = np.unique(cells[is_flat], axis=0, return_inverse=True)
+        if is_flat.mean() < 0.1 or len(values) > 4096:
+            return control
+        distances = np.square(self._examples).sum(axis=1) - 2 * values @ self._examples.T
+        alike = self._examples[np.argsort(distances, axis=1)[:, : int(len(self._examples) * _ALIKE_SHARE) + 1]]
+        alike -= np.median(alike, axis=1, keepdims=True)
+        wander = np.zeros(cells.shape, np.float32)
+        wander[is_flat] = alike[which.ravel(), rng.integers(alike.shape[1], size=which.size)]
+        soft = blur(control, self._softness) if self._softness >= 1 else control
+        return soft + resize(wander, control.shape[:2], Image.Resampling.BICUBIC)
 
     def palette(self, method: str) -> inverse.Palette:
         if method not in self._palettes:
