@@ -51,10 +51,8 @@ def test_the_texture_follows_the_brush_and_is_applied_as_one_undo_step(krita, sc
 
     krita.choose_brush(110)
     krita.press("paint_button")
-    brightest = np.unravel_index(compaction.control[..., 2].argmax(), (128, 128))
-    greenest = np.unravel_index((compaction.control @ [-1, 2, -1]).argmax(), (128, 128))
-    reddest = np.unravel_index((compaction.control @ [2, -1, -1]).argmax(), (128, 128))
-    for row, (y, x) in zip((150, 240, 330), (brightest, reddest, greenest), strict=True):
+    for row, kind in ((150, [-1, -1, 2]), (240, [2, -1, -1]), (330, [-1, 2, -1])):
+        y, x = np.unravel_index(np.argsort(compaction.control @ kind, axis=None)[-1200], (128, 128))
         screen.click(*krita.centre_of("picker", float(x + 0.5) / 128, float(y + 0.5) / 128))
         screen.do("mousemove", *krita.on_screen(100, row), "sleep", 0.3, "mousedown", 1)
         for column in range(120, 640, 20):

@@ -157,3 +157,20 @@ def test_profiles_on_other_systems(home, monkeypatch, platform, gimp, settings, 
     monkeypatch.setattr("shutil.which", lambda _: None)
     monkeypatch.setattr(sys, "platform", platform)
     assert places.find_hosts() == ([(home / gimp, ())], [(home / resources, home / settings)], [])
+
+
+def test_it_says_who_answers_to_resynthesizers_names(home, capsys):
+    add_file(home / ".config/GIMP/3.0/gimprc")
+    installing.install(CHECKOUT)
+    assert "Resynthesizer will run on Texcore" in capsys.readouterr().out
+    add_file(home / ".config/GIMP/3.0/plug-ins/resynthesizer/resynthesizer")
+    installing.install(CHECKOUT)
+    assert "its procedures are left to it" in capsys.readouterr().out
+
+
+def test_compactions_outlive_an_upgrade_and_uninstalling(home):
+    installing.install(CHECKOUT)
+    add_file(kept := places.library() / "Moss.texcore", b"moss")
+    installing.install(CHECKOUT)
+    installing.uninstall()
+    assert [path for path in home.rglob("*") if path.is_file()] == [kept]

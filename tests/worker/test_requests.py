@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 from multiprocessing import Pipe
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -86,6 +87,18 @@ def test_a_preview_shows_what_will_be_applied(host):
     preview = heal(host, source_of(photo()), source_of(mask * np.uint8(255)), preview_size=400)
     assert preview.afters == [texcore.heal(photo(), mask)[:150, 20:180].tobytes()]
     assert preview.before == photo()[:150, 20:180].tobytes()
+
+
+def test_500_heals_leave_the_worker_no_larger(host):
+    def megabytes_after(count):
+        for number in range(count):
+            spot = source_of(np.full((9 + number % 23, 12), 255, np.uint8), at=(number % 170, number % 120))
+            assert heal(host, source_of(photo()), spot)
+        [worker] = processes(f"/texcore-{host}-")
+        return int(Path(f"/proc/{worker}/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE") / 2**20
+
+    settled = megabytes_after(50)
+    assert megabytes_after(500) - settled < 5
 
 
 def test_an_idle_worker_ends(tmp_path):

@@ -13,6 +13,7 @@ from PIL import Image
 from ..imaging.errors import InputError
 from ..imaging.pixels import MAX_CHANNELS
 from .atomic import replacing, require_writable
+from .reading import reading
 
 SUFFIX = ".texcore"
 VERSION = 1
@@ -44,22 +45,11 @@ def write(contents: Contents, thumbnails: dict[str, np.ndarray], path: Path) -> 
 
 
 def read(path: Path) -> Contents:
-    if not path.is_file():
-        raise InputError(f"cannot read {path}: {'it is not a file' if path.exists() else 'there is no such file'}.")
-    try:
-        with path.open("rb") as stream:
-            if stream.read(2) != b"PK":
-                raise InputError("it is not a compaction; make one with the compact tool.")
-            with zipfile.ZipFile(stream) as archive:
-                return _contents(archive)
-    except InputError as error:
-        raise InputError(f"cannot read {path}: {error}") from error
-    except PermissionError as error:
-        raise InputError(f"cannot read {path}: permission denied.") from error
-    except MemoryError:
-        raise
-    except Exception as error:  # zipfile and its codecs raise errors of every type on damaged data
-        raise InputError(f"cannot read {path}: it is truncated or damaged ({error}).") from error
+    with reading(path) as stream:
+        if stream.read(2) != b"PK":
+            raise InputError("it is not a compaction; make one with the compact tool.")
+        with zipfile.ZipFile(stream) as archive:
+            return _contents(archive)
 
 
 def _member(archive: zipfile.ZipFile, name: str, most: int) -> bytes:

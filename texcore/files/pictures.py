@@ -14,6 +14,7 @@ from ..imaging.pixels import size_text, white
 from . import common_formats, tiff
 from .atomic import replacing, require_writable
 from .photo import COLOURS, Photo
+from .reading import reading
 
 FORMATS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG", ".tif": "TIFF", ".tiff": "TIFF", ".webp": "WEBP"}
 _LONGEST_SIDE = {"JPEG": 65500, "WEBP": 16383}
@@ -21,25 +22,13 @@ _TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 
 
 def read_photo(path: Path) -> Photo:
-    if not path.is_file():
-        raise InputError(f"cannot read {path}: {'it is not a file' if path.exists() else 'there is no such file'}.")
-    try:
-        with path.open("rb") as stream:
-            signature = stream.read(4)
-        if not signature:
+    with reading(path) as stream, warnings.catch_warnings(action="ignore"):
+        if not (signature := stream.read(4)):
             raise InputError("it is empty.")
-        with warnings.catch_warnings(action="ignore"):
+        try:
             return tiff.read(path) if signature in _TIFF_SIGNATURES else common_formats.read(path)
-    except InputError as error:
-        raise InputError(f"cannot read {path}: {error}") from error
-    except UnidentifiedImageError as error:
-        raise InputError(f"cannot read {path}: it is damaged, or not a PNG, JPEG, TIFF or WebP picture.") from error
-    except PermissionError as error:
-        raise InputError(f"cannot read {path}: permission denied.") from error
-    except MemoryError:
-        raise
-    except Exception as error:  # the decoders raise errors of every type on damaged data
-        raise InputError(f"cannot read {path}: it is truncated or damaged ({error}).") from error
+        except UnidentifiedImageError as error:
+            raise InputError("it is damaged, or not a PNG, JPEG, TIFF or WebP picture.") from error
 
 
 def read_mask(path: Path, photo: Photo | None = None) -> np.ndarray:

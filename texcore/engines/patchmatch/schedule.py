@@ -15,6 +15,7 @@ class Settings(NamedTuple):
     merit: float = 2.3  # how strongly a start that fits well in some place outweighs the others there
     kinship: float = 4.0  # how much coarse sources that are unlike the hole's rim are avoided
     starts: int = 4  # independent fills of the coarse levels, whose mean goes on
+    second_starts: int = 2  # more, from that mean on the next coarser level, which joins up lines
     start_depth: float = 25.0  # they are merged before the hole is deeper than this
     first_passes: int = 9
     coarse_passes: int = 9
@@ -75,6 +76,7 @@ SYNTHESIS = Settings(
 PRESETS = {
     "fast": Settings(
         starts=2,
+        second_starts=0,
         stagger=0.0,
         first_passes=6,
         coarse_passes=4,
@@ -84,7 +86,15 @@ PRESETS = {
         refine_tries=(3, 4),
     ),
     "balanced": Settings(),
-    "best": Settings(starts=16, near_tries=(8, 10), far_tries=(8, 1), fine_passes=3, contrast=(0.62, 0.62)),
+    "best": Settings(
+        starts=16,
+        second_starts=8,
+        sparse_levels=0,
+        near_tries=(8, 10),
+        far_tries=(8, 1),
+        fine_passes=3,
+        contrast=(0.62, 0.62),
+    ),
 }
 
 

@@ -44,12 +44,11 @@ def fill(
             max(len(stages) - int(settings.stagger * (start + 0.5) / settings.starts + 0.25), merge + 1)
             for start in range(settings.starts)
         ]
-        starts = each(
-            lambda start: _lay_out(stages[merge : start[0]], settings, start[1]),
-            zip(tops, rng.spawn(settings.starts), strict=True),
-        )
-        estimate = _merge(stages[merge], starts, settings.merit)
-        refine(stages[merge], estimate, 1, rng)
+        estimate = _consensus(stages[merge:], [top - merge for top in tops], settings, rng)
+        if settings.second_starts and merge + 1 < len(stages):
+            _guess(stages[merge + 1].level, halve(estimate.guide.astype(np.float32)))
+            trusting = settings._replace(first_trust=round(settings.trust[0]), first_adaptation=settings.adaptation[0])
+            estimate = _consensus(stages[merge:], [2] * settings.second_starts, trusting, rng)
     with progress.span(0.3, 1):
         estimate = finish(stages[: merge + 1], estimate, settings, rng)
     pixels = positions(hole)
@@ -74,6 +73,17 @@ def synthesize(
     with progress.span(0.1, 1):
         estimate = finish(stages, estimate, settings, rng)
     return origins_of(positions(hole), stages[0].grid, estimate.matches, sheets.usable.shape).reshape(*shape, 2)
+
+
+def _consensus(stages: list[Stage], heights: list[int], settings: Settings, rng: np.random.Generator) -> Estimate:
+    """Of starts that each work on so many of the stages, from the finest."""
+    starts = each(
+        lambda start: _lay_out(stages[: start[0]], settings, start[1]),
+        zip(heights, rng.spawn(len(heights)), strict=True),
+    )
+    estimate = _merge(stages[0], starts, settings.merit)
+    refine(stages[0], estimate, 1, rng)
+    return estimate
 
 
 def _lay_out(stages: list[Stage], settings: Settings, rng: np.random.Generator) -> Estimate:
@@ -118,10 +128,13 @@ def _span_with_membrane(levels: list[Level]) -> None:
     smooth = fill_smoothly(levels[0].guide, rim) if rim.any() else levels[0].guide.astype(np.float32)
     smooth[~hole] = levels[0].guide[~hole]
     for level in levels:
-        unknown = level.known < MOSTLY
-        y, x = positions(unknown).T
-        level.guide[y, x] = smooth[np.minimum(y, len(smooth) - 1), np.minimum(x, smooth.shape[1] - 1)] + 0.5
+        _guess(level, smooth)
         smooth = halve(smooth)
+
+
+def _guess(level: Level, picture: np.ndarray) -> None:
+    y, x = positions(level.known < MOSTLY).T
+    level.guide[y, x] = picture[np.minimum(y, len(picture) - 1), np.minimum(x, picture.shape[1] - 1)] + 0.5
 
 
 @kernel

@@ -1,0 +1,34 @@
+"""What programs may rely on. A release may add to the end of a line of public-names.txt, or add lines, and no more."""
+
+import inspect
+import json
+from pathlib import Path
+
+from common.catalogue import Tool
+
+import texcore
+from texcore.cli.flags import build_parser
+from texcore.tools.declaring import TOOLS
+
+
+def signature_of(function):
+    parameters = [each.replace(annotation=each.empty) for each in inspect.signature(function).parameters.values()]
+    return str(inspect.Signature(parameters))[1:-1]
+
+
+def public_names():
+    for name in texcore.__all__:
+        yield f"python {name}: {'' if name == 'InputError' else signature_of(getattr(texcore, name))}".strip()
+    swatch = texcore.Compaction([[0.0]], [[0.0]])
+    yield f"python Compaction has: {' '.join(name for name in dir(swatch) if not name.startswith('_'))}"
+    for name, command in build_parser()._subparsers._group_actions[0].choices.items():
+        flags = ["/".join(action.option_strings) or action.metavar for action in command._actions[1:]]
+        yield f"command {name}: {' '.join(flags)}"
+    for name, tool in TOOLS.items():
+        fields = Tool(json.loads(json.dumps(tool.described()))).fields()
+        arguments = [f"{field.name}={'|'.join(field.choices) or field.kind}" for field in fields]
+        yield f"gimp texcore-{name.replace('_', '-')}: {' '.join(arguments)}"
+
+
+def test_the_public_names_are_the_pinned_ones():
+    assert sorted(public_names()) == Path(__file__).with_name("public-names.txt").read_text("utf-8").splitlines()
