@@ -64,8 +64,10 @@ def test_one_source_is_plain_synthesis(footprint):
             ((padded[ys + dy + 2, xs + dx + 2] - result[(y + dy) % 12, (x + dx) % 12]) ** 2).sum(1) for dy, dx in taps
         )
         shortlist = np.argsort(costs)[:4]
-        best = shortlist[(costs + ((guide[ys, xs] - start[y, x].astype(int)) ** 2).sum(1))[shortlist].argmin()]
-        agreeing.append(np.array_equal(guide[ys[best], xs[best]], result[y, x]))
+        colours, value = guide[ys, xs][shortlist].astype(int), start[y, x]
+        for _ in range(update.ITERATIONS):
+            value = colours[(costs[shortlist] + ((colours - value) ** 2).sum(axis=1)).argmin()]
+        agreeing.append(np.array_equal(value, result[y, x]))
     assert np.mean(agreeing) > 0.95
 
 
