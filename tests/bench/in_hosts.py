@@ -1,6 +1,6 @@
 """What a repeat costs in GIMP beside an empty Python procedure, and how soon a preview of a large photo appears.
 
-tests/hosts/in-hosts env PHOTO=bird.jpg python3 install.py --test -s tests/bench/in_hosts.py
+tests/hosts/in-hosts env PHOTO=bird.jpg python3 install.py --test -n0 -s tests/bench/in_hosts.py
 """
 
 import os

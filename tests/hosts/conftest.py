@@ -15,6 +15,14 @@ INSIDE = Path(__file__).with_name("inside")
 _SCREEN_TOOLS = ("Xvfb", "openbox", "xdotool", "import")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """These share one installation and mostly wait, so they keep to one process while another runs the rest."""
+    for item in items:
+        if item.path.parent == INSIDE.parent:
+            item.add_marker(pytest.mark.xdist_group("hosts"))
+
+
 def require(*programs):
     missing = [program for program in programs if not shutil.which(program)]
     if "gimp" in programs and not missing and b"version 2." in subprocess.check_output(["gimp", "--version"]):

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 import numpy as np
 
 from ..imaging.boxes import Box, bounding_box, expand, shape_of
 
+_MODEST = 6  # times a preview's side
 _side: ContextVar[int] = ContextVar("draft", default=0)
 
 
@@ -30,3 +32,9 @@ def surroundings(changed: np.ndarray) -> Box | None:
     """What a preview shows of a picture in which this has changed."""
     box = bounding_box(changed)
     return box and expand(box, max(max(shape_of(box)) // 4, 60), changed.shape)
+
+
+def with_modest_shape(values: dict[str, Any], side: int) -> dict[str, Any]:
+    """For a preview of a new texture so large that it would show no detail. Painted weights keep their size."""
+    scale = 1 if values.get("weights") else min(_MODEST * side / max(values["shape"]), 1)
+    return values | {"shape": tuple(max(round(length * scale), 1) for length in values["shape"])}

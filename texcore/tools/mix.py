@@ -11,6 +11,7 @@ from ..imaging.masks import Mask
 from ..imaging.pixels import as_array, size_text
 from ..imaging.pyramids import fill_smoothly
 from .declaring import WRAPS, Alpha, Parameter, Progress, Quality, Seed, Shape, Tileable, tool
+from .drafts import with_modest_shape
 from .merging import Mixture, Neighbourhoods, Update, merge
 from .samples import checked_samples, require_size
 
@@ -23,7 +24,9 @@ _SETTINGS = {
 }
 
 
-@tool("Mix Textures", result="image", keywords=("blend", "morph", "transition", "terrain"))
+@tool(
+    "Mix Textures", result="image", keywords=("blend", "morph", "transition", "terrain"), previewing=with_modest_shape
+)
 def mix(
     samples: Annotated[Sequence[np.ndarray], Parameter("Sample", "The textures to mix.", "picture", most=4, least=2)],
     shape: Shape,

@@ -13,6 +13,7 @@ from ..imaging.guides import LANES, fit_projection, project
 from ..imaging.masks import whole_squares
 from ..imaging.pixels import Picture, one_or_all, sample_of
 from .declaring import WRAPS, Alpha, Companions, Parameter, PixelOrder, Progress, Quality, Seed, Shape, Tileable, tool
+from .drafts import with_modest_shape
 from .make_tileable import join_edges
 from .recipes import PROBES
 from .samples import Samples, checked_samples, require_size, visible_part
@@ -27,7 +28,12 @@ _OPTIMIZING = {
 }
 
 
-@tool("Render Texture", result="image", keywords=("synthesize", "resynthesize", "seamless", "pattern fill"))
+@tool(
+    "Render Texture",
+    result="image",
+    keywords=("synthesize", "resynthesize", "seamless", "pattern fill"),
+    previewing=with_modest_shape,
+)
 def synthesize(
     sample: Annotated[
         np.ndarray | Sequence[np.ndarray],

@@ -19,7 +19,7 @@ def new_image(request: Request) -> Iterator[Piece]:
         box = request.selection.box if request.selection else request.canvas
         frame = box if is_painted else request.mains[0].box
         for layer, pixels in request.run(frame, {sizes[0].name: shape_of(box)}):
-            yield Piece(layer, box, pixels, request.selected(box))
+            yield Piece(layer, box, pixels, request.selected(box) if pixels.shape[:2] == shape_of(box) else None)
     else:
         for layer, pixels in request.run(*selected_sample(request)):
             yield Piece(layer, whole(pixels.shape), pixels, in_canvas=False)

@@ -23,6 +23,10 @@ def edit(request: Request) -> Iterator[Piece]:
                 yield Piece(layer, whole(pixels.shape), pixels, None, middle(before, request.preview))
             elif coverage is None and request.new_layer and old is not None and not request.preview:
                 changed = whole_pixels(np.ascontiguousarray(pixels)) != whole_pixels(old)
+                if not changed.any():
+                    raise InputError(
+                        f"{request.tool.label} found nothing to change; try with one layer, or with all visible."
+                    )
                 yield Piece(layer, box, pixels, changed * _FULL, old, follows_selection=False)
             else:
                 yield Piece(layer, box, pixels, coverage, old, coverage is selection and selection is not None)
