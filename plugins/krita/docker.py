@@ -114,10 +114,11 @@ class TexcoreDocker(DockWidget):
         self.cancel_button = QtWidgets.QPushButton("Cancel", enabled=False, clicked=self._cancel)
 
         scrolled = QtWidgets.QScrollArea(widgetResizable=True, frameShape=QtWidgets.QFrame.Shape.NoFrame)
-        scrolled.setWidget(_lined_up(self.picture, *self.forms.values(), self.live_preview, self.automatic, None))
+        scrolled.setWidget(_lined_up(self.picture, *self.forms.values(), None))
+        switches = _lined_up(self.live_preview, self.automatic, None, across=True)
         trying = _lined_up(self.paint_button, self.another_button, self.variations_button, across=True)
         ending = _lined_up(self.apply_button, self.cancel_button, across=True)
-        self.setWidget(_lined_up(self.chooser, scrolled, self.message, self.progress, trying, ending))
+        self.setWidget(_lined_up(self.chooser, scrolled, switches, self.message, self.progress, trying, ending))
         self._show_form()
 
     def _show_form(self) -> None:

@@ -24,8 +24,8 @@ def drafting(side: int) -> Iterator[None]:
 
 
 def unseen_levels(shape: tuple[int, ...]) -> int:
-    """How many of a window's finest levels a draft may leave out. A preview shows about half of a window."""
-    return int(np.log2(max(max(shape) / (2 * side), 1))) if (side := _side.get()) else 0
+    """How many of a window's finest levels a draft may leave out. A preview shows about two thirds of a window."""
+    return int(np.log2(max(max(shape) / (1.5 * side), 1))) if (side := _side.get()) else 0
 
 
 def surroundings(changed: np.ndarray) -> Box | None:
