@@ -32,7 +32,18 @@ def new_document(width, height, space=("RGBA", "U8", "")):
     app.activeWindow().addView(document)
 
 
+def _settle():
+    """Krita's Layers docker puts off its updates, and crashes if their document has closed by then."""
+    for document in app.documents():
+        document.waitForDone()
+    for _ in range(4):  # in turns, as on a busy machine one put-off update leads late to the next
+        loop = QtCore.QEventLoop()
+        QtCore.QTimer.singleShot(120, loop.quit)
+        loop.exec()
+
+
 def close_documents():
+    _settle()
     docker().picture.clear()
     for document in app.documents():
         document.setModified(False)
