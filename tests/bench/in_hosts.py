@@ -53,7 +53,7 @@ def test_preview_in_krita(krita):  # noqa: F811
     for _ in range(7):
         shown, start = krita.preview(), time.perf_counter()
         krita.press("another_button")
-        wait_until(lambda shown=shown: krita.preview() != shown)
+        wait_until(lambda shown=shown: krita.preview() != shown, pause=0.005)
         times.append(time.perf_counter() - start)
     print(f"\nA preview in Krita, from the click on: {np.median(times):.2f} s")
     assert np.median(times) < 0.5

@@ -11,11 +11,11 @@ from pathlib import Path
 import numpy as np
 
 
-def wait_until(condition, seconds=40):
+def wait_until(condition, seconds=40, pause=0.05):
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, f"still waiting for {condition}"
-        time.sleep(0.05)
+        time.sleep(pause)
     return value
 
 

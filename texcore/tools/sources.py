@@ -7,11 +7,11 @@ import numpy as np
 from scipy import ndimage
 
 from ..engines.patchmatch import PATCH
-from ..imaging import progress
 from ..imaging.blending import Mosaic
 from ..imaging.boxes import Box, area, bounding_box, expand, overlap, within
 from ..imaging.errors import InputError
 from ..imaging.holes import Job
+from ..imaging.kernels import in_row_bands
 from ..imaging.masks import Mask, grow, whole_squares
 from ..imaging.pixels import Picture
 from ..imaging.ranges import clear
@@ -138,7 +138,12 @@ class Sources:
 
 
 def decoded_outside(picture: Picture, box: Box, unknown: np.ndarray) -> np.ndarray:
-    image = picture.decode(picture.pixels[box])
-    progress.poll()
-    clear(image, unknown)
+    pixels = picture.pixels[box]
+    image = np.empty(pixels.shape, np.float32)
+
+    def decode_rows(start: int, stop: int) -> None:
+        image[start:stop] = picture.decode(pixels[start:stop])
+        clear(image[start:stop], unknown[start:stop])
+
+    in_row_bands(decode_rows, image.shape)
     return image

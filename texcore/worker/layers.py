@@ -99,11 +99,12 @@ class Layer:
     def for_display(self, pixels: np.ndarray) -> np.ndarray:
         """8-bit RGB that is near enough for a preview."""
         colours = COLOURS[self.model]
-        floats = np.nan_to_num(pixels / np.float32(white(self.dtype)), posinf=1, neginf=0)
+        if self.dtype.kind == "f" or self.is_linear:
+            pixels = np.nan_to_num(pixels / np.float32(white(self.dtype)), posinf=1, neginf=0)
         if self.dtype.kind == "f" and self.model == "cmyk":
-            floats[..., :colours] /= 100
+            pixels[..., :colours] /= 100
         elif self.dtype.kind == "f" and self.model == "lab":
-            floats[..., :colours] = floats[..., :colours] / (100, 255, 255) + (0, 0.5, 0.5)
+            pixels[..., :colours] = pixels[..., :colours] / (100, 255, 255) + (0, 0.5, 0.5)
         elif self.is_linear:
-            floats[..., :colours] = np.clip(floats[..., :colours], 0, 1) ** (1 / 2.2)
-        return Photo(floats, self.model, pixels.shape[2] > colours).for_display()  # type: ignore[arg-type]
+            pixels[..., :colours] = np.clip(pixels[..., :colours], 0, 1) ** (1 / 2.2)
+        return Photo(pixels, self.model, pixels.shape[2] > colours).for_display()  # type: ignore[arg-type]
