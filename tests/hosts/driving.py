@@ -63,6 +63,10 @@ class Host:
     def workers(self):
         return processes("texcore.worker", f"/texcore-{self.process.pid}-")
 
+    def plug_ins(self):
+        """GIMP runs Texcore's in a new process each time."""
+        return processes(self.variables["HOME"], "texcore/texcore.py")
+
     def wait_until_working(self):
         [worker] = self.workers()
         start = processor_seconds(worker)

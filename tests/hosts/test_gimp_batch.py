@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hosts.driving import packed, processes, unpacked, wait_until
+from hosts.driving import packed, unpacked, wait_until
 from scenes import as_dtype, box_mask, landscape, photo, with_alpha
 
 import texcore
@@ -178,7 +178,7 @@ def test_a_long_job_that_is_cut_short_changes_nothing(gimp, accident):
     image, layer = open_photo(gimp, large, box_mask(large.shape, 300, 300, 1100, 1700))
     gimp.send("run", "texcore-heal", image, layer, quality="best")
     worker = gimp.wait_until_working()
-    [plug_in] = [each for each in processes("texcore/texcore.py") if os.getsid(each) == gimp.process.pid]
+    [plug_in] = gimp.plug_ins()
     os.kill(plug_in if accident == "cancel" else worker, signal.SIGKILL)  # which is all that GIMP's Cancel does
     assert ("worker stopped" if accident == "worker dies" else "") in gimp.answer()
     np.testing.assert_array_equal(unpacked(gimp.pixels(layer)), large)

@@ -33,16 +33,27 @@ def open_by_search(gimp, screen, words, title):
     gimp.wait_until_resting()
 
 
+def close_dialog(gimp, screen, key):
+    """Waits for the tool to end too: GIMP drops a script that reads a layer while its size changes."""
+    assert gimp.plug_ins()
+    screen.do("key", key)
+    wait_until(lambda: not gimp.plug_ins(), 120)
+
+
 def test_dialog_undo_repeat_variations_and_try_another(gimp_window, screen, scene):
     _, pixels = scene
     original = pixels()
     healed = texcore.heal(original, MASK)
+
+    def press(key, expected):
+        screen.do("sleep", 0.7, "key", key)
+        wait_until(lambda: np.array_equal(pixels(), expected) and not gimp_window.plug_ins())
+
     open_by_search(gimp_window, screen, "inpaint", "Remove Object")
     screen.photograph("gimp")
     np.testing.assert_array_equal(pixels(), original)
     for key, expected in (("alt+o", healed), ("ctrl+z", original), ("ctrl+f", healed), ("ctrl+z", original)):
-        screen.do("sleep", 0.7, "key", key)
-        wait_until(lambda expected=expected: np.array_equal(pixels(), expected))
+        press(key, expected)
 
     open_by_search(gimp_window, screen, "inpaint", "Remove Object")
     screen.do("key", "alt+v", "sleep", 0.5)
@@ -50,16 +61,14 @@ def test_dialog_undo_repeat_variations_and_try_another(gimp_window, screen, scen
     screen.photograph("gimp-variations")
     screen.do("key", "Right", "sleep", 0.2, "key", "space", "sleep", 0.5)
     healed = texcore.heal(original, MASK, seed=1)
-    for key, expected in (("alt+o", healed), ("ctrl+z", original)):
-        screen.do("sleep", 0.7, "key", key)
-        wait_until(lambda expected=expected: np.array_equal(pixels(), expected))
+    press("alt+o", healed)
+    press("ctrl+z", original)
 
     open_by_search(gimp_window, screen, "content-aware fill", "Remove Object")
     screen.do("key", "alt+a", "sleep", 0.3, "key", "alt+m", "sleep", 1)
     screen.photograph("gimp-more")
-    screen.do("key", "alt+o")
-    wait_until(lambda: not np.array_equal(pixels(), original))
-    time.sleep(0.5)
+    close_dialog(gimp_window, screen, "alt+o")
+    assert not np.array_equal(pixels(), original)
     assert not np.array_equal(pixels(), healed)
 
 
@@ -67,8 +76,7 @@ def test_escape_changes_nothing(gimp_window, screen, scene):
     _, pixels = scene
     original = pixels()
     open_by_search(gimp_window, screen, "heal inpaint", "Remove Object")
-    screen.do("key", "Escape")
-    wait_until(lambda: not screen.window("^Remove Object$"))
+    close_dialog(gimp_window, screen, "Escape")
     gimp_window.wait_until_resting()
     np.testing.assert_array_equal(pixels(), original)
 
@@ -119,9 +127,8 @@ def test_the_other_dialogs(gimp_window, screen, tool):
         gimp.wait_until_resting()
         screen.photograph("gimp-stylize")
     if tool.name in ("mix", "select_object", "expand"):  # these need more than the defaults
-        screen.do("key", "Escape")
-        wait_until(lambda: not screen.window(f"^{tool.label}$"))
+        close_dialog(gimp, screen, "Escape")
         assert state() == before
     else:
-        screen.do("key", "alt+o")
-        wait_until(lambda: state() != before)
+        close_dialog(gimp, screen, "alt+o")
+        assert state() != before
