@@ -146,6 +146,22 @@ def selection_source(image: Gimp.Image) -> Source | None:
     )
 
 
+def copy_of_selection(image: Gimp.Image) -> Source | None:
+    if (selection := selection_source(image)) is None:
+        return None
+    buffer = Gegl.Buffer.new("Y u8", *selection.box)
+    buffer.set(buffer.get_extent(), "Y u8", selection.read(selection.box))
+    return selection._replace(read=lambda part: _get(buffer, part, (0, 0), "Y u8"))
+
+
+def is_selected(image: Gimp.Image, selection: Source | None) -> bool:
+    """Whether exactly that is selected now."""
+    now = selection_source(image)
+    if now is None or selection is None:
+        return now is selection
+    return now.box == selection.box and now.read(now.box) == selection.read(now.box)
+
+
 def _paths(image: Gimp.Image) -> Source:
     """The selected paths as a mask of lines three pixels wide."""
     points: set[tuple[int, int]] = set()

@@ -7,7 +7,7 @@ from gi.repository import Babl, Gegl, Gimp, GLib, GObject
 
 from ..common.catalogue import NEW_LAYER, Tool
 from ..common.installation import TexcoreError
-from ..common.tasks import Inputs, Piece, Task
+from ..common.tasks import Inputs, Piece, Rectangle, Task
 from . import reading, writing
 
 
@@ -26,11 +26,15 @@ class Run(NamedTuple):
         return run
 
     def require_editable(self) -> None:
-        for name in (self.tool.main, "companions") if self.is_in_place else ():
-            for drawable in (source.owner.drawable for source in self.inputs.layers.get(name, ())):
-                writing.require_editable(drawable)
-                if self.tool.result == "canvas":
-                    writing.require_growable(drawable)
+        for drawable in self._edited:
+            writing.require_editable(drawable)
+            if self.tool.result == "canvas":
+                writing.require_growable(drawable)
+
+    @property
+    def _edited(self) -> list[Gimp.Drawable]:
+        names = (self.tool.main, "companions") if self.is_in_place else ()
+        return [source.owner.drawable for name in names for source in self.inputs.layers.get(name, ())]
 
     @property
     def is_in_place(self) -> bool:
@@ -40,17 +44,35 @@ class Run(NamedTuple):
         return Task(self.tool, self.values, self.inputs, os.getppid(), new_layer=not self.is_in_place, **preview)
 
     def pieces(self) -> list[Piece]:
+        """GIMP stays usable meanwhile, so the user may select something else, or move what the result is for."""
+        if self.anchor is None:
+            return self._awaited(self.task())
+        image = self.anchor.get_image()
+        selection, places = reading.copy_of_selection(image), self._places()
+        inputs = self.inputs._replace(selection=selection) if selection and self.inputs.selection else self.inputs
+        pieces = self._awaited(self._replace(inputs=inputs).task())
+        if pieces[0].in_canvas and self._places() != places:
+            raise TexcoreError("The image or its layer was moved or resized before the result was ready; try again.")
+        if self.is_in_place and not reading.is_selected(image, selection):
+            return [piece._replace(follows_selection=False) for piece in pieces]
+        return pieces
+
+    def _awaited(self, task: Task) -> list[Piece]:
         """Cancel kills this process outright. The worker sees its connection close, and nothing was changed yet."""
-        task = self.task()
+        pieces = None
         Gimp.progress_init(self.tool.label)
         try:
-            while (pieces := task.pump(0.05)) is None:
+            while pieces is None:
                 Gimp.progress_update(task.fraction)
+                pieces = task.pump(0.05)
+                if self.anchor and not all(each.is_valid() for each in (self.anchor, *self._edited)):
+                    raise TexcoreError("The image or its layer was closed before the result was ready.")
         finally:
             Gimp.progress_end()
-        if self.anchor and not self.anchor.is_valid():
-            raise TexcoreError("The image or its layer was closed before the result was ready.")
         return list(pieces)
+
+    def _places(self) -> list[Rectangle]:
+        return [reading.canvas(self.anchor.get_image()), *map(reading.bounds, (self.anchor, *self._edited))]
 
     def place(self, pieces: list[Piece], show: bool = False) -> Gimp.Image:
         """Gives the image that holds the result."""

@@ -74,13 +74,13 @@ class TexcoreDocker(DockWidget):
         self.previewing.cancel()
         self.message.clear()
         document = Krita.instance().activeDocument()
-        active = document.activeNode() if document else None
+        active, canvas = (document.activeNode(), document.bounds()) if document else (None, None)
         above = (tool.layers(values, active)[tool.frame] or [active])[0] if tool.result == "layer" else active
         self._preview_is_stale = False
         self._applied.add(documents.selection_mark(document))
 
         def finish(pieces: list[Piece]) -> None:
-            if node := placing.place(tool, document, above, pieces):
+            if node := placing.place(tool, document, canvas, above, pieces):
                 # The next run needs to land above this one, unless it works from the same layer again.
                 document.setActiveNode(node if values.get(SAMPLE_VISIBLE.name) or active is None else active)
             if tool.result == "selection":

@@ -11,13 +11,15 @@ from .documents import is_open, space_of
 from .qt import QtCore
 
 
-def place(tool: Tool, document: Any, above: Any, pieces: list[Piece]) -> Any:
-    """Gives the layer that was added to the document, if one was."""
+def place(tool: Tool, document: Any, canvas: Any, above: Any, pieces: list[Piece]) -> Any:
+    """Gives the layer that was added to the document, if one was. `canvas` is its bounds when the tool began."""
     if not pieces[0].in_canvas:
         _new_image(by_layer(pieces), tool.label, document.resolution() if document and is_open(document) else 72.0)
         return None
     if not is_open(document):
         raise TexcoreError("The image was closed before the result was ready.")
+    if document.bounds() != canvas:
+        raise TexcoreError("The image was resized before the result was ready; try again.")
     if tool.result == "selection":
         selection = Selection()
         for piece in pieces:

@@ -1,7 +1,9 @@
 """Steps that the GIMP tests share."""
 
+import time
+
 import numpy as np
-from hosts.driving import packed, unpacked
+from hosts.driving import packed, unpacked, wait_until
 
 RGBA = "R'G'B'A u8"
 
@@ -16,3 +18,20 @@ def opened(gimp, pixels, mask=None, name="Photo"):
 
 def layers_of(gimp, image):
     return [unpacked(gimp.pixels(each, RGBA)) for each in gimp.layers(image)]
+
+
+def open_by_search(gimp, screen, words, title):
+    screen.do("key", "slash")
+    screen.do("windowactivate", "--sync", wait_until(lambda: screen.window("Search Actions")))
+    screen.do("sleep", 0.5, "type", "--delay", 60, words)
+    screen.do("sleep", 1.5, "key", "Return")
+    screen.do("windowactivate", "--sync", wait_until(lambda: screen.window(f"^{title}$")))
+    time.sleep(1)  # for the preview to begin
+    gimp.wait_until_resting()
+
+
+def close_dialog(gimp, screen, key):
+    """Waits for the tool to end too: GIMP drops a script that reads a layer while its size changes."""
+    assert gimp.plug_ins()
+    screen.do("key", key)
+    wait_until(lambda: not gimp.plug_ins(), 120)

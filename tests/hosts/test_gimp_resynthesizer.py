@@ -123,6 +123,13 @@ def test_fill_with_a_pattern(gimp, call):
     assert red > green + 20 > blue + 60
 
 
+def test_with_nothing_selected_a_layer_is_filled_beyond_the_canvas_too(gimp, call):
+    image = gimp.new_image(60, 60)
+    layer = gimp.add_layer(image, packed(np.zeros((60, 100, 3), np.uint8)))
+    assert call("plug-in-fill-pattern-resynth", image, layer, "Pine") is None
+    assert unpacked(gimp.pixels(layer)).any(axis=2).all()
+
+
 @pytest.mark.parametrize("factor", [2, 1.5])
 def test_enlarge(gimp, call, factor):
     image, layer = opened(gimp, photo(80, 100), box_mask((80, 100), 10, 10))

@@ -3,6 +3,7 @@ import time
 import numpy as np
 import pytest
 from hosts.driving import packed, unpacked, wait_until
+from hosts.gimp_steps import close_dialog, open_by_search
 from PIL import Image
 from scenes import SAMPLES, box_mask
 
@@ -21,23 +22,6 @@ def scene(gimp_window, screen):
     time.sleep(1)
     [layer] = gimp_window.layers(image)
     return image, lambda: unpacked(gimp_window.pixels(layer))
-
-
-def open_by_search(gimp, screen, words, title):
-    screen.do("key", "slash")
-    screen.do("windowactivate", "--sync", wait_until(lambda: screen.window("Search Actions")))
-    screen.do("sleep", 0.5, "type", "--delay", 60, words)
-    screen.do("sleep", 1.5, "key", "Return")
-    screen.do("windowactivate", "--sync", wait_until(lambda: screen.window(f"^{title}$")))
-    time.sleep(1)  # for the preview to begin
-    gimp.wait_until_resting()
-
-
-def close_dialog(gimp, screen, key):
-    """Waits for the tool to end too: GIMP drops a script that reads a layer while its size changes."""
-    assert gimp.plug_ins()
-    screen.do("key", key)
-    wait_until(lambda: not gimp.plug_ins(), 120)
 
 
 def test_dialog_undo_repeat_variations_and_try_another(gimp_window, screen, scene):

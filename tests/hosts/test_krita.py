@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hosts.driving import packed, unpacked, wait_until
+from hosts.driving import packed, paused, unpacked, wait_until
 from hosts.krita_steps import apply, bgra, fresh_docker, open_photo
 from PIL import Image
 from scenes import SAMPLES, as_dtype, box_mask, landscape, photo, with_alpha
@@ -187,7 +187,7 @@ def test_nothing_selected_is_explained(krita):
     wait_until(lambda: "Nothing is selected" in krita.message())
 
 
-@pytest.mark.parametrize("accident", ["cancel", "worker dies", "document closes"])
+@pytest.mark.parametrize("accident", ["cancel", "worker dies", "document closes", "canvas is cropped"])
 def test_a_long_job_that_is_cut_short_changes_nothing(krita, accident):
     open_photo(krita, bgra(photo()), MASK)
     apply(krita)
@@ -200,6 +200,10 @@ def test_a_long_job_that_is_cut_short_changes_nothing(krita, accident):
     if accident == "worker dies":
         os.kill(worker, signal.SIGKILL)
         wait_until(lambda: "worker stopped" in krita.message())
+    elif accident == "canvas is cropped":
+        with paused(worker):
+            krita.crop(100, 100, 2000, 1500)
+        wait_until(lambda: "was resized" in krita.message(), 120)
     else:
         krita.press("cancel_button") if accident == "cancel" else krita.close_documents()
         krita.wait_until_resting()

@@ -15,6 +15,7 @@ gi.require_version("Babl", "0.1")
 from gi.repository import Babl, Gegl, Gimp, Gio  # noqa: E402
 
 item, picture = Gimp.Item.get_by_id, Gimp.Image.get_by_id
+displays = {}
 
 
 def _own_format(drawable, encoding):
@@ -111,11 +112,19 @@ def make_indexed(image):
     picture(image).convert_indexed(Gimp.ConvertDitherType.NONE, Gimp.ConvertPaletteType.GENERATE, 64, False, False, "")
 
 
+def display(image):
+    displays[image] = Gimp.Display.new(picture(image))
+    return image
+
+
 def show(path):
-    image = Gimp.file_load(Gimp.RunMode.NONINTERACTIVE, Gio.File.new_for_path(path))
-    image.undo_enable()
-    Gimp.Display.new(image)
-    return image.get_id()
+    image = load(path)
+    picture(image).undo_enable()  # the JPEG loader leaves it off
+    return display(image)
+
+
+def close(image):
+    displays.pop(image).delete()
 
 
 def choose_pattern(name):

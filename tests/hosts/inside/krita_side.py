@@ -83,6 +83,10 @@ def of_node(name, method, *arguments):
     return getattr(node(name), method)(*arguments)
 
 
+def crop(*box):
+    app.activeDocument().crop(*box)
+
+
 def select(packet):
     selection = Selection()
     selection.setPixelData(QtCore.QByteArray(packet[2]), 0, 0, *packet[:2])
