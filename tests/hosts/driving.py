@@ -129,6 +129,9 @@ class Screen:
     def window(self, pattern, by="--name"):
         return self.do("search", "--onlyvisible", by, pattern).partition("\n")[0]
 
+    def activate(self, pattern, by="--name"):
+        self.do("windowactivate", "--sync", wait_until(lambda: self.window(pattern, by)))
+
     def click(self, x, y):
         self.do("mousemove", x, y, "sleep", 0.1, "click", 1)
 

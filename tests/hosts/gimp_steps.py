@@ -22,10 +22,10 @@ def layers_of(gimp, image):
 
 def open_by_search(gimp, screen, words, title):
     screen.do("key", "slash")
-    screen.do("windowactivate", "--sync", wait_until(lambda: screen.window("Search Actions")))
+    screen.activate("Search Actions")
     screen.do("sleep", 0.5, "type", "--delay", 60, words)
     screen.do("sleep", 1.5, "key", "Return")
-    screen.do("windowactivate", "--sync", wait_until(lambda: screen.window(f"^{title}$")))
+    screen.activate(f"^{title}$")
     time.sleep(1)  # for the preview to begin
     gimp.wait_until_resting()
 

@@ -25,7 +25,8 @@ def while_healing(gimp, screen):
     """The worker is paused, so that it cannot finish before the user has acted."""
     image, layer = opened(gimp, LARGE, HOLE)
     gimp.display(image)
-    screen.do("windowactivate", "--sync", wait_until(lambda: screen.window("gimp", "--class")), "sleep", 1)
+    screen.activate("gimp", "--class")
+    screen.do("sleep", 1)
     open_by_search(gimp, screen, "inpaint", "Remove Object")
     screen.do("key", "alt+o")
     with paused(gimp.wait_until_working()):
@@ -36,8 +37,8 @@ def while_healing(gimp, screen):
 
 
 def dismiss_message(screen):
-    message = wait_until(lambda: screen.window("^GIMP Message$"))
-    screen.do("windowactivate", "--sync", message, "sleep", 0.3, "key", "Escape")
+    screen.activate("^GIMP Message$")
+    screen.do("sleep", 0.3, "key", "Escape")
     wait_until(lambda: not screen.window("^GIMP Message$"))
 
 

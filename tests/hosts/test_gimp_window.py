@@ -18,7 +18,7 @@ def scene(gimp_window, screen):
     image = gimp_window.show(str(SAMPLES / "conifer.jpg"))
     gimp_window.select(image, packed(MASK * np.uint8(255)))
     gimp_window.redraw()
-    screen.do("windowactivate", "--sync", wait_until(lambda: screen.window("gimp", "--class")))
+    screen.activate("gimp", "--class")
     time.sleep(1)
     [layer] = gimp_window.layers(image)
     return image, lambda: unpacked(gimp_window.pixels(layer))
@@ -98,7 +98,7 @@ def test_the_other_dialogs(gimp_window, screen, tool):
     if tool.name == "heal_transparency":
         gimp.of_item(layer, "add_alpha")
         gimp.of_item(layer, "edit_clear")
-    screen.do("windowactivate", "--sync", wait_until(lambda: screen.window("gimp", "--class")))
+    screen.activate("gimp", "--class")
 
     def state():
         return gimp.images(), gimp.layers(image), gimp.pixels(layer, "R'G'B'A u8")
