@@ -46,6 +46,7 @@ def nothing_is_left_to_compile_after_installing():
 
 def test_the_installers_rehearsal_reaches_every_kernel():
     script = (
+        "import sys; sys.modules['maxflow'] = None;"  # or its fallback is not needed
         "import gc, numba, texcore.worker.rehearsal as rehearsal; rehearsal.rehearse(len);"
         "print(*(each.__name__ for each in gc.get_objects() if type(each) is numba.core.registry.CPUDispatcher"
         " and each.__module__.startswith('texcore') and not each.signatures"

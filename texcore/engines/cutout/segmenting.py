@@ -1,10 +1,11 @@
 """Colours are modelled by their nearest samples, with position as a feature, so a background counts only nearby."""
 
-import maxflow
 import numpy as np
 from scipy import ndimage
 
 from ...imaging import progress
+from ...imaging.cuts import minimum_cut
+from ...imaging.kernels import thread_count
 
 _ROUNDS = 4
 _SAMPLES = 2500
@@ -62,7 +63,8 @@ def _distances(queries: np.ndarray, points: np.ndarray, rng: np.random.Generator
     from scipy.spatial import KDTree  # slow to import
 
     some = points[rng.integers(len(points), size=min(_SAMPLES, max(len(points), _NEIGHBOURS)))]
-    return np.asarray(KDTree(some).query(queries, _NEIGHBOURS, eps=0.5, workers=-1)[0].mean(axis=1) + 0.01)
+    distances, _ = KDTree(some).query(queries, _NEIGHBOURS, eps=0.5, workers=thread_count())
+    return np.asarray(distances.mean(axis=1) + 0.01)
 
 
 def _edges(colours: np.ndarray) -> list[np.ndarray]:
@@ -75,12 +77,13 @@ def _edges(colours: np.ndarray) -> list[np.ndarray]:
 
 
 def _cut(leaning: np.ndarray, edges: list[np.ndarray]) -> np.ndarray:
-    graph = maxflow.GraphFloat()
-    nodes = graph.add_grid_nodes(leaning.shape)
+    numbers = np.arange(leaning.size, dtype=np.uint32).reshape(leaning.shape)
+    rows, columns = np.indices(leaning.shape)
+    ends, capacities = [], []
     for (y, x), weights in zip(_STEPS, edges, strict=True):
-        structure = np.zeros((3, 3))
-        structure[1 + y, 1 + x] = 1
-        graph.add_grid_edges(nodes, weights, structure, symmetric=True)
-    graph.add_grid_tedges(nodes, np.maximum(-leaning, 0), np.maximum(leaning, 0))
-    graph.maxflow()
-    return np.asarray(graph.get_grid_segments(nodes))
+        has_neighbour = (rows + y < leaning.shape[0]) & (columns + x >= 0) & (columns + x < leaning.shape[1])
+        neighbours = np.roll(numbers, (-y, -x), (0, 1))
+        ends.append(np.stack([numbers[has_neighbour], neighbours[has_neighbour]]))
+        capacities.append(weights[has_neighbour])
+    cut = minimum_cut(-leaning.ravel(), np.hstack(ends), np.concatenate(capacities, dtype=np.float64))
+    return cut.chosen.reshape(leaning.shape)

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-import maxflow
 import numpy as np
 
 from ...imaging.boxes import Box, shape_of
+from ...imaging.cuts import minimum_cut
 from ...imaging.kernels import float32, inlined, int64, kernel
 from .energy import is_usable, mismatch, seam
 from .problem import Labeling, Problem
@@ -44,15 +44,11 @@ def expand_label(problem: Problem, labeling: Labeling, window: Box, label: tuple
     nodes, edges, most = _build(problem, labeling, move, graph)
     if most <= 0:
         return 0.0
-    flow, changes, capacities = maxflow.GraphFloat(nodes, edges), graph.changes[:nodes], graph.capacities[:edges]
-    numbers = flow.add_nodes(nodes)
-    if edges:
-        flow.add_edges(graph.ends[0, :edges], graph.ends[1, :edges], capacities, capacities)
-    flow.add_grid_tedges(numbers, np.maximum(changes, 0), np.maximum(-changes, 0))
-    gain = most - flow.maxflow()
+    cut = minimum_cut(graph.changes[:nodes], graph.ends[:, :edges], graph.capacities[:edges])
+    gain = most - cut.flow
     if gain <= 1e-3:
         return 0.0
-    _adopt(labeling.origins, labeling.agreement, move, graph, flow.get_grid_segments(numbers))
+    _adopt(labeling.origins, labeling.agreement, move, graph, cut.chosen)
     return float(gain)
 
 

@@ -1,0 +1,43 @@
+#!/usr/bin/env python3
+"""The tools that cut graphs, with PyMaxflow and with the fallback. Needs a Python for which PyMaxflow has a wheel.
+
+python cuts.py docs/samples
+"""
+
+from unittest import mock
+
+import numpy as np
+from shared import load, row, run_parts, timed
+
+import texcore
+from texcore.imaging import cuts
+
+MOST_SLOWDOWN = 1.5
+
+
+def fallback(folder, _):
+    """The best of three times, in seconds, and whether the results are the same."""
+    if cuts.maxflow is None:
+        raise SystemExit("PyMaxflow is not installed.")
+    forest, rock, boulder = (load(folder / f"{name}.jpg") for name in ("forest", "rock", "boulder"))
+    sketch, box = load(folder / "sketch.png"), load(folder / "boulder.mask.png")[..., 0]
+    jobs = {
+        "Texture by Numbers": lambda: texcore.transfer(forest, target_guide=sketch),
+        "Map Style": lambda: texcore.stylize(forest, rock),
+        "Enlarge with Detail": lambda: texcore.enlarge(rock, 3),
+        "Select Object": lambda: texcore.select_object(boulder, box),
+    }
+    row("", "PyMaxflow", "fallback", "ratio", "same", "target")
+    for name, job in jobs.items():
+        theirs, ours = [], []
+        for _ in range(3):
+            theirs.append(timed(job))
+            with mock.patch.object(cuts, "maxflow", None):
+                ours.append(timed(job))
+        their_time, our_time = (min(seconds for _, seconds in runs) for runs in (theirs, ours))
+        is_same, ratio = np.array_equal(theirs[0][0], ours[0][0]), our_time / their_time
+        row(name, their_time, our_time, ratio, str(is_same), "met" if is_same and ratio <= MOST_SLOWDOWN else "MISSED")
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, fallback)
