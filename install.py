@@ -4,75 +4,51 @@
 from __future__ import annotations
 
 import argparse
-import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
 
-OLDEST_PYTHON = (3, 11)
-CHECKOUT = Path(__file__).resolve().parent
+FOLDER = Path(__file__).resolve().parent
+sys.dont_write_bytecode = True
+sys.path.insert(0, str(FOLDER))
+
+from plugins.installer import console, pythons
+from plugins.installer.errors import InstallError
+from plugins.installer.flags import parse_flags
+from plugins.installer.sources import Source
 
 
-def parse_flags() -> tuple[argparse.Namespace, list[str]]:
-    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
-    actions = parser.add_mutually_exclusive_group()
-    actions.add_argument("--check", action="store_true", help="say what is installed and whether it works")
-    actions.add_argument("--uninstall", action="store_true", help="remove everything that the installer added")
-    actions.add_argument(
-        "--demo",
-        action="store_true",
-        help="heal the bundled photo, from an environment in this folder; installs nothing elsewhere",
+def run_with_a_fitting_python(source: Source, flags: argparse.Namespace) -> int:
+    is_installing = source.is_checkout or source.is_package
+    needs = pythons.Needs(
+        libraries=is_installing and not (flags.check or flags.uninstall or source.runs_here),
+        app_data=not flags.stays_in_checkout,
     )
-    actions.add_argument(
-        "--test", action="store_true", help="run the tests from that environment; further arguments go to pytest"
-    )
-    flags, rest = parser.parse_known_args()
-    return (flags, rest) if flags.test else (parser.parse_args(), [])
+    try:
+        python = pythons.choose(needs)
+        if python != sys.executable:
+            print(f"Using {python}, as this Python will not do.")
+            return subprocess.call([python, __file__, *sys.argv[1:]], stdin=subprocess.DEVNULL)
+    except InstallError as error:
+        print(error, file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    from plugins.installer.main import main  # which needs Python 3.11
 
-
-def rerun_with_newer_python() -> int:
-    for minor in range(OLDEST_PYTHON[1] + 8, OLDEST_PYTHON[1] - 1, -1):
-        python = shutil.which(f"python3.{minor}")
-        if python and subprocess.run([python, "-V"], capture_output=True).returncode == 0:
-            return subprocess.call([python, __file__, *sys.argv[1:]])
-    print(
-        f"Texcore needs Python {'.'.join(map(str, OLDEST_PYTHON))} or later, and this is {sys.version.split()[0]}. "
-        "Install a newer one from python.org or your system's packages.",
-        file=sys.stderr,
-    )
-    return 1
+    return main(source, flags)
 
 
 def main() -> int:
-    flags, pytest_arguments = parse_flags()
-    if sys.version_info < OLDEST_PYTHON:
-        return rerun_with_newer_python()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace", line_buffering=True)
-    sys.dont_write_bytecode = True
-    sys.path.insert(0, os.fspath(CHECKOUT))
-    from plugins.installer import checking, environments, in_checkout, installing
-
-    try:
-        if flags.check:
-            return 0 if checking.check() else 1
-        if flags.test:
-            return in_checkout.test(CHECKOUT, pytest_arguments)
-        if flags.uninstall:
-            installing.uninstall()
-        elif flags.demo:
-            in_checkout.demo(CHECKOUT)
-        else:
-            installing.install(CHECKOUT)
-    except (environments.InstallError, OSError) as error:
-        print(f"\ninstall.py: {error}", file=sys.stderr)
-        return 1
-    except KeyboardInterrupt:
-        print("\ninstall.py: interrupted.", file=sys.stderr)
-        return 130
-    return 0
+    source = Source(FOLDER)
+    flags = parse_flags(sys.argv[1:], "texcore install" if source.is_package else "install.py", source.is_checkout)
+    status = run_with_a_fitting_python(source, flags)
+    if (flags.double_clicked and sys.platform == "win32") or (not sys.argv[1:] and console.closes_with_us()):
+        console.wait_for_enter()
+    return status
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """What programs may rely on. A release may add to the end of a line of public-names.txt, or add lines, and no more."""
 
+import argparse
 import inspect
 import json
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 from common.catalogue import Tool
 
 import texcore
+from plugins.installer import flags as installer
 from texcore.cli.flags import build_parser
 from texcore.tools.declaring import TOOLS
 
@@ -21,8 +23,13 @@ def public_names():
         yield f"python {name}: {'' if name == 'InputError' else signature_of(getattr(texcore, name))}".strip()
     swatch = texcore.Compaction([[0.0]], [[0.0]])
     yield f"python Compaction has: {' '.join(name for name in dir(swatch) if not name.startswith('_'))}"
-    for name, command in build_parser()._subparsers._group_actions[0].choices.items():
-        flags = ["/".join(action.option_strings) or action.metavar for action in command._actions[1:]]
+    commands = build_parser()._subparsers._group_actions[0].choices | {"install": installer.build_parser("", False)}
+    for name, command in (commands | {"install.py": installer.build_parser("", True)}).items():
+        flags = [
+            "/".join(action.option_strings) or action.metavar
+            for action in command._actions[1:]
+            if action.help != argparse.SUPPRESS
+        ]
         yield f"command {name}: {' '.join(flags)}"
     for name, tool in TOOLS.items():
         fields = Tool(json.loads(json.dumps(tool.described()))).fields()

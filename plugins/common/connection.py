@@ -8,11 +8,17 @@ import sys
 import time
 import zlib
 from collections.abc import Callable, Sequence
-from multiprocessing.connection import Client
-from typing import Any
+from contextlib import ExitStack
+from typing import IO, Any
 
 from . import installation
 from .installation import TexcoreError
+
+if sys.platform == "win32":
+    from .pipes import address_of
+    from .pipes import connect as _open
+else:
+    from multiprocessing.connection import Client as _open
 
 PROTOCOL = 2
 _CHUNK = 1 << 20
@@ -35,38 +41,52 @@ def receive(connection: Any) -> tuple[dict[str, Any], list[bytes]]:
     ]
 
 
+def worker_name(host_process: int | str, python: str) -> str:
+    """An upgrade has another Python, and so gets another worker."""
+    return f"texcore-{host_process}-{zlib.crc32(os.fsencode(python)):08x}"
+
+
 def connect(host_process: int, is_cancelled: Callable[[], bool]) -> Any:
-    python, folder = installation.worker_python(), _private_folder()
-    name = f"texcore-{host_process}-{zlib.crc32(os.fsencode(python)):08x}"
-    address = rf"\\.\pipe\{name}" if sys.platform == "win32" else os.path.join(folder, name)
-    log = os.path.join(folder, f"{name}.log")
+    python, folder = installation.worker_python(), private_folder()
+    name = worker_name(host_process, python)
+    if sys.platform == "win32":
+        address = address_of(name)
+    else:
+        address = os.path.join(folder, name)
     worker, deadline = None, time.monotonic() + _START_SECONDS
-    while (connection := _greeted(address)) is None:
-        if worker is None or worker.poll() == 0:  # 0: it gave way to another, which may have been ending
-            worker = _start(python, address, host_process, log)
-        elif worker.poll() is not None:
-            with open(log, errors="replace") as lines:
-                raise installation.broken(f"its worker does not start ({['no message', *lines][-1].strip()})")
-        if is_cancelled() or time.monotonic() > deadline:
-            worker.kill()
-            raise installation.broken(f"its worker did not start within {_START_SECONDS} seconds")
-        time.sleep(0.02)
+    with ExitStack() as logs:
+        while (connection := _greeted(address)) is None:
+            if worker is None or worker.poll() == 0:  # 0: it gave way to another, which may have been ending
+                log = logs.enter_context(_open_log(folder, name))
+                worker = _start(python, address, host_process, folder, log)
+            elif worker.poll() is not None:
+                raise installation.broken(f"its worker does not start ({_last_line(log)})")
+            if is_cancelled() or time.monotonic() > deadline:
+                worker.kill()
+                raise installation.broken(f"its worker did not start within {_START_SECONDS} seconds")
+            time.sleep(0.02)
     return connection
 
 
 def _greeted(address: str) -> Any:
     try:
-        connection = Client(address)
+        connection = _open(address)
         hello, _ = receive(connection)
+    except PermissionError as error:
+        raise TexcoreError(
+            f"Texcore did not use {address}, because it belongs to another user. Restart this program."
+        ) from error
     except (OSError, EOFError):
         return None
     if hello.get("protocol") != PROTOCOL:
         connection.close()
-        raise TexcoreError("Texcore was upgraded while this program was running. Restart the program.")
+        raise TexcoreError(
+            f"Texcore was upgraded. Restart this program, and if that does not help, {installation.remedy()}."
+        )
     return connection
 
 
-def _private_folder() -> str:
+def private_folder() -> str:
     if sys.platform == "win32":
         return os.environ.get("TEMP") or os.path.expanduser("~")
     for base in (os.environ.get("XDG_RUNTIME_DIR"), os.environ.get("TMPDIR"), "/tmp"):
@@ -83,20 +103,35 @@ def _private_folder() -> str:
     raise TexcoreError("Texcore found no temporary folder that is private to you. Set XDG_RUNTIME_DIR to one.")
 
 
-def _start(python: str, address: str, host_process: int, log: str) -> "subprocess.Popen[bytes]":
-    environment = {key: value for key, value in os.environ.items() if not key.startswith(_HOST_VARIABLES)}
-    command = [python, "-I", "-X", "utf8", "-m", "texcore.worker", "serve", address, str(host_process)]
+def _open_log(folder: str, name: str) -> IO[bytes]:
+    """On Windows a process cannot delete its own output, so the file is made to go with its last handle."""
     try:
-        with open(log, "wb") as output:
-            return subprocess.Popen(
-                command,
-                stdin=subprocess.DEVNULL,
-                stdout=output,
-                stderr=output,
-                env=environment,
-                cwd=os.path.dirname(log),
-                start_new_session=True,
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-            )
+        if sys.platform == "win32":
+            path = os.path.join(folder, f"{name}.{os.urandom(4).hex()}.log")
+            return open(path, "w+b", opener=lambda file, flags: os.open(file, flags | os.O_TEMPORARY))
+        return open(os.path.join(folder, f"{name}.log"), "w+b")
+    except OSError as error:
+        raise TexcoreError(f"Texcore cannot write to the temporary folder {folder} ({error.strerror}).") from error
+
+
+def _last_line(log: IO[bytes]) -> str:
+    log.seek(0)
+    lines = log.read().decode(errors="replace").strip().splitlines()
+    return lines[-1] if lines else "no message"
+
+
+def _start(python: str, address: str, host_process: int, folder: str, log: IO[bytes]) -> "subprocess.Popen[bytes]":
+    environment = {key: value for key, value in os.environ.items() if not key.startswith(_HOST_VARIABLES)}
+    try:
+        return subprocess.Popen(
+            [python, "-I", "-X", "utf8", "-m", "texcore.worker", "serve", address, str(host_process)],
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=log,
+            env=environment,
+            cwd=folder,
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
     except OSError as error:
         raise installation.broken(f"{python} cannot be run ({error.strerror})") from error

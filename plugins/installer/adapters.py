@@ -1,66 +1,68 @@
 """Laying out an adapter where its host will find it."""
 
-import shlex
-import shutil
+import json
 import subprocess
-import sys
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
-from .environments import InstallError
+from . import places
 from .files import Changes
-from .places import GimpProfile, KritaProfile
+from .hosts import Host
+from .sources import Source, copy_files
 
 PACKAGE = "texcore_plugin"
-_LAUNCHER_MARK = "Written by Texcore's installer"
+_INSTALLATION = "common/installation.json"
 
 
-def copy_sources(source: Path, destination: Path) -> None:
-    """Without the files' times or modes: GIMP reads a plug-in again only when its time changes."""
-    destination.mkdir(parents=True, exist_ok=True)
-    for path in source.glob("*.py"):
-        shutil.copyfile(path, destination / path.name)
+def paths_of(host: Host) -> list[Path]:
+    """Everything that is placed for a host."""
+    if host.program == "gimp":
+        return [host.folder / "plug-ins/texcore"]
+    names = (f"pykrita/{PACKAGE}", f"pykrita/{PACKAGE}.desktop", f"actions/{PACKAGE}.action")
+    return [host.folder / name for name in names]
 
 
-def _copy_package(checkout: Path, host: str, package: Path, installation: str, first_lines: str = "") -> None:
-    for part in ("common", host):
-        copy_sources(checkout / "plugins" / part, package / part)
+def package_of(host: Host) -> Path:
+    folder = paths_of(host)[0]
+    return folder / PACKAGE if host.program == "gimp" else folder
+
+
+def place(changes: Changes, source: Source, host: Host) -> None:
+    if host.program == "gimp":
+        _let_gimp_make_its_profile(host)
+    folder, *files = map(changes.claim, paths_of(host))
+    package = package_of(host)
+    for part in ("common", host.program):
+        copy_files(source.folder / "plugins" / part, package / part)
+    first_lines = "" if host.program == "gimp" else "from .krita.main import register\n\nregister()\n"
     (package / "__init__.py").write_text(first_lines, encoding="utf-8")
-    (package / "common/installation.json").write_text(installation, encoding="utf-8")
+    for path in files:
+        path.write_bytes((package / "krita" / path.name).read_bytes())
+        (package / "krita" / path.name).unlink()
+    if host.program == "gimp":
+        script = (package / "gimp/main.py").replace(folder / "texcore.py")
+        script.write_bytes(script.read_bytes().replace(b"\r\n", b"\n"))  # a checkout made on Windows
+        script.chmod(0o755)
 
 
-def place_gimp(changes: Changes, checkout: Path, profile: GimpProfile, installation: str) -> Path:
-    if profile.command and not profile.folder.exists() and any(profile.folder.parent.glob("[23].*")):
-        # GIMP carries older settings over only if it makes the folder itself.
+def _let_gimp_make_its_profile(gimp: Host) -> None:
+    """GIMP carries older settings over only if it makes the folder itself."""
+    if gimp.command and not gimp.folder.exists() and any(gimp.folder.parent.glob("[23].*")):
         with suppress(OSError, subprocess.TimeoutExpired):
-            subprocess.run(
-                [*profile.command, "-i", "-d", "-f", "--quit"],
-                capture_output=True,
-                timeout=180,
-                stdin=subprocess.DEVNULL,
-            )
-    folder = changes.claim(profile.folder / "plug-ins/texcore")
-    _copy_package(checkout, "gimp", folder / PACKAGE, installation)
-    script = (folder / PACKAGE / "gimp/main.py").replace(folder / "texcore.py")
-    script.write_bytes(script.read_bytes().replace(b"\r\n", b"\n"))  # a checkout made on Windows
-    script.chmod(0o755)
-    return folder / PACKAGE
+            command = [*gimp.command, "-i", "-d", "-f", "--quit"]
+            subprocess.run(command, capture_output=True, timeout=180, stdin=subprocess.DEVNULL)
 
 
-def place_krita(changes: Changes, checkout: Path, profile: KritaProfile, installation: str) -> Path:
-    package = changes.claim(profile.resources / "pykrita" / PACKAGE)
-    _copy_package(checkout, "krita", package, installation, "from .krita.main import register\n\nregister()\n")
-    for folder, name in (("pykrita", f"{PACKAGE}.desktop"), ("actions", f"{PACKAGE}.action")):
-        shutil.copyfile(checkout / "plugins/krita" / name, changes.claim(profile.resources / folder / name))
-    return package
+def write_installation(changes: Changes, package: Path, installation: dict[str, Any]) -> None:
+    changes.protect(package / _INSTALLATION)
+    (package / _INSTALLATION).write_text(json.dumps(installation), encoding="utf-8")
 
 
-def place_command(changes: Changes, path: Path, python: Path) -> None:
-    if path.exists() and _LAUNCHER_MARK.encode() not in path.read_bytes():
-        raise InstallError(f"{path} exists and is not the installer's, so it was left alone")
-    if sys.platform == "win32":  # relative to the file, so that no user's name has to survive a code page
-        text = f'@rem {_LAUNCHER_MARK}\n@"%~dp0{python.relative_to(path.parent)}" -I -m texcore %*\n'
-    else:
-        text = f'#!/bin/sh\n# {_LAUNCHER_MARK}\nexec {shlex.quote(str(python))} -I -m texcore "$@"\n'
-    changes.claim(path).write_text(text, encoding="utf-8", errors="surrogateescape")
-    path.chmod(0o755)
+def pythons_of(package: Path) -> dict[str, str]:
+    """The workers' Pythons, by Flatpak application. Empty unless this is an adapter of this installation."""
+    try:
+        installation = json.loads((package / _INSTALLATION).read_text(encoding="utf-8"))
+        return dict(installation["pythons"]) if installation["library"] == str(places.library()) else {}
+    except (OSError, ValueError, TypeError, KeyError):
+        return {}

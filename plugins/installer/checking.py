@@ -5,31 +5,36 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from . import kritarc, places
-from .environments import Environment, InstallError, run
+from . import adapters, kritarc, places
+from .console import Console
+from .environments import Environment
+from .errors import InstallError, explain
+from .hosts import Host, find_hosts
 from .record import Record
 
 
 def try_adapter(package: Path, environment: Environment) -> None:
-    """Heal a spot the way that a host would: through the adapter's own client and a worker."""
+    """Heal a spot the way that a host would: in its sandbox, through the adapter's own client and a worker."""
     code = "import sys; sys.path.insert(0, sys.argv[1]); import common.selftest; common.selftest.main()"
-    run(environment.python, "-I", "-B", "-c", code, package, doing=f"Healing a test picture through {package}")
+    environment.run("-B", "-c", code, package, doing=f"Healing a test picture through {package}")
 
 
-def check() -> bool:
+def check(console: Console) -> bool:
     record = Record.load()
     if record is None:
-        print(f"Texcore is not installed in {places.home()}. Run: python3 install.py")
+        console.say(f"Texcore is not installed in {places.home()}.")
         return False
     problems = 0
     for subject, test in _checks(record):
         try:
             test()
-            print(f"ok       {subject}")
-        except InstallError as error:
-            print(f"PROBLEM  {subject}: {error}")
+            console.say(f"ok       {subject}")
+        except (InstallError, OSError) as error:
+            console.say(f"PROBLEM  {subject}: {explain(error)}")
             problems += 1
-    print("To repair it, run “python3 install.py” again in a copy of Texcore." if problems else "Texcore works.")
+    for label, reason in record.skipped.items():
+        console.say(f"skipped  {label}: {reason}")
+    console.say(f"To repair it, {record.remedy}." if problems else "Texcore works.")
     return not problems
 
 
@@ -39,22 +44,26 @@ def _require(condition: bool, problem: str) -> None:
 
 
 def _checks(record: Record) -> Iterator[tuple[str, Callable[[], object]]]:
-    environments = {flatpak: Environment(Path(folder), flatpak) for flatpak, folder in record.environments.items()}
-    for environment in environments.values():
-        yield f"environment {environment.folder}", environment.compile_kernels
+    for flatpak, python in record.pythons.items():
+        environment = Environment(Path(python), flatpak)
+        rehearse = partial(environment.run, "-m", "texcore.worker", "rehearse", doing="Trying the tools")
+        yield f"environment {python}{f' in {flatpak}' if flatpak else ''}", rehearse
     for path in record.placed:
         if not os.path.exists(path):
             yield path, partial(_require, False, "it is missing")
-    for package in map(Path, record.adapters):
-        yield f"adapter {package}", partial(try_adapter, package, environments[""])
-    hosts = places.find_hosts()
-    for gimp in hosts.gimp:
-        runs = os.access(gimp.folder / "plug-ins/texcore/texcore.py", os.X_OK)
-        yield f"GIMP {gimp.folder}", partial(_require, runs, "the plug-in is missing or not executable")
-    for krita in hosts.krita:
-        yield (
-            f"Krita {krita.settings}",
-            partial(_require, kritarc.is_enabled(krita.settings), "the plug-in is not enabled"),
-        )
-    for flatpak in hosts.flatpaks:
-        yield f"Flatpak {flatpak}", partial(_require, flatpak in environments, "it has no environment")
+    for host in find_hosts():
+        if host.label not in record.skipped:
+            yield f"{host.label} in {host.folder}", partial(_check_host, host)
+
+
+def _check_host(host: Host) -> None:
+    _require(not host.trouble, host.trouble)
+    package = adapters.package_of(host)
+    pythons = adapters.pythons_of(package)
+    _require(bool(pythons), "the plug-in is missing")
+    _require(host.flatpak in pythons, "it has no environment")
+    if host.settings:
+        _require(kritarc.is_enabled(host.settings), "the plug-in is not enabled")
+    else:
+        _require(os.access(package.parent / "texcore.py", os.X_OK), "the plug-in is missing or not executable")
+    try_adapter(package, Environment(Path(pythons[host.flatpak]), host.flatpak))

@@ -1,68 +1,111 @@
-"""Making a private Python environment, and running things in it."""
+"""A Python that has Texcore's libraries: making one, and running things in it."""
 
-import os
-import subprocess
+import re
+import shutil
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from .console import Console
+from .errors import InstallError
+from .running import answer_of, run, starter
 
-class InstallError(Exception):
-    """Its text is meant for the user."""
+_FIRST_PIP_WITH_RAW_PROGRESS = (24, 1)
+_DOWNLOAD_BYTES = 150e6
 
 
-def run(*command: str | Path, doing: str) -> str:
-    variables = {
-        key: value
-        for key, value in os.environ.items()
-        if key not in ("PYTHONHOME", "PYTHONPATH", "PIP_USER", "PIP_TARGET", "PIP_PREFIX", "NUMBA_CACHE_DIR")
-    }
-    try:
-        done = subprocess.run(
-            command, capture_output=True, stdin=subprocess.DEVNULL, env=variables | {"PYTHONUTF8": "1"}
-        )
-    except OSError as error:
-        raise InstallError(f"{doing} failed: {command[0]} cannot be run ({error.strerror}).") from error
-    if done.returncode:
-        lines = (done.stdout + done.stderr).decode(errors="replace").strip().splitlines()
-        raise InstallError(f"{doing} failed:\n    " + "\n    ".join(lines[-12:]))
-    return done.stdout.decode(errors="replace")
+def venv_python(folder: Path) -> Path:
+    return folder / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
 
 
 class Environment(NamedTuple):
-    folder: Path
+    python: Path
     flatpak: str = ""  # the application in whose sandbox it runs
 
-    @property
-    def python(self) -> Path:
-        return self.folder / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
+    def run(self, *arguments: str | Path, doing: str, on_line: Callable[[str], object] = len) -> str:
+        return run(*starter(self.python, self.flatpak), "-I", "-X", "utf8", *arguments, doing=doing, on_line=on_line)
 
-    def _launcher(self, program: str | Path, *extra: str) -> tuple[str | Path, ...]:
-        return ("flatpak", "run", f"--command={program}", *extra, self.flatpak) if self.flatpak else (program,)
+    def site_packages(self) -> Path:
+        code = "import sysconfig; print(sysconfig.get_path('purelib'))"
+        return Path(self.run("-c", code, doing="Asking Python for its folders"))
 
-    def module(self, *arguments: str | Path, doing: str) -> str:
-        return run(*self._launcher(self.python), "-I", "-X", "utf8", "-m", *arguments, doing=doing)
+    def works(self) -> bool:
+        return bool(answer_of(*starter(self.python, self.flatpak), "-I", "-c", "import imagecodecs, texcore; print()"))
 
-    def create(self, *requirement: str) -> None:
-        venv = (*self._launcher("python3" if self.flatpak else sys.executable), "-m", "venv")
-        pip = (*self._launcher(self.python, "--share=network"), "-I", "-X", "utf8", "-m", "pip")
+    def compile_kernels(self, console: Console) -> None:
+        def show(line: str) -> None:
+            if found := re.fullmatch(r"(\d+)/(\d+) (.+)", line):
+                console.advance(int(found[1]) / int(found[2]), found[3])
+
+        self.run("-u", "-m", "texcore.worker", "rehearse", doing="Compiling and trying the tools", on_line=show)
+
+
+def make_venv(folder: Path, flatpak: str, requirements: list[str | Path], console: Console) -> Environment:
+    """From this Python, or from the sandbox's. `requirements` are arguments for `pip install`."""
+    environment = Environment(venv_python(folder), flatpak)
+    venv = (*starter("python3" if flatpak else sys.executable, flatpak), "-m", "venv")
+    pip = (*starter(environment.python, flatpak, "--share=network"), "-I", "-u", "-X", "utf8", "-m", "pip")
+    console.step(f"Making a private Python environment{f' for {flatpak}' if flatpak else ''}")
+    try:
+        run(*venv, folder, doing="Making a Python environment")
+    except InstallError:
+        # Debian and Ubuntu ship Python without the part that puts pip into an environment.
+        if flatpak or not answer_of(sys.executable, "-m", "pip", "-V"):
+            raise
+        run(*venv, "--without-pip", folder, doing="Making a Python environment")
+        pip = (sys.executable, "-u", "-m", "pip", "--python", str(environment.python))
+    console.step("Downloading the libraries")
+    version = tuple(map(int, re.findall(r"\d+", answer_of(*pip, "-V"))[:2]))
+    bar = "raw" if version >= _FIRST_PIP_WITH_RAW_PROGRESS else "off"
+    options = ("--disable-pip-version-check", "--only-binary=:all:", f"--progress-bar={bar}")
+    try:
+        run(*pip, "install", *options, *requirements, doing="pip", on_line=PipProgress(console).read)
+    except InstallError as error:
+        raise InstallError(
+            f"The libraries could not be installed: check the network connection, and try again.\n{error}"
+        ) from error
+    return environment
+
+
+class PipProgress:
+    """Turns what pip prints into progress. pip does not know the total until the end, so that is an estimate."""
+
+    def __init__(self, console: Console) -> None:
+        self._console = console
+        self._library = ""
+        self._finished = self._current = 0.0  # bytes
+
+    def read(self, line: str) -> None:
+        if found := re.match(r"\s*(?:Downloading|Using cached) (?:\S*/)?(\w+)-\S+\.whl \(([\d.]+) ([kM])B\)", line):
+            self._library = f"{found[1]} ({found[2]} {found[3]}B)"
+            self._finished += self._current
+            self._current = float(found[2]) * (1e6 if found[3] == "M" else 1e3)
+            self._show(0)
+        elif found := re.match(r"\s*Progress (\d+) of", line):
+            self._show(int(found[1]))
+        elif line.startswith("Installing collected"):
+            self._console.step("Unpacking them")
+
+    def _show(self, received: int) -> None:
+        if self._library:
+            self._console.advance(min((self._finished + received) / _DOWNLOAD_BYTES, 0.99), self._library)
+
+
+def copy_this_python(folder: Path, console: Console) -> Environment:
+    """A release archive's Python runs from anywhere, so a copy is all that installing it takes."""
+    console.step("Copying Python and the libraries")
+    prefix = Path(sys.prefix)
+    total, copied = sum(not path.is_dir() for path in prefix.rglob("*")), 0
+
+    def copy(source: str, destination: str) -> None:
+        nonlocal copied
         try:
-            run(*venv, self.folder, doing="Making a Python environment")
-        except InstallError as error:
-            # Debian and Ubuntu ship Python without the part that puts pip into an environment.
-            if self.flatpak or subprocess.run([sys.executable, "-m", "pip", "-V"], capture_output=True).returncode:
-                raise InstallError(f"{error}\nOn Debian or Ubuntu, install the package python3-venv.") from error
-            run(*venv, "--without-pip", self.folder, doing="Making a Python environment")
-            pip = (sys.executable, "-m", "pip", "--python", self.python)
-        run(
-            *pip,
-            "install",
-            "--quiet",
-            "--disable-pip-version-check",
-            "--only-binary=:all:",
-            *requirement,
-            doing="Downloading and installing the libraries",
-        )
+            shutil.copy(source, destination)
+        except OSError as error:  # which copytree would gather, and go on
+            raise InstallError(f"{source} cannot be copied to {destination} ({error.strerror}).") from error
+        copied += 1
+        console.advance(copied / total, f"{total} files")
 
-    def compile_kernels(self) -> None:
-        self.module("texcore.worker", "rehearse", doing="Compiling and trying the tools")
+    shutil.copytree(prefix, folder, symlinks=True, copy_function=copy, dirs_exist_ok=True)
+    return Environment(folder / Path(sys.executable).relative_to(prefix))

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import stat
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -16,23 +17,44 @@ def write_atomically(path: Path, data: bytes) -> None:
             shutil.copymode(target, draft)
         draft.replace(target)
     finally:
-        draft.unlink(missing_ok=True)
+        remove(draft)
 
 
 def remove(path: Path) -> None:
-    if path.is_dir() and not path.is_symlink():
+    """As far as it can be: the caller looks whether it is gone."""
+    _delete(path)
+    if os.path.lexists(path) and not os.path.islink(path):
+        _make_writable(path)
+        _delete(path)
+
+
+def _delete(path: Path) -> None:
+    if os.path.isdir(path) and not os.path.islink(path):
         shutil.rmtree(path, ignore_errors=True)
     else:
         with suppress(OSError):
             path.unlink()
 
 
-class Changes:
-    """If its `with` block fails, everything placed through it goes back to how it was."""
+def _make_writable(path: Path) -> None:
+    """Windows keeps read-only files, and other systems what is in a read-only folder."""
+    inside = [os.path.join(folder, name) for folder, folders, files in os.walk(path) for name in (*folders, *files)]
+    for each in (str(path), *inside):
+        if not os.path.islink(each):
+            with suppress(OSError):
+                os.chmod(each, os.stat(each).st_mode | stat.S_IWUSR)
 
-    def __init__(self) -> None:
+
+class Changes:
+    """If its `with` block fails, everything placed through it goes back to how it was.
+
+    One that is part of a `whole` can fail alone, and if it succeeds is still taken back with the whole.
+    """
+
+    def __init__(self, whole: "Changes | None" = None) -> None:
         self.placed: list[Path] = []
         self.made_folders: list[Path] = []
+        self._whole = whole
         self._undo: list[Callable[[], object]] = []
         self._set_aside: list[Path] = []
 
@@ -40,11 +62,18 @@ class Changes:
         return self
 
     def __exit__(self, failure: object, *_: object) -> None:
-        for undo in reversed(self._undo) if failure else ():
-            with suppress(OSError):
-                undo()
-        for old in () if failure else self._set_aside:
-            remove(old)
+        if failure:
+            for undo in reversed(self._undo):
+                with suppress(OSError):
+                    undo()
+        elif self._whole:
+            self._whole.placed += self.placed
+            self._whole.made_folders += self.made_folders
+            self._whole._undo += self._undo
+            self._whole._set_aside += self._set_aside
+        else:
+            for old in self._set_aside:
+                remove(old)
 
     def make_folder(self, folder: Path) -> None:
         for each in reversed([folder, *folder.parents]):

@@ -1,35 +1,43 @@
-"""The demo and the tests, which share an environment inside the checkout and install nothing elsewhere."""
+"""The demo, the tests and the bundler, which share an environment inside the checkout and install nothing elsewhere."""
 
 import os
 import subprocess
 import sys
-from pathlib import Path
 
-from .environments import Environment
+from .console import Console
+from .environments import Environment, make_venv, venv_python
+from .sources import PYTHON_COMMAND, Source
 
 
-def _environment(checkout: Path, extras: str) -> Environment:
+def _environment(source: Source, extras: str, console: Console) -> Environment:
     """One for each Python, as the same checkout may be used from the hosts' chroot."""
-    environment = Environment(checkout / f".venv-{sys.version_info.major}.{sys.version_info.minor}")
-    stamp = environment.folder / f"installed{extras}"
-    requirements = os.fsencode(checkout) + (checkout / "pyproject.toml").read_bytes()
-    if not (environment.python.exists() and stamp.exists() and stamp.read_bytes() == requirements):
-        print(f"Making a private Python environment in {environment.folder} ...")
-        environment.create("--editable", f"{checkout}{extras}")
-        stamp.write_bytes(requirements)
-    return environment
+    folder = source.folder / f".venv-{sys.version_info.major}.{sys.version_info.minor}"
+    stamp = folder / f"installed{extras}"
+    wanted = (
+        os.fsencode(source.folder) + (source.folder / "pyproject.toml").read_bytes() + source.libraries.read_bytes()
+    )
+    if not (venv_python(folder).exists() and stamp.exists() and stamp.read_bytes() == wanted):
+        make_venv(folder, "", ["--requirement", source.libraries, "--editable", f"{source.folder}{extras}"], console)
+        stamp.write_bytes(wanted)
+    return Environment(venv_python(folder))
 
 
-def demo(checkout: Path) -> None:
-    environment = _environment(checkout, "")
-    print("Compiling the tools, which takes a minute or two the first time ...")
-    environment.compile_kernels()
-    photo = checkout / "docs/samples/conifer.jpg"
+def demo(source: Source, console: Console) -> None:
+    environment = _environment(source, "", console)
+    console.step("Compiling the tools, which takes a minute or two the first time")
+    environment.compile_kernels(console)
+    photo = source.folder / "docs/samples/conifer.jpg"
     arguments = ("heal", photo, "--mask", photo.with_suffix(".mask.png"), "-o", "texcore-demo.jpg", "--compare")
-    print(environment.python.with_name("texcore"), *arguments)
-    print(environment.module("texcore", *arguments, doing="Healing the photo"), end="")
-    print("To put Texcore into GIMP and Krita, run: python3 install.py")
+    console.say(" ".join(map(str, (environment.python.with_name("texcore"), *arguments))))
+    console.say(environment.run("-m", "texcore", *arguments, doing="Healing the photo"))
+    console.say(f"To put Texcore into GIMP and Krita, run: {PYTHON_COMMAND} install.py")
 
 
-def test(checkout: Path, arguments: list[str]) -> int:
-    return subprocess.call([_environment(checkout, "[test]").python, "-m", "pytest", *arguments], cwd=checkout)
+def test(source: Source, arguments: list[str], console: Console) -> int:
+    python = _environment(source, "[test]", console).python
+    return subprocess.call([python, "-m", "pytest", *arguments], cwd=source.folder)
+
+
+def bundle(source: Source, systems: list[str], console: Console) -> int:
+    python = _environment(source, "[bundle]", console).python
+    return subprocess.call([python, "-B", "-m", "plugins.bundler", *systems], cwd=source.folder)

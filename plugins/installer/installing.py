@@ -1,111 +1,145 @@
-"""Installing, upgrading and uninstalling. The old installation stays whole until the new one has proved itself."""
+"""Installing and upgrading. The old installation stays whole until the new one has proved itself."""
 
 import json
-import secrets
-import shutil
-from contextlib import suppress
+import os
 from pathlib import Path
 
-from ..common.peer import find_resynthesizer
-from . import adapters, checking, kritarc, places
-from .environments import Environment, InstallError
+from . import adapters, checking, in_use, kritarc, launchers, places, providing, summary
+from .console import Console
+from .errors import InstallError, explain
 from .files import Changes, remove
-from .record import FILE_NAME, Record
+from .hosts import Choice, Host, find_hosts
+from .record import Record
+from .sources import Source
+from .uninstalling import remove_placed
 
 
-def install(checkout: Path) -> None:
-    if not (checkout / "pyproject.toml").exists():
+def install(source: Source, choice: Choice, console: Console) -> bool:
+    """False if no host that was wanted got Texcore, or one that --only names did not."""
+    if not (source.is_checkout or source.is_package):
         raise InstallError("This copy can only --check and --uninstall. To install, download Texcore again.")
-    hosts, record, home = places.find_hosts(), Record.load() or Record(), places.home()
-    with Changes() as changes:
-        environments = _make_environments(changes, checkout, hosts.flatpaks)
-        catalogue = json.loads(environments[0].module("texcore.worker", "catalogue", doing="Listing the tools"))
-        pythons = {each.flatpak: str(each.python) for each in environments}
-        installation = json.dumps(catalogue | {"pythons": pythons, "library": str(places.library())})
-        packages = [adapters.place_gimp(changes, checkout, each, installation) for each in hosts.gimp]
-        packages += [adapters.place_krita(changes, checkout, each, installation) for each in hosts.krita]
-        for settings in (each.settings for each in hosts.krita):
-            record.made_files += [] if settings.exists() else [str(settings)]
-            changes.protect(settings)
-            record.kritarcs.setdefault(str(settings), kritarc.enable(settings).decode())
-        try:
-            adapters.place_command(changes, places.command(), environments[0].python)
-        except InstallError as error:
-            print(f"Note: {error}. The command is also “{environments[0].python} -m texcore”.")
-        plugins = changes.claim(home / "plugins")
-        for part in ("common", "installer"):
-            adapters.copy_sources(checkout / "plugins" / part, plugins / part)
-        shutil.copyfile(checkout / "install.py", changes.claim(home / "install.py"))
-        print("Testing ...")
-        for package in packages:
-            checking.try_adapter(package, environments[0])
-
-        outdated = set(record.placed) - set(map(str, changes.placed))
-        record.environments = {each.flatpak: str(each.folder) for each in environments}
-        record.adapters, record.placed = list(map(str, packages)), list(map(str, changes.placed))
-        record.made_folders += map(str, changes.made_folders)
-        record.save()
-    # Environments that the record does not know are those of an installer that was killed.
-    for path in {*map(Path, outdated), *home.glob("environment-*")} - set(changes.placed):
-        remove(path)
-    _say_where_to_click(hosts)
-
-
-def _make_environments(changes: Changes, checkout: Path, flatpaks: list[str]) -> list[Environment]:
-    """The system's first."""
-    environments = []
-    for flatpak in ("", *flatpaks):
-        environment = Environment(changes.claim(places.home() / f"environment-{secrets.token_hex(4)}"), flatpak)
-        print(f"Making a private Python environment{f' for {flatpak}' if flatpak else ''} ...")
-        # A sandbox may not see the checkout, but it does see the home folder.
-        staged = environment.folder / "source"
-        shutil.copytree(
-            checkout / "texcore",
-            staged / "texcore",
-            ignore=shutil.ignore_patterns("__pycache__"),
-            copy_function=shutil.copyfile,
-        )
-        for name in ("pyproject.toml", "README.md", "LICENSE"):
-            shutil.copyfile(checkout / name, staged / name)
-        for folder in (path for path in staged.rglob("*") if path.is_dir()):
-            folder.chmod(0o755)
-        environment.create(str(staged))
-        remove(staged)
-        print("Compiling the tools, which takes a minute or two ...")
-        environment.compile_kernels()
-        environments.append(environment)
-    return environments
-
-
-def _say_where_to_click(hosts: places.Hosts) -> None:
-    print("\nTexcore is installed.")
-    for gimp in hosts.gimp:
-        print(f"  GIMP:    restart it, select something, then Filters > Texcore > Remove Object...  ({gimp.folder})")
-        if peer := find_resynthesizer(places.plug_in_folders(gimp)):
-            print(f"           Resynthesizer is installed ({peer}), so its procedures are left to it.")
+    with in_use.one_at_a_time():
+        record, hosts = Record.load() or Record(), find_hosts()
+        for name in choice.only:
+            if not any(name in host.names for host in hosts):
+                raise InstallError(f"--only {name}: none was found. If you have it, start it once and try again.")
+        earlier_paths, earlier_pythons = set(map(Path, record.placed)), _pythons_in_use(record)
+        with Changes() as changes:
+            installation = _Installation(changes, source, record, console)
+            for host in hosts:
+                installation.offer(host, choice)
+            installation.add_launchers()
+            installation.save()
+        kept = installation.kept_environments()
+        in_use.stop_workers(earlier_pythons - _pythons_in_use(record))
+        remove_placed(earlier_paths - set(map(Path, record.placed)) - set(places.environments()))
+        # Environments that the record never knew are those of an installer that was killed.
+        for folder in set(places.environments()) - kept:
+            if not in_use.is_busy(folder):
+                remove(folder)
+        in_use.remove_old_logs()
+        if str(launchers.uninstaller()) in record.placed:
+            launchers.list_among_programs(installation.version)
         else:
-            print("           Scripts that call Resynthesizer will run on Texcore.")
-    for krita in hosts.krita:
-        print(f"  Krita:   restart it, then Settings > Dockers > Texcore  ({krita.resources})")
-    if not (hosts.gimp or hosts.krita):
-        print("  Neither GIMP 3 nor Krita was found. If you have one, start it once and run this again.")
-    print(f"  Command: {'texcore' if shutil.which('texcore') == str(places.command()) else places.command()} --help")
-    print(f"This folder is no longer needed: {places.home() / 'install.py'} can --check and --uninstall.")
+            launchers.unlist_among_programs()
+    summary.show(console, hosts, installation.skipped, record, leftovers=set(places.environments()) - kept)
+    return _has_succeeded([host for host in hosts if choice.includes(host)], installation.skipped, choice)
 
 
-def uninstall() -> None:
-    record = Record.load()
-    if record is None:
-        print(f"Texcore is not installed in {places.home()}.")
-        return
-    for settings, appended in record.kritarcs.items():
-        kritarc.disable(Path(settings), appended.encode())
-    empty_files = [path for path in map(Path, record.made_files) if path.exists() and not path.stat().st_size]
-    for path in (*map(Path, record.placed), *empty_files, places.home() / FILE_NAME):
-        remove(path)
-    for folder in sorted([*record.made_folders, str(places.library())], key=len, reverse=True):
-        with suppress(OSError):  # it holds something of the user's by now
-            Path(folder).rmdir()
-    print("Texcore is uninstalled.")
-    if any(places.library().glob("*")):
-        print(f"Your compactions are still in {places.library()}.")
+def _pythons_in_use(record: Record) -> set[str]:
+    of_adapters = (python for package in record.adapters for python in adapters.pythons_of(Path(package)).values())
+    return {*record.pythons.values(), *of_adapters}
+
+
+def _has_succeeded(wanted: list[Host], skipped: dict[Host, str], choice: Choice) -> bool:
+    installed = [host for host in wanted if host not in skipped]
+    names = {name for host in installed for name in host.names}
+    return bool(installed or not wanted) and names.issuperset(choice.only)
+
+
+class _Installation:
+    """One that is under way. Each host is a part of the changes that can fail alone."""
+
+    def __init__(self, changes: Changes, source: Source, record: Record, console: Console) -> None:
+        self._changes, self._source, self._record, self._console = changes, source, record, console
+        self._system = providing.for_system(changes, source, console)
+        self._environments = {"": self._system}
+        self._catalogue = json.loads(self._system.run("-m", "texcore.worker", "catalogue", doing="Listing the tools"))
+        self._packages: dict[Path, dict[str, str]] = {}  # with their workers' Pythons
+        self.skipped: dict[Host, str] = {}
+
+    @property
+    def version(self) -> str:
+        return str(self._catalogue["version"])
+
+    def offer(self, host: Host, choice: Choice) -> None:
+        if not choice.includes(host):
+            self.skipped[host] = "it was not chosen"
+        elif host.trouble:
+            self.skipped[host] = host.trouble
+        else:
+            try:
+                with Changes(self._changes) as part:
+                    self._add(part, host)
+            except (InstallError, OSError) as error:
+                self.skipped[host] = explain(error)
+
+    def _add(self, changes: Changes, host: Host) -> None:
+        environment = self._environments.get(host.flatpak) or providing.for_flatpak(
+            changes, self._source, host.flatpak, self._environments.values(), self._console
+        )
+        self._console.step(f"Adding Texcore to {host.label}")
+        package = adapters.package_of(host)
+        if package not in self._packages:
+            adapters.place(changes, self._source, host)
+        pythons = self._packages.get(package, {"": str(self._system.python)}) | {host.flatpak: str(environment.python)}
+        facts = {"pythons": pythons, "library": str(places.library()), "remedy": self._source.remedy}
+        adapters.write_installation(changes, package, self._catalogue | facts)
+        checking.try_adapter(package, environment)
+        if host.settings:
+            self._enable_in_krita(changes, host.settings)
+        self._environments[host.flatpak] = environment
+        self._packages[package] = pythons
+
+    def _enable_in_krita(self, changes: Changes, settings: Path) -> None:
+        is_new = not settings.exists()
+        changes.protect(settings)
+        appended = kritarc.enable(settings)
+        self._record.kritarcs.setdefault(str(settings), appended.decode())
+        if is_new:
+            self._record.made_files.append(str(settings))
+
+    def add_launchers(self) -> None:
+        """An environment of the user's own has its own command, which can also uninstall."""
+        self._changes.claim(places.home() / "plugins")
+        self._changes.claim(places.home() / "install.py")
+        self._source.copy_installer(places.home(), ("common", "installer"))
+        if not places.environment_of(self._system.python):
+            return
+        launchers.place_uninstaller(self._changes, self._system.python)
+        if launchers.is_someone_elses(places.command()):
+            return
+        try:
+            with Changes(self._changes) as part:
+                launchers.place_command(part, self._system.python)
+        except OSError as error:
+            self._console.say(f"The command was left out: {explain(error)}")
+
+    def kept_environments(self) -> set[Path]:
+        folders = (places.environment_of(Path(python)) for python in _pythons_in_use(self._record))
+        return {folder for folder in folders if folder}
+
+    def save(self) -> None:
+        """A host that was skipped keeps the plug-in that it had, and that keeps its environment."""
+        record = self._record
+        unchanged = [host for host in self.skipped if adapters.pythons_of(adapters.package_of(host))]
+        packages = [*self._packages, *map(adapters.package_of, unchanged)]
+        record.adapters = list(dict.fromkeys(map(str, packages)))
+        record.pythons = {flatpak: str(each.python) for flatpak, each in self._environments.items()}
+        paths = [*self._changes.placed, *self.kept_environments()]
+        paths += [path for host in unchanged for path in adapters.paths_of(host) if os.path.lexists(path)]
+        record.placed = list(dict.fromkeys(map(str, paths)))
+        record.made_folders += map(str, self._changes.made_folders)
+        record.skipped = {host.label: reason for host, reason in self.skipped.items()}
+        record.remedy = self._source.remedy
+        record.save()

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -90,7 +91,6 @@ def test_every_parameter_has_a_flag(tool, capsys):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_a_terminal_gets_a_progress_bar():
-    import os
     import termios
 
     ours, theirs = os.openpty()
@@ -118,3 +118,11 @@ def test_a_grey_and_a_translucent_sample_make_a_colour_texture():
     Image.fromarray(photo()).convert("RGBA").save("photo.png")
     assert main(["synthesize", "grey.jpg", "photo.png", "--size", "64x64", "-o", "out.png"]) == 0
     assert Image.open("out.png").mode == "RGBA"
+
+
+def test_install_hands_its_flags_to_the_installer(tmp_path):
+    elsewhere = dict.fromkeys(("HOME", "XDG_DATA_HOME", "LOCALAPPDATA"), str(tmp_path))
+    command = [sys.executable, "-m", "texcore", "install", "--check"]
+    done = subprocess.run(command, cwd=CHECKOUT, env=os.environ | elsewhere, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (1, "")
+    assert done.stdout.startswith(f"Texcore is not installed in {tmp_path}")

@@ -1,6 +1,8 @@
 """Files are made and checked with the libraries directly, never with Texcore's own reader alone."""
 
+import contextlib
 import struct
+import sys
 import zlib
 
 import imagecodecs
@@ -200,3 +202,13 @@ def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space left"):
         write_photo(read_photo(path).showing(photo() // 2), path)
     assert [each.read_bytes() for each in tmp_path.iterdir()] == [before]
+
+
+def test_a_read_only_file_is_replaced_or_on_windows_refused_and_no_draft_is_left(tmp_path):
+    Image.fromarray(photo()).save(path := tmp_path / "photo.png")
+    path.chmod(0o444)
+    is_refused = sys.platform == "win32"
+    with pytest.raises(InputError, match="read-only") if is_refused else contextlib.nullcontext():
+        write_photo(read_photo(path).showing(photo() // 2), path)
+    assert list(tmp_path.iterdir()) == [path]
+    np.testing.assert_array_equal(Image.open(path), photo() if is_refused else photo() // 2)

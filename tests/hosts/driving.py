@@ -9,6 +9,7 @@ from multiprocessing.connection import Client
 from pathlib import Path
 
 import numpy as np
+import psutil
 
 
 def wait_until(condition, seconds=40, pause=0.05):
@@ -32,12 +33,8 @@ def running(command, variables, **options):
 
 def processes(*words):
     """The living processes that have all these words in their arguments."""
-    found = []
-    for folder in Path("/proc").glob("[0-9]*"):
-        with suppress(OSError):
-            if all(os.fsencode(word) in (folder / "cmdline").read_bytes() for word in words):
-                found.append(int(folder.name))
-    return found
+    commands = {each.pid: " ".join(each.info["cmdline"] or ()) for each in psutil.process_iter(["cmdline"])}
+    return [process for process, command in commands.items() if all(word in command for word in words)]
 
 
 @contextmanager
@@ -50,8 +47,8 @@ def paused(process):
 
 
 def processor_seconds(process):
-    fields = Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()
-    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+    times = psutil.Process(process).cpu_times()
+    return times.user + times.system
 
 
 class Host:

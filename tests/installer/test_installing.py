@@ -1,69 +1,49 @@
-"""The installer's decisions, with an environment that is made at once. tests/hosts runs the real thing."""
+"""Installing, upgrading, checking and uninstalling."""
 
 import json
 import os
+import shutil
 import sys
 from pathlib import Path
 
 import pytest
-from scenes import CHECKOUT
-
-from plugins.installer import checking, installing, kritarc, places
-from plugins.installer.environments import Environment, InstallError
-
-KRITARC = (
-    b"\xef\xbb\xbfAuthor=Zo\xeb\r\n\r\n[python]\r\nenable_other=true\r\n\r\n[a][b]\r\nkey[$e]=100%\r\nkey[$e]=again"
+from homes import (
+    GIMP,
+    KRITARC,
+    SETTINGS,
+    add_both_hosts,
+    add_file,
+    add_unused_hosts,
+    check,
+    contents,
+    gimp_plug_in,
+    install,
+    krita_plug_in,
+    uninstall,
 )
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="lays out a Linux home folder")
+
+from plugins.installer import adapters, files, in_use, kritarc, places, providing
+from plugins.installer.environments import Environment, venv_python
+from plugins.installer.errors import InstallError
+from plugins.installer.record import Record
+from plugins.installer.sources import PYTHON_COMMAND
+
+pytestmark = pytest.mark.usefixtures("home")
 
 
-@pytest.fixture(autouse=True)
-def home(tmp_path, monkeypatch):
-    def create(environment, *_):
-        environment.python.parent.mkdir()
-        environment.python.touch()
-
-    for name in [name for name in os.environ if name.startswith(("XDG_", "GIMP"))]:
-        monkeypatch.delenv(name)
-    (tmp_path / "bin").mkdir()
-    (folder := tmp_path / "Zoë's home").mkdir()
-    monkeypatch.setenv("HOME", str(folder))
-    monkeypatch.setenv("PATH", str(tmp_path / "bin"))
-    monkeypatch.setattr(Environment, "create", create)
-    monkeypatch.setattr(Environment, "module", lambda *_, doing: '{"tools": []}')
-    monkeypatch.setattr(checking, "try_adapter", lambda *_: None)
-    return folder
-
-
-def add_program(name, script):
-    (path := Path(os.environ["PATH"], name)).write_text(f"#!/bin/sh\n{script}\n")
-    path.chmod(0o755)
-
-
-def add_file(path, content=b""):
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(content)
-
-
-def contents(folder):
-    return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
-
-
-def add_both_hosts(home):
-    for version in ("2.10", "3.0", "3.2"):
-        add_file(home / f".config/GIMP/{version}/gimprc")
-    add_file(home / ".config/kritarc", KRITARC)
+def fail(*_):
+    raise InstallError("no network")
 
 
 def test_every_gimp_3_profile_gets_an_executable_plug_in(home):
     add_both_hosts(home)
-    installing.install(CHECKOUT)
-    scripts = sorted(home.glob(".config/GIMP/*/plug-ins/texcore/texcore.py"))
+    assert install()
+    scripts = sorted((home / GIMP).glob("*/plug-ins/texcore/texcore.py"))
     assert [(path.parts[-4], os.access(path, os.X_OK)) for path in scripts] == [("3.0", True), ("3.2", True)]
-    assert (home / ".config/kritarc").read_bytes() == KRITARC.replace(
+    assert (home / SETTINGS).read_bytes() == KRITARC.replace(
         b"[python]\r\n", b"[python]\r\nenable_texcore_plugin=true\r\n"
     )
-    assert checking.check()
+    assert check()
 
 
 @pytest.mark.parametrize("hosts", ["none", "used", "never started"])
@@ -71,106 +51,187 @@ def test_uninstalling_after_an_upgrade_leaves_the_home_as_it_was(home, hosts):
     if hosts == "used":
         add_both_hosts(home)
     elif hosts == "never started":
-        add_program("gimp", "echo GNU Image Manipulation Program version 3.2.1")
-        add_program("krita", "")
+        add_unused_hosts()
     before = contents(home)
     for _ in range(2):
-        installing.install(CHECKOUT)
-        assert len(list(places.home().glob("environment-*"))) == 1
-    assert os.access(home / ".local/bin/texcore", os.X_OK)
-    assert (
-        (home / ".config/GIMP/3.2/plug-ins/texcore").exists()
-        == kritarc.is_enabled(home / ".config/kritarc")
-        == (hosts != "none")
-    )
-    installing.uninstall()
+        assert install()
+        assert len(places.environments()) == 1
+    assert os.access(places.command(), os.X_OK)
+    assert gimp_plug_in(home, "3.2").exists() == kritarc.is_enabled(home / SETTINGS) == (hosts != "none")
+    uninstall()
     assert contents(home) == before
 
 
-@pytest.mark.parametrize("step", [(Environment, "create"), (Environment, "compile_kernels"), (checking, "try_adapter")])
+@pytest.mark.parametrize("step", [(providing, "make_venv"), (Environment, "compile_kernels"), (Record, "save")])
 @pytest.mark.parametrize("is_upgrade", [False, True])
-def test_a_failure_at_any_step_changes_nothing(home, monkeypatch, step, is_upgrade):
-    def fail(*_):
-        raise InstallError("no network")
-
+def test_a_failure_that_is_no_hosts_own_changes_nothing(home, monkeypatch, step, is_upgrade):
     add_both_hosts(home)
     if is_upgrade:
-        installing.install(CHECKOUT)
+        install()
     before = contents(home)
     monkeypatch.setattr(*step, fail)
     with pytest.raises(InstallError):
-        installing.install(CHECKOUT)
+        install()
     assert contents(home) == before
 
 
-def test_check_names_what_is_wrong(home, capsys):
+def test_a_full_disk_is_refused_before_anything_is_fetched(home, monkeypatch):
+    before, usage = contents(home), shutil.disk_usage(home)
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: usage._replace(free=90 * 10**6))
+    with pytest.raises(InstallError, match="90 MB are free"):
+        install()
+    assert contents(home) == before
+
+
+def test_a_second_installer_waits_its_turn():
+    with in_use.one_at_a_time(), pytest.raises(InstallError, match="Another Texcore installer"):
+        install()
+    assert install()
+
+
+def test_check_names_what_is_wrong_and_this_systems_remedy(home, capsys):
     add_both_hosts(home)
-    installing.install(CHECKOUT)
-    (home / ".config/GIMP/3.0/plug-ins/texcore/texcore.py").chmod(0o644)
-    (home / ".config/kritarc").write_bytes(KRITARC)
-    assert not checking.check()
+    install()
+    (gimp_plug_in(home) / "texcore.py").unlink()
+    (home / SETTINGS).write_bytes(KRITARC)
+    add_file(home / GIMP / "3.4/gimprc")
+    assert not check()
     report = capsys.readouterr().out
-    assert all(text in report for text in ("not executable", "not enabled", "install.py"))
+    assert all(text in report for text in ("not executable", "not enabled", "GIMP 3.4", f"{PYTHON_COMMAND} install.py"))
+    assert ("python3" in report) == (sys.platform != "win32")
 
 
-def test_someone_elses_command_is_left_alone(home):
-    add_file(home / ".local/bin/texcore", b"theirs")
-    installing.install(CHECKOUT)
-    installing.uninstall()
-    assert (home / ".local/bin/texcore").read_bytes() == b"theirs"
-
-
-def test_krita_resources_that_were_moved(home):
-    (home / "My brushes").mkdir()
-    add_file(home / ".config/kritarc", b"ResourceDirectory[$e]=$HOME/My brushes\n")
-    installing.install(CHECKOUT)
-    assert (home / "My brushes/pykrita/texcore_plugin.desktop").exists()
-
-
-def test_each_flatpak_gets_its_own_environment(home):
-    add_program("flatpak", "echo version 3.0.6")
-    installing.install(CHECKOUT)
-    found = sorted(home.rglob("installation.json"))
-    assert [path.relative_to(home).parts[:3] for path in found] == [
-        (".config", "GIMP", "3.0"),
-        (".var", "app", "org.kde.krita"),
-    ]
-    pythons = json.loads(found[0].read_text())["pythons"]
-    assert (sorted(pythons), len(set(pythons.values()))) == (["", "org.gimp.GIMP", "org.kde.krita"], 3)
-
-
-@pytest.mark.parametrize(
-    ("platform", "gimp", "settings", "resources"),
-    [
-        ("win32", "AppData/Roaming/GIMP/3.0", "AppData/Local/kritarc", "AppData/Roaming/krita"),
-        (
-            "darwin",
-            "Library/Application Support/GIMP/3.0",
-            "Library/Preferences/kritarc",
-            "Library/Application Support/krita",
-        ),
-    ],
-)
-def test_profiles_on_other_systems(home, monkeypatch, platform, gimp, settings, resources):
-    add_file(home / gimp / "gimprc")
-    add_file(home / settings)
-    monkeypatch.setattr("shutil.which", lambda _: None)
-    monkeypatch.setattr(sys, "platform", platform)
-    assert places.find_hosts() == ([(home / gimp, ())], [(home / resources, home / settings)], [])
+@pytest.mark.parametrize("is_there_first", [False, True])
+def test_someone_elses_command_is_left_alone(is_there_first):
+    if not is_there_first:
+        install()
+    add_file(places.command(), b"pip's")
+    install()
+    uninstall()
+    assert places.command().read_bytes() == b"pip's"
 
 
 def test_it_says_who_answers_to_resynthesizers_names(home, capsys):
-    add_file(home / ".config/GIMP/3.0/gimprc")
-    installing.install(CHECKOUT)
+    add_file(home / GIMP / "3.0/gimprc")
+    install()
     assert "Resynthesizer will run on Texcore" in capsys.readouterr().out
-    add_file(home / ".config/GIMP/3.0/plug-ins/resynthesizer/resynthesizer")
-    installing.install(CHECKOUT)
+    add_file(home / GIMP / "3.0/plug-ins/resynthesizer/resynthesizer")
+    install()
     assert "its procedures are left to it" in capsys.readouterr().out
 
 
 def test_compactions_outlive_an_upgrade_and_uninstalling(home):
-    installing.install(CHECKOUT)
-    add_file(kept := places.library() / "Moss.texcore", b"moss")
-    installing.install(CHECKOUT)
-    installing.uninstall()
+    install()
+    kept = add_file(places.library() / "Moss.texcore", b"moss")
+    install()
+    uninstall()
     assert [path for path in home.rglob("*") if path.is_file()] == [kept]
+
+
+def test_the_copy_that_a_newer_gimp_made_is_uninstalled_too(home):
+    add_file(home / GIMP / "3.0/gimprc")
+    install()
+    shutil.copytree(home / GIMP / "3.0", home / GIMP / "3.2")
+    namesake = add_file(gimp_plug_in(home, "3.4") / "texcore.py")
+    uninstall()
+    assert list(home.rglob("texcore.py")) == [namesake]
+
+
+def test_read_only_files_are_uninstalled(home):
+    before = contents(home)
+    install()
+    for path in places.home().rglob("*.py"):
+        path.chmod(0o444)
+    (places.home() / "plugins").chmod(0o555)
+    uninstall()
+    assert contents(home) == before
+
+
+def test_what_will_not_go_is_named_and_not_forgotten(home, monkeypatch):
+    add_both_hosts(home)
+    before = contents(home)
+    install()
+    [environment], delete = places.environments(), files._delete
+    with monkeypatch.context() as patch:
+        patch.setattr(files, "_delete", lambda path: path == environment or delete(path))
+        with pytest.raises(InstallError, match=environment.name):
+            uninstall()
+    assert (places.home() / "install.py").exists()
+    uninstall()
+    assert contents(home) == before
+
+
+@pytest.mark.parametrize("is_upgraded", [False, True])
+def test_a_record_of_version_1_is_read(home, is_upgraded):
+    add_both_hosts(home)
+    before = contents(home)
+    environment = add_file(venv_python(places.home() / "environment-0a1b2c3d")).parents[1]
+    add_file(krita_plug_in(home) / "__init__.py")
+    kritarc.enable(home / SETTINGS)
+    made = [path for path in contents(home).keys() - before.keys() if path.is_dir()]
+    stored = {
+        "version": 1,
+        "environments": {"": str(environment)},
+        "adapters": [str(krita_plug_in(home))],
+        "placed": [str(environment), str(krita_plug_in(home))],
+        "made_folders": list(map(str, made)),
+        "made_files": [],
+        "kritarcs": {str(home / SETTINGS): ""},
+    }
+    (places.home() / "record.json").write_text(json.dumps(stored))
+    assert Record.load().pythons == {"": str(venv_python(environment))}
+    if is_upgraded:
+        install()
+        assert not environment.exists()
+    uninstall()
+    assert contents(home) == before
+
+
+def pip_install(prefix, monkeypatch):
+    """Makes this Python seem to be one that pip put the wheel into. Returns the wheel's copy of the installer."""
+    install()
+    [environment] = places.environments()
+    shutil.copytree(environment, prefix)
+    uninstall()
+    pretend_to_run_in(prefix, monkeypatch)
+    return prefix / "site/texcore/_setup"
+
+
+def pretend_to_run_in(prefix, monkeypatch):
+    monkeypatch.setattr(sys, "prefix", str(prefix))
+    monkeypatch.setattr(sys, "executable", str(venv_python(prefix)))
+    monkeypatch.setattr("sysconfig.get_path", lambda _: str(prefix / "site"))
+
+
+def test_from_pip_the_plug_ins_use_that_environment_and_leave_it_whole(home, tmp_path, monkeypatch, capsys):
+    add_both_hosts(home)
+    setup = pip_install(tmp_path / "venv", monkeypatch)
+    before = contents(tmp_path)
+    assert install(setup)
+    assert adapters.pythons_of(krita_plug_in(home)) == {"": sys.executable}
+    assert (places.environments(), places.command().exists()) == ([], False)
+    assert "texcore install" in capsys.readouterr().out
+    uninstall()
+    assert contents(tmp_path) == before
+
+
+def test_a_package_that_an_isolated_python_would_not_find_gets_an_environment(home, tmp_path, monkeypatch):
+    setup = pip_install(tmp_path / "user", monkeypatch)
+    monkeypatch.setattr("sysconfig.get_path", lambda _: str(tmp_path / "system"))
+    install(setup)
+    [environment] = places.environments()
+    assert (environment / "site/texcore/_setup/plugins/krita/texcore_plugin.desktop").exists()
+
+
+def test_an_archives_python_is_copied_once_and_can_add_a_later_host(home, tmp_path, monkeypatch):
+    setup = pip_install(tmp_path / "unpacked", monkeypatch)
+    add_file(tmp_path / "unpacked/texcore-bundle")
+    install(setup)
+    shutil.rmtree(tmp_path / "unpacked")
+    [environment] = places.environments()
+    add_both_hosts(home)
+    pretend_to_run_in(environment, monkeypatch)
+    install(environment / "site/texcore/_setup")
+    assert places.environments() == [environment]
+    assert Path(adapters.pythons_of(krita_plug_in(home))[""]) == venv_python(environment)
+    assert places.command().exists()

@@ -46,6 +46,12 @@ def test_select_object_covers_it_and_drops_most_of_the_box():
     equal(texcore.heal(scene, box, shrink_to_object=True)[~found], scene[~found])
 
 
+def test_select_object_works_where_the_cores_cannot_be_counted(monkeypatch):
+    expected = texcore.select_object(photo(), HOLE)
+    monkeypatch.setattr("os.cpu_count", lambda: None)
+    equal(texcore.select_object(photo(), HOLE), expected)
+
+
 @pytest.mark.parametrize(
     ("sampling", "allowed"),
     [("ring", (40, 60, 70, 80)), ("sides", (60, 60, 30, 80)), ("above-and-below", (40, 80, 70, 40))],

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import subprocess
 import sys
 import threading
@@ -10,6 +11,7 @@ from multiprocessing import Pipe
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 from common import connection, installation
 from common.catalogue import Tool
@@ -27,22 +29,42 @@ from texcore.worker.server import answer
 
 HEAL = Tool(json.loads(json.dumps(TOOLS["heal"].described())))
 DEFAULTS = HEAL.defaults()
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="looks for processes in /proc")
+ON_WINDOWS = sys.platform == "win32"
+
+
+def write_script(folder, posix, windows):
+    script = folder / ("python.cmd" if ON_WINDOWS else "python")
+    script.write_text(windows if ON_WINDOWS else f"#!/bin/sh\n{posix}\n")
+    script.chmod(0o755)
+    return script
+
+
+def use_python(python, folder, patch):
+    (folder / "installation.json").write_text(json.dumps({"pythons": {"": str(python)}, "remedy": "try again"}))
+    patch.setattr(installation, "FILE", folder / "installation.json")
+
+
+def workers_of(host):
+    """Without the launchers that start them, as a venv's python.exe does."""
+    found = processes("texcore.worker", f"texcore-{host}-")
+    return [worker for worker in found if not any(child.pid in found for child in psutil.Process(worker).children())]
+
+
+def files_of(host):
+    return list(Path(connection.private_folder()).glob(f"texcore-{host}-*"))
 
 
 @pytest.fixture(scope="module")
 def host(tmp_path_factory):
-    """A process that stands for a host, and an installation whose Python runs this checkout."""
+    """A process that stands for a host, and an installation whose Python runs this checkout. Nothing outlives it."""
     folder = tmp_path_factory.mktemp("installation")
-    (python := folder / "python").write_text(
-        f'#!/bin/sh\nshift\nPYTHONPATH="{CHECKOUT}" exec "{sys.executable}" "$@"\n'
-    )
-    python.chmod(0o755)
-    (folder / "installation.json").write_text(json.dumps({"pythons": {"": str(python)}}))
-    with pytest.MonkeyPatch.context() as patch, subprocess.Popen(["cat"], stdin=subprocess.PIPE) as process:
-        patch.setattr(installation, "FILE", folder / "installation.json")
+    in_checkout = write_script(folder, f'shift\nPYTHONPATH="{CHECKOUT}" exec "{sys.executable}" "$@"', "")
+    waiting = [sys.executable, "-c", "import sys; sys.stdin.read()"]
+    with pytest.MonkeyPatch.context() as patch, subprocess.Popen(waiting, stdin=subprocess.PIPE) as process:
+        use_python(sys.executable if ON_WINDOWS else in_checkout, folder, patch)
         yield process.pid
-    wait_until(lambda: not processes(f"/texcore-{process.pid}-"), 10)
+    wait_until(lambda: not processes(f"texcore-{process.pid}-"), 10)
+    wait_until(lambda: not files_of(process.pid), 10)
 
 
 def source_of(pixels, asked=None, at=(0, 0)):
@@ -78,8 +100,9 @@ def test_one_private_worker_serves_requests_that_arrive_together(host):
     for action in (threading.Thread.start, threading.Thread.join):
         list(map(action, threads))
     assert [pieces[0].pixels for pieces in outcomes] == [texcore.heal(photo(), mask)[60:90, 80:120].tobytes()] * 3
-    assert len(processes(f"/texcore-{host}-")) == 1
-    assert os.stat(connection._private_folder()).st_mode & 0o077 == 0
+    wait_until(lambda: len(workers_of(host)) == 1)
+    assert files_of(host)
+    assert ON_WINDOWS or os.stat(connection.private_folder()).st_mode & 0o077 == 0
 
 
 def test_a_preview_shows_what_will_be_applied(host):
@@ -94,26 +117,31 @@ def test_500_heals_leave_the_worker_no_larger(host):
         for number in range(count):
             spot = source_of(np.full((9 + number % 23, 12), 255, np.uint8), at=(number % 170, number % 120))
             assert heal(host, source_of(photo()), spot)
-        [worker] = processes(f"/texcore-{host}-")
-        return int(Path(f"/proc/{worker}/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE") / 2**20
+        [worker] = workers_of(host)
+        return psutil.Process(worker).memory_info().rss / 2**20
 
     settled = megabytes_after(50)
     assert megabytes_after(500) - settled < 5
 
 
 def test_an_idle_worker_ends(tmp_path):
-    command = [sys.executable, "-m", "texcore.worker", "serve", "socket", str(os.getpid()), "--idle", "0.5"]
+    address = rf"\\.\pipe\texcore-idle-{os.getpid()}" if ON_WINDOWS else "socket"
+    command = [sys.executable, "-m", "texcore.worker", "serve", address, str(os.getpid()), "--idle", "0.5"]
     subprocess.run(command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(CHECKOUT)}, timeout=60, check=True)
     assert not list(tmp_path.iterdir())
 
 
 def test_a_worker_that_cannot_start_is_explained(tmp_path, monkeypatch):
-    (python := tmp_path / "python").write_text("#!/bin/sh\necho No module named numba; exit 1\n")
-    python.chmod(0o755)
-    (tmp_path / "installation.json").write_text(json.dumps({"pythons": {"": str(python)}}))
-    monkeypatch.setattr(installation, "FILE", tmp_path / "installation.json")
-    with pytest.raises(installation.TexcoreError, match=r"(?s)No module named numba.*install\.py"):
+    python = write_script(tmp_path, "echo No module named numba; exit 1", "@echo No module named numba\n@exit /b 1\n")
+    use_python(python, tmp_path, monkeypatch)
+    with pytest.raises(installation.TexcoreError, match=r"(?s)No module named numba.*try again"):
         heal(os.getpid(), source_of(photo()), None)
+
+
+def test_in_a_snap_it_says_why_it_cannot_work(host, monkeypatch):
+    monkeypatch.setenv("SNAP_NAME", "gimp")
+    with pytest.raises(installation.TexcoreError, match="a Snap may not start other programs"):
+        heal(host, source_of(photo()), None)
 
 
 def request_for(tool):
@@ -172,6 +200,6 @@ def test_any_damaged_request_is_answered_or_refused(tmp_path_factory, data):
     damage(request, data)
     with contextlib.chdir(tmp_path_factory.getbasetemp()):  # any text may be a file to save as
         if isinstance(request["save_as"], str):
-            request["save_as"] = request["save_as"].replace("/", "")
+            request["save_as"] = re.sub(r"[/\\:]", "", request["save_as"])
         header = answer_to(data.draw(st.sampled_from([json.dumps(request).encode()] * 19 + [b"\xff{", b"[" * 9999])))
     assert header["type"] in ("done", "preview", "refused"), header

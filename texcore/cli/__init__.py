@@ -4,6 +4,7 @@ import sys
 from collections.abc import Sequence
 
 from ..imaging.errors import InputError
+from . import installing
 from .flags import build_parser
 from .running import complain, run_tool
 
@@ -13,8 +14,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    flags = build_parser().parse_args(arguments)
+    words = list(sys.argv[1:] if arguments is None else arguments)
     try:
+        if words[:1] == [installing.NAME]:
+            return installing.run_installer(words[1:])
+        flags = build_parser().parse_args(words)
         return 0 if run_tool(flags.tool, flags) else 1
     except InputError as error:
         complain(error)

@@ -7,6 +7,7 @@ from typing import Any
 
 from .. import __version__
 from ..tools.declaring import TOOLS, Parameter, Tool
+from . import installing
 
 FILE_KINDS = ("target", "selection", "picture", "mask", "compaction")
 _OUTPUTS = {
@@ -35,6 +36,7 @@ def build_parser() -> argparse.ArgumentParser:
         )
         command.set_defaults(tool=tool)
         _add_tool(command, tool)
+    commands.add_parser(installing.NAME, help=installing.SUMMARY)  # for the list only: it reads its own flags
     return parser
 
 

@@ -3,6 +3,7 @@
 import os
 import secrets
 import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -20,13 +21,21 @@ def as_path(path: object) -> Path:
 def require_writable(path: Path) -> None:
     if path.is_dir():
         raise InputError(f"cannot write {path}: it is a folder.")
+    _refuse_read_only(path)
     folder = next(parent for parent in path.absolute().parents if parent.exists())
     if not folder.is_dir() or not os.access(folder, os.W_OK):
         raise InputError(f"cannot write {path}: {folder} is not a folder that you may write to.")
 
 
+def _refuse_read_only(path: Path) -> None:
+    """Windows neither replaces such a file nor deletes a draft that has taken on its mode."""
+    if sys.platform == "win32" and os.path.isfile(path) and not os.access(path, os.W_OK):
+        raise InputError(f"cannot write {path}: it is read-only.")
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[IO[bytes]]:
+    _refuse_read_only(path)
     target = Path(os.path.realpath(path))  # a link stays a link
     draft = target.with_name(f".texcore-{secrets.token_hex(6)}.part")
     try:

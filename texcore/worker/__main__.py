@@ -3,6 +3,7 @@
 import argparse
 import json
 
+from .. import __version__
 from ..tools.declaring import HOST_TOOLS, TOOLS
 from .messages import PROTOCOL
 from .rehearsal import rehearse
@@ -21,7 +22,8 @@ def main() -> None:
     flags = parser.parse_args()
     if flags.command == "catalogue":
         public, private = ([tool.described() for tool in each.values()] for each in (TOOLS, HOST_TOOLS))
-        print(json.dumps({"protocol": PROTOCOL, "tools": public, "host_tools": private}, indent=1))
+        catalogue = {"version": __version__, "protocol": PROTOCOL, "tools": public, "host_tools": private}
+        print(json.dumps(catalogue, indent=1))
     elif flags.command == "rehearse":
         rehearse()
     else:

@@ -59,8 +59,9 @@ def variations(tool: Tool) -> Iterator[dict[str, Any]]:
 
 
 def rehearse(announce: Callable[[str], object] = print) -> None:
-    for tool in TOOLS.values():
-        announce(tool.label)
+    """Announces each tool as “2/14 Its Label”, from which the installer shows progress."""
+    for number, tool in enumerate(TOOLS.values()):
+        announce(f"{number}/{len(TOOLS)} {tool.label}")
         for options in variations(tool):
             result = tool.run(**example_arguments(tool) | options)
             if isinstance(result, Compaction):

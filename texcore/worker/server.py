@@ -33,9 +33,9 @@ def answer(connection: Any) -> None:
 
 
 def serve(address: str, host: int, idle_seconds: float) -> None:
-    if not _claim(address):
+    listener = _listen(address)
+    if listener is None:
         return
-    listener = Listener(address, backlog=8)
     requests: list[threading.Thread] = []
 
     def accept() -> None:
@@ -54,24 +54,32 @@ def serve(address: str, host: int, idle_seconds: float) -> None:
             if not request.is_alive():
                 requests.remove(request)
     listener.close()
-    for leftover in (f"{address}.log", f"{address}.lock"):
-        with suppress(OSError):
-            os.unlink(leftover)
+    if sys.platform != "win32":  # there, the log is deleted with its last handle
+        for leftover in (f"{address}.log", f"{address}.lock"):
+            with suppress(OSError):
+                os.unlink(leftover)
     os._exit(0)  # a kernel that is still running would hold up an ordinary exit
 
 
-def _claim(address: str) -> bool:
-    """Of two workers started at once only one may listen. It also clears the socket of one that was killed."""
-    if sys.platform != "win32":  # there, a pipe's name is exclusive and ends with its process
+def _listen(address: str) -> Any:
+    """Of two workers started at once only one may listen; the other gets None."""
+    if sys.platform == "win32":
+        from .pipes import PipeListener
+
+        try:
+            return PipeListener(address)
+        except PermissionError:
+            return None
+    else:
         import fcntl
 
         try:
             fcntl.flock(os.open(f"{address}.lock", os.O_CREAT | os.O_RDWR, 0o600), fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
-            return False
+            return None
         with suppress(FileNotFoundError):
-            os.unlink(address)
-    return True
+            os.unlink(address)  # the socket of a worker that was killed
+        return Listener(address, backlog=8)
 
 
 def _is_running(process: int) -> bool:

@@ -1,0 +1,1 @@
+"""Builds the release archives, which bring their own Python. `install.py --bundle` runs it."""

@@ -1,0 +1,50 @@
+"""The flags of install.py and of `texcore install`."""
+
+from __future__ import annotations
+
+import argparse
+
+HOST_NAMES = ("gimp", "krita", "flatpak", "gimp-flatpak", "krita-flatpak")
+BUNDLES = ("windows", "linux")
+
+
+def build_parser(program: str, in_checkout: bool) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog=program,
+        description="Install Texcore for this user, in GIMP 3 and Krita. Run it again to upgrade or repair.",
+        allow_abbrev=False,
+    )
+    parser.set_defaults(demo=False, test=False, bundle=None)
+    actions = parser.add_mutually_exclusive_group()
+    actions.add_argument("--check", action="store_true", help="say what is installed and whether it works")
+    actions.add_argument("--uninstall", action="store_true", help="remove everything that the installer added")
+    if in_checkout:
+        text = "heal the bundled photo, from an environment in this folder; installs nothing elsewhere"
+        actions.add_argument("--demo", action="store_true", help=text)
+        text = "run the tests from that environment; further arguments go to pytest"
+        actions.add_argument("--test", action="store_true", help=text)
+        text = "build the archives that need no Python into dist: windows, linux or by default both"
+        actions.add_argument("--bundle", nargs="*", type=_bundle, metavar="SYSTEM", help=text)
+    for flag, text in (("--only", f"only these hosts: {', '.join(HOST_NAMES)}"), ("--skip", "all hosts but these")):
+        parser.add_argument(flag, nargs="+", action="extend", default=[], choices=HOST_NAMES, metavar="HOST", help=text)
+    parser.add_argument("--double-clicked", action="store_true", help=argparse.SUPPRESS)
+    return parser
+
+
+def parse_flags(arguments: list[str], program: str, in_checkout: bool) -> argparse.Namespace:
+    parser = build_parser(program, in_checkout)
+    flags, rest = parser.parse_known_args(arguments)
+    if rest and not flags.test:
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    flags.pytest_arguments = rest
+    flags.stays_in_checkout = flags.demo or flags.test or flags.bundle is not None
+    if (flags.only or flags.skip) and (flags.check or flags.stays_in_checkout):
+        parser.error("--only and --skip are for installing and uninstalling")
+    return flags
+
+
+def _bundle(name: str) -> str:
+    """Before Python 3.12, `choices` refuses an empty list."""
+    if name not in BUNDLES:
+        raise argparse.ArgumentTypeError(f"{name!r} is not one of {', '.join(BUNDLES)}")
+    return name

@@ -1,0 +1,57 @@
+"""Doing what the flags ask for, once a Python has been chosen."""
+
+import sys
+from argparse import Namespace
+from functools import partial
+
+from . import checking, in_checkout, installing, uninstalling
+from .console import Console
+from .errors import InstallError, explain
+from .flags import BUNDLES
+from .hosts import Choice
+from .sources import Source
+
+
+def main(source: Source, flags: Namespace) -> int:
+    work = partial(_attempt, source, flags)
+    if not flags.double_clicked or sys.platform != "linux":
+        return work(Console())
+    try:
+        from tkinter import TclError
+
+        from .window import Window, is_watched
+    except ImportError:  # a system's Python may lack Tk
+        return work(Console())
+    try:
+        window = None if is_watched() else Window("Uninstalling Texcore" if flags.uninstall else "Installing Texcore")
+    except TclError:
+        window = None
+    return window.run(work) if window else work(Console())
+
+
+def _attempt(source: Source, flags: Namespace, console: Console) -> int:
+    try:
+        return _act(source, flags, console)
+    except (InstallError, OSError) as error:
+        console.complain(f"\n{explain(error)}")
+        return 1
+    except KeyboardInterrupt:
+        console.complain("\nInterrupted.")
+        return 130
+
+
+def _act(source: Source, flags: Namespace, console: Console) -> int:
+    choice = Choice(flags.only, flags.skip)
+    if flags.check:
+        return 0 if checking.check(console) else 1
+    if flags.test:
+        return in_checkout.test(source, flags.pytest_arguments, console)
+    if flags.bundle is not None:
+        return in_checkout.bundle(source, flags.bundle or list(BUNDLES), console)
+    if flags.demo:
+        in_checkout.demo(source, console)
+        return 0
+    if flags.uninstall:
+        uninstalling.uninstall(choice, console)
+        return 0
+    return 0 if installing.install(source, choice, console) else 1

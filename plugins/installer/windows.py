@@ -1,0 +1,87 @@
+"""What only Windows needs: finding and ending processes, and deleting a program that is still running."""
+
+from __future__ import annotations
+
+import sys
+
+assert sys.platform == "win32"
+
+import _winapi
+import atexit
+import ctypes
+import msvcrt
+import os
+import subprocess
+from ctypes import wintypes
+from pathlib import Path
+
+_TERMINATE, _QUERY = 0x1, 0x1000
+_OPEN_ALWAYS, _DELETE_ON_CLOSE = 4, 0x4000000
+_LONGEST_PATH = 32768
+
+_kernel = ctypes.WinDLL("kernel32")
+
+
+def console_programs() -> list[str]:
+    """The file names of the programs that share this console."""
+    processes = (wintypes.DWORD * 64)()
+    count = _kernel.GetConsoleProcessList(processes, len(processes))
+    return [os.path.basename(_program_of(process)).lower() for process in processes[:count]] or [""]
+
+
+def programs_in(folder: Path) -> list[int]:
+    """The processes whose program lies in this folder, apart from this one and the launcher that started it."""
+    processes, size = (wintypes.DWORD * 16384)(), wintypes.DWORD()
+    _kernel.K32EnumProcesses(processes, ctypes.sizeof(processes), ctypes.byref(size))
+    others = set(processes[: size.value // ctypes.sizeof(wintypes.DWORD)]) - {os.getpid(), os.getppid()}
+    real = Path(os.path.realpath(folder))
+    return [process for process in others if real in Path(_program_of(process)).parents]
+
+
+def _program_of(process: int) -> str:
+    try:
+        handle = _winapi.OpenProcess(_QUERY, False, process)
+    except OSError:
+        return ""
+    path, size = ctypes.create_unicode_buffer(_LONGEST_PATH), wintypes.DWORD(_LONGEST_PATH)
+    _kernel.QueryFullProcessImageNameW(wintypes.HANDLE(handle), 0, path, ctypes.byref(size))
+    _winapi.CloseHandle(handle)
+    return path.value
+
+
+def end_server(pipe: int) -> None:
+    """End the process at the other end of a named pipe, and wait until it has let go of its files."""
+    process = wintypes.ULONG()
+    if not _kernel.GetNamedPipeServerProcessId(wintypes.HANDLE(pipe), ctypes.byref(process)):
+        return
+    handle = _winapi.OpenProcess(_TERMINATE | _winapi.SYNCHRONIZE, False, process.value)
+    try:
+        _winapi.TerminateProcess(handle, 0)
+        _winapi.WaitForSingleObject(handle, 10_000)
+    finally:
+        _winapi.CloseHandle(handle)
+
+
+def hold_file(path: Path) -> int:
+    """A descriptor that no one can share, of a file that goes when it is closed. Raises PermissionError if held."""
+    access, nothing = _winapi.GENERIC_WRITE, _winapi.NULL
+    handle = _winapi.CreateFile(str(path), access, 0, nothing, _OPEN_ALWAYS, _DELETE_ON_CLOSE, nothing)
+    return msvcrt.open_osfhandle(handle, os.O_NOINHERIT)
+
+
+def remove_after_exit(folder: Path) -> None:
+    """Delete the folder that this Python runs from, and its parent if that is then empty."""
+    # The paths go by variables, whose values cmd takes as text. `ping` is its only way to wait a second.
+    attempt = 'if exist "%TEXCORE_FOLDER%" (ping -n 2 127.0.0.1 & rmdir /s /q "%TEXCORE_FOLDER%")'
+    script = f'(for /l %# in (1,1,30) do ({attempt})) & rmdir "%TEXCORE_PARENT%"'
+    shell = os.environ.get("COMSPEC", "cmd.exe")
+    atexit.register(
+        subprocess.Popen,
+        f'"{shell}" /d /v:off /s /c "{script}"',
+        env={**os.environ, "TEXCORE_FOLDER": str(folder), "TEXCORE_PARENT": str(folder.parent)},
+        cwd=os.path.dirname(shell) or None,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        creationflags=subprocess.CREATE_NO_WINDOW,
+    )

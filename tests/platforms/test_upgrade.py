@@ -1,0 +1,75 @@
+"""From the first release's real installation, with both hosts open and their workers running."""
+
+import sys
+from contextlib import ExitStack
+
+import numpy as np
+from hosts import gimp_steps, krita_steps
+from hosts.driving import Host, unpacked, wait_until
+from hosts.starting import let_tests_into_krita, start_gimp
+from platforms.steps import MASK, check_out_first_release, environments_in, heal_in_gimp, heal_in_krita, run
+from scenes import CHECKOUT, photo
+
+import texcore
+
+
+def choose_values_in_gimps_dialog(gimp, screen):
+    """Only a dialog makes GIMP store them. Returns what they make of the photo."""
+    image, layer = gimp_steps.opened(gimp, photo(), MASK)
+    gimp.display(image)
+    screen.activate("gimp", "--class")
+    gimp_steps.open_by_search(gimp, screen, "inpaint", "Remove Object")
+    screen.do("key", "alt+a", "sleep", 0.5)  # another seed
+    gimp_steps.close_dialog(gimp, screen, "alt+o")
+    result = unpacked(gimp.pixels(layer))
+    assert not any(np.array_equal(result, other) for other in (photo(), texcore.heal(photo(), MASK)))
+    return result
+
+
+def make_compaction(krita):
+    krita_steps.fresh_docker(krita, "compact", width=32, height=32, save_as="Forest")
+    krita_steps.open_photo(krita, krita_steps.bgra(photo()), None)
+    krita_steps.apply(krita)
+
+
+def test_settings_and_compactions_are_kept(folder, home, screen):
+    user = screen.variables
+    run([sys.executable, check_out_first_release(folder / "old") / "install.py"], user)
+    [old] = environments_in(home)
+    let_tests_into_krita(home / ".local/share", home / ".config")
+    with ExitStack() as hosts:
+        gimp = hosts.enter_context(start_gimp(user, ["gimp"], "-s"))
+        as_chosen = choose_values_in_gimps_dialog(gimp, screen)
+        krita = hosts.enter_context(Host.started(["krita", "--nosplash"], user))
+        wait_until(krita.is_ready)
+        make_compaction(krita)
+        heal_in_krita(krita, quality="fast", grow=7)
+        [compaction] = home.rglob("Forest.texcore")
+        stored = compaction.read_bytes()
+        assert gimp.workers() and krita.workers()
+
+        run([sys.executable, CHECKOUT / "install.py"], user)
+
+        assert len(environments_in(home)) == 1 and not old.exists()
+        heal_in_gimp(gimp)
+        krita_steps.apply(krita)  # the old adapter, with the new worker
+        krita.close_documents()
+        krita.send("trigger", "file_quit")
+        assert krita.process.wait(60) == 0
+    with start_gimp(user, ["gimp"], "-s") as gimp:
+        image, layer = gimp_steps.opened(gimp, photo(), MASK)
+        assert gimp.run("texcore-heal", image, layer, mode="WITH_LAST_VALS") is None
+        np.testing.assert_array_equal(unpacked(gimp.pixels(layer)), as_chosen)
+    with Host.started(["krita", "--nosplash"], user) as krita:
+        wait_until(krita.is_ready)
+        assert krita.values().items() >= {"quality": "fast", "grow": 7}.items()
+        krita_steps.fresh_docker(krita, "expand")
+        assert krita.values()["compaction"] == str(compaction)
+        krita_steps.open_photo(krita, krita_steps.bgra(photo()), None)
+        krita_steps.apply(krita)
+        assert len(krita.layers()) == 2
+    assert "Texcore works" in run([sys.executable, home / ".local/share/texcore/install.py", "--check"], user)
+    run([home / ".local/share/texcore/uninstall.sh"], user)
+    assert list((home / ".local/share/texcore").rglob("*")) == [compaction.parent, compaction]
+    assert compaction.read_bytes() == stored
+    assert b"grow" in (home / ".config/kritarc").read_bytes()
