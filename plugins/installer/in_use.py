@@ -71,7 +71,8 @@ def is_busy(environment: Path) -> bool:
     """Whether another program runs from it, so that it could be only partly deleted."""
     if sys.platform == "win32":
         deadline = time.monotonic() + _ENDING_SECONDS
-        while windows.programs_in(environment):
+        own = int(places.environment_of(Path(sys.executable)) == environment)  # this installer, or its launcher
+        while windows.count_programs_in(environment) > own:
             if time.monotonic() > deadline:
                 return True
             time.sleep(0.1)

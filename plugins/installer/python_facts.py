@@ -48,6 +48,8 @@ def _processor(build: str) -> str:
 
 
 def _system_version() -> list[int]:
+    if sys.platform == "win32":
+        return []
     library, version = ("", platform.mac_ver()[0]) if sys.platform == "darwin" else platform.libc_ver()
     return [] if library == "musl" else [int(part) for part in version.split(".")[:2] if part.isdigit()]
 

@@ -18,6 +18,7 @@ from pathlib import Path
 _TERMINATE, _QUERY = 0x1, 0x1000
 _OPEN_ALWAYS, _DELETE_ON_CLOSE = 4, 0x4000000
 _LONGEST_PATH = 32768
+_SECONDS_BEFORE_ATTEMPTS = (1, 4, 15)  # a virus scanner may hold a file for a while
 
 _kernel = ctypes.WinDLL("kernel32")
 
@@ -29,13 +30,13 @@ def console_programs() -> list[str]:
     return [os.path.basename(_program_of(process)).lower() for process in processes[:count]] or [""]
 
 
-def programs_in(folder: Path) -> list[int]:
-    """The processes whose program lies in this folder, apart from this one and the launcher that started it."""
+def count_programs_in(folder: Path) -> int:
+    """How many running processes have their program in this folder."""
     processes, size = (wintypes.DWORD * 16384)(), wintypes.DWORD()
     _kernel.K32EnumProcesses(processes, ctypes.sizeof(processes), ctypes.byref(size))
-    others = set(processes[: size.value // ctypes.sizeof(wintypes.DWORD)]) - {os.getpid(), os.getppid()}
+    running = processes[: size.value // ctypes.sizeof(wintypes.DWORD)]
     real = Path(os.path.realpath(folder))
-    return [process for process in others if real in Path(_program_of(process)).parents]
+    return sum(real in Path(_program_of(process)).parents for process in running)
 
 
 def _program_of(process: int) -> str:
@@ -71,9 +72,9 @@ def hold_file(path: Path) -> int:
 
 def remove_after_exit(folder: Path) -> None:
     """Delete the folder that this Python runs from, and its parent if that is then empty."""
-    # The paths go by variables, whose values cmd takes as text. `ping` is its only way to wait a second.
-    attempt = 'if exist "%TEXCORE_FOLDER%" (ping -n 2 127.0.0.1 & rmdir /s /q "%TEXCORE_FOLDER%")'
-    script = f'(for /l %# in (1,1,30) do ({attempt})) & rmdir "%TEXCORE_PARENT%"'
+    # The paths go by variables, whose values cmd takes as text. `ping` is its only way to wait without a keyboard.
+    attempt = 'rmdir /s /q "%TEXCORE_FOLDER%" & rmdir "%TEXCORE_PARENT%"'
+    script = " & ".join(f"ping -n {seconds + 1} 127.0.0.1 & {attempt}" for seconds in _SECONDS_BEFORE_ATTEMPTS)
     shell = os.environ.get("COMSPEC", "cmd.exe")
     atexit.register(
         subprocess.Popen,

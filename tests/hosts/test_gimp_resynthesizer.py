@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hosts.conftest import start_gimp
 from hosts.driving import packed, unpacked
 from hosts.gimp_steps import layers_of, opened
+from hosts.starting import start_gimp
 from scenes import GREEN, RED, box_mask, noise, photo, two_materials, with_alpha
 
 import texcore
@@ -167,7 +167,7 @@ def test_the_real_one_keeps_its_names(user):
     folder.mkdir()
     try:
         (folder / "resynthesizer").write_text("")
-        with start_gimp(user, "gimp-console", "-i") as gimp:
+        with start_gimp(user, ["gimp-console"], "-i") as gimp:
             assert list(gimp.procedures("^(texcore-heal|plug-in-heal-selection|plug-in-resynthesizer)$")) == [
                 "texcore-heal"
             ]

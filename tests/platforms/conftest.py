@@ -1,5 +1,6 @@
 """Whole installations, on the platforms that .ci/platforms provides. Nothing here is skipped: what is missing fails."""
 
+import os
 import tempfile
 from pathlib import Path
 
@@ -9,8 +10,8 @@ from hosts.starting import new_user, virtual_screen
 
 @pytest.fixture
 def folder():
-    """With a path short enough for a socket."""
-    with tempfile.TemporaryDirectory(prefix="tx", dir="/var/tmp") as name:
+    """With a path short enough for a socket, and if possible where homes are, since a Flatpak sees only those."""
+    with tempfile.TemporaryDirectory(prefix="tx", dir="/home" if os.access("/home", os.W_OK) else None) as name:
         yield Path(name)
 
 

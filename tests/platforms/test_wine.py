@@ -18,7 +18,7 @@ from scenes import CHECKOUT, SAMPLES, landscape
 import texcore
 from plugins.bundler.targets import PYTHON
 
-# Wine's own ucrtbase lacks functions that NumPy needs. Its stand-in for msvcp140 is refused, as a bare Windows has none.
+# Wine's own ucrtbase lacks functions that NumPy needs. Its msvcp140 is refused, as a bare Windows has none.
 OVERRIDES = "mscoree,mshtml,winedbg.exe=;ucrtbase=n,b;msvcp140=n"
 HOST = """import sys; sys.path.insert(0, sys.argv[1]); import common.selftest
 for _ in sys.stdin: common.selftest.main(); print('healed', flush=True)"""
@@ -32,6 +32,7 @@ def windows_path(path):
 class Wine:
     def __init__(self, prefix, variables):
         self.variables = variables | {"WINEPREFIX": str(prefix), "WINEDEBUG": "-all", "WINEDLLOVERRIDES": OVERRIDES}
+        del self.variables["TMPDIR"]  # with which Debian's Wine aborts
         self.server = running([shutil.which("wineserver") or "/usr/lib/wine/wineserver", "-f", "-p"], self.variables)
         self.drive = prefix / "drive_c"
         self.app_data = self.drive / "users/Zoë & Co/AppData"

@@ -13,6 +13,7 @@ _REJECT_REMOTE_CLIENTS = 8
 _TOKEN_QUERY, _TOKEN_USER = 8, 1
 _BUFFER = 1 << 16
 
+_kernel = ctypes.WinDLL("kernel32", use_last_error=True)
 _security = ctypes.WinDLL("advapi32", use_last_error=True)
 
 
@@ -24,6 +25,7 @@ class PipeListener:
     """A named pipe that only this user, on this computer, can open. Raises PermissionError if the name is taken."""
 
     def __init__(self, address: str) -> None:
+        _claim(address)
         self._address = address
         self._attributes = _only_for(_this_user())
         self._waiting = self._instance(_winapi.FILE_FLAG_FIRST_PIPE_INSTANCE)
@@ -52,6 +54,13 @@ class PipeListener:
             _winapi.NMPWAIT_WAIT_FOREVER,
             ctypes.addressof(self._attributes),
         )
+
+
+def _claim(address: str) -> None:
+    """Until this process ends. Windows would refuse a second first instance of the pipe by itself, but Wine does not."""
+    _require(_kernel.CreateMutexW(None, False, address.rpartition("\\")[2]))
+    if ctypes.get_last_error() == _winapi.ERROR_ALREADY_EXISTS:
+        raise PermissionError(address)
 
 
 def _require(succeeded: int) -> None:
