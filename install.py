@@ -4,8 +4,10 @@
 from __future__ import annotations
 
 import argparse
+import os
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 FOLDER = Path(__file__).resolve().parent
@@ -17,6 +19,16 @@ from plugins.installer.errors import InstallError
 from plugins.installer.flags import parse_flags
 from plugins.installer.sources import Source
 
+_HANDED_OVER = "TEXCORE_HANDED_OVER"  # set for the Python that this one starts in its place
+
+
+def hand_over(python: str) -> int:
+    print(f"Using {python}, as this Python will not do.")
+    process = subprocess.Popen([python, __file__, *sys.argv[1:]], env={**os.environ, _HANDED_OVER: "1"})
+    while True:
+        with suppress(KeyboardInterrupt):  # it gets that too, and needs time to put things back
+            return process.wait()
+
 
 def run_with_a_fitting_python(source: Source, flags: argparse.Namespace) -> int:
     is_installing = source.is_checkout or source.is_package
@@ -26,14 +38,13 @@ def run_with_a_fitting_python(source: Source, flags: argparse.Namespace) -> int:
     )
     try:
         python = pythons.choose(needs)
-        if python != sys.executable:
-            print(f"Using {python}, as this Python will not do.")
-            return subprocess.call([python, __file__, *sys.argv[1:]], stdin=subprocess.DEVNULL)
     except InstallError as error:
         print(error, file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         return 130
+    if python != sys.executable:
+        return hand_over(python)
     from plugins.installer.main import main  # which needs Python 3.11
 
     return main(source, flags)
@@ -46,7 +57,8 @@ def main() -> int:
     source = Source(FOLDER)
     flags = parse_flags(sys.argv[1:], "texcore install" if source.is_package else "install.py", source.is_checkout)
     status = run_with_a_fitting_python(source, flags)
-    if (flags.double_clicked and sys.platform == "win32") or (not sys.argv[1:] and console.closes_with_us()):
+    by_batch_file = flags.double_clicked and sys.platform == "win32"
+    if _HANDED_OVER not in os.environ and (by_batch_file or (not sys.argv[1:] and console.closes_with_us())):
         console.wait_for_enter()
     return status
 

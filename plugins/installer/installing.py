@@ -86,7 +86,7 @@ class _Installation:
 
     def _add(self, changes: Changes, host: Host) -> None:
         environment = self._environments.get(host.flatpak) or providing.for_flatpak(
-            changes, self._source, host.flatpak, self._environments.values(), self._console
+            changes, self._source, host.flatpak, self._pythons_of_this_version(), self._console
         )
         self._console.step(f"Adding Texcore to {host.label}")
         package = adapters.package_of(host)
@@ -100,6 +100,14 @@ class _Installation:
             self._enable_in_krita(changes, host.settings)
         self._environments[host.flatpak] = environment
         self._packages[package] = pythons
+
+    def _pythons_of_this_version(self) -> list[Path]:
+        """If this runs from the installation itself, that includes the ones that were made with it."""
+        pythons = [each.python for each in self._environments.values()]
+        own = places.environment_of(self._system.python)
+        if own and own == places.environment_of(Path(self._record.pythons.get("", ""))):
+            pythons += map(Path, self._record.pythons.values())
+        return list(dict.fromkeys(pythons))
 
     def _enable_in_krita(self, changes: Changes, settings: Path) -> None:
         is_new = not settings.exists()

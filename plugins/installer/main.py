@@ -1,7 +1,9 @@
 """Doing what the flags ask for, once a Python has been chosen."""
 
+import signal
 import sys
 from argparse import Namespace
+from contextlib import suppress
 from functools import partial
 
 from . import checking, in_checkout, installing, uninstalling
@@ -14,19 +16,16 @@ from .sources import Source
 
 def main(source: Source, flags: Namespace) -> int:
     work = partial(_attempt, source, flags)
-    if not flags.double_clicked or sys.platform != "linux":
-        return work(Console())
-    try:
-        from tkinter import TclError
+    if flags.double_clicked and sys.platform == "linux":
+        with suppress(ImportError):  # a system's Python may lack Tk
+            from .window import open_unless_watched
 
-        from .window import Window, is_watched
-    except ImportError:  # a system's Python may lack Tk
-        return work(Console())
-    try:
-        window = None if is_watched() else Window("Uninstalling Texcore" if flags.uninstall else "Installing Texcore")
-    except TclError:
-        window = None
-    return window.run(work) if window else work(Console())
+            if window := open_unless_watched("Uninstalling Texcore" if flags.uninstall else "Installing Texcore"):
+                return window.run(work)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that things are put back
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
+    return work(Console())
 
 
 def _attempt(source: Source, flags: Namespace, console: Console) -> int:

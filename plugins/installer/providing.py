@@ -3,7 +3,6 @@
 import secrets
 import shutil
 import sys
-from collections.abc import Iterable
 from pathlib import Path
 
 from . import places, pythons
@@ -30,12 +29,10 @@ def for_system(changes: Changes, source: Source, console: Console) -> Environmen
     return environment
 
 
-def for_flatpak(
-    changes: Changes, source: Source, flatpak: str, existing: Iterable[Environment], console: Console
-) -> Environment:
+def for_flatpak(changes: Changes, source: Source, flatpak: str, existing: list[Path], console: Console) -> Environment:
     """A release archive's Python runs in any sandbox, and a venv in one that has the same version of Python."""
     console.step(f"Trying the sandbox of {flatpak}")
-    for python in dict.fromkeys(each.python for each in existing):
+    for python in existing:
         if (shared := Environment(python, flatpak)).works():
             return shared
     folder = _new_folder(changes)

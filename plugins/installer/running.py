@@ -54,4 +54,6 @@ def starter(program: str | Path, flatpak: str, *permissions: str) -> tuple[str, 
     """The command that starts a program: in this application's sandbox, if one is named."""
     if not flatpak:
         return (str(program),)
-    return ("flatpak", "run", "--die-with-parent", f"--command={program}", *permissions, flatpak)
+    # Not as the value of --command, where Flatpak refuses a path that the locale cannot spell.
+    sandbox = ("flatpak", "run", "--die-with-parent", "--command=sh", *permissions, flatpak)
+    return (*sandbox, "-c", 'exec "$@"', "sh", str(program))

@@ -66,7 +66,8 @@ class Source(NamedTuple):
     def copy_installer(self, destination: Path, parts: tuple[str, ...]) -> None:
         for part in parts:
             copy_files(self.folder / "plugins" / part, destination / "plugins" / part)
-        shutil.copyfile(self.folder / "install.py", destination / "install.py")
+        for name in ("install.py", "plugins/__init__.py"):
+            shutil.copyfile(self.folder / name, destination / name)
 
 
 def copy_files(source: Path, destination: Path) -> None:

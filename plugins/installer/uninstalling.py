@@ -15,13 +15,23 @@ from .record import FILE_NAME, Record
 
 def uninstall(choice: Choice, console: Console) -> None:
     with in_use.one_at_a_time():
-        record = Record.load()
+        record = Record.load() or _guess_record()
         if record is None:
             console.say(f"Texcore is not installed in {places.home()}.")
         elif choice.only or choice.skip:
             _remove_from_hosts(record, choice, console)
         else:
             _remove_everything(record, console)
+
+
+def _guess_record() -> Record | None:
+    """For when it was damaged, or the first installer was killed before writing it."""
+    if not places.environments():
+        return None
+    kritas = [host for host in find_hosts() if host.settings and _has_adapter(host)]
+    paths = [places.command(), launchers.uninstaller(), places.home() / "plugins", places.home() / "install.py"]
+    paths += [path for host in kritas for path in adapters.paths_of(host)]
+    return Record(placed=list(map(str, paths)), kritarcs={str(host.settings): "" for host in kritas})
 
 
 def remove_placed(paths: Iterable[Path]) -> list[str]:

@@ -16,7 +16,14 @@ _POLL_MILLISECONDS = 50
 _GAP = 12
 
 
-def is_watched() -> bool:
+def open_unless_watched(title: str) -> "Window | None":
+    try:
+        return None if _is_watched() else Window(title)
+    except tkinter.TclError:  # there is no screen
+        return None
+
+
+def _is_watched() -> bool:
     """Whether what is printed reaches someone: in a terminal window, or through a pipe."""
     for stream in range(3):
         with suppress(OSError):
@@ -26,7 +33,7 @@ def is_watched() -> bool:
 
 
 class Window(Console):
-    """The work runs on a thread, and hands what it shows to Tk's. Raises TclError where there is no screen."""
+    """The work runs on a thread, and hands what it shows to Tk's."""
 
     def __init__(self, title: str) -> None:
         super().__init__()

@@ -137,6 +137,16 @@ def test_the_copy_that_a_newer_gimp_made_is_uninstalled_too(home):
     assert list(home.rglob("texcore.py")) == [namesake]
 
 
+def test_an_installation_whose_record_is_damaged_can_be_uninstalled(home):
+    add_both_hosts(home)
+    before = {path: content for path, content in contents(home).items() if content}
+    install()
+    (places.home() / "record.json").write_text("{")
+    uninstall()
+    assert {path: content for path, content in contents(home).items() if content} == before
+    assert not places.home().exists()
+
+
 def test_read_only_files_are_uninstalled(home):
     before = contents(home)
     install()

@@ -49,5 +49,8 @@ def test_the_archives_one_environment_serves_both_and_one_that_fails_is_skipped(
 
 def test_from_a_checkout_the_sandboxes_share_an_environment(user, home, heal_in_both):
     assert "SKIPPED" not in run([sys.executable, CHECKOUT / "install.py"], user)
-    assert len(environments_in(home)) == 2
+    made = environments_in(home)
+    assert len(made) == 2
+    assert "SKIPPED" not in run([home / ".local/bin/texcore", "install"], user | {"LC_ALL": "C"})
+    assert environments_in(home) == made
     heal_in_both()

@@ -57,7 +57,7 @@ class PipeListener:
 
 
 def _claim(address: str) -> None:
-    """Until this process ends. Windows would refuse a second first instance of the pipe by itself, but Wine does not."""
+    """Until this process ends. Windows would itself refuse a second first instance of the pipe; Wine does not."""
     _require(_kernel.CreateMutexW(None, False, address.rpartition("\\")[2]))
     if ctypes.get_last_error() == _winapi.ERROR_ALREADY_EXISTS:
         raise PermissionError(address)

@@ -1,0 +1,1 @@
+"""The hosts' adapters, and what installs them."""
