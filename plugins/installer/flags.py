@@ -26,7 +26,7 @@ def build_parser(program: str, in_checkout: bool) -> argparse.ArgumentParser:
         text = "build the archives that need no Python into dist: windows, linux or by default both"
         actions.add_argument("--bundle", nargs="*", type=_bundle, metavar="SYSTEM", help=text)
     for flag, text in (("--only", f"only these hosts: {', '.join(HOST_NAMES)}"), ("--skip", "all hosts but these")):
-        parser.add_argument(flag, nargs="+", action="extend", default=[], choices=HOST_NAMES, metavar="HOST", help=text)
+        parser.add_argument(flag, nargs="+", action="append", default=[], choices=HOST_NAMES, metavar="HOST", help=text)
     parser.add_argument("--double-clicked", action="store_true", help=argparse.SUPPRESS)
     return parser
 
@@ -36,6 +36,7 @@ def parse_flags(arguments: list[str], program: str, in_checkout: bool) -> argpar
     flags, rest = parser.parse_known_args(arguments)
     if rest and not flags.test:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    flags.only, flags.skip = ([name for names in each for name in names] for each in (flags.only, flags.skip))
     flags.pytest_arguments = rest
     flags.stays_in_checkout = flags.demo or flags.test or flags.bundle is not None
     if (flags.only or flags.skip) and (flags.check or flags.stays_in_checkout):

@@ -40,7 +40,8 @@ def objection(facts: Facts, needs: Needs) -> str:
     has_bundle = facts.system == "win32" or (facts.system, facts.processor) == ("linux", "x86_64")
     otherwise = ", or use the release archive, which needs no Python." if has_bundle else "."
     remedy = f"install Python 3.{minors[-1]} from {origin}{otherwise}"
-    if needs.libraries and (trouble := _machine_trouble(facts)):
+    trouble = _machine_trouble(facts)
+    if needs.libraries and trouble:
         return trouble
     if facts.minor < OLDEST or (needs.libraries and facts.minor not in minors):
         return f"Texcore needs Python 3.{minors[0]} to 3.{minors[-1]} here, and this is 3.{facts.minor}: {remedy}"
@@ -92,10 +93,11 @@ def facts_of(command: Sequence[str]) -> Facts | None:
 
 
 def _candidates() -> Iterator[list[str]]:
-    for name in ("python3", "python", *(f"python3.{minor}" for minor in range(OLDEST, NEWEST + 1))):
-        if program := shutil.which(name):
-            yield [program]
-    if sys.platform == "win32" and (launcher := shutil.which("py")):
+    names = ("python3", "python", *(f"python3.{minor}" for minor in range(OLDEST, NEWEST + 1)))
+    for program in filter(None, map(shutil.which, names)):
+        yield [program]
+    launcher = shutil.which("py")
+    if sys.platform == "win32" and launcher:
         # Only what it lists: asked for another version, it may download that.
         for tag in re.findall(r"^\s*(-\S+)", _output([launcher, "-0"]), re.MULTILINE):
             yield [launcher, re.sub(r"[\[\]]", "", tag)]

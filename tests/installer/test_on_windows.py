@@ -23,8 +23,9 @@ def start_program_in():
     processes = []
 
     def start(folder):
-        shell = shutil.copy(os.environ["COMSPEC"], folder)
-        processes.append(subprocess.Popen([shell], stdin=subprocess.PIPE, stdout=subprocess.DEVNULL))
+        python = shutil.copy(Path(sys.base_prefix, "python.exe"), folder)
+        variables = os.environ | dict.fromkeys(("PATH", "PYTHONHOME"), sys.base_prefix)
+        processes.append(subprocess.Popen([python, "-c", "input()"], stdin=subprocess.PIPE, env=variables))
         return processes[-1]
 
     yield start

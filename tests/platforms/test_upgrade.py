@@ -1,5 +1,6 @@
 """From the first release's real installation, with both hosts open and their workers running."""
 
+import os
 import sys
 from contextlib import ExitStack
 
@@ -11,6 +12,8 @@ from platforms.steps import MASK, check_out_first_release, environments_in, heal
 from scenes import CHECKOUT, photo
 
 import texcore
+
+PYTHON = os.path.realpath(sys.executable)  # the system's, in which the old installer does not find this checkout
 
 
 def choose_values_in_gimps_dialog(gimp, screen):
@@ -34,7 +37,7 @@ def make_compaction(krita):
 
 def test_settings_and_compactions_are_kept(folder, home, screen):
     user = screen.variables
-    run([sys.executable, check_out_first_release(folder / "old") / "install.py"], user)
+    run([PYTHON, check_out_first_release(folder / "old") / "install.py"], user)
     [old] = environments_in(home)
     let_tests_into_krita(home / ".local/share", home / ".config")
     with ExitStack() as hosts:
@@ -48,7 +51,7 @@ def test_settings_and_compactions_are_kept(folder, home, screen):
         stored = compaction.read_bytes()
         assert gimp.workers() and krita.workers()
 
-        run([sys.executable, CHECKOUT / "install.py"], user)
+        run([PYTHON, CHECKOUT / "install.py"], user)
 
         assert len(environments_in(home)) == 1 and not old.exists()
         heal_in_gimp(gimp)
@@ -68,7 +71,7 @@ def test_settings_and_compactions_are_kept(folder, home, screen):
         krita_steps.open_photo(krita, krita_steps.bgra(photo()), None)
         krita_steps.apply(krita)
         assert len(krita.layers()) == 2
-    assert "Texcore works" in run([sys.executable, home / ".local/share/texcore/install.py", "--check"], user)
+    assert "Texcore works" in run([PYTHON, home / ".local/share/texcore/install.py", "--check"], user)
     run([home / ".local/share/texcore/uninstall.sh"], user)
     assert list((home / ".local/share/texcore").rglob("*")) == [compaction.parent, compaction]
     assert compaction.read_bytes() == stored
