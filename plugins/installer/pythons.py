@@ -24,8 +24,8 @@ SUPPORTED = {
     ("win32", "x86_64"): range(OLDEST, NEWEST + 1),
     ("win32", "arm64"): range(12, 15),
 }
-OLDEST_GLIBC, OLDEST_MACOS = [2, 28], [12]
-_MACOS_IN_DISGUISE = [10, 16]  # what any later one tells a Python that was built before it
+OLDEST_GLIBC = [2, 28]
+OLDEST_MACOS = {"x86_64": [10, 15], "arm64": [12]}
 
 
 class Needs(NamedTuple):
@@ -67,8 +67,9 @@ def _machine_trouble(facts: Facts) -> str:
         )
     if facts.system == "linux" and facts.system_version < OLDEST_GLIBC:
         return "Texcore's libraries need glibc 2.28 or later: use a Linux such as Debian 10, Ubuntu 20.04 or newer."
-    if facts.system == "darwin" and _MACOS_IN_DISGUISE != facts.system_version < OLDEST_MACOS:
-        return "Texcore's libraries need macOS 12 or later: upgrade macOS."
+    oldest = OLDEST_MACOS.get(facts.processor, [])
+    if facts.system == "darwin" and facts.system_version < oldest:
+        return f"Texcore's libraries need macOS {'.'.join(map(str, oldest))} or later: upgrade macOS."
     return ""
 
 

@@ -44,7 +44,7 @@ def test_pythons_that_will_do(facts):
         (LINUX._replace(processor="riscv64"), "riscv64"),
         (LINUX._replace(is_standard=False), "ordinary 64-bit"),
         (MAC, "install Python 3.13 from python.org."),
-        (MAC._replace(minor=13, system_version=[11, 7]), "macOS 12"),
+        (MAC._replace(processor="arm64", system_version=[11, 7]), "macOS 12"),
         (WINDOWS._replace(processor="arm64", minor=11), "install Python 3.14"),
         (WINDOWS._replace(processor="32-bit"), "ordinary 64-bit"),
         (WINDOWS._replace(has_cpp_runtime=False), "Visual C++ Redistributable"),

@@ -16,7 +16,8 @@ GIMP, KRITA = "org.gimp.GIMP", "org.kde.krita"
 def heal_in_both(home, screen):
     def heal():
         user = screen.variables
-        sandboxed = ["flatpak", "run", "--die-with-parent", f"--filesystem={user['XDG_RUNTIME_DIR']}"]
+        for_the_tests = [f"--filesystem={path}" for path in (user["XDG_RUNTIME_DIR"], CHECKOUT)]
+        sandboxed = ["flatpak", "run", "--die-with-parent", *for_the_tests]
         with start_gimp(user, [*sandboxed, GIMP], "-i") as gimp:
             heal_in_gimp(gimp)
         let_tests_into_krita(home / ".var/app" / KRITA / "data", home / ".var/app" / KRITA / "config")

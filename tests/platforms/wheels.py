@@ -40,7 +40,7 @@ def resolve(machine, minor, *arguments, given=""):
         capture_output=True,
         text=True,
         cwd=CHECKOUT,
-        env=os.environ | {"MACOSX_DEPLOYMENT_TARGET": f"{OLDEST_MACOS[0]}.0"},
+        env=os.environ | {"MACOSX_DEPLOYMENT_TARGET": "{}.{}".format(*OLDEST_MACOS[machine[1]], 0)},
     )
     if "No solution found" in done.stderr:
         raise NoWheelError(done.stderr.strip())

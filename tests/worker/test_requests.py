@@ -138,6 +138,16 @@ def test_a_worker_that_cannot_start_is_explained(tmp_path, monkeypatch):
         heal(os.getpid(), source_of(photo()), None)
 
 
+def test_an_appimages_libraries_are_kept_from_the_worker(host, tmp_path, monkeypatch):
+    (tmp_path / "libm.so.6").write_text("for the host alone")
+    for name in ("LD_LIBRARY_PATH", "PYTHONHOME"):
+        monkeypatch.setenv(name, str(tmp_path))
+    for worker in map(psutil.Process, workers_of(host)):
+        worker.kill()
+    wait_until(lambda: not workers_of(host))
+    assert heal(host, source_of(photo()), source_of(box_mask((160, 200)) * np.uint8(255)))
+
+
 def test_in_a_snap_it_says_why_it_cannot_work(host, monkeypatch):
     monkeypatch.setenv("SNAP_NAME", "gimp")
     with pytest.raises(installation.TexcoreError, match="a Snap may not start other programs"):
