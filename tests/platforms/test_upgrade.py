@@ -19,11 +19,11 @@ PYTHON = os.path.realpath(sys.executable)  # the system's, in which the old inst
 def choose_values_in_gimps_dialog(gimp, screen):
     """Only a dialog makes GIMP store them. Returns what they make of the photo."""
     image, layer = gimp_steps.opened(gimp, photo(), MASK)
-    gimp.display(image)
-    screen.activate("gimp", "--class")
-    gimp_steps.open_by_search(gimp, screen, "inpaint", "Remove Object")
-    screen.do("key", "alt+a", "sleep", 0.5)  # another seed
-    gimp_steps.close_dialog(gimp, screen, "alt+o")
+    gimp.send("run", "texcore-heal", image, layer, mode="INTERACTIVE")
+    screen.activate("^Remove Object$")
+    gimp.wait_until_resting()
+    screen.do("key", "alt+a", "sleep", 1, "key", "alt+o")  # another seed, and OK
+    assert gimp.answer() is None
     result = unpacked(gimp.pixels(layer))
     assert not any(np.array_equal(result, other) for other in (photo(), texcore.heal(photo(), MASK)))
     return result
