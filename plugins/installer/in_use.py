@@ -61,7 +61,7 @@ def stop_workers(pythons: Iterable[str]) -> None:
 
 
 def remove_old_logs() -> None:
-    """Version 0.1 left its workers' logs behind on Windows."""
+    """The first release left its workers' logs behind on Windows."""
     if sys.platform == "win32":
         for log in Path(connection.private_folder()).glob(f"texcore-[0-9]*-{'[0-9a-f]' * 8}.log"):
             remove(log)

@@ -67,6 +67,8 @@ class _Installation:
         self._catalogue = json.loads(self._system.run("-m", "texcore.worker", "catalogue", doing="Listing the tools"))
         self._packages: dict[Path, dict[str, str]] = {}  # with their workers' Pythons
         self.skipped: dict[Host, str] = {}
+        if not places.environment_of(source.folder):  # or the remedy would lie in what needs the repair
+            record.remedy = source.remedy
 
     @property
     def version(self) -> str:
@@ -93,7 +95,7 @@ class _Installation:
         if package not in self._packages:
             adapters.place(changes, self._source, host)
         pythons = self._packages.get(package, {"": str(self._system.python)}) | {host.flatpak: str(environment.python)}
-        facts = {"pythons": pythons, "library": str(places.library()), "remedy": self._source.remedy}
+        facts = {"pythons": pythons, "library": str(places.library()), "remedy": self._record.remedy}
         adapters.write_installation(changes, package, self._catalogue | facts)
         checking.try_adapter(package, environment)
         if host.settings:
@@ -149,5 +151,4 @@ class _Installation:
         record.placed = list(dict.fromkeys(map(str, paths)))
         record.made_folders += map(str, self._changes.made_folders)
         record.skipped = {host.label: reason for host, reason in self.skipped.items()}
-        record.remedy = self._source.remedy
         record.save()

@@ -48,7 +48,7 @@ def environments() -> list[Path]:
     return sorted(home().glob(f"{ENVIRONMENT_PREFIX}*"))
 
 
-def environment_of(python: Path) -> Path | None:
-    """The environment in Texcore's folder that this Python belongs to. None means that it is the user's own."""
-    parents = {os.path.realpath(parent) for parent in python.parents}
+def environment_of(path: Path) -> Path | None:
+    """The environment in Texcore's folder that holds this path. A Python with none is the user's own."""
+    parents = {os.path.realpath(parent) for parent in path.parents}
     return next((folder for folder in environments() if os.path.realpath(folder) in parents), None)

@@ -245,3 +245,4 @@ def test_an_archives_python_is_copied_once_and_can_add_a_later_host(home, tmp_pa
     assert places.environments() == [environment]
     assert Path(adapters.pythons_of(krita_plug_in(home))[""]) == venv_python(environment)
     assert places.command().exists()
+    assert "archive" in Record.load().remedy
