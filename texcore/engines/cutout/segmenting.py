@@ -29,14 +29,16 @@ def find_object(colours: np.ndarray, rough: np.ndarray, rng: np.random.Generator
     found[rough] = strangeness > max(np.percentile(usual, 98), _STRANGE)
     openness = np.exp(-_barriers(colours, rough) / _BARRIER)
     found &= openness < 0.5
-    edges, leaning = _edges(colours), np.full(rough.shape, -1e6)
+    ends, capacities = _edges(colours)
+    leaning = np.full(rough.shape, -1e6)
     for number in progress.steps(range(_ROUNDS)):
         if not found.any():
             break
         ground = _distances(placed[rough], placed[~found], rng) if number else strangeness
         figure = np.hypot(_distances(looks[rough], looks[found], rng), _DOUBT)
         leaning[rough] = 3 * np.log(ground / figure) - 1.5 * openness[rough]
-        found = ndimage.binary_fill_holes(_cut(leaning, edges)) & rough
+        cut = minimum_cut(-leaning.ravel(), ends, capacities)
+        found = ndimage.binary_fill_holes(cut.chosen.reshape(rough.shape)) & rough
     return found
 
 
@@ -67,23 +69,18 @@ def _distances(queries: np.ndarray, points: np.ndarray, rng: np.random.Generator
     return np.asarray(distances.mean(axis=1) + 0.01)
 
 
-def _edges(colours: np.ndarray) -> list[np.ndarray]:
+def _edges(colours: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The ends and capacities of the edges between neighbouring pixels, as `minimum_cut` takes them."""
     squares = [((np.roll(colours, (-y, -x), (0, 1)) - colours) ** 2).sum(axis=2) for y, x in _STEPS]
     scale = 2 * np.mean(squares) + 1e-9
-    return [
-        _SMOOTHNESS * (np.exp(-each / scale) + 0.05) / np.hypot(*step)
-        for each, step in zip(squares, _STEPS, strict=True)
-    ]
-
-
-def _cut(leaning: np.ndarray, edges: list[np.ndarray]) -> np.ndarray:
-    numbers = np.arange(leaning.size, dtype=np.uint32).reshape(leaning.shape)
-    rows, columns = np.indices(leaning.shape)
+    height, width = colours.shape[:2]
+    numbers = np.arange(height * width, dtype=np.uint32).reshape(height, width)
+    rows, columns = np.indices((height, width))
     ends, capacities = [], []
-    for (y, x), weights in zip(_STEPS, edges, strict=True):
-        has_neighbour = (rows + y < leaning.shape[0]) & (columns + x >= 0) & (columns + x < leaning.shape[1])
+    for (y, x), square in zip(_STEPS, squares, strict=True):
+        weights = _SMOOTHNESS * (np.exp(-square / scale) + 0.05) / np.hypot(y, x)
+        has_neighbour = (rows + y < height) & (columns + x >= 0) & (columns + x < width)
         neighbours = np.roll(numbers, (-y, -x), (0, 1))
         ends.append(np.stack([numbers[has_neighbour], neighbours[has_neighbour]]))
         capacities.append(weights[has_neighbour])
-    cut = minimum_cut(-leaning.ravel(), np.hstack(ends), np.concatenate(capacities, dtype=np.float64))
-    return cut.chosen.reshape(leaning.shape)
+    return np.hstack(ends), np.concatenate(capacities, dtype=np.float64)
