@@ -1,6 +1,7 @@
 """Laying out an adapter where its host will find it."""
 
 import json
+import shutil
 import subprocess
 from contextlib import suppress
 from pathlib import Path
@@ -28,22 +29,40 @@ def package_of(host: Host) -> Path:
     return folder / PACKAGE if host.program == "gimp" else folder
 
 
+def is_in(host: Host) -> bool:
+    """Whether the host has an adapter of this installation."""
+    return bool(pythons_of(package_of(host)))
+
+
 def place(changes: Changes, source: Source, host: Host) -> None:
     if host.program == "gimp":
-        _let_gimp_make_its_profile(host)
-    folder, *files = map(changes.claim, paths_of(host))
+        _place_in_gimp(changes, source, host)
+    else:
+        _place_in_krita(changes, source, host)
+
+
+def _place_in_gimp(changes: Changes, source: Source, gimp: Host) -> None:
+    _let_gimp_make_its_profile(gimp)
+    [folder] = map(changes.claim, paths_of(gimp))
+    package = _copy_package(source, gimp, "")
+    script = (package / "gimp/main.py").replace(folder / "texcore.py")
+    script.write_bytes(script.read_bytes().replace(b"\r\n", b"\n"))  # a checkout made on Windows
+    script.chmod(0o755)
+
+
+def _place_in_krita(changes: Changes, source: Source, krita: Host) -> None:
+    _, *files = map(changes.claim, paths_of(krita))
+    package = _copy_package(source, krita, "from .krita.main import register\n\nregister()\n")
+    for path in files:
+        shutil.move(package / "krita" / path.name, path)
+
+
+def _copy_package(source: Source, host: Host, first_lines: str) -> Path:
     package = package_of(host)
     for part in ("common", host.program):
         copy_files(source.folder / "plugins" / part, package / part)
-    first_lines = "" if host.program == "gimp" else "from .krita.main import register\n\nregister()\n"
     (package / "__init__.py").write_text(first_lines, encoding="utf-8")
-    for path in files:
-        path.write_bytes((package / "krita" / path.name).read_bytes())
-        (package / "krita" / path.name).unlink()
-    if host.program == "gimp":
-        script = (package / "gimp/main.py").replace(folder / "texcore.py")
-        script.write_bytes(script.read_bytes().replace(b"\r\n", b"\n"))  # a checkout made on Windows
-        script.chmod(0o755)
+    return package
 
 
 def _let_gimp_make_its_profile(gimp: Host) -> None:

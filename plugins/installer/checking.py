@@ -46,8 +46,7 @@ def _require(condition: bool, problem: str) -> None:
 def _checks(record: Record) -> Iterator[tuple[str, Callable[[], object]]]:
     for flatpak, python in record.pythons.items():
         environment = Environment(Path(python), flatpak)
-        rehearse = partial(environment.run, "-m", "texcore.worker", "rehearse", doing="Trying the tools")
-        yield f"environment {python}{f' in {flatpak}' if flatpak else ''}", rehearse
+        yield f"environment {python}{f' in {flatpak}' if flatpak else ''}", environment.rehearse
     for path in record.placed:
         if not os.path.exists(path):
             yield path, partial(_require, False, "it is missing")

@@ -38,7 +38,10 @@ class Environment(NamedTuple):
             if found := re.fullmatch(r"(\d+)/(\d+) (.+)", line):
                 console.advance(int(found[1]) / int(found[2]), found[3])
 
-        self.run("-u", "-m", "texcore.worker", "rehearse", doing="Compiling and trying the tools", on_line=show)
+        self.rehearse(show)
+
+    def rehearse(self, on_line: Callable[[str], object] = len) -> None:
+        self.run("-u", "-m", "texcore.worker", "rehearse", doing="Compiling and trying the tools", on_line=on_line)
 
 
 def make_venv(folder: Path, flatpak: str, requirements: list[str | Path], console: Console) -> Environment:

@@ -23,7 +23,7 @@ def install(source: Source, choice: Choice, console: Console) -> bool:
         for name in choice.only:
             if not any(name in host.names for host in hosts):
                 raise InstallError(f"--only {name}: none was found. If you have it, start it once and try again.")
-        earlier_paths, earlier_pythons = set(map(Path, record.placed)), _pythons_in_use(record)
+        earlier_paths, earlier_pythons = set(map(Path, record.placed)), record.pythons_in_use()
         with Changes() as changes:
             installation = _Installation(changes, source, record, console)
             for host in hosts:
@@ -31,7 +31,7 @@ def install(source: Source, choice: Choice, console: Console) -> bool:
             installation.add_launchers()
             installation.save()
         kept = installation.kept_environments()
-        in_use.stop_workers(earlier_pythons - _pythons_in_use(record))
+        in_use.stop_workers(earlier_pythons - record.pythons_in_use())
         remove_placed(earlier_paths - set(map(Path, record.placed)) - set(places.environments()))
         # Environments that the record never knew are those of an installer that was killed.
         for folder in set(places.environments()) - kept:
@@ -44,11 +44,6 @@ def install(source: Source, choice: Choice, console: Console) -> bool:
             launchers.unlist_among_programs()
     summary.show(console, hosts, installation.skipped, record, leftovers=set(places.environments()) - kept)
     return _has_succeeded([host for host in hosts if choice.includes(host)], installation.skipped, choice)
-
-
-def _pythons_in_use(record: Record) -> set[str]:
-    of_adapters = (python for package in record.adapters for python in adapters.pythons_of(Path(package)).values())
-    return {*record.pythons.values(), *of_adapters}
 
 
 def _has_succeeded(wanted: list[Host], skipped: dict[Host, str], choice: Choice) -> bool:
@@ -136,13 +131,13 @@ class _Installation:
             self._console.say(f"The command was left out: {explain(error)}")
 
     def kept_environments(self) -> set[Path]:
-        folders = (places.environment_of(Path(python)) for python in _pythons_in_use(self._record))
+        folders = (places.environment_of(Path(python)) for python in self._record.pythons_in_use())
         return {folder for folder in folders if folder}
 
     def save(self) -> None:
         """A host that was skipped keeps the plug-in that it had, and that keeps its environment."""
         record = self._record
-        unchanged = [host for host in self.skipped if adapters.pythons_of(adapters.package_of(host))]
+        unchanged = [host for host in self.skipped if adapters.is_in(host)]
         packages = [*self._packages, *map(adapters.package_of, unchanged)]
         record.adapters = list(dict.fromkeys(map(str, packages)))
         record.pythons = {flatpak: str(each.python) for flatpak, each in self._environments.items()}

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from . import places
+from .adapters import pythons_of
 from .environments import venv_python
 from .errors import InstallError
 from .files import write_atomically
@@ -38,6 +39,11 @@ class Record:
             return Record(**(_from_version_1(stored) if stored["version"] == 1 else stored))
         except (ValueError, TypeError, KeyError, AttributeError):
             return None  # installing again writes a new one
+
+    def pythons_in_use(self) -> set[str]:
+        """With those of an earlier version, which a host that was skipped still uses."""
+        of_adapters = (python for package in self.adapters for python in pythons_of(Path(package)).values())
+        return {*self.pythons.values(), *of_adapters}
 
     def save(self) -> None:
         write_atomically(places.home() / FILE_NAME, json.dumps(asdict(self), indent=1).encode())

@@ -28,7 +28,7 @@ def _guess_record() -> Record | None:
     """For when it was damaged, or the first installer was killed before writing it."""
     if not places.environments():
         return None
-    kritas = [host for host in find_hosts() if host.settings and _has_adapter(host)]
+    kritas = [host for host in find_hosts() if host.settings and adapters.is_in(host)]
     paths = [places.command(), launchers.uninstaller(), places.home() / "plugins", places.home() / "install.py"]
     paths += [path for host in kritas for path in adapters.paths_of(host)]
     return Record(placed=list(map(str, paths)), kritarcs={str(host.settings): "" for host in kritas})
@@ -44,15 +44,14 @@ def remove_placed(paths: Iterable[Path]) -> list[str]:
 
 def _remove_everything(record: Record, console: Console) -> None:
     # A new version of GIMP copies the plug-ins of the one before, without the record's knowing.
-    copies = [Host("gimp", folder) for folder in gimp_profiles()]
-    packages = [*map(Path, record.adapters), *map(adapters.package_of, copies)]
-    pythons = {python for package in packages for python in adapters.pythons_of(package).values()}
-    in_use.stop_workers(pythons | set(record.pythons.values()))
+    gimps = [Host("gimp", folder) for folder in gimp_profiles()]
+    of_copies = {python for gimp in gimps for python in adapters.pythons_of(adapters.package_of(gimp)).values()}
+    in_use.stop_workers(record.pythons_in_use() | of_copies)
     if any(map(in_use.is_busy, places.environments())):
         raise InstallError("Texcore is still at work, so nothing was removed: let it finish, and uninstall again.")
 
     paths = {*map(Path, record.placed), *places.environments()}
-    paths |= {path for host in copies if _has_adapter(host) for path in adapters.paths_of(host)}
+    paths |= {path for gimp in gimps if adapters.is_in(gimp) for path in adapters.paths_of(gimp)}
     last = {path for path in paths if path.parent == places.home()}  # what a second attempt would need
     troubles = [trouble for settings in list(record.kritarcs) for trouble in _disable_in_krita(record, settings)]
     _require_gone(troubles + remove_placed(paths - last), record)
@@ -69,7 +68,7 @@ def _remove_everything(record: Record, console: Console) -> None:
 
 
 def _remove_from_hosts(record: Record, choice: Choice, console: Console) -> None:
-    hosts = list(filter(_has_adapter, find_hosts()))
+    hosts = list(filter(adapters.is_in, find_hosts()))
     chosen = list(filter(choice.includes, hosts))
     staying = {adapters.package_of(host): host for host in hosts if host not in chosen}
     if not chosen:
@@ -88,10 +87,6 @@ def _remove_from_hosts(record: Record, choice: Choice, console: Console) -> None
         record.save()
         console.say(f"Texcore is uninstalled from {host.label}.")
     _remove_if_empty(record, [])
-
-
-def _has_adapter(host: Host) -> bool:
-    return bool(adapters.pythons_of(adapters.package_of(host)))
 
 
 def _disable_in_krita(record: Record, settings: str) -> list[str]:

@@ -2,10 +2,12 @@
 
 import shutil
 import subprocess
+from pathlib import Path
 
 import numpy as np
 from hosts import gimp_steps, krita_steps
-from hosts.driving import unpacked, wait_until
+from hosts.driving import Host, unpacked, wait_until
+from hosts.starting import let_tests_into_krita, start_gimp
 from scenes import CHECKOUT, box_mask, photo, with_alpha
 
 import texcore
@@ -62,3 +64,12 @@ def heal_in_krita(krita, **values):
     krita_steps.apply(krita)
     expected = texcore.heal(with_alpha(photo()), MASK, **values)
     np.testing.assert_array_equal(unpacked(krita.pixels())[..., krita_steps.SWAP], expected)
+
+
+def heal_in_both_hosts(user):
+    home = Path(user["HOME"])
+    with start_gimp(user, ["gimp-console"], "-i") as gimp:
+        heal_in_gimp(gimp)
+    let_tests_into_krita(home / ".local/share", home / ".config")
+    with Host.started(["krita", "--nosplash"], user) as krita:
+        heal_in_krita(krita)

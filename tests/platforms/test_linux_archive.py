@@ -7,9 +7,8 @@ import subprocess
 import time
 
 import pytest
-from hosts.driving import Host, running, wait_until
-from hosts.starting import let_tests_into_krita, start_gimp
-from platforms.steps import environments_in, heal_in_gimp, heal_in_krita, run, traces_in, unpack_archive
+from hosts.driving import running, wait_until
+from platforms.steps import environments_in, heal_in_both_hosts, run, traces_in, unpack_archive
 
 
 @pytest.fixture
@@ -39,11 +38,7 @@ def test_install_heal_and_uninstall(home, screen, double_click):
         assert close_when("finished", installer, screen, "archive-installed") == 0
     shutil.rmtree(unpacked.parent)
 
-    with start_gimp(user, ["gimp-console"], "-i") as gimp:
-        heal_in_gimp(gimp)
-    let_tests_into_krita(home / ".local/share", home / ".config")
-    with Host.started(["krita", "--nosplash"], user) as krita:
-        heal_in_krita(krita)
+    heal_in_both_hosts(user)
     assert "Texcore works" in run([home / ".local/bin/texcore", "install", "--check"], user)
 
     with double_click(home / ".local/share/texcore/uninstall.sh") as uninstaller:

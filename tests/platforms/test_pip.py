@@ -3,9 +3,8 @@
 import shutil
 import sys
 
-from hosts.driving import Host
-from hosts.starting import copy_checkout, let_tests_into_krita, start_gimp
-from platforms.steps import environments_in, heal_in_gimp, heal_in_krita, run, traces_in
+from hosts.starting import copy_checkout
+from platforms.steps import environments_in, heal_in_both_hosts, run, traces_in
 
 
 def test_from_a_git_url_into_both_hosts_and_out_again(folder, home, screen):
@@ -19,11 +18,7 @@ def test_from_a_git_url_into_both_hosts_and_out_again(folder, home, screen):
     run([venv / "bin/texcore", "install"], user | {"PIP_NO_INDEX": "1"})
 
     assert not environments_in(home)
-    with start_gimp(user, ["gimp-console"], "-i") as gimp:
-        heal_in_gimp(gimp)
-    let_tests_into_krita(home / ".local/share", home / ".config")
-    with Host.started(["krita", "--nosplash"], user) as krita:
-        heal_in_krita(krita)
+    heal_in_both_hosts(user)
     assert "Texcore works" in run([venv / "bin/texcore", "install", "--check"], user)
     run([venv / "bin/texcore", "install", "--uninstall"], user)
     assert not traces_in(home)
