@@ -53,17 +53,6 @@ def build_tree(points: np.ndarray, leaf: int) -> Tree:
     return Tree(tree.order, *(each[:nodes].copy() for each in tree[1:]))
 
 
-def principal_axes(points: np.ndarray, count: int) -> np.ndarray:
-    """(length, count) float32, the strongest first, and zero beyond the points' own length."""
-    some = points[:: max(len(points) // 1500, 1)].astype(np.float32)
-    some = some - some.mean(axis=0)
-    varying = np.flatnonzero(some.any(axis=0))
-    vectors = np.linalg.eigh(some[:, varying].T @ some[:, varying])[1][:, ::-1][:, :count]
-    axes = np.zeros((points.shape[1], count), np.float32)
-    axes[varying, : vectors.shape[1]] = vectors
-    return axes
-
-
 @inlined
 def _product(first: np.ndarray, row: int, second: np.ndarray, other: int) -> float:
     total, length = splat(float32(0), STRIDE), first.shape[1]

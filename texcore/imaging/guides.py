@@ -6,6 +6,7 @@ import numpy as np
 
 from . import progress
 from .kernels import in_row_bands, kernel
+from .pca import fit_pca
 from .pixels import Picture, sample_of, strips
 from .vectors import convert, load, maximum, minimum, splat, store
 
@@ -28,9 +29,7 @@ class Projection(NamedTuple):
 def fit_projection(sample: np.ndarray, chroma: float = 1.0, max_gain: float = 2.0) -> Projection:
     """Fit (count, channels) colours. `chroma` stretches the weaker axes, `max_gain` limits a flat picture's gain."""
     sample = sample.astype(np.float64)
-    centred = sample - sample.mean(axis=0)
-    _, vectors = np.linalg.eigh(np.einsum("ni,nj->ij", centred, centred))
-    axes = vectors[:, ::-1][:, :3]
+    axes = fit_pca(sample).axes[:, :3]
     along = np.einsum("ni,ij->jn", sample, axes, order="C")
     low, high = along.min(axis=1), along.max(axis=1)
     stretch = np.array([1, chroma, chroma])[: len(low)]

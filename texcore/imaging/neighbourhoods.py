@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from .clusters import STRIDE, Tree, build_tree, leaf_of, principal_axes
+from .clusters import STRIDE, Tree, build_tree, leaf_of
 from .kernels import inlined, kernel
 from .masks import whole_squares
+from .pca import leading_axes
 from .vectors import convert, fold, load, paired_products, splat
 
 RUN = 16
@@ -64,7 +65,7 @@ def analyse(pixels: np.ndarray, usable: np.ndarray, footprint: np.ndarray, wraps
     members = members[np.linspace(0, len(members) - 1, min(len(members), _MOST_INDEXED)).astype(int)]
     some, roots = members[:: max(len(members) // 1000, 1)], np.sqrt(weights.ravel())
     examples = padded.ravel()[(some[:, None, None] * size + runs[:, None] + np.arange(RUN))].reshape(len(some), -1)
-    axes = np.rint((principal_axes(examples * roots, STRIDE).T * roots) * 1024).astype(np.int16, order="C")
+    axes = np.rint((leading_axes(examples * roots, STRIDE).T * roots) * 1024).astype(np.int16, order="C")
     axes, points = axes.reshape(STRIDE, -1, RUN), np.empty((len(members), STRIDE), np.float32)
     _describe(padded, runs, axes, members, points)
     tree = build_tree(points, LEAF)

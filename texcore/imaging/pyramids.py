@@ -66,14 +66,6 @@ def halve_mask(mask: np.ndarray) -> np.ndarray:
     return pairs[:, ::2] & pairs[:, 1::2]
 
 
-def double_origins(origins: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
-    """The same copies on the next finer level, whose output has this shape."""
-    doubled = 2 * origins.repeat(2, axis=0).repeat(2, axis=1)[: shape[0], : shape[1]]
-    doubled[1::2, :, 0] += 1
-    doubled[:, 1::2, 1] += 1
-    return doubled
-
-
 def resize(image: np.ndarray, shape: Sequence[int], method: Image.Resampling = Image.Resampling.LANCZOS) -> np.ndarray:
     """A float32 (rows, columns, channels) image at another size."""
     result = np.empty((shape[0], shape[1], image.shape[2]), np.float32)

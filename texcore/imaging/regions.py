@@ -7,6 +7,7 @@ import numpy as np
 from PIL import Image
 from scipy import ndimage
 
+from .pca import fit_pca
 from .pyramids import blur, resize
 
 MOST_REGIONS = 16
@@ -88,11 +89,10 @@ def find_regions(images: list[np.ndarray], usable: list[np.ndarray], count: int)
     while len(centres) < count:
         labels, errors = vq(points, centres)
         widest = np.argmax(np.bincount(labels, errors**2, len(centres)))
-        members = points[labels == widest] - centres[widest]
-        variances, axes = np.linalg.eigh(members.T @ members / len(members))
-        if variances[-1] < 1e-5:
+        axes, variances = fit_pca(points[labels == widest])
+        if variances[0] < 1e-5:
             break
-        step = axes[:, -1] * np.sqrt(variances[-1]) * 0.8
+        step = axes[:, 0] * np.sqrt(variances[0]) * 0.8
         centres = np.vstack([np.delete(centres, widest, 0), centres[widest] - step, centres[widest] + step])
         centres = kmeans2(points, centres, 8, minit="matrix")[0]
     palette = _spread_out((centres @ np.linalg.inv(emphasis)).astype(np.float32))

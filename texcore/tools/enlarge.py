@@ -77,7 +77,7 @@ def enlarge(
     details = [as_picture(each - blurred, "detail") for each, blurred in zip(sharp, soft, strict=True)]
     constraints = detail_constraints(soft, result[..., : picture.colours], 1.5 * factor)
     guided = Guided.of(details, usable, constraints, strength, quarter_turns)
-    settings = graphcut.Settings(1 + (factor >= 7), 12, first_visits=1.6, later_visits=0.3, last_visits=0.1, wear=0.3)
+    settings = graphcut.Settings(1 + (factor >= 7), 12, first_visits=1.6, later_visits=0.3, last_visits=0.1, wear=0.24)
     added = guided.blended(guided.by_graph_cut(settings, quality, np.random.default_rng(seed)))
     if detail is None:  # a picture is only roughly like itself at another scale, and the less so the further
         added *= np.float32(factor**-0.6)

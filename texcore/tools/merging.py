@@ -13,6 +13,7 @@ from ..imaging.errors import InputError
 from ..imaging.guides import LANES, Tone, fit_projection, project
 from ..imaging.kernels import each
 from ..imaging.neighbourhoods import LONGEST_SIDE
+from ..imaging.pca import fit_pca
 from ..imaging.pixels import Picture, sample_of, whole_pixels
 from ..imaging.pyramids import fill_smoothly
 from ..imaging.ranges import Range, value_range
@@ -134,7 +135,7 @@ class Ingredients:
     def _restore_contrast(self, deviations: np.ndarray, recipe: "Mixture") -> None:
         """Along the axis on which the colours differ most."""
         some = deviations[:: len(deviations) // 40_000 | 1]
-        axis = np.linalg.eigh(np.einsum("pi,pj->ij", some, some, dtype=float))[1][:, -1].astype(np.float32)
+        axis = fit_pca(some).axes[:, 0].astype(np.float32)
         lights = [np.einsum("yxc,c->yx", self.images[n] - self.means[n], axis) for n in recipe.numbers]
         usable, before = [self.usable[n] for n in recipe.numbers], np.einsum("pc,c->p", deviations, axis)
         contrasts = np.array([band_contrasts(*pair) for pair in zip(lights, usable, strict=True)])

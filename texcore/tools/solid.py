@@ -15,7 +15,7 @@ from .samples import checked_samples
 MAX_VOXELS = 400**3
 _PLANES = ((1, 2), (1, 0), (0, 2))  # the front, the side and the top, as axes of (depth, rows, columns)
 _VIEWS = {1: [0, 0, 0], 2: [0, 0, 1], 3: [0, 1, 2]}
-_BALANCED = multisource.Settings(2, 8, 5, 2, local_levels=0, coherence=1.1, wear=0.5, boldness=0.5)
+_BALANCED = multisource.Settings(2, 8, 5, 2, local_levels=0, coherence=1.1, wear=0.38, boldness=0.5)
 _SETTINGS = {
     "fast": _BALANCED._replace(first_passes=6, middle_passes=2, last_passes=1, probes=0),
     "balanced": _BALANCED,

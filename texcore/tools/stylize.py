@@ -13,7 +13,7 @@ from .declaring import Alpha, Parameter, Progress, Quality, QuarterTurns, Seed, 
 from .guiding import MAX_GUIDED_PIXELS, Constraint, Guided, as_picture, middle
 from .samples import brightness, checked_samples, require_size, visible_part
 
-_SETTINGS = graphcut.Settings(coarser_levels=1, neighbourhood=12, first_visits=2, last_visits=0.1, wear=0.3)
+_SETTINGS = graphcut.Settings(coarser_levels=1, neighbourhood=12, first_visits=2, last_visits=0.1, wear=0.24)
 
 
 @tool(

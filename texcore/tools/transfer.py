@@ -19,7 +19,7 @@ from .samples import checked_samples, common_format, decoded_as, paired_with, re
 _SETTINGS = {
     "regions": graphcut.Settings(insists=True),
     "maps": graphcut.Settings(),
-    "filter": graphcut.Settings(coarser_levels=1, neighbourhood=12, first_visits=1.6, wear=0.3),
+    "filter": graphcut.Settings(coarser_levels=1, neighbourhood=12, first_visits=1.6, wear=0.24),
 }
 
 

@@ -7,7 +7,8 @@ from scipy import ndimage
 
 from ...imaging import progress
 from ...imaging.boxes import Box, expand
-from ...imaging.pyramids import double_origins
+from ...imaging.origins import parents_of, upsample_origins
+from ...imaging.reuse import count_uses, reuse_penalty
 from .energy import DUMMY_COST, labeling_of, match_errors
 from .expansion import expand_label
 from .problem import DUMMY, Labeling, Problem
@@ -25,7 +26,7 @@ class Settings(NamedTuple):
     later_visits: float = 0.7
     last_visits: float = 0.12
     tolerance: float = 0.2  # t, for each pixel of a neighbourhood
-    wear: float = 0.5  # how strongly a search avoids what is used more than its share
+    wear: float = 0.4  # how strongly a search avoids what is used more than its share
     insists: bool = False  # for a first constraint of region codes: search again where the wrong region was copied
 
 
@@ -41,7 +42,9 @@ def synthesize(problem: Problem, settings: Settings, rng: np.random.Generator) -
     origins = np.full((*levels[0].shape, 2), DUMMY, np.int32)
     for number in progress.steps(range(len(levels)), [share * 4**number for number, share in enumerate(visits)]):
         level = levels[number]
-        labeling = labeling_of(level, double_origins(origins, level.shape) if number else origins)
+        if number:
+            origins = upsample_origins(parents_of(origins, level.shape), *np.indices(level.shape, sparse=True))
+        labeling = labeling_of(level, origins)
         minimise(level, labeling, visits[number], settings, rng)
         origins = labeling.origins
     return origins
@@ -55,7 +58,7 @@ def minimise(problem: Problem, labeling: Labeling, visits: float, settings: Sett
     spent = failures = 0
 
     while places.has_gaps() or (spent < budget and failures < max(_HISTORY, budget / 20)):
-        search.tolls = _tolls(labeling.origins, search.tolls.shape, settings.wear)
+        search.tolls = _tolls(labeling.origins, problem.usable.shape, settings.wear)
         for place in places.worst():  # on one thread, as PyMaxflow holds the GIL
             window = places.window(place)
             labels = search.best_labels(labeling.origins, place, settings.candidates, rng)
@@ -73,10 +76,10 @@ def minimise(problem: Problem, labeling: Labeling, visits: float, settings: Sett
 def _tolls(origins: np.ndarray, shape: tuple[int, ...], wear: float) -> np.ndarray:
     step = max(int(np.sqrt(origins[..., 0].size / 20_000)), 2)
     some = origins[::step, ::step].reshape(-1, 2)
-    rows, columns = (some[some[:, 0] != DUMMY] // WEAR_CELL).T
-    uses = np.bincount(rows * shape[1] + columns, minlength=shape[0] * shape[1]).reshape(shape)
-    copies = uses * (step / WEAR_CELL) ** 2
-    return (1 + wear * copies / max(origins[..., 0].size / (uses.size * WEAR_CELL**2), 1)).astype(np.float32)
+    rows, columns = some[some[:, 0] != DUMMY].T
+    uses = count_uses(rows, columns, WEAR_CELL, shape)
+    allowance = 0.5 * max(origins[..., 0].size / uses.size, WEAR_CELL**2)
+    return reuse_penalty(uses * step**2 / allowance, wear).astype(np.float32)
 
 
 class _Places:

@@ -203,18 +203,15 @@ def _vote(canvas: Canvas, source: np.ndarray, start: int, stop: int) -> None:
 
 
 @kernel
-def inherit(coarse: np.ndarray, canvas: Canvas, height: int, width: int, key: int) -> None:
-    """Double the coarser level's origins, and jitter each copy as a whole, or all would line up on its lattice."""
+def jitter(coarse: np.ndarray, canvas: Canvas, height: int, width: int, key: int) -> None:
+    """Shift each copy as a whole, or all would line up on the coarser level's lattice."""
     for y in range(canvas.free.shape[0]):
         for x in range(canvas.free.shape[1]):
-            down, across = float32((y & 1) - 0.5), float32((x & 1) - 0.5)
-            if len(canvas.turns):
-                cos, sin = canvas.turns[y, x, 0], canvas.turns[y, x, 1]
-                down, across = cos * down - sin * across, sin * down + cos * across
-            else:
+            down = across = float32(0)
+            if not len(canvas.turns):
                 label = (int(coarse[y >> 1, x >> 1, 0]) - (y >> 1)) * 65536 + int(coarse[y >> 1, x >> 1, 1]) - (x >> 1)
                 bits = random_bits(key, label + (1 << 40))
-                down += float32(random_below(bits, 2 * _JITTER + 1) - _JITTER)
-                across += float32(random_below(bits >> 28, 2 * _JITTER + 1) - _JITTER)
-            canvas.origins[y, x, 0] = around(float32(2) * coarse[y >> 1, x >> 1, 0] + float32(0.5) + down, height)
-            canvas.origins[y, x, 1] = around(float32(2) * coarse[y >> 1, x >> 1, 1] + float32(0.5) + across, width)
+                down = float32(random_below(bits, 2 * _JITTER + 1) - _JITTER)
+                across = float32(random_below(bits >> 28, 2 * _JITTER + 1) - _JITTER)
+            canvas.origins[y, x, 0] = around(canvas.origins[y, x, 0] + down, height)
+            canvas.origins[y, x, 1] = around(canvas.origins[y, x, 1] + across, width)

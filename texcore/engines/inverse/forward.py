@@ -5,7 +5,7 @@
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,8 +13,9 @@ from ...imaging import progress
 from ...imaging.guides import LANES
 from ...imaging.kernels import fresh_key
 from ...imaging.neighbourhoods import MARGIN, Exemplar, analyse, contrast_bias
+from ...imaging.origins import parents_of, upsample_origins
 from ...imaging.pyramids import halve_guide, halve_mask
-from .correcting import REACH, Canvas, Search, copy, correct, inherit, vote
+from .correcting import REACH, Canvas, Search, copy, correct, jitter, vote
 
 _SMALLEST_SIDE = 16
 _MOST_LEVELS = 4
@@ -51,10 +52,12 @@ def analyse_compaction(pixels: np.ndarray, method: str) -> Palette:
 
 def paint(palette: Palette, goal: Goal, rng: np.random.Generator) -> Canvas:
     canvases = [_canvas(goal)]
+    turns_by_level: list[Any] = [goal.turns]
     for _ in palette.levels[1:]:
         turns = None if goal.turns is None else goal.turns[::2, ::2]
         goal = Goal(halve_guide(goal.pixels), ~halve_mask(~goal.free), turns, goal.wrap)
         canvases.append(_canvas(goal))
+        turns_by_level.append(turns)
     levels = range(len(canvases) - 1, -1, -1)
     for level in progress.steps(levels, [0.4**level for level in levels]):
         canvas, (exemplar, tolls) = canvases[level], palette.levels[level]
@@ -62,7 +65,11 @@ def paint(palette: Palette, goal: Goal, rng: np.random.Generator) -> Canvas:
             _start(canvas, exemplar, rng)
         else:
             height, width = (side - 2 * MARGIN for side in exemplar.pixels.shape[:2])
-            inherit(canvases.pop().origins, canvas, height, width, fresh_key(rng))
+            coarse, shape = canvases.pop().origins, canvas.free.shape
+            angles = None if turns_by_level[level] is None else -turns_by_level[level]
+            rows, columns = np.indices(shape, sparse=True)
+            canvas.origins[...] = upsample_origins(parents_of(coarse, shape), rows, columns, angles)
+            jitter(coarse, canvas, height, width, fresh_key(rng))
         words = canvas.pixels.view(np.uint32), exemplar.pixels.view(np.uint32)
         copy(words[0], canvas.origins, canvas.free, words[1], (0, 0), 1, canvas.origins)
         search = Search(exemplar, tolls, 1, level > 0, 0)

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ...imaging.clusters import Tree, build_tree, principal_axes
+from ...imaging.clusters import Tree, build_tree
 from ...imaging.kernels import float64, in_chunks, inlined, kernel
 from ...imaging.masks import positions
+from ...imaging.pca import leading_axes
 from ...imaging.pyramids import halve_guide, halve_mask
 
 SIDE = 8
@@ -54,7 +55,7 @@ def analyse(original: Original) -> Analysis:
     slots[*cells.T] = np.arange(len(cells))
     places = (cells * step + 0.5).astype(np.float32)
     patches = neighbourhoods(original, places)
-    axes = principal_axes(patches, _DIMENSIONS)
+    axes = leading_axes(patches, _DIMENSIONS)
     points = projected(patches, axes)
     tree = build_tree(points, 3)
     similar = np.empty(len(places), np.int32)

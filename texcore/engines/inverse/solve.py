@@ -9,6 +9,7 @@ from ...imaging import progress
 from ...imaging.contrast import band_contrasts, match_bands
 from ...imaging.kernels import fresh_key
 from ...imaging.masks import positions
+from ...imaging.origins import parents_of, rotate_step, upsample_origins
 from . import matching, updating
 from .original import MIDDLE, SIDE, Analysis, Original, analyse, cluster_centres
 from .state import STEP, State, Weights, energy
@@ -105,10 +106,13 @@ def _blank(analysis: Analysis, origins: np.ndarray, rng: np.random.Generator) ->
     return State(original.pixels[y, x], origins, inverse, corners, rng.choice(analysis.places, len(corners)))
 
 
-def _spread(original: Original, places: np.ndarray, down: np.ndarray, across: np.ndarray) -> np.ndarray:
+def _turns_at(original: Original, places: np.ndarray) -> np.ndarray:
     y, x = (np.clip(places[..., axis], 0, original.turns.shape[axis] - 1).astype(int) for axis in (0, 1))
-    cos, sin = np.cos(original.turns[y, x]), np.sin(original.turns[y, x])
-    return (places + np.stack([cos * down + sin * across, cos * across - sin * down], axis=-1)).astype(np.float32)
+    return original.turns[y, x]
+
+
+def _spread(original: Original, places: np.ndarray, down: np.ndarray, across: np.ndarray) -> np.ndarray:
+    return (places + np.stack(rotate_step(down, across, _turns_at(original, places)), axis=-1)).astype(np.float32)
 
 
 def random_start(analysis: Analysis, shape: tuple[int, int], rng: np.random.Generator) -> State:
@@ -128,9 +132,9 @@ def random_start(analysis: Analysis, shape: tuple[int, int], rng: np.random.Gene
 
 
 def _doubled(coarse: State, analysis: Analysis, shape: tuple[int, int], rng: np.random.Generator) -> State:
-    y, x = np.indices(shape)
-    parents = 2 * coarse.origins[y // 2, x // 2] + np.float32(0.5)
-    return _blank(analysis, _spread(analysis.original, parents, y % 2 - 0.5, x % 2 - 0.5), rng)
+    parents = parents_of(coarse.origins, shape)
+    angles = _turns_at(analysis.original, 2 * parents + np.float32(0.5))
+    return _blank(analysis, upsample_origins(parents, *np.indices(shape, sparse=True), angles), rng)
 
 
 def _sharpen(analysis: Analysis, state: State, rng: np.random.Generator) -> None:

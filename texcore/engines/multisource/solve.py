@@ -9,7 +9,9 @@ from ...imaging import progress
 from ...imaging.contrast import band_contrasts, match_bands, match_histogram, mean_correlation
 from ...imaging.kernels import each, fresh_key
 from ...imaging.neighbourhoods import MARGIN, Exemplar, analyse, contrast_bias, coordinates, nearest_allowed
+from ...imaging.origins import parents_of, upsample_origins
 from ...imaging.pyramids import halve_guide, halve_mask
+from ...imaging.reuse import count_uses, reuse_penalty
 from .update import NEUTRAL, Output, Rule, View, improve, repaint
 
 _SMALLEST_SOURCE = 15  # the side of a square of its area
@@ -33,7 +35,7 @@ class Settings(NamedTuple):
     local_levels: int = 1  # on so many of the finest, candidates come from the neighbours alone
     boldness: float = 0.3  # how far an error is measured against a neighbourhood's own contrast
     coherence: float = 1.2
-    wear: float = 0.3  # how strongly a part of a source is avoided for being used more than its share
+    wear: float = 0.22  # how strongly a part of a source is avoided for being used more than its share
     keeps_contrast: bool = True  # the guides must then have the mean NEUTRAL, and equal deviations
 
     def plain(self) -> "Settings":
@@ -152,11 +154,9 @@ def _tolls(exemplar: Exemplar, origins: np.ndarray, wear: float) -> np.ndarray:
     """Without these, a few neighbourhoods match everything, and the rest of a source never shows."""
     rows, columns = exemplar.pixels.shape[:2]
     cell = max(int(np.sqrt(np.count_nonzero(exemplar.allowed) * 16 / max(len(origins), 1))), 2)
-    y, x = np.divmod(origins, columns)
-    shape = -(-rows // cell), -(-columns // cell)
-    uses = np.bincount(y // cell * shape[1] + x // cell, minlength=shape[0] * shape[1]).reshape(shape)
+    uses = count_uses(*np.divmod(origins, columns), cell, (rows, columns))
     shares = uses * np.float32(np.count_nonzero(exemplar.allowed) / (cell * cell * max(len(origins), 1)))
-    tolls = np.maximum(shares, 1).astype(np.float32) ** np.float32(wear)
+    tolls = reuse_penalty(shares, wear).astype(np.float32)
     return tolls.repeat(cell, axis=0)[:rows].repeat(cell, axis=1)[:, :columns].ravel()
 
 
@@ -177,10 +177,6 @@ def _random_blocks(
 def _doubled(
     exemplar: Exemplar, axes: tuple[int, int], origins: tuple[np.ndarray, ...], shape: tuple[int, ...]
 ) -> np.ndarray:
-    nearest, places = nearest_allowed(exemplar), np.empty(shape, np.int32)
-    corners = (2 * origins[0] + MARGIN) * nearest.shape[1] + 2 * origins[1] + MARGIN
-    for child in np.ndindex(2, 2, 2):
-        part = places[child[0] :: 2, child[1] :: 2, child[2] :: 2]
-        step = child[axes[0]] * nearest.shape[1] + child[axes[1]]
-        part[...] = nearest.ravel().take(corners[: part.shape[0], : part.shape[1], : part.shape[2]] + step)
-    return places
+    coordinates = np.indices(shape, np.int32, sparse=True)
+    fine = upsample_origins(parents_of(np.stack(origins, axis=-1), shape), *(coordinates[axis] for axis in axes))
+    return nearest_allowed(exemplar)[fine[..., 0] + MARGIN, fine[..., 1] + MARGIN]

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...imaging.kernels import in_chunks, inlined, kernel
 from ...imaging.masks import positions
+from ...imaging.origins import upsample_origins
 from .levels import LANES, MOSTLY, PATCH, Level
 
 
@@ -61,11 +62,11 @@ def random_blocks(grid: Grid, corners: np.ndarray, rng: np.random.Generator) -> 
     return matches
 
 
-def inherit_matches(coarse: Grid, matches: Matches, fine: Grid) -> Matches:
-    """Give each patch the doubled offset of the coarser patch that is centred nearest to it."""
-    inherited = unmatched(fine)
-    _double_offsets(coarse, matches.corners, fine, inherited.corners)
-    return inherited
+def inherit_matches(coarse: Grid, matches: Matches, source_shape: tuple[int, ...], fine: Grid) -> Matches:
+    """Match each patch so that its middle goes on with the coarser level's copy there."""
+    middles = fine.places * np.int32(fine.stride) + np.int32(PATCH // 2)
+    parents = origins_of(middles // 2, coarse, matches, source_shape)
+    return unmatched(fine)._replace(corners=upsample_origins(parents, *middles.T) - np.int32(PATCH // 2))
 
 
 def origins_of(pixels: np.ndarray, grid: Grid, matches: Matches, source_shape: tuple[int, ...]) -> np.ndarray:
@@ -84,19 +85,6 @@ def _centred_on(grid: Grid, y: int, x: int) -> int:
 
 
 @kernel
-def _double_offsets(coarse: Grid, coarse_corners: np.ndarray, fine: Grid, corners: np.ndarray) -> None:
-    for slot in range(len(corners)):
-        parent = _centred_on(
-            coarse,
-            (fine.places[slot, 0] * fine.stride + PATCH // 2) >> 1,
-            (fine.places[slot, 1] * fine.stride + PATCH // 2) >> 1,
-        )
-        for axis in range(2 if parent >= 0 else 0):
-            offset = coarse_corners[parent, axis] - coarse.places[parent, axis] * coarse.stride
-            corners[slot, axis] = fine.places[slot, axis] * fine.stride + 2 * offset
-
-
-@kernel
 def _follow_offsets(
     pixels: np.ndarray,
     grid: Grid,
@@ -110,4 +98,6 @@ def _follow_offsets(
         slot = _centred_on(grid, pixels[pixel, 0], pixels[pixel, 1])
         for axis in range(2):
             origin = corners[slot, axis] + pixels[pixel, axis] - grid.places[slot, axis] * grid.stride
+            if slot < 0:
+                origin = -1
             origins[pixel, axis] = min(origin, limits[axis] - 1)  # a patch may reach into the level's padding

@@ -32,7 +32,7 @@ def finish(stages: list[Stage], estimate: Estimate, settings: Settings, rng: np.
 def descend(coarse: Stage, estimate: Estimate, fine: Stage, guide: np.ndarray, rng: np.random.Generator) -> Estimate:
     """Carry an estimate into the finer level's `guide`: its colours by enlarging, its detail by its matches."""
     inherit_estimate(estimate.guide, guide, fine.grid.hole, fine.grid.cells)
-    estimate = Estimate(guide, inherit_matches(coarse.grid, estimate.matches, fine.grid))
+    estimate = Estimate(guide, inherit_matches(coarse.grid, estimate.matches, coarse.source.whole.shape, fine.grid))
     _pass(fine, estimate, fine.search._replace(propagate=0, near_tries=0, far_tries=0, refine_tries=0), rng)
     return estimate
 

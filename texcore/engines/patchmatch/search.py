@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...imaging.kernels import float32, in_chunks, inlined, int64, kernel, random_below, random_bits
+from ...imaging.reuse import inlined_reuse_penalty
 from ...imaging.vectors import convert, fold, load, maximum, minimum, paired_products, repeat, splat, store
 from .grid import Grid, Matches
 from .levels import LANES, PATCH
@@ -227,13 +228,13 @@ def _improve(state: _Pass, patch: np.ndarray, start: int, stop: int) -> None:
             seams = 0
             for proposal in proposals:
                 seams += proposal[0] != try_y or proposal[1] != try_x
-            reuse = max(float32(state.uses[try_y // USE_CELL, try_x // USE_CELL]) * per_use - 1, 0)
+            used = float32(state.uses[try_y // USE_CELL, try_x // USE_CELL]) * per_use
             away = np.sqrt(away_y * away_y + away_x * away_x) * per_reach
             cost = float32(
                 relative_error
                 * (1 + search.distance_cost * away)
                 * (1 + search.seam_cost * seams)
-                * (1 + search.reuse_cost * reuse)
+                * inlined_reuse_penalty(used, search.reuse_cost)
             )
             if cost < best_cost:
                 best_y, best_x, best_cost, best_error, best_means = try_y, try_x, cost, error, means

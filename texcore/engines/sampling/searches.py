@@ -8,6 +8,7 @@ import numpy as np
 from ...imaging.guides import LANES
 from ...imaging.kernels import kernel
 from ...imaging.masks import positions, whole_squares
+from ...imaging.pca import fit_pca
 from ...imaging.vectors import convert, load, paired_products, splat, tile
 from .zones import CELL, HALF_RUN, RUN, Zone, measure
 
@@ -59,11 +60,9 @@ class _Tree:
         )
         self.axes = None
         if with_pca:
-            some = points[:: max(len(points) // 2000, 1)]
-            centred = some - some.mean(axis=0)
-            variances, axes = np.linalg.eigh(centred.T @ centred)
-            dropped = np.count_nonzero(np.cumsum(variances) < (1 - _KEPT_VARIANCE) * variances.sum())
-            self.axes = axes[:, dropped:]
+            axes, variances = fit_pca(points[:: max(len(points) // 2000, 1)])
+            kept = 1 + np.count_nonzero(np.cumsum(variances) < _KEPT_VARIANCE * variances.sum())
+            self.axes = axes[:, :kept].astype(np.float32)
             points = points @ self.axes
         self.tree = KDTree(points, balanced_tree=False, compact_nodes=False)
 
