@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
+from texcore.catalogue import TOOLS, Parameter
 from texcore.cli import main
 from texcore.cli.flags import command_name, flag_name
-from texcore.tools.declaring import TOOLS, Parameter
 
 DOCS = Path(__file__).resolve().parent
 PAGES = [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]

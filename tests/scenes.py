@@ -4,12 +4,15 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from PIL import Image
 from scipy import ndimage
+from scipy.spatial import KDTree
 
 CHECKOUT = Path(__file__).parents[1]
 SAMPLES = CHECKOUT / "docs/samples"
-GREEN, RED = (60, 150, 50), (190, 70, 60)
+GREEN = (60, 150, 50)
+RED = (190, 70, 60)
 
 
 @cache
@@ -51,6 +54,35 @@ def noise(mean, shape=(96, 96), spread=12, seed=0):
     """A fine texture round a colour."""
     speckle = ndimage.gaussian_filter(np.random.default_rng(seed).normal(size=shape), 1, mode="wrap")
     return np.clip(np.multiply.outer(speckle / speckle.std() * spread, np.ones(3)) + mean, 0, 255).astype(np.uint8)
+
+
+def bricks(shape):
+    """A grey wall in running bond: courses of 16 pixels, and bricks of 32."""
+    y, x = np.indices(shape)
+    return np.where((y % 16 < 3) | ((x + y // 16 * 16) % 32 < 3), 220, 90).astype(np.uint8)
+
+
+def ripples(shape):
+    """Slanted grey stripes, close enough for the smallest neighbourhood to see."""
+    y, x = np.indices(shape)
+    return np.uint8(128 + 80 * np.sin(2 * np.pi * (y + 2 * x) / 13))
+
+
+def discs(shape, radius=5, seed=0):
+    """Light discs on dark grey, scattered so that none touch."""
+    centres = np.zeros((0, 2))
+    for point in np.random.default_rng(seed).uniform(0, shape, (shape[0] * shape[1] // 10, 2)):
+        if np.hypot(*(centres - point).T).min(initial=np.inf) > 2 * radius + 3:
+            centres = np.vstack([centres, point])
+    distances, _ = KDTree(centres).query(np.dstack(np.indices(shape)))
+    return np.uint8(60 + 140 * np.clip(radius + 0.5 - distances, 0, 1))
+
+
+def unlikeness(picture, sample, side=7):
+    """How far a grey picture's squares are from the nearest of the sample's, as a share of the sample's deviation."""
+    ours, theirs = (sliding_window_view(each.astype(float), (side, side)) for each in (picture, sample))
+    distances, _ = KDTree(theirs.reshape(-1, side * side)).query(ours[::3, ::3].reshape(-1, side * side))
+    return distances.mean() / side / sample.std()
 
 
 def two_materials(shape=(96, 128)):

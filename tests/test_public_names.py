@@ -9,8 +9,8 @@ from common.catalogue import Tool
 
 import texcore
 from plugins.installer import flags as installer
+from texcore.catalogue import TOOLS
 from texcore.cli.flags import build_parser
-from texcore.tools.declaring import TOOLS
 
 
 def signature_of(function):

@@ -4,23 +4,22 @@ The names in `__all__` are the public interface. Everything in the subpackages i
 """
 
 from .imaging.errors import InputError
-from .tools.compact import compact
-from .tools.compaction import Compaction
-from .tools.enlarge import enlarge
-from .tools.expand import expand
-from .tools.extend import extend
-from .tools.heal import heal
-from .tools.heal_transparency import heal_transparency
-from .tools.make_tileable import make_tileable
-from .tools.mix import mix
-from .tools.move import move
-from .tools.select_object import select_object
-from .tools.solid import solid
-from .tools.stylize import stylize
-from .tools.synthesize import synthesize
-from .tools.transfer import transfer
-from .tools.variations import heal_variations
-from .tools.volumes import preview_volume, save_volume
+from .pipelines.compaction import Compaction
+from .pipelines.volumes import preview_volume, save_volume
+from .tools.guided.compact import compact
+from .tools.guided.enlarge import enlarge
+from .tools.guided.expand import expand
+from .tools.guided.stylize import stylize
+from .tools.guided.transfer import transfer
+from .tools.retouching.extend import extend
+from .tools.retouching.heal import heal, heal_variations
+from .tools.retouching.heal_transparency import heal_transparency
+from .tools.retouching.move import move
+from .tools.retouching.select_object import select_object
+from .tools.textures.make_tileable import make_tileable
+from .tools.textures.mix import mix
+from .tools.textures.solid import solid
+from .tools.textures.synthesize import synthesize
 
 __version__ = "0.1.0"
 __all__ = [

@@ -127,7 +127,8 @@ def choice_label(choice: str) -> str:
 
 
 def _fields(parameter: dict[str, Any], main: str) -> Iterator[Field]:
-    kind, name = parameter["kind"], _FIELD_NAMES.get(parameter["name"], parameter["name"]).replace("_", "-")
+    kind = parameter["kind"]
+    name = _FIELD_NAMES.get(parameter["name"], parameter["name"]).replace("_", "-")
     default = parameter["default"] if parameter["suggested"] is None else parameter["suggested"]
     maximum = parameter["maximum"] and min(parameter["maximum"], _LARGEST_INT)
     field = Field(

@@ -47,13 +47,15 @@ def worker_name(host_process: int | str, python: str) -> str:
 
 
 def connect(host_process: int, is_cancelled: Callable[[], bool]) -> Any:
-    python, folder = installation.worker_python(), private_folder()
+    python = installation.worker_python()
+    folder = private_folder()
     name = worker_name(host_process, python)
     if sys.platform == "win32":
         address = address_of(name)
     else:
         address = os.path.join(folder, name)
-    worker, deadline = None, time.monotonic() + _START_SECONDS
+    worker = None
+    deadline = time.monotonic() + _START_SECONDS
     with ExitStack() as logs:
         while (connection := _greeted(address)) is None:
             if worker is None or worker.poll() == 0:  # 0: it gave way to another, which may have been ending

@@ -33,7 +33,8 @@ def connect(address: str) -> PipeConnection:
 
 
 def open_pipe(address: str) -> PipeConnection:
-    access, flags = _winapi.GENERIC_READ | _winapi.GENERIC_WRITE, _winapi.FILE_FLAG_OVERLAPPED | _NO_IMPERSONATION
+    access = _winapi.GENERIC_READ | _winapi.GENERIC_WRITE
+    flags = _winapi.FILE_FLAG_OVERLAPPED | _NO_IMPERSONATION
     while True:
         try:
             handle = _winapi.CreateFile(address, access, 0, _winapi.NULL, _winapi.OPEN_EXISTING, flags, _winapi.NULL)
@@ -48,7 +49,9 @@ def open_pipe(address: str) -> PipeConnection:
 
 
 def _is_owned_by_this_user(pipe: int) -> bool:
-    owner, descriptor, token = wintypes.LPVOID(), wintypes.LPVOID(), wintypes.HANDLE()
+    owner = wintypes.LPVOID()
+    descriptor = wintypes.LPVOID()
+    token = wintypes.HANDLE()
     user = (wintypes.LPVOID * 32)()  # a pointer to the identifier, and room for it
     size = wintypes.DWORD(ctypes.sizeof(user))
     with ExitStack() as cleanup:

@@ -29,8 +29,11 @@ def _within(layers: list[Gimp.Layer]) -> Iterator[Gimp.Drawable]:
 class LayerRow(Gtk.Box):
     def __init__(self, field: Field, config: Gimp.ProcedureConfig, choices: list[tuple[str, Gimp.Drawable]]) -> None:
         super().__init__(spacing=6, tooltip_text=field.help)
-        self.label, self._list = Gtk.Label(label=field.label, xalign=0), Gtk.ComboBoxText(popup_fixed_width=False)
-        self._name, self._config, self._drawables = field.name, config, [None, *(each for _, each in choices)]
+        self.label = Gtk.Label(label=field.label, xalign=0)
+        self._list = Gtk.ComboBoxText(popup_fixed_width=False)
+        self._name = field.name
+        self._config = config
+        self._drawables = [None, *(each for _, each in choices)]
         for title in ("Active layer" if field.is_main else "None", *(title for title, _ in choices)):
             self._list.append_text(title)
         self._list.get_cells()[0].set_properties(ellipsize=Pango.EllipsizeMode.END, width_chars=16)

@@ -20,7 +20,8 @@ def ask(procedure: Gimp.Procedure, config: Gimp.ProcedureConfig, tool: Tool, cur
     """Whether the user chose OK."""
     GimpUi.init(procedure.get_name())
     dialog = GimpUi.ProcedureDialog.new(procedure, config, tool.label)
-    form, choices = Gtk.Notebook(), open_drawables()
+    form = Gtk.Notebook()
+    choices = open_drawables()
     for title, is_advanced in (("Ma_in", False), ("_More options", True)):
         fields = [field for field in tool.fields_as_shown() if field.advanced == is_advanced]
         page = Gtk.ScrolledWindow(hscrollbar_policy=Gtk.PolicyType.NEVER, overlay_scrolling=False)

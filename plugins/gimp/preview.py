@@ -60,7 +60,8 @@ class PreviewPane(Gtk.Box):
             GLib.source_remove(self._timer)
         if self._task:
             self._task.cancel()
-        self._task, self._timer = None, 0
+        self._task = None
+        self._timer = 0
 
     def _choose(self, seed: int) -> None:
         self._choose_seed(seed)
@@ -86,9 +87,11 @@ class PreviewPane(Gtk.Box):
                 self._progress.set_fraction(self._task.fraction)
                 self._timer = GLib.timeout_add(5, self._step)
                 return False
-            self._shown, message = preview, ""
+            self._shown = preview
+            message = ""
         except TexcoreError as error:
-            self._shown, message = None, str(error)
+            self._shown = None
+            message = str(error)
         self._task = None
         self._progress.set_fraction(0)
         self._message.set_text(message)

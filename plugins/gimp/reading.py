@@ -63,7 +63,8 @@ def inputs(tool: Tool, values: dict[str, Any], image: Gimp.Image, active: Gimp.D
     chosen = tool.layers(values, active)
     if not all(each.is_valid() for drawables in chosen.values() for each in drawables):
         raise TexcoreError("A layer that was chosen no longer exists; choose another, or reset the dialog.")
-    shared, mains = Format.of(active), chosen[tool.main]
+    shared = Format.of(active)
+    mains = chosen[tool.main]
     layers = {name: [other_layer(each, shared) for each in drawables] for name, drawables in chosen.items()}
     if values.get(USE_PATTERN.name):
         layers[tool.main][0] = pattern_source(Gimp.context_get_pattern(), shared)

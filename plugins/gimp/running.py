@@ -48,7 +48,8 @@ class Run(NamedTuple):
         if self.anchor is None:
             return self._awaited(self.task())
         image = self.anchor.get_image()
-        selection, places = reading.copy_of_selection(image), self._places()
+        selection = reading.copy_of_selection(image)
+        places = self._places()
         inputs = self.inputs._replace(selection=selection) if selection and self.inputs.selection else self.inputs
         pieces = self._awaited(self._replace(inputs=inputs).task())
         if pieces[0].in_canvas and self._places() != places:

@@ -47,7 +47,8 @@ def change_layers(image: Gimp.Image, pieces: list[Piece]) -> None:
     with _selecting_coverage(image, groups[0]):
         for group in groups:
             (drawable, layout), alpha = group[0].source.owner, group[0].source.alpha
-            shadow, corner = drawable.get_shadow_buffer(), bounds(drawable)
+            shadow = drawable.get_shadow_buffer()
+            corner = bounds(drawable)
             for piece in group:
                 _set(shadow, piece, corner, layout.name(alpha), piece.pixels)
             shadow.flush()

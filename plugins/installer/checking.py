@@ -46,7 +46,7 @@ def _require(condition: bool, problem: str) -> None:
 def _checks(record: Record) -> Iterator[tuple[str, Callable[[], object]]]:
     for flatpak, python in record.pythons.items():
         environment = Environment(Path(python), flatpak)
-        yield f"environment {python}{f' in {flatpak}' if flatpak else ''}", environment.rehearse
+        yield f"environment {python}{f' in {flatpak}' if flatpak else ''}", environment.warm_up
     for path in record.placed:
         if not os.path.exists(path):
             yield path, partial(_require, False, "it is missing")

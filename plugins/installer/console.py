@@ -46,7 +46,8 @@ class Console:
         line = line[: shutil.get_terminal_size().columns - 1]
         if line or self._drawn:
             print(f"\r{line:{self._drawn}}\r", end="", flush=True)
-        self._drawn, self._drawn_at = len(line), time.monotonic()
+        self._drawn = len(line)
+        self._drawn_at = time.monotonic()
 
 
 def closes_with_us() -> bool:

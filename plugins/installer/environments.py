@@ -38,9 +38,9 @@ class Environment(NamedTuple):
             if found := re.fullmatch(r"(\d+)/(\d+) (.+)", line):
                 console.advance(int(found[1]) / int(found[2]), found[3])
 
-        self.rehearse(show)
+        self.warm_up(show)
 
-    def rehearse(self, on_line: Callable[[str], object] = len) -> None:
+    def warm_up(self, on_line: Callable[[str], object] = len) -> None:
         self.run("-u", "-m", "texcore.worker", "rehearse", doing="Compiling and trying the tools", on_line=on_line)
 
 
@@ -99,7 +99,8 @@ def copy_this_python(folder: Path, console: Console) -> Environment:
     """A release archive's Python runs from anywhere, so a copy is all that installing it takes."""
     console.step("Copying Python and the libraries")
     prefix = Path(sys.prefix)
-    total, copied = sum(not path.is_dir() for path in prefix.rglob("*")), 0
+    total = sum(not path.is_dir() for path in prefix.rglob("*"))
+    copied = 0
 
     def copy(source: str, destination: str) -> None:
         nonlocal copied

@@ -19,11 +19,13 @@ def install(source: Source, choice: Choice, console: Console) -> bool:
     if not (source.is_checkout or source.is_package):
         raise InstallError("This copy can only --check and --uninstall. To install, download Texcore again.")
     with in_use.one_at_a_time():
-        record, hosts = Record.load() or Record(), find_hosts()
+        record = Record.load() or Record()
+        hosts = find_hosts()
         for name in choice.only:
             if not any(name in host.names for host in hosts):
                 raise InstallError(f"--only {name}: none was found. If you have it, start it once and try again.")
-        earlier_paths, earlier_pythons = set(map(Path, record.placed)), record.pythons_in_use()
+        earlier_paths = set(map(Path, record.placed))
+        earlier_pythons = record.pythons_in_use()
         with Changes() as changes:
             installation = _Installation(changes, source, record, console)
             for host in hosts:

@@ -32,7 +32,8 @@ def enable(path: Path) -> bytes:
     """Returns what else had to be appended, which `disable` takes away again."""
     lines = [line for line in _lines(path) if not line.startswith(_KEY)]
     newline = b"\r\n" if lines and lines[0].endswith(b"\r\n") else b"\n"
-    has_group, appended = any(line.strip() == _GROUP for line in lines), b""
+    has_group = any(line.strip() == _GROUP for line in lines)
+    appended = b""
     if lines and not lines[-1].endswith(b"\n") and (not has_group or lines[-1].strip() == _GROUP):
         appended = newline
     if not has_group:

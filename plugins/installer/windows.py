@@ -32,7 +32,8 @@ def console_programs() -> list[str]:
 
 def count_programs_in(folder: Path) -> int:
     """How many running processes have their program in this folder."""
-    processes, size = (wintypes.DWORD * 16384)(), wintypes.DWORD()
+    processes = (wintypes.DWORD * 16384)()
+    size = wintypes.DWORD()
     _kernel.K32EnumProcesses(processes, ctypes.sizeof(processes), ctypes.byref(size))
     running = processes[: size.value // ctypes.sizeof(wintypes.DWORD)]
     real = Path(os.path.realpath(folder))
@@ -44,7 +45,8 @@ def _program_of(process: int) -> str:
         handle = _winapi.OpenProcess(_QUERY, False, process)
     except OSError:
         return ""
-    path, size = ctypes.create_unicode_buffer(_LONGEST_PATH), wintypes.DWORD(_LONGEST_PATH)
+    path = ctypes.create_unicode_buffer(_LONGEST_PATH)
+    size = wintypes.DWORD(_LONGEST_PATH)
     _kernel.QueryFullProcessImageNameW(wintypes.HANDLE(handle), 0, path, ctypes.byref(size))
     _winapi.CloseHandle(handle)
     return path.value
@@ -65,7 +67,8 @@ def end_server(pipe: int) -> None:
 
 def hold_file(path: Path) -> int:
     """A descriptor that no one can share, of a file that goes when it is closed. Raises PermissionError if held."""
-    access, nothing = _winapi.GENERIC_WRITE, _winapi.NULL
+    access = _winapi.GENERIC_WRITE
+    nothing = _winapi.NULL
     handle = _winapi.CreateFile(str(path), access, 0, nothing, _OPEN_ALWAYS, _DELETE_ON_CLOSE, nothing)
     return msvcrt.open_osfhandle(handle, os.O_NOINHERIT)
 

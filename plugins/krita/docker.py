@@ -56,7 +56,9 @@ class TexcoreDocker(DockWidget):
 
     def canvasChanged(self, canvas: Any) -> None:
         if self.forms:
-            self._seen, self._applied, self._preview_is_stale = None, {()}, True
+            self._seen = None
+            self._applied = {()}
+            self._preview_is_stale = True
 
     @property
     def form(self) -> Form:
@@ -136,7 +138,8 @@ class TexcoreDocker(DockWidget):
 
     def _form_changed(self, *_: Any) -> None:
         self._show_form()
-        self._settings.tool, self._settings.preview = self.form.tool.name, self.live_preview.isChecked()
+        self._settings.tool = self.form.tool.name
+        self._settings.preview = self.live_preview.isChecked()
         self._settings.values.setdefault(self.form.tool.name, {}).update(self.form.storable_values())
         self._settings.save()
         self._preview_is_stale = True
@@ -191,7 +194,8 @@ class TexcoreDocker(DockWidget):
         if self.applying.is_busy or QtWidgets.QApplication.mouseButtons() != QtCore.Qt.MouseButton.NoButton:
             return
         document = Krita.instance().activeDocument()
-        selection, seen = documents.selection_mark(document), self._seen
+        selection = documents.selection_mark(document)
+        seen = self._seen
         active = document and document.activeNode()
         self._seen = selection, None if self.form.samples_visible else active and active.uniqueId()
         if is_automatic and seen is not None and selection != seen[0] and selection not in self._applied:
@@ -208,7 +212,9 @@ class TexcoreDocker(DockWidget):
         self._start_preview(values | {"seed": seed}, max(self.picture.width() // 2, 100), preview.VARIATIONS)
 
     def _start_preview(self, values: dict[str, Any], size: int, variations: int) -> None:
-        document, tool, self._preview_is_stale = Krita.instance().activeDocument(), self.form.tool, False
+        document = Krita.instance().activeDocument()
+        tool = self.form.tool
+        self._preview_is_stale = False
 
         def show(shown: Preview) -> None:
             self._first_seed = values["seed"]

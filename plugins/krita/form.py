@@ -56,7 +56,8 @@ class Form(QtWidgets.QWidget):
         self.widgets: dict[str, Any] = {}
         self._readers: dict[str, Callable[[], Any]] = {}
         self._fields = [field for field in tool.fields_as_shown() if field not in _NOT_OFFERED]
-        main, more = QtWidgets.QFormLayout(self), QtWidgets.QFormLayout(QtWidgets.QWidget(self))
+        main = QtWidgets.QFormLayout(self)
+        more = QtWidgets.QFormLayout(QtWidgets.QWidget(self))
         for field in self._fields:
             widget, signal, self._readers[field.name] = self._build(field)
             widget.setToolTip(html.escape(field.help))
@@ -94,7 +95,8 @@ class Form(QtWidgets.QWidget):
         for field in self._fields:
             # Each result is a layer of its own, which the next run has to see.
             default = True if field is SAMPLE_VISIBLE else "" if field.kind == "compaction" else field.default
-            widget, value = self.widgets[field.name], saved.get(field.name)
+            widget = self.widgets[field.name]
+            value = saved.get(field.name)
             value = value if isinstance(value, type(default)) else default
             if field.kind in ("layer", "choice"):
                 widget.setCurrentIndex(max(widget.findData(value if value in field.choices else default), 0))

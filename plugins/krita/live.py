@@ -26,7 +26,9 @@ class LivePainting(QtCore.QObject):
         if self._control is None or self._control.type() != "paintlayer":
             raise TexcoreError("Choose a paint layer to be the control map; an empty one is best.")
         super().__init__(parent)
-        self._tool, self._document, self._canvas = tool, document, document.bounds().getRect()
+        self._tool = tool
+        self._document = document
+        self._canvas = document.bounds().getRect()
         self._source = documents.node_source(self._control, document, self._canvas, as_shown=True)
         self._layer = placing.empty_layer(document, self._source, LAYER_NAME)
         placing.insert(document, self._layer, self._control)
@@ -40,7 +42,8 @@ class LivePainting(QtCore.QObject):
     def restart(self, values: dict[str, Any]) -> None:
         """Paint everything anew."""
         self._runner.cancel()
-        self._values, self._strokes = values | {"method": "parallel"}, Strokes(self._source.read, self._canvas[2:])
+        self._values = values | {"method": "parallel"}
+        self._strokes = Strokes(self._source.read, self._canvas[2:])
 
     def commit(self) -> None:
         """Keep what is shown, once that has caught up with the strokes."""

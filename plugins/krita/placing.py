@@ -56,7 +56,8 @@ def empty_layer(document: Any, like: Source, name: str) -> Any:
 
 
 def _new_image(groups: list[list[Piece]], label: str, resolution: float) -> None:
-    krita, first = Krita.instance(), groups[0][0]
+    krita = Krita.instance()
+    first = groups[0][0]
     created = krita.createDocument(*first.box[2:], label, *first.source.owner.space, resolution)
     for background in created.topLevelNodes():
         background.remove()

@@ -28,7 +28,8 @@ class PreviewPane(QtWidgets.QLabel):
         sheet = QtGui.QPixmap(self.width(), HEIGHT + (across - 1) * HEIGHT // 5)
         self.setFixedHeight(sheet.height())
         sheet.fill(QtCore.Qt.GlobalColor.transparent)
-        cell, painter = sheet.size() / across, QtGui.QPainter(sheet)
+        cell = sheet.size() / across
+        painter = QtGui.QPainter(sheet)
         for number, after in enumerate(preview.afters):
             image = QtGui.QImage(
                 after, preview.width, preview.height, preview.width * 3, QtGui.QImage.Format.Format_RGB888
@@ -37,7 +38,8 @@ class PreviewPane(QtWidgets.QLabel):
                 QtCore.Qt.AspectRatioMode.KeepAspectRatio,
                 QtCore.Qt.TransformationMode.SmoothTransformation,
             )
-            spare, (row, column) = (cell - image.size()) / 2, divmod(number, across)
+            spare = (cell - image.size()) / 2
+            row, column = divmod(number, across)
             painter.drawImage(column * cell.width() + spare.width(), row * cell.height() + spare.height(), image)
         painter.end()
         self.setPixmap(sheet)

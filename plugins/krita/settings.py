@@ -13,10 +13,13 @@ class Settings:
     def __init__(self) -> None:
         try:
             stored = json.loads(Krita.instance().readSetting(_GROUP, _KEY, ""))
-            self.tool, self.preview = str(stored["tool"]), bool(stored["preview"])
+            self.tool = str(stored["tool"])
+            self.preview = bool(stored["preview"])
             self.values: dict[str, dict[str, Any]] = {name: dict(each) for name, each in stored["values"].items()}
         except (ValueError, TypeError, KeyError, AttributeError):
-            self.tool, self.preview, self.values = "", True, {}
+            self.tool = ""
+            self.preview = True
+            self.values = {}
 
     def save(self) -> None:
         stored = {"version": _VERSION, "tool": self.tool, "preview": self.preview, "values": self.values}

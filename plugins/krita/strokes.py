@@ -43,7 +43,8 @@ class Strokes:
         return enclosing([self._box(*tile) for tile in tiles]) if tiles else None
 
     def _box(self, row: int, column: int, width: int = _TILE) -> Rectangle:
-        x, y = column * _TILE, row * _TILE
+        x = column * _TILE
+        y = row * _TILE
         return x, y, min(width, self._size[0] - x), min(_TILE, self._size[1] - y)
 
     def _look_at(self, row: int) -> bool:

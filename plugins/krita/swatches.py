@@ -84,10 +84,12 @@ class _Picker(QtWidgets.QLabel):
         self.setFixedSize(_PALETTE, _PALETTE)
         self.setToolTip("Click a part to paint with it.")
         self.setCursor(QtCore.Qt.CursorShape.CrossCursor)
-        self.path, self._control = "", QtGui.QImage()
+        self.path = ""
+        self._control = QtGui.QImage()
 
     def show_compaction(self, path: str) -> None:
-        self.path, self._control = path, _picture(path, "control.png")
+        self.path = path
+        self._control = _picture(path, "control.png")
         self.setPixmap(QtGui.QPixmap.fromImage(_picture(path, "texture.png")))
 
     def mousePressEvent(self, event: Any) -> None:

@@ -13,15 +13,17 @@ from shared import load_samples, resized, row, run_parts, save_row, timed
 
 import texcore
 from texcore.engines import inverse
-from texcore.engines.inverse import matching
+from texcore.engines.inverse import inverse_m_step
 from texcore.engines.inverse.state import Weights
+from texcore.tools.guided.compact import _SETTINGS
 
 SHAPE = (128, 128)
 
 
 def with_energy(image, **options):
     """The compaction, its energy and its seconds."""
-    solutions, solve = [], inverse.compact
+    solutions = []
+    solve = inverse.compact
     with mock.patch.object(inverse, "compact", lambda *given: solutions.append(solve(*given)) or solutions[-1]):
         made, seconds = timed(texcore.compact, image, **options)
     return made, solutions[0].energy / 64, seconds
@@ -31,10 +33,11 @@ def best_crop(image, control):
     """Of the crops on a grid, the one in which the image's neighbourhoods, with their controls, are best matched."""
     both = np.dstack([image, control]).astype(np.float32)
     windows = np.lib.stride_tricks.sliding_window_view(both, (8, 8), (0, 1))[..., ::2, ::2]
-    wanted, errors = windows[::12, ::12].reshape(-1, 96), {}
+    wanted = windows[::12, ::12].reshape(-1, 96)
+    errors = {}
     for y, x in np.ndindex((len(image) - 128) // 32 + 1, (image.shape[1] - 128) // 32 + 1):
         offered = windows[32 * y : 32 * y + 121 : 3, 32 * x : 32 * x + 121 : 3].reshape(-1, 96)
-        errors[32 * y, 32 * x] = ((wanted - offered[matching.nearest(wanted, offered)]) ** 2).sum()
+        errors[32 * y, 32 * x] = ((wanted - offered[inverse_m_step.nearest(wanted, offered)]) ** 2).sum()
     y, x = min(errors, key=errors.get)
     return texcore.Compaction(image[y : y + 128, x : x + 128], control[y : y + 128, x : x + 128])
 
@@ -50,7 +53,8 @@ def rebuilding(folder, sheets):
         control = made.source_control
         swatches = [made, best_crop(image, control), texcore.Compaction(resized(image, SHAPE), resized(control, SHAPE))]
         for weights in (Weights(), Weights(1, 0), Weights(0, 1)):
-            with mock.patch.object(inverse, "Settings", partial(inverse.Settings, weights=weights, sharpens=False)):
+            papers = _SETTINGS["balanced"]._replace(weights=weights, sharpens=False)
+            with mock.patch.dict(_SETTINGS, balanced=papers):
                 swatches.append(texcore.compact(image, shape=SHAPE))
         results = [texcore.expand(each, control, adaptation="none") for each in swatches]
         row(name, *(measure(each, image, np.ones(image.shape[:2], bool))["error"] for each in results))
@@ -66,10 +70,8 @@ def sizes(folder, sheets):
     sides = (16, 32, 64, 128, 256)
     row("", *(f"{side}²" for side in sides), "64², turned")
     for name, image in load_samples(folder, varying=True).items():
-        plain, turned = (
-            [with_energy(image, shape=(side, side)) for side in sides],
-            with_energy(image, shape=(64, 64), directional=True),
-        )
+        plain = [with_energy(image, shape=(side, side)) for side in sides]
+        turned = with_energy(image, shape=(64, 64), directional=True)
         row(name, *(each[1] for each in (*plain, turned)))
         save_row(
             [*(each[0].texture for each in (*plain, turned)), np.dstack([turned[0].flow()] * 3)],
@@ -91,13 +93,15 @@ def painting(folder, sheets):
     row("", "frames", "dabs", "ratio")
     for name, image in load_samples(folder, varying=True).items():
         made = texcore.compact(image, shape=SHAPE)
-        control, dab = resized(made.source_control, (512, 512)), np.pad(np.ones(SHAPE, bool), 192)
+        control = resized(made.source_control, (512, 512))
+        dab = np.pad(np.ones(SHAPE, bool), 192)
 
         def rate(compaction, control=control, **options):
             paint = partial(texcore.expand, compaction, control, method="parallel", **options)
             return 1 / np.median([timed(paint)[1] for _ in range(9)])
 
-        frames, whole = rate(made), rate(texcore.Compaction(image, made.source_control))
+        frames = rate(made)
+        whole = rate(texcore.Compaction(image, made.source_control))
         row(name, frames, rate(made, previous=texcore.expand(made, control), changed=dab), frames / whole)
 
 

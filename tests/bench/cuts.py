@@ -20,7 +20,8 @@ def fallback(folder, _):
     if cuts.maxflow is None:
         raise SystemExit("PyMaxflow is not installed.")
     forest, rock, boulder = (load(folder / f"{name}.jpg") for name in ("forest", "rock", "boulder"))
-    sketch, box = load(folder / "sketch.png"), load(folder / "boulder.mask.png")[..., 0]
+    sketch = load(folder / "sketch.png")
+    box = load(folder / "boulder.mask.png")[..., 0]
     jobs = {
         "Texture by Numbers": lambda: texcore.transfer(forest, target_guide=sketch),
         "Map Style": lambda: texcore.stylize(forest, rock),
@@ -29,13 +30,15 @@ def fallback(folder, _):
     }
     row("", "PyMaxflow", "fallback", "ratio", "same", "target")
     for name, job in jobs.items():
-        theirs, ours = [], []
+        theirs = []
+        ours = []
         for _ in range(3):
             theirs.append(timed(job))
             with mock.patch.object(cuts, "maxflow", None):
                 ours.append(timed(job))
         their_time, our_time = (min(seconds for _, seconds in runs) for runs in (theirs, ours))
-        is_same, ratio = np.array_equal(theirs[0][0], ours[0][0]), our_time / their_time
+        is_same = np.array_equal(theirs[0][0], ours[0][0])
+        ratio = our_time / their_time
         row(name, their_time, our_time, ratio, str(is_same), "met" if is_same and ratio <= MOST_SLOWDOWN else "MISSED")
 
 

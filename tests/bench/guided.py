@@ -13,7 +13,7 @@ from shared import load_samples, resized, row, run_parts, save_row, timed
 
 import texcore
 from texcore.engines import graphcut
-from texcore.tools.guiding import Guided
+from texcore.pipelines.constraints import ConstrainedSynthesis
 
 
 def sketch_of(regions, shape):
@@ -29,11 +29,14 @@ def by_numbers(folder, sheets):
     for name, source in load_samples(folder, varying=True).items():
         regions = texcore.transfer(source)
         for shape in ((433, 350), (512, 512), (2000, 2000)):
-            figures, pictures = [], [sketch := sketch_of(regions, shape)]
+            figures = []
+            pictures = [sketch := sketch_of(regions, shape)]
             for method in ("graphcut", "pixels")[: 1 + (shape[0] < 1000)]:
-                with mock.patch.object(Guided, "blended", autospec=True, side_effect=Guided.blended) as spy:
+                with mock.patch.object(
+                    ConstrainedSynthesis, "blended", autospec=True, side_effect=ConstrainedSynthesis.blended
+                ) as spy:
                     result, seconds = timed(texcore.transfer, source, regions, sketch, method=method)
-                (_, problem), origins = spy.call_args.args
+                (_, problem, _), origins = spy.call_args.args
                 figures += [
                     seconds,
                     graphcut.energy(problem, graphcut.labeling_of(problem, origins)) / sketch[..., 0].size,
@@ -48,8 +51,10 @@ def enlarge(folder, sheets):
     row("", "texture", "Lanczos", "ratio", "dB back", "seconds")
     ratios = []
     for name, sample in load_samples(folder).items():
-        rows, half = len(sample) // 4 * 4, sample.shape[1] // 8 * 4
-        truth, everywhere = sample[:rows, :half], np.ones((rows, half), bool)
+        rows = len(sample) // 4 * 4
+        half = sample.shape[1] // 8 * 4
+        truth = sample[:rows, :half]
+        everywhere = np.ones((rows, half), bool)
         small = resized(truth, (rows // 4, half // 4))
         result, seconds = timed(texcore.enlarge, small, 4, detail=sample[:, half:])
         plain = resized(small, (rows, half))

@@ -51,7 +51,8 @@ def test_preview_in_krita(krita):  # noqa: F811
     open_photo(krita, bgra(photo), mask)
     times = []
     for _ in range(7):
-        shown, start = krita.preview(), time.perf_counter()
+        shown = krita.preview()
+        start = time.perf_counter()
         krita.press("another_button")
         wait_until(lambda shown=shown: krita.preview() != shown, pause=0.005)
         times.append(time.perf_counter() - start)

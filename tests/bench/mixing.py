@@ -11,9 +11,7 @@ from texture_metrics import statistics_distance
 
 import texcore
 from texcore.engines import multisource
-from texcore.imaging.pixels import Picture
-from texcore.tools.merging import Ingredients
-from texcore.tools.mix import _SETTINGS
+from texcore.tools.textures.mix import _SETTINGS
 
 
 def contrast(picture):
@@ -54,12 +52,21 @@ def solids(folder, sheets):
 def exhaustive(folder, sheets):
     """96² from two whole samples: the speed and Equation 1 of each quality, beside a search of every pixel."""
     row("", "seconds", "balanced", "energy ratio", "best", "energy ratio")
-    table, weights = [], np.ones((2, 96, 96, 1), np.uint8)
+    table = []
+    weights = np.ones((2, 96, 96, 1), np.uint8)
     for name, pair in pairs_in(folder):
-        sources = Ingredients.of([Picture.of(each, "sample") for each in pair]).sources(True, None)
+        samples = [multisource.Sample.of(each / np.float32(255), np.ones(each.shape[:2], bool)) for each in pair]
+        sources = [
+            multisource.Source(features, sample.usable, multisource.suggested_footprint(features))
+            for sample, features in zip(samples, multisource.feature_images(samples, normalised=True), strict=True)
+        ]
         (full, slow), *ours = (
             timed(multisource.synthesize, sources, weights, (True,) * 3, settings, np.random.default_rng(0))
-            for settings in (_SETTINGS["balanced"]._replace(probes=-1), _SETTINGS["balanced"], _SETTINGS["best"])
+            for settings in (
+                _SETTINGS["balanced"]._replace(is_exhaustive=True),
+                _SETTINGS["balanced"],
+                _SETTINGS["best"],
+            )
         )
         table.append(
             [slow, *(figure for result, fast in ours for figure in (slow / fast, result.energy / full.energy))]

@@ -15,13 +15,13 @@ from shared import load_samples
 from texture_metrics import statistics_distance
 
 from texcore.engines import pixelwise, sampling
-from texcore.engines.sampling import searches
-from texcore.imaging.guides import fit_projection, project
+from texcore.engines.sampling import search
+from texcore.imaging.features import fit_projection, project
 
 NO_WRAP = (False, False)
 
 
-def guide_of(sample):
+def features_of(sample):
     floats = np.ascontiguousarray(sample / np.float32(255))
     projection = fit_projection(floats.reshape(-1, 3))
     return project(floats, projection), projection.black
@@ -37,27 +37,28 @@ def seam_error(sample, origins):
 
 def search_speeds(samples):
     """Liang et al., Table I: 200² from 128², with the time to build trees apart. Then the same for a real job."""
-    build, spent = searches._Tree.__init__, []
+    build = search._Tree.__init__
+    spent = []
 
     def timed_build(*arguments):
         start = time.perf_counter()
         build(*arguments)
         spent.append(time.perf_counter() - start)
 
-    searches._Tree.__init__ = timed_build
+    search._Tree.__init__ = timed_build
     for side, size, patch, overlap in ((128, 200, 32, 4), (256, 512, 64, 12)):
         print(f"\n{size}² from {side}²{'analysis':>12}{'synthesis':>12}{'speed-up':>12}{'seam':>12}{'statistics':>12}")
         slowest = None
         for method in ("exhaustive", "pyramid", "tree", "pca", "sparse"):
             rows = []
             for sample in [each[:side, :side] for each in samples if min(each.shape[:2]) >= side]:
-                guide, black = guide_of(sample)
-                settings = sampling.Settings(patch, 0.02, method, overlap, black=black)
+                features, black = features_of(sample)
+                settings = sampling.Settings(patch, tolerance=0.02, method=method, overlap=overlap, black=black)
                 for shape in ((2 * patch, 3 * patch), (size, size))[bool(rows) :]:  # the first call loads the kernels
                     spent.clear()
                     start = time.perf_counter()
                     quilt = sampling.synthesize(
-                        guide, np.ones((side, side), bool), shape, NO_WRAP, settings, np.random.default_rng(0)
+                        features, np.ones((side, side), bool), shape, NO_WRAP, settings, np.random.default_rng(0)
                     )
                 rows.append(
                     (
@@ -102,11 +103,9 @@ def pixel_orders(picture):
             origins = pixelwise.resynthesize(
                 np.zeros((256, 256, 4), np.uint8),
                 np.ones((256, 256), bool),
-                guide_of(sample)[0],
+                features_of(sample)[0],
                 np.ones((128, 128), bool),
-                NO_WRAP,
-                None,
-                pixelwise.Settings(order, 0.3),
+                pixelwise.Settings(order, noise=0.3),
                 np.random.default_rng(seed),
             )
             outputs.append(sample[origins[..., 0], origins[..., 1]])

@@ -18,7 +18,7 @@ from PIL import Image
 from shared import load
 
 import texcore
-from texcore.worker.rehearsal import rehearse
+from texcore.worker.warm_up import warm_up
 
 
 def megabytes(field):
@@ -29,7 +29,8 @@ def megabytes(field):
 
 
 def disc(shape, radius):
-    mask, (y, x) = np.zeros(shape[:2], bool), np.ogrid[-radius:radius, -radius:radius]
+    mask = np.zeros(shape[:2], bool)
+    y, x = np.ogrid[-radius:radius, -radius:radius]
     mask[shape[0] // 2 - radius : shape[0] // 2 + radius, shape[1] // 2 - radius : shape[1] // 2 + radius] = (
         np.hypot(y, x) < radius
     )
@@ -90,10 +91,11 @@ CASES = {
 
 
 def run(name, flags):
-    rehearse(lambda _: None)
+    warm_up(lambda _: None)
     work = CASES[name](flags)
     Path("/proc/self/clear_refs").write_text("5")  # the peak starts again from here
-    before, calls = megabytes("VmRSS"), [time.perf_counter()]
+    before = megabytes("VmRSS")
+    calls = [time.perf_counter()]
     result = work(progress=lambda _: calls.append(time.perf_counter()))
     peak = megabytes("VmHWM")
     extra = peak - before - getattr(result, "nbytes", 0) / 2**20

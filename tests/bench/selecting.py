@@ -19,12 +19,14 @@ def boxes(folder, sheets):
     """The share of the drawn mask that is kept, and of the rest of the box that is dropped."""
     row("", "kept", "dropped", "seconds")
     for path in sorted(folder.glob("*.jpg")):
-        photo, drawn = load(path), np.asarray(Image.open(path.with_suffix(".mask.png"))) > 0
+        photo = load(path)
+        drawn = np.asarray(Image.open(path.with_suffix(".mask.png"))) > 0
         parts = ndimage.label(ndimage.maximum_filter(ndimage.minimum_filter(drawn, 31), 31))[0]
         if not parts.any():
             continue
         drawn = parts == np.bincount(parts[parts > 0]).argmax()
-        margin, box = int(0.15 * np.sqrt(drawn.sum())), np.zeros(drawn.shape, bool)
+        margin = int(0.15 * np.sqrt(drawn.sum()))
+        box = np.zeros(drawn.shape, bool)
         box[around(drawn, margin)] = True
         if box.mean() > 0.5:  # no one would draw a box round that
             continue

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from texcore.worker.rehearsal import rehearse
+from texcore.worker.warm_up import warm_up
 
 
 def load(path):
@@ -52,7 +52,7 @@ def run_parts(description, *parts):
     parser.add_argument("--only", default="", help="parts whose name contains this")
     parser.add_argument("--sheets", type=Path, help="folder for the pictures")
     flags = parser.parse_args()
-    rehearse(len)
+    warm_up(len)
     for part in (part for part in parts if flags.only in part.__name__):
         print(f"\n{part.__doc__}")
         part(flags.folder, flags.sheets)

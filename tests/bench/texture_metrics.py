@@ -40,7 +40,8 @@ def _nearest_blocks(output, sample):
         flat = windows.reshape(-1, BLOCK * BLOCK)
         return flat - flat.mean(axis=1, keepdims=True), windows.shape[:2]
 
-    (ours, grid), (theirs, places) = blocks(output, BLOCK), blocks(sample, 1)
+    ours, grid = blocks(output, BLOCK)
+    theirs, places = blocks(sample, 1)
     axes = np.linalg.eigh(theirs.T @ theirs)[1][:, -12:]
     nearest = KDTree(theirs @ axes).query(ours @ axes, eps=0.5, workers=-1)[1]
     errors = np.linalg.norm(ours - theirs[nearest], axis=1) / (np.linalg.norm(ours, axis=1) + BLOCK)
@@ -52,7 +53,8 @@ def _largest_copy(corners, errors):
     offsets = corners - np.dstack(np.indices(errors.shape)) * BLOCK
     labels = np.unique(offsets.reshape(-1, 2), axis=0, return_inverse=True)[1].reshape(errors.shape) + 1
     labels[errors > 0.35] = 0
-    largest, counts = 1, np.bincount(labels.ravel())
+    largest = 1
+    counts = np.bincount(labels.ravel())
     for label in np.argsort(-counts[1:]) + 1:
         if counts[label] <= largest:
             break

@@ -17,14 +17,15 @@ from PIL import Image, ImageDraw
 from shared import load_samples
 from texture_metrics import measure
 
-from texcore.worker.rehearsal import rehearse
+from texcore.worker.warm_up import warm_up
 
 
 def resynthesizer(sample, shape):
     """Render Texture's settings: 9 neighbours, 200 probes and no context, with the sample below the target."""
     pixels = np.zeros((shape[0] + len(sample), max(shape[1], sample.shape[1]), 4), np.uint8)
     mask = np.zeros(pixels.shape[:2], np.uint8)
-    pixels[shape[0] :, : sample.shape[1], :3], pixels[shape[0] :, : sample.shape[1], 3] = sample, 255
+    pixels[shape[0] :, : sample.shape[1], :3] = sample
+    pixels[shape[0] :, : sample.shape[1], 3] = 255
     mask[: shape[0], : shape[1]] = pixels[: shape[0], : shape[1], 3] = 255
 
     run_resynthesizer(pixels, mask, 0, 9, 200)
@@ -70,7 +71,7 @@ def main():
     samples = load_samples(flags.textures, flags.only)
     methods = {name: PEERS.get(name) or find_method(name) for name in flags.methods}
     table = {name: [] for name in methods}
-    rehearse(len)
+    warm_up(len)
     for method in methods.values():
         method(next(iter(samples.values())), (128, 128))
     for title, sample in samples.items():

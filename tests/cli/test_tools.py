@@ -11,7 +11,8 @@ from scenes import GREEN, RED, box_mask, noise, photo, two_materials, with_alpha
 import texcore
 from texcore.cli import main
 
-MASK, (SOURCE, GUIDE) = box_mask((160, 200)), two_materials()
+MASK = box_mask((160, 200))
+SOURCE, GUIDE = two_materials()
 CUT = with_alpha(photo(), ~MASK * 255)
 FILES = {"photo": photo(), "mask": MASK, "cut": CUT, "source": SOURCE, "guide": GUIDE, "flipped": 255 - GUIDE}
 FILES |= {"green": noise(GREEN), "red": noise(RED)}

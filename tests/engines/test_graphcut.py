@@ -8,7 +8,7 @@ from scenes import photo, with_alpha
 
 from texcore.engines import graphcut
 from texcore.engines.graphcut import expansion, solve
-from texcore.engines.graphcut.search import Search
+from texcore.engines.graphcut.search import LabelSearch
 
 SEEDS = st.integers(0, 10**6)
 
@@ -17,7 +17,8 @@ def random_problem(rng, shape, side=12, radius=1):
     def pictures(*size):
         return rng.integers(0, 256, (*size, 4), np.uint8)
 
-    usable, weights = np.ones((side, side), bool), np.float32([0.004, 0.001])
+    usable = np.ones((side, side), bool)
+    weights = np.float32([0.004, 0.001])
     return graphcut.Problem(pictures(side, side), usable, pictures(2, side, side), pictures(2, *shape), weights, radius)
 
 
@@ -31,7 +32,9 @@ def energy_of(problem, origins):
 
 def reference_energy(problem, labels):
     """Equation 6, for labels that stay clear of the source's edges."""
-    source, total, radius = problem.source.astype(float), 0.0, problem.radius
+    source = problem.source.astype(float)
+    total = 0.0
+    radius = problem.radius
     for pixel in np.ndindex(problem.shape):
         for step in itertools.product(range(-radius, radius + 1), repeat=2):
             near = np.clip(np.add(pixel, step), 0, np.subtract(problem.shape, 1))
@@ -47,14 +50,17 @@ def reference_energy(problem, labels):
 @given(SEEDS)
 def test_the_energy_is_the_papers(seed):
     rng = np.random.default_rng(seed)
-    problem, labels = random_problem(rng, (4, 5)), rng.integers(1, 4, (4, 5, 2))
+    problem = random_problem(rng, (4, 5))
+    labels = rng.integers(1, 4, (4, 5, 2))
     assert energy_of(problem, shifted(labels)) == pytest.approx(reference_energy(problem, labels), rel=1e-5)
 
 
 @given(SEEDS, st.sampled_from([(3, 3), (2, 4)]), st.booleans())
 def test_an_expansion_is_the_best_of_all_subsets(seed, shape, is_whole):
     rng = np.random.default_rng(seed)
-    problem, labels, label = random_problem(rng, shape), rng.integers(1, 3, (*shape, 2)), rng.integers(1, 6, 2)
+    problem = random_problem(rng, shape)
+    labels = rng.integers(1, 3, (*shape, 2))
+    label = rng.integers(1, 6, 2)
     window = slice(0, shape[0]), slice(0 if is_whole else 1, shape[1])
     energies = []
     for takes in itertools.product((False, True), repeat=labels[window][..., 0].size):
@@ -83,11 +89,10 @@ def test_no_step_raises_the_energy_even_at_the_sources_edges(seed):
 def test_the_search_gives_sums_of_squared_differences(known_rows):
     rng = np.random.default_rng(0)
     problem = random_problem(rng, (8, 8), side=30)
-    search, known = Search(problem, 8, rng), np.arange(64).reshape(8, 8) < 8 * known_rows
-    theirs, ours = (
-        search._planes(problem.mapped, problem.source),
-        search._planes(problem.constraints, problem.source[:8, :8]),
-    )
+    search = LabelSearch(problem, 8, rng)
+    known = np.arange(64).reshape(8, 8) < 8 * known_rows
+    theirs = search._planes(problem.mapped, problem.source)
+    ours = search._planes(problem.constraints, problem.source[:8, :8])
     counted = np.ones(ours.shape)
     counted[len(search._constraint_lanes) :] = known
     windows = np.lib.stride_tricks.sliding_window_view(theirs, ours.shape)[0]
@@ -96,11 +101,12 @@ def test_the_search_gives_sums_of_squared_differences(known_rows):
 
 
 def test_it_finds_a_perfect_copy_and_then_stops(monkeypatch):
-    source, calls = with_alpha(photo(60, 60)), []
+    source = with_alpha(photo(60, 60))
+    calls = []
     problem = graphcut.Problem(
         source, np.ones((60, 60), bool), source[None], source[None, 10:42, 20:52].copy(), np.float32([0.1]), 1
     )
     monkeypatch.setattr(solve, "expand_label", lambda *given: calls.append(1) or expansion.expand_label(*given))
-    origins = graphcut.synthesize(problem, graphcut.Settings(first_visits=30), np.random.default_rng(0))
+    origins = graphcut.synthesize(problem, graphcut.Settings(coarsest_visits=30), np.random.default_rng(0))
     np.testing.assert_array_equal(origins, shifted(np.full((32, 32, 2), (10, 20))))
     assert len(calls) < 30 * 4 * 3 / 2

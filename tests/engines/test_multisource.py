@@ -6,7 +6,9 @@ from scenes import noise, with_alpha
 
 from texcore.engines import multisource
 from texcore.engines.multisource import update
-from texcore.imaging.neighbourhoods import analyse, coordinates
+from texcore.engines.multisource.search import Shortlists, SourceSearch
+from texcore.engines.multisource.state import Output
+from texcore.imaging.neighbourhoods import index_exemplar, origins_at
 
 PLAIN = multisource.Settings().plain()
 
@@ -19,20 +21,24 @@ def source_of(picture, footprint=(5, 5), axes=(0, 1)):
 def test_equation_1_never_rises_within_a_pixels_iterations(seed, sources):
     rng = np.random.default_rng(seed)
     weights = rng.integers(1, 256, (sources, 50, 1, 1), np.uint8)
-    output = update.Output.of(np.zeros(weights.shape, np.int32), weights, (False,) * 3)
+    output = Output.of(np.zeros(weights.shape, np.int32), weights, (False,) * 3)
     output.pixels[...] = rng.integers(0, 256, output.pixels.shape)
-    lists = update.Shortlists.room(50, sources)
-    lists.places[...], lists.colours[...] = np.arange(4), rng.integers(0, 256, lists.colours.shape)
-    lists.distances[...] = rng.uniform(0, 3000, lists.distances.shape)
-    update.alternate(output, 1.0, np.arange(50).repeat(4).reshape(50, 4), lists)
-    assert (np.diff(lists.energies, axis=1) <= 0.05).all()
+    shortlists = Shortlists.allocate(50, sources)
+    shortlists.positions[...] = np.arange(4)
+    shortlists.colours[...] = rng.integers(0, 256, shortlists.colours.shape)
+    shortlists.distances[...] = rng.uniform(0, 3000, shortlists.distances.shape)
+    energies = update.minimise(output, np.arange(50).repeat(4).reshape(50, 4), shortlists, correlation=1.0)
+    assert (np.diff(energies, axis=1) <= 0.05).all()
 
-    chosen, shares = (np.arange(50)[:, None], np.arange(sources), output.origins.T), weights[:, :, 0, 0].T / 1.0
+    chosen = (np.arange(50)[:, None], np.arange(sources), output.matches.T)
+    shares = weights[:, :, 0, 0].T / 1.0
     shares /= shares.sum(axis=1, keepdims=True)
-    mean = (lists.colours[chosen] * shares[..., None]).sum(axis=1)
-    energy = (shares * (lists.distances[chosen] + ((lists.colours[chosen] - mean[:, None]) ** 2).sum(axis=2))).sum(1)
+    mean = (shortlists.colours[chosen] * shares[..., None]).sum(axis=1)
+    energy = (
+        shares * (shortlists.distances[chosen] + ((shortlists.colours[chosen] - mean[:, None]) ** 2).sum(axis=2))
+    ).sum(1)
     np.testing.assert_allclose(output.pixels[:, 0, 0], mean, atol=0.51)
-    np.testing.assert_allclose(lists.energies[:, -1], energy, rtol=1e-3, atol=0.1)
+    np.testing.assert_allclose(energies[:, -1], energy, rtol=1e-3, atol=0.1)
 
 
 @pytest.mark.parametrize(
@@ -40,31 +46,40 @@ def test_equation_1_never_rises_within_a_pixels_iterations(seed, sources):
 )
 def test_one_source_is_plain_synthesis(footprint):
     """Each pixel of the last lattice becomes a copy of the pixel whose neighbourhood is nearest its own."""
-    rng, guide = np.random.default_rng(1), with_alpha(noise(128, (20, 20), 40))
+    features = with_alpha(noise(128, (20, 20), 40))
     around = footprint.astype(np.int16)
     around[len(around) // 2 % 2 :: 2, around.shape[1] // 2 % 2 :: 2] = 0  # no tap on the pixel's own lattice
-    exemplar = analyse(guide, np.ones((20, 20), bool), around)
-    output = update.Output.of(
-        np.full((1, 12, 12, 1), exemplar.members[0]), np.ones((1, 12, 12, 1), np.uint8), (True,) * 3
-    )
+    exemplar = index_exemplar(features, np.ones((20, 20), bool), around)
+    output = Output.of(np.full((1, 12, 12, 1), exemplar.indexed[0]), np.ones((1, 12, 12, 1), np.uint8), (True,) * 3)
     output.pixels[:, :, 0] = start = with_alpha(noise(128, (12, 12), 40, seed=2))
-    view = update.View(exemplar, 0, 1, np.ones(exemplar.allowed.size, np.float32))
-    update.improve(output, [view], update.Rule(1.0, 1.0, True, -1, int(rng.integers(99))))
-    result, (rows, columns) = (
-        output.pixels[:, :, 0].astype(int),
-        coordinates(exemplar, output.origins[0].reshape(12, 12)),
+    search = SourceSearch(
+        number=0,
+        exemplar=exemplar,
+        axes=(0, 1),
+        is_exhaustive=True,
+        uses_tree=False,
+        probes=0,
+        coherence_weight=1.0,
+        penalties=np.ones(exemplar.allowed.size, np.float32),
+        key=0,
     )
-    np.testing.assert_array_equal(result, guide[rows, columns])
+    update.update_all_pixels(output, [search], correlation=1.0)
+    result = output.pixels[:, :, 0].astype(int)
+    rows, columns = np.moveaxis(origins_at(exemplar, output.matches[0].reshape(12, 12)), 2, 0)
+    np.testing.assert_array_equal(result, features[rows, columns])
 
-    taps, (ys, xs) = np.argwhere(around) - np.array(around.shape) // 2, coordinates(exemplar, exemplar.members)
-    padded, agreeing = np.pad(guide, ((2, 2), (2, 2), (0, 0)), "symmetric").astype(int), []
+    taps = np.argwhere(around) - np.array(around.shape) // 2
+    ys, xs = origins_at(exemplar, exemplar.indexed).T
+    padded = np.pad(features, ((2, 2), (2, 2), (0, 0)), "symmetric").astype(int)
+    agreeing = []
     for y, x in np.ndindex(6, 6):
         y, x = 2 * y + 1, 2 * x
         costs = sum(
             ((padded[ys + dy + 2, xs + dx + 2] - result[(y + dy) % 12, (x + dx) % 12]) ** 2).sum(1) for dy, dx in taps
         )
         shortlist = np.argsort(costs)[:4]
-        colours, value = guide[ys, xs][shortlist].astype(int), start[y, x]
+        colours = features[ys, xs][shortlist].astype(int)
+        value = start[y, x]
         for _ in range(update.ITERATIONS):
             value = colours[(costs[shortlist] + ((colours - value) ** 2).sum(axis=1)).argmin()]
         agreeing.append(np.array_equal(value, result[y, x]))
@@ -93,9 +108,9 @@ def test_the_fast_search_is_nearly_as_good_as_the_exhaustive():
             sources,
             np.ones((2, 32, 32, 1), np.uint8),
             (True,) * 3,
-            PLAIN._replace(probes=probes, local_levels=0, last_passes=2),
+            PLAIN._replace(is_exhaustive=is_exhaustive, levels_without_tree=0, finest_passes=2),
             np.random.default_rng(0),
         ).energy
-        for probes in (1, -1)
+        for is_exhaustive in (False, True)
     )
     assert 0.8 * full < fast < 1.3 * full

@@ -7,20 +7,20 @@ from scenes import box_mask, photo, with_alpha
 
 from texcore.engines.patchmatch.grid import cover_hole, unmatched
 from texcore.engines.patchmatch.levels import Roughness, coarser_level, finest_level
-from texcore.engines.patchmatch.schedule import Settings, search_for
 from texcore.engines.patchmatch.search import Source, improve_matches
+from texcore.engines.patchmatch.settings import Settings, search_parameters
 from texcore.engines.patchmatch.vote import vote
 from texcore.imaging.masks import positions, whole_squares
-from texcore.imaging.sheets import in_place
+from texcore.imaging.source_atlas import chart
 
 HOLE = box_mask((64, 80), 25, 30, 13, 17)
-PLAIN = search_for(Settings(), 1, 8, 1)._replace(
+PLAIN = search_parameters(Settings(), coarseness=1, depth=8, allowance=1)._replace(
     trust=8,
-    distance_cost=0.0,
-    seam_cost=0.0,
-    reuse_cost=0.0,
-    contrast=0.0,
-    forgiveness=0.0,
+    distance_weight=0.0,
+    coherence_weight=0.0,
+    reuse_weight=0.0,
+    contrast_weight=0.0,
+    colour_invariance=0.0,
     noise=1.0,
     selectivity=1.0,
     rim_weight=0.0,
@@ -30,16 +30,16 @@ PLAIN = search_for(Settings(), 1, 8, 1)._replace(
 
 def scene(stride=2):
     level = finest_level(with_alpha(photo(64, 80), 0), ~HOLE, ~HOLE, Roughness(5.0, 0.0))
-    whole = whole_squares(~HOLE, 8)
+    valid = whole_squares(~HOLE, 8)
     grid = cover_hole(level, stride)
     source = Source(
-        level.guide,
-        whole.view(np.uint8),
+        level.features,
+        valid.view(np.uint8),
         np.empty((0, 0), np.float32),
-        positions(whole),
-        in_place(level.guide, HOLE).placing,
+        positions(valid),
+        chart(level.features, HOLE).to_target,
     )
-    return level.guide.copy(), grid, source, unmatched(grid)
+    return level.features.copy(), grid, source, unmatched(grid)
 
 
 def patches(image, corners):
@@ -51,7 +51,7 @@ def test_roughness_is_the_root_of_the_mean_step():
     level = finest_level(with_alpha(photo(30, 41), 0), everywhere, everywhere, Roughness(5.0, 0.0))
     light = np.pad(photo(30, 41)[..., 0].astype(float), 1, "edge")
     steps = np.mean([np.abs(np.roll(light, by, axis) - light) for by in (-1, 1) for axis in (0, 1)], axis=0)
-    np.testing.assert_allclose(level.guide[:30, :41, 3], 5 * np.sqrt(steps[1:-1, 1:-1]), atol=0.51)
+    np.testing.assert_allclose(level.features[:30, :41, 3], 5 * np.sqrt(steps[1:-1, 1:-1]), atol=0.51)
 
 
 def test_halving_averages_only_known_pixels():
@@ -60,7 +60,7 @@ def test_halving_averages_only_known_pixels():
     )
     known = (~HOLE).reshape(32, 2, 40, 2, 1)
     expected = (photo(64, 80).reshape(32, 2, 40, 2, 3) * known).sum(axis=(1, 3)) / known.sum(axis=(1, 3)).clip(1)
-    np.testing.assert_allclose(level.guide[..., :3], expected, atol=0.51)
+    np.testing.assert_allclose(level.features[..., :3], expected, atol=0.51)
 
 
 @pytest.mark.parametrize("stride", [2, 4])
@@ -72,10 +72,10 @@ def test_the_grid_holds_exactly_the_patches_that_touch_the_hole(stride):
 def test_errors_and_shifts_are_weighted_and_bounded():
     target, grid, source, matches = scene()
     improve_matches(
-        target, grid, source, matches, PLAIN._replace(trust=3, forgiveness=0.5, adaptation=0.9, max_shift=4.0), 1
+        target, grid, source, matches, PLAIN._replace(trust=3, colour_invariance=0.5, adaptation=0.9, max_shift=4.0), 1
     )
     weights = np.where(patches(HOLE, grid.places * 2), 3, 8)
-    differences = patches(target, grid.places * 2) - patches(source.guide, matches.corners)
+    differences = patches(target, grid.places * 2) - patches(source.features, matches.corners)
     means = (differences * weights).sum(axis=(2, 3)) / weights.sum(axis=(2, 3)) * [1, 1, 1, 0]
     residuals = differences - np.clip(0.5 * means, -4, 4)[..., None, None]
     errors = (residuals**2 * weights).sum(axis=(1, 2, 3)) / weights.sum(axis=(1, 2, 3))
@@ -87,11 +87,11 @@ def test_search_never_worsens_and_nears_the_exhaustive_best():
     target, grid, source, matches = scene()
     errors = []
     for key in range(80):
-        improve_matches(target, grid, source, matches, PLAIN._replace(propagate=1 - 2 * (key % 2)), key)
+        improve_matches(target, grid, source, matches, PLAIN._replace(direction=1 - 2 * (key % 2)), key)
         errors.append(1 / matches.weights)
     assert (np.diff(errors, axis=0) <= 0).all()
-    assert source.whole[matches.corners[:, 0], matches.corners[:, 1]].all()
-    candidates = patches(source.guide, source.spread)
+    assert source.valid[matches.corners[:, 0], matches.corners[:, 1]].all()
+    candidates = patches(source.features, source.candidates)
     best = [
         ((candidates - patch) ** 2).sum(axis=(1, 2, 3)).min() / 64 + 1 for patch in patches(target, grid.places * 2)
     ]
@@ -103,11 +103,12 @@ def test_voting_is_a_weighted_mean_inside_the_hole(stride):
     target, grid, source, matches = scene(stride)
     improve_matches(target, grid, source, matches, PLAIN._replace(far_tries=1), 0)
     bell = np.exp(-0.5 * ((np.arange(8) - 3.5) / 2) ** 2)
-    total, weight = np.zeros(target.shape), np.full((64, 80, 1), 1e-30)
+    total = np.zeros(target.shape)
+    weight = np.full((64, 80, 1), 1e-30)
     for (y, x), (v, u), shift, strength in zip(grid.places * stride, *matches[:3], strict=True):
         window = strength * np.outer(bell, bell)[..., None]
-        total[y : y + 8, x : x + 8] += window * (source.guide[v : v + 8, u : u + 8] + shift)
+        total[y : y + 8, x : x + 8] += window * (source.features[v : v + 8, u : u + 8] + shift)
         weight[y : y + 8, x : x + 8] += window
     expected = np.where(HOLE[..., None], np.clip(total / weight, 0, 255), target)
-    vote(target, grid, source.guide, matches, 2.0)
+    vote(target, grid, source.features, matches, 2.0)
     np.testing.assert_allclose(target, expected, atol=0.51)

@@ -1,14 +1,15 @@
 import numba
 import numpy as np
 import pytest
+from numpy.lib.stride_tricks import sliding_window_view
 from scenes import box_mask, photo, with_alpha
 from scipy import ndimage
 
 from texcore.engines import pixelwise
-from texcore.engines.pixelwise.entropy import analyse, distance_weights, priority_weights, set_numbers
+from texcore.engines.pixelwise.distance import Input, Metric, Neighbours, Output
+from texcore.engines.pixelwise.entropy import distance_weights, measure_information, priority_weights, set_numbers
 from texcore.engines.pixelwise.frontier import start_frontier, take_first
-from texcore.engines.pixelwise.matching import Neighbours, place
-from texcore.engines.pixelwise.resynthesis import as_input, as_output, make_rule
+from texcore.engines.pixelwise.search import PixelSearch, fill_location
 
 SOURCE = with_alpha(photo(40, 50), 0)
 EVERYWHERE = np.ones((40, 50), bool)
@@ -23,7 +24,7 @@ def barcode():
 
 def test_gains_are_equations_4_and_5():
     image = with_alpha(photo(), 0)
-    information = analyse(image, image, np.ones((160, 200), bool))
+    information = measure_information(image, image, np.ones((160, 200), bool))
     sets = set_numbers(image, information.bits)
     largest = np.bincount(sets.ravel()).argmax()
     neighbours = image[1:, :-2, :3][sets[:-1, 2:] == largest]
@@ -32,7 +33,7 @@ def test_gains_are_equations_4_and_5():
 
 
 def test_weights_find_the_barcodes_direction():
-    information = analyse(barcode(), barcode(), np.ones((100, 300), bool))
+    information = measure_information(barcode(), barcode(), np.ones((100, 300), bool))
     priorities, distances = priority_weights(information), distance_weights(information)
     np.testing.assert_allclose(priorities.sum(axis=(1, 2)), 1, rtol=1e-5)
     assert priorities[information.shares > 0][:, :, 3].sum(axis=1).mean() > 0.7
@@ -40,12 +41,11 @@ def test_weights_find_the_barcodes_direction():
 
 
 def test_the_frontier_holds_equation_7_in_order():
-    rng, hole = np.random.default_rng(0), box_mask((20, 24), 0, 6, 12, 13)
-    sets, weights, average = (
-        rng.integers(0, 3, (20, 24)),
-        rng.random((3, 7, 7), np.float32),
-        rng.random((7, 7), np.float32),
-    )
+    rng = np.random.default_rng(0)
+    hole = box_mask((20, 24), 0, 6, 12, 13)
+    sets = rng.integers(0, 3, (20, 24))
+    weights = rng.random((3, 7, 7), np.float32)
+    average = rng.random((7, 7), np.float32)
     frontier = start_frontier(sets, hole, weights, average, NO_WRAP)
     expected = ndimage.convolve(np.zeros((20, 24)), average, mode="constant", cval=1)
     for number in range(3):
@@ -58,26 +58,29 @@ def test_the_frontier_holds_equation_7_in_order():
 
 @pytest.mark.parametrize("with_maps", [False, True])
 def test_the_exact_search_minimises_equations_2_and_9(with_maps):
-    rng, guide = np.random.default_rng(1), with_alpha(photo()[50:57, 100:107], 0)
+    rng = np.random.default_rng(1)
+    image = with_alpha(photo()[50:57, 100:107], 0)
     hole = rng.random((7, 7)) < 0.5
     hole[3, 3] = True
-    maps = pixelwise.Maps(np.roll(SOURCE, 9, axis=1), guide[::-1].copy()) if with_maps else None
-    rule = make_rule(
-        analyse(SOURCE, SOURCE, EVERYWHERE),
-        maps and analyse(maps.input, SOURCE, EVERYWHERE),
-        pixelwise.Settings(noise=0, probes=-1),
-        0,
+    maps = pixelwise.Maps(np.roll(SOURCE, 9, axis=1), image[::-1].copy()) if with_maps else None
+    metric = Metric.of(
+        measure_information(SOURCE, SOURCE, EVERYWHERE),
+        maps and measure_information(maps.input, SOURCE, EVERYWHERE),
+        map_weight=1,
+        noise=0,
+        fewest_neighbours=0,
     )
-    source, output = as_input(SOURCE, EVERYWHERE, maps), as_output(guide, hole, NO_WRAP, maps)
+    source = Input.of(SOURCE, EVERYWHERE, maps)
+    output = Output.of(image, hole, NO_WRAP, maps)
     padded = np.pad(source.pixels.astype(int), ((3, 3), (3, 3), (0, 0)), "edge")
     terms = [
-        ((0, 0), rule.own_weights),
-        *((u, k) for u, k in zip(rule.offsets[:48], rule.weights, strict=False) if not hole[*u + 3]),
+        ((0, 0), metric.own_weights),
+        *((u, k) for u, k in zip(metric.offsets[:48], metric.weights, strict=False) if not hole[*u + 3]),
     ]
     distances = sum(
         np.abs(padded[4 + y : 44 + y, 4 + x : 54 + x] - output.pixels[3 + y, 3 + x]) @ k for (y, x), k in terms
     )
-    place(source, output, rule, 3, 3, Neighbours.room())
+    fill_location(PixelSearch(source, metric, True, 0, Neighbours.allocate(), 0), output, 3, 3)
     assert distances[*output.origins[3, 3] - 1] == distances.min()
 
 
@@ -92,21 +95,33 @@ def mismatch(origins):
 
 
 def grown(wrap=NO_WRAP, maps=None, **settings):
+    blank = np.zeros((60, 64, 4), np.uint8)
+    hole = np.ones((60, 64), bool)
+    rng = np.random.default_rng(0)
     return pixelwise.resynthesize(
-        np.zeros((60, 64, 4), np.uint8),
-        np.ones((60, 64), bool),
-        SOURCE,
-        EVERYWHERE,
-        wrap,
-        maps,
-        pixelwise.Settings(**settings),
-        np.random.default_rng(0),
+        blank, hole, SOURCE, EVERYWHERE, pixelwise.Settings(**settings), rng, wrap=wrap, maps=maps
     )
 
 
-def test_the_fast_search_is_nearly_as_good_as_the_exact_one():
-    shuffled = np.random.default_rng(0).permutation(grown().reshape(-1, 2)).reshape(60, 64, 2)
-    assert mismatch(grown()) - mismatch(grown(probes=-1)) < 0.05 * mismatch(shuffled)
+def test_the_fast_search_closes_most_of_the_gap_between_chance_and_the_exact_one():
+    """Both fill the same locations, among pixels that came from elsewhere, so that no copy can simply go on."""
+    image = with_alpha(photo()[20:100, 100:180], 0)
+    hole = np.zeros((80, 80), bool)
+    hole[4::8, 4::8] = True
+    weights = distance_weights(measure_information(SOURCE, SOURCE, EVERYWHERE))
+    weights[3, 3] = 0
+    ours = sliding_window_view(image.astype(int), (7, 7), (0, 1))[1::8, 1::8].reshape(100, 4, 7, 7)
+    theirs = sliding_window_view(np.pad(SOURCE.astype(int), ((3, 3), (3, 3), (0, 0)), "edge"), (7, 7), (0, 1))
+
+    def mean_distance(**settings):
+        rng = np.random.default_rng(0)
+        origins = pixelwise.resynthesize(image, hole, SOURCE, EVERYWHERE, pixelwise.Settings(noise=0, **settings), rng)
+        return (np.abs(theirs[*origins[hole].T] - ours) * weights).sum() / 100
+
+    exact = mean_distance(is_exhaustive=True)
+    fast = mean_distance()
+    blind = mean_distance(probes=1)
+    assert exact < fast < exact + (blind - exact) / 3
 
 
 @pytest.mark.parametrize("order", ["entropy", "random", "inward", "outward", "down", "up", "right", "left"])

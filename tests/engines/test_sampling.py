@@ -7,9 +7,10 @@ from scenes import box_mask, photo, with_alpha
 from scipy import ndimage
 
 from texcore.engines import sampling
-from texcore.engines.sampling.cutting import new_side
-from texcore.engines.sampling.quilting import choose, spiral
-from texcore.engines.sampling.searches import Search, build_pyramid
+from texcore.engines.sampling.boundary_cut import taken_from_new
+from texcore.engines.sampling.choice import choose_patch
+from texcore.engines.sampling.layout import spiral
+from texcore.engines.sampling.search import ZoneSearch, build_pyramid
 from texcore.engines.sampling.zones import zone_of
 
 SOURCE = with_alpha(photo(72, 90), 0)
@@ -24,7 +25,7 @@ def all_distances():
 
 
 def test_distances_are_equation_2():
-    search = Search(SOURCE, USABLE, 24, "exhaustive")
+    search = ZoneSearch(SOURCE, USABLE, 24, "exhaustive")
     np.testing.assert_allclose(
         search.distances(zone_of(OLD, L_SHAPE), search.corners), all_distances()[tuple(search.corners.T)], rtol=1e-5
     )
@@ -41,18 +42,21 @@ def test_every_patch_has_its_own_reduced_copy_in_the_quadtree_pyramid():
 
 @pytest.mark.parametrize("method", ["pyramid", "tree", "pca", "sparse"])
 def test_accelerated_searches_come_close_to_the_exhaustive_one(method):
-    search, rng = Search(SOURCE, USABLE, 24, method), np.random.default_rng(0)
+    search = ZoneSearch(SOURCE, USABLE, 24, method)
+    rng = np.random.default_rng(0)
     for _ in range(2):  # the second time there is a tree
-        y, x = choose(search, OLD, L_SHAPE, sampling.Settings(24, 0.0, method), rng)
+        y, x = choose_patch(search, OLD, L_SHAPE, sampling.Settings(24, 0.0, method), rng)
         assert USABLE[y : y + 24, x : x + 24].all()
         assert all_distances()[y, x] < 1.1 * all_distances().min()
 
 
 def test_the_pick_is_random_among_exactly_those_within_tolerance():
-    search, rng = Search(SOURCE, np.ones((72, 90), bool), 24, "exhaustive"), np.random.default_rng(0)
-    level, ranked = np.sqrt((OLD[L_SHAPE].astype(float) ** 2).sum(axis=1).mean()), np.sort(all_distances(), axis=None)
+    search = ZoneSearch(SOURCE, np.ones((72, 90), bool), 24, "exhaustive")
+    rng = np.random.default_rng(0)
+    level = np.sqrt((OLD[L_SHAPE].astype(float) ** 2).sum(axis=1).mean())
+    ranked = np.sort(all_distances(), axis=None)
     settings = sampling.Settings(24, (ranked[5] + ranked[6]) / 2 / level, "exhaustive")
-    picks = {tuple(choose(search, OLD, L_SHAPE, settings, rng)) for _ in range(80)}
+    picks = {tuple(choose_patch(search, OLD, L_SHAPE, settings, rng)) for _ in range(80)}
     assert picks == set(map(tuple, np.argwhere(all_distances() <= ranked[5])))
 
 
@@ -65,14 +69,15 @@ def test_the_cut_follows_where_both_patches_agree(turns):
         np.ascontiguousarray(np.rot90(each, turns))
         for each in (np.where(agree, 0, 200).astype(np.uint8)[..., None].repeat(4, axis=2), x < 12)
     )
-    taken = np.rot90(new_side(np.zeros_like(new), filled, new, 12), -turns)
+    taken = np.rot90(taken_from_new(np.zeros_like(new), filled, new, 12), -turns)
     judged = ~agree & (y >= 12) & (y < 20)  # the cuts along the top and bottom trim the rest
     np.testing.assert_array_equal(taken[judged], (x > valley)[judged])
 
 
 def test_a_hole_is_covered_from_its_rim_inwards():
     hole = np.hypot(*np.mgrid[-100:100, -100:100]) < 70
-    corners, covered = spiral(hole, ~hole, 24, 4), np.zeros_like(hole)
+    corners = spiral(hole, ~hole, 24, 4)
+    covered = np.zeros_like(hole)
     for y, x in corners:
         covered[y : y + 24, x : x + 24] = True
     depths = [ndimage.distance_transform_edt(hole)[y + 12, x + 12] for y, x in corners]
@@ -101,6 +106,9 @@ def test_feathering_mixes_only_in_the_boundary_zones(wrap):
 
 
 def test_the_patch_size_follows_the_samples_scale():
-    noise, everywhere = np.random.default_rng(0).normal(size=(400, 400)), np.ones((400, 400), bool)
-    fine, coarse = (sampling.natural_patch(ndimage.gaussian_filter(noise, blur) * 100, everywhere) for blur in (1, 12))
+    noise = np.random.default_rng(0).normal(size=(400, 400))
+    everywhere = np.ones((400, 400), bool)
+    fine, coarse = (
+        sampling.suggested_patch(ndimage.gaussian_filter(noise, blur) * 100, everywhere) for blur in (1, 12)
+    )
     assert fine < 100 < 130 < coarse <= 200

@@ -37,7 +37,8 @@ def user():
     if not (shutil.which("gimp") or shutil.which("krita")):
         require("gimp", "krita")
     with tempfile.TemporaryDirectory(prefix="tx") as folder:
-        variables, checkout = new_user(Path(folder)), copy_checkout(Path(folder, "check out"))
+        variables = new_user(Path(folder))
+        checkout = copy_checkout(Path(folder, "check out"))
         subprocess.run(
             [sys.executable, checkout / "install.py"], env=variables | {"LC_ALL": "C"}, check=True, timeout=900
         )

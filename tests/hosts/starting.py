@@ -15,7 +15,8 @@ INSIDE = Path(__file__).with_name("inside")
 
 def new_user(folder):
     """The environment of a user with an awkward home folder."""
-    home, runtime = folder / "Zoë's home $HOME", folder / "run"
+    home = folder / "Zoë's home $HOME"
+    runtime = folder / "run"
     home.mkdir()
     runtime.mkdir(0o700)
     variables = {key: value for key, value in os.environ.items() if not key.startswith(("XDG_", "GIMP", "PYTHON"))}
@@ -57,7 +58,8 @@ def start_gimp(variables, command, *flags):
 
 
 def let_tests_into_krita(data, config):
-    plugins, settings = data / "krita/pykrita", config / "kritarc"
+    plugins = data / "krita/pykrita"
+    settings = config / "kritarc"
     shutil.copyfile(INSIDE / "krita_side.py", plugins / "krita_side.py")
     description = (plugins / "texcore_plugin.desktop").read_text()
     (plugins / "krita_side.desktop").write_text(

@@ -142,7 +142,8 @@ def test_enlarge(gimp, call, factor):
 @pytest.mark.parametrize("border", [0, 1, 2, 8])
 def test_the_engine_fills_the_selection_from_the_selected_part_of_the_corpus(gimp, call, border):
     source, guide = two_materials()
-    (_, layer), (_, corpus) = opened(gimp, noise(RED, (160, 200)) // 2, HOLE), opened(gimp, source, guide[..., 0] > 0)
+    _, layer = opened(gimp, noise(RED, (160, 200)) // 2, HOLE)
+    _, corpus = opened(gimp, source, guide[..., 0] > 0)
     engine(call, layer, corpus_drawable=corpus, use_border=border)
     result = unpacked(gimp.pixels(layer))
     equal(result[~HOLE], (noise(RED, (160, 200)) // 2)[~HOLE])
@@ -152,7 +153,9 @@ def test_the_engine_fills_the_selection_from_the_selected_part_of_the_corpus(gim
 
 def test_the_engine_follows_maps_and_ignores_a_lone_one(gimp, call):
     source, guide = two_materials()
-    (_, layer), corpus, maps = opened(gimp, photo(96, 128)), opened(gimp, source)[1], (guide, 255 - guide)
+    _, layer = opened(gimp, photo(96, 128))
+    corpus = opened(gimp, source)[1]
+    maps = (guide, 255 - guide)
     first, second = (opened(gimp, each)[1] for each in maps)
     engine(call, layer, corpus_drawable=corpus, input_map=first, output_map=second, h_tile=True)
     result = unpacked(gimp.pixels(layer))

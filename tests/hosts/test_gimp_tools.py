@@ -48,7 +48,8 @@ def test_move(gimp):
 
 
 def test_select_object(gimp):
-    lawn, box = noise(GREEN, (160, 200)), box_mask((160, 200), 30, 40, 100, 120)
+    lawn = noise(GREEN, (160, 200))
+    box = box_mask((160, 200), 30, 40, 100, 120)
     lawn[HOLE] = RED
     image, layer = opened(gimp, lawn, box)
     assert gimp.run("texcore-select-object", image, layer) is None

@@ -8,7 +8,7 @@ from PIL import Image
 from scenes import SAMPLES, box_mask
 
 import texcore
-from texcore.tools.declaring import TOOLS
+from texcore.catalogue import TOOLS
 
 MASK = np.asarray(Image.open(SAMPLES / "conifer.mask.png"))
 
@@ -68,7 +68,8 @@ def test_escape_changes_nothing(gimp_window, screen, scene):
 @pytest.mark.parametrize("options", [{"grow": 4}, {"new_layer": True, "sample_visible": True}])
 def test_one_undo_takes_everything_back(gimp_window, screen, scene, options):
     image, pixels = scene
-    original, [layer] = pixels(), gimp_window.layers(image)
+    original = pixels()
+    [layer] = gimp_window.layers(image)
     assert gimp_window.run("texcore-heal", image, layer, **options) is None
     assert not np.array_equal(unpacked(gimp_window.visible(image)), original)
     screen.do("sleep", 0.5, "key", "ctrl+z")

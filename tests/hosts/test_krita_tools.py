@@ -65,7 +65,8 @@ def test_move_is_one_undo_step(krita, run):
 
 def test_select_object(krita, run):
     fresh_docker(krita, "select_object")
-    lawn, box = noise(GREEN, (160, 200)), box_mask((160, 200), 30, 40, 100, 120)
+    lawn = noise(GREEN, (160, 200))
+    box = box_mask((160, 200), 30, 40, 100, 120)
     lawn[HOLE] = RED
     open_photo(krita, bgra(lawn), box)
     run()

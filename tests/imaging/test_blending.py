@@ -5,26 +5,28 @@ from scipy import ndimage, sparse
 from scipy.sparse.linalg import spsolve
 
 from texcore.imaging.blending import Mosaic, blend
-from texcore.imaging.guides import Tone, fit_projection, project
+from texcore.imaging.features import fit_projection, project
 from texcore.imaging.masks import positions
 from texcore.imaging.pixels import Picture
 from texcore.imaging.pyramids import double, fill_smoothly
-from texcore.imaging.sheets import MIRROR, in_place, transformed, turn
+from texcore.imaging.source_atlas import MIRROR, chart, similarity, transformed
+from texcore.imaging.tone import ToneCurve
 
 
-@pytest.mark.parametrize("stiffness", [0.02, 0.5])
-def test_blending_solves_the_screened_poisson_equation(stiffness):
+@pytest.mark.parametrize("screening", [0.02, 0.5])
+def test_blending_solves_the_screened_poisson_equation(screening):
     rng = np.random.default_rng(0)
     image, source = rng.random((2, 30, 40, 5), np.float32)
     hole = box_mask(image.shape, 5, 5, 20, 30)
-    hint, pixels = rng.normal(0, 0.1, (600, 5)).astype(np.float32), positions(hole)
+    hint = rng.normal(0, 0.1, (600, 5)).astype(np.float32)
+    pixels = positions(hole)
     second = [sparse.diags([-1.0, 2.0, -1.0], [-1, 0, 1], (side, side)) for side in (20, 30)]
-    operator = sparse.kronsum(second[1], second[0]) + stiffness * sparse.eye(600)
+    operator = sparse.kronsum(second[1], second[0]) + screening * sparse.eye(600)
     rim = ndimage.convolve(
         (image - source) * ~hole[..., None], np.float32([[0, 1, 0], [1, 0, 1], [0, 1, 0]])[..., None]
     )
-    expected = source[hole] + spsolve(operator.tocsc(), rim[hole] + stiffness * hint)
-    blended = blend(image, source, np.ones((30, 40), bool), Mosaic(pixels, pixels), hint, stiffness)
+    expected = source[hole] + spsolve(operator.tocsc(), rim[hole] + screening * hint)
+    blended = blend(image, source, np.ones((30, 40), bool), Mosaic(pixels, pixels), hint, screening)
     np.testing.assert_allclose(blended, expected, atol=0.02)  # of mismatches up to 1
 
 
@@ -51,33 +53,39 @@ def test_doubling_is_bilinear():
 
 
 def test_a_smooth_fill_keeps_what_is_known_and_stays_between():
-    image, known = photo().astype(np.float32), ~box_mask((160, 200))
+    image = photo().astype(np.float32)
+    known = ~box_mask((160, 200))
     filled = fill_smoothly(np.where(known[..., None], image, np.nan), known)
     np.testing.assert_array_equal(filled[known], image[known])
     assert image.min() < filled[~known].min() < filled[~known].max() < image.max()
 
 
-def test_a_guides_differences_lead_back_to_colours():
+def test_differences_of_features_lead_back_to_colours():
     image = photo() / np.float32(255)
     projection = fit_projection(image.reshape(-1, 3), chroma=1.5)
-    guide = project(image, projection).astype(float)
-    np.testing.assert_allclose((guide - guide[0, 0]) @ projection.backward, image - image[0, 0], atol=0.01)
+    features = project(image, projection).astype(float)
+    np.testing.assert_allclose((features - features[0, 0]) @ projection.backward, image - image[0, 0], atol=0.01)
 
 
 def test_the_tone_curve_is_undone_exactly():
     colours = np.random.default_rng(0).lognormal(0, 3, (25, 20, 3)).astype(np.float32)
-    tone, changed = Tone.of(Picture.of(colours, "image"), colours, np.ones((25, 20), bool)), colours.copy()
+    tone = ToneCurve.of(Picture.of(colours, "image"), colours, np.ones((25, 20), bool))
+    changed = colours.copy()
     tone.compress(changed)
     assert changed.max() == pytest.approx(1)
     tone.restore(changed)
     np.testing.assert_allclose(changed, colours, rtol=1e-4)
 
 
-@pytest.mark.parametrize("matrix", [MIRROR, turn(90), turn(180), turn(-25), turn(0, 1.25)])
-def test_a_transformed_sheet_knows_where_its_pixels_came_from(matrix):
+@pytest.mark.parametrize(
+    "matrix", [MIRROR, *(similarity(degrees=angle) for angle in (90, 180, -25)), similarity(scale=1.25)]
+)
+def test_a_transformed_chart_knows_where_its_pixels_came_from(matrix):
     coordinates = np.dstack(np.mgrid[:40, :60]).astype(np.float32)
     usable = ~box_mask((40, 60), 10, 10, 5, 5)
-    sheet = transformed(in_place(np.where(usable[..., None], coordinates, np.float32(1000)), usable), matrix)
-    y, x = np.nonzero(sheet.usable)
+    atlas = transformed(chart(np.where(usable[..., None], coordinates, np.float32(1000)), usable), matrix)
+    y, x = np.nonzero(atlas.usable)
     assert len(y) > 1200
-    np.testing.assert_allclose(sheet.pixels[y, x], sheet.placing[y, :2] + sheet.placing[y, 2:] * x[:, None], atol=1.01)
+    np.testing.assert_allclose(
+        atlas.pixels[y, x], atlas.to_target[y, :2] + atlas.to_target[y, 2:] * x[:, None], atol=1.01
+    )

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 
+from texcore.catalogue import TOOLS
 from texcore.imaging import cuts
-from texcore.tools.declaring import TOOLS
-from texcore.worker.rehearsal import example_arguments
+from texcore.worker.warm_up import example_arguments
 
 SEEDS = st.integers(0, 10**6)
 WITH_PYMAXFLOW = pytest.mark.skipif(cuts.maxflow is None, reason="PyMaxflow has no wheel for this Python")
@@ -53,7 +53,9 @@ def test_the_cut_is_the_smallest_of_the_cheapest_sets(seed, nodes):
 @given(SEEDS, st.integers(2, 60))
 def test_the_fallbacks_flow_is_scipys(seed, side):
     costs, ends, capacities = graph = grid(np.random.default_rng(seed), side, 1)
-    nodes, source, sink = np.arange(len(costs)), len(costs), len(costs) + 1
+    nodes = np.arange(len(costs))
+    source = len(costs)
+    sink = len(costs) + 1
     tails = np.r_[ends[0], ends[1], np.full(len(costs), source), nodes]
     heads = np.r_[ends[1], ends[0], nodes, np.full(len(costs), sink)]
     amounts = np.r_[capacities, capacities, np.maximum(costs, 0), np.maximum(-costs, 0)].astype(np.int32)
@@ -68,7 +70,8 @@ def test_the_fallbacks_flow_is_scipys(seed, side):
 @given(SEEDS, st.integers(2, 60), st.sampled_from([1, 0.1, np.pi]))
 def test_both_find_the_same_cut_even_where_rounding_decides_a_tie(seed, side, step):
     graph = grid(np.random.default_rng(seed), side, step)
-    theirs, ours = cuts.minimum_cut(*graph), by_fallback(cuts.minimum_cut, *graph)
+    theirs = cuts.minimum_cut(*graph)
+    ours = by_fallback(cuts.minimum_cut, *graph)
     np.testing.assert_array_equal(ours.chosen, theirs.chosen)
     assert ours.flow == theirs.flow
 
@@ -76,7 +79,9 @@ def test_both_find_the_same_cut_even_where_rounding_decides_a_tie(seed, side, st
 @WITH_PYMAXFLOW
 @pytest.mark.parametrize("name", ["transfer", "stylize", "enlarge", "select_object"])
 def test_tools_give_the_same_bytes_with_either(name, monkeypatch):
-    tool, calls, solve = TOOLS[name], [], cuts.maximum_flow
+    tool = TOOLS[name]
+    calls = []
+    solve = cuts.maximum_flow
     arguments = example_arguments(tool)
     if name == "select_object":
         arguments["image"][40:56, 38:58] = (250, 30, 20)

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from texcore.imaging.kernels import each, in_chunks, random_below, random_bits
+from texcore.imaging.kernels import in_chunks, parallel_map, random_below, random_bits
 from texcore.imaging.vectors import convert, fold, load, maximum, minimum, paired_products, repeat, splat, store, tile
 
 
@@ -24,7 +24,10 @@ def _vector_samples(first, second, words, floats):
 
 @given(arrays(np.uint8, 16), arrays(np.uint8, 16))
 def test_vectors_agree_with_numpy(first, second):
-    words, floats, a, b = np.empty(24, np.int32), np.empty(16, np.float32), first.astype(int), second.astype(int)
+    words = np.empty(24, np.int32)
+    floats = np.empty(16, np.float32)
+    a = first.astype(int)
+    b = second.astype(int)
     _vector_samples(first, second, words, floats)
     np.testing.assert_array_equal(words[:8], (a * a - b * b).reshape(8, 2).sum(axis=1))
     np.testing.assert_array_equal(words[8:16], np.tile(np.minimum(a, b).reshape(4, 4).sum(axis=0), 2))
@@ -51,7 +54,8 @@ def test_chunks_cover_everything_once(count, chunk):
 
 def test_a_helpers_failure_reaches_the_caller(monkeypatch):
     monkeypatch.setattr("texcore.imaging.kernels.thread_count", lambda: 2)
-    both_started, caller = threading.Barrier(2), threading.current_thread()
+    both_started = threading.Barrier(2)
+    caller = threading.current_thread()
 
     def work(_):
         both_started.wait(10)
@@ -59,12 +63,12 @@ def test_a_helpers_failure_reaches_the_caller(monkeypatch):
             raise KeyError("from the helper")
 
     with pytest.raises(KeyError, match="from the helper"):
-        each(work, range(2))
+        parallel_map(work, range(2))
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_threads_work_again_after_a_fork():
-    each(abs, range(-4, 0))
+    parallel_map(abs, range(-4, 0))
     with multiprocessing.get_context("fork").Pool(1) as pool:
-        assert pool.apply_async(each, (abs, range(-4, 0))).get(30) == [4, 3, 2, 1]
+        assert pool.apply_async(parallel_map, (abs, range(-4, 0))).get(30) == [4, 3, 2, 1]

@@ -29,7 +29,8 @@ def test_whole_squares(mask, side):
 @pytest.mark.parametrize("radius", [1, 2, 3, 4, 7, 30, 90])
 def test_growing_is_nearly_round(radius):
     mask = box_mask((220, 120), 100, 3, 1, 1)
-    grown, distance = grow(mask, radius), ndimage.distance_transform_edt(~mask)
+    grown = grow(mask, radius)
+    distance = ndimage.distance_transform_edt(~mask)
     assert grown[distance <= 0.97 * radius].all()
     assert not grown[distance > 1.1 * radius + 1].any()
 

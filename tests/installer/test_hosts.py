@@ -145,7 +145,9 @@ def test_a_host_that_misses_an_upgrade_keeps_a_version_that_works(home, monkeypa
 def flatpaks(monkeypatch):
     """Both hosts. Returns the pairs of a sandbox and an environment's maker, for which the environment runs."""
     add_program("flatpak", "echo version 3.0.6")
-    fits, makers, compile_kernels = set(), {}, Environment.compile_kernels
+    fits = set()
+    makers = {}
+    compile_kernels = Environment.compile_kernels
 
     def note_maker(environment, console):
         makers[environment.python] = environment.flatpak

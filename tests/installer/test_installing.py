@@ -76,7 +76,8 @@ def test_a_failure_that_is_no_hosts_own_changes_nothing(home, monkeypatch, step,
 
 
 def test_a_full_disk_is_refused_before_anything_is_fetched(home, monkeypatch):
-    before, usage = contents(home), shutil.disk_usage(home)
+    before = contents(home)
+    usage = shutil.disk_usage(home)
     monkeypatch.setattr(shutil, "disk_usage", lambda _: usage._replace(free=90 * 10**6))
     with pytest.raises(InstallError, match="90 MB are free"):
         install()
@@ -161,7 +162,8 @@ def test_what_will_not_go_is_named_and_not_forgotten(home, monkeypatch):
     add_both_hosts(home)
     before = contents(home)
     install()
-    [environment], delete = places.environments(), files._delete
+    [environment] = places.environments()
+    delete = files._delete
     with monkeypatch.context() as patch:
         patch.setattr(files, "_delete", lambda path: path == environment or delete(path))
         with pytest.raises(InstallError, match=environment.name):

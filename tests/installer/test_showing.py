@@ -13,7 +13,7 @@ from plugins.installer.environments import Environment, PipProgress
 from plugins.installer.errors import InstallError
 from plugins.installer.running import run
 from plugins.installer.sources import Source
-from texcore.tools.declaring import TOOLS
+from texcore.catalogue import TOOLS
 
 PIP_SAYS = """Collecting llvmlite==0.50.0 (from -r libraries.txt (line 7))
   Downloading llvmlite-0.50.0-cp314-cp314-win_amd64.whl.metadata (5.1 kB)
@@ -78,7 +78,8 @@ def test_a_terminal_that_was_opened_for_it_stays_open(tmp_path, has_own_terminal
     Source(CHECKOUT).copy_installer(tmp_path, ("common", "installer"))  # which refuses to install, at once
     keyboard, terminal = os.openpty()
     streams = dict.fromkeys(("stdin", "stdout", "stderr"), terminal)
-    command, variables = [sys.executable, tmp_path / "install.py"], os.environ | {"DISPLAY": ":0"}
+    command = [sys.executable, tmp_path / "install.py"]
+    variables = os.environ | {"DISPLAY": ":0"}
     with subprocess.Popen(command, env=variables, start_new_session=has_own_terminal, **streams) as process:
         said = b""
         while process.poll() is None and b"Press Enter" not in said:

@@ -29,7 +29,8 @@ def heal_in_both(home, screen):
 
 
 def test_the_archives_one_environment_serves_both_and_one_that_fails_is_skipped(user, home, heal_in_both):
-    unpacked, command = unpack_archive("linux", home / "Downloads"), home / ".local/bin/texcore"
+    unpacked = unpack_archive("linux", home / "Downloads")
+    command = home / ".local/bin/texcore"
     shut_out = ["flatpak", "override", "--user", "--nofilesystem=host", KRITA]
     run(shut_out, user)
     said = run([unpacked / "install.sh"], user)

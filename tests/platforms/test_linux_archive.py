@@ -31,7 +31,8 @@ def close_when(title, process, screen, picture):
 
 
 def test_install_heal_and_uninstall(home, screen, double_click):
-    user, unpacked = screen.variables, unpack_archive("linux", home / "Downloads")
+    user = screen.variables
+    unpacked = unpack_archive("linux", home / "Downloads")
     with double_click(unpacked / "install.sh") as installer:
         wait_until(lambda: list(home.glob(".local/share/texcore/**/*.nbi")), 300, 1)
         screen.photograph("archive-compiling")

@@ -8,7 +8,9 @@ from platforms.steps import environments_in, heal_in_both_hosts, run, traces_in
 
 
 def test_from_a_git_url_into_both_hosts_and_out_again(folder, home, screen):
-    user, repository, venv = screen.variables, copy_checkout(folder / "repository"), folder / "my venv"
+    user = screen.variables
+    repository = copy_checkout(folder / "repository")
+    venv = folder / "my venv"
     for step in (["init"], ["add", "."], ["-c", "user.name=test", "-c", "user.email=", "commit", "-m", "All"]):
         run(["git", *step, *["--quiet"] * (step[0] != "add")], user, cwd=repository)
     run([sys.executable, "-m", "venv", venv], user)

@@ -105,7 +105,9 @@ def test_the_zip_heals_a_photo_with_no_python_and_uninstalls_with_a_worker_alive
     assert "GIMP 3.2: restart it" in said and "Krita: restart it" in said and "python3" not in said
     elsewhere = unpacked.rename(folder / "moved")
 
-    photo, mask, result = SAMPLES / "conifer.jpg", SAMPLES / "conifer.mask.png", folder / "healed.png"
+    photo = SAMPLES / "conifer.jpg"
+    mask = SAMPLES / "conifer.mask.png"
+    result = folder / "healed.png"
     paths = [windows_path(path) for path in (photo, mask, result)]
     wine.script(wine.home / "texcore.cmd", "heal", paths[0], "--mask", paths[1], "-o", paths[2])
     if pictures := os.environ.get("TEXCORE_SCREENSHOTS"):

@@ -47,7 +47,8 @@ def test_a_photo_is_rebuilt_with_its_colours_and_its_grain(method):
 
 @METHODS
 def test_a_redone_rectangle_has_no_seam_and_nothing_else_changes(swatch, method):
-    control, changed = np.zeros((120, 150), np.uint8), box_mask((120, 150), 20, 30, 80, 64)
+    control = np.zeros((120, 150), np.uint8)
+    changed = box_mask((120, 150), 20, 30, 80, 64)
     first = texcore.expand(swatch, control, method=method)
     control[50:70, 50:70] = 255
     second = texcore.expand(swatch, control, method=method, previous=first, changed=changed, seed=1)
@@ -56,8 +57,20 @@ def test_a_redone_rectangle_has_no_seam_and_nothing_else_changes(swatch, method)
     assert grain(second[20:100, 29:31]) < 1.4 * grain(first)
 
 
+def test_a_compaction_holds_most_of_the_rare_parts_of_its_original():
+    """A sixteenth of the picture, taken at random, would hold about one of these five spots."""
+    original = noise(GREEN, (256, 256))
+    colours = [(255, 0, 0), (0, 0, 255), (255, 255, 0), (255, 255, 255), (0, 0, 0)]
+    for number, colour in enumerate(colours):
+        original[box_mask(original.shape, 20 + 45 * number, 200 - 40 * number, 16, 16)] = colour
+    textures = [texcore.compact(original, shape=(64, 64), seed=seed).texture.astype(int) for seed in range(3)]
+    is_held = [np.abs(texture - colour).max(axis=2).min() < 60 for texture in textures for colour in colours]
+    assert np.mean(is_held) > 0.7
+
+
 def test_frames_share_one_compaction_and_invalid_pixels_stay_out():
-    frames, valid = [noise(GREEN), noise(RED, seed=1)], ~box_mask((96, 96), 30, 30, 30, 30)
+    frames = [noise(GREEN), noise(RED, seed=1)]
+    valid = ~box_mask((96, 96), 30, 30, 30, 30)
     for frame in frames:
         frame[~valid] = (0, 0, 255)
     ages = [np.dstack([np.full((96, 96), age)] * 5) for age in (0.0, 1.0)]
@@ -101,7 +114,8 @@ def test_a_file_keeps_every_bit(tmp_path, dtype):
 
 
 def test_a_version_1_file_still_opens():
-    loaded, (y, x) = Compaction.load(VERSION_1), np.indices((16, 24))
+    loaded = Compaction.load(VERSION_1)
+    y, x = np.indices((16, 24))
     np.testing.assert_array_equal(loaded.texture, np.dstack([y * 16, x * 10, y + x, np.full(y.shape, 255)]))
     np.testing.assert_array_equal(loaded.control, np.float32(x / 32))
     assert loaded.direction == 30

@@ -10,8 +10,8 @@ import pytest
 from scenes import CHECKOUT, as_dtype, with_alpha
 
 import texcore
-from texcore.tools.declaring import TOOLS
-from texcore.worker.rehearsal import example_arguments, rehearse, variations
+from texcore.catalogue import TOOLS
+from texcore.worker.warm_up import example_arguments, variations, warm_up
 
 EVERY_TOOL = pytest.mark.parametrize("tool", TOOLS.values(), ids=list(TOOLS))
 EVERY_METHOD = pytest.mark.parametrize(
@@ -38,22 +38,22 @@ def kernel_signatures():
 
 @pytest.fixture(scope="module", autouse=True)
 def nothing_is_left_to_compile_after_installing():
-    rehearse()
-    rehearsed = kernel_signatures()
+    warm_up()
+    compiled = kernel_signatures()
     yield
-    assert kernel_signatures() == rehearsed
+    assert kernel_signatures() == compiled
 
 
-def test_the_installers_rehearsal_reaches_every_kernel():
+def test_the_installers_warm_up_reaches_every_kernel():
     script = (
         "import sys; sys.modules['maxflow'] = None;"  # or its fallback is not needed
-        "import gc, numba, texcore.worker.rehearsal as rehearsal; rehearsal.rehearse(len);"
+        "import gc, numba, texcore.worker.warm_up as module; module.warm_up(len);"
         "print(*(each.__name__ for each in gc.get_objects() if type(each) is numba.core.registry.CPUDispatcher"
         " and each.__module__.startswith('texcore') and not each.signatures"
         " and not each.targetoptions.get('no_cpython_wrapper')))"
     )
     unused = subprocess.check_output([sys.executable, "-c", script], cwd=CHECKOUT, text=True).split()
-    assert set(unused) <= {"place"}  # only other kernels call it
+    assert set(unused) <= {"fill_location"}  # only other kernels call it
 
 
 def arguments_with(tool, change):
@@ -105,7 +105,8 @@ def test_keeps_the_type_and_the_channels(tool, method, dtype, channels):
         arguments["compaction"] = texcore.Compaction(given[:32, :32], given[:32, :32])
     if tool.name == "heal_transparency":
         given = arguments["image"] = with_alpha(given)
-        given[40:50, 40:50, -1], arguments["alpha"] = 0, True
+        given[40:50, 40:50, -1] = 0
+        arguments["alpha"] = True
     result = run(tool, arguments, **method)
     if tool.result == "selection":
         assert (result.dtype, result.shape) == (bool, given.shape[:2])
@@ -140,7 +141,8 @@ def enlarged(value):
 
 @EVERY_METHOD
 def test_the_seed_alone_decides_the_bytes(tool, method, monkeypatch):
-    arguments, results = enlarged_arguments(tool) | method, []
+    arguments = enlarged_arguments(tool) | method
+    results = []
     for threads in (1, 2, 5):
         monkeypatch.setattr("texcore.imaging.kernels.thread_count", lambda threads=threads: threads)
         results.append(run(tool, arguments, seed=7).tobytes())
@@ -151,7 +153,8 @@ def test_the_seed_alone_decides_the_bytes(tool, method, monkeypatch):
 @EVERY_METHOD
 def test_progress_rises_to_one_and_can_cancel(tool, method, monkeypatch):
     monkeypatch.setattr("texcore.imaging.progress._POLL_SECONDS", -1)
-    fractions, arguments = [], example_arguments(tool) | method
+    fractions = []
+    arguments = example_arguments(tool) | method
     expected = run(tool, arguments, progress=fractions.append)
     assert fractions == sorted(fractions)
     assert (fractions[0], fractions[-1]) == (0, 1)
@@ -174,7 +177,8 @@ def test_tiny_pictures_give_a_result_or_a_clear_error(tool, method, shape, flat)
         tool, lambda picture: picture[: shape[0], : shape[1]] * np.float32(0 if flat else 1 / 255)
     )
     if tool.name == "heal_transparency":
-        arguments["image"][..., -1], arguments["image"][0, 0] = 1, 0
+        arguments["image"][..., -1] = 1
+        arguments["image"][0, 0] = 0
     for parameter in tool.of_kind("selection"):
         arguments[parameter.name] = box = np.zeros(shape, bool)
         box[:2, :1] = True

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from PIL import Image
-from scenes import GREEN, RED, grain, landscape, noise, photo, two_materials, with_alpha
+from scenes import GREEN, RED, discs, grain, landscape, noise, photo, two_materials, with_alpha
 from scipy import ndimage
 
 import texcore
@@ -48,12 +48,22 @@ def test_strength_trades_the_guide_against_the_texture():
     assert close > whole + 0.15
 
 
-def test_a_filter_is_learnt_from_an_example():
+def test_a_linear_filter_is_learnt_from_an_example():
     def filtered(picture):
         return 255 - ndimage.gaussian_filter(picture[..., ::-1], (1.5, 1.5, 0))
 
     other = landscape()[100:220, 500:650]
     assert np.abs(texcore.transfer(filtered(photo()), photo(), other) - filtered(other).astype(int)).mean() < 4
+
+
+def test_what_no_linear_filter_explains_is_learnt_too():
+    def darkened(picture):
+        return np.uint8(picture * (picture / 255) ** 2)
+
+    example, other = (ndimage.zoom(noise(128, (50, 50), 40, seed)[..., 0], 3) for seed in (0, 1))
+    best_line = np.polyval(np.polyfit(other.ravel(), darkened(other).ravel(), 1), other)
+    result = texcore.transfer(darkened(example), example, other)
+    assert np.abs(result - darkened(other).astype(int)).mean() < 0.8 * np.abs(best_line - darkened(other)).mean()
 
 
 @pytest.mark.parametrize(
@@ -79,6 +89,25 @@ def test_stylize_keeps_the_shapes_in_the_styles_colours(match):
     assert result[DISC].mean() > result[~DISC].mean() + 20
     assert (np.diff(result.mean(axis=(0, 1))) < -20).all()
     assert np.ptp(texcore.stylize(image, style, keep_colours=True), axis=2).max() <= 1
+
+
+@pytest.mark.parametrize("match", ["colour", "brightness"])
+def test_stylize_draws_each_tone_with_the_material_that_has_it(match):
+    """Shading changes only brightness, so the hue shows what was copied."""
+    style = np.where(GUIDE, noise((230, 170, 160), (96, 128)), noise((30, 90, 40), (96, 128), seed=1))
+    result = texcore.stylize(
+        np.where(DISC[..., None], np.uint8([200] * 3), np.uint8(60)), style, match=match, strength=0.25
+    )
+    assert (redness(result) == DISC).mean() > 0.95
+
+
+def test_enlarge_puts_sharp_edges_where_the_soft_ones_are():
+    truth = discs((160, 160), radius=12)
+    small = Image.fromarray(truth).resize((40, 40), Image.Resampling.LANCZOS)
+    plain = np.asarray(small.resize((160, 160), Image.Resampling.LANCZOS))
+    result = texcore.enlarge(np.asarray(small), 4, detail=discs((200, 200), radius=12, seed=1))
+    ours, lanczos = (np.mean((each - truth.astype(float)) ** 2) for each in (result, plain))
+    assert ours < 0.7 * lanczos
 
 
 @pytest.mark.parametrize("factor", [2, 4, 10])

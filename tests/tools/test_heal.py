@@ -46,7 +46,8 @@ def test_a_hole_that_hugs_a_dark_trunk_does_not_bleed():
 
 
 def test_what_lies_under_the_mask_has_no_influence():
-    image, mask = photo().astype(np.float32) / 255, box_mask((160, 200))
+    image = photo().astype(np.float32) / 255
+    mask = box_mask((160, 200))
     hidden = np.where(mask[..., None], np.float32([np.nan, np.inf, -5]), image)
     np.testing.assert_array_equal(texcore.heal(hidden, mask), texcore.heal(image, mask))
 
@@ -64,7 +65,8 @@ def test_source_says_where_the_fill_comes_from():
 
 
 def test_adaptation_moves_a_source_towards_its_new_surroundings():
-    image, mask = np.full((120, 300), 150, np.uint8), box_mask((120, 300), 40, 40, 40, 40)
+    image = np.full((120, 300), 150, np.uint8)
+    mask = box_mask((120, 300), 40, 40, 40, 40)
     image[:, 200:] = 120
     source = box_mask(image.shape, 0, 200, 120, 100)
     centre = {
@@ -86,7 +88,8 @@ def test_adaptation_moves_a_source_towards_its_new_surroundings():
 def test_transformed_sources_supply_what_plain_ones_lack(option, phase):
     y, x = np.mgrid[:160, :320]
     image = (0.5 + 0.4 * np.sin(2 * np.pi * np.where(x < 160, phase(y, x), (y + x) / 12))).astype(np.float32)
-    mask, source = box_mask(image.shape, 68, 68, 24, 24), x >= 160
+    mask = box_mask(image.shape, 68, 68, 24, 24)
+    source = x >= 160
     plain, helped = (
         np.abs(texcore.heal(image, mask, source=source, **each) - image)[mask].mean() for each in ({}, option)
     )
@@ -94,7 +97,8 @@ def test_transformed_sources_supply_what_plain_ones_lack(option, phase):
 
 
 def test_grow_widens_the_hole():
-    image, mask = photo(), box_mask((160, 200))
+    image = photo()
+    mask = box_mask((160, 200))
     image[57:93, 77:123] = (255, 0, 255)
     healed = texcore.heal(image, mask, grow=5)
     assert healed[..., 2].max() < 240
@@ -102,8 +106,10 @@ def test_grow_widens_the_hole():
 
 
 def test_a_soft_mask_blends_the_fill_with_the_original_once():
-    image, hard = photo(), box_mask((160, 200))
-    filled, half = texcore.heal(image, hard), texcore.heal(image, hard * 0.25)
+    image = photo()
+    hard = box_mask((160, 200))
+    filled = texcore.heal(image, hard)
+    half = texcore.heal(image, hard * 0.25)
     assert np.abs(half - (0.75 * image + 0.25 * filled)).max() <= 0.51
 
 
@@ -123,7 +129,8 @@ def test_a_soft_mask_blends_the_fill_with_the_original_once():
     ],
 )
 def test_masks_mean_the_same_however_they_are_spelled(spell):
-    image, mask = photo(), box_mask((160, 200))
+    image = photo()
+    mask = box_mask((160, 200))
     np.testing.assert_array_equal(texcore.heal(image, spell(mask)), texcore.heal(image, mask))
 
 
@@ -155,7 +162,8 @@ def test_deep_fills_keep_more_than_eight_bits():
 
 
 def test_a_sun_in_linear_light_does_not_spoil_the_fill():
-    image, mask = (photo() / np.float32(255)) ** 2.2 * 4, box_mask((160, 200))
+    image = (photo() / np.float32(255)) ** 2.2 * 4
+    mask = box_mask((160, 200))
     image[5:25, 5:25] = 3000
     healed = texcore.heal(image, mask)
     assert healed[mask].max() > 1
@@ -210,9 +218,11 @@ def peak_bytes(work):
 
 @pytest.mark.parametrize("count", [1, 2, 200])
 def test_work_follows_the_holes_and_not_the_image(count):
-    image, mask = np.full((6000, 8000), 100, np.uint8), np.zeros((6000, 8000), bool)
+    image = np.full((6000, 8000), 100, np.uint8)
+    mask = np.zeros((6000, 8000), bool)
     for y, x in np.random.default_rng(0).integers(0, (5990, 7990), (count, 2)):
-        image[y : y + 10, x : x + 10], mask[y : y + 10, x : x + 10] = 255, True
+        image[y : y + 10, x : x + 10] = 255
+        mask[y : y + 10, x : x + 10] = True
     peak, healed = peak_bytes(lambda: texcore.heal(image, mask, quality="fast"))
     assert healed.max() == 100
     assert peak < 2 * image.nbytes  # one float copy of the image would be 4

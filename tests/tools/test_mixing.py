@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import tifffile
 from PIL import Image
-from scenes import GREEN, RED, grain, noise
+from scenes import GREEN, RED, discs, grain, noise, unlikeness
 
 import texcore
 
@@ -30,7 +30,8 @@ def test_weights_are_numbers_or_masks_and_only_their_ratios_matter():
 
 
 def test_a_mixture_and_a_solid_tile():
-    flat, volume = texcore.mix(SAMPLES, (96, 96), tileable=True), texcore.solid(SAMPLES[0], (32, 32, 32))
+    flat = texcore.mix(SAMPLES, (96, 96), tileable=True)
+    volume = texcore.solid(SAMPLES[0], (32, 32, 32))
     for result, axis in ((flat, 0), (flat, 1), (volume, 0), (volume, 1), (volume, 2)):
         steps = np.moveaxis(np.abs(np.roll(result, -1, axis) - result.astype(int)), axis, 0)
         assert steps[-1].mean() < 1.3 * steps[:-1].mean()
@@ -42,6 +43,18 @@ def test_every_cut_of_a_solid_keeps_the_views_contrast_and_grain():
         slices = np.moveaxis(volume, axis, 0)
         assert np.mean([contrast(each) for each in slices]) == pytest.approx(20, rel=0.15)
         assert np.mean([grain(each) for each in slices]) == pytest.approx(grain(SAMPLES[0]), rel=0.2)
+
+
+def test_a_mixture_of_like_shapes_has_those_shapes():
+    samples = [discs((96, 96), seed=seed) for seed in (0, 1)]
+    assert unlikeness(texcore.mix(samples, (96, 96)), np.hstack(samples)) < 0.15
+
+
+def test_every_cut_of_a_solid_has_the_views_shapes():
+    view = discs((96, 96))
+    volume = texcore.solid(view, (48, 48, 48))
+    for axis in range(3):
+        assert np.mean([unlikeness(cut, view) for cut in np.moveaxis(volume, axis, 0)[::12]]) < 0.2
 
 
 def test_two_views_are_the_sides_and_the_top():

@@ -1,11 +1,15 @@
 import numpy as np
 import pytest
-from scenes import GREEN, RED, box_mask, grain, landscape, noise, photo, wire, with_alpha
+from scenes import GREEN, RED, box_mask, grain, landscape, noise, photo, ripples, wire, with_alpha
 
 import texcore
 
 HOLE = box_mask((160, 200))
 equal = np.testing.assert_array_equal
+
+
+def is_magenta(picture):
+    return picture[..., 2] > picture[..., 1] + 60.0
 
 
 def test_extend_keeps_the_picture_and_its_grain_and_companions_in_register():
@@ -14,6 +18,25 @@ def test_extend_keeps_the_picture_and_its_grain_and_companions_in_register():
     assert grain(result[:, -40:]) == pytest.approx(grain(photo()[:, -40:]), rel=0.3)
     assert grain(companion.astype(int) + result) < 0.05 * grain(result)
     equal(texcore.extend(photo()), photo())
+
+
+def test_extend_goes_on_with_a_pattern():
+    truth = ripples((120, 160))
+    assert np.abs(texcore.extend(truth[:, :130], (0, 30, 0, 0)) - truth.astype(int))[:, 130:].mean() < 8
+
+
+@pytest.mark.parametrize("method", ["optimize", "patches", "pixels"])
+def test_a_pattern_goes_on_into_a_transparent_corner(method):
+    truth = ripples((120, 160))
+    corner = np.tri(120, 160, -80, bool)
+    result = texcore.heal_transparency(with_alpha(truth * ~corner, ~corner * 255), method=method)
+    assert np.abs(result[..., 0] - truth.astype(int))[corner].mean() < 8
+
+
+def test_a_pattern_goes_on_where_a_moved_object_was():
+    truth = ripples((160, 200))
+    result = texcore.move(np.where(box_mask((160, 200), 70, 92, 10, 16), 0, truth), HOLE, (-50, 60))
+    assert np.abs(result - truth.astype(int))[HOLE].mean() < 8
 
 
 def test_transparent_corners_are_filled_whatever_they_hide():
@@ -38,12 +61,24 @@ def test_move(duplicate, offset):
 
 
 def test_select_object_covers_it_and_drops_most_of_the_box():
-    scene, thing = photo(), np.hypot(*(np.indices((160, 200)) - [[[80]], [[100]]])) < 22
+    scene = photo()
+    thing = np.hypot(*(np.indices((160, 200)) - [[[80]], [[100]]])) < 22
     scene[thing] = noise((200, 40, 160), (160, 200))[thing]
     found = texcore.select_object(scene, box := box_mask((160, 200), 30, 40, 100, 120))
     assert found[thing].all()
     assert (found & ~thing).sum() < 0.15 * (box & ~thing).sum()
-    equal(texcore.heal(scene, box, shrink_to_object=True)[~found], scene[~found])
+    healed = texcore.heal(scene, box, shrink_to_object=True)
+    equal(healed[~found], scene[~found])
+    assert not is_magenta(healed).any()
+
+
+def test_a_loosely_selected_object_moves_whole_and_alone():
+    scene = photo()
+    thing = box_mask((160, 200), 60, 40, 30, 30)
+    scene[thing] = noise((200, 40, 160), (160, 200))[thing]
+    result = texcore.move(scene, box_mask((160, 200), 30, 15, 90, 80), (0, 100), shrink_to_object=True)
+    equal(is_magenta(result), np.roll(thing, 100, axis=1))
+    assert (result != scene).any(axis=2).sum() < 4 * thing.sum()
 
 
 def test_select_object_works_where_the_cores_cannot_be_counted(monkeypatch):
@@ -79,7 +114,8 @@ def test_a_guide_line_carries_a_wire_that_is_otherwise_lost():
 
 
 def test_each_variation_is_the_fill_that_its_seed_gives():
-    scene, hole = landscape()[200:, :900], box_mask((len(landscape()) - 200, 900), 250, 300, 260, 260)
+    scene = landscape()[200:, :900]
+    hole = box_mask((len(landscape()) - 200, 900), 250, 300, 260, 260)
     thumbnails = texcore.heal_variations(scene, hole, count=3, side=130, seed=5)
     for seed, thumbnail in thumbnails.items():
         full = texcore.heal(scene, hole, seed=seed)[185:575, 235:625].reshape(130, 3, 130, 3, 3).mean(axis=(1, 3))

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scenes import box_mask, grain, landscape, photo, with_alpha
+from scenes import box_mask, bricks, discs, grain, landscape, photo, ripples, unlikeness, with_alpha
 
 import texcore
 
@@ -25,11 +25,15 @@ def test_keeps_the_samples_colour_and_grain(method):
     assert grain(texture) == pytest.approx(grain(GRASS), rel=0.3)
 
 
+@METHODS
+def test_shapes_stay_whole(method):
+    sample = discs((128, 128))
+    assert unlikeness(texcore.synthesize(sample, (160, 160), method=method), sample) < 0.16
+
+
 @pytest.mark.parametrize("seams", ["cut", "feather"])
 def test_bricks_stay_in_courses(seams):
-    y, x = np.mgrid[:128, :128]
-    wall = np.where((y % 16 < 3) | ((x + y // 16 * 16) % 32 < 3), 220, 90).astype(np.uint8)
-    is_mortar = texcore.synthesize(wall, (256, 300), seams=seams).min(axis=1) > 200
+    is_mortar = texcore.synthesize(bricks((128, 128)), (256, 300), seams=seams).min(axis=1) > 200
     assert is_mortar.sum() == 48
 
 
@@ -118,6 +122,16 @@ def test_make_tileable_changes_only_the_borders(direction, axes):
     np.testing.assert_array_equal(tile[inner], GRASS[inner])
 
 
+def test_the_joins_of_a_tile_have_whole_shapes():
+    sample = discs((128, 128))
+    for tile in (
+        texcore.make_tileable(sample),
+        texcore.synthesize(sample, (128, 128), method="optimize", tileable=True),
+    ):
+        joins = np.hstack([np.roll(turned, 16, axis=0)[:32] for turned in (tile, tile.T)])
+        assert unlikeness(joins, np.hstack([sample, sample.T])) < 0.15
+
+
 def test_even_lighting_flattens_a_gradient_and_keeps_the_grain():
     lit = (GRASS * np.linspace(0.5, 1.2, 160)[:, None]).astype(np.uint8)
     tile = texcore.make_tileable(lit, even_lighting=True)
@@ -133,11 +147,20 @@ def test_even_lighting_flattens_a_gradient_and_keeps_the_grain():
     ],
 )
 def test_the_papers_methods_heal(options):
-    image, mask = GRASS.copy(), box_mask(GRASS.shape, 40, 50, 40, 50)
+    image = GRASS.copy()
+    mask = box_mask(GRASS.shape, 40, 50, 40, 50)
     image[mask] = (255, 0, 255)
     healed = texcore.heal(image, mask, **options)
     np.testing.assert_allclose(healed[mask].mean(axis=0), GRASS[mask].mean(axis=0), atol=12)
     assert grain(healed, mask) == pytest.approx(grain(GRASS, mask), rel=0.4)
+
+
+@pytest.mark.parametrize("method", ["patches", "pixels"])
+def test_the_papers_methods_go_on_with_a_pattern(method):
+    image = ripples((120, 160))
+    mask = box_mask(image.shape, 40, 50, 40, 50)
+    healed = texcore.heal(image, mask, method=method)
+    assert np.abs(healed - image.astype(int))[mask].mean() < 8
 
 
 def test_a_perspective_map_keeps_each_distance_to_its_own_texture():

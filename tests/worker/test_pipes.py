@@ -27,7 +27,9 @@ def address(request):
 
 def rules_of(handle):
     """The owner and the access list, as text."""
-    security, descriptor, text = ctypes.WinDLL("advapi32"), wintypes.LPVOID(), wintypes.LPWSTR()
+    security = ctypes.WinDLL("advapi32")
+    descriptor = wintypes.LPVOID()
+    text = wintypes.LPWSTR()
     assert security.GetSecurityInfo(wintypes.HANDLE(handle), 6, 5, *[None] * 4, ctypes.byref(descriptor)) == 0
     assert security.ConvertSecurityDescriptorToStringSecurityDescriptorW(descriptor, 1, 5, ctypes.byref(text), None)
     return text.value
@@ -45,9 +47,11 @@ def listen_with(rules, address, monkeypatch):
 
 
 def test_it_is_for_this_user_on_this_computer(address, monkeypatch):
-    modes, create = [], listening._winapi.CreateNamedPipe
+    modes = []
+    create = listening._winapi.CreateNamedPipe
     monkeypatch.setattr(listening._winapi, "CreateNamedPipe", lambda *given: modes.append(given[2]) or create(*given))
-    listener, user = listening.PipeListener(address), listening._this_user()
+    listener = listening.PipeListener(address)
+    user = listening._this_user()
     threading.Thread(target=lambda: listener.accept().send_bytes(b"hello")).start()
     with pipes.connect(address) as client:
         rules = rules_of(client.fileno())

@@ -23,9 +23,9 @@ from hypothesis import strategies as st
 from scenes import CHECKOUT, box_mask, photo
 
 import texcore
-from texcore.tools.declaring import TOOLS
-from texcore.worker.rehearsal import example_arguments
+from texcore.catalogue import TOOLS
 from texcore.worker.server import answer
+from texcore.worker.warm_up import example_arguments
 
 HEAL = Tool(json.loads(json.dumps(TOOLS["heal"].described())))
 DEFAULTS = HEAL.defaults()
@@ -85,7 +85,8 @@ def heal(host, layer, selection, **options):
 
 
 def test_only_the_surroundings_of_each_spot_cross_over(host):
-    asked, spots = [], np.zeros((5000, 40), np.uint8)
+    asked = []
+    spots = np.zeros((5000, 40), np.uint8)
     spots[:30] = spots[-30:] = 255
     layer = source_of(np.broadcast_to(np.uint8([9, 99, 199]), (10000, 10000, 3)), asked)
     pieces = heal(host, layer, source_of(spots, at=(7000, 2000)))
@@ -94,7 +95,8 @@ def test_only_the_surroundings_of_each_spot_cross_over(host):
 
 
 def test_one_private_worker_serves_requests_that_arrive_together(host):
-    mask, outcomes = box_mask((160, 200)), []
+    mask = box_mask((160, 200))
+    outcomes = []
     sources = source_of(photo()), source_of(mask * np.uint8(255))
     threads = [threading.Thread(target=lambda: outcomes.append(heal(host, *sources))) for _ in range(3)]
     for action in (threading.Thread.start, threading.Thread.join):

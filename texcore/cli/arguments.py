@@ -4,12 +4,11 @@ import argparse
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..catalogue import Parameter, Tool
 from ..files.photo import Photo
 from ..files.pictures import FORMATS, read_mask, read_photo
 from ..imaging.errors import InputError
-from ..tools.compaction import Compaction
-from ..tools.declaring import Parameter, Tool
-from ..tools.swatches import as_control
+from ..pipelines.compaction import Compaction, as_control
 
 
 class Inputs(NamedTuple):
@@ -29,7 +28,8 @@ def read_inputs(tool: Tool, flags: argparse.Namespace) -> Inputs:
         if parameter.name in files:
             given = [_picture(tool, parameter, photo) for photo in files[parameter.name]]
         elif parameter.kind in ("selection", "mask"):
-            of_photo, named = photos[0] if parameter.most == 1 else None, paths_of(tool.main, flags)[0]
+            of_photo = photos[0] if parameter.most == 1 else None
+            named = paths_of(tool.main, flags)[0]
             given = [
                 read_mask(_mask_for(named, path) if path.is_dir() else path, of_photo)
                 for path in paths_of(parameter, flags)

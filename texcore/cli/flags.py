@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from ..tools.declaring import TOOLS, Parameter, Tool
+from ..catalogue import TOOLS, Parameter, Tool
 from . import installing
 
 FILE_KINDS = ("target", "selection", "picture", "mask", "compaction")

@@ -14,7 +14,8 @@ SUMMARY = "Put Texcore into GIMP 3 and Krita, check it there, or take it out."
 def run_installer(arguments: Sequence[str]) -> int:
     """In this process, so that nothing else is running from an environment that it may have to remove."""
     package = Path(__file__).parents[1]
-    in_wheel, in_checkout = package / "_setup/install.py", package.parent / "install.py"
+    in_wheel = package / "_setup/install.py"
+    in_checkout = package.parent / "install.py"
     script = in_wheel if in_wheel.exists() else in_checkout
     if not (script.parent / "plugins/installer").exists():
         raise InputError(f"{in_wheel} is missing; install the texcore package again.")

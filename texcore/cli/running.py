@@ -10,11 +10,11 @@ from typing import Any
 
 from tqdm import tqdm
 
-from ..files import compactions
+from ..catalogue import Tool
+from ..files import compaction_archive
 from ..files.pictures import FORMATS
 from ..imaging.errors import InputError
-from ..tools.declaring import Tool
-from ..tools.variations import heal_variations
+from ..tools.retouching.heal import heal_variations
 from .arguments import paths_of, read_inputs
 from .flags import FILE_KINDS
 from .saving import saver
@@ -35,7 +35,7 @@ def run_tool(tool: Tool, flags: argparse.Namespace) -> bool:
     given = getattr(flags, first.name)
     if first.kind != "target" or not given.is_dir():
         named = paths_of(tool.main or first, flags)[0]
-        named = named.with_suffix(compactions.SUFFIX) if tool.result == "compaction" else named
+        named = named.with_suffix(compaction_archive.SUFFIX) if tool.result == "compaction" else named
         _run_once(tool, flags, flags.output / named.name if flags.output.is_dir() else flags.output)
         return True
 
@@ -81,7 +81,8 @@ def _run_once(tool: Tool, flags: argparse.Namespace, output: Path) -> None:
     name = paths_of(tool.parameters[0], flags)[0]
     try:
         inputs = read_inputs(tool, flags)
-        save, run = saver(tool, flags, inputs, output), tool.run
+        save = saver(tool, flags, inputs, output)
+        run = tool.run
         if getattr(flags, "variations", None) is not None:
             run = partial(heal_variations, count=flags.variations)
         with _progress_bar(name.name, flags.quiet) as inputs.values["progress"]:

@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from ..files import compactions
+from ..catalogue import Tool
+from ..files import compaction_archive
 from ..files.atomic import require_writable
 from ..files.photo import COLOURS, Photo, photo_of
 from ..files.pictures import FORMATS, fitted, write_photo
 from ..files.volumes import require_volume_format, write_volume
 from ..imaging.errors import InputError
 from ..imaging.pixels import Picture
-from ..imaging.volumes import atlas
-from ..tools.compaction import Compaction
-from ..tools.declaring import Tool
-from ..tools.volumes import preview_volume
+from ..imaging.volumes import slice_grid
+from ..pipelines.compaction import Compaction
+from ..pipelines.volumes import preview_volume
 from .arguments import Inputs
 from .comparing import before_and_after, contact_sheet
 
@@ -88,7 +88,7 @@ def _volume(model: Photo, output: Path, preview: Path | None) -> Saver:
     def save(volume: np.ndarray) -> Iterator[str]:
         like = model.inspiring(volume[0])
         write_volume(volume, like, output)
-        rows, columns, _ = atlas(volume[:, :1, :1]).shape
+        rows, columns, _ = slice_grid(volume[:, :1, :1]).shape
         is_atlas = FORMATS.get(output.suffix.lower(), "TIFF") != "TIFF"
         yield f"{output}" + f" ({columns} slices across and {rows} down)" * is_atlas
         if preview:
@@ -100,7 +100,9 @@ def _volume(model: Photo, output: Path, preview: Path | None) -> Saver:
 
 def _compaction(output: Path, with_parts: bool) -> Saver:
     if output.suffix.lower() in FORMATS:
-        raise InputError(f"cannot write {output}: end its name with {compactions.SUFFIX}. --parts writes pictures too.")
+        raise InputError(
+            f"cannot write {output}: end its name with {compaction_archive.SUFFIX}. --parts writes pictures too."
+        )
     require_writable(output)
 
     def save(compaction: Compaction) -> Iterator[str]:

@@ -53,12 +53,14 @@ def _readable_exif(image: Image.Image) -> Image.Exif:
 def _pixels(image: Image.Image) -> Photo:
     palette = None
     if image.mode == "1":
-        image, palette = image.convert("L"), np.array([[0], [255]], np.uint8)
+        image = image.convert("L")
+        palette = np.array([[0], [255]], np.uint8)
     elif image.mode == "P":
         mode = "RGBA" if image.has_transparency_data else "RGB"
         entries = image.crop((0, 0, len(image.getpalette() or ()) // 3, 1))
         entries.putdata(range(entries.width))
-        image, palette = image.convert(mode), np.asarray(entries.convert(mode))[0]
+        image = image.convert(mode)
+        palette = np.asarray(entries.convert(mode))[0]
     elif image.mode not in _MODELS or "transparency" in image.info:
         image = image.convert("LA" if image.mode == "L" else "RGBA" if image.has_transparency_data else "RGB")
     return Photo(np.atleast_3d(np.asarray(image)), _MODELS[image.mode], image.mode.endswith("A"), palette=palette)
@@ -81,7 +83,8 @@ def _native_settings(image: Any, kind: str, path: Path) -> dict[str, Any]:
         return {"lossless": all(name != b"VP8 " for name, _ in _chunks(path.read_bytes(), "RIFF"))}
     if kind != "PNG":
         return {}
-    data, info = path.read_bytes(), PngImagePlugin.PngInfo()
+    data = path.read_bytes()
+    info = PngImagePlugin.PngInfo()
     for name, body in _chunks(data, "PNG"):
         if name in _PNG_COLOUR_CHUNKS:
             info.add(name, body)
@@ -92,7 +95,8 @@ def _native_settings(image: Any, kind: str, path: Path) -> dict[str, Any]:
 
 
 def _chunks(data: bytes, container: str) -> list[tuple[bytes, bytes]]:
-    chunks, at = [], 8 if container == "PNG" else 12
+    chunks = []
+    at = 8 if container == "PNG" else 12
     while at + 8 <= len(data):
         if container == "PNG":
             length, name = struct.unpack_from(">I4s", data, at)

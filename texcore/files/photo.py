@@ -87,7 +87,8 @@ class Photo:
     def for_display(self) -> np.ndarray:
         """Upright 8-bit RGB, on white."""
         photo = self.with_straight_alpha().as_depth(np.uint8)
-        pixels, count = photo.upright(), COLOURS[self.model]
+        pixels = photo.upright()
+        count = COLOURS[self.model]
         mode = {"grey": "L", "rgb": "RGB", "cmyk": "CMYK", "lab": "LAB"}[self.model]
         colours = pixels[..., :count] ^ np.array([0, 128, 128] if self.model == "lab" else 0, np.uint8)
         image = Image.frombytes(mode, pixels.shape[1::-1], colours.tobytes()).convert("RGB")

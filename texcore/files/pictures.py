@@ -70,7 +70,8 @@ def fitted(photo: Photo, path: Path) -> Photo:
 
 def write_photo(photo: Photo, path: Path) -> np.dtype:
     """Returns the type in which it was stored."""
-    photo, kind = fitted(photo, path), FORMATS[path.suffix.lower()]
+    photo = fitted(photo, path)
+    kind = FORMATS[path.suffix.lower()]
     with replacing(path) as stream:
         try:
             if kind == "TIFF":

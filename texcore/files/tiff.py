@@ -115,14 +115,18 @@ def _directories(exif: Image.Exif) -> dict[int, dict[int, Any]]:
 
 def write(photo: Photo, stream: IO[bytes]) -> None:
     native = photo.native if photo.format == "TIFF" else {}
-    pixels, photometric, colormap = photo.pixels, _PHOTOMETRIC[photo.model], None
+    pixels = photo.pixels
+    photometric = _PHOTOMETRIC[photo.model]
+    colormap = None
     if photo.model == "lab":
         pixels = _flip_lab_signs(pixels)
     if photo.palette is not None and photo.palette.shape[1] == 3:
-        pixels, photometric = palette_indices(pixels, photo.palette)[..., None], "palette"
+        pixels = palette_indices(pixels, photo.palette)[..., None]
+        photometric = "palette"
         colormap = np.pad(photo.palette.astype(np.uint16) * 257, ((0, 256 - len(photo.palette)), (0, 0))).T
     text = {tag: str(photo.exif[tag]).encode(errors="replace") for tag in _TEXT_TAGS if photo.exif.get(tag)}
-    description, software = text.pop(_DESCRIPTION, None), text.pop(_SOFTWARE, False)
+    description = text.pop(_DESCRIPTION, None)
+    software = text.pop(_SOFTWARE, False)
     is_big = pixels.nbytes > 2**32 - 2**25
     directories = {} if is_big else _directories(photo.exif)
     tags: list[Any] = [(tag, "s", 0, value, True) for tag, value in text.items()]

@@ -7,7 +7,7 @@ import numpy as np
 import tifffile
 
 from ..imaging.errors import InputError
-from ..imaging.volumes import atlas
+from ..imaging.volumes import slice_grid
 from .atomic import replacing, require_writable
 from .photo import Photo
 from .pictures import FORMATS, fitted, write_photo
@@ -40,4 +40,4 @@ def write_volume(volume: np.ndarray, like: Photo, path: Path) -> None:
                     metadata=None,
                 )
     else:
-        write_photo(replace(like, pixels=atlas(slices)), path)
+        write_photo(replace(like, pixels=slice_grid(slices)), path)

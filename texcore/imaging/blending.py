@@ -1,8 +1,8 @@
 """Hiding the seams of a mosaic of copied pixels, in the gradient domain.
 
-The mosaic keeps its own gradients, and so its grain. What is solved for is a smooth correction: it steps
-by the mismatch at each seam, is zero outside the mosaic, and is drawn towards a hint with `stiffness`.
-That pull confines a mismatch to about 1/sqrt(stiffness) pixels, so that colours cannot bleed.
+The mosaic keeps its own gradients, and so its grain. What is solved for is a smooth correction, by a screened Poisson
+equation: it steps by the mismatch at each seam, is zero outside the mosaic, and is drawn towards a hint with the weight
+`screening`. That pull confines a mismatch to about 1/sqrt(screening) pixels, so that colours cannot bleed.
 """
 
 from collections.abc import Callable
@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from . import progress
-from .boxes import Box, expand, shape_of, tiles
-from .kernels import each, float32, in_chunks, inlined, kernel
+from .boxes import Box, shape_of, tiles
+from .kernels import float32, in_chunks, inlined, kernel, parallel_map
 from .masks import positions
 from .vectors import load, splat, store
 
@@ -22,6 +22,8 @@ _STEPS = ((-1, 0), (0, -1), (0, 1), (1, 0))
 
 
 class Mosaic(NamedTuple):
+    """Some pixels of an image, and where each is copied from."""
+
     pixels: np.ndarray  # (count, 2) int32 positions in the image, in reading order
     origins: np.ndarray  # (count, 2) int32 positions in the source
 
@@ -36,25 +38,31 @@ class _System(NamedTuple):
 
 
 def blend(
-    image: np.ndarray, source: np.ndarray, usable: np.ndarray, mosaic: Mosaic, hint: np.ndarray | None, stiffness: float
+    image: np.ndarray, source: np.ndarray, usable: np.ndarray, mosaic: Mosaic, hint: np.ndarray | None, screening: float
 ) -> np.ndarray:
-    """The mosaic's (count, channels) colours. Images are float32; only `usable` source pixels are read."""
-    count, channels = len(mosaic.pixels), source.shape[2]
-    numbers, colours = np.zeros(image.shape[:2], np.int32), np.empty((count, channels), np.float32)
+    """The mosaic's blended colours, as (count, channels) float32.
+
+    `image` is what lies round the mosaic, and `source` what it is copied from, of which only `usable` pixels are read.
+    Both are (rows, columns, channels) float32. `hint` is (count, channels): the colour to add to each copied pixel.
+    """
+    count = len(mosaic.pixels)
+    channels = source.shape[2]
+    numbers = np.zeros(image.shape[:2], np.int32)
+    colours = np.empty((count, channels), np.float32)
     in_chunks(_copy_and_number, count, 50_000, source, mosaic, colours, numbers)
     # The best over-relaxation for this equation shrinks the error by (relaxation - 1) in each sweep.
-    relaxation = 2 / (1 + np.sqrt(1 - (4 / (4 + stiffness)) ** 2))
+    relaxation = 2 / (1 + np.sqrt(1 - (4 / (4 + screening)) ** 2))
     sweeps = int(np.ceil(np.log(0.01) / np.log(relaxation - 1))) + 2
     for first in range(0, channels, _LANES):
         system = _System(
-            np.empty((count, 4), np.int32),
-            np.empty(count, np.float32),
-            np.zeros((count, _LANES), np.float32),
-            np.zeros((count + 1, _LANES), np.float32),
+            neighbours=np.empty((count, 4), np.int32),
+            scale=np.empty(count, np.float32),
+            pull=np.zeros((count, _LANES), np.float32),
+            correction=np.zeros((count + 1, _LANES), np.float32),
         )
         if hint is not None:
             _add_lanes(hint, first, system.correction[1:], 0)
-        in_chunks(_assemble, count, 20_000, image, source, usable, mosaic, numbers, first, stiffness, system)
+        in_chunks(_assemble, count, 20_000, image, source, usable, mosaic, numbers, first, screening, system)
         for sweep in range(sweeps):
             _relax(system, float32(relaxation if sweep < sweeps - 1 else 1))
             progress.poll()
@@ -67,30 +75,29 @@ def blend_canvas(
     usable: np.ndarray,
     origins: np.ndarray,
     wrap: tuple[bool, bool],
-    stiffness: float,
+    screening: float,
     deliver: Callable[[Box, np.ndarray], None],
 ) -> None:
     """Blend a mosaic that is the whole picture, given as (rows, columns, 2) origins.
 
     A seam's effect is short, so tiles with a margin can be solved apart: on all cores, and in little memory.
     """
-    margin = int(4 / np.sqrt(stiffness))
+    margin = int(4 / np.sqrt(screening))
+
+    def with_margin(side: slice, length: int, wraps: bool) -> np.ndarray:
+        indices = np.arange(side.start - margin, side.stop + margin)
+        return indices % length if wraps else indices[(indices >= 0) & (indices < length)]
 
     def solve(box: Box) -> None:
-        spans = [
-            np.arange(side.start - margin, side.stop + margin) % length if wraps else np.arange(length)[wide]
-            for side, wide, length, wraps in zip(
-                box, expand(box, margin, origins.shape), origins.shape, wrap, strict=False
-            )
-        ]
+        spans = [with_margin(box[axis], origins.shape[axis], wrap[axis]) for axis in (0, 1)]
         part = origins.view(np.int64)[..., 0].take(spans[0], axis=0).take(spans[1], axis=1)
         mosaic = Mosaic(positions(np.ones(part.shape, bool)), part.view(np.int32).reshape(-1, 2))
-        colours = blend(np.empty((*part.shape, source.shape[2]), np.float32), source, usable, mosaic, None, stiffness)
+        colours = blend(np.empty((*part.shape, source.shape[2]), np.float32), source, usable, mosaic, None, screening)
         top, left = (margin if wraps else min(margin, side.start) for side, wraps in zip(box, wrap, strict=True))
         rows, columns = shape_of(box)
         deliver(box, np.ascontiguousarray(colours.reshape(*part.shape, -1)[top : top + rows, left : left + columns]))
 
-    each(solve, tiles(origins.shape, _TILE))
+    parallel_map(solve, tiles(origins.shape, _TILE))
 
 
 @kernel
@@ -118,18 +125,19 @@ def _assemble(
     mosaic: Mosaic,
     numbers: np.ndarray,
     first: int,
-    stiffness: float,
+    screening: float,
     system: _System,
     start: int,
     stop: int,
 ) -> None:
+    """The equations of some pixels, for the channels from `first` on."""
     lanes = min(image.shape[2] - first, _LANES)
     for pixel in range(start, stop):
         y, x = mosaic.pixels[pixel, 0], mosaic.pixels[pixel, 1]
         from_y, from_x = mosaic.origins[pixel, 0], mosaic.origins[pixel, 1]
-        diagonal = stiffness
+        diagonal = screening
         for lane in range(lanes):
-            system.pull[pixel, lane] = stiffness * system.correction[pixel + 1, lane]
+            system.pull[pixel, lane] = screening * system.correction[pixel + 1, lane]
         for side in range(4):
             step_y, step_x = _STEPS[side]
             system.neighbours[pixel, side] = 0
@@ -163,7 +171,9 @@ def _is_usable(usable: np.ndarray, y: int, x: int) -> bool:
 
 @kernel
 def _relax(system: _System, relaxation: float) -> None:
-    correction, neighbours = system.correction, system.neighbours
+    """One sweep of successive over-relaxation."""
+    correction = system.correction
+    neighbours = system.neighbours
     for pixel in range(len(neighbours)):
         total = load(system.pull, pixel * _LANES, _LANES)
         for side in (0, 2, 3):

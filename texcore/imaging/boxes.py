@@ -58,3 +58,9 @@ def tiles(shape: tuple[int, ...], longest: int) -> list[Box]:
     """Equal boxes that cover an image, with no side beyond `longest`."""
     ends = [np.linspace(0, length, -(-length // longest) + 1).astype(int).tolist() for length in shape[:2]]
     return [(slice(*rows), slice(*columns)) for rows in pairwise(ends[0]) for columns in pairwise(ends[1])]
+
+
+def middle(image: np.ndarray, side: int) -> np.ndarray:
+    """The central square of an image, or as much of it as there is."""
+    top, left = (max((length - side) // 2, 0) for length in image.shape[:2])
+    return image[top : top + side, left : left + side]

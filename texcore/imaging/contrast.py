@@ -1,47 +1,55 @@
-"""What averaging pictures does to their values, and how to undo it."""
+"""Local contrast: measuring it, and giving back what averaging pictures takes from it."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from scipy import ndimage
 
-from .kernels import each
+from .kernels import parallel_map
 
 _QUANTILES = (np.arange(200) + 0.5) / 200
-_SAMPLE = 50_000
+_MOST_MEASURED = 50_000  # pixels, about
 _BAND_SIDES = (3, 9)
 _MIXEDNESS_STEPS = 4
 _MOST_GAIN = 2.5
+_PRIOR_PIXELS = 30  # so many imagined pixels need no gain, since a few real ones prove nothing
+
+
+def roughness(light: np.ndarray) -> np.ndarray:
+    """The mean size of the finest detail round each pixel of a (rows, columns) float picture."""
+    return np.asarray(ndimage.uniform_filter(np.abs(light - ndimage.uniform_filter(light, 3)), 5))
 
 
 def match_histogram(
     values: np.ndarray, present: np.ndarray, examples: Sequence[np.ndarray], weights: np.ndarray
 ) -> np.ndarray:
     """Map `values` by the curve that gives `present` the weighted mean of the examples' quantiles."""
-    ours, *theirs = (np.sort(one[:: len(one) // _SAMPLE | 1]) for one in (present, *examples))
-    wanted = np.average([one[(_QUANTILES * len(one)).astype(int)] for one in theirs], axis=0, weights=weights)
-    knots, runs = np.unique(ours[(_QUANTILES * len(ours)).astype(int)], return_inverse=True)
+    wanted = np.average([_quantiles(example) for example in examples], axis=0, weights=weights)
+    knots, runs = np.unique(_quantiles(present), return_inverse=True)
     return np.asarray(np.interp(values, knots, np.bincount(runs, wanted) / np.bincount(runs)), np.float32)
+
+
+def _quantiles(values: np.ndarray) -> np.ndarray:
+    ordered = np.sort(values[:: len(values) // _MOST_MEASURED | 1])
+    return ordered[(_QUANTILES * len(ordered)).astype(int)]
 
 
 def mean_correlation(deviations: np.ndarray, weights: np.ndarray) -> float:
     """Between (pictures, pixels, channels) deviations from their means, where (pictures, pixels) weights overlap."""
     weighted = deviations * weights[..., None]
-    shared = (weighted.sum(axis=0) ** 2).sum(dtype=float) - (weighted**2).sum(dtype=float)
+    covariance = (weighted.sum(axis=0) ** 2).sum(dtype=float) - (weighted**2).sum(dtype=float)
     others = weights.sum(axis=0) - weights
-    most = (weighted * deviations * others[..., None]).sum(dtype=float)
-    return float(np.clip(shared / most, 0, 1)) if most > 1e-12 else 1.0
+    if_identical = (weighted * deviations * others[..., None]).sum(dtype=float)
+    return float(np.clip(covariance / if_identical, 0, 1)) if if_identical > 1e-12 else 1.0
 
 
-def _bands(values: np.ndarray, axes: tuple[int, int], wrap: Sequence[bool]) -> list[np.ndarray]:
-    """The grain and the small shapes, within the planes that these axes span."""
-    modes = ["wrap" if wrap[axis] else "reflect" for axis in axes]
-    fine, coarse = each(lambda side: ndimage.uniform_filter(values, side, mode=modes, axes=axes), _BAND_SIDES)
-    return [values - fine, np.subtract(fine, coarse, out=coarse)]
+def is_uniform(weights: np.ndarray) -> bool:
+    """Whether each picture's weight, along the first axis, is the same everywhere."""
+    return all(weight.min() == weight.max() for weight in weights)
 
 
 def band_contrasts(light: np.ndarray, usable: np.ndarray) -> np.ndarray:
-    """The mean size of each band of a float32 (rows, columns) picture."""
+    """The mean size of each of the two frequency bands of a float32 (rows, columns) picture."""
     return np.array([np.abs(band[usable]).mean() for band in _bands(light, (0, 1), (False, False))])
 
 
@@ -50,21 +58,33 @@ def match_bands(
 ) -> None:
     """Give each band of a float32 volume the weighted mean of some pictures' `band_contrasts`, in place.
 
-    `weights` is (pictures, *light.shape) uint8. Places that are mixed about as much get the same gain.
+    The bands are those within the planes that `axes` span. `contrasts` is (pictures, bands), and `weights` is
+    (pictures, *light.shape) uint8. Places that are mixed about as much get the same gain.
     """
-    some = np.arange(0, light.size, light.size // _SAMPLE | 1)
-    is_even = all(one.min() == one.max() for one in weights)
-    steps = np.zeros(1, np.float32) if is_even else _mixedness(weights).ravel() * np.float32(_MIXEDNESS_STEPS)
-    groups = np.zeros(len(some), int) if is_even else np.rint(steps[some]).astype(int)
-    shares = np.array([one[np.unravel_index(some, light.shape)] for one in weights], np.float32)
+    measured = np.arange(0, light.size, light.size // _MOST_MEASURED | 1)
+    shares = np.array([weight[np.unravel_index(measured, light.shape)] for weight in weights], np.float32)
+    if is_uniform(weights):
+        groups = np.zeros(len(measured), int)
+        entries = np.zeros(1, np.uint8)
+    else:
+        steps = _mixedness(weights) * np.float32(_MIXEDNESS_STEPS)
+        groups = np.rint(steps.ravel()[measured]).astype(int)
+        entries = (steps * (255 / _MIXEDNESS_STEPS)).astype(np.uint8)
     for band, contrast in zip(_bands(light, axes, wrap), contrasts.T, strict=True):
         wanted = np.bincount(groups, np.einsum("s,sp->p", contrast, shares) / shares.sum(axis=0))
-        present = np.bincount(groups, np.abs(band.ravel()[some]))
-        doubt = 30 * contrast.mean() + 1e-20  # a few pixels prove nothing
-        gains = np.clip((wanted + doubt) / (present + doubt), 1 / _MOST_GAIN, _MOST_GAIN) - 1
+        present = np.bincount(groups, np.abs(band.ravel()[measured]))
+        prior = _PRIOR_PIXELS * contrast.mean() + 1e-20
+        gains = np.clip((wanted + prior) / (present + prior), 1 / _MOST_GAIN, _MOST_GAIN) - 1
         table = np.interp(np.arange(256) / 255 * _MIXEDNESS_STEPS, np.arange(len(gains)), gains).astype(np.float32)
-        band *= table[0] if is_even else table[(steps * (255 / _MIXEDNESS_STEPS)).astype(np.uint8)].reshape(band.shape)
+        band *= table[entries]
         light += band
+
+
+def _bands(values: np.ndarray, axes: tuple[int, int], wrap: Sequence[bool]) -> list[np.ndarray]:
+    """The grain and the small shapes, within the planes that these axes span."""
+    modes = ["wrap" if wrap[axis] else "reflect" for axis in axes]
+    fine, coarse = parallel_map(lambda side: ndimage.uniform_filter(values, side, mode=modes, axes=axes), _BAND_SIDES)
+    return [values - fine, np.subtract(fine, coarse, out=coarse)]
 
 
 def _mixedness(weights: np.ndarray) -> np.ndarray:

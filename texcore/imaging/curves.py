@@ -14,7 +14,8 @@ _SMOOTHING = 5.0
 def trace_curves(mask: np.ndarray) -> list[np.ndarray]:
     """The middle of each stroke. Where strokes meet, the longest way through comes first, and then what is left."""
     step = int(np.sqrt(np.count_nonzero(mask) / _MOST_PIXELS)) + 1
-    rest, curves = ndimage.maximum_filter(mask, step)[::step, ::step], list[np.ndarray]()
+    rest = ndimage.maximum_filter(mask, step)[::step, ::step]
+    curves: list[np.ndarray] = []
     while rest.any() and len(curves) < _MOST_CURVES:
         labels, _ = ndimage.label(rest, np.ones((3, 3)))
         for number, box in enumerate(ndimage.find_objects(labels), 1):
@@ -33,7 +34,8 @@ def tangents(curve: np.ndarray) -> np.ndarray:
 
 def prolonged(curve: np.ndarray, length: int) -> np.ndarray:
     """Straight on at both ends."""
-    directions, distances = tangents(curve), np.arange(1, length + 1)[:, None]
+    directions = tangents(curve)
+    distances = np.arange(1, length + 1)[:, None]
     return np.vstack([curve[0] - directions[0] * distances[::-1], curve, curve[-1] + directions[-1] * distances])
 
 
@@ -45,7 +47,8 @@ def _middle(stroke: np.ndarray) -> tuple[np.ndarray | None, np.ndarray]:
     pixels = positions(stroke)
     tree = KDTree(pixels)
     graph = tree.sparse_distance_matrix(tree, 1.5, output_type="coo_matrix").tocsr()
-    distances, previous = dijkstra(graph, indices=dijkstra(graph, indices=0).argmax(), return_predecessors=True)
+    one_end = dijkstra(graph, indices=0).argmax()
+    distances, previous = dijkstra(graph, indices=one_end, return_predecessors=True)
     path = [distances.argmax()]
     while previous[path[-1]] >= 0:
         path.append(previous[path[-1]])
@@ -54,11 +57,12 @@ def _middle(stroke: np.ndarray) -> tuple[np.ndarray | None, np.ndarray]:
     near = gaps <= 1.5 * thickness
     if len(path) < max(2 * thickness, _SHORTEST):
         return None, pixels
-    sums = np.array([np.bincount(nearest[near], each, len(path)) for each in (*pixels[near].T, None)], float)
+    totals = [np.bincount(nearest[near], weights, len(path)) for weights in (*pixels[near].T, None)]  # y, x and 1
+    sums = np.array(totals, float)
     sums = ndimage.gaussian_filter1d(sums, max(_SMOOTHING, thickness), mode="constant")
     return (sums[:2] / sums[2]).T, pixels[near]
 
 
 def _evenly_spaced(curve: np.ndarray) -> np.ndarray:
     along = np.r_[0, np.cumsum(np.hypot(*np.diff(curve, axis=0).T))]
-    return np.stack([np.interp(np.arange(0, max(along[-1], 2)), along, each) for each in curve.T], axis=1)
+    return np.stack([np.interp(np.arange(0, max(along[-1], 2)), along, coordinate) for coordinate in curve.T], axis=1)

@@ -75,6 +75,7 @@ def _halves(mask: np.ndarray, job: Job, margin: int) -> list[Box]:
     if not len(gaps) and area(job.window) < _LARGE_WINDOW:
         return []
     cut = int(gaps[np.argmin(np.abs(gaps - middle))]) if len(gaps) else middle
-    side, other = job.core[axis], job.core[1 - axis]
+    side = job.core[axis]
+    other = job.core[1 - axis]
     sides = slice(side.start, side.start + cut * _CELL), slice(side.start + cut * _CELL, side.stop)
     return [(other, half) if axis else (half, other) for half in sides]

@@ -32,12 +32,10 @@ def kernel(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """Compile a kernel's helper into its callers."""
-    return cast(
-        Function,
-        numba.njit(_nrt=False, forceinline=True, no_cpython_wrapper=True, error_model="numpy", no_cfunc_wrapper=True)(
-            function
-        ),
+    compile_inline = numba.njit(
+        _nrt=False, forceinline=True, no_cpython_wrapper=True, error_model="numpy", no_cfunc_wrapper=True
     )
+    return cast(Function, compile_inline(function))
 
 
 def thread_count() -> int:
@@ -50,7 +48,7 @@ def _pool(process: int, helpers: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(helpers, "texcore")
 
 
-def each(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+def parallel_map(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
     """Map over all cores. A nested call stays on its own thread."""
     tasks = list(items)
     helpers = 0 if getattr(_this_thread, "busy", False) else min(thread_count(), len(tasks)) - 1
@@ -90,7 +88,7 @@ def in_chunks(run: Callable[..., Any], count: int, chunk: int, *arguments: Any) 
         return [run(*arguments, 0, count)]
     pieces = count // (2 * chunk) * 2
     ends = [count * piece // pieces for piece in range(pieces + 1)]
-    return each(lambda piece: run(*arguments, ends[piece], ends[piece + 1]), range(pieces))
+    return parallel_map(lambda piece: run(*arguments, ends[piece], ends[piece + 1]), range(pieces))
 
 
 def in_row_bands(run: Callable[..., Any], shape: tuple[int, ...], *arguments: Any) -> list[Any]:
@@ -99,6 +97,7 @@ def in_row_bands(run: Callable[..., Any], shape: tuple[int, ...], *arguments: An
 
 
 def fresh_key(rng: np.random.Generator) -> int:
+    """A seed for `random_bits`, since kernels cannot share a generator between threads."""
     return int(rng.bit_generator.random_raw()) >> 2
 
 
@@ -115,3 +114,9 @@ def random_bits(key: int, counter: int) -> int:
 def random_below(bits: int, limit: int) -> int:
     """A number in 0..limit-1 from the low 28 of `bits`."""
     return ((bits & 0xFFFFFFF) * limit) >> 28
+
+
+@inlined
+def random_step(bits: int, radius: int) -> tuple[int, int]:
+    """Two numbers in -radius..radius."""
+    return random_below(bits, 2 * radius + 1) - radius, random_below(bits >> 28, 2 * radius + 1) - radius

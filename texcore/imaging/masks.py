@@ -102,7 +102,9 @@ def positions(mask: np.ndarray) -> np.ndarray:
 
 def whole_squares(mask: np.ndarray, side: int) -> np.ndarray:
     """True at the top left corner of each square that lies wholly within the mask."""
-    corners, whole, done = np.zeros(mask.shape, bool), mask, 1
+    corners = np.zeros(mask.shape, bool)
+    whole = mask
+    done = 1
     while done < side and min(mask.shape) >= side:
         step = min(done, side - done)
         whole = whole[step:] & whole[:-step]

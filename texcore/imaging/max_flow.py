@@ -49,7 +49,8 @@ def maximum_flow(supply: np.ndarray, ends: np.ndarray, capacities: np.ndarray) -
     `supply` is (nodes,) float64: the capacity from the source or, if negative, to the sink. `ends` is (2, edges)
     and `capacities` (edges,) float64, the same in both directions.
     """
-    nodes, arcs = len(supply), 2 * len(capacities)
+    nodes = len(supply)
+    arcs = 2 * len(capacities)
     head = np.empty(arcs, np.int32)
     head[0::2], head[1::2] = ends[1], ends[0]
     first_arc = np.full(nodes, _NONE, np.int32)
@@ -89,7 +90,8 @@ def _link_arcs(network: _Network) -> float:
     """List each node's arcs. Returns the flow along paths of one arc, which is sent at once as it needs no tree."""
     flow = 0.0
     for arc in range(len(network.head)):
-        tail, head = network.head[arc ^ 1], network.head[arc]
+        tail = network.head[arc ^ 1]
+        head = network.head[arc]
         network.next_arc[arc] = network.first_arc[tail]
         network.first_arc[tail] = arc
         amount = max(min(network.supply[tail], network.residual[arc], -network.supply[head]), 0.0)
@@ -196,7 +198,8 @@ def _adopt(network: _Network, trees: _Trees, orphan: int, now: int) -> bool:
 @inlined
 def _true_depth(network: _Network, trees: _Trees, start: int, now: int) -> int:
     """Walk towards the root, and note the depths on the way so that later walks can stop there."""
-    node, steps = int64(start), 0
+    node = int64(start)
+    steps = 0
     while trees.checked_at[node] != now:
         if trees.parent_arc[node] == _NONE:
             return _UNREACHABLE

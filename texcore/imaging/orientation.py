@@ -6,6 +6,7 @@ from scipy import ndimage
 from .kernels import in_row_bands, kernel
 from .pyramids import blur, fill_smoothly
 
+_STROKE_SHARE = 0.15  # of the strongest lines: what still counts as drawn
 _STREAK = 12  # steps each way, in a picture of the flow
 
 
@@ -37,11 +38,12 @@ def follow_strokes(picture: np.ndarray) -> np.ndarray | None:
     if strength.max() < 1e-7:
         return None
     units = tensor / np.maximum(strength, np.float32(1e-20))[..., None]
-    return angles_of(blur(fill_smoothly(units, strength > 0.15 * np.percentile(strength[strength > 1e-8], 95)), 4))
+    on_stroke = strength > _STROKE_SHARE * np.percentile(strength[strength > 1e-8], 95)
+    return angles_of(blur(fill_smoothly(units, on_stroke), 4))
 
 
-def turns_from(angles: np.ndarray, direction: float) -> np.ndarray:
-    """The least turn from one direction to each angle."""
+def relative_orientation(angles: np.ndarray, direction: float) -> np.ndarray:
+    """The least rotation from one direction to each angle."""
     return np.asarray((angles - direction + np.pi / 2) % np.pi - np.pi / 2, np.float32)
 
 
@@ -62,7 +64,8 @@ def _integrate(
         for column in range(columns):
             total = noise[row, column]
             for sign in (-1.0, 1.0):
-                y, x, step_y, step_x = row + 0.5, column + 0.5, sign * down[row, column], sign * across[row, column]
+                y, x = row + 0.5, column + 0.5
+                step_y, step_x = sign * down[row, column], sign * across[row, column]
                 for _ in range(_STREAK):
                     y, x = y + step_y, x + step_x
                     if not (0 <= y < rows and 0 <= x < columns):

@@ -30,6 +30,6 @@ def upsample_origins(
 
 
 def rotate_step(down: np.ndarray, across: np.ndarray, angles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A step turned by `angles`, in radians from the x axis towards the y axis."""
+    """A step rotated by `angles`, in radians from the x axis towards the y axis."""
     cos, sin = np.cos(angles), np.sin(angles)
     return cos * down + sin * across, cos * across - sin * down

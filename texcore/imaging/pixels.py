@@ -43,8 +43,10 @@ def whole_pixels(pixels: np.ndarray) -> np.ndarray:
     return pixels.view(f"V{pixels.itemsize * pixels.shape[-1]}")[..., 0]
 
 
-def sample_of(pixels: np.ndarray, among: np.ndarray, count: int = 4000) -> np.ndarray:
-    """About `count` pixels from where `among` is true, as (count, channels)."""
+def sample_of(pixels: np.ndarray, among: np.ndarray | None = None, count: int = 4000) -> np.ndarray:
+    """About `count` pixels from where `among` is true, or from all over, as (count, channels)."""
+    if among is None:
+        among = np.ones(pixels.shape[:2], bool)
     step = max(int(np.sqrt(np.count_nonzero(among) / count)), 1)
     sample = pixels[::step, ::step][among[::step, ::step]]
     return sample if len(sample) * 8 >= count or step == 1 else pixels[among][:: step * step]

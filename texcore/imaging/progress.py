@@ -54,8 +54,10 @@ def span(start: float, stop: float) -> Iterator[None]:
     if tracker is None:
         yield
         return
-    outer_start, outer_length = tracker.start, tracker.length
-    tracker.start, tracker.length = outer_start + start * outer_length, (stop - start) * outer_length
+    outer_start = tracker.start
+    outer_length = tracker.length
+    tracker.start = outer_start + start * outer_length
+    tracker.length = (stop - start) * outer_length
     try:
         yield
     finally:
@@ -72,7 +74,8 @@ def report(fraction: float) -> None:
 def steps(items: Sequence[Item], costs: Sequence[float] | None = None) -> Iterator[Item]:
     """Loop over `items`, each with a span in proportion to its cost."""
     costs = costs or [1.0] * len(items)
-    total, done = sum(costs) or 1.0, 0.0
+    total = sum(costs) or 1.0
+    done = 0.0
     for item, cost in zip(items, costs, strict=True):
         with span(done / total, (done + cost) / total):
             yield item

@@ -6,7 +6,7 @@ import numpy as np
 from PIL import Image
 from scipy import ndimage
 
-from .kernels import each, in_row_bands, kernel
+from .kernels import in_row_bands, kernel, parallel_map
 
 
 def halve(image: np.ndarray) -> np.ndarray:
@@ -28,9 +28,11 @@ def double(image: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
 @kernel
 def _double_rows(coarse: np.ndarray, fine: np.ndarray, start: int, stop: int) -> None:
     for y in range(start, stop):
-        near_y, far_y = y >> 1, min(max((y >> 1) + 2 * (y & 1) - 1, 0), coarse.shape[0] - 1)
+        near_y = y >> 1
+        far_y = min(max((y >> 1) + 2 * (y & 1) - 1, 0), coarse.shape[0] - 1)
         for x in range(fine.shape[1]):
-            near_x, far_x = x >> 1, min(max((x >> 1) + 2 * (x & 1) - 1, 0), coarse.shape[1] - 1)
+            near_x = x >> 1
+            far_x = min(max((x >> 1) + 2 * (x & 1) - 1, 0), coarse.shape[1] - 1)
             for channel in range(fine.shape[2]):
                 near = 0.75 * coarse[near_y, near_x, channel] + 0.25 * coarse[near_y, far_x, channel]
                 far = 0.75 * coarse[far_y, near_x, channel] + 0.25 * coarse[far_y, far_x, channel]
@@ -55,8 +57,8 @@ def _spread(weighted: np.ndarray, weight: np.ndarray) -> np.ndarray:
     return weighted + (1 - weight) * double(coarse, weight.shape)
 
 
-def halve_guide(guide: np.ndarray) -> np.ndarray:
-    return (halve(guide.astype(np.uint16)) + np.float32(0.5)).astype(np.uint8)
+def halve_features(features: np.ndarray) -> np.ndarray:
+    return (halve(features.astype(np.uint16)) + np.float32(0.5)).astype(np.uint8)
 
 
 def halve_mask(mask: np.ndarray) -> np.ndarray:
@@ -74,7 +76,7 @@ def resize(image: np.ndarray, shape: Sequence[int], method: Image.Resampling = I
         plane = Image.fromarray(np.ascontiguousarray(image[..., channel], np.float32))
         result[..., channel] = np.asarray(plane.resize((shape[1], shape[0]), method))
 
-    each(resize_plane, range(image.shape[2]))
+    parallel_map(resize_plane, range(image.shape[2]))
     return result
 
 

@@ -20,6 +20,14 @@ class Range(NamedTuple):
         _confine(colours.reshape(-1, colours.shape[-1]), self)
         return colours
 
+    def with_black_and_white(self) -> "Range":
+        """Widened so that every colour channel may go from 0 to 1, for results that can have new colours."""
+        colours = slice(len(self.low) - self.has_alpha)
+        low, high = self.low.copy(), self.high.copy()
+        low[colours] = np.minimum(low[colours], 0)
+        high[colours] = np.maximum(high[colours], 1)
+        return Range(low, high, self.has_alpha)
+
 
 def value_range(parts: Sequence[tuple[np.ndarray, np.ndarray]], has_alpha: bool) -> Range:
     """Over the marked pixels of some (float32 image, mask) pairs."""
@@ -34,6 +42,10 @@ def value_range(parts: Sequence[tuple[np.ndarray, np.ndarray]], has_alpha: bool)
     unseen = low > high
     low[unseen] = high[unseen] = 0
     return Range(low, high, bool(has_alpha))
+
+
+def whole_range(image: np.ndarray, has_alpha: bool) -> Range:
+    return value_range([(image, np.ones(image.shape[:2], bool))], has_alpha)
 
 
 @kernel

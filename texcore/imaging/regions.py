@@ -14,20 +14,19 @@ MOST_REGIONS = 16
 _SAME = 0.025  # what compression and dithering do to a flat colour
 _APART = 0.08  # what a painter would not take for the same
 _WORKING_PIXELS = 40_000
+_BRIGHTNESS_DISCOUNT = 0.6
 
 
 def distances(colours: np.ndarray, palette: np.ndarray) -> np.ndarray:
     """From (..., channels) colours to each entry, as (entries, ...)."""
     planes = np.moveaxis(colours, -1, 0)
-    return np.array(
-        [
-            np.maximum.reduce([np.abs(plane - value) for plane, value in zip(planes, entry, strict=True)])
-            for entry in palette
-        ]
-    )
+    by_entry = []
+    for entry in palette:
+        by_entry.append(np.maximum.reduce([np.abs(plane - value) for plane, value in zip(planes, entry, strict=True)]))
+    return np.array(by_entry)
 
 
-def flat_colours(image: np.ndarray, least_share: float) -> tuple[np.ndarray, float]:
+def flat_colours(image: np.ndarray, *, least_share: float) -> tuple[np.ndarray, float]:
     """The colours that fill areas, the commonest first, and the share of the image that they account for."""
     step = max(int(np.sqrt(image[..., 0].size / _WORKING_PIXELS)), 1)
     padded = np.pad(image, ((2, 2), (2, 2), (0, 0)), "edge")
@@ -54,7 +53,8 @@ def read_regions(image: np.ndarray, palette: np.ndarray) -> np.ndarray:
     A soft edge between two colours may pass by a third, so a pixel that is not plainly one colour, among neighbours
     that are too, chooses between the colours that are plainly there nearby.
     """
-    labels, nearest = np.zeros(image.shape[:2], np.uint8), np.full(image.shape[:2], np.inf, np.float32)
+    labels = np.zeros(image.shape[:2], np.uint8)
+    nearest = np.full(image.shape[:2], np.inf, np.float32)
     for number, entry in enumerate(palette):
         distance = distances(image, entry[None])[0]
         labels[distance < nearest] = number
@@ -69,22 +69,36 @@ def read_regions(image: np.ndarray, palette: np.ndarray) -> np.ndarray:
 
 def find_regions(images: list[np.ndarray], usable: list[np.ndarray], count: int) -> list[np.ndarray]:
     """The images with each region in its mean colour, by k-means on smoothed colours. The same on every call."""
-    from scipy.cluster.vq import kmeans2, vq  # slow to import, and seldom needed
+    from scipy.cluster.vq import vq  # slow to import, and seldom needed
 
-    small = []
-    for image in images:
-        scale = min(np.sqrt(_WORKING_PIXELS / image[..., 0].size), 1)
-        shape = [max(round(length * scale), 1) for length in image.shape[:2]]
-        small.append(blur(resize(image, shape, Image.Resampling.BOX), 2))
-    colours = np.concatenate(
-        [
-            each[resize(mask[..., None], each.shape, Image.Resampling.BOX)[..., 0] > 0]
-            for each, mask in zip(small, usable, strict=True)
-        ]
-    )
+    reduced = [_reduced(image) for image in images]
+    masks = [
+        resize(mask[..., None], small.shape, Image.Resampling.BOX)[..., 0] > 0
+        for small, mask in zip(reduced, usable, strict=True)
+    ]
+    colours = np.concatenate([small[mask] for small, mask in zip(reduced, masks, strict=True)])
     # Hue tells materials apart better than brightness, which also changes with light and shade.
-    emphasis = np.eye(colours.shape[1]) - 0.6 / colours.shape[1]
-    points = colours @ emphasis
+    emphasis = np.eye(colours.shape[1]) - _BRIGHTNESS_DISCOUNT / colours.shape[1]
+    centres = _bisecting_k_means(colours @ emphasis, count)
+    palette = _spread_out((centres @ np.linalg.inv(emphasis)).astype(np.float32))
+    results = []
+    for image, small in zip(images, reduced, strict=True):
+        labels = vq(small.reshape(-1, small.shape[2]) @ emphasis, centres)[0].reshape(small.shape[:2])
+        votes = blur((labels[..., None] == np.arange(len(centres))).astype(np.float32), 2.5)
+        results.append(palette[resize(votes, image.shape, Image.Resampling.BILINEAR).argmax(axis=2)])
+    return results
+
+
+def _reduced(image: np.ndarray) -> np.ndarray:
+    scale = min(np.sqrt(_WORKING_PIXELS / image[..., 0].size), 1)
+    shape = [max(round(length * scale), 1) for length in image.shape[:2]]
+    return blur(resize(image, shape, Image.Resampling.BOX), 2)
+
+
+def _bisecting_k_means(points: np.ndarray, count: int) -> np.ndarray:
+    """Up to `count` centres, from splitting the widest cluster along its longest axis again and again."""
+    from scipy.cluster.vq import kmeans2, vq
+
     centres = points.mean(axis=0, keepdims=True)
     while len(centres) < count:
         labels, errors = vq(points, centres)
@@ -92,16 +106,10 @@ def find_regions(images: list[np.ndarray], usable: list[np.ndarray], count: int)
         axes, variances = fit_pca(points[labels == widest])
         if variances[0] < 1e-5:
             break
-        step = axes[:, 0] * np.sqrt(variances[0]) * 0.8
+        step = axes[:, 0] * np.sqrt(variances[0]) * 0.8  # to the mean of half of a normal distribution
         centres = np.vstack([np.delete(centres, widest, 0), centres[widest] - step, centres[widest] + step])
-        centres = kmeans2(points, centres, 8, minit="matrix")[0]
-    palette = _spread_out((centres @ np.linalg.inv(emphasis)).astype(np.float32))
-    results = []
-    for image, each in zip(images, small, strict=True):
-        labels = vq(each.reshape(-1, each.shape[2]) @ emphasis, centres)[0].reshape(each.shape[:2])
-        votes = blur((labels[..., None] == np.arange(len(centres))).astype(np.float32), 2.5)
-        results.append(palette[resize(votes, image.shape, Image.Resampling.BILINEAR).argmax(axis=2)])
-    return results
+        centres = kmeans2(points, centres, iter=8, minit="matrix")[0]
+    return centres
 
 
 def _spread_out(palette: np.ndarray) -> np.ndarray:

@@ -92,7 +92,8 @@ def convert(_: Any, vector: Any, lane: Any) -> Any:
     result = Vector(lane.instance_type, vector.count)
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        value, wanted = values[0], context.get_value_type(result)
+        value = values[0]
+        wanted = context.get_value_type(result)
         if vector.is_float:
             whole = builder.fptosi(value, ir.VectorType(_INT32, vector.count))
             return builder.trunc(whole, wanted)
@@ -129,7 +130,8 @@ def fold(_: Any, vector: Any, count: Any) -> Any:
     """Add the vector's halves until `count` lanes are left."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        value, add = values[0], builder.fadd if vector.is_float else builder.add
+        value = values[0]
+        add = builder.fadd if vector.is_float else builder.add
         while (half := value.type.count // 2) >= count.literal_value:
             value = add(_shuffle(builder, value, range(half)), _shuffle(builder, value, range(half, 2 * half)))
         return value

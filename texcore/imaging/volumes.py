@@ -4,9 +4,10 @@ import numpy as np
 
 _LIGHT = np.array([0.62, -0.6, -0.5])  # from the viewer's upper left, as (towards, down, right)
 _AMBIENT = 0.4
+_BACKGROUND = 240
 
 
-def atlas(volume: np.ndarray) -> np.ndarray:
+def slice_grid(volume: np.ndarray) -> np.ndarray:
     """The slices in reading order, in the squarest grid that they fill."""
     depth, rows, columns, channels = volume.shape
     across = next(count for count in range(int(np.ceil(np.sqrt(depth))), depth + 1) if depth % count == 0)
@@ -23,6 +24,11 @@ def carved(shape: tuple[int, ...], side: int) -> tuple[np.ndarray, np.ndarray]:
     return np.clip(places, 0, np.subtract(shape, 1)).astype(int), light.astype(np.float32)
 
 
+def shaded(colours: np.ndarray, light: np.ndarray) -> np.ndarray:
+    """The uint8 RGB picture of a `carved` volume, from its voxels' colours."""
+    return np.where(light[..., None] > 0, np.minimum(colours * light[..., None], 255), _BACKGROUND).astype(np.uint8)
+
+
 def _lit(normals: np.ndarray) -> np.ndarray:
     return np.asarray(_AMBIENT + 0.75 * np.maximum(normals @ _LIGHT, 0))
 
@@ -35,7 +41,8 @@ def _block(shape: np.ndarray, down: np.ndarray, right: np.ndarray) -> tuple[np.n
     starts = (
         shape / 2 + (down[..., None] * np.cross(across, ray) + right[..., None] * across) * np.linalg.norm(shape) / 2
     )
-    nearest, light = np.full(down.shape, np.inf), np.zeros(down.shape)
+    nearest = np.full(down.shape, np.inf)
+    light = np.zeros(down.shape)
     for axis, shade in enumerate((0.9, 1.1, 0.62)):
         for is_cut in (False, True):
             plane = shape[axis] / 2 if is_cut else shape[axis] * (ray[axis] < 0)
@@ -43,5 +50,6 @@ def _block(shape: np.ndarray, down: np.ndarray, right: np.ndarray) -> tuple[np.n
             places = (starts + distance[..., None] * ray) / shape
             is_removed = ((places - 0.5) * ray < 0).all(axis=2)
             hit = ((places >= 0) & (places <= 1)).all(axis=2) & ~is_removed & (distance < nearest)
-            nearest[hit], light[hit] = distance[hit], shade * (0.88 if is_cut else 1)
+            nearest[hit] = distance[hit]
+            light[hit] = shade * (0.88 if is_cut else 1)
     return starts + np.where(light > 0, nearest, 0)[..., None] * ray, light

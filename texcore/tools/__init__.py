@@ -1,1 +1,1 @@
-"""One file for each thing that a person does. `declaring` says how a tool describes itself."""
+"""One file for each thing that a person does. A tool checks its input, and calls pipelines and engines."""

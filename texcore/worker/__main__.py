@@ -4,16 +4,17 @@ import argparse
 import json
 
 from .. import __version__
-from ..tools.declaring import HOST_TOOLS, TOOLS
+from ..catalogue import HOST_TOOLS, TOOLS
 from .messages import PROTOCOL
-from .rehearsal import rehearse
 from .server import serve
+from .warm_up import warm_up
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="texcore.worker", description=__doc__)
     commands = parser.add_subparsers(dest="command", required=True)
     commands.add_parser("catalogue", help="print the tools as JSON")
+    # The warm-up keeps this name, since an installer may check a worker of another release.
     commands.add_parser("rehearse", help="run every tool, which compiles its kernels")
     server = commands.add_parser("serve", help="answer one host's requests")
     server.add_argument("address")
@@ -25,7 +26,7 @@ def main() -> None:
         catalogue = {"version": __version__, "protocol": PROTOCOL, "tools": public, "host_tools": private}
         print(json.dumps(catalogue, indent=1))
     elif flags.command == "rehearse":
-        rehearse()
+        warm_up()
     else:
         serve(flags.address, flags.host, flags.idle)
 

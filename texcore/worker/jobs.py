@@ -6,21 +6,21 @@ from typing import Any
 import numpy as np
 
 from ..imaging import progress
-from ..tools.drafts import drafting
-from . import compacting, creating, editing
+from ..pipelines.drafts import drafting
+from . import compaction_requests, creation_requests, edit_requests
 from .layers import host_rectangle
 from .messages import Channel
 from .previews import before_and_after
 from .requests import Piece, Request
 
 _BY_RESULT = {
-    "edit": editing.edit,
-    "canvas": editing.grow_canvas,
-    "selection": editing.select,
-    "image": creating.new_image,
-    "layer": creating.new_layer,
-    "volume": creating.new_volume,
-    "compaction": compacting.compaction_layers,
+    "edit": edit_requests.edit,
+    "canvas": edit_requests.grow_canvas,
+    "selection": edit_requests.select,
+    "image": creation_requests.new_image,
+    "layer": creation_requests.new_layer,
+    "volume": creation_requests.new_volume,
+    "compaction": compaction_requests.compaction_layers,
 }
 
 
@@ -33,7 +33,7 @@ def run_request(message: dict[str, Any], channel: Channel) -> None:
 
 def _pieces(request: Request) -> list[Piece]:
     paints = request.tool.result == "layer" and request.tool.of_kind("compaction")
-    return list((compacting.paint if paints else _BY_RESULT[request.tool.result])(request))
+    return list((compaction_requests.paint if paints else _BY_RESULT[request.tool.result])(request))
 
 
 def _previews(request: Request) -> tuple[dict[str, Any], list[np.ndarray]]:
@@ -51,7 +51,8 @@ def _previews(request: Request) -> tuple[dict[str, Any], list[np.ndarray]]:
 
 
 def _done(request: Request) -> tuple[dict[str, Any], list[np.ndarray]]:
-    headers, nothing = [], np.empty(0)
+    headers = []
+    nothing = np.empty(0)
     buffers: list[np.ndarray] = []
     for piece in map(Piece.trimmed, _pieces(request)):
         box = host_rectangle(piece.box)

@@ -46,7 +46,8 @@ class Channel:
             chunk = np.frombuffer(self._chunk(), np.uint8)
             if len(chunk) != min(len(rest), CHUNK):
                 raise InputError("the host's buffer is not of the size that it announced.")
-            rest[: len(chunk)], rest = chunk, rest[len(chunk) :]
+            rest[: len(chunk)] = chunk
+            rest = rest[len(chunk) :]
         return dict(header)
 
     def _chunk(self) -> bytes:

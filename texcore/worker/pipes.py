@@ -70,7 +70,8 @@ def _require(succeeded: int) -> None:
 
 def _this_user() -> str:
     """The security identifier, as text."""
-    token, text = wintypes.HANDLE(), wintypes.LPWSTR()
+    token = wintypes.HANDLE()
+    text = wintypes.LPWSTR()
     user = (wintypes.LPVOID * 32)()  # a pointer to the identifier, and room for it
     size = wintypes.DWORD(ctypes.sizeof(user))
     _require(_security.OpenProcessToken(wintypes.HANDLE(-1), _TOKEN_QUERY, ctypes.byref(token)))
@@ -81,6 +82,7 @@ def _this_user() -> str:
 
 def _only_for(user: str) -> _SecurityAttributes:
     """The owner is named because clients check it, and an administrator's would otherwise be the whole group."""
-    rules, descriptor = f"O:{user}D:P(A;;FA;;;{user})", wintypes.LPVOID()
+    rules = f"O:{user}D:P(A;;FA;;;{user})"
+    descriptor = wintypes.LPVOID()
     _require(_security.ConvertStringSecurityDescriptorToSecurityDescriptorW(rules, 1, ctypes.byref(descriptor), None))
     return _SecurityAttributes(ctypes.sizeof(_SecurityAttributes), descriptor, False)

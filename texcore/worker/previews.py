@@ -4,16 +4,16 @@ import numpy as np
 from PIL import Image
 
 from ..imaging.pixels import white
-from ..imaging.volumes import carved
-from ..tools.drafts import surroundings
-from ..tools.volumes import shaded
+from ..imaging.volumes import carved, shaded
+from ..pipelines.drafts import surroundings
 from .requests import Piece, Request
 
 _UNSELECTED = (150, 0, 150)
 
 
 def before_and_after(request: Request, pieces: list[Piece]) -> tuple[np.ndarray, np.ndarray]:
-    side, piece = request.preview, pieces[0]
+    side = request.preview
+    piece = pieces[0]
     if request.tool.result == "volume":
         places, light = carved((len(pieces), *piece.pixels.shape[:2]), max(side // 2, 1))
         surface = np.array([each.pixels for each in pieces])[*np.moveaxis(places, 2, 0)]

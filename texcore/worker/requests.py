@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..catalogue import HOST_TOOLS, TOOLS, Parameter, Tool
 from ..imaging.boxes import Box, bounding_box, moved
 from ..imaging.errors import InputError
 from ..imaging.masks import Mask
-from ..tools import resynthesize  # noqa: F401  (enters itself in HOST_TOOLS)
-from ..tools.declaring import HOST_TOOLS, TOOLS, Parameter, Tool
+from . import resynthesize  # noqa: F401  (enters itself in HOST_TOOLS)
 from .layers import Layer, box_from
 from .messages import Channel, field
 

@@ -68,7 +68,8 @@ def add_channel(image, packet):
 
 
 def select(image, packet):
-    layers, channel = picture(image).get_selected_layers(), item(add_channel(image, packet))
+    layers = picture(image).get_selected_layers()
+    channel = item(add_channel(image, packet))
     picture(image).select_item(Gimp.ChannelOps.REPLACE, channel)
     picture(image).remove_channel(channel)
     picture(image).set_selected_layers(layers)

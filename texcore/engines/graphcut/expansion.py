@@ -7,7 +7,7 @@ import numpy as np
 from ...imaging.boxes import Box, shape_of
 from ...imaging.cuts import minimum_cut
 from ...imaging.kernels import float32, inlined, int64, kernel
-from .energy import is_usable, mismatch, seam
+from .energy import boundary_cost, is_usable, mismatch
 from .problem import Labeling, Problem
 
 _STEPS = ((0, 1), (1, 0), (0, -1), (-1, 0))
@@ -32,20 +32,21 @@ class _Graph(NamedTuple):
 def expand_label(problem: Problem, labeling: Labeling, window: Box, label: tuple[int, int]) -> float:
     """Give the label to whichever of the window's pixels lowers the energy most. Returns by how much, at least."""
     shape = shape_of(window)
-    size, move = shape[0] * shape[1], _Move(int(window[0].start), int(window[1].start), int(label[0]), int(label[1]))
+    size = shape[0] * shape[1]
+    move = _Move(int(window[0].start), int(window[1].start), int(label[0]), int(label[1]))
     graph = _Graph(
-        np.empty(shape, np.int32),
-        np.empty(shape, np.float32),
-        np.empty((shape[0] + 2 * problem.radius, shape[1] + 2 * problem.radius), np.float32),
-        np.empty(size),
-        np.empty((2, 2 * size), np.uint32),
-        np.empty(2 * size),
+        nodes=np.empty(shape, np.int32),
+        agreement=np.empty(shape, np.float32),
+        scratch=np.empty((shape[0] + 2 * problem.radius, shape[1] + 2 * problem.radius), np.float32),
+        changes=np.empty(size),
+        ends=np.empty((2, 2 * size), np.uint32),
+        capacities=np.empty(2 * size),
     )
-    nodes, edges, most = _build(problem, labeling, move, graph)
-    if most <= 0:
+    nodes, edges, most_gain = _build(problem, labeling, move, graph)
+    if most_gain <= 0:
         return 0.0
     cut = minimum_cut(graph.changes[:nodes], graph.ends[:, :edges], graph.capacities[:edges])
-    gain = most - cut.flow
+    gain = most_gain - cut.flow
     if gain <= 1e-3:
         return 0.0
     _adopt(labeling.origins, labeling.agreement, move, graph, cut.chosen)
@@ -54,7 +55,10 @@ def expand_label(problem: Problem, labeling: Labeling, window: Box, label: tuple
 
 @inlined
 def _agreement(problem: Problem, move: _Move, graph: _Graph) -> None:
-    scratch, (rows, columns), side = graph.scratch, graph.nodes.shape, 2 * problem.radius + 1
+    """A' for the whole window under the new label, by a box filter along the rows and then down the columns."""
+    scratch = graph.scratch
+    rows, columns = graph.nodes.shape
+    side = 2 * problem.radius + 1
     for y in range(scratch.shape[0]):
         for x in range(scratch.shape[1]):
             scratch[y, x] = mismatch(
@@ -75,8 +79,20 @@ def _agreement(problem: Problem, move: _Move, graph: _Graph) -> None:
 def _build(problem: Problem, labeling: Labeling, move: _Move, graph: _Graph) -> tuple[int, int, float]:
     """Returns the numbers of nodes and edges, and the gain there would be if cutting edges cost nothing."""
     _agreement(problem, move, graph)
-    origins, (rows, columns) = labeling.origins, graph.nodes.shape
-    nodes = edges = 0
+    nodes = _add_nodes(problem, labeling, move, graph)
+    edges = _add_edges(problem, labeling.origins, move, graph)
+    most_gain = 0.0
+    for node in range(nodes):
+        most_gain += max(-graph.changes[node], 0.0)
+    return nodes, edges, most_gain
+
+
+@inlined
+def _add_nodes(problem: Problem, labeling: Labeling, move: _Move, graph: _Graph) -> int:
+    """The agreement costs: one node for each pixel that could take the label."""
+    origins = labeling.origins
+    rows, columns = graph.nodes.shape
+    nodes = 0
     for row in range(rows):
         for column in range(columns):
             y, x = move.top + row, move.left + column
@@ -86,9 +102,18 @@ def _build(problem: Problem, labeling: Labeling, move: _Move, graph: _Graph) -> 
                 graph.nodes[row, column] = nodes
                 graph.changes[nodes] = np.float64(graph.agreement[row, column]) - labeling.agreement[y, x]
                 nodes += 1
+    return nodes
+
+
+@inlined
+def _add_edges(problem: Problem, origins: np.ndarray, move: _Move, graph: _Graph) -> int:
+    """The boundary costs of each pair of neighbours, by which of the two take the label. If both do, there is none."""
+    rows, columns = graph.nodes.shape
+    edges = 0
     for row in range(rows):
         for column in range(columns):
-            node, y, x = graph.nodes[row, column], move.top + row, move.left + column
+            node = graph.nodes[row, column]
+            y, x = move.top + row, move.left + column
             old_y, old_x = int64(origins[y, x, 0]), int64(origins[y, x, 1])
             new_y, new_x = y + move.shift_y, x + move.shift_x
             for side in range(4 if node >= 0 else 0):
@@ -98,25 +123,22 @@ def _build(problem: Problem, labeling: Labeling, move: _Move, graph: _Graph) -> 
                 is_inside = 0 <= row + step_y < rows and 0 <= column + step_x < columns
                 other = graph.nodes[row + step_y, column + step_x] if is_inside else -1
                 if other >= 0 and side >= 2:
-                    continue
+                    continue  # the other node has seen to this pair
                 next_y, next_x = int64(origins[y + step_y, x + step_x, 0]), int64(origins[y + step_y, x + step_x, 1])
-                neither = seam(problem, old_y, old_x, next_y, next_x, step_y, step_x)
-                ours = seam(problem, new_y, new_x, next_y, next_x, step_y, step_x)
+                neither = boundary_cost(problem, old_y, old_x, next_y, next_x, step_y, step_x)
+                only_this = boundary_cost(problem, new_y, new_x, next_y, next_x, step_y, step_x)
                 if other < 0:
-                    graph.changes[node] += ours - neither
+                    graph.changes[node] += only_this - neither
                     continue
-                theirs = seam(problem, old_y, old_x, new_y + step_y, new_x + step_x, step_y, step_x)
-                graph.changes[node] += (ours - theirs - neither) / 2
-                graph.changes[other] += (theirs - ours - neither) / 2
+                only_other = boundary_cost(problem, old_y, old_x, new_y + step_y, new_x + step_x, step_y, step_x)
+                graph.changes[node] += (only_this - only_other - neither) / 2
+                graph.changes[other] += (only_other - only_this - neither) / 2
                 # Deleting a negative edge overcharges for a change, so the energy still cannot rise (section V-H).
-                if ours + theirs > neither:
+                if only_this + only_other > neither:
                     graph.ends[0, edges], graph.ends[1, edges] = node, other
-                    graph.capacities[edges] = (ours + theirs - neither) / 2
+                    graph.capacities[edges] = (only_this + only_other - neither) / 2
                     edges += 1
-    most = 0.0
-    for node in range(nodes):
-        most += max(-graph.changes[node], 0.0)
-    return nodes, edges, most
+    return edges
 
 
 @kernel

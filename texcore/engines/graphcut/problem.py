@@ -1,10 +1,10 @@
-"""What is given, and what is solved for. Every picture is a guide, as from `imaging.guides`."""
+"""What is given, and what is solved for. Every picture is features, as from `imaging.features`."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.pyramids import halve_guide, halve_mask
+from ...imaging.pyramids import halve_features, halve_mask
 
 DUMMY = -1  # the row of an origin that has no label yet
 
@@ -26,12 +26,12 @@ class Problem(NamedTuple):
     def halved(self) -> "Problem":
         """Areas shrink twice as fast as seams, so K doubles to keep the balance."""
         return Problem(
-            halve_guide(self.source),
-            halve_mask(self.usable),
-            np.array([halve_guide(each) for each in self.mapped]),
-            np.array([halve_guide(each) for each in self.constraints]),
-            self.weights * np.float32(2),
-            max(self.radius // 2, min(self.radius, 1)),
+            source=halve_features(self.source),
+            usable=halve_mask(self.usable),
+            mapped=np.array([halve_features(picture) for picture in self.mapped]),
+            constraints=np.array([halve_features(picture) for picture in self.constraints]),
+            weights=self.weights * np.float32(2),
+            radius=max(self.radius // 2, min(self.radius, 1)),
         )
 
 

@@ -1,19 +1,21 @@
-"""Inverse texture synthesis (Wei, Han, Zhou, Bao, Guo and Shum 2008), and synthesis from its compactions."""
+"""Inverse texture synthesis (Wei, Han, Zhou, Bao, Guo and Shum 2008). Start at `solve.compact`.
 
-from .forward import Goal, Palette, analyse_compaction, paint
+| Paper | Module |
+| --- | --- |
+| Table 1, and the two solvers of sections 4.1 and 4.2 | `solve` |
+| The original X, its orientation w and its neighbourhoods | `original` |
+| The compaction Z, the matches, and the energy of Equation 1 | `state` |
+| Preprocess: X†, s(p), X_c and c(p) | `preprocess` |
+| Initialising and upsampling Z | `initialisation` |
+| The four steps | `inverse_m_step`, `forward_m_step`, `z_e_step`, `w_e_step` |
+| The choice of size, in section 5 | `size` |
+| Not in the paper | `sharpening`, and whatever a comment marks as "Ours" |
+
+Painting with a compaction is the job of `engines.controllable`.
+"""
+
 from .original import Original
-from .painting import render
-from .solve import Settings, Solution, compact, natural_area
+from .size import suggested_area
+from .solve import Settings, Solution, compact
 
-__all__ = [
-    "Goal",
-    "Original",
-    "Palette",
-    "Settings",
-    "Solution",
-    "analyse_compaction",
-    "compact",
-    "natural_area",
-    "paint",
-    "render",
-]
+__all__ = ["Original", "Settings", "Solution", "compact", "suggested_area"]

@@ -1,6 +1,7 @@
-"""The compaction Z and the matches between it and the original, with the energy of equation 1.
+"""The compaction Z and the matches between it and the original, with the energy of Equation 1.
 
-Z is a torus, so that it tiles, and none of it is lost to a border.
+A neighbourhood of Z is located by its top left corner, in whole pixels. Z† is those whose corners lie on a grid.
+Ours: Z is a torus, so that it tiles, and none of it is lost to a border.
 """
 
 from typing import NamedTuple
@@ -11,61 +12,86 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ...imaging.kernels import in_chunks, inlined, kernel
 from ...imaging.neighbourhoods import RUN
 from ...imaging.vectors import convert, fold, load, paired_products, splat
-from .original import SIDE, Analysis, neighbourhoods
+from .original import MIDDLE, SIDE
+from .preprocess import Inputs
 
-STEP = 2  # between the members of Z†
+SPACING = 2  # of the grid of Z†
+FOUR_NEIGHBOURS = ((0, -1), (-1, 0), (0, 1), (1, 0))
 _HALF_RUN = RUN // 2
 
 
 class State(NamedTuple):
-    pixels: np.ndarray  # z: (rows, columns, bytes) uint8
-    origins: np.ndarray  # (rows, columns, 2) float32: the place that each was copied from
-    inverse: np.ndarray  # z_p: (members of X†, 2) int32 top left corners
-    corners: np.ndarray  # Z†: (members, 2) int32
-    forward: np.ndarray  # x_q: (members of Z†, 2) float32 places
+    """The steps change these arrays in place. Each q is an index into the arrays of length |Z†|."""
 
-    def padded(self) -> np.ndarray:
+    pixels: np.ndarray  # z: (rows, columns, bytes) uint8
+    origins: np.ndarray  # (rows, columns, 2) float32: the location in X that each pixel was copied from
+    corners: np.ndarray  # Z†: (|Z†|, 2) int32, in reading order
+    inverse_matches: np.ndarray  # z_p: (|X†|, 2) int32 corners in Z
+    forward_matches: np.ndarray  # x_q: (|Z†|, 2) float32 middles in X
+
+    def copy(self) -> "State":
+        return State(*(array.copy() for array in self))
+
+    def unwrapped(self) -> np.ndarray:
+        """z, continued past its right and lower edges so that every neighbourhood is a plain square."""
         return np.pad(self.pixels, ((0, SIDE - 1), (0, SIDE - 1), (0, 0)), "wrap")
 
-    def windows(self) -> np.ndarray:
-        """Every neighbourhood, as (rows, columns, length)."""
-        views = sliding_window_view(self.padded(), (SIDE, SIDE), axis=(0, 1))
+    def neighbourhoods(self) -> np.ndarray:
+        """At every corner, and not only those of Z†: (rows, columns, SIDE * SIDE * bytes) uint8."""
+        views = sliding_window_view(self.unwrapped(), (SIDE, SIDE), axis=(0, 1))
         return views.transpose(0, 1, 3, 4, 2).reshape(*self.pixels.shape[:2], -1)
 
 
 class Weights(NamedTuple):
+    """Of the energy's two terms. Figure 6 sets each to zero in turn."""
+
     inverse: float = 1.0
     forward: float = 0.01  # the paper's alpha
 
 
-def energy(analysis: Analysis, state: State, weights: Weights) -> float:
-    padded, forward = state.padded(), neighbourhoods(analysis.original, state.forward)
-    terms = errors(analysis.patches, padded, state.inverse).mean(), errors(forward, padded, state.corners).mean()
-    return float(np.dot(weights, terms))
+def energy(inputs: Inputs, state: State, weights: Weights) -> float:
+    """Φ of Equation 1."""
+    unwrapped = state.unwrapped()
+    inverse_term = distances(inputs.values, unwrapped, state.inverse_matches).mean()
+    forward_term = distances(inputs.original.neighbourhoods(state.forward_matches), unwrapped, state.corners).mean()
+    return float(weights.inverse * inverse_term + weights.forward * forward_term)
 
 
-def errors(patches: np.ndarray, padded: np.ndarray, corners: np.ndarray) -> np.ndarray:
-    found = np.empty(len(patches), np.int64)
-    in_chunks(_measure, len(patches), 5000, patches, padded, corners, found)
+def distances(values: np.ndarray, unwrapped: np.ndarray, corners: np.ndarray) -> np.ndarray:
+    """`distance` for each of some neighbourhoods of X and its own corner in Z."""
+    found = np.empty(len(values), np.int64)
+    in_chunks(_measure, len(values), 5000, values, unwrapped, corners, found)
     return found
 
 
 @inlined
-def error(patch: np.ndarray, padded: np.ndarray, y: int, x: int) -> int:
-    total, size = splat(np.int32(0), _HALF_RUN), padded.shape[2]
+def distance(values: np.ndarray, unwrapped: np.ndarray, top: int, left: int) -> int:
+    """|x - z|²: between the values of a neighbourhood of X and the neighbourhood of Z that has this corner."""
+    total = splat(np.int32(0), _HALF_RUN)
+    row_bytes = SIDE * unwrapped.shape[2]
     for row in range(SIDE):
-        start = ((y + row) * padded.shape[1] + x) * size
-        for at in range(0, SIDE * size, RUN):
-            step = convert(load(patch, row * SIDE * size + at, RUN), np.int16) - convert(
-                load(padded, start + at, RUN), np.int16
-            )
-            total = total + paired_products(step, step)
+        start = ((top + row) * unwrapped.shape[1] + left) * unwrapped.shape[2]
+        for at in range(0, row_bytes, RUN):
+            from_x = convert(load(values, row * row_bytes + at, RUN), np.int16)
+            from_z = convert(load(unwrapped, start + at, RUN), np.int16)
+            total = total + paired_products(from_x - from_z, from_x - from_z)
     return fold(total, 1)[0]
+
+
+def centred_on(state: State) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each pixel of Z: the q whose middle is nearest, and the step down and across from that middle to it."""
+    rows, columns = state.pixels.shape[:2]
+    y, x = np.indices((rows, columns))
+    grid_row = (y - SIDE // 2 + 1) % rows // SPACING
+    grid_column = (x - SIDE // 2 + 1) % columns // SPACING
+    down = (y - grid_row * SPACING) % rows - MIDDLE
+    across = (x - grid_column * SPACING) % columns - MIDDLE
+    return grid_row * -(-columns // SPACING) + grid_column, down, across
 
 
 @kernel
 def _measure(
-    patches: np.ndarray, padded: np.ndarray, corners: np.ndarray, found: np.ndarray, start: int, stop: int
+    values: np.ndarray, unwrapped: np.ndarray, corners: np.ndarray, found: np.ndarray, start: int, stop: int
 ) -> None:
     for number in range(start, stop):
-        found[number] = error(patches[number], padded, corners[number, 0], corners[number, 1])
+        found[number] = distance(values[number], unwrapped, corners[number, 0], corners[number, 1])

@@ -1,13 +1,14 @@
-"""The patches that cover a hole, and what each is matched to."""
+"""The patches that cover a hole, and what each is matched to: the nearest-neighbour field."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from ...imaging.features import LANES
 from ...imaging.kernels import in_chunks, inlined, kernel
 from ...imaging.masks import positions
 from ...imaging.origins import upsample_origins
-from .levels import LANES, MOSTLY, PATCH, Level
+from .levels import MOSTLY, PATCH, Level
 
 
 class Grid(NamedTuple):
@@ -15,14 +16,14 @@ class Grid(NamedTuple):
     hole: np.ndarray  # (rows, columns) uint8, 1 in the hole
     cells: np.ndarray  # (cells, 2) int32: the 2×2 blocks that hold hole pixels, counted in blocks
     places: np.ndarray  # (patches, 2) int32: top left corners, counted in strides, in reading order
-    slots: np.ndarray  # int32 by place, with a border of one: the patch's number, or -1
+    numbers: np.ndarray  # int32 by place, with a border of one: the patch's number, or -1
 
 
 class Matches(NamedTuple):
     corners: np.ndarray  # (patches, 2) int32 in the source; a negative row means none yet
     shifts: np.ndarray  # (patches, LANES) float32: the colour that is added to the source's patch
     weights: np.ndarray  # (patches,) float32: how much its vote counts
-    errors: np.ndarray  # (patches,) float32: how badly it fits
+    costs: np.ndarray  # (patches,) float32: how badly it fits
 
 
 def _any_of_four(mask: np.ndarray) -> np.ndarray:
@@ -30,6 +31,7 @@ def _any_of_four(mask: np.ndarray) -> np.ndarray:
 
 
 def cover_hole(level: Level, stride: int) -> Grid:
+    """Every patch on a lattice of this stride that touches the hole."""
     hole = level.known < MOSTLY
     cells = _any_of_four(hole)
     touched = cells if stride == 2 else _any_of_four(cells)
@@ -39,18 +41,18 @@ def cover_hole(level: Level, stride: int) -> Grid:
         touched = touched[:, step:] | touched[:, :-step]
         step *= 2
     places = positions(touched)
-    slots = np.full((touched.shape[0] + 2, touched.shape[1] + 2), -1, np.int32)
-    slots[1:-1, 1:-1][touched] = np.arange(len(places), dtype=np.int32)
-    return Grid(stride, hole.view(np.uint8), positions(cells), places, slots)
+    numbers = np.full((touched.shape[0] + 2, touched.shape[1] + 2), -1, np.int32)
+    numbers[1:-1, 1:-1][touched] = np.arange(len(places), dtype=np.int32)
+    return Grid(stride, hole.view(np.uint8), positions(cells), places, numbers)
 
 
 def unmatched(grid: Grid) -> Matches:
     count = len(grid.places)
     return Matches(
-        np.full((count, 2), -1, np.int32),
-        np.zeros((count, LANES), np.float32),
-        np.ones(count, np.float32),
-        np.ones(count, np.float32),
+        corners=np.full((count, 2), -1, np.int32),
+        shifts=np.zeros((count, LANES), np.float32),
+        weights=np.ones(count, np.float32),
+        costs=np.ones(count, np.float32),
     )
 
 
@@ -79,9 +81,9 @@ def origins_of(pixels: np.ndarray, grid: Grid, matches: Matches, source_shape: t
 @inlined
 def _centred_on(grid: Grid, y: int, x: int) -> int:
     lead = (PATCH - grid.stride) // 2
-    row = min(max(y - lead, 0) // grid.stride, grid.slots.shape[0] - 3)
-    column = min(max(x - lead, 0) // grid.stride, grid.slots.shape[1] - 3)
-    return grid.slots[row + 1, column + 1]
+    row = min(max(y - lead, 0) // grid.stride, grid.numbers.shape[0] - 3)
+    column = min(max(x - lead, 0) // grid.stride, grid.numbers.shape[1] - 3)
+    return grid.numbers[row + 1, column + 1]
 
 
 @kernel
@@ -95,9 +97,9 @@ def _follow_offsets(
     stop: int,
 ) -> None:
     for pixel in range(start, stop):
-        slot = _centred_on(grid, pixels[pixel, 0], pixels[pixel, 1])
+        patch = _centred_on(grid, pixels[pixel, 0], pixels[pixel, 1])
         for axis in range(2):
-            origin = corners[slot, axis] + pixels[pixel, axis] - grid.places[slot, axis] * grid.stride
-            if slot < 0:
+            origin = corners[patch, axis] + pixels[pixel, axis] - grid.places[patch, axis] * grid.stride
+            if patch < 0:
                 origin = -1
             origins[pixel, axis] = min(origin, limits[axis] - 1)  # a patch may reach into the level's padding

@@ -1,6 +1,6 @@
-"""The guide pyramid: the picture as the search sees it, at every scale.
+"""The pyramid of features: the picture as the search sees it, at every scale.
 
-A guide pixel is four bytes, three of colour and one of roughness, so a patch's row is one 32-byte vector.
+A pixel is four bytes, three of colour and one of roughness, so a patch's row is one 32-byte vector.
 Roughness is the detail that is too fine for a level to show (Newson et al. 2017). Without it, smooth
 patches match a blurred estimate best and the fill loses its grain.
 """
@@ -9,12 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.guides import LANES
+from ...imaging.features import LANES
 from ...imaging.kernels import in_row_bands, kernel
 from ...imaging.vectors import convert, load, splat, store
 
 PATCH = 8
-
 WHOLE = 255
 MOSTLY = 190  # a coarse pixel counts as known or usable from this share on, so specks vanish instead of spreading
 
@@ -22,7 +21,7 @@ MOSTLY = 190  # a coarse pixel counts as known or usable from this share on, so 
 class Level(NamedTuple):
     """Sides are padded to a multiple of four by repeating the edge."""
 
-    guide: np.ndarray  # (rows, columns, LANES) uint8
+    features: np.ndarray  # (rows, columns, LANES) uint8
     known: np.ndarray  # (rows, columns) uint8: the share of each pixel that is not hole, of WHOLE
     usable: np.ndarray  # likewise, the share that may be copied from
     rows: int  # before padding
@@ -37,7 +36,11 @@ class Roughness(NamedTuple):
 def _blank(rows: int, columns: int) -> Level:
     padded = (max(-(-rows // 4) * 4, PATCH), max(-(-columns // 4) * 4, PATCH))
     return Level(
-        np.empty((*padded, LANES), np.uint8), np.empty(padded, np.uint8), np.empty(padded, np.uint8), rows, columns
+        features=np.empty((*padded, LANES), np.uint8),
+        known=np.empty(padded, np.uint8),
+        usable=np.empty(padded, np.uint8),
+        rows=rows,
+        columns=columns,
     )
 
 
@@ -58,9 +61,9 @@ def coarser_level(fine: Level, roughness: Roughness) -> Level:
 
 
 def _finish(colours: np.ndarray, level: Level, roughness: Roughness) -> Level:
-    words, guide_words = (pixels.view("<u4")[..., 0] for pixels in (colours, level.guide))
-    in_row_bands(_add_roughness, words.shape, words, level.known, guide_words, roughness)
-    for plane in level[:3]:
+    words, feature_words = (pixels.view("<u4")[..., 0] for pixels in (colours, level.features))
+    in_row_bands(_add_roughness, words.shape, words, level.known, feature_words, roughness)
+    for plane in (level.features, level.known, level.usable):
         plane[: level.rows, level.columns :] = plane[: level.rows, level.columns - 1 : level.columns]
         plane[level.rows :] = plane[level.rows - 1]
     return level
@@ -71,37 +74,42 @@ def _halve_rows(fine: Level, colours: np.ndarray, coarse: Level, start: int, sto
     width = fine.known.shape[1]
     for y in range(start, stop):
         for x in range(coarse.columns):
-            total, known, usable = splat(np.float32(0), LANES), 0, 0
+            total = splat(np.float32(0), LANES)
+            known = usable = 0
             for corner in range(4):
                 at = (2 * y + (corner >> 1)) * width + 2 * x + (corner & 1)
                 share = load(fine.known, at, 1)[0]
-                total = total + convert(load(fine.guide, at * LANES, LANES), np.float32) * splat(
-                    np.float32(share), LANES
-                )
+                pixel = convert(load(fine.features, at * LANES, LANES), np.float32)
+                total = total + pixel * splat(np.float32(share), LANES)
                 known += share
                 usable += load(fine.usable, at, 1)[0]
             mean = total * splat(np.float32(1) / np.float32(max(known, 1)), LANES) + splat(np.float32(0.5), LANES)
             store(colours, (y * coarse.columns + x) * LANES, convert(mean, np.uint8))
-            coarse.known[y, x], coarse.usable[y, x] = (known + 3) >> 2, usable >> 2
+            coarse.known[y, x] = (known + 3) >> 2
+            coarse.usable[y, x] = usable >> 2
 
 
 @kernel
 def _add_roughness(
-    colours: np.ndarray, known: np.ndarray, guide: np.ndarray, roughness: Roughness, start: int, stop: int
+    colours: np.ndarray, known: np.ndarray, features: np.ndarray, roughness: Roughness, start: int, stop: int
 ) -> None:
     """Pixels are 32-bit words here. The stored value grows as the root of the gradient, so its squares add up."""
-    gain, memory = np.float32(roughness.gain**2), np.float32(roughness.memory)
+    gain = np.float32(roughness.gain**2)
+    memory = np.float32(roughness.memory)
     rows, columns = colours.shape
     for y in range(start, stop):
         up, down = max(y - 1, 0), min(y + 1, rows - 1)
         # The ends are loops of their own, and every neighbour is a slice, so that LLVM vectorises the middle.
         for first, last in ((0, 1), (1, columns - 1), (columns - 1, columns)):
             left, right = max(first - 1, 0), first + (last < columns)
-            here, written = colours[y, first:last], guide[y, first:]
+            here = colours[y, first:last]
+            written = features[y, first:]
             around = colours[up, first:], colours[down, first:], colours[y, left:], colours[y, right:]
             seen = known[up, first:], known[down, first:], known[y, left:], known[y, right:]
             for x in range(len(here)):
-                light, total, count = np.float32(np.int32(here[x] & 255)), np.float32(0), np.float32(1e-6)
+                light = np.float32(np.int32(here[x] & 255))
+                total = np.float32(0)
+                count = np.float32(1e-6)
                 for side in range(4):
                     counts = np.float32(seen[side][x] >= MOSTLY)
                     total += counts * abs(np.float32(np.int32(around[side][x] & 255)) - light)
@@ -113,7 +121,7 @@ def _add_roughness(
 
 @kernel
 def inherit_estimate(coarse: np.ndarray, fine: np.ndarray, hole: np.ndarray, cells: np.ndarray) -> None:
-    """Fill the hole of the guide `fine`, which lies in these 2×2 `cells`, by enlarging the guide `coarse`."""
+    """Fill the hole of the features `fine`, which lies in these 2×2 `cells`, by enlarging `coarse` bilinearly."""
     rows, columns = coarse.shape[:2]
     for cell in range(len(cells)):
         near_y, near_x = min(cells[cell, 0], rows - 1), min(cells[cell, 1], columns - 1)

@@ -1,54 +1,41 @@
-"""Finding a good source for each patch by propagation and random search (Barnes et al. 2009)."""
+"""Finding a good source for each patch, by propagation and random search (Barnes et al. 2009)."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...imaging.kernels import float32, in_chunks, inlined, int64, kernel, random_below, random_bits
+from ...imaging.features import LANES
+from ...imaging.kernels import (
+    float32,
+    in_chunks,
+    inlined,
+    int64,
+    kernel,
+    random_below,
+    random_bits,
+    random_step,
+)
 from ...imaging.reuse import inlined_reuse_penalty
-from ...imaging.vectors import convert, fold, load, maximum, minimum, paired_products, repeat, splat, store
+from ...imaging.vectors import splat, store
+from .cost import SCRATCH, Target, bounded_shift, by_lane, load_target, patch_error
 from .grid import Grid, Matches
-from .levels import LANES, PATCH
+from .levels import PATCH
+from .settings import SearchParameters
 
-ROW = PATCH * LANES
-FULL_TRUST = 8  # the most for which a patch's weighted differences still add up within 16 bits
-LENIENT = 2  # in `Source.whole`: a patch of which some is not usable
+LENIENT = 2  # in `Source.valid`: a patch of which some is not usable
 USE_CELL = 4  # reuse of the source is counted in squares of this side
+_NEARBY_RESCUES = 8  # for a patch that its tries left without a match; then it takes any
+_STRICT_RESCUES = 16  # after so many, it may even match itself
 
 
 class Source(NamedTuple):
-    guide: np.ndarray  # (rows, columns, LANES) uint8
-    whole: np.ndarray  # (rows, columns) uint8, non-zero at the corners of the patches that may be copied
-    toll: (
-        np.ndarray
-    )  # float32, the share that is added to the error of the patch at each corner; empty if there is none
-    spread: np.ndarray  # (some, 2) int32: such corners from all over the source
-    placing: np.ndarray  # (rows, 4) float32: where a row starts in the target (y, x), and its step per column
+    """All by the top left corner of a patch."""
 
-
-class Search(NamedTuple):
-    """One pass. Costs are mean squared differences per pixel, in guide units."""
-
-    trust: int  # in the hole's estimate, of FULL_TRUST
-    propagate: int  # 1 in reading order, -1 against it, 0 not at all
-    near_tries: int  # around the patch itself
-    far_tries: int  # anywhere
-    refine_tries: int  # around the best match, at halving distances
-    refine_radius: int
-    reach: float  # the distance, in this level's pixels, that counts as far
-    vertical_stretch: float  # up and down is farther than sideways: in a photo, depth changes with height
-    distance_cost: float  # these three multiply the cost
-    seam_cost: float
-    reuse_cost: float
-    fair_use: float  # patches per USE_CELL beyond which a source counts as reused
-    noise: float  # added to every cost, so that those factors decide between near-perfect matches
-    contrast: float  # 1 measures an error against the patches' contrast, as SSIM does; 0 favours smooth sources
-    forgiveness: float  # the share of a difference in mean colour that matching ignores
-    adaptation: float  # the share of it that voting makes up for
-    max_shift: float
-    roughness_adaptation: float
-    selectivity: float  # how strongly good matches outvote poor ones
-    rim_weight: float  # how strongly patches that see known pixels do
+    features: np.ndarray  # (rows, columns, LANES) uint8
+    valid: np.ndarray  # (rows, columns) uint8, non-zero where the patch may be copied
+    rim_penalties: np.ndarray  # (rows, columns) float32: the share that is added to its error; empty if there is none
+    candidates: np.ndarray  # (some, 2) int32: valid corners from all over the source
+    to_target: np.ndarray  # as in a SourceAtlas
 
 
 class _Pass(NamedTuple):
@@ -56,22 +43,36 @@ class _Pass(NamedTuple):
     grid: Grid
     source: Source
     matches: Matches
-    earlier: np.ndarray  # the corners before this pass: what a chunk sees of the other chunks
+    earlier_corners: np.ndarray  # before this pass: what a thread sees of the other threads' chunks
     uses: np.ndarray
-    search: Search
+    parameters: SearchParameters
     key: int
 
 
-def improve_matches(target: np.ndarray, grid: Grid, source: Source, matches: Matches, search: Search, key: int) -> None:
-    uses = np.zeros((source.whole.shape[0] // USE_CELL, source.whole.shape[1] // USE_CELL), np.uint16)
-    if search.reuse_cost:
+class _Best(NamedTuple):
+    """A patch's best match so far."""
+
+    y: int  # negative if there is none
+    x: int
+    cost: float
+    error: float
+    mean_difference: Any  # of each lane
+
+
+def improve_matches(
+    target: np.ndarray, grid: Grid, source: Source, matches: Matches, parameters: SearchParameters, key: int
+) -> None:
+    """One pass over the grid's patches in the (rows, columns, LANES) uint8 `target`. It updates `matches` in place."""
+    uses = np.zeros((source.valid.shape[0] // USE_CELL, source.valid.shape[1] // USE_CELL), np.uint16)
+    if parameters.reuse_weight:
         _count_uses(matches.corners, uses)
-    state = _Pass(target, grid, source, matches, matches.corners.copy(), uses, search, key)
+    state = _Pass(target, grid, source, matches, matches.corners.copy(), uses, parameters, key)
 
-    def run(start: int, stop: int) -> None:
-        _improve(state, np.empty(2 * PATCH * ROW, np.int16), start, stop)
+    def improve_chunk(start: int, stop: int) -> None:
+        _improve(state, np.empty(SCRATCH, np.int16), start, stop)
 
-    in_chunks(run, len(grid.places), max(400, min(len(grid.places) // 4, 4000)))
+    count = len(grid.places)
+    in_chunks(improve_chunk, count, max(400, min(count // 4, 4000)))
 
 
 @kernel
@@ -82,165 +83,146 @@ def _count_uses(corners: np.ndarray, uses: np.ndarray) -> None:
             uses[y, x] = min(uses[y, x] + 1, 65535)
 
 
-@inlined
-def _load_patch(state: _Pass, y: int, x: int, patch: np.ndarray) -> int:
-    """Copy the target's patch and its pixels' weights into `patch`. Returns how many pixels are hole."""
-    width = state.target.shape[1]
-    holes = splat(np.int16(0), PATCH)
-    doubt = splat(np.int16(FULL_TRUST - state.search.trust), PATCH)
-    for row in range(PATCH):
-        at = (y + row) * width + x
-        hole = convert(load(state.grid.hole, at, PATCH), np.int16)
-        holes = holes + hole
-        store(patch, 2 * row * ROW, convert(load(state.target, at * LANES, ROW), np.int16))
-        store(patch, (2 * row + 1) * ROW, repeat(splat(np.int16(FULL_TRUST), PATCH) - hole * doubt, LANES))
-    return fold(holes, 1)[0]
+@kernel
+def _improve(state: _Pass, scratch: np.ndarray, start: int, stop: int) -> None:
+    grid = state.grid
+    matches = state.matches
+    parameters = state.parameters
+    invariance = by_lane(scratch, parameters.colour_invariance, 0.0)
+    adaptation = by_lane(scratch, parameters.adaptation, parameters.roughness_adaptation)
+    for number in range(stop - start):
+        patch = stop - 1 - number if parameters.direction < 0 else start + number
+        y, x = grid.places[patch, 0] * grid.stride, grid.places[patch, 1] * grid.stride
+        target = load_target(state.target, grid.hole, y, x, parameters, invariance, scratch)
+        continuations = (
+            _continuation(state, patch, -1, 0, start, stop),
+            _continuation(state, patch, 0, -1, start, stop),
+            _continuation(state, patch, 1, 0, start, stop),
+            _continuation(state, patch, 0, 1, start, stop),
+        )
+        best = _best_match(state, patch, target, continuations)
+
+        matches.corners[patch, 0], matches.corners[patch, 1] = best.y, best.x
+        store(matches.shifts, patch * LANES, bounded_shift(best.mean_difference, adaptation, parameters.max_shift))
+        matches.costs[patch] = best.cost
+        known_share = float32(1 - target.hole_pixels / (PATCH * PATCH))
+        confidence = 1 + parameters.rim_weight * known_share
+        matches.weights[patch] = confidence * best.error ** float32(-parameters.selectivity)
 
 
 @inlined
-def _compare(patch: np.ndarray, guide: np.ndarray, y: int, x: int, per_weight: float) -> Any:
-    """Weighted means: of the squared differences, of the differences times the target, and of each lane's."""
-    squares, products, sums = splat(np.int32(0), 8), splat(np.int32(0), 8), splat(np.int16(0), 16)
-    for row in range(PATCH):
-        at = ((y + row) * guide.shape[1] + x) * LANES
-        for half in (0, 16):
-            target = load(patch, 2 * row * ROW + half, 16)
-            difference = target - convert(load(guide, at + half, 16), np.int16)
-            weighted = difference * load(patch, (2 * row + 1) * ROW + half, 16)
-            squares = squares + paired_products(weighted, difference)
-            products = products + paired_products(weighted, target)
-            sums = sums + weighted
-    means = convert(fold(convert(sums, np.int32), LANES), np.float32) * splat(per_weight, LANES)
-    return float32(fold(squares, 1)[0]) * per_weight, float32(fold(products, 1)[0]) * per_weight, means
+def _best_match(state: _Pass, patch: int, target: Target, continuations: Any) -> _Best:
+    """Each random try takes the next of the patch's random numbers, which `draw` counts."""
+    parameters = state.parameters
+    best = _Best(-1, -1, float32(np.inf), float32(0), splat(float32(0), LANES))
+    present = int64(state.matches.corners[patch, 0]), int64(state.matches.corners[patch, 1])
+    best = _try(state, target, continuations, present, best, False)
+    draw = 1
+
+    if parameters.direction:  # propagation
+        for continuation in continuations:
+            best = _try(state, target, continuations, continuation, best, False)
+            draw += 1
+
+    near_end = draw + parameters.near_tries
+    far_end = near_end + parameters.far_tries
+    refine_end = far_end + parameters.refine_tries
+
+    # Ours: the patch's own place, instead of the first random try, in case the source shows the same view.
+    if (draw < refine_end or best.y < 0) and _is_wholly_usable(state.source, target.y, target.x):
+        best = _try(state, target, continuations, (target.y, target.x), best, False)
+        draw += 1
+
+    while draw < near_end:  # ours
+        best = _try(state, target, continuations, _near_patch(state, patch, target, draw), best, False)
+        draw += 1
+
+    while draw < far_end:
+        best = _try(state, target, continuations, _anywhere(state, patch, draw), best, False)
+        draw += 1
+
+    while draw < refine_end:  # random search
+        down, across = random_step(_bits(state, patch, draw), max(parameters.refine_radius >> (draw - far_end), 1))
+        candidate = (best.y + down, best.x + across) if best.y >= 0 else _anywhere(state, patch, draw)
+        best = _try(state, target, continuations, candidate, best, False)
+        draw += 1
+
+    while best.y < 0:
+        rescues = draw - refine_end
+        stays_near = rescues < _NEARBY_RESCUES
+        candidate = _near_patch(state, patch, target, draw) if stays_near else _anywhere(state, patch, draw)
+        best = _try(state, target, continuations, candidate, best, rescues >= _STRICT_RESCUES)
+        draw += 1
+    return best
 
 
 @inlined
-def _moments(patch: np.ndarray, per_weight: float) -> Any:
-    """The target patch's weighted variance, summed over the lanes, and each lane's mean."""
-    squares, sums = splat(np.int32(0), 8), splat(np.int16(0), 16)
-    for row in range(PATCH):
-        for half in (0, 16):
-            target = load(patch, 2 * row * ROW + half, 16)
-            weighted = target * load(patch, (2 * row + 1) * ROW + half, 16)
-            squares = squares + paired_products(weighted, target)
-            sums = sums + weighted
-    means = convert(fold(convert(sums, np.int32), LANES), np.float32) * splat(per_weight, LANES)
-    return max(float32(fold(squares, 1)[0]) * per_weight - _dot(means, means), float32(0)), means
+def _try(
+    state: _Pass, target: Target, continuations: Any, candidate: tuple[int, int], best: _Best, may_be_itself: bool
+) -> _Best:
+    """The better of the candidate and `best`."""
+    source = state.source
+    parameters = state.parameters
+    y, x = candidate
+    if not (0 <= y < source.valid.shape[0] and 0 <= x < source.valid.shape[1] and source.valid[y, x]):
+        return best
+    if y == best.y and x == best.x:
+        return best
+
+    error, contrast_divisor, mean_difference = patch_error(target, source.features, y, x, parameters)
+    rim_penalty = source.rim_penalties[y, x] if len(source.rim_penalties) else float32(0)
+    relative_error = error * (float32(1) + rim_penalty) / contrast_divisor
+    if relative_error >= best.cost:  # the other factors can only raise it
+        return best
+
+    down = source.to_target[y, 0] + source.to_target[y, 2] * float32(x) - float32(target.y)
+    across = source.to_target[y, 1] + source.to_target[y, 3] * float32(x) - float32(target.x)
+    if abs(down) + abs(across) < 0.5 and source.valid[y, x] == LENIENT and not may_be_itself:
+        return best
+    down *= float32(parameters.vertical_stretch)
+    distance = np.sqrt(down * down + across * across) * float32(1 / parameters.reach)
+    seams = 0
+    for continuation in continuations:
+        seams += continuation[0] != y or continuation[1] != x
+    load = float32(state.uses[y // USE_CELL, x // USE_CELL]) * float32(1 / parameters.allowance)
+    cost = float32(
+        relative_error
+        * (1 + parameters.distance_weight * distance)
+        * (1 + parameters.coherence_weight * seams)
+        * inlined_reuse_penalty(load, parameters.reuse_weight)
+    )
+    return _Best(y, x, cost, error, mean_difference) if cost < best.cost else best
 
 
 @inlined
-def _dot(first: Any, second: Any) -> float:
-    return fold(first * second, 1)[0]
-
-
-@inlined
-def _shift(means: Any, shares: Any, limit: float) -> Any:
-    return maximum(minimum(means * shares, splat(float32(limit), LANES)), splat(float32(-limit), LANES))
-
-
-@inlined
-def _lanes(scratch: np.ndarray, colour: float, roughness: float) -> Any:
-    scratch[0], scratch[1], scratch[2], scratch[3] = 0, 0, 0, 1
-    last = convert(load(scratch, 0, LANES), np.float32)
-    return splat(float32(colour), LANES) + last * splat(float32(roughness - colour), LANES)
-
-
-@inlined
-def _proposal(state: _Pass, slot: int, step_y: int, step_x: int, start: int, stop: int) -> tuple[int, int]:
+def _continuation(state: _Pass, patch: int, down: int, across: int, start: int, stop: int) -> tuple[int, int]:
     """Where a patch would copy from if it continued its neighbour's copy."""
     grid = state.grid
-    other = grid.slots[grid.places[slot, 0] + 1 + step_y, grid.places[slot, 1] + 1 + step_x]
-    if other < 0:
+    neighbour = grid.numbers[grid.places[patch, 0] + 1 + down, grid.places[patch, 1] + 1 + across]
+    if neighbour < 0:
         return -PATCH, -PATCH
-    corners = state.matches.corners if start <= other < stop else state.earlier
-    return corners[other, 0] - step_y * grid.stride, corners[other, 1] - step_x * grid.stride
+    corners = state.matches.corners if start <= neighbour < stop else state.earlier_corners
+    return corners[neighbour, 0] - down * grid.stride, corners[neighbour, 1] - across * grid.stride
 
 
 @inlined
-def _around(bits: int, y: int, x: int, radius: int) -> tuple[int, int]:
-    return y - radius + random_below(bits, 2 * radius + 1), x - radius + random_below(bits >> 28, 2 * radius + 1)
+def _bits(state: _Pass, patch: int, draw: int) -> int:
+    return random_bits(state.key, patch * 1024 + draw)
 
 
-@kernel
-def _improve(state: _Pass, patch: np.ndarray, start: int, stop: int) -> None:
-    grid, source, search, matches = state.grid, state.source, state.search, state.matches
-    rows, columns = source.whole.shape
-    forgiveness = _lanes(patch, search.forgiveness, 0.0)
-    adaptation = _lanes(patch, search.adaptation, search.roughness_adaptation)
-    noise = float32(search.noise)
-    per_reach, per_use = float32(1 / search.reach), float32(1 / search.fair_use)
-    near_from = 5 if search.propagate else 1
-    far_from = near_from + search.near_tries
-    refine_from = far_from + search.far_tries
-    tries = refine_from + search.refine_tries
+@inlined
+def _near_patch(state: _Pass, patch: int, target: Target, draw: int) -> tuple[int, int]:
+    down, across = random_step(_bits(state, patch, draw), PATCH + (int(state.parameters.reach) >> (draw & 1)))
+    return target.y + down, target.x + across
 
-    for count in range(stop - start):
-        slot = stop - 1 - count if search.propagate < 0 else start + count
-        y, x = grid.places[slot, 0] * grid.stride, grid.places[slot, 1] * grid.stride
-        holes = _load_patch(state, y, x, patch)
-        per_weight = float32(1) / float32(PATCH * PATCH * FULL_TRUST - holes * (FULL_TRUST - search.trust))
-        own_variance, own_means = _moments(patch, per_weight)
-        per_variance = float32(search.contrast) / (own_variance + noise)
-        proposals = (
-            _proposal(state, slot, -1, 0, start, stop),
-            _proposal(state, slot, 0, -1, start, stop),
-            _proposal(state, slot, 1, 0, start, stop),
-            _proposal(state, slot, 0, 1, start, stop),
-        )
-        best_y, best_x, best_cost, best_error = -1, -1, float32(np.inf), float32(0)
-        best_means = splat(float32(0), LANES)
-        attempt = -1
-        while attempt + 1 < tries or best_y < 0:
-            attempt += 1
-            bits = random_bits(state.key, slot * 1024 + attempt)
-            if attempt == 0:
-                try_y, try_x = int64(matches.corners[slot, 0]), int64(matches.corners[slot, 1])
-            elif attempt < near_from:
-                try_y, try_x = proposals[attempt - 1]
-            elif attempt == near_from and y < rows and x < columns and source.whole[y, x] == 1:
-                try_y, try_x = int64(y), int64(x)  # another picture of the same view
-            elif attempt < far_from or (tries <= attempt < tries + 8):
-                try_y, try_x = _around(bits, y, x, PATCH + (int(search.reach) >> (attempt & 1)))
-            elif attempt < refine_from or best_y < 0:
-                pick = random_below(bits, len(source.spread))
-                try_y, try_x = int64(source.spread[pick, 0]), int64(source.spread[pick, 1])
-            else:
-                try_y, try_x = _around(bits, best_y, best_x, max(search.refine_radius >> (attempt - refine_from), 1))
-            if not (0 <= try_y < rows and 0 <= try_x < columns and source.whole[try_y, try_x]):
-                continue
-            if try_y == best_y and try_x == best_x:
-                continue
 
-            squares, products, means = _compare(patch, source.guide, try_y, try_x, per_weight)
-            shift = _shift(means, forgiveness, search.max_shift)
-            error = max(squares - _dot(shift, means + means - shift), float32(0)) + noise
-            covariance = products - _dot(means, own_means)
-            source_variance = max(own_variance + squares - _dot(means, means) - covariance - covariance, float32(0))
-            toll = source.toll[try_y, try_x] if len(source.toll) else float32(0)
-            relative_error = error * (float32(1) + toll) / (float32(1) + source_variance * per_variance)
-            if relative_error >= best_cost:
-                continue
-            away_y = source.placing[try_y, 0] + source.placing[try_y, 2] * float32(try_x) - float32(y)
-            away_x = source.placing[try_y, 1] + source.placing[try_y, 3] * float32(try_x) - float32(x)
-            if abs(away_y) + abs(away_x) < 0.5 and source.whole[try_y, try_x] == LENIENT and attempt < tries + 16:
-                continue  # a lenient source may hold the patch itself
-            away_y *= float32(search.vertical_stretch)
-            seams = 0
-            for proposal in proposals:
-                seams += proposal[0] != try_y or proposal[1] != try_x
-            used = float32(state.uses[try_y // USE_CELL, try_x // USE_CELL]) * per_use
-            away = np.sqrt(away_y * away_y + away_x * away_x) * per_reach
-            cost = float32(
-                relative_error
-                * (1 + search.distance_cost * away)
-                * (1 + search.seam_cost * seams)
-                * inlined_reuse_penalty(used, search.reuse_cost)
-            )
-            if cost < best_cost:
-                best_y, best_x, best_cost, best_error, best_means = try_y, try_x, cost, error, means
+@inlined
+def _anywhere(state: _Pass, patch: int, draw: int) -> tuple[int, int]:
+    candidates = state.source.candidates
+    pick = random_below(_bits(state, patch, draw), len(candidates))
+    return int64(candidates[pick, 0]), int64(candidates[pick, 1])
 
-        matches.corners[slot, 0], matches.corners[slot, 1] = best_y, best_x
-        store(matches.shifts, slot * LANES, _shift(best_means, adaptation, search.max_shift))
-        matches.errors[slot] = best_cost
-        seen = float32(1 - holes / (PATCH * PATCH))
-        matches.weights[slot] = (1 + search.rim_weight * seen) * best_error ** float32(-search.selectivity)
+
+@inlined
+def _is_wholly_usable(source: Source, y: int, x: int) -> bool:
+    return y < source.valid.shape[0] and x < source.valid.shape[1] and source.valid[y, x] == 1

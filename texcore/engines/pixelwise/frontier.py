@@ -1,4 +1,4 @@
-"""The empty locations, the one with the highest priority P first (equation 7): a heap whose keys can rise."""
+"""The empty locations, the one with the highest priority P first (Equation 7): a heap whose keys can rise."""
 
 from typing import NamedTuple
 
@@ -20,21 +20,28 @@ class Frontier(NamedTuple):
 def start_frontier(
     sets: np.ndarray, hole: np.ndarray, weights: np.ndarray, average: np.ndarray, wrap: tuple[bool, bool]
 ) -> Frontier:
-    """What lies beyond an edge counts as filled with average pixels (section 2.2.1)."""
+    """The priorities that the pixels round a hole give it.
+
+    `sets` has each pixel's set, and `weights` the W of each set. What lies beyond an edge counts as filled with pixels
+    whose W is `average` (section 2.2.1).
+    """
     frontier = Frontier(
-        np.zeros(hole.size, np.float32), np.zeros(np.count_nonzero(hole) + 1, np.int32), np.zeros(hole.size, np.int32)
+        priorities=np.zeros(hole.size, np.float32),
+        heap=np.zeros(np.count_nonzero(hole) + 1, np.int32),
+        ranks=np.zeros(hole.size, np.int32),
     )
-    states = np.pad(hole.view(np.uint8), [(RADIUS * (not wraps),) * 2 for wraps in wrap], constant_values=2)
-    rim = np.argwhere(ndimage.maximum_filter(states == 1, 2 * RADIUS + 1, mode="wrap") & (states != 1))
-    beyond = states[rim[:, 0], rim[:, 1]] == 2
-    rim -= [RADIUS * (not wraps) for wraps in wrap]
-    told = np.where(beyond, len(weights), sets[tuple(np.clip(rim, 0, np.array(hole.shape) - 1).T)])
-    _seed(
-        frontier, hole, wrap, np.ascontiguousarray(rim), told.astype(np.int64), np.concatenate([weights, average[None]])
-    )
+    margins = [0 if wraps else RADIUS for wraps in wrap]
+    padding = [(margin, margin) for margin in margins]
+    padded = np.pad(hole, padding)
+    rim = np.argwhere(ndimage.maximum_filter(padded, 2 * RADIUS + 1, mode="wrap") & ~padded) - margins
+    inside = np.clip(rim, 0, np.array(hole.shape) - 1)
+    rim_sets = np.where((rim == inside).all(axis=1), sets[inside[:, 0], inside[:, 1]], len(weights))
+    all_weights = np.concatenate([weights, average[None]])
+    _seed(frontier, hole, wrap, np.ascontiguousarray(rim), rim_sets.astype(np.int64), all_weights)
     if not frontier.heap[0]:  # an empty torus has no edge to start from
         first = int(np.argmax(hole))
-        frontier.heap[:2], frontier.ranks[first] = (1, first), 1
+        frontier.heap[:2] = 1, first
+        frontier.ranks[first] = 1
     return frontier
 
 
@@ -48,7 +55,7 @@ def _seed(
     weights: np.ndarray,
 ) -> None:
     for pixel in range(len(pixels)):
-        tell_neighbours(frontier, hole, wrap, pixels[pixel, 0], pixels[pixel, 1], weights[sets[pixel]])
+        raise_priorities(frontier, hole, wrap, pixels[pixel, 0], pixels[pixel, 1], weights[sets[pixel]])
 
 
 @inlined
@@ -60,7 +67,7 @@ def wrapped(coordinate: int, length: int, wraps: bool) -> int:
 
 
 @inlined
-def tell_neighbours(
+def raise_priorities(
     frontier: Frontier, empty: np.ndarray, wrap: tuple[bool, bool], y: int, x: int, weights: np.ndarray
 ) -> None:
     """Add a new pixel's W to the priorities round it."""
@@ -85,13 +92,16 @@ def _promote(frontier: Frontier, location: int, amount: float) -> None:
         heap[rank] = heap[rank >> 1]
         ranks[heap[rank]] = rank
         rank >>= 1
-    heap[rank], ranks[location] = location, rank
+    heap[rank] = location
+    ranks[location] = rank
 
 
 @inlined
 def take_first(frontier: Frontier) -> int:
     priorities, heap, ranks = frontier
-    first, last, rank = heap[1], heap[heap[0]], 1
+    first = heap[1]
+    last = heap[heap[0]]
+    rank = 1
     heap[0] -= 1
     while 2 * rank <= heap[0]:
         child = 2 * rank
@@ -102,6 +112,7 @@ def take_first(frontier: Frontier) -> int:
         heap[rank] = heap[child]
         ranks[heap[rank]] = rank
         rank = child
-    heap[rank], ranks[last] = last, rank
+    heap[rank] = last
+    ranks[last] = rank
     ranks[first] = 0
     return first

@@ -1,9 +1,22 @@
-"""Patch-based sampling (Liang, Liu, Xu, Guo and Shum 2001)."""
+"""Patch-based sampling (Liang, Liu, Xu, Guo and Shum 2001). Start at `synthesis.synthesize`.
 
-from .feathering import feather
-from .quilting import Quilt, Settings, fill, synthesize
-from .scale import SMALLEST_PATCH, fitting_patch, natural_overlap, natural_patch
-from .searches import Method
+| Paper | Module |
+| --- | --- |
+| The algorithm of section 2.2, and constrained synthesis | `synthesis` |
+| Where the patches go, and in what order | `layout` |
+| Boundary zones, and their distance (Equation 2) | `zones` |
+| The set Ψ, and the choice from it (Equation 1) | `choice` |
+| The quadtree pyramid, the kd-tree and PCA (section 3) | `search` |
+| Feathering, and the minimum-error cut of section 4 | `feather`, `boundary_cut` |
+| The patch size (section 2.4) | `patch_size` |
+| Not in the paper | `reuse`, and the "sparse" method |
+"""
+
+from .choice import Settings
+from .feather import feather
+from .patch_size import SMALLEST_PATCH, fitting_patch, suggested_overlap, suggested_patch
+from .search import Method
+from .synthesis import Quilt, fill, synthesize
 
 __all__ = [
     "SMALLEST_PATCH",
@@ -13,7 +26,7 @@ __all__ = [
     "feather",
     "fill",
     "fitting_patch",
-    "natural_overlap",
-    "natural_patch",
+    "suggested_overlap",
+    "suggested_patch",
     "synthesize",
 ]

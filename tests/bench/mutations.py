@@ -1,0 +1,98 @@
+#!/usr/bin/env python3
+"""Whether the tools' tests can fail: each engine in turn is replaced by one that copies random blocks.
+
+    python mutations.py
+
+Every tool that uses an engine must have a test that notices. This lists those tests, and fails if a tool has none.
+"""
+
+import inspect
+import pkgutil
+import sys
+from collections import defaultdict
+from contextlib import ExitStack, chdir
+from pathlib import Path
+from unittest import mock
+
+import pytest
+from random_blocks import STAND_INS
+
+from texcore import engines
+from texcore.catalogue import HOST_TOOLS, TOOLS
+from texcore.worker import resynthesize  # noqa: F401  (enters itself in HOST_TOOLS)
+from texcore.worker.warm_up import warm_up
+
+CHECKOUT = Path(__file__).parents[2]
+# test_every_tool.py checks types and repeatability, so a failure there would say nothing about pictures.
+TESTS = ["tests/tools", "--ignore=tests/tools/test_every_tool.py", "tests/worker/test_resynthesize.py"]
+TOOL_NAMES = {inspect.unwrap(tool.run).__code__: name for name, tool in (TOOLS | HOST_TOOLS).items()}
+
+
+def calling_tool():
+    frame = inspect.currentframe()
+    while frame and frame.f_code not in TOOL_NAMES:
+        frame = frame.f_back
+    return frame and TOOL_NAMES[frame.f_code]
+
+
+class Trial:
+    """A pytest plug-in. A use is (an engine's entry point, a tool), and only the `mutated` one gets the stand-in."""
+
+    def __init__(self, mutated=None):
+        self.mutated = mutated
+        self.tests_by_use = defaultdict(set)
+        self.noticed = []
+        self._test = None
+
+    def patched(self):
+        patches = ExitStack()
+        for entry, stand_in in STAND_INS.items():
+            real = pkgutil.resolve_name(f"texcore.engines.{entry}")
+            patches.enter_context(mock.patch(f"texcore.engines.{entry}", self._switch(entry, real, stand_in)))
+        return patches
+
+    def run(self, arguments):
+        with self.patched():
+            options = ["-o", "addopts=--import-mode=importlib", "-p", "no:terminal", "-p", "no:cacheprovider"]
+            return pytest.main([*options, *arguments], plugins=[self])
+
+    def _switch(self, entry, real, stand_in):
+        def call(*arguments, **options):
+            use = entry, calling_tool()
+            self.tests_by_use[use].add(self._test)
+            return stand_in(real, *arguments, **options) if use == self.mutated else real(*arguments, **options)
+
+        return call
+
+    def pytest_runtest_logstart(self, nodeid):
+        self._test = nodeid
+
+    def pytest_runtest_makereport(self, item, call):
+        if call.when == "call" and call.excinfo and call.excinfo.errisinstance(AssertionError):  # a crash is no notice
+            self.noticed.append(item.name)
+
+
+def main():
+    packages = {module.name for module in pkgutil.iter_modules(engines.__path__)}
+    if missing := packages - {entry.partition(".")[0] for entry in STAND_INS}:
+        return f"random_blocks.py has no stand-in for {', '.join(sorted(missing))}."
+    survey = Trial()
+    with survey.patched():
+        warm_up(len)  # reaches the uses that no test does
+    if survey.run(TESTS):
+        return "The tests fail even with the real engines."
+
+    unnoticed = 0
+    for use, tests in sorted(survey.tests_by_use.items()):
+        trial = Trial(mutated=use)
+        if tests := sorted(filter(None, tests)):
+            trial.run(tests)
+        names = sorted({name.partition("[")[0] for name in trial.noticed})
+        print(f"{use[0]} in {use[1]}: {len(trial.noticed)} of {len(tests)} notice", *names, sep="\n    ", flush=True)
+        unnoticed += not names
+    return f"{unnoticed} uses of an engine have no test that notices." if unnoticed else 0
+
+
+if __name__ == "__main__":
+    with chdir(CHECKOUT):
+        sys.exit(main())

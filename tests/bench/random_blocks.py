@@ -1,0 +1,95 @@
+"""For `mutations.py`: each engine's entry point, answering with blocks from random places.
+
+A stand-in is given the real function, and then its arguments. Its answer is valid, and has the sample's grain.
+"""
+
+import numpy as np
+
+from texcore.engines import controllable, inverse, multisource
+from texcore.imaging.blending import Mosaic
+from texcore.imaging.masks import positions, whole_squares
+
+BLOCK = 16
+
+
+def random_blocks(shape, usable, rng, side=BLOCK):
+    """(rows, columns, 2) origins."""
+    while not whole_squares(usable, side).any():
+        side //= 2
+    corners = rng.choice(positions(whole_squares(usable, side)), [-(-length // side) for length in shape])
+    y, x = np.indices(shape)
+    return (corners[y // side, x // side] + np.dstack([y, x]) % side).astype(np.int32)
+
+
+def patchmatch_fill(real, image, hole, atlas, depth, settings, rng):
+    mosaic = Mosaic(positions(hole), random_blocks(hole.shape, atlas.usable, rng)[hole])
+    return mosaic, np.zeros((len(mosaic.pixels), image.shape[2]), np.float32)
+
+
+def patchmatch_synthesize(real, atlas, shape, element_size, settings, rng):
+    return random_blocks(shape, atlas.usable, rng)
+
+
+def filling_features(real, image, hole, sample, usable, settings, rng, **options):
+    return random_blocks(hole.shape, usable, rng)
+
+
+def sampling_synthesize(real, sample, usable, shape, wrap, settings, rng):
+    quilt = real(sample, usable, shape, wrap, settings, rng)
+    corners = rng.choice(positions(whole_squares(usable, quilt.patch)), len(quilt.placements))
+    placements = [one._replace(from_y=y, from_x=x) for one, (y, x) in zip(quilt.placements, corners, strict=True)]
+    return quilt._replace(origins=random_blocks(shape, usable, rng), placements=placements)
+
+
+def graphcut_synthesize(real, problem, settings, rng):
+    return random_blocks(problem.shape, problem.usable, rng)
+
+
+def multisource_synthesize(real, sources, weights, wrap, settings, rng):
+    origins = []
+    for source in sources:
+        [through] = {0, 1, 2} - set(source.axes)
+        plane = [weights.shape[1 + axis] for axis in source.axes]
+        planes = np.array([random_blocks(plane, source.usable, rng) for _ in range(weights.shape[1 + through])])
+        origins.append(np.ascontiguousarray(np.moveaxis(planes, (0, 1, 2), (through, *source.axes))))
+    return multisource.Result(origins, energy=0.0)
+
+
+def inverse_compact(real, original, shape, settings, rng):
+    origins = random_blocks(shape, original.usable, rng)
+    pixels = original.pixels[origins[..., 0], origins[..., 1]]
+    return inverse.Solution(pixels, origins.astype(np.float32), original.orientation, energy=0.0)
+
+
+def controllable_synthesize(real, brush, goal, method, rng):
+    origins = random_blocks(goal.free.shape, np.ones(brush.colours.shape[:2], bool), rng)
+    return controllable.Canvas.of(goal, origins.astype(np.float32))
+
+
+def cutout_find_object(real, colours, outline, rng):
+    is_object = rng.random([-(-length // BLOCK) for length in outline.shape]) < 0.5
+    y, x = np.indices(outline.shape)
+    return is_object[y // BLOCK, x // BLOCK] & outline
+
+
+def structure_continue_along(real, image, hole, curve, reach, rng):
+    band = real(image, hole, curve, reach, rng)
+    if band is None:
+        return None
+    pixels = band.mosaic.pixels
+    return band._replace(mosaic=Mosaic(pixels, random_blocks(hole.shape, ~hole, rng)[*pixels.T]))
+
+
+STAND_INS = {
+    "controllable.synthesize": controllable_synthesize,
+    "cutout.find_object": cutout_find_object,
+    "graphcut.synthesize": graphcut_synthesize,
+    "inverse.compact": inverse_compact,
+    "multisource.synthesize": multisource_synthesize,
+    "patchmatch.fill": patchmatch_fill,
+    "patchmatch.synthesize": patchmatch_synthesize,
+    "pixelwise.resynthesize": filling_features,
+    "sampling.fill": filling_features,
+    "sampling.synthesize": sampling_synthesize,
+    "structure.continue_along": structure_continue_along,
+}

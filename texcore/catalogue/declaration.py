@@ -1,0 +1,121 @@
+"""The `@tool` decorator, and the catalogue that it fills."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal, TypeVar, cast
+
+import numpy as np
+
+from ..imaging import progress
+from ..imaging.boxes import Box
+from ..imaging.errors import InputError
+from .parameters import Parameter, parameter_of
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# For hosts. From the selection and the options to the area that a tool changes:
+Coverage = Callable[[np.ndarray, dict[str, Any]], np.ndarray]
+# And from that area to the separate boxes of the target that the tool needs, if it does not need all of it.
+Regions = Callable[[np.ndarray, dict[str, Any]], list[Box]]
+# For hosts. From the options and the target's shape to what is added at its top, right, bottom and left:
+Growth = Callable[[dict[str, Any], tuple[int, int]], tuple[int, ...]]
+# For hosts. From the arguments and a preview's side to arguments that show the same sooner:
+Previewing = Callable[[dict[str, Any], int], dict[str, Any]]
+Result = Literal[
+    "edit",  # the target, changed
+    "canvas",  # the target, with more round it
+    "selection",  # a mask of the target
+    "image",  # a new picture
+    "layer",  # a new picture that lies where the `frames` parameter's does, or else where the first does
+    "volume",  # a stack of pictures
+    "compaction",
+]
+
+
+@dataclass(frozen=True)
+class Tool:
+    name: str
+    label: str
+    summary: str
+    keywords: tuple[str, ...]
+    result: Result
+    parameters: tuple[Parameter, ...]
+    run: Callable[..., Any] = field(repr=False)
+    coverage: Coverage = field(repr=False)
+    regions: Regions | None = field(repr=False)
+    previewing: Previewing = field(repr=False)
+    growth: Growth = field(repr=False)
+
+    def of_kind(self, *kinds: str) -> list[Parameter]:
+        return [parameter for parameter in self.parameters if parameter.kind in kinds]
+
+    @property
+    def main(self) -> Parameter | None:
+        """The picture that a host's active layer stands for."""
+        return next(iter(self.of_kind("target", "picture")), None)
+
+    def described(self) -> dict[str, Any]:
+        """Plain data, for the hosts' catalogue file."""
+        parameters = [asdict(parameter) for parameter in self.parameters if parameter.kind != "hidden"]
+        return {
+            "name": self.name,
+            "label": self.label,
+            "summary": self.summary,
+            "keywords": self.keywords,
+            "result": self.result,
+            "parameters": parameters,
+        }
+
+
+TOOLS: dict[str, Tool] = {}
+HOST_TOOLS: dict[str, Tool] = {}  # private: what an adapter runs on its own account
+
+
+def tool(
+    label: str,
+    *,
+    result: Result,
+    keywords: tuple[str, ...] = (),
+    coverage: Coverage = lambda selection, _: selection,
+    regions: Regions | None = None,
+    previewing: Previewing = lambda values, _: values,
+    growth: Growth = lambda *_: (0, 0, 0, 0),
+    catalogue: dict[str, Tool] = TOOLS,
+) -> Callable[[Function], Function]:
+    """Enter a function in the catalogue, check its options on every call and connect its `progress`."""
+
+    def declare(function: Function) -> Function:
+        signature = inspect.signature(function)
+        parameters = tuple(parameter_of(declared) for declared in signature.parameters.values())
+
+        @functools.wraps(function)
+        def run(*args: Any, **kwargs: Any) -> Any:
+            bound = signature.bind(*args, **kwargs)
+            bound.apply_defaults()
+            values = {parameter.name: parameter.checked(bound.arguments[parameter.name]) for parameter in parameters}
+            if not (values["progress"] is None or callable(values["progress"])):
+                raise InputError(f"progress is {values['progress']!r}; give a function that takes a fraction.")
+            if not (values.get("alpha") is None or isinstance(values["alpha"], bool | np.bool_)):
+                raise InputError(f"alpha is {values['alpha']!r}; give True, False or None.")
+            with progress.reporting_to(values["progress"]):
+                return function(**values)
+
+        summary = (inspect.getdoc(function) or label).splitlines()[0]
+        catalogue[function.__name__] = Tool(
+            name=function.__name__,
+            label=label,
+            summary=summary,
+            keywords=keywords,
+            result=result,
+            parameters=parameters,
+            run=run,
+            coverage=coverage,
+            regions=regions,
+            previewing=previewing,
+            growth=growth,
+        )
+        return cast(Function, run)
+
+    return declare

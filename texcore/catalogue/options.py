@@ -1,0 +1,133 @@
+"""The parameters that several tools have."""
+
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from ..imaging.neighbourhoods import LONGEST_SIDE
+from .parameters import Parameter
+
+# Of every tool, or most.
+Quality = Annotated[Literal["fast", "balanced", "best"], Parameter("Quality", "Trade time for a better result.")]
+Seed = Annotated[
+    int, Parameter("Seed", "Another number gives another result.", minimum=0, maximum=2**63 - 1, advanced=True)
+]
+Companions = Annotated[
+    Sequence[Any] | None,
+    Parameter(
+        "Companion map",
+        "Pictures in register with the first, such as normal or height maps, that get the same treatment.",
+        "picture",
+        most=3,
+        aligned=True,
+        advanced=True,
+    ),
+]
+Alpha = Annotated[
+    bool | None,
+    Parameter("Alpha", "Whether the last channel is alpha. By default it is when there are two or four.", "hidden"),
+]
+Progress = Annotated[
+    Callable[[float], object] | None,
+    Parameter("Progress", "Called with the fraction done. Raise from it to cancel.", "hidden"),
+]
+
+# Of those that fill a hole.
+FillMethod = Annotated[
+    Literal["optimize", "patches", "pixels"],
+    Parameter(
+        "Method",
+        "Optimize suits nearly every photo. Patches lays down blocks; pixels grows the fill one by one.",
+        advanced=True,
+    ),
+]
+PixelOrder = Annotated[
+    Literal["entropy", "random", "inward", "outward"],
+    Parameter(
+        "Order",
+        "For pixels: the order in which they are added. Entropy takes the most constrained first.",
+        advanced=True,
+    ),
+]
+Adaptation = Annotated[
+    Literal["none", "low", "normal", "high"],
+    Parameter(
+        "Colour adaptation", "How far copied parts may change in colour and brightness to fit in.", advanced=True
+    ),
+]
+Sampling = Annotated[
+    Literal["auto", "ring", "sides", "above-and-below"],
+    Parameter("Sample from", "Auto looks as far as the hole needs. The others keep within the ring's width of it."),
+]
+RingWidth = Annotated[
+    int,
+    Parameter(
+        "Ring width", "Unless sampling is auto: how far to look, in pixels.", minimum=12, maximum=10000, advanced=True
+    ),
+]
+ShrinkToObject = Annotated[
+    bool,
+    Parameter("Shrink to the object", "First find the object within the mask, so that less background is lost."),
+]
+
+# Of those that make a texture.
+Tiling = Literal["none", "both", "horizontal", "vertical"]
+WRAPS = {"none": (False, False), "both": (True, True), "horizontal": (False, True), "vertical": (True, False)}
+Tileable = Annotated[Tiling | bool, Parameter("Tileable", "The directions in which the result repeats without a seam.")]
+Shape = Annotated[
+    tuple[int, int],
+    Parameter(
+        "Size",
+        "The size of the result.",
+        "size",
+        minimum=1,
+        maximum=32768,
+        parts=("rows", "columns"),
+        suggested=(1024, 1024),
+    ),
+]
+Update = Annotated[
+    Literal["matched", "plain"],
+    Parameter(
+        "Update",
+        "Matched keeps the samples' contrast. Plain is the paper's average, which washes it out.",
+        advanced=True,
+    ),
+]
+Neighbourhoods = Annotated[
+    Sequence[Any] | None,
+    Parameter(
+        "Neighbourhoods",
+        f"For each sample, what is compared round a pixel: an odd side up to {LONGEST_SIDE}, or a boolean array with "
+        "such sides. By default it follows the sample's grain.",
+        "hidden",
+    ),
+]
+
+# Of the guided ones.
+Strength = Annotated[
+    float,
+    Parameter(
+        "Texture strength",
+        "0 follows the guide most closely, and 1 keeps the texture most whole.",
+        minimum=0,
+        maximum=1,
+    ),
+]
+QuarterTurns = Annotated[
+    bool,
+    Parameter("Quarter turns", "Also copy parts turned by right angles, if the texture has no up.", advanced=True),
+]
+Strokes = Annotated[
+    np.ndarray | None,
+    Parameter(
+        "Direction strokes", "A few lines drawn the way that the texture runs.", "picture", aligned=True, advanced=True
+    ),
+]
+Orientation = Annotated[
+    np.ndarray | None,
+    Parameter(
+        "Orientation", "Instead of strokes: each pixel's direction, in degrees anticlockwise from the right.", "hidden"
+    ),
+]

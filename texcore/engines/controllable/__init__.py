@@ -1,0 +1,22 @@
+"""Forward synthesis from a compaction, steered by a control map. Start at `synthesis.synthesize`.
+
+Wei et al. 2008 (section 5) paint by two methods of others, each with the control as channels that are only read:
+"parallel" is Lefebvre and Hoppe 2005, and "optimize" is after Kwatra et al. 2005.
+
+| Step | Module |
+| --- | --- |
+| The outline of both methods | `synthesis` |
+| The output, and how a copy is continued in it | `canvas` |
+| Initialisation, upsampling and jitter | `initialisation` |
+| Correction, which is also optimisation's M-step | `correction` |
+| Optimisation's E-step | `vote` |
+| In neither paper: how colour follows the control | `brush` |
+| From origins to real colours | `render` |
+"""
+
+from .brush import Brush, Method
+from .canvas import Canvas, Goal
+from .render import render
+from .synthesis import synthesize
+
+__all__ = ["Brush", "Canvas", "Goal", "Method", "render", "synthesize"]

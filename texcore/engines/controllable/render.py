@@ -1,0 +1,72 @@
+"""From origins in a compaction to its real colours."""
+
+import numpy as np
+
+from ...imaging.kernels import float32, in_chunks, inlined, kernel
+from ...imaging.neighbourhoods import AROUND
+from ...imaging.vectors import load, splat, store
+from .brush import Brush
+from .canvas import Canvas, continuation
+
+_WIDTH = 4  # values that are handled at a time
+_SEAM_SHARE = 0.3  # the weight of a neighbour's copy at a seam
+_LEAST_SEAM = 1.5  # pixels between two origins; less is the drift of a rotated copy
+
+
+def render(brush: Brush, canvas: Canvas, control: np.ndarray, *, max_shift: float) -> np.ndarray:
+    """The (rows, columns, channels) float32 picture.
+
+    Where the copied control differs from the wanted `control`, colours shift to make up for it, by up to `max_shift`.
+    """
+    if not max_shift:
+        return np.ascontiguousarray(_look_up(canvas, brush.colours))
+    channels = brush.colours.shape[2]
+    copied = _look_up(canvas, np.dstack([brush.colours, brush.controls @ brush.response]))
+    shifts = (control.reshape(-1, control.shape[2]) @ brush.response).reshape(*canvas.free.shape, -1)
+    shifts -= copied[..., channels:]
+    np.clip(shifts, -max_shift, max_shift, out=shifts)
+    return np.add(shifts, copied[..., :channels], out=shifts)
+
+
+def _look_up(canvas: Canvas, values: np.ndarray) -> np.ndarray:
+    """`values`, which is in register with the compaction, at each origin, with seams softened."""
+    height, width, channels = values.shape
+    rows, columns = canvas.free.shape
+    padded = np.zeros((height + 3, width + 3, -(-channels // _WIDTH) * _WIDTH), np.float32)
+    padded[..., :channels] = np.pad(values, ((1, 2), (1, 2), (0, 0)), "wrap")
+    result = np.zeros((rows, columns, padded.shape[2]), np.float32)
+    in_chunks(_look_up_rows, rows, max(10_000 // columns, 1), canvas, padded, (height, width), result)
+    return result[..., :channels]
+
+
+@kernel
+def _look_up_rows(
+    canvas: Canvas, padded: np.ndarray, torus: tuple[int, int], result: np.ndarray, start: int, stop: int
+) -> None:
+    for y in range(start, stop):
+        for x in range(result.shape[1]):
+            if not canvas.free[y, x]:
+                continue
+            at = (y * result.shape[1] + x) * result.shape[2]
+            own_y, own_x = canvas.origins[y, x, 0], canvas.origins[y, x, 1]
+            own_share = float32(1)
+            for side in range(1, 5):
+                from_y, from_x = continuation(canvas, y, x, AROUND[side][0], AROUND[side][1], torus)
+                if abs(from_y - own_y) + abs(from_x - own_x) > _LEAST_SEAM and own_share > 0.5:
+                    _add(padded, from_y, from_x, _SEAM_SHARE, result, at)
+                    own_share -= float32(_SEAM_SHARE)
+            _add(padded, own_y, own_x, own_share, result, at)
+
+
+@inlined
+def _add(padded: np.ndarray, y: float, x: float, weight: float, result: np.ndarray, at: int) -> None:
+    """Bilinear, which changes nothing unless the canvas is rotated."""
+    channels = padded.shape[2]
+    row, column = int(y + 1), int(x + 1)
+    down, across = float32(y + 1 - row), float32(x + 1 - column)
+    for corner in range(1 if down == 0 and across == 0 else 4):
+        share = float32(weight * (down if corner & 2 else 1 - down) * (across if corner & 1 else 1 - across))
+        start = ((row + (corner >> 1)) * padded.shape[1] + column + (corner & 1)) * channels
+        for first in range(0, channels, _WIDTH):
+            more = load(padded, start + first, _WIDTH) * splat(share, _WIDTH)
+            store(result, at + first, load(result, at + first, _WIDTH) + more)

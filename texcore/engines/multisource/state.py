@@ -1,0 +1,53 @@
+"""The sources and the output, on one level.
+
+The output is a volume with the axes (a, b, c); a flat one has a last axis of length 1. Each source sees the planes that
+two of those axes span. A pixel of the output is known by its flat index.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...imaging.features import LANES
+from ...imaging.neighbourhoods import LONGEST_SIDE, Exemplar, index_exemplar
+from ...imaging.pyramids import halve_features, halve_mask
+
+REACH = LONGEST_SIDE // 2
+
+
+class Source(NamedTuple):
+    features: np.ndarray  # (rows, columns, LANES) uint8
+    usable: np.ndarray  # (rows, columns) bool
+    footprint: np.ndarray  # N_i: bool, with odd sides
+    axes: tuple[int, int] = (0, 1)  # of the output, along which the source's rows and its columns are counted
+
+    def halved(self) -> "Source":
+        return self._replace(features=halve_features(self.features), usable=halve_mask(self.usable))
+
+    def indexed(self) -> Exemplar:
+        """Ready to be searched. N_i leaves out its middle, which is the other term of Equation 1."""
+        footprint = self.footprint.astype(np.int16)
+        footprint[len(footprint) // 2, footprint.shape[1] // 2] = 0
+        return index_exemplar(self.features, self.usable, footprint)
+
+
+class Output(NamedTuple):
+    pixels: np.ndarray  # p: (a, b, c, LANES) uint8
+    matches: np.ndarray  # p_i: (sources, a * b * c) int32 positions in each source's exemplar
+    weights: np.ndarray  # w_i: (sources, a * b * c) uint8; only their ratios count
+    offsets: np.ndarray  # int64 by axis and coordinate + REACH: its part of a flat index, beyond the edges too
+
+    @staticmethod
+    def of(matches: np.ndarray, weights: np.ndarray, wrap: tuple[bool, ...]) -> "Output":
+        """From arrays of (sources, a, b, c). The pixels are not yet set."""
+        sources, *shape = weights.shape
+        offsets = np.zeros((3, max(shape) + 2 * REACH), np.int64)
+        for axis, length in enumerate(shape):
+            coordinates = np.pad(np.arange(length), REACH, "wrap" if wrap[axis] else "symmetric")
+            offsets[axis, : len(coordinates)] = coordinates * np.prod(shape[axis + 1 :], dtype=int)
+        return Output(
+            pixels=np.empty((*shape, LANES), np.uint8),
+            matches=np.ascontiguousarray(matches).reshape(sources, -1),
+            weights=np.ascontiguousarray(weights).reshape(sources, -1),
+            offsets=offsets,
+        )

@@ -1,0 +1,60 @@
+"""Alternating search and vote on one level, and going down to the next."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...imaging import progress
+from ...imaging.kernels import fresh_key
+from .grid import Matches, inherit_matches
+from .levels import inherit_estimate
+from .search import improve_matches
+from .settings import SearchParameters, Settings
+from .stages import Stage
+from .vote import vote
+
+
+class Estimate(NamedTuple):
+    features: np.ndarray  # the level's, with the hole filled in
+    matches: Matches
+
+
+def descend_to_finest(
+    stages: list[Stage], estimate: Estimate, settings: Settings, rng: np.random.Generator
+) -> Estimate:
+    """From an estimate on the last of `stages` to one on the first. It fills the levels' own features."""
+    numbers = range(len(stages) - 2, -1, -1)
+    for number in progress.steps(numbers, costs=[len(stages[number].grid.places) for number in numbers]):
+        stage = stages[number]
+        estimate = upsample(estimate, stages[number + 1], stage, stage.level.features, rng)
+        if number >= settings.unsearched_levels:
+            refine(stage, estimate, rng, passes=settings.middle_passes if number else settings.finest_passes)
+    return estimate
+
+
+def upsample(
+    estimate: Estimate, coarse: Stage, fine: Stage, features: np.ndarray, rng: np.random.Generator
+) -> Estimate:
+    """Carry an estimate into the finer level's `features`: its colours by enlarging, its detail by its matches."""
+    inherit_estimate(estimate.features, features, fine.grid.hole, fine.grid.cells)
+    matches = inherit_matches(coarse.grid, estimate.matches, coarse.source.valid.shape, fine.grid)
+    finer = Estimate(features, matches)
+    only_measuring = fine.parameters._replace(direction=0, near_tries=0, far_tries=0, refine_tries=0)
+    _search_and_vote(fine, finer, only_measuring, rng)
+    return finer
+
+
+def refine(stage: Stage, estimate: Estimate, rng: np.random.Generator, *, passes: int) -> None:
+    """In place. Propagation goes forwards and backwards in turn."""
+    directions = stage.parameters, stage.parameters._replace(direction=-1)
+    for number in range(passes):
+        _search_and_vote(stage, estimate, directions[number % 2], rng)
+
+
+def repaint(stage: Stage, estimate: Estimate) -> None:
+    vote(estimate.features, stage.grid, stage.source.features, estimate.matches, stage.vote_deviation)
+
+
+def _search_and_vote(stage: Stage, estimate: Estimate, parameters: SearchParameters, rng: np.random.Generator) -> None:
+    improve_matches(estimate.features, stage.grid, stage.source, estimate.matches, parameters, fresh_key(rng))
+    repaint(stage, estimate)

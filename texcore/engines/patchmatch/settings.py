@@ -1,0 +1,154 @@
+"""How much work is done at each level, and with what preferences."""
+
+from typing import Any, NamedTuple
+
+FULL_TRUST = 8  # the most for which a patch's weighted differences still add up within 16 bits
+
+
+class SearchParameters(NamedTuple):
+    """Of one pass. Errors are mean squared differences per pixel, in the units of the features."""
+
+    # The candidates.
+    direction: int  # of propagation: 1 in reading order, -1 against it, 0 not at all
+    near_tries: int  # around the patch itself
+    far_tries: int  # anywhere
+    refine_tries: int  # around the best match, at halving distances
+    refine_radius: int
+    # The error.
+    trust: int  # the weight of the hole's estimate, of FULL_TRUST
+    colour_invariance: float  # the share of a difference in mean colour that is ignored
+    max_shift: float  # the limit to that, and to the adaptation
+    noise: float  # added to every error, so that the factors below decide between near-perfect matches
+    # The factors that make it a cost.
+    contrast_weight: float  # 1 measures it against the patches' contrast, as SSIM does; 0 favours smooth sources
+    distance_weight: float
+    reach: float  # the distance, in this level's pixels, that counts as far
+    vertical_stretch: float  # up and down is farther than sideways: in a photo, depth changes with height
+    coherence_weight: float  # for each neighbour whose copy is not continued
+    reuse_weight: float
+    allowance: float  # the patches that may copy from one cell of the source before it counts as reused
+    # The vote.
+    adaptation: float  # the share of a difference in mean colour that is made up for
+    roughness_adaptation: float
+    selectivity: float  # how strongly good matches outvote poor ones
+    rim_weight: float  # how strongly patches that see known pixels do
+
+
+class Settings(NamedTuple):
+    """A pair is (at the coarsest level, at the finest); levels between are interpolated.
+
+    Depths are those of the hole, in a level's own pixels. `SearchParameters` explains the names that it has too.
+    """
+
+    coarsest_depth: float = 2.6  # the pyramid ends before the hole is shallower than this
+    min_sources: int = 28  # or has fewer patches than this to copy
+    leniency: float = 0.17  # the share of a source patch that may be unusable on the starts' levels
+    rim_dissimilarity_weight: float = 4.0  # how much coarse sources that are unlike the hole's rim are avoided
+    starts: int = 4  # independent fills of the coarse levels, whose mean goes on
+    second_starts: int = 2  # more, from that mean on the next coarser level, which joins up lines
+    stagger: float = 2.0  # the starts begin at up to this many levels below the coarsest
+    start_selectivity: float = 2.3  # how strongly a start that fits well in some place outweighs the others there
+    merge_depth: float = 25.0  # they are merged before the hole is deeper than this
+    first_passes: int = 9  # on the level where a start begins
+    coarse_passes: int = 9  # on its other levels
+    middle_passes: int = 3  # below the merge
+    finest_passes: int = 2
+    sparse_levels: int = 1  # so many of the finest levels have a patch every 4 pixels, not every 2
+    unsearched_levels: int = 0  # so many of the finest only enlarge the coarser result, for a draft
+    first_trust: int = 1  # these two hold for the first half of the first passes, so that the smooth guess fades
+    first_adaptation: float = 0.2
+    trust: tuple[float, float] = (2, 2)
+    near_tries: tuple[float, float] = (4, 5)
+    far_tries: tuple[float, float] = (5, 0)
+    refine_tries: tuple[float, float] = (3.5, 6)
+    vertical_stretch: float = 1.4
+    distance_weight: tuple[float, float] = (0.35, 1.3)
+    coherence_weight: tuple[float, float] = (0.043, 0.1)
+    reuse_weight: tuple[float, float] = (0.16, 0.06)
+    noise: tuple[float, float] = (4.9, 10.0)
+    contrast_weight: tuple[float, float] = (0.6, 0.55)
+    colour_invariance: tuple[float, float] = (0.71, 0.51)
+    adaptation: tuple[float, float] = (0.98, 0.98)
+    max_shift: tuple[float, float] = (22.0, 40.0)
+    roughness_adaptation: tuple[float, float] = (0.31, 0.26)
+    selectivity: tuple[float, float] = (0.83, 0.47)
+    rim_weight: tuple[float, float] = (2.2, 4.1)
+    vote_deviation: tuple[float, float] = (2.9, 2.5)  # of the bell that weights a patch's vote
+    roughness_gain: tuple[float, float] = (8.6, 6.2)  # on all coarser levels, and on the finest; see `Roughness`
+    roughness_memory: float = 0.5
+    chroma: float = 1.7  # these two are for `fit_projection`
+    max_gain: float = 2.4
+    screening: float = 0.051  # for blending the result
+    uses_evenly: bool = False  # count a source as reused only beyond its fair share of a large target
+
+
+# With no rim to fit, colours are not adapted and no source is nearer than another.
+SYNTHESIS = Settings(
+    leniency=0.0,
+    rim_dissimilarity_weight=0.0,
+    uses_evenly=True,
+    min_sources=200,
+    first_passes=8,
+    middle_passes=3,
+    finest_passes=1,
+    sparse_levels=2,
+    trust=(8, 8),
+    near_tries=(0, 0),
+    far_tries=(6, 1),
+    refine_tries=(3, 2),
+    distance_weight=(0.0, 0.0),
+    reuse_weight=(0.6, 0.3),
+    coherence_weight=(0.08, 0.2),
+    contrast_weight=(0.5, 0.5),
+    colour_invariance=(0.0, 0.3),
+    adaptation=(0.0, 0.3),
+    roughness_adaptation=(0.0, 0.0),
+)
+
+PRESETS = {
+    "fast": Settings(
+        starts=2,
+        second_starts=0,
+        stagger=0.0,
+        first_passes=6,
+        coarse_passes=4,
+        middle_passes=2,
+        finest_passes=1,
+        near_tries=(4, 2),
+        refine_tries=(3, 4),
+    ),
+    "balanced": Settings(),
+    "best": Settings(
+        starts=16,
+        second_starts=8,
+        sparse_levels=0,
+        near_tries=(8, 10),
+        far_tries=(8, 1),
+        finest_passes=3,
+        contrast_weight=(0.62, 0.62),
+    ),
+}
+
+
+def between(pair: tuple[float, float], coarseness: float) -> float:
+    """`coarseness` is 1 at the coarsest level and 0 at the finest."""
+    return float(pair[0] * coarseness + pair[1] * (1 - coarseness))
+
+
+def search_parameters(settings: Settings, *, coarseness: float, depth: float, allowance: float) -> SearchParameters:
+    """For one level, on which the hole has this depth."""
+    values: dict[str, Any] = {
+        name: between(getattr(settings, name), coarseness)
+        for name in SearchParameters._fields
+        if isinstance(getattr(settings, name, None), tuple)
+    }
+    counts = {name: round(values.pop(name)) for name in ("trust", "near_tries", "far_tries", "refine_tries")}
+    return SearchParameters(
+        direction=1,
+        refine_radius=1 << max(counts["refine_tries"] - 1, 0),
+        reach=2.0 * depth + 8,
+        vertical_stretch=float(settings.vertical_stretch),
+        allowance=float(allowance),
+        **counts,
+        **values,
+    )

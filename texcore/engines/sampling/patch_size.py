@@ -1,0 +1,60 @@
+"""Choosing the patch size w_B from the size of the sample's elements (section 2.4)."""
+
+import numpy as np
+from scipy import fft, ndimage
+
+from ...imaging.masks import whole_squares
+from .zones import CELL
+
+SMALLEST_PATCH = 2 * CELL
+_ANALYSED = 512  # pixels of each side
+_CORRELATED = 0.3
+_LEAST_PEAK = 0.25  # of the autocorrelation, for a period
+_LENGTHS_PER_PATCH = 8
+_PERIODS_PER_PATCH = 1.5
+_LEAST_SHARE, _MOST_SHARE = 0.28, 0.5  # of the sample's side
+_LARGE_ENOUGH = 96  # pixels, whatever the share
+
+
+def suggested_patch(light: np.ndarray, usable: np.ndarray) -> int:
+    """A few correlation lengths, or more than one period, within the paper's λ of 0.25 to 0.5 for a small sample."""
+    step = -(-min(light.shape) // _ANALYSED)
+    light, usable = (plane[::step, ::step][:_ANALYSED, :_ANALYSED] for plane in (light, usable))
+    side = min(light.shape)
+    correlation = _autocorrelation(light.astype(np.float32), usable)
+    y, x = np.ogrid[: correlation.shape[0], : correlation.shape[1]]
+    lag = np.hypot(y - correlation.shape[0] // 2, x - correlation.shape[1] // 2)
+    length = np.sqrt(np.count_nonzero(correlation > _CORRELATED) / np.pi)
+    is_peak = (correlation == ndimage.maximum_filter(correlation, 5)) & (correlation > _LEAST_PEAK)
+    periods = lag[is_peak & (lag > 2 * length + 2)]
+    wanted = max(_LENGTHS_PER_PATCH * length, _PERIODS_PER_PATCH * periods.min() if len(periods) else 0)
+    return int(step * np.clip(wanted, min(_LEAST_SHARE * np.sqrt(light.size), _LARGE_ENOUGH), _MOST_SHARE * side))
+
+
+def suggested_overlap(patch: int, usable: np.ndarray) -> int:
+    """w_E: a fifth of a small patch, and nearly half of one that is large for its sample, where matches are poor."""
+    share = np.interp(patch / np.sqrt(np.count_nonzero(usable)), (0.33, 0.5), (0.2, 0.45))
+    return max(int(patch * share / CELL + 0.25), 1) * CELL
+
+
+def _autocorrelation(light: np.ndarray, usable: np.ndarray) -> np.ndarray:
+    """For lags up to half the size, with lag zero in the middle. Uneven lighting is taken out first."""
+    weight = usable.astype(np.float32)
+    reach = max(min(light.shape) // 2, 1)
+    trend = ndimage.uniform_filter(light * weight, reach) / np.maximum(ndimage.uniform_filter(weight, reach), 1e-6)
+    padded = [fft.next_fast_len(side * 3 // 2, True) for side in light.shape]
+    products, pairs = (
+        fft.irfft2(np.abs(fft.rfft2(plane, padded)) ** 2, padded) for plane in ((light - trend) * weight, weight)
+    )
+    covariance = products / np.maximum(pairs, max(pairs[0, 0] / 8, 1))
+    rows, columns = (np.arange(-(side // 2), side // 2 + 1) for side in light.shape)
+    return covariance[np.ix_(rows, columns)] / max(covariance[0, 0], 1e-6)
+
+
+def fitting_patch(usable: np.ndarray, wanted: int, *, least_share: float = 0.0) -> int:
+    """The largest size up to `wanted` that fits at more than this share of the usable pixels, or 0."""
+    patch = max(wanted // CELL * CELL, SMALLEST_PATCH)
+    too_few = least_share * np.count_nonzero(usable)
+    while patch > SMALLEST_PATCH and np.count_nonzero(whole_squares(usable, patch)) <= too_few:
+        patch = max(int(patch * 0.85) // CELL * CELL, SMALLEST_PATCH)
+    return patch if patch > SMALLEST_PATCH or whole_squares(usable, patch).any() else 0

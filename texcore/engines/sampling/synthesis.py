@@ -1,0 +1,135 @@
+"""Pasting patches one after another (sections 2.2 and 2.3)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...imaging import progress
+from ...imaging.features import LANES
+from ...imaging.kernels import kernel
+from . import layout
+from .boundary_cut import taken_from_new
+from .choice import Settings, choose_patch
+from .reuse import ReuseCounter
+from .search import ZoneSearch
+
+
+class Placement(NamedTuple):
+    """A patch's corner in the output, and in the sample."""
+
+    y: int
+    x: int
+    from_y: int
+    from_x: int
+
+
+class Quilt(NamedTuple):
+    origins: np.ndarray  # (rows, columns, 2) int32: each pixel's place in the sample, with seams cut
+    placements: list[Placement]  # for feathering instead
+    patch: int
+    overlap: int
+    wrap: layout.Wrap
+
+
+class _Canvas(NamedTuple):
+    features: np.ndarray  # I_out
+    filled: np.ndarray
+    origins: np.ndarray  # negative where a pixel was given and must stay
+
+
+def synthesize(
+    sample: np.ndarray,
+    usable: np.ndarray,
+    shape: tuple[int, int],
+    wrap: layout.Wrap,
+    settings: Settings,
+    rng: np.random.Generator,
+) -> Quilt:
+    """A texture of `shape`, from patches whose boundary zones match (Liang et al. 2001, section 2.2).
+
+    `sample` is (rows, columns, LANES) uint8 features, and `usable` (rows, columns) bool. A side that wraps must be at
+    least two patches long. The paper's last step, blending, is `feather`.
+    """
+    corners = layout.grid(shape, wrap, settings.patch, settings.zone_width, rng)
+    covered = np.where(wrap, shape, np.max(corners, axis=0) + settings.patch)
+    canvas = _Canvas(
+        features=np.zeros((*covered, LANES), np.uint8),
+        filled=np.zeros(covered, bool),
+        origins=np.zeros((*covered, 2), np.int32),
+    )
+    placements = _paste_patches(canvas, corners, sample, usable, settings, rng)
+    return Quilt(canvas.origins[: shape[0], : shape[1]], placements, settings.patch, settings.zone_width, wrap)
+
+
+def fill(
+    image: np.ndarray,
+    hole: np.ndarray,
+    sample: np.ndarray,
+    usable: np.ndarray,
+    settings: Settings,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """Constrained synthesis (section 2.3): the same, within a hole of the features `image`.
+
+    Returns (rows, columns, 2) int32 origins in `sample`, which are negative outside the hole.
+    """
+    patch = settings.patch
+    filled = np.pad(~hole, patch)
+    canvas = _Canvas(
+        features=np.pad(image, ((patch, patch), (patch, patch), (0, 0))),
+        filled=filled,
+        origins=np.full((*filled.shape, 2), -1, np.int32),
+    )
+    corners = layout.spiral(np.pad(hole, patch), filled, patch, settings.zone_width)
+    _paste_patches(canvas, corners, sample, usable, settings, rng)
+    return canvas.origins[patch:-patch, patch:-patch]
+
+
+def _paste_patches(
+    canvas: _Canvas,
+    corners: layout.Corners,
+    sample: np.ndarray,
+    usable: np.ndarray,
+    settings: Settings,
+    rng: np.random.Generator,
+) -> list[Placement]:
+    """Steps 1 to 5."""
+    patch = settings.patch
+    search = ZoneSearch(sample, usable, patch, settings.method, effort=settings.effort)
+    reuse = ReuseCounter(search)
+    placements = []
+    for y, x in progress.steps(corners):
+        window = layout.window_at(y, x, patch, canvas.filled.shape)
+        old = np.ascontiguousarray(canvas.features[window])
+        filled = np.ascontiguousarray(canvas.filled[window])
+        continuations = _continuations(canvas.origins[window], filled)
+        from_y, from_x = choose_patch(search, old, filled, settings, rng, continuations).tolist()
+
+        new = np.ascontiguousarray(sample[from_y : from_y + patch, from_x : from_x + patch])
+        _paste(canvas, y, x, new, taken_from_new(old, filled, new, settings.zone_width), from_y, from_x)
+        placements.append(Placement(y, x, from_y, from_x))
+        if settings.method == "sparse":
+            reuse.add(from_y, from_x)
+    return placements
+
+
+def _continuations(origins: np.ndarray, filled: np.ndarray) -> set[tuple[int, int]]:
+    """The corners that would just continue the copy on some side of a patch."""
+    middle, last = len(filled) // 2, len(filled) - 1
+    sides = ((middle, 0), (middle, last), (0, middle), (last, middle))
+    return {(origins.item(y, x, 0) - y, origins.item(y, x, 1) - x) for y, x in sides if filled[y, x]}
+
+
+@kernel
+def _paste(canvas: _Canvas, top: int, left: int, new: np.ndarray, taken: np.ndarray, from_y: int, from_x: int) -> None:
+    rows, columns = canvas.filled.shape
+    for row in range(len(taken)):
+        y = (top + row) % rows
+        for column in range(len(taken)):
+            x = left + column - columns * (left + column >= columns)
+            was_given = canvas.filled[y, x] and canvas.origins[y, x, 0] < 0
+            if taken[row, column] and not was_given:
+                canvas.filled[y, x] = True
+                canvas.origins[y, x, 0], canvas.origins[y, x, 1] = from_y + row, from_x + column
+                for lane in range(LANES):
+                    canvas.features[y, x, lane] = new[row, column, lane]

@@ -1,0 +1,85 @@
+"""The compaction file, as docs/architecture.md describes it: a ZIP archive of a manifest, raw arrays and pictures."""
+
+import io
+import json
+import math
+import zipfile
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from PIL import Image
+
+from ..imaging.errors import InputError
+from ..imaging.pixels import MAX_CHANNELS
+from .atomic import replacing, require_writable
+from .reading import reading
+
+SUFFIX = ".texcore"
+VERSION = 1
+LONGEST_SIDE = 1024
+_FORMAT = "texcore-compaction"
+_DTYPES = {name: np.dtype(name).newbyteorder("<") for name in ("uint8", "uint16", "float16", "float32", "float64")}
+_LONGEST_MANIFEST = 1 << 16
+
+
+class Contents(NamedTuple):
+    texture: np.ndarray
+    control: np.ndarray
+    has_alpha: bool
+    direction: float | None
+
+
+def write(contents: Contents, thumbnails: dict[str, np.ndarray], path: Path) -> None:
+    require_writable(path)
+    arrays = {"texture": contents.texture, "control": contents.control}
+    manifest = {"format": _FORMAT, "version": VERSION, "alpha": contents.has_alpha, "direction": contents.direction}
+    manifest |= {name: {"dtype": array.dtype.name, "shape": array.shape} for name, array in arrays.items()}
+    members = {"manifest.json": json.dumps(manifest, indent=1).encode()}
+    for name, array in arrays.items():
+        Image.fromarray(thumbnails[name]).save(picture := io.BytesIO(), "PNG")
+        members |= {f"{name}.raw": array.astype(_DTYPES[array.dtype.name]).tobytes(), f"{name}.png": picture.getvalue()}
+    with replacing(path) as stream, zipfile.ZipFile(stream, "w") as archive:
+        for name, data in members.items():
+            archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)  # undated, so equal files are equal
+
+
+def read(path: Path) -> Contents:
+    with reading(path) as stream:
+        if stream.read(2) != b"PK":
+            raise InputError("it is not a compaction; make one with the compact tool.")
+        with zipfile.ZipFile(stream) as archive:
+            return _contents(archive)
+
+
+def _member(archive: zipfile.ZipFile, name: str, most: int) -> bytes:
+    if archive.getinfo(name).compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise ValueError(f"{name} is not deflated")  # the others cannot be stopped at a size
+    with archive.open(name) as stream:
+        return stream.read(most + 1)
+
+
+def _contents(archive: zipfile.ZipFile) -> Contents:
+    has_manifest = "manifest.json" in archive.namelist()
+    manifest = json.loads(_member(archive, "manifest.json", _LONGEST_MANIFEST)) if has_manifest else None
+    if not isinstance(manifest, dict) or manifest.get("format") != _FORMAT:
+        raise InputError("it is not a compaction; make one with the compact tool.")
+    version, has_alpha, direction = (manifest[key] for key in ("version", "alpha", "direction"))
+    if type(version) is int and version > VERSION:
+        raise InputError(f"it has version {version}, from a newer Texcore; upgrade to read it.")
+    if version != VERSION or type(has_alpha) is not bool or type(direction) not in (int, float, type(None)):
+        raise ValueError("its manifest is wrong")
+    texture, control = (_array(archive, name, manifest[name]) for name in ("texture", "control"))
+    return Contents(texture, control, has_alpha, direction)
+
+
+def _array(archive: zipfile.ZipFile, name: str, description: Any) -> np.ndarray:
+    dtype = _DTYPES[description["dtype"]]
+    shape = description["shape"]
+    limits = (LONGEST_SIDE, LONGEST_SIDE, MAX_CHANNELS)
+    if len(shape) not in (2, 3) or not all(
+        type(n) is int and 0 < n <= most for n, most in zip(shape, limits, strict=False)
+    ):
+        raise ValueError(f"its {name} has the shape {shape}")
+    data = _member(archive, f"{name}.raw", math.prod(shape) * dtype.itemsize)
+    return np.frombuffer(data, dtype).reshape(shape).astype(dtype.newbyteorder("="))

@@ -1,0 +1,102 @@
+"""Each engine, set up to fill a hole."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..engines import patchmatch, pixelwise, sampling
+from ..imaging.blending import Mosaic
+from ..imaging.boxes import Box
+from ..imaging.features import Projection, fit_projection, project
+from ..imaging.masks import positions
+from ..imaging.pixels import Picture, sample_of
+from ..imaging.source_atlas import SourceAtlas
+from .drafts import unseen_levels
+
+SEAMS_ONLY = 0.5  # a screening that lets blending reach a pixel or two
+_SCREENING = 0.02  # for the engines that give no hint
+_SHIFT_LIMITS = {"none": 0.0, "low": 0.4, "normal": 1.0, "high": 3.0}  # as multiples of the engine's own
+_PATCH_SEARCHES: dict[str, sampling.Method] = {"fast": "sparse", "balanced": "sparse", "best": "pyramid"}
+_PATCH_PER_DEPTH = 0.7
+_PATCH_SIZES = (20, 160)
+_LEAST_FITTING_SHARE = 0.2
+
+
+class Window(NamedTuple):
+    """What an engine is given. Images are float32, and zero where they are not known."""
+
+    image: np.ndarray
+    hole: np.ndarray
+    atlas: SourceAtlas
+    depth: float
+    box: Box  # where the image lies in the whole picture
+
+
+class Filler(NamedTuple):
+    engine: Callable[[Window], tuple[Mosaic, np.ndarray | None]]  # also gives the colours to add, if it knows them
+    screening: float  # for blending the mosaic
+    transforms: Sequence[np.ndarray] = ()  # of the source, each of which gives the atlas another chart
+
+
+def filler_for(
+    method: str, quality: str, adaptation: str, order: pixelwise.Order, seed: int, *, perspective: Picture | None = None
+) -> Filler:
+    """From a tool's options."""
+    rng = np.random.default_rng(seed)
+    if method == "optimize":
+        filler = by_optimisation(quality, adaptation, rng)
+    elif method == "patches":
+        filler = _by_patches(quality, rng)
+    else:
+        filler = _by_pixels(quality, order, perspective, rng)
+    return filler._replace(screening=SEAMS_ONLY) if adaptation == "none" else filler
+
+
+def by_optimisation(quality: str, adaptation: str, rng: np.random.Generator) -> Filler:
+    preset = patchmatch.PRESETS[quality]
+    coarsest_shift, finest_shift = (shift * _SHIFT_LIMITS[adaptation] for shift in preset.max_shift)
+
+    def engine(window: Window) -> tuple[Mosaic, np.ndarray]:
+        unseen = unseen_levels(window.hole.shape)
+        settings = preset._replace(max_shift=(coarsest_shift, finest_shift), unsearched_levels=unseen)
+        [own_rng] = rng.spawn(1)  # so that a draft of one hole leaves the next the same numbers
+        return patchmatch.fill(window.image, window.hole, window.atlas, window.depth, settings, own_rng)
+
+    return Filler(engine, preset.screening)
+
+
+def _by_patches(quality: str, rng: np.random.Generator) -> Filler:
+    def engine(window: Window) -> tuple[Mosaic, None]:
+        projection, image, source = _features(window)
+        wanted = int(np.clip(_PATCH_PER_DEPTH * window.depth, *_PATCH_SIZES))
+        patch = sampling.fitting_patch(window.atlas.usable, wanted, least_share=_LEAST_FITTING_SHARE)
+        settings = sampling.Settings(patch, tolerance=0.0, method=_PATCH_SEARCHES[quality], black=projection.black)
+        origins = sampling.fill(image, window.hole, source, window.atlas.usable, settings, rng)
+        return Mosaic(positions(window.hole), origins[window.hole]), None
+
+    return Filler(engine, _SCREENING)
+
+
+def _by_pixels(quality: str, order: pixelwise.Order, perspective: Picture | None, rng: np.random.Generator) -> Filler:
+    settings = pixelwise.Settings(order=order, probes=2 * pixelwise.PROBES[quality])
+
+    def engine(window: Window) -> tuple[Mosaic, None]:
+        _, image, source = _features(window)
+        maps = None
+        if perspective:
+            values = perspective.decode(perspective.pixels[window.box])
+            features = project(values, fit_projection(sample_of(values)))
+            maps = pixelwise.Maps(input=features, output=features)
+        origins = pixelwise.resynthesize(image, window.hole, source, window.atlas.usable, settings, rng, maps=maps)
+        return Mosaic(positions(window.hole), origins[window.hole]), None
+
+    return Filler(engine, _SCREENING)
+
+
+def _features(window: Window) -> tuple[Projection, np.ndarray, np.ndarray]:
+    """Of the image, and of the atlas."""
+    projection = fit_projection(sample_of(window.atlas.pixels, window.atlas.usable))
+    image = project(window.image, projection)
+    source = image if window.atlas.pixels is window.image else project(window.atlas.pixels, projection)
+    return projection, image, source

@@ -1,0 +1,138 @@
+"""What every tool that fills a hole does: cut out windows, convert them, fill, blend and put back."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..engines import patchmatch
+from ..imaging import progress
+from ..imaging.blending import blend
+from ..imaging.boxes import Box, area, overlap, within
+from ..imaging.errors import InputError
+from ..imaging.holes import Job, plan_jobs
+from ..imaging.masks import Mask, whole_squares
+from ..imaging.pixels import Picture, whole_pixels
+from ..imaging.pyramids import fill_smoothly
+from ..imaging.ranges import value_range
+from ..imaging.source_atlas import chart, stacked, transformed
+from ..imaging.tone import ToneCurve
+from .drafts import unseen_levels
+from .drawn_lines import DrawnLines
+from .fillers import SEAMS_ONLY, Filler, Window
+from .source_area import SourceArea, decoded_outside
+
+MAX_HOLE_PIXELS = 64_000_000
+MAX_SEARCHED_PIXELS = 400_000_000
+
+
+def margin_for(depth: float) -> int:
+    """How far round a hole of this depth sources are looked for."""
+    return int(2 * depth + 78)
+
+
+def fill_holes(
+    pictures: Sequence[Picture], mask: Mask, sources: SourceArea, filler: Filler, lines: DrawnLines | None = None
+) -> list[np.ndarray]:
+    """Copies of the pictures' pixels with the masked area filled. The first picture decides from where.
+
+    The others are its companions, which are copied in the same way.
+    """
+    jobs = _checked_jobs(pictures, mask, sources, filler)
+    results = [replace(picture, pixels=np.array(picture.pixels, order="C")) for picture in pictures]
+    rest = lines.follow(results, mask, jobs) if lines and jobs else mask
+    for number in progress.steps(range(len(jobs)), [area(job.window) for job in jobs]):
+        job = jobs[number]
+        hole = rest.covers(job.window)
+        for earlier in jobs[:number]:
+            if done := overlap(earlier.core, job.window):
+                hole[within(done, job.window)] = False
+        if hole.any():
+            for result, colours in zip(results, _fill_window(results, hole, job, mask, sources, filler), strict=True):
+                _put_back(result, hole, colours, job)
+    for picture, result in zip(pictures, results, strict=True):
+        for job in jobs:  # last, so that no job sees what a soft edge lets through
+            apply_soft_mask(picture, result.pixels, mask, job.core)
+    return [result.pixels for result in results]
+
+
+def _checked_jobs(pictures: Sequence[Picture], mask: Mask, sources: SourceArea, filler: Filler) -> list[Job]:
+    count = np.count_nonzero(mask.values)
+    if count == mask.values.size and sources.picture is None:
+        raise InputError("mask covers the whole image, which leaves no pixels to sample; select less.")
+    if count > MAX_HOLE_PIXELS:
+        raise InputError(f"mask covers {count / 1e6:.0f} megapixels; the limit is {MAX_HOLE_PIXELS // 10**6}.")
+    for picture in pictures:
+        picture.require_finite(outside=mask.values)
+    jobs = plan_jobs(mask.values, margin_for)
+    searched = max((area(job.window) for job in jobs), default=0) * (1 + len(filler.transforms))
+    if searched > MAX_SEARCHED_PIXELS:
+        raise InputError(
+            f"mask needs {searched / 1e6:.0f} megapixels to be searched; the limit is "
+            f"{MAX_SEARCHED_PIXELS // 10**6}. Remove less at once, or use no mirror, rotation or scale."
+        )
+    return jobs
+
+
+def _put_back(result: Picture, hole: np.ndarray, colours: np.ndarray, job: Job) -> None:
+    """Of the colours of all the hole in the window, keep those in the core."""
+    core = within(job.core, job.window)
+    if np.count_nonzero(hole[core]) < len(colours):
+        inside = np.zeros(hole.shape, bool)
+        inside[core] = True
+        colours = colours[inside[hole]]
+    progress.poll()
+    whole_pixels(result.pixels)[job.core][hole[core]] = whole_pixels(result.encode(colours))
+
+
+def _fill_window(
+    pictures: Sequence[Picture], hole: np.ndarray, job: Job, mask: Mask, sources: SourceArea, filler: Filler
+) -> Iterator[np.ndarray]:
+    """For each picture, the decoded colours of the hole's pixels in the job's window."""
+    box, usable, corner = sources.around(job, mask)
+    if not whole_squares(usable, patchmatch.PATCH).any():
+        sources.refuse_if_chosen()
+        for picture in pictures:
+            yield fill_smoothly(decoded_outside(picture, job.window, hole), ~hole)[hole]
+        return
+
+    gap = 1 << int(np.log2(job.depth + 1))  # between charts: still a row wide at the coarsest level
+    screening = SEAMS_ONLY if unseen_levels(hole.shape) else filler.screening
+    mosaic = None
+    for picture in pictures:
+        image = source = decoded_outside(picture, job.window, hole)
+        parts = [(image, ~hole)]
+        if box != job.window or sources.picture:
+            source = decoded_outside(sources.picture or picture, box, ~usable)
+            parts.append((source, usable))
+        limits = value_range(parts, picture.has_alpha)
+        tone = ToneCurve.of(picture, source, usable)
+        for pixels, _ in parts:
+            tone.compress(pixels)
+        plain = chart(source, usable, corner)
+        atlas = stacked([plain, *(transformed(plain, matrix) for matrix in filler.transforms)], gap)
+
+        hint = None  # a companion has none
+        if mosaic is None:
+            with progress.span(0.05, 0.85):
+                mosaic, hint = filler.engine(Window(image, hole, atlas, job.depth, job.window))
+            sources.record(mosaic, atlas, job.window)
+        colours = blend(image, atlas.pixels, atlas.usable, mosaic, hint, screening)
+        tone.restore(colours)
+        progress.poll()
+        yield limits.confine(colours)
+
+
+def apply_soft_mask(picture: Picture, result: np.ndarray, mask: Mask, core: Box) -> None:
+    """Mix the fill with the original where the mask is soft."""
+    values = mask.values[core]
+    if values.dtype == bool:
+        return
+    soft = (values > 0) & (values < mask.full)
+    if not soft.any():
+        return
+    share = (values[soft] / mask.full).astype(np.float32)[:, None]
+    filled = picture.decode(result[core][soft])
+    original = picture.decode(picture.pixels[core][soft])
+    original = np.where(np.isfinite(original), original, filled)
+    result[core][soft] = picture.encode(original + (filled - original) * share)

@@ -1,0 +1,1 @@
+"""Tools whose result follows another picture, and the compactions that one of them paints with."""

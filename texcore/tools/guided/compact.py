@@ -1,0 +1,209 @@
+"""Make Compaction."""
+
+from collections.abc import Sequence
+from typing import Annotated, Literal
+
+import numpy as np
+
+from ...catalogue import Parameter, tool
+from ...catalogue.options import Alpha, Orientation, Progress, Quality, Seed, Strokes
+from ...engines import inverse
+from ...imaging import progress as tracking
+from ...imaging.boxes import whole
+from ...imaging.errors import InputError
+from ...imaging.formats import as_data, common_format, decoded_as
+from ...imaging.masks import Mask
+from ...imaging.orientation import angles_of, measure_orientation, relative_orientation, vectors_of
+from ...imaging.pixels import Picture, sample_of, size_text
+from ...imaging.pyramids import blur, fill_smoothly
+from ...imaging.source_atlas import chart_tops
+from ...pipelines.compaction import Compaction
+from ...pipelines.directions import given_angles
+from ...pipelines.inputs import checked_samples, paired_with, visible_part
+from ...pipelines.samples import GAP, Samples, in_register
+
+_SMALLEST_SIDE = 8
+_LONGEST_SIDE = 512
+_DEFAULT_SIDES = (128, 256)
+_SETTINGS = {
+    "fast": inverse.Settings(coarsest_iterations=6, finest_iterations=2, orientation_rounds=1),
+    "balanced": inverse.Settings(coarsest_iterations=12, finest_iterations=4, orientation_rounds=1),
+    "best": inverse.Settings(coarsest_iterations=24, finest_iterations=10, orientation_rounds=2),
+}
+_SCREENING = 0.1
+
+
+@tool(
+    "Make Compaction",
+    result="compaction",
+    keywords=("inverse texture synthesis", "swatch", "summarise"),
+    previewing=lambda values, _: values | {"quality": "fast"},
+)
+def compact(
+    image: Annotated[
+        np.ndarray | Sequence[np.ndarray],
+        Parameter("Image", "The texture to summarise, or several frames of it as it changes.", "picture", most=4),
+    ],
+    *,
+    control: Annotated[
+        np.ndarray | Sequence[np.ndarray] | None,
+        Parameter(
+            "Control map",
+            "What decides how the texture varies, such as its wetness. By default, its own smoothed colours.",
+            "picture",
+            most=4,
+            paired=True,
+            advanced=True,
+        ),
+    ] = None,
+    shape: Annotated[
+        tuple[int, int] | None,
+        Parameter(
+            "Size",
+            "The size of the compaction. By default it follows the texture's variety.",
+            "size",
+            minimum=_SMALLEST_SIDE,
+            maximum=_LONGEST_SIDE,
+            parts=("rows", "columns"),
+        ),
+    ] = None,
+    valid: Annotated[
+        np.ndarray | None,
+        Parameter("Valid pixels", "A mask of what counts. Transparent parts never do.", "mask", advanced=True),
+    ] = None,
+    directional: Annotated[
+        bool,
+        Parameter(
+            "Directional", "The texture has a grain that changes direction, like fur or a leaf. Strokes imply it."
+        ),
+    ] = False,
+    strokes: Strokes = None,
+    orientation: Orientation = None,
+    smoothing: Annotated[
+        float,
+        Parameter(
+            "Smoothing",
+            "For the default control map: what is smaller than about this many pixels counts as texture.",
+            minimum=1,
+            maximum=200,
+            advanced=True,
+        ),
+    ] = 8.0,
+    quality: Quality = "balanced",
+    solver: Annotated[
+        Literal["improved", "basic"],
+        Parameter("Solver", "Basic is the paper's slow reference.", advanced=True),
+    ] = "improved",
+    alpha: Alpha = None,
+    seed: Seed = 0,
+    progress: Progress = None,
+) -> Compaction:
+    """Shrink a varying texture to a small swatch that holds all of its variety.
+
+    The swatch tiles. Every channel of `control` is data, and none is alpha; for several frames, give a list.
+
+    >>> fade = np.random.default_rng(0).normal(np.linspace(0.2, 0.8, 120), 0.03, (80, 120))
+    >>> swatch = compact(fade, shape=(32, 32))
+    >>> swatch.texture.shape, bool(swatch.control.min() < 0.35 and swatch.control.max() > 0.65)
+    ((32, 32), True)
+    """
+    frames = checked_samples(image, "image", alpha)
+    usable = _valid_pixels(frames, valid)
+    _require_room(frames, shape)
+    controls = [] if control is None else paired_with(frames, control, "control", alpha=False)
+    angles = [one for frame in frames if (one := given_angles(strokes, orientation, frame)) is not None]
+    samples = Samples.of(frames, usable)
+    colours = samples.atlas.pixels
+    if control is None:
+        controls = [
+            _smoothed(frame, samples.format, mask, smoothing) for frame, mask in zip(frames, usable, strict=True)
+        ]
+    control_format = common_format(controls)
+    control_values = in_register([decoded_as(one, control_format) for one in controls], usable)
+
+    settings = _SETTINGS[quality]._replace(solver=solver)
+    if angles or directional:
+        direction, field = _starting_orientation(samples, angles, usable)
+    else:
+        direction = None
+        field = np.zeros(colours.shape[:2], np.float32)
+        settings = settings._replace(orientation_rounds=0)
+    original = inverse.Original.of(colours, control_values, samples.atlas.usable, field)
+    with tracking.span(0.05, 0.95):
+        shape = shape or _default_shape(original, frames)
+        solution = inverse.compact(original, shape, settings, np.random.default_rng(seed))
+
+    origins = np.floor(solution.origins + 0.5).astype(np.int32)
+    copied = origins[..., 0], origins[..., 1]
+    if direction is None:
+        texture = samples.blended(origins, screening=_SCREENING, wrap=(True, True))
+    else:  # blending would take every step of a rotated copy for a seam
+        texture = samples.encoded(colours[copied])
+    result = Compaction(
+        samples.format.shaped(texture),
+        control_format.shaped(control_format.encode(control_values[copied])),
+        direction=None if direction is None else -np.degrees(direction),
+        alpha=samples.format.has_alpha,
+    )
+    result.source_control = _one_or_list([one.shaped(one.pixels) for one in controls])
+    if direction is not None:
+        result.source_orientation = _by_frame(-np.degrees(solution.orientation + np.float32(direction)), frames)
+    return result
+
+
+def _valid_pixels(frames: list[Picture], valid: np.ndarray | None) -> list[np.ndarray]:
+    usable = [visible_part(frame) for frame in frames]
+    if valid is not None:
+        usable = [mask & (Mask.of(valid, "valid", mask.shape).share() >= 0.5) for mask in usable]
+        if not any(mask.any() for mask in usable):
+            raise InputError("valid marks none of the image's visible pixels; mark what counts in white.")
+    return usable
+
+
+def _starting_orientation(
+    samples: Samples, angles: list[np.ndarray], usable: list[np.ndarray]
+) -> tuple[float, np.ndarray]:
+    """The mean direction, which the compaction will have, and the field of rotations from that."""
+    atlas = samples.atlas
+    if angles:
+        field = in_register([one[..., None] for one in angles], usable)[..., 0]
+    else:
+        field = measure_orientation(atlas.pixels, atlas.usable)
+    direction = float(angles_of(vectors_of(sample_of(field, atlas.usable)).mean(axis=0)))
+    return direction, relative_orientation(field, direction)
+
+
+def _by_frame(stacked: np.ndarray, frames: list[Picture]) -> np.ndarray | list[np.ndarray]:
+    tops = chart_tops([frame.shape[0] for frame in frames], GAP)
+    parts = [stacked[top:][whole(frame.shape)] for top, frame in zip(tops, frames, strict=True)]
+    return _one_or_list(parts)
+
+
+def _one_or_list(arrays: list[np.ndarray]) -> np.ndarray | list[np.ndarray]:
+    return arrays if len(arrays) > 1 else arrays[0]
+
+
+def _require_room(frames: list[Picture], shape: tuple[int, int] | None) -> None:
+    largest = max(frame.shape[0] for frame in frames), max(frame.shape[1] for frame in frames)
+    if min(largest) < _SMALLEST_SIDE:
+        raise InputError(f"image is {size_text(largest)}; each side needs {_SMALLEST_SIDE} pixels or more.")
+    if shape and (shape[0] > largest[0] or shape[1] > largest[1]):
+        raise InputError(
+            f"shape is {size_text(shape)}, which is larger than the image, {size_text(largest)}; give a smaller size."
+        )
+
+
+def _smoothed(frame: Picture, like: Picture, usable: np.ndarray, smoothing: float) -> Picture:
+    """The default control map."""
+    floats = decoded_as(frame, like)
+    colours = floats[..., : like.colours]
+    if like.has_alpha:
+        colours = colours / np.maximum(floats[..., -1:], np.float32(1e-5))
+    smooth = blur(colours if usable.all() else fill_smoothly(colours, usable), smoothing)
+    return Picture(as_data(like.pixels).encode(smooth), has_alpha=False, is_flat=like.colours == 1, name="control")
+
+
+def _default_shape(original: inverse.Original, frames: list[Picture]) -> tuple[int, int]:
+    side = int(np.clip(np.sqrt(inverse.suggested_area(original)), *_DEFAULT_SIDES)) // 16 * 16
+    rows, columns = (max(min(side, max(frame.shape[axis] for frame in frames) // 2), _SMALLEST_SIDE) for axis in (0, 1))
+    return rows, columns

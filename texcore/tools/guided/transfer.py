@@ -1,0 +1,159 @@
+"""Texture by Numbers, and Filter by Example."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from scipy import ndimage
+
+from ...catalogue import Parameter, tool
+from ...catalogue.options import Alpha, Progress, Quality, QuarterTurns, Seed, Strength
+from ...engines import graphcut
+from ...imaging.errors import InputError
+from ...imaging.formats import common_format, decoded_as
+from ...imaging.pixels import Picture, white
+from ...imaging.regions import MOST_REGIONS, find_regions
+from ...pipelines.analogies import draw_analogy
+from ...pipelines.constraints import MAX_CONSTRAINED_PIXELS, ConstrainedSynthesis
+from ...pipelines.inputs import checked_samples, paired_with, require_size, visible_part
+
+_SETTINGS = {
+    "regions": graphcut.Settings(corrects_regions=True),
+    "maps": graphcut.Settings(),
+    "filter": graphcut.Settings(neighbourhood=12, coarser_levels=1, coarsest_visits=1.6, reuse_weight=0.24),
+}
+
+
+def _reduced(values: dict[str, Any], side: int) -> dict[str, Any]:
+    """The layout is what matters, so everything shrinks alike."""
+    if values.get("target_guide") is None or (step := max(values["target_guide"].shape[:2]) // side) < 2:
+        return values
+    lists = {
+        name: [each[::step, ::step] for each in values[name]] for name in ("source", "source_guide") if values.get(name)
+    }
+    return values | lists | {"target_guide": values["target_guide"][::step, ::step]}
+
+
+@tool(
+    "Texture by Numbers",
+    result="layer",
+    keywords=("transfer", "filter by example", "image analogies", "sketch"),
+    previewing=_reduced,
+)
+def transfer(
+    source: Annotated[
+        np.ndarray | Sequence[np.ndarray],
+        Parameter(
+            "Source", "The picture to copy from, or several. For a filter, the example after it.", "picture", most=2
+        ),
+    ],
+    source_guide: Annotated[
+        np.ndarray | Sequence[np.ndarray] | None,
+        Parameter(
+            "Source guide",
+            "Each source's regions in flat colours; by default they are found. For a filter, the example before it.",
+            "picture",
+            most=2,
+            paired=True,
+        ),
+    ] = None,
+    target_guide: Annotated[
+        np.ndarray | None,
+        Parameter(
+            "Target guide",
+            "The layout to make, in the same colours. For a filter, the picture to apply it to. "
+            "With neither guide, the result is the source's regions, to paint with.",
+            "picture",
+            frames=True,
+        ),
+    ] = None,
+    *,
+    strength: Strength = 0.5,
+    method: Annotated[
+        Literal["graphcut", "pixels"],
+        Parameter("Method", "Graphcut keeps shapes whole. Pixels follows thin strokes better.", advanced=True),
+    ] = "graphcut",
+    quality: Quality = "balanced",
+    regions: Annotated[
+        int,
+        Parameter(
+            "Regions", "How many to find when there is no source guide.", minimum=2, maximum=MOST_REGIONS, advanced=True
+        ),
+    ] = 4,
+    quarter_turns: QuarterTurns = False,
+    alpha: Alpha = None,
+    seed: Seed = 0,
+    progress: Progress = None,
+) -> np.ndarray:
+    """Paint a new layout with a picture's textures, or repeat a filter from an example.
+
+    As `source_guide` is to `source`, so `target_guide` is to the result, which has its size and the source's type.
+    Guides of flat colours may be rough, with soft edges and colours that only nearly match. With no guide at all,
+    the result is the first source with its regions in flat colours. `alpha` speaks of the sources.
+
+    >>> source = np.hstack([np.full((48, 48), 40, np.uint8), np.full((48, 48), 200, np.uint8)])
+    >>> guide = np.uint8(source > 100) * 255
+    >>> result = transfer(source, guide, guide.T)
+    >>> result.shape, int(result[5, 5]), int(result[-5, 5])
+    ((96, 48), 40, 200)
+    """
+    pictures = checked_samples(source, "source", alpha)
+    like = common_format(pictures)
+    usable = [visible_part(picture) for picture in pictures]
+    target = None if target_guide is None else Picture.of(target_guide, "target_guide")
+    if target:
+        require_size(target.shape, "target_guide", MAX_CONSTRAINED_PIXELS)
+        target.require_finite()
+    if source_guide is None:
+        guides = _regions_of(pictures, usable, regions)
+    elif target is None:
+        raise InputError("target_guide is missing; give the layout to make, in the colours of source_guide.")
+    else:
+        guides = paired_with(pictures, source_guide, "source_guide")
+    if target is None:
+        return like.shaped(guides[0].pixels)
+
+    target, opacity = _painted_throughout(target, guides, usable)
+    analogy = draw_analogy(pictures, usable, guides, target)
+    synthesis = ConstrainedSynthesis.of(
+        analogy.pictures, usable, analogy.constraints, strength=strength, quarter_turns=quarter_turns
+    )
+    rng = np.random.default_rng(seed)
+    if method == "pixels":
+        origins = synthesis.by_pixels(quality, rng)
+    else:
+        origins = synthesis.by_graph_cut(_SETTINGS[analogy.kind], quality, rng)
+    result = analogy.finish(synthesis.blended(origins))
+    if opacity is not None and like.has_alpha:
+        result[..., -1] = result[..., -1] * opacity
+    return like.shaped(result)
+
+
+def _painted_throughout(
+    target: Picture, guides: list[Picture], usable: list[np.ndarray]
+) -> tuple[Picture, np.ndarray | None]:
+    """Unless transparency is one of the source's regions, it is what the painter left out. Also gives the alpha."""
+    is_region = any((mask & ~visible_part(guide)).any() for guide, mask in zip(guides, usable, strict=True))
+    painted = visible_part(target)
+    if is_region or painted.all():
+        return target, None
+    if not painted.any():
+        raise InputError("target_guide is empty; paint the layout to make on it.")
+    nearest = ndimage.distance_transform_cdt(~painted, return_distances=False, return_indices=True)
+    pixels = target.pixels[*nearest]
+    pixels[..., -1] = white(pixels.dtype)
+    return replace(target, pixels=pixels), np.clip(target.pixels[..., -1] / np.float32(white(pixels.dtype)), 0, 1)
+
+
+def _regions_of(pictures: list[Picture], usable: list[np.ndarray], count: int) -> list[Picture]:
+    like = common_format(pictures)
+    if not any(mask.any() for mask in usable):
+        raise InputError("source is wholly transparent, which leaves no regions to find.")
+    found = find_regions([decoded_as(each, like)[..., : like.colours] for each in pictures], usable, count)
+    if like.has_alpha:
+        found = [
+            np.dstack([each, np.ones(mask.shape, np.float32)]) * mask[..., None]
+            for each, mask in zip(found, usable, strict=True)
+        ]
+    return [Picture(like.encode(each), like.has_alpha, False, "source") for each in found]

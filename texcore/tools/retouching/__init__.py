@@ -1,0 +1,1 @@
+"""Tools that change a photo in its place."""

@@ -1,0 +1,1 @@
+"""Tools that make more of a texture."""

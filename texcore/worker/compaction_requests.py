@@ -1,0 +1,136 @@
+"""Compactions in a host. They are kept in encoded light, so that one made in any image paints in any other."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from typing import Annotated, Any
+
+import numpy as np
+
+from ..catalogue import HOST_TOOLS, Parameter, tool
+from ..catalogue.options import Progress
+from ..imaging.boxes import expand, shape_of, whole, within
+from ..imaging.errors import InputError
+from ..imaging.formats import converted
+from ..imaging.pixels import Picture, white
+from ..pipelines.compaction import Compaction, as_control
+from ..pipelines.painting import CONTEXT
+from .creation_requests import selected_part, selected_sample
+from .layers import Layer
+from .requests import Piece, Request
+
+_GAMMA = 2.2
+
+
+@tool("Open Compaction", result="compaction", catalogue=HOST_TOOLS)
+def open_compaction(
+    compaction: Annotated[str, Parameter("Compaction", "", "compaction")], progress: Progress = None
+) -> Compaction:
+    """Open a compaction as layers."""
+    return _loaded(compaction)
+
+
+def compaction_layers(request: Request) -> Iterator[Piece]:
+    if request.tool.main is None:  # the layers are the formats that the host offers
+        compaction = request.tool.run(**request.options)
+        formats = request.layers.get("formats")
+        if not formats:
+            raise InputError("the host offered no format.")
+        layer = next((each for each in formats if each.dtype == compaction.texture.dtype), formats[-1])
+    else:
+        compaction = _compact(request)
+        layer = request.mains[0]
+    pictures = list(compaction._pictures)
+    if request.preview and (flow := compaction.flow()) is not None:
+        pictures.append(Picture.of(flow, "flow"))
+    for picture in pictures:
+        shown = picture if picture.colours in (1, 3) else Picture(picture.pixels[..., :1], False, False, picture.name)
+        yield Piece(
+            layer, whole(picture.shape), _in_format_of(layer, shown), in_canvas=False, name=picture.name.capitalize()
+        )
+
+
+def paint(request: Request) -> Iterator[Piece]:
+    """With a layer called `previous`, only the selection is redone, to fit what that holds round it."""
+    compaction = _loaded(request.options["compaction"])
+    layer = request.mains[0]
+    box = window = selected_part(request, layer.box)
+    given: dict[str, Any] = {"compaction": compaction, "alpha": True}
+    texture, control = compaction._pictures
+    if {texture.colours, control.colours} - {1, 3}:
+        raise InputError(
+            f"the compaction has {texture.colours} colours and {control.colours} controls; layers have 1 or 3."
+        )
+    if previous := request.layers.get("previous"):
+        window = expand(box, CONTEXT, (request.canvas[0].stop, request.canvas[1].stop))
+        given |= {
+            "previous": _like(texture, previous[0], previous[0].read(window)),
+            "changed": np.zeros(shape_of(window), bool),
+        }
+        given["changed"][within(box, window)] = True
+    values = request.arguments(window, given | {"control": _like(control, layer, layer.read(window))})
+    pixels = _in_format_of(layer, Picture.of(request.tool.run(**values), "texture", True))
+    if previous:
+        yield Piece(layer, box, pixels[within(box, window)])
+    else:
+        yield Piece(layer, box, pixels, None if request.preview else request.selected(box))
+
+
+def _compact(request: Request) -> Compaction:
+    values = request.arguments(*selected_sample(request))
+    values["image"] = [_encoded(*pair).pixels for pair in zip(request.mains, values["image"], strict=False)]
+    if "control" in values:
+        pairs = zip(request.layers["control"], values["control"], strict=True)
+        values["control"] = [as_control(_encoded(layer, pixels).pixels, layer.has_alpha) for layer, pixels in pairs]
+    made: Compaction = request.tool.run(**values)
+    texture = made._pictures[0]
+    is_opaque = texture.has_alpha and texture.pixels[..., -1].min() >= 0.98 * white(texture.pixels.dtype)
+    plain = (
+        Compaction(texture.pixels[..., :-1], made.control, direction=made.direction, alpha=False) if is_opaque else made
+    )
+    if request.save_as and not request.preview:
+        plain.save(request.save_as)
+    return made
+
+
+def _loaded(path: object) -> Compaction:
+    if not (isinstance(path, str) and path):
+        raise InputError("choose a compaction first; Make Compaction makes one.")
+    try:
+        status = os.stat(path)
+    except (OSError, ValueError):
+        return Compaction.load(path)  # which says what is wrong
+    return _kept(path, status.st_mtime_ns, status.st_size)
+
+
+@lru_cache(4)
+def _kept(path: str, *version: int) -> Compaction:
+    return Compaction.load(path)
+
+
+def _curved(layer: Layer, pixels: np.ndarray, power: float) -> Picture:
+    if layer.model not in ("grey", "rgb"):
+        raise InputError(f"compactions need RGB or grey layers, not {layer.model.upper()}; convert the image.")
+    picture = Picture.of(pixels, "the layer", layer.has_alpha)
+    if not layer.is_linear:
+        return picture
+    plain = replace(picture, has_alpha=False)
+    floats = plain.decode(pixels)
+    floats[..., : picture.colours] = np.maximum(floats[..., : picture.colours], 0) ** np.float32(power)
+    return replace(picture, pixels=plain.encode(floats))
+
+
+def _encoded(layer: Layer, pixels: np.ndarray) -> Picture:
+    return _curved(layer, pixels, 1 / _GAMMA)
+
+
+def _like(part: Picture, layer: Layer, pixels: np.ndarray) -> np.ndarray:
+    """A layer's pixels with the colour channels of a part of a compaction, and with alpha."""
+    like = Picture(np.empty((0, 0, part.colours + 1), part.pixels.dtype), True, False, "")
+    return converted(_encoded(layer, pixels), like).pixels
+
+
+def _in_format_of(layer: Layer, picture: Picture) -> np.ndarray:
+    like = Picture(np.empty((0, 0, layer.channels), layer.dtype), layer.has_alpha, False, "")
+    return _curved(layer, converted(picture, like).pixels, _GAMMA).pixels

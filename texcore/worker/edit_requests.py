@@ -1,0 +1,89 @@
+"""Running the tools that work on one layer in its place: edits, a larger canvas and selections."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..imaging import progress
+from ..imaging.boxes import Box, area, middle, moved, overlap, shape_of, whole
+from ..imaging.errors import InputError
+from ..imaging.pixels import whole_pixels
+from .requests import Piece, Request
+
+_FULL = np.uint8(255)
+
+
+def edit(request: Request) -> Iterator[Piece]:
+    for box, selection, coverage in _parts(request):
+        before, given = _read_target(request, box, selection)
+        for layer, pixels in request.run(box, given):
+            old = before if layer is request.mains[0] else None
+            if pixels.shape[:2] != before.shape[:2]:  # a preview of the middle
+                yield Piece(layer, whole(pixels.shape), pixels, None, middle(before, request.preview))
+            elif coverage is None and request.new_layer and old is not None and not request.preview:
+                changed = whole_pixels(np.ascontiguousarray(pixels)) != whole_pixels(old)
+                if not changed.any():
+                    raise InputError(
+                        f"{request.tool.label} found nothing to change; try with one layer, or with all visible."
+                    )
+                yield Piece(layer, box, pixels, changed * _FULL, old, follows_selection=False)
+            else:
+                yield Piece(layer, box, pixels, coverage, old, coverage is selection and selection is not None)
+
+
+def select(request: Request) -> Iterator[Piece]:
+    """The coverage is the new selection."""
+    for box, selection, _ in _parts(request):
+        before, given = _read_target(request, box, selection)
+        yield Piece(request.mains[0], box, before, request.tool.run(**request.arguments(box, given)) * _FULL, before)
+
+
+def grow_canvas(request: Request) -> Iterator[Piece]:
+    target = request.mains[0]
+    top, right, bottom, left = request.tool.growth(request.options, shape_of(target.box))
+    if not top + right + bottom + left:
+        raise InputError("there is nothing to add; give a margin, or another aspect ratio.")
+    for layer, pixels in request.run(target.box, {}):
+        border = np.pad(np.zeros(shape_of(target.box), np.uint8), ((top, bottom), (left, right)), constant_values=255)
+        box = moved(whole(border.shape), target.box[0].start - top, target.box[1].start - left)
+        yield Piece(layer, box, pixels, border, pixels * (border == 0)[..., None] if request.preview else None, False)
+
+
+def _parts(request: Request) -> Iterator[tuple[Box, np.ndarray | None, np.ndarray | None]]:
+    """The boxes of the canvas that the tool needs, each with the selection and the coverage in it."""
+    tool = request.tool
+    target = request.mains[0]
+    if request.selection is None:
+        if tool.of_kind("selection"):
+            raise InputError("nothing is selected; select the area to work on first.")
+        yield target.box, None, None
+        return
+    selection = request.selected(target.box) if overlap(request.selection.box, target.box) else None
+    if selection is None or not selection.any():
+        raise InputError("the selection lies outside the layer; choose another layer, or sample all visible layers.")
+    coverage = tool.coverage(selection, request.options)
+    regions = [whole(selection.shape)]
+    if tool.regions and not any(
+        request.layers[each.name] for each in tool.of_kind("mask", "picture") if not each.aligned
+    ):
+        regions = tool.regions(coverage, request.options)[: 1 if request.preview else None]
+    for region in progress.steps(regions, [area(region) for region in regions]):
+        part = selection[region]
+        yield (
+            moved(region, target.box[0].start, target.box[1].start),
+            part,
+            part if coverage is selection else coverage[region],
+        )
+
+
+def _read_target(request: Request, box: Box, selection: np.ndarray | None) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+    target = request.mains[0]
+    tool = request.tool
+    before = target.read(box)
+    has_other_source = any(request.layers.get(name) for name in ("source_image", "corpus"))
+    if target.has_alpha and not has_other_source and not before[..., -1].any():
+        raise InputError("the layer is empty there; turn on “Sample all visible layers”.")
+    given = {tool.parameters[0].name: before}
+    if selection is not None:
+        given |= {parameter.name: selection != 0 for parameter in tool.of_kind("selection")}
+    return before, given

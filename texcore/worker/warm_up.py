@@ -1,0 +1,68 @@
+"""Running every tool on a small made-up picture, so that no user waits for compilation."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from scipy import ndimage
+
+from ..catalogue import TOOLS, Parameter, Tool
+from ..pipelines.compaction import Compaction
+
+SIDE = 96
+# What a tool needs besides its required arguments, and what an option needs to have any effect.
+_BASICS: dict[str, tuple[str, ...]] = {"transfer": ("target_guide",), "extend": ("margins",), "compact": ("shape",)}
+_NEEDS: dict[str, dict[str, Any]] = {"order": {"method": "pixels"}, "perspective": {"method": "pixels"}}
+# Kernels that no choice reaches.
+_SPECIAL: dict[str, list[dict[str, Any]]] = {"synthesize": [{"patch_size": 80}], "compact": [{"shape": None}]}
+
+
+def example_picture(seed: int = 0, shape: tuple[int, int] = (SIDE, SIDE)) -> np.ndarray:
+    blobs = ndimage.gaussian_filter(np.random.default_rng(seed).normal(size=(*shape, 3)), (1.5, 1.5, 0), mode="wrap")
+    return np.clip(128 + 200 * blobs, 0, 255).astype(np.uint8)
+
+
+def example_arguments(tool: Tool) -> dict[str, Any]:
+    wanted = [each for each in tool.parameters if each.required or each.name in _BASICS.get(tool.name, ())]
+    return {parameter.name: example_value(tool, parameter) for parameter in wanted}
+
+
+def example_value(tool: Tool, parameter: Parameter) -> Any:
+    hole = np.pad(np.ones((SIDE // 3, SIDE // 3), bool), SIDE // 3)
+    if parameter.kind in ("selection", "mask"):
+        mask = np.eye(SIDE, dtype=bool) if parameter.drawn else hole if parameter.kind == "selection" else ~hole
+        return mask if parameter.most == 1 else [mask]
+    if tool.name == "heal_transparency" and parameter is tool.main:
+        return np.dstack([example_picture(), ~hole * np.uint8(255)])
+    if parameter.kind in ("target", "picture"):
+        return example_picture() if parameter.most == 1 else [example_picture(seed) for seed in range(parameter.least)]
+    if parameter.kind == "compaction":
+        return Compaction(example_picture(0, (32, 32)), example_picture(1, (32, 32)))
+    if parameter.kind == "size":
+        side = SIDE if parameter.required else SIDE // 3
+        return (side, side) if len(parameter.parts) == 2 else (16, 16, 16)
+    return parameter.suggested
+
+
+def variations(tool: Tool) -> Iterator[dict[str, Any]]:
+    """The defaults, and then each choice, switch and optional picture in turn."""
+    yield {}
+    yield from _SPECIAL.get(tool.name, ())
+    for parameter in tool.parameters:
+        if parameter.kind == "bool":
+            yield {parameter.name: not parameter.default}
+        elif parameter.kind in ("mask", "picture") and not parameter.required:
+            yield {parameter.name: example_value(tool, parameter)} | _NEEDS.get(parameter.name, {})
+        for choice in parameter.choices:
+            if choice != parameter.default:
+                yield {parameter.name: choice} | _NEEDS.get(parameter.name, {})
+
+
+def warm_up(announce: Callable[[str], object] = print) -> None:
+    """Announces each tool as “2/14 Its Label”, from which the installer shows progress."""
+    for number, tool in enumerate(TOOLS.values()):
+        announce(f"{number}/{len(TOOLS)} {tool.label}")
+        for options in variations(tool):
+            result = tool.run(**example_arguments(tool) | options)
+            if isinstance(result, Compaction):
+                result.flow()
