@@ -72,6 +72,23 @@ def test_the_basic_solvers_steps_are_exact(started):
         assert energy(inputs, state._replace(pixels=nudged), Weights()) >= lowest
 
 
+@pytest.mark.parametrize("solver", ["basic", "improved"])
+def test_a_level_starts_from_what_the_coarser_one_reached(solver, monkeypatch):
+    iterate = solve._iterate
+    lights = []
+
+    def recording(inputs, state, *others):
+        lights.append(state.pixels[..., 0].astype(float))
+        reached = iterate(inputs, state, *others)
+        lights.append(state.pixels[..., 0].astype(float))
+        return reached
+
+    monkeypatch.setattr(solve, "_iterate", recording)
+    inverse.compact(original_of(photo(100, 120)), (32, 32), inverse.Settings(solver), np.random.default_rng(0))
+    _, coarse_end, fine_start, _ = lights
+    assert np.abs(fine_start.reshape(16, 2, 16, 2).mean(axis=(1, 3)) - coarse_end).mean() < 1
+
+
 def test_a_quarter_turn_samples_the_turned_neighbourhood():
     place = np.float32([[20.5, 30.5]])
     plain, turned = (original_of(photo(), turn).neighbourhoods(place).reshape(8, 8, 4) for turn in (0, np.pi / 2))

@@ -25,18 +25,18 @@ def test_equation_1_never_rises_within_a_pixels_iterations(seed, sources):
     output.pixels[...] = rng.integers(0, 256, output.pixels.shape)
     shortlists = Shortlists.allocate(50, sources)
     shortlists.positions[...] = np.arange(4)
-    shortlists.colours[...] = rng.integers(0, 256, shortlists.colours.shape)
-    shortlists.distances[...] = rng.uniform(0, 3000, shortlists.distances.shape)
+    shortlists.values[...] = rng.integers(0, 256, shortlists.values.shape)
+    shortlists.costs[...] = rng.uniform(0, 3000, shortlists.costs.shape)
     energies = update.minimise(output, np.arange(50).repeat(4).reshape(50, 4), shortlists, correlation=1.0)
     assert (np.diff(energies, axis=1) <= 0.05).all()
 
     chosen = (np.arange(50)[:, None], np.arange(sources), output.matches.T)
     shares = weights[:, :, 0, 0].T / 1.0
     shares /= shares.sum(axis=1, keepdims=True)
-    mean = (shortlists.colours[chosen] * shares[..., None]).sum(axis=1)
-    energy = (
-        shares * (shortlists.distances[chosen] + ((shortlists.colours[chosen] - mean[:, None]) ** 2).sum(axis=2))
-    ).sum(1)
+    mean = (shortlists.values[chosen] * shares[..., None]).sum(axis=1)
+    energy = (shares * (shortlists.costs[chosen] + ((shortlists.values[chosen] - mean[:, None]) ** 2).sum(axis=2))).sum(
+        1
+    )
     np.testing.assert_allclose(output.pixels[:, 0, 0], mean, atol=0.51)
     np.testing.assert_allclose(energies[:, -1], energy, rtol=1e-3, atol=0.1)
 
@@ -53,7 +53,7 @@ def test_one_source_is_plain_synthesis(footprint):
     output = Output.of(np.full((1, 12, 12, 1), exemplar.indexed[0]), np.ones((1, 12, 12, 1), np.uint8), (True,) * 3)
     output.pixels[:, :, 0] = start = with_alpha(noise(128, (12, 12), 40, seed=2))
     search = SourceSearch(
-        number=0,
+        source=0,
         exemplar=exemplar,
         axes=(0, 1),
         is_exhaustive=True,
@@ -108,7 +108,7 @@ def test_the_fast_search_is_nearly_as_good_as_the_exhaustive():
             sources,
             np.ones((2, 32, 32, 1), np.uint8),
             (True,) * 3,
-            PLAIN._replace(is_exhaustive=is_exhaustive, levels_without_tree=0, finest_passes=2),
+            PLAIN._replace(is_exhaustive=is_exhaustive, fine_levels=0, finest_passes=2),
             np.random.default_rng(0),
         ).energy
         for is_exhaustive in (False, True)

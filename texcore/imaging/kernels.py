@@ -117,6 +117,13 @@ def random_below(bits: int, limit: int) -> int:
 
 
 @inlined
+def random_pair(bits: int, limit: int) -> tuple[int, int]:
+    """Two independent numbers in 0..limit-1."""
+    return random_below(bits, limit), random_below(bits >> 28, limit)
+
+
+@inlined
 def random_step(bits: int, radius: int) -> tuple[int, int]:
     """Two numbers in -radius..radius."""
-    return random_below(bits, 2 * radius + 1) - radius, random_below(bits >> 28, 2 * radius + 1) - radius
+    down, across = random_pair(bits, 2 * radius + 1)
+    return down - radius, across - radius

@@ -11,7 +11,9 @@
 | The choice of size, in section 5 | `size` |
 | Not in the paper | `sharpening`, and whatever a comment marks as "Ours" |
 
-Painting with a compaction is the job of `engines.controllable`.
+The caller supplies the control map, and the first w, which `imaging.orientation` finds or reads from strokes. It gets
+the compaction's real colours by copying from the solution's origins. Reconstruction and painting are the job of
+`engines.controllable`. Textures on surfaces are not implemented.
 """
 
 from .original import Original

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.kernels import float64, in_chunks, inlined, kernel, random_below, random_bits
+from ...imaging.kernels import float64, in_chunks, inlined, kernel, random_bits, random_pair
 from ...imaging.masks import positions
 from .original import MIDDLE, SIDE, Sampler, as_stored, orientation_at, sample, step_from
 from .preprocess import Inputs, on_axes, similar_location
@@ -15,7 +15,7 @@ from .state import FOUR_NEIGHBOURS, SPACING, State, distance, distances
 
 _MOST_IN_TREE = 100_000
 _TREE_SLACK = 0.5  # a match may be this much farther, relatively, than the nearest
-_FIRST_DRAW, _END_OF_DRAWS = 5, 17  # which of each q's 32 random numbers choose its twelve pixels
+_PROPOSING_PIXELS = 12  # of a neighbourhood
 _SIMILAR_EVERY = 3  # every third of those offers the other member of its similarity set, instead of itself
 
 
@@ -59,7 +59,7 @@ class _CoherenceSearch(NamedTuple):
     unwrapped: np.ndarray  # z
     earlier_matches: np.ndarray  # x_q before this step: what a thread sees of the other threads' chunks
     coherence_weight: float
-    key: int
+    key: int  # seeds the random numbers
 
 
 @kernel
@@ -80,15 +80,15 @@ def _search_candidates(
             best = _try(inputs, state, search, sampler, q, candidate, 1.0, best)
 
         # k(q). Ours: from a few random pixels of the neighbourhood, and not from all.
-        for draw in range(_FIRST_DRAW, _END_OF_DRAWS):
-            y, x = _implied_by_pixel(inputs, state, q, random_bits(search.key, q * 32 + draw))
+        for draw in range(_PROPOSING_PIXELS):
+            y, x = _implied_by_pixel(inputs, state, q, random_bits(search.key, q * _PROPOSING_PIXELS + draw))
             candidate = similar_location(inputs, y, x) if draw % _SIMILAR_EVERY == 0 else (y, x)
             best = _try(inputs, state, search, sampler, q, candidate, weight, best)
 
 
 @inlined
 def _neighbour(state: State, q: int, down: int, across: int) -> int:
-    grid_columns = -(-state.pixels.shape[1] // SPACING)
+    grid_columns = (state.pixels.shape[1] + SPACING - 1) // SPACING
     grid_rows = len(state.corners) // grid_columns
     return (q // grid_columns + down) % grid_rows * grid_columns + (q % grid_columns + across) % grid_columns
 
@@ -97,7 +97,8 @@ def _neighbour(state: State, q: int, down: int, across: int) -> int:
 def _implied_by_pixel(inputs: Inputs, state: State, q: int, bits: int) -> tuple[float, float]:
     """Where the middle of z_q would come from if all of it were copied like one random inner pixel of it."""
     rows, columns = state.pixels.shape[:2]
-    down, across = 1 + random_below(bits, SIDE - 2), 1 + random_below(bits >> 28, SIDE - 2)
+    down, across = random_pair(bits, SIDE - 2)
+    down, across = down + 1, across + 1
     origin = state.origins[(state.corners[q, 0] + down) % rows, (state.corners[q, 1] + across) % columns]
     return step_from(inputs.original.orientation, origin[0], origin[1], MIDDLE - down, MIDDLE - across)
 

@@ -1,5 +1,7 @@
 """The state that a resolution starts from: the first lines of Table 1, and its "upsample"."""
 
+import math
+
 import numpy as np
 
 from ...imaging.masks import positions
@@ -13,7 +15,7 @@ _BLOCK = SIDE // 2
 
 def initial_state(inputs: Inputs, shape: tuple[int, int], rng: np.random.Generator) -> State:
     """Ours: Z starts as blocks from every kind of neighbourhood, since iterating seldom brings in a new kind."""
-    blocks = -(-shape[0] // _BLOCK), -(-shape[1] // _BLOCK)
+    blocks = math.ceil(shape[0] / _BLOCK), math.ceil(shape[1] / _BLOCK)
     chosen = _alike_side_by_side(inputs, _stratified_sample(inputs, blocks[0] * blocks[1], rng), blocks)
     y, x = np.indices(shape)
     middles = inputs.middles[chosen][y // _BLOCK, x // _BLOCK]
@@ -21,12 +23,17 @@ def initial_state(inputs: Inputs, shape: tuple[int, int], rng: np.random.Generat
     return state_from(inputs, inputs.original.stepped(middles, y % _BLOCK - to_middle, x % _BLOCK - to_middle), rng)
 
 
-def upsample(coarse: State, inputs: Inputs, shape: tuple[int, int], rng: np.random.Generator) -> State:
-    """The same copies, from the finer original of `inputs`."""
+def upsample_copies(coarse: State, inputs: Inputs, shape: tuple[int, int], rng: np.random.Generator) -> State:
+    """For the improved solver: the same copies, from the finer original of `inputs`."""
     parents = parents_of(coarse.origins, shape)
     angles = inputs.original.orientations_at(2 * parents + np.float32(0.5))
     rows, columns = np.indices(shape, sparse=True)
     return state_from(inputs, upsample_origins(parents, rows, columns, angles), rng)
+
+
+def upsample_means(coarse: State, inputs: Inputs, shape: tuple[int, int], rng: np.random.Generator) -> State:
+    """For the basic solver, whose pixels are not copies of anything: the same pixels, enlarged."""
+    return upsample_copies(coarse, inputs, shape, rng)._replace(pixels=parents_of(coarse.pixels, shape))
 
 
 def state_from(inputs: Inputs, origins: np.ndarray, rng: np.random.Generator) -> State:
@@ -40,7 +47,7 @@ def state_from(inputs: Inputs, origins: np.ndarray, rng: np.random.Generator) ->
     origins[is_invalid] = replacements
     y[is_invalid], x[is_invalid] = replacements.T
 
-    grid = np.ones((-(-shape[0] // SPACING), -(-shape[1] // SPACING)), bool)
+    grid = np.ones([math.ceil(length / SPACING) for length in shape], bool)
     corners = positions(grid) * np.int32(SPACING)
     return State(
         pixels=original.pixels[y, x],

@@ -14,7 +14,7 @@ from .original import SIDE
 from .preprocess import Clusters, Inputs, on_axes
 from .state import FOUR_NEIGHBOURS, State, distance, distances
 
-_PROBE_DRAWS = (5, 6, 7, 8)  # which of each p's 16 random numbers its probes take
+_PROBES = 4
 _PROBE_RADIUS = 2
 
 
@@ -28,7 +28,7 @@ def match_exhaustively(inputs: Inputs, state: State) -> None:
 
 
 def match_through_clusters(inputs: Inputs, state: State, clusters: Clusters, key: int) -> None:
-    """The improved solver's step (section 4.2): a full search for X_c alone, and an indirect one for every p."""
+    """The improved solver's step (section 4.2): a search of all of Z for X_c alone, and an indirect one for every p."""
     offered = on_axes(state.neighbourhoods().reshape(-1, inputs.values.shape[1]), inputs.axes)
     centre_matches = _as_corners(nearest(inputs.points[clusters.centres], offered), state)
     search = _IndirectSearch(
@@ -46,7 +46,7 @@ def match_through_clusters(inputs: Inputs, state: State, clusters: Clusters, key
 
 
 def nearest(queries: np.ndarray, points: np.ndarray) -> np.ndarray:
-    """The index of the point nearest each query. Minimising |q - p|² is maximising q·p - |p|²/2."""
+    """The index of the point nearest each query. Minimising |a - b|² over b is maximising a·b - |b|²/2."""
     half_squares = np.einsum("ij,ij->i", points, points) / 2
     found = np.empty(len(queries), np.int64)
     chunk = max(2_000_000 // len(points), 16)
@@ -71,7 +71,7 @@ class _IndirectSearch(NamedTuple):
     through_centre: np.ndarray  # (|X†|, 2) int32: the match of c(p)
     matches: np.ndarray  # z_p
     earlier_matches: np.ndarray  # z_p before this step: what a thread sees of the other threads' chunks
-    key: int
+    key: int  # seeds the random numbers
 
 
 @kernel
@@ -88,8 +88,8 @@ def _search_indirectly(search: _IndirectSearch, start: int, stop: int) -> None:
                 seen = matches if start <= neighbour < stop else search.earlier_matches
                 top, left = seen[neighbour, 0] - down * search.spacing, seen[neighbour, 1] - across * search.spacing
                 best = _try(search, p, top, left, best)
-        for draw in _PROBE_DRAWS:
-            down, across = random_step(random_bits(search.key, p * 16 + draw), _PROBE_RADIUS)
+        for draw in range(_PROBES):
+            down, across = random_step(random_bits(search.key, p * _PROBES + draw), _PROBE_RADIUS)
             best = _try(search, p, matches[p, 0] + down, matches[p, 1] + across, best)
 
 

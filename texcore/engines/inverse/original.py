@@ -1,7 +1,10 @@
 """The original X at one resolution, and how its neighbourhoods are sampled along the orientation field w.
 
-A pixel is a multiple of four bytes, of colour and control alike. Locations in X are float32 (y, x), with a pixel's
-middle at whole numbers. A neighbourhood is located by its middle, which lies between four pixels as SIDE is even.
+Ours: a pixel is bytes, so that one kernel serves any picture. The first three are the colour's principal components,
+of which LIGHT is mostly brightness. The fourth is roughness, and the control's channels follow, in fours.
+
+Locations in X are float32 (y, x), with a pixel's middle at whole numbers. A neighbourhood is located by its middle,
+which lies between four pixels as SIDE is even.
 
 Z is never rotated. A step within it stands for a step in X that is rotated by w.
 """
@@ -20,7 +23,9 @@ from ...imaging.pyramids import fill_smoothly, halve_features, halve_mask
 
 SIDE = 8  # of a neighbourhood
 MIDDLE = (SIDE - 1) / 2  # from its first row or column to its middle
-_ROUGHNESS_GAIN = 5
+LIGHT = 0
+_ROUGHNESS = COLOUR_LANES  # the byte after those
+_ROUGHNESS_GAIN = 5  # so that it varies about as much as the colours
 
 
 class Original(NamedTuple):
@@ -35,8 +40,9 @@ class Original(NamedTuple):
         pixels = projection.features(colours, control)
         if not usable.all():
             pixels = (fill_smoothly(pixels, usable) + 0.5).astype(np.uint8)
-        # Ours: roughness is a further channel, which averaging keeps where it loses the grain itself.
-        pixels[..., COLOUR_LANES] = np.minimum(_ROUGHNESS_GAIN * roughness(pixels[..., 0].astype(np.float32)), 255)
+        # Ours: roughness is the size of the finest detail. A mean of pixels loses that detail, but keeps this measure.
+        light = pixels[..., LIGHT].astype(np.float32)
+        pixels[..., _ROUGHNESS] = np.minimum(_ROUGHNESS_GAIN * roughness(light), 255)
         return Original(pixels, usable, orientation)
 
     def halved(self) -> "Original":

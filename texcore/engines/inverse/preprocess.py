@@ -12,16 +12,18 @@ from ...imaging.masks import positions
 from ...imaging.pca import leading_axes
 from .original import SIDE, Original
 
-_MOST_NEIGHBOURHOODS = 26_000
+_MOST_NEIGHBOURHOODS = 26_000  # this and the next bound the time of an iteration
 _COMPONENTS = 24
-_LEAF_SIZE = 3
-_ROTATED_SIDE = SIDE + 5  # of a square that holds a neighbourhood at any angle
+_LEAF_SIZE = 3  # small, as a leaf is where a similarity set comes from
+_ROTATED_SIDE = SIDE + 5  # of a square that holds a neighbourhood at any angle: its diagonal, and room for rounding
+_LEAST_INNER_SHARE = 0.25  # of the valid pixels
 
 
 class Inputs(NamedTuple):
     """The input neighbourhoods X†, which lie on a grid. Each p is an index into the arrays of length |X†|.
 
-    Ours: they are clustered and searched by their leading principal components, and not by all their values.
+    Ours: they are clustered and searched by their leading principal components, and not by all their values. And a
+    similarity set has K = 2 members, exists only for X†, and comes from the cluster tree, not from a search.
     """
 
     original: Original
@@ -32,8 +34,8 @@ class Inputs(NamedTuple):
     values: np.ndarray  # x_p(w_p): (|X†|, SIDE * SIDE * bytes) uint8
     axes: np.ndarray  # (SIDE * SIDE * bytes, _COMPONENTS) float32: their principal axes
     points: np.ndarray  # (|X†|, _COMPONENTS) float32: their coordinates on those
-    tree: Tree  # TSVQ of the points
-    similar: np.ndarray  # (|X†|,) int32: the similarity set s(p) is p and this one, so K is 2
+    tree: Tree  # TSVQ of the points. Its `order` lists the p so that each cluster is one of its `spans`
+    similar: np.ndarray  # (|X†|,) int32: the similarity set s(p) is p and this one
 
 
 class Clusters(NamedTuple):
@@ -65,7 +67,11 @@ def on_axes(values: np.ndarray, axes: np.ndarray) -> np.ndarray:
 
 
 def cut_clusters(inputs: Inputs, count: int) -> Clusters:
-    """The paper's "X_c construction": a tree cut. A centre is a real neighbourhood, the one nearest the mean."""
+    """The paper's "X_c construction": a tree cut.
+
+    Ours: a centre is the member nearest its cluster's mean, for the paper's median.
+    And c(p) is that of p's own cluster, which need not be the nearest.
+    """
     tree = inputs.tree
     starts, stops = tree.spans[tree.best_cut(count)].T
     points = inputs.points[tree.order]  # so each cluster's are together
@@ -80,7 +86,10 @@ def cut_clusters(inputs: Inputs, count: int) -> Clusters:
 
 @inlined
 def similar_location(inputs: Inputs, y: float, x: float) -> tuple[float, float]:
-    """The other member of the similarity set of any location: that of the nearest p, shifted as (y, x) is from p."""
+    """The other member of the similarity set of any location: that of the nearest p, shifted as (y, x) is from p.
+
+    That shift is a pixel or two, and is not rotated.
+    """
     row = min(max(int(y / inputs.spacing + 0.5), 0), inputs.grid.shape[0] - 1)
     column = min(max(int(x / inputs.spacing + 0.5), 0), inputs.grid.shape[1] - 1)
     p = inputs.grid[row, column]
@@ -94,9 +103,10 @@ def similar_location(inputs: Inputs, y: float, x: float) -> tuple[float, float]:
 def _valid_middles(original: Original) -> np.ndarray:
     """Where the whole neighbourhood is valid. If the valid area is too thin for that, anywhere in it."""
     side = _ROTATED_SIDE if original.orientation.any() else SIDE
-    # The origin makes an even window reach further down and right, as a neighbourhood does from its rounded middle.
+    # An even window is shifted to reach further down and right, as a neighbourhood does from its rounded middle.
     inner = ndimage.minimum_filter(original.usable, side, mode="constant", origin=side % 2 - 1)
-    return original.usable if 4 * np.count_nonzero(inner) < np.count_nonzero(original.usable) else inner
+    is_too_thin = np.count_nonzero(inner) < _LEAST_INNER_SHARE * np.count_nonzero(original.usable)
+    return original.usable if is_too_thin else inner
 
 
 def _grid_spacing(valid_middles: np.ndarray) -> int:

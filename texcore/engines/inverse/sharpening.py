@@ -1,6 +1,7 @@
-"""Not in the paper: giving the compaction back the original's grain, at some cost in energy.
+"""Not in the paper: giving the compaction back the original's finest detail, at some cost in energy.
 
-A pixel that is nearest a mean lacks grain just as the mean does, and a painter would see that in every stroke.
+The z E-step takes each pixel from wherever is nearest a mean. So Z is nearly as smooth as that mean, and so would be
+every texture that is made from it.
 """
 
 import numpy as np
@@ -9,27 +10,31 @@ from ...imaging.contrast import band_contrasts, match_bands
 from ...imaging.kernels import fresh_key
 from .forward_m_step import match_by_coherence
 from .initialisation import state_from
+from .original import LIGHT
 from .preprocess import Inputs
 from .state import State, centred_on
 from .z_e_step import origins_by_inverse_matches
 
 _ROUNDS = 3
-_COHERENCE_WEIGHT = 1.6
+_PROPAGATIONS = 2
+_COHERENCE_WEIGHT = 1.6  # so that neighbouring q agree, and what is copied in is larger than their cells
 
 
 def sharpen(inputs: Inputs, state: State, rng: np.random.Generator) -> None:
-    """Raise Z's contrast to the original's, find forward matches for that, and copy those in as whole pieces."""
+    """Raise Z's contrast to the original's, find forward matches for that, and copy the middle of each into Z."""
     original = inputs.original
-    contrasts = band_contrasts(original.pixels[..., 0].astype(np.float32), original.usable)
+    contrasts = band_contrasts(original.pixels[..., LIGHT].astype(np.float32), original.usable)
     nearest_q, down, across = centred_on(state)
     for _ in range(_ROUNDS):
         _match_contrast(state, contrasts)
 
-        # This shares the state's matches, and differs only in the candidates that its origins offer for them.
+        # The forward step takes its candidates from Z's origins, which are smooth places by now. So the first step is
+        # given those of random inverse matches instead. It shares the state's matches, which the others then spread.
         random_order = rng.permutation(len(inputs.middles))
-        with_typical_origins = state._replace(origins=origins_by_inverse_matches(inputs, state, random_order))
-        for offering in (with_typical_origins, state, state):
-            match_by_coherence(inputs, offering, fresh_key(rng), coherence_weight=_COHERENCE_WEIGHT)
+        with_other_origins = state._replace(origins=origins_by_inverse_matches(inputs, state, random_order))
+        match_by_coherence(inputs, with_other_origins, fresh_key(rng), coherence_weight=_COHERENCE_WEIGHT)
+        for _ in range(_PROPAGATIONS):
+            match_by_coherence(inputs, state, fresh_key(rng), coherence_weight=_COHERENCE_WEIGHT)
 
         copied = state_from(inputs, original.stepped(state.forward_matches[nearest_q], down, across), rng)
         state.pixels[...] = copied.pixels
@@ -37,7 +42,7 @@ def sharpen(inputs: Inputs, state: State, rng: np.random.Generator) -> None:
 
 
 def _match_contrast(state: State, contrasts: np.ndarray) -> None:
-    light = state.pixels[..., :1].astype(np.float32)
+    light = state.pixels[..., LIGHT, None].astype(np.float32)
     everywhere = np.ones((1, *light.shape), np.uint8)
     match_bands(light, axes=(0, 1), wrap=(True, True), contrasts=contrasts[None], weights=everywhere)
-    state.pixels[..., :1] = np.clip(light + 0.5, 0, 255)
+    state.pixels[..., LIGHT, None] = np.clip(light + 0.5, 0, 255)

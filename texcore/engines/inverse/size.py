@@ -14,8 +14,10 @@ def suggested_area(original: Original) -> float:
     inputs = preprocess(original)
     tree = inputs.tree
     sizes = tree.spans[:, 1] - tree.spans[:, 0]
-    clusters = tree.cut(is_split=tree.distortions > sizes * _ERROR_BOUND**2 * _squared_diameter(inputs.points))
-    # The paper clusters the neighbourhood of every pixel, and X† has one for so many.
+    most_squared_error = _ERROR_BOUND**2 * _squared_diameter(inputs.points)
+    clusters = tree.cut(is_split=tree.distortions > sizes * most_squared_error)  # a distortion is a sum of those
+    # Ours: the paper clusters the neighbourhood of every pixel, and X† has one per spacing² pixels. N is taken to grow
+    # in proportion, which overestimates it for a texture that repeats.
     return _AREA_PER_CLUSTER * len(clusters) * inputs.spacing**2
 
 

@@ -1,5 +1,6 @@
 """The algorithm of Table 1, with the basic and the improved solver."""
 
+import math
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from ...imaging import progress
 from ...imaging.kernels import fresh_key
 from . import forward_m_step, inverse_m_step, z_e_step
-from .initialisation import initial_state, upsample
+from .initialisation import initial_state, upsample_copies, upsample_means
 from .original import SIDE, Original
 from .preprocess import Inputs, cut_clusters, preprocess
 from .sharpening import sharpen
@@ -25,7 +26,7 @@ class Settings(NamedTuple):
     weights: Weights = Weights()
     coarsest_iterations: int = 12  # N; levels between these two are interpolated
     finest_iterations: int = 4
-    orientation_rounds: int = 0  # M; none for an isotropic texture
+    orientation_rounds: int = 0  # M; none for an isotropic texture. They need a first w that is not all zero
     sharpens: bool = True  # ours
 
 
@@ -48,6 +49,7 @@ def compact(original: Original, shape: tuple[int, int], settings: Settings, rng:
     `original.pixels` is (rows, columns, bytes) uint8. The result is a torus of `shape`, (rows, columns).
     """
     levels = _pyramid(original, shape, settings)
+    upsample = upsample_means if settings.solver == "basic" else upsample_copies
     z_share = 1 / (1 + settings.orientation_rounds)  # of the time
     state = None
     with progress.span(0, z_share):
@@ -97,7 +99,8 @@ def _refine_orientation(
     """The outer loop of Table 1. Returns the inputs with the best w, and the state and energy that go with them.
 
     Ours: a round stays on the finest level, where the paper goes through all again. One that does not lower the energy,
-    as smoothing w may cause, is dropped and ends the loop.
+    as smoothing w may cause, is dropped and ends the loop. And `preprocess` runs again for the new w, where the paper
+    falls back on brute force.
     """
     for _ in progress.steps(range(settings.orientation_rounds)):
         orientation = refined_orientation(inputs, state)  # w E-step
@@ -124,7 +127,7 @@ def _pyramid(original: Original, shape: tuple[int, int], settings: Settings) -> 
     for halvings, reduced in enumerate(originals):
         coarseness = halvings / (len(originals) - 1) if len(originals) > 1 else 1
         iterations = round(coarseness * settings.coarsest_iterations + (1 - coarseness) * settings.finest_iterations)
-        rows, columns = (-(-length // 2**halvings) for length in shape)
+        rows, columns = (math.ceil(length / 2**halvings) for length in shape)
         levels.append(_Level(reduced, (rows, columns), iterations))
     return levels[::-1]
 
@@ -156,6 +159,7 @@ class ImprovedSolver:
         self._state = state
         self._weights = weights
         self._rng = rng
+        # Ours: as many as Z† has members. The paper has about as many as Z has pixels, which is four times that.
         self._clusters = cut_clusters(inputs, count=len(state.corners))
 
     def inverse_m_step(self) -> None:

@@ -4,6 +4,7 @@ A neighbourhood of Z is located by its top left corner, in whole pixels. Z† is
 Ours: Z is a torus, so that it tiles, and none of it is lost to a border.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -82,11 +83,13 @@ def centred_on(state: State) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For each pixel of Z: the q whose middle is nearest, and the step down and across from that middle to it."""
     rows, columns = state.pixels.shape[:2]
     y, x = np.indices((rows, columns))
-    grid_row = (y - SIDE // 2 + 1) % rows // SPACING
-    grid_column = (x - SIDE // 2 + 1) % columns // SPACING
+    # The q with its corner in row 0 has its middle at 3.5, and so is the nearest for rows 3 and 4.
+    lead = (SIDE - SPACING) // 2
+    grid_row = (y - lead) % rows // SPACING
+    grid_column = (x - lead) % columns // SPACING
     down = (y - grid_row * SPACING) % rows - MIDDLE
     across = (x - grid_column * SPACING) % columns - MIDDLE
-    return grid_row * -(-columns // SPACING) + grid_column, down, across
+    return grid_row * math.ceil(columns / SPACING) + grid_column, down, across
 
 
 @kernel

@@ -1,6 +1,7 @@
 """The w E-step (section 4.2): refining the orientation field, with the compaction and the matches z_p fixed.
 
-An orientation is a line's, so angles that differ by pi are the same.
+Ours: only the inverse term of the energy is looked at, as the forward one has a hundredth of its weight. Where the
+field is averaged, an orientation is a line's, so angles that differ by pi are the same.
 """
 
 import numpy as np
@@ -27,7 +28,7 @@ def refined_orientation(inputs: Inputs, state: State) -> np.ndarray:
     orientation = inputs.original.orientation
     has_input = inputs.grid >= 0
     old = orientation[:: inputs.spacing, :: inputs.spacing]
-    angles = _neighbourhood_mean(old)[has_input].astype(np.float32)
+    angles = _local_mean(old)[has_input].astype(np.float32)
     unwrapped = state.unwrapped()
 
     def refine_chunk(start: int, stop: int) -> None:
@@ -41,8 +42,8 @@ def refined_orientation(inputs: Inputs, state: State) -> np.ndarray:
     return np.asarray(orientation + resize(changes, orientation.shape, Image.Resampling.BILINEAR)[..., 0])
 
 
-def _neighbourhood_mean(angles: np.ndarray) -> np.ndarray:
-    """The first θ̄. Doubled angles are averaged as unit vectors, and the result stays within pi/2 of each input."""
+def _local_mean(angles: np.ndarray) -> np.ndarray:
+    """The first θ̄, over 3×3 of X†. Doubled angles are averaged as unit vectors; it stays within pi/2 of the input."""
     mean_vectors = ndimage.uniform_filter(np.exp(2j * angles), 3)
     return np.asarray(angles + np.angle(mean_vectors * np.exp(-2j * angles)) / 2)
 
@@ -62,13 +63,13 @@ def _refine(
     for p in range(start, stop):
         top, left = inverse_matches[p, 0], inverse_matches[p, 1]
         for iteration in range(_ITERATIONS):
-            spacing = np.pi / (_ANGLES << iteration)
+            step = np.pi / (_ANGLES << iteration)
             for number in range(_ANGLES):
                 offset = number - _ANGLES // 2
-                sample(sampler, middles[p, 0], middles[p, 1], angles[p] + offset * spacing)
+                sample(sampler, middles[p, 0], middles[p, 1], angles[p] + offset * step)
                 tie_break = abs(offset) / _ANGLES  # below 1, and distances are whole numbers
                 costs[number] = distance(sampler.values, unwrapped, top, left) + tie_break
-            angles[p] += _least_offset_among_best(costs) * spacing
+            angles[p] += _least_offset_among_best(costs) * step
 
 
 @inlined
@@ -88,7 +89,10 @@ def _least_offset_among_best(costs: np.ndarray) -> int:
 
 
 def _bilateral_change(new: np.ndarray, old: np.ndarray, has_input: np.ndarray) -> np.ndarray:
-    """The change from `old` after smoothing `new`, but not across the places where it bends sharply."""
+    """The change from `old` to `new` after bilateral filtering.
+
+    Ours: a neighbour's new angle counts by its nearness to the old one here. That keeps sharp bends, and damps leaps.
+    """
     padded = np.pad(new, _FILTER_REACH)
     counts = np.pad(has_input, _FILTER_REACH)
     sums = np.zeros(new.shape, np.float32)

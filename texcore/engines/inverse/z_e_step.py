@@ -14,7 +14,7 @@ from .preprocess import Inputs, similar_location
 from .state import FOUR_NEIGHBOURS, State, Weights, centred_on, distances
 
 _INERTIA = 1e-12  # the weight of a pixel's present value, which it keeps if nothing covers it
-_BORDER = 2  # pixels round a neighbourhood that it offers no origins for
+_BORDER = 2  # the outer pixels of a neighbourhood, which are left out when it is pasted
 
 
 def least_squares(inputs: Inputs, state: State, weights: Weights) -> np.ndarray:
@@ -30,7 +30,7 @@ def least_squares(inputs: Inputs, state: State, weights: Weights) -> np.ndarray:
 
 
 def update_by_least_squares(inputs: Inputs, state: State, weights: Weights) -> None:
-    """The basic solver's step (section 4.1): each pixel becomes its mean. `state.origins` is not kept up."""
+    """The basic solver's step (section 4.1): each pixel becomes its mean. A mean has no origin, so those go stale."""
     state.pixels[...] = least_squares(inputs, state, weights) + 0.5
 
 
@@ -53,7 +53,7 @@ def update_by_copying(inputs: Inputs, state: State, weights: Weights) -> None:
 
 
 def origins_by_inverse_matches(inputs: Inputs, state: State, order: np.ndarray) -> np.ndarray:
-    """The origins that Z would have if each x_p were pasted at its match z_p, taking the p in this order."""
+    """The origins that Z would have if the middle of each x_p were pasted at its match, in this order of the p."""
     origins = state.origins.copy()
     _paste_origins(inputs, state.inverse_matches, order, origins)
     return origins
@@ -66,7 +66,7 @@ class _Choice(NamedTuple):
     earlier_origins: np.ndarray  # before this step, so that each pixel is decided independently
     nearest_q: np.ndarray  # see `centred_on`
     from_middle: np.ndarray
-    from_inverse_match: np.ndarray  # its origin according to the worst-matched x_p that covers it
+    from_inverse_match: np.ndarray  # its origin according to the worst-matched x_p whose middle covers it
 
 
 @kernel
@@ -92,7 +92,7 @@ def _copy_best_candidates(inputs: Inputs, state: State, choice: _Choice, start: 
                 y, x = _continuation(original, choice.earlier_origins, row, column, down, across)
                 best = _try(original, state, pixel, mean, similar_location(inputs, y, x), best)
 
-            # Ours: the pixel that an inverse match puts here. Without it, nothing that Z lacks could ever enter.
+            # Ours: the pixel that an inverse match puts here. The others stay near what Z has already.
             origin = choice.from_inverse_match[row, column]
             _try(original, state, pixel, mean, (float64(origin[0]), float64(origin[1])), best)
 

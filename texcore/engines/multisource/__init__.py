@@ -1,5 +1,13 @@
 """Texture synthesis from multiple sources (Wei 2003). Start at `solve.synthesize`.
 
+For each output pixel p, it seeks a pixel p_i of each source i that minimises Equation 1:
+
+    E = Σ_i w_i (||p - p_i||² + ||N_i(p) - N_i(p_i)||²)
+
+A caller goes `Sample.of`, `feature_images`, `Source`, `synthesize`, `reconstruct`; `normalised` and `keeps_contrast`
+must agree along the way. For a mixture, all sources have the same `axes`, and the weight images are even or a ramp.
+For a solid, each view is a source with axes of its own.
+
 | Paper | Module |
 | --- | --- |
 | The outline, from coarse to fine as in Wei and Levoy 2000 | `solve` |

@@ -46,7 +46,10 @@ def correlation_of_matches(output: Output, exemplars: list[Exemplar]) -> float:
 
 
 def match_statistics(output: Output, sources: Sequence[Source], wrap: tuple[bool, ...]) -> None:
-    """Draw an evenly mixed output's frequency bands to the sources', and then its histogram (Kopf et al. 2007)."""
+    """Give the output's light the sources' contrast at two fine scales, and then their histogram (Kopf et al. 2007).
+
+    The weights must be the same everywhere.
+    """
     light = output.pixels[..., 0].astype(np.float32)
     weights = output.weights[:, 0]
     contrasts = np.array([band_contrasts(one.features[..., 0].astype(np.float32), one.usable) for one in sources])
@@ -60,17 +63,18 @@ def match_statistics(output: Output, sources: Sequence[Source], wrap: tuple[bool
     output.pixels[..., 0] = (table + 0.5).astype(np.uint8)[values]
 
 
-def reuse_penalties(output: Output, number: int, exemplar: Exemplar, weight: float) -> np.ndarray:
+def reuse_penalties(output: Output, source: int, exemplar: Exemplar, reuse_weight: float) -> np.ndarray:
     """By position in one source. A place's allowance is what it would get if the source were used evenly."""
     some = slice(None, None, _counting_step(output))
-    matches = output.matches[number, some][output.weights[number, some] > 0]
+    matches = output.matches[source, some][output.weights[source, some] > 0]
     count = max(len(matches), 1)
     area = np.count_nonzero(exemplar.allowed)
     rows, columns = exemplar.pixels.shape[:2]
     cell = max(int(np.sqrt(area * _USES_PER_CELL / count)), 2)
     y, x = np.divmod(matches, columns)
-    loads = count_uses(y, x, cell, (rows, columns)) * np.float32(area / (cell * cell * count))
-    by_cell = reuse_penalty(loads, weight).astype(np.float32)
+    per_allowance = np.float32(area / (cell * cell * count))
+    loads = count_uses(y, x, cell, (rows, columns)) * per_allowance
+    by_cell = reuse_penalty(loads, reuse_weight).astype(np.float32)
     return by_cell.repeat(cell, axis=0)[:rows].repeat(cell, axis=1)[:, :columns].ravel()
 
 

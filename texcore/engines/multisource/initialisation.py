@@ -1,4 +1,4 @@
-"""The matches p_i that a level starts from, for one source. Both are (a, b, c) positions in its exemplar.
+"""The matches p_i that a level starts from, for one source, as (a, b, c) positions in its exemplar.
 
 Wei and Levoy 2000 start from noise, and put the coarser level into the neighbourhood. Ours: real blocks are a better
 start, and a level that goes on with the coarser one's copies needs only its own neighbourhoods.
@@ -19,7 +19,8 @@ def random_blocks(
     sides = [_BLOCK if axis in axes else 1 for axis in range(3)]
     middles = rng.choice(exemplar.indexed, [-(-length // side) for length, side in zip(shape, sides, strict=True)])
     coordinates = np.indices(shape, np.int32, sparse=True)
-    origins = origins_at(exemplar, middles[*(along // side for along, side in zip(coordinates, sides, strict=True))])
+    blocks = [along // side for along, side in zip(coordinates, sides, strict=True)]
+    origins = origins_at(exemplar, middles[*blocks])
     for direction, axis in enumerate(axes):
         origins[..., direction] += coordinates[axis] % _BLOCK - _BLOCK // 2
     return nearest_allowed(exemplar, origins)

@@ -1,4 +1,7 @@
-"""The output's real colours: the weighted mean of the samples' pixels that the search chose by their features."""
+"""The output's real colours: the weighted mean of the samples' pixels that the search chose by their features.
+
+Ours, with `keeps_contrast`: that mean then gets the same corrections as the features did in `additions`.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -8,12 +8,14 @@ import numpy as np
 from ...imaging.features import LANES, NEUTRAL, fit_projection, project
 from ...imaging.pixels import sample_of
 
-_FEATURE_DEVIATION = 36  # of normalised features
+_FEATURE_DEVIATION = 36  # of normalised features: 3.5 of these fit to each side of NEUTRAL
 _MEASURED_SIDE = 512
 _SHORT_SIDE, _LONG_SIDE = 5, 7  # of a neighbourhood
 
 
 class Sample(NamedTuple):
+    """An input texture."""
+
     colours: np.ndarray  # (rows, columns, channels) float32
     usable: np.ndarray  # (rows, columns) bool
     mean: np.ndarray  # (channels,) float32

@@ -16,7 +16,7 @@ from .state import Output, Source
 from .update import average_matches, update_all_pixels
 
 _SMALLEST_SOURCE = 15  # on the coarsest level: the side of a square of its area
-_SMALLEST_OUTPUT = 6
+_SMALLEST_OUTPUT = 6  # there: its longest side
 
 
 class Settings(NamedTuple):
@@ -26,29 +26,29 @@ class Settings(NamedTuple):
     finest_passes: int = 1
     # The search; see `SourceSearch`.
     is_exhaustive: bool = False
-    levels_without_tree: int = 1  # the finest
+    fine_levels: int = 1  # so many of the finest only refine the coarser result
     probes: int = 1
-    # Ours; `plain` turns them off.
+    # Ours, and tuned on photos of textures; `plain` turns them off.
     coherence_weight: float = 1.2
     reuse_weight: float = 0.22
     contrast_exponent: float = 0.3  # how far a distance is measured against a neighbourhood's own contrast
     keeps_contrast: bool = True  # the sources' features must then be normalised
 
     def plain(self) -> "Settings":
-        """The paper's update."""
+        """The paper's costs and its plain mean. The search is still ours."""
         return self._replace(coherence_weight=1.0, reuse_weight=0.0, contrast_exponent=0.0, keeps_contrast=False)
 
 
 class Result(NamedTuple):
     origins: list[np.ndarray]  # p_i: for each source, (a, b, c, 2) int32 rows and columns in it
-    energy: float  # the mean of E in the last pass. Unless the settings are plain, its distances include our factors
+    energy: float  # the mean of E in the last pass, with `Shortlists.costs` for its second term
 
 
 class _Level(NamedTuple):
     sources: list[Source]
     weights: np.ndarray
     passes: int
-    uses_tree: bool
+    is_coarse: bool  # it decides the layout, and so gets the tree search and matched statistics
 
 
 def synthesize(
@@ -60,10 +60,10 @@ def synthesize(
     zero. `wrap` says which of the three axes tile. `reconstruct` turns the result into colours.
     """
     levels = _pyramid(sources, weights, settings)
-    costs = [(level.passes + 1) * 4**number for number, level in enumerate(levels)]
+    durations = [(level.passes + 1) * 4**doublings for doublings, level in enumerate(levels)]  # for progress alone
     origins: list[np.ndarray] = []
-    for level in progress.steps(levels, costs):
-        exemplars = parallel_map(Source.indexed, level.sources)
+    for level in progress.steps(levels, durations):
+        exemplars = parallel_map(Source.exemplar, level.sources)
         output = Output.of(_starting_matches(level, exemplars, origins, rng), level.weights, wrap)
         energy = _make_passes(output, level, exemplars, wrap, settings, rng)
         origins = [
@@ -82,23 +82,23 @@ def _make_passes(
     rng: np.random.Generator,
 ) -> float:
     """The paper's part is `update_all_pixels`. With plain settings, the `additions` change nothing."""
-    is_even_mixture = len(exemplars) > 1 and is_uniform(output.weights)
-    matches_statistics = settings.keeps_contrast and is_even_mixture and level.uses_tree
+    is_mixed_alike_everywhere = len(exemplars) > 1 and is_uniform(output.weights)
+    matches_statistics = settings.keeps_contrast and is_mixed_alike_everywhere and level.is_coarse
     smoothness = [smoothness_penalty(exemplar, settings.contrast_exponent) for exemplar in exemplars]
-    for number in progress.steps(range(level.passes)):
+    for passes_done in progress.steps(range(level.passes)):
         correlation = additions.correlation_of_matches(output, exemplars) if settings.keeps_contrast else 1.0
-        if number == 0:
+        if not passes_done:
             average_matches(output, exemplars, correlation)
         if matches_statistics:
             additions.match_statistics(output, level.sources, wrap)
         key = fresh_key(rng)
         searches = [
             SourceSearch(
-                number=i,
+                source=i,
                 exemplar=exemplar,
                 axes=level.sources[i].axes,
                 is_exhaustive=settings.is_exhaustive,
-                uses_tree=level.uses_tree,
+                uses_tree=level.is_coarse,
                 probes=0 if settings.is_exhaustive else settings.probes,
                 coherence_weight=float(settings.coherence_weight),
                 penalties=smoothness[i] * additions.reuse_penalties(output, i, exemplar, settings.reuse_weight),
@@ -127,7 +127,9 @@ def _starting_matches(
 def _pyramid(sources: Sequence[Source], weights: np.ndarray, settings: Settings) -> list[_Level]:
     """The coarsest level first."""
     reductions = [list(sources)]
-    while len(reductions) <= settings.coarser_levels and max(weights.shape[1:]) >> len(reductions) >= _SMALLEST_OUTPUT:
+    while len(reductions) <= settings.coarser_levels:
+        if max(weights.shape[1:]) // 2 ** len(reductions) < _SMALLEST_OUTPUT:
+            break
         halved = [source.halved() for source in reductions[-1]]
         if min(np.count_nonzero(source.usable) for source in halved) < _SMALLEST_SOURCE**2:
             break
@@ -142,7 +144,7 @@ def _pyramid(sources: Sequence[Source], weights: np.ndarray, settings: Settings)
                 sources=reduced,
                 weights=weights[:, ::step, ::step, ::step],
                 passes=settings.coarsest_passes if is_coarsest else finer_passes,
-                uses_tree=is_coarsest or halvings >= settings.levels_without_tree,
+                is_coarse=is_coarsest or halvings >= settings.fine_levels,
             )
         )
     return levels[::-1]

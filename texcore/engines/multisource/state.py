@@ -1,7 +1,11 @@
 """The sources and the output, on one level.
 
-The output is a volume with the axes (a, b, c); a flat one has a last axis of length 1. Each source sees the planes that
-two of those axes span. A pixel of the output is known by its flat index.
+The output is a volume with the axes (a, b, c); a 2D one has a last axis of length 1. Each source sees the planes that
+two of those axes span.
+
+Pixels are *features*: LANES bytes, which hold a colour's principal components, centred on NEUTRAL. The first, mostly
+brightness, is called the light. An output pixel is known by its `flat` index. A source's pixel is known by its
+*position*, a flat index in the source's `Exemplar`, or outside a level by its *origin*, a row and a column.
 """
 
 from typing import NamedTuple
@@ -24,7 +28,7 @@ class Source(NamedTuple):
     def halved(self) -> "Source":
         return self._replace(features=halve_features(self.features), usable=halve_mask(self.usable))
 
-    def indexed(self) -> Exemplar:
+    def exemplar(self) -> Exemplar:
         """Ready to be searched. N_i leaves out its middle, which is the other term of Equation 1."""
         footprint = self.footprint.astype(np.int16)
         footprint[len(footprint) // 2, footprint.shape[1] // 2] = 0
@@ -35,7 +39,8 @@ class Output(NamedTuple):
     pixels: np.ndarray  # p: (a, b, c, LANES) uint8
     matches: np.ndarray  # p_i: (sources, a * b * c) int32 positions in each source's exemplar
     weights: np.ndarray  # w_i: (sources, a * b * c) uint8; only their ratios count
-    offsets: np.ndarray  # int64 by axis and coordinate + REACH: its part of a flat index, beyond the edges too
+    # flat = offsets[0, a + REACH] + offsets[1, b + REACH] + offsets[2, c + REACH], up to REACH beyond the edges too
+    offsets: np.ndarray
 
     @staticmethod
     def of(matches: np.ndarray, weights: np.ndarray, wrap: tuple[bool, ...]) -> "Output":

@@ -1,4 +1,6 @@
-"""One pass over the output, which minimises Equation 1 at each pixel in turn.
+"""One pass over the output, which lowers Equation 1 at each pixel in turn. The weights w_i add up to 1.
+
+One source is no special case: the old p still counts in the choice of its p_i.
 
 `correlation` is ours, and `additions.restored_contrast` explains it. At 1, p is the paper's plain weighted mean.
 """
@@ -20,7 +22,7 @@ from .state import REACH, Output
 
 ITERATIONS = 4  # at most; the paper finds 1 to 4 enough
 # Where each lattice of every second pixel starts.
-_FLAT_PHASES = ((0, 0, 0), (1, 1, 0), (0, 1, 0), (1, 0, 0))
+_PLANE_PHASES = ((0, 0, 0), (1, 1, 0), (0, 1, 0), (1, 0, 0))
 _SOLID_PHASES = ((0, 0, 0), (1, 1, 0), (0, 1, 1), (1, 0, 1), (0, 0, 1), (1, 1, 1), (0, 1, 0), (1, 0, 0))
 _GROUP = 80_000  # pixels that see the same output
 _BATCHES = 4  # of a group, each for one thread
@@ -32,7 +34,7 @@ def update_all_pixels(output: Output, searches: list[SourceSearch], correlation:
     """In place. Returns the mean of E.
 
     Ours: a group of pixels is searched for before any of them changes, so that threads cannot alter the result. They
-    are of one lattice, so the next lattice sees its nearest neighbours' new values.
+    are of one lattice, so that none is next to another.
     """
     total = 0.0
     for batches in _groups(output):
@@ -78,23 +80,23 @@ def _alternate(
             p = mean
             for later in range(iteration, ITERATIONS):
                 energies[pixel, later] = energy
-            if not has_changed:
+            if not has_changed:  # then E stays the same too, which is the paper's test
                 break
         store(output.pixels, flat * LANES, restored_contrast(p, purity, correlation))
 
 
 @inlined
 def _best_on_shortlist(shortlists: Shortlists, pixel: int, source: int, p: Any) -> tuple[int, Any, float]:
-    """The rank and the colour of the p_i with the least ||p - p_i||² + ||N_i(p) - N_i(p_i)||², and that term."""
+    """The rank and the value of the p_i with the least sum of ||p - p_i||² and its cost, and that sum."""
     first = (pixel * shortlists.positions.shape[1] + source) * SHORTLIST
     best = 0
     lowest = float32(np.inf)
     for rank in range(SHORTLIST):
-        p_i = _as_floats(shortlists.colours, first + rank)
-        term = shortlists.distances[pixel, source, rank] + _squared_length(p_i - p)
+        p_i = _as_floats(shortlists.values, first + rank)
+        term = shortlists.costs[pixel, source, rank] + _squared_length(p_i - p)
         if term < lowest:
             best, lowest = rank, term
-    return best, _as_floats(shortlists.colours, first + best), lowest
+    return best, _as_floats(shortlists.values, first + best), lowest
 
 
 @inlined
@@ -124,21 +126,21 @@ def average_matches(output: Output, exemplars: list[Exemplar], correlation: floa
 
     def average_from(start: int) -> None:
         matches = output.matches[:, start : start + _AVERAGED_AT_ONCE]
-        colours = np.array([words[positions] for words, positions in zip(sources, matches, strict=True)])
-        _average(output, colours.view(np.uint8), correlation, start)
+        values = np.array([words[positions] for words, positions in zip(sources, matches, strict=True)])
+        _average(output, values.view(np.uint8), correlation, start)
 
     parallel_map(average_from, range(0, output.matches.shape[1], _AVERAGED_AT_ONCE))
 
 
 @kernel
-def _average(output: Output, colours: np.ndarray, correlation: float, start: int) -> None:
-    count = colours.shape[1] // LANES
+def _average(output: Output, values: np.ndarray, correlation: float, start: int) -> None:
+    count = values.shape[1] // LANES
     for pixel in range(count):
         total_weight, purity = _weigh(output, start + pixel)
         total = splat(float32(0), LANES)
-        for source in range(len(colours)):
+        for source in range(len(values)):
             weight = float32(output.weights[source, start + pixel])
-            total = total + _as_floats(colours, source * count + pixel) * splat(weight, LANES)
+            total = total + _as_floats(values, source * count + pixel) * splat(weight, LANES)
         mean = total / splat(total_weight, LANES)
         store(output.pixels, (start + pixel) * LANES, restored_contrast(mean, purity, correlation))
 
@@ -146,7 +148,7 @@ def _average(output: Output, colours: np.ndarray, correlation: float, start: int
 def _groups(output: Output) -> Iterator[list[np.ndarray]]:
     """All of the output's pixels, lattice by lattice. A group is a list of batches."""
     shape = np.array(output.pixels.shape[:3])
-    for phase in np.array(_FLAT_PHASES if shape[2] == 1 else _SOLID_PHASES):
+    for phase in np.array(_PLANE_PHASES if shape[2] == 1 else _SOLID_PHASES):
         lattice_shape = (shape - phase + 1) // 2
         count = int(lattice_shape.prod())
         for first in range(0, count, _GROUP):

@@ -22,7 +22,7 @@ _PURE_END = 0.1  # of a ramp
 _SETTINGS = {
     "fast": multisource.Settings(coarsest_passes=4, middle_passes=1, probes=0),
     "balanced": multisource.Settings(),
-    "best": multisource.Settings(coarsest_passes=10, middle_passes=5, finest_passes=3, probes=3, levels_without_tree=0),
+    "best": multisource.Settings(coarsest_passes=10, middle_passes=5, finest_passes=3, probes=3, fine_levels=0),
 }
 
 
