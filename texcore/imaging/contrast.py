@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import ndimage
 
+from . import progress
 from .kernels import parallel_map
 
 _QUANTILES = (np.arange(200) + 0.5) / 200
@@ -54,13 +55,27 @@ def band_contrasts(light: np.ndarray, usable: np.ndarray) -> np.ndarray:
 
 
 def match_bands(
-    light: np.ndarray, axes: tuple[int, int], wrap: Sequence[bool], contrasts: np.ndarray, weights: np.ndarray
+    light: np.ndarray,
+    planes: Sequence[tuple[int, int]],
+    wrap: Sequence[bool],
+    contrasts: np.ndarray,
+    weights: np.ndarray,
 ) -> None:
     """Give each band of a float32 volume the weighted mean of some pictures' `band_contrasts`, in place.
 
-    The bands are those within the planes that `axes` span. `contrasts` is (pictures, bands), and `weights` is
-    (pictures, *light.shape) uint8. Places that are mixed about as much get the same gain.
+    A picture counts for the bands within its plane, which is the two axes that it spans. `contrasts` is
+    (pictures, bands), and `weights` is (pictures, *light.shape) uint8.
     """
+    for axes in dict.fromkeys(planes):
+        sees = [plane == axes for plane in planes]
+        _match_bands_in_plane(light, axes, wrap, contrasts[sees], weights[sees])
+        progress.poll()
+
+
+def _match_bands_in_plane(
+    light: np.ndarray, axes: tuple[int, int], wrap: Sequence[bool], contrasts: np.ndarray, weights: np.ndarray
+) -> None:
+    """Places that are mixed about as much get the same gain."""
     measured = np.arange(0, light.size, light.size // _MOST_MEASURED | 1)
     shares = np.array([weight[np.unravel_index(measured, light.shape)] for weight in weights], np.float32)
     if is_uniform(weights):

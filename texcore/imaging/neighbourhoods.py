@@ -18,8 +18,8 @@ from .vectors import convert, fold, load, paired_products, splat
 RUN = 16
 MARGIN = 12  # round the sample, so that a run never leaves the array
 LONGEST_SIDE = 15
-# The pixel itself, then its four nearest neighbours, then the diagonal ones, as steps (y, x).
-AROUND = ((0, 0), (0, -1), (-1, 0), (0, 1), (1, 0), (-1, -1), (1, 1), (-1, 1), (1, -1))
+FOUR_NEIGHBOURS = ((0, -1), (-1, 0), (0, 1), (1, 0))  # as steps (y, x)
+AROUND = ((0, 0), *FOUR_NEIGHBOURS, (-1, -1), (1, 1), (-1, 1), (1, -1))
 _LEAF = 4
 _HALF_RUN = RUN // 2
 _MOST_INDEXED = 60_000

@@ -12,7 +12,7 @@ from ..catalogue import HOST_TOOLS, Parameter, tool
 from ..catalogue.options import Progress
 from ..imaging.boxes import expand, shape_of, whole, within
 from ..imaging.errors import InputError
-from ..imaging.formats import converted
+from ..imaging.formats import as_data, converted, format_of
 from ..imaging.pixels import Picture, white
 from ..pipelines.compaction import Compaction, as_control
 from ..pipelines.painting import CONTEXT
@@ -45,7 +45,7 @@ def compaction_layers(request: Request) -> Iterator[Piece]:
     if request.preview and (flow := compaction.flow()) is not None:
         pictures.append(Picture.of(flow, "flow"))
     for picture in pictures:
-        shown = picture if picture.colours in (1, 3) else Picture(picture.pixels[..., :1], False, False, picture.name)
+        shown = picture if picture.colours in (1, 3) else as_data(picture.pixels[..., :1], picture.name)
         yield Piece(
             layer, whole(picture.shape), _in_format_of(layer, shown), in_canvas=False, name=picture.name.capitalize()
         )
@@ -115,7 +115,7 @@ def _curved(layer: Layer, pixels: np.ndarray, power: float) -> Picture:
     picture = Picture.of(pixels, "the layer", layer.has_alpha)
     if not layer.is_linear:
         return picture
-    plain = replace(picture, has_alpha=False)
+    plain = as_data(picture.pixels)
     floats = plain.decode(pixels)
     floats[..., : picture.colours] = np.maximum(floats[..., : picture.colours], 0) ** np.float32(power)
     return replace(picture, pixels=plain.encode(floats))
@@ -127,10 +127,10 @@ def _encoded(layer: Layer, pixels: np.ndarray) -> Picture:
 
 def _like(part: Picture, layer: Layer, pixels: np.ndarray) -> np.ndarray:
     """A layer's pixels with the colour channels of a part of a compaction, and with alpha."""
-    like = Picture(np.empty((0, 0, part.colours + 1), part.pixels.dtype), True, False, "")
+    like = format_of(part.pixels.dtype, part.colours, has_alpha=True)
     return converted(_encoded(layer, pixels), like).pixels
 
 
 def _in_format_of(layer: Layer, picture: Picture) -> np.ndarray:
-    like = Picture(np.empty((0, 0, layer.channels), layer.dtype), layer.has_alpha, False, "")
+    like = format_of(layer.dtype, layer.channels - layer.has_alpha, has_alpha=layer.has_alpha)
     return _curved(layer, converted(picture, like).pixels, _GAMMA).pixels

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...imaging.features import LANES
 from ...imaging.kernels import float32, in_chunks, inlined, int64, kernel, random_bits
-from ...imaging.neighbourhoods import AROUND, MARGIN, Exemplar, Query, distance, similar_set
+from ...imaging.neighbourhoods import AROUND, FOUR_NEIGHBOURS, MARGIN, Exemplar, Query, distance, similar_set
 from ...imaging.vectors import load, store
 from .canvas import REACH, Canvas, continuation, copy_from, position_of, torus_of
 
@@ -61,8 +61,8 @@ def _is_settled(canvas: Canvas, exemplar: Exemplar, y: int, x: int) -> bool:
         if abs(int64(canvas.pixels[y, x, byte]) - int64(exemplar.pixels[row, column, byte])) > _CONTROL_TOLERANCE:
             return False
     agrees = True
-    for side in range(1, 5):
-        from_y, from_x = continuation(canvas, y, x, AROUND[side][0], AROUND[side][1], torus_of(exemplar))
+    for step_y, step_x in FOUR_NEIGHBOURS:
+        from_y, from_x = continuation(canvas, y, x, step_y, step_x, torus_of(exemplar))
         agrees &= abs(from_y - own_y) + abs(from_x - own_x) < 0.5
     return agrees
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...imaging.kernels import float32, in_chunks, inlined, kernel
-from ...imaging.neighbourhoods import AROUND
+from ...imaging.neighbourhoods import FOUR_NEIGHBOURS
 from ...imaging.vectors import load, splat, store
 from .brush import Brush
 from .canvas import Canvas, continuation
@@ -50,8 +50,8 @@ def _look_up_rows(
             at = (y * result.shape[1] + x) * result.shape[2]
             own_y, own_x = canvas.origins[y, x, 0], canvas.origins[y, x, 1]
             own_share = float32(1)
-            for side in range(1, 5):
-                from_y, from_x = continuation(canvas, y, x, AROUND[side][0], AROUND[side][1], torus)
+            for step_y, step_x in FOUR_NEIGHBOURS:
+                from_y, from_x = continuation(canvas, y, x, step_y, step_x, torus)
                 if abs(from_y - own_y) + abs(from_x - own_x) > _LEAST_SEAM and own_share > 0.5:
                     _add(padded, from_y, from_x, _SEAM_SHARE, result, at)
                     own_share -= float32(_SEAM_SHARE)

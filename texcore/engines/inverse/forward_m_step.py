@@ -9,9 +9,10 @@ import numpy as np
 
 from ...imaging.kernels import float64, in_chunks, inlined, kernel, random_bits, random_pair
 from ...imaging.masks import positions
+from ...imaging.neighbourhoods import FOUR_NEIGHBOURS
 from .original import MIDDLE, SIDE, Sampler, as_stored, orientation_at, sample, step_from
 from .preprocess import Inputs, on_axes, similar_location
-from .state import FOUR_NEIGHBOURS, SPACING, State, distance, distances
+from .state import SPACING, State, distance, distances
 
 _MOST_IN_TREE = 100_000
 _TREE_SLACK = 0.5  # a match may be this much farther, relatively, than the nearest

@@ -10,9 +10,10 @@ import numpy as np
 from ...imaging import progress
 from ...imaging.features import NEUTRAL
 from ...imaging.kernels import in_chunks, inlined, int64, kernel, random_bits, random_step
+from ...imaging.neighbourhoods import FOUR_NEIGHBOURS
 from .original import SIDE
 from .preprocess import Clusters, Inputs, on_axes
-from .state import FOUR_NEIGHBOURS, State, distance, distances
+from .state import State, distance, distances
 
 _PROBES = 4
 _PROBE_RADIUS = 2

@@ -44,5 +44,5 @@ def sharpen(inputs: Inputs, state: State, rng: np.random.Generator) -> None:
 def _match_contrast(state: State, contrasts: np.ndarray) -> None:
     light = state.pixels[..., LIGHT, None].astype(np.float32)
     everywhere = np.ones((1, *light.shape), np.uint8)
-    match_bands(light, axes=(0, 1), wrap=(True, True), contrasts=contrasts[None], weights=everywhere)
+    match_bands(light, planes=[(0, 1)], wrap=(True, True), contrasts=contrasts[None], weights=everywhere)
     state.pixels[..., LIGHT, None] = np.clip(light + 0.5, 0, 255)

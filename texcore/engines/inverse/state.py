@@ -17,7 +17,6 @@ from .original import MIDDLE, SIDE
 from .preprocess import Inputs
 
 SPACING = 2  # of the grid of Z†
-FOUR_NEIGHBOURS = ((0, -1), (-1, 0), (0, 1), (1, 0))
 _HALF_RUN = RUN // 2
 
 

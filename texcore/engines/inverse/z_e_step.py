@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...imaging.kernels import float64, in_chunks, inlined, int64, kernel
+from ...imaging.neighbourhoods import FOUR_NEIGHBOURS
 from .original import MIDDLE, SIDE, Original, as_stored, step_from
 from .preprocess import Inputs, similar_location
-from .state import FOUR_NEIGHBOURS, State, Weights, centred_on, distances
+from .state import State, Weights, centred_on, distances
 
 _INERTIA = 1e-12  # the weight of a pixel's present value, which it keeps if nothing covers it
 _BORDER = 2  # the outer pixels of a neighbourhood, which are left out when it is pasted
@@ -36,14 +37,15 @@ def update_by_least_squares(inputs: Inputs, state: State, weights: Weights) -> N
 
 def update_by_copying(inputs: Inputs, state: State, weights: Weights) -> None:
     """The improved solver's discrete step (section 4.2): each pixel copies the candidate nearest its mean."""
-    from_inverse_match = state.origins.copy()
+    earlier_origins = state.origins.copy()
+    from_inverse_match = earlier_origins
     if weights.inverse:
         worst_last = np.argsort(distances(inputs.values, state.unwrapped(), state.inverse_matches), kind="stable")
         from_inverse_match = origins_by_inverse_matches(inputs, state, worst_last)
     nearest_q, down, across = centred_on(state)
     choice = _Choice(
         means=least_squares(inputs, state, weights),
-        earlier_origins=state.origins.copy(),
+        earlier_origins=earlier_origins,
         nearest_q=nearest_q,
         from_middle=np.dstack([down, across]),
         from_inverse_match=from_inverse_match,

@@ -51,15 +51,12 @@ def match_statistics(output: Output, sources: Sequence[Source], wrap: tuple[bool
     The weights must be the same everywhere.
     """
     light = output.pixels[..., 0].astype(np.float32)
-    weights = output.weights[:, 0]
     contrasts = np.array([band_contrasts(one.features[..., 0].astype(np.float32), one.usable) for one in sources])
-    for axes in dict.fromkeys(source.axes for source in sources):
-        sees = [source.axes == axes for source in sources]
-        everywhere = np.broadcast_to(weights[sees, None, None, None], (sum(sees), *light.shape))
-        match_bands(light, axes, wrap, contrasts[sees], everywhere)
+    planes = [source.axes for source in sources]
+    match_bands(light, planes, wrap, contrasts, output.weights.reshape(-1, *light.shape))
     values = np.clip(light + 0.5, 0, 255).astype(np.uint8)
     examples = [source.features[..., 0][source.usable] for source in sources]
-    table = match_histogram(np.arange(256), values.ravel(), examples, weights)
+    table = match_histogram(np.arange(256), values.ravel(), examples, output.weights[:, 0])
     output.pixels[..., 0] = (table + 0.5).astype(np.uint8)[values]
 
 

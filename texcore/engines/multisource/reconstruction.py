@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging import progress
 from ...imaging.contrast import band_contrasts, is_uniform, match_bands, match_histogram, mean_correlation
 from ...imaging.kernels import parallel_map
 from ...imaging.pca import fit_pca
@@ -93,20 +92,13 @@ def _match_statistics(
     axis = fit_pca(residuals[:: len(residuals) // _MEASURED | 1]).axes[:, 0].astype(np.float32)
     lights = [np.einsum("yxc,c->yx", sample.colours - sample.mean, axis) for sample in samples]
     contrasts = np.array([band_contrasts(light, one.usable) for light, one in zip(lights, samples, strict=True)])
-
-    def match_bands_of_all_planes(light: np.ndarray) -> None:
-        for axes in dict.fromkeys(planes):
-            sees = [plane == axes for plane in planes]
-            match_bands(light.reshape(weights.shape[1:]), axes, wrap, contrasts[sees], weights[sees])
-            progress.poll()
-
     before = np.einsum("pc,c->p", residuals, axis)
     after = before.copy()
-    match_bands_of_all_planes(after)
+    match_bands(after.reshape(weights.shape[1:]), planes, wrap, contrasts, weights)
     if is_uniform(weights):  # otherwise no one histogram is right
         examples = [light[sample.usable] for light, sample in zip(lights, samples, strict=True)]
         after = match_histogram(after, after, examples, weights[:, 0, 0, 0])
-        match_bands_of_all_planes(after)
+        match_bands(after.reshape(weights.shape[1:]), planes, wrap, contrasts, weights)
     after -= before
     for channel, share in enumerate(axis):
         residuals[:, channel] += after * share
