@@ -7,7 +7,7 @@ import numpy as np
 
 from texcore.engines import controllable, inverse, multisource
 from texcore.imaging.blending import Mosaic
-from texcore.imaging.masks import positions, whole_squares
+from texcore.imaging.masks import coordinates_of, whole_squares
 
 BLOCK = 16
 
@@ -16,13 +16,13 @@ def random_blocks(shape, usable, rng, side=BLOCK):
     """(rows, columns, 2) origins."""
     while not whole_squares(usable, side).any():
         side //= 2
-    corners = rng.choice(positions(whole_squares(usable, side)), [-(-length // side) for length in shape])
+    corners = rng.choice(coordinates_of(whole_squares(usable, side)), [-(-length // side) for length in shape])
     y, x = np.indices(shape)
     return (corners[y // side, x // side] + np.dstack([y, x]) % side).astype(np.int32)
 
 
 def patchmatch_fill(real, image, hole, atlas, depth, settings, rng):
-    mosaic = Mosaic(positions(hole), random_blocks(hole.shape, atlas.usable, rng)[hole])
+    mosaic = Mosaic(coordinates_of(hole), random_blocks(hole.shape, atlas.usable, rng)[hole])
     return mosaic, np.zeros((len(mosaic.pixels), image.shape[2]), np.float32)
 
 
@@ -36,7 +36,7 @@ def filling_features(real, image, hole, sample, usable, settings, rng, **options
 
 def sampling_synthesize(real, sample, usable, shape, wrap, settings, rng):
     quilt = real(sample, usable, shape, wrap, settings, rng)
-    corners = rng.choice(positions(whole_squares(usable, quilt.patch)), len(quilt.placements))
+    corners = rng.choice(coordinates_of(whole_squares(usable, quilt.patch)), len(quilt.placements))
     placements = [one._replace(from_y=y, from_x=x) for one, (y, x) in zip(quilt.placements, corners, strict=True)]
     return quilt._replace(origins=random_blocks(shape, usable, rng), placements=placements)
 

@@ -10,7 +10,7 @@ from texcore.engines.patchmatch.levels import Roughness, coarser_level, finest_l
 from texcore.engines.patchmatch.search import Source, improve_matches
 from texcore.engines.patchmatch.settings import Settings, search_parameters
 from texcore.engines.patchmatch.vote import vote
-from texcore.imaging.masks import positions, whole_squares
+from texcore.imaging.masks import coordinates_of, whole_squares
 from texcore.imaging.source_atlas import chart
 
 HOLE = box_mask((64, 80), 25, 30, 13, 17)
@@ -36,7 +36,7 @@ def scene(stride=2):
         level.features,
         valid.view(np.uint8),
         np.empty((0, 0), np.float32),
-        positions(valid),
+        coordinates_of(valid),
         chart(level.features, HOLE).to_target,
     )
     return level.features.copy(), grid, source, unmatched(grid)

@@ -6,7 +6,7 @@ from scipy.sparse.linalg import spsolve
 
 from texcore.imaging.blending import Mosaic, blend
 from texcore.imaging.features import fit_projection, project
-from texcore.imaging.masks import positions
+from texcore.imaging.masks import coordinates_of
 from texcore.imaging.pixels import Picture
 from texcore.imaging.pyramids import double, fill_smoothly
 from texcore.imaging.source_atlas import MIRROR, chart, similarity, transformed
@@ -19,7 +19,7 @@ def test_blending_solves_the_screened_poisson_equation(screening):
     image, source = rng.random((2, 30, 40, 5), np.float32)
     hole = box_mask(image.shape, 5, 5, 20, 30)
     hint = rng.normal(0, 0.1, (600, 5)).astype(np.float32)
-    pixels = positions(hole)
+    pixels = coordinates_of(hole)
     second = [sparse.diags([-1.0, 2.0, -1.0], [-1, 0, 1], (side, side)) for side in (20, 30)]
     operator = sparse.kronsum(second[1], second[0]) + screening * sparse.eye(600)
     rim = ndimage.convolve(
@@ -32,7 +32,7 @@ def test_blending_solves_the_screened_poisson_equation(screening):
 
 def test_a_step_between_two_copies_is_smoothed_away():
     source = np.repeat(np.float32([0.3, 0.7]), 40)[None, :, None].repeat(20, axis=0)
-    pixels = positions(np.ones((20, 40), bool))
+    pixels = coordinates_of(np.ones((20, 40), bool))
     origins = pixels + np.where(pixels[:, 1:] < 20, 0, np.int32([0, 40])).astype(np.int32)
     row = blend(
         np.zeros((20, 40, 1), np.float32),

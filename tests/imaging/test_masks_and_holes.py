@@ -10,14 +10,14 @@ from scipy import ndimage
 from texcore import InputError
 from texcore.imaging.boxes import area, overlap
 from texcore.imaging.holes import plan_jobs, separate_windows
-from texcore.imaging.masks import Mask, grow, positions, whole_squares
+from texcore.imaging.masks import Mask, coordinates_of, grow, whole_squares
 
 MASKS = arrays(bool, array_shapes(min_dims=2, max_dims=2, max_side=24))
 
 
 @given(MASKS)
 def test_positions_are_argwhere(mask):
-    np.testing.assert_array_equal(positions(mask), np.argwhere(mask))
+    np.testing.assert_array_equal(coordinates_of(mask), np.argwhere(mask))
 
 
 @given(MASKS, st.integers(1, 9))

@@ -13,7 +13,7 @@ import numpy as np
 from . import progress
 from .boxes import Box, shape_of, tiles
 from .kernels import float32, in_chunks, inlined, kernel, parallel_map
-from .masks import positions
+from .masks import coordinates_of
 from .vectors import load, splat, store
 
 _LANES = 4
@@ -24,8 +24,8 @@ _STEPS = ((-1, 0), (0, -1), (0, 1), (1, 0))
 class Mosaic(NamedTuple):
     """Some pixels of an image, and where each is copied from."""
 
-    pixels: np.ndarray  # (count, 2) int32 positions in the image, in reading order
-    origins: np.ndarray  # (count, 2) int32 positions in the source
+    pixels: np.ndarray  # (count, 2) int32 rows and columns in the image, in reading order
+    origins: np.ndarray  # (count, 2) int32 rows and columns in the source
 
 
 class _System(NamedTuple):
@@ -91,7 +91,7 @@ def blend_canvas(
     def solve(box: Box) -> None:
         spans = [with_margin(box[axis], origins.shape[axis], wrap[axis]) for axis in (0, 1)]
         part = origins.view(np.int64)[..., 0].take(spans[0], axis=0).take(spans[1], axis=1)
-        mosaic = Mosaic(positions(np.ones(part.shape, bool)), part.view(np.int32).reshape(-1, 2))
+        mosaic = Mosaic(coordinates_of(np.ones(part.shape, bool)), part.view(np.int32).reshape(-1, 2))
         colours = blend(np.empty((*part.shape, source.shape[2]), np.float32), source, usable, mosaic, None, screening)
         top, left = (margin if wraps else min(margin, side.start) for side, wraps in zip(box, wrap, strict=True))
         rows, columns = shape_of(box)

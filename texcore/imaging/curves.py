@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from .masks import positions
+from .masks import coordinates_of
 
 _MOST_CURVES = 64
 _MOST_PIXELS = 150_000
@@ -20,7 +20,7 @@ def trace_curves(mask: np.ndarray) -> list[np.ndarray]:
         labels, _ = ndimage.label(rest, np.ones((3, 3)))
         for number, box in enumerate(ndimage.find_objects(labels), 1):
             stroke = labels[box] == number
-            curve, taken = _middle(stroke) if max(stroke.shape) >= _SHORTEST else (None, positions(stroke))
+            curve, taken = _middle(stroke) if max(stroke.shape) >= _SHORTEST else (None, coordinates_of(stroke))
             rest[box][*taken.T] = False
             if curve is not None and len(curves) < _MOST_CURVES:
                 curves.append(_evenly_spaced((curve + np.array([box[0].start, box[1].start])) * step))
@@ -44,7 +44,7 @@ def _middle(stroke: np.ndarray) -> tuple[np.ndarray | None, np.ndarray]:
     from scipy.sparse.csgraph import dijkstra  # these are slow to import, and seldom needed
     from scipy.spatial import KDTree
 
-    pixels = positions(stroke)
+    pixels = coordinates_of(stroke)
     tree = KDTree(pixels)
     graph = tree.sparse_distance_matrix(tree, 1.5, output_type="coo_matrix").tocsr()
     one_end = dijkstra(graph, indices=0).argmax()

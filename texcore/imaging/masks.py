@@ -91,7 +91,7 @@ def grow(mask: np.ndarray, pixels: int) -> np.ndarray:
     return grown
 
 
-def positions(mask: np.ndarray) -> np.ndarray:
+def coordinates_of(mask: np.ndarray) -> np.ndarray:
     """(count, 2) int32, in reading order: `np.argwhere`, in half the memory and a fraction of the time."""
     flat = np.flatnonzero(mask).astype(np.int32)
     result = np.empty((len(flat), 2), np.int32)

@@ -9,7 +9,7 @@ from ..engines import patchmatch, pixelwise, sampling
 from ..imaging.blending import Mosaic
 from ..imaging.boxes import Box
 from ..imaging.features import Projection, fit_projection, project
-from ..imaging.masks import positions
+from ..imaging.masks import coordinates_of
 from ..imaging.pixels import Picture, sample_of
 from ..imaging.source_atlas import SourceAtlas
 from .drafts import unseen_levels
@@ -73,7 +73,7 @@ def _by_patches(quality: str, rng: np.random.Generator) -> Filler:
         patch = sampling.fitting_patch(window.atlas.usable, wanted, least_share=_LEAST_FITTING_SHARE)
         settings = sampling.Settings(patch, tolerance=0.0, method=_PATCH_SEARCHES[quality], black=projection.black)
         origins = sampling.fill(image, window.hole, source, window.atlas.usable, settings, rng)
-        return Mosaic(positions(window.hole), origins[window.hole]), None
+        return Mosaic(coordinates_of(window.hole), origins[window.hole]), None
 
     return Filler(engine, _SCREENING)
 
@@ -89,7 +89,7 @@ def _by_pixels(quality: str, order: pixelwise.Order, perspective: Picture | None
             features = project(values, fit_projection(sample_of(values)))
             maps = pixelwise.Maps(input=features, output=features)
         origins = pixelwise.resynthesize(image, window.hole, source, window.atlas.usable, settings, rng, maps=maps)
-        return Mosaic(positions(window.hole), origins[window.hole]), None
+        return Mosaic(coordinates_of(window.hole), origins[window.hole]), None
 
     return Filler(engine, _SCREENING)
 

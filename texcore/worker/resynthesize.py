@@ -12,7 +12,7 @@ from ..imaging.boxes import bounding_box, shape_of
 from ..imaging.errors import InputError
 from ..imaging.features import project, project_alike
 from ..imaging.formats import converted
-from ..imaging.masks import Mask, positions
+from ..imaging.masks import Mask, coordinates_of
 from ..imaging.pixels import Picture, white
 from ..pipelines.constraints import MAX_CONSTRAINED_PIXELS
 from ..pipelines.inputs import checked_samples, paired_with, require_size, visible_part
@@ -103,6 +103,6 @@ def _grown(
     origins = pixelwise.resynthesize(
         project(image, projection), hole, project(source, projection), usable, settings, rng, wrap=wrap, maps=maps
     )
-    colours = blend(image, source, usable, Mosaic(positions(hole), origins[hole]), None, _SCREENING)
+    colours = blend(image, source, usable, Mosaic(coordinates_of(hole), origins[hole]), None, _SCREENING)
     samples.tone.restore(colours)
     return picture.encode(samples.limits.confine(colours))

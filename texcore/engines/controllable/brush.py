@@ -44,7 +44,7 @@ class Brush:
         residuals = some_colours - some_controls @ self.response
         self._projection = JointProjection.fit(residuals, some_controls, control_weight=_CONTROL_WEIGHT)
         self._examples = some_controls[:: len(some_controls) // 400 | 1]
-        self._softness = _edge_width(controls, whole_range=np.ptp(some_controls, axis=0).max())
+        self._softness = _edge_width(controls, control_span=np.ptp(some_controls, axis=0).max())
         self._pyramids: dict[Method, list[Level]] = {}
 
     def features(self, colours: np.ndarray | None, control: np.ndarray) -> np.ndarray:
@@ -81,10 +81,10 @@ def _ridge_regression(controls: np.ndarray, colours: np.ndarray) -> np.ndarray:
     return np.linalg.solve(scatter + damping, centred.T @ colours).astype(np.float32)
 
 
-def _edge_width(controls: np.ndarray, whole_range: np.floating) -> float:
+def _edge_width(controls: np.ndarray, control_span: np.floating) -> float:
     """About how many pixels the control's steepest edges would take to cross its whole range."""
     steps = np.abs(controls - np.roll(controls, (1, 1), (0, 1))).max(axis=2)
-    return min(0.9 * float(whole_range / max(np.percentile(steps, 99.5), 1e-9)), _MOST_SOFTNESS)
+    return min(0.9 * float(control_span / max(np.percentile(steps, 99.5), 1e-9)), _MOST_SOFTNESS)
 
 
 def _index_pyramid(pixels: np.ndarray, method: Method) -> list[Level]:

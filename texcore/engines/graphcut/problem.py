@@ -36,5 +36,5 @@ class Problem(NamedTuple):
 
 
 class Labeling(NamedTuple):
-    origins: np.ndarray  # (rows, columns, 2) int32: each pixel's position plus its label
+    origins: np.ndarray  # (rows, columns, 2) int32: each pixel's row and column plus its label
     agreement: np.ndarray  # (rows, columns) float32: A' under that label

@@ -14,7 +14,7 @@ from scipy import fft
 from ...imaging.boxes import Box
 from ...imaging.features import NEUTRAL
 from ...imaging.kernels import kernel
-from ...imaging.masks import positions, whole_squares
+from ...imaging.masks import coordinates_of, whole_squares
 from ...imaging.pixels import sample_of
 from .problem import DUMMY, Problem
 
@@ -55,7 +55,7 @@ class LabelSearch:
         self._tile_steps = [length if length <= _TILE else _TILE - side + 1 for length in usable.shape]
         self._tile = lru_cache(_KEPT_TILES)(self._transform_tile)
 
-        corners = positions(self._valid)
+        corners = coordinates_of(self._valid)
         self._spots = corners[rng.permutation(len(corners))[:_SPOTS]]
         thirds = np.array([side // 6, side // 2, side - 1 - side // 6])
         self._probes = np.repeat(thirds, 3), np.tile(thirds, 3)  # the pixels of a neighbourhood that are compared

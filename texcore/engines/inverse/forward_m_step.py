@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...imaging.kernels import float64, in_chunks, inlined, kernel, random_bits, random_pair
-from ...imaging.masks import positions
+from ...imaging.masks import coordinates_of
 from ...imaging.neighbourhoods import FOUR_NEIGHBOURS
 from .original import MIDDLE, SIDE, Sampler, as_stored, orientation_at, sample, step_from
 from .preprocess import Inputs, on_axes, similar_location
@@ -27,7 +27,7 @@ class TreeSearch:
         from scipy.spatial import KDTree  # slow to import, and not the default
 
         self._inputs = inputs
-        middles = positions(inputs.valid_middles) + np.float32(0.5)
+        middles = coordinates_of(inputs.valid_middles) + np.float32(0.5)
         self._middles = middles[:: len(middles) // _MOST_IN_TREE + 1].astype(np.float32)
         self._tree = KDTree(on_axes(inputs.original.neighbourhoods(self._middles), inputs.axes))
 

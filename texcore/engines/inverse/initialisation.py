@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...imaging.masks import positions
+from ...imaging.masks import coordinates_of
 from ...imaging.origins import parents_of, upsample_origins
 from .original import SIDE
 from .preprocess import Inputs
@@ -48,7 +48,7 @@ def state_from(inputs: Inputs, origins: np.ndarray, rng: np.random.Generator) ->
     y[is_invalid], x[is_invalid] = replacements.T
 
     grid = np.ones([math.ceil(length / SPACING) for length in shape], bool)
-    corners = positions(grid) * np.int32(SPACING)
+    corners = coordinates_of(grid) * np.int32(SPACING)
     return State(
         pixels=original.pixels[y, x],
         origins=origins,

@@ -8,7 +8,7 @@ from scipy import ndimage
 from ...imaging.clusters import Tree, build_tree
 from ...imaging.features import NEUTRAL
 from ...imaging.kernels import inlined
-from ...imaging.masks import positions
+from ...imaging.masks import coordinates_of
 from ...imaging.pca import leading_axes
 from .original import SIDE, Original
 
@@ -48,7 +48,7 @@ def preprocess(original: Original) -> Inputs:
     valid_middles = _valid_middles(original)
     spacing = _grid_spacing(valid_middles)
     on_grid = valid_middles[::spacing, ::spacing]
-    cells = positions(on_grid)
+    cells = coordinates_of(on_grid)
     grid = np.full(on_grid.shape, -1, np.int32)
     grid[*cells.T] = np.arange(len(cells))
     middles = (cells * spacing + 0.5).astype(np.float32)

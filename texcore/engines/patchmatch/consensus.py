@@ -9,7 +9,7 @@ import numpy as np
 from scipy import ndimage
 
 from ...imaging.kernels import parallel_map
-from ...imaging.masks import positions
+from ...imaging.masks import coordinates_of
 from ...imaging.pyramids import fill_smoothly, halve
 from .descent import Estimate, refine, upsample
 from .grid import unmatched
@@ -61,7 +61,7 @@ def _merge(stage: Stage, starts: list[Estimate], selectivity: float) -> Estimate
     grid = stage.grid
     if not len(grid.places):  # specks, too small to show on this level
         return starts[0]
-    y, x = positions(grid.hole).T
+    y, x = coordinates_of(grid.hole).T
     rows, columns = (np.clip(along // 2, 0, side - 1) for along, side in zip((y, x), grid.numbers.shape, strict=True))
     costs = np.zeros((len(starts), *grid.numbers.shape), np.float32)
     costs[:, grid.places[:, 0] + 1, grid.places[:, 1] + 1] = [start.matches.costs for start in starts]
@@ -91,5 +91,5 @@ def _guess_smoothly(levels: list[Level]) -> None:
 
 
 def _guess(level: Level, picture: np.ndarray) -> None:
-    y, x = positions(level.known < MOSTLY).T
+    y, x = coordinates_of(level.known < MOSTLY).T
     level.features[y, x] = picture[np.minimum(y, len(picture) - 1), np.minimum(x, picture.shape[1] - 1)] + 0.5

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...imaging.features import LANES
 from ...imaging.kernels import in_chunks, inlined, kernel
-from ...imaging.masks import positions
+from ...imaging.masks import coordinates_of
 from ...imaging.origins import upsample_origins
 from .levels import MOSTLY, PATCH, Level
 
@@ -40,10 +40,10 @@ def cover_hole(level: Level, stride: int) -> Grid:
         touched = touched[step:] | touched[:-step]
         touched = touched[:, step:] | touched[:, :-step]
         step *= 2
-    places = positions(touched)
+    places = coordinates_of(touched)
     numbers = np.full((touched.shape[0] + 2, touched.shape[1] + 2), -1, np.int32)
     numbers[1:-1, 1:-1][touched] = np.arange(len(places), dtype=np.int32)
-    return Grid(stride, hole.view(np.uint8), positions(cells), places, numbers)
+    return Grid(stride, hole.view(np.uint8), coordinates_of(cells), places, numbers)
 
 
 def unmatched(grid: Grid) -> Matches:

@@ -6,7 +6,7 @@ from ...imaging import progress
 from ...imaging.blending import Mosaic
 from ...imaging.features import COLOUR_LANES, Projection, fit_projection
 from ...imaging.kernels import in_chunks, kernel
-from ...imaging.masks import positions
+from ...imaging.masks import coordinates_of
 from ...imaging.pixels import sample_of
 from ...imaging.source_atlas import SourceAtlas
 from .consensus import find_layout
@@ -39,7 +39,7 @@ def fill(
 
     # Ours: the vote is a mean, and lacks grain. So real pixels are copied, and only drawn towards it.
     finest = stages[0]
-    pixels = positions(hole)
+    pixels = coordinates_of(hole)
     mosaic = Mosaic(pixels, origins_of(pixels, finest.grid, estimate.matches, atlas.usable.shape))
     hint = np.empty((len(pixels), image.shape[2]), np.float32)
     in_chunks(_colour_changes, len(pixels), 50_000, estimate.features, finest.source.features, mosaic, projection, hint)
@@ -66,7 +66,7 @@ def synthesize(
         refine(coarsest, estimate, rng, passes=settings.first_passes)
     with progress.span(0.1, 1):
         estimate = descend_to_finest(stages, estimate, settings, rng)
-    return origins_of(positions(hole), stages[0].grid, estimate.matches, atlas.usable.shape).reshape(*shape, 2)
+    return origins_of(coordinates_of(hole), stages[0].grid, estimate.matches, atlas.usable.shape).reshape(*shape, 2)
 
 
 @kernel

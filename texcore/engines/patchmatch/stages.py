@@ -6,7 +6,7 @@ import numpy as np
 
 from ...imaging import progress
 from ...imaging.features import LANES, Projection, project
-from ...imaging.masks import positions, whole_squares
+from ...imaging.masks import coordinates_of, whole_squares
 from ...imaging.pyramids import fill_smoothly, halve
 from ...imaging.source_atlas import SourceAtlas
 from .grid import Grid, cover_hole
@@ -120,12 +120,12 @@ def _source(level: Level, to_target: np.ndarray, *, scale: int, leniency: float)
         is_nearly_usable = patch_means(usable.astype(np.float32), usable.shape)[inside] >= 1 - leniency
         valid[inside][is_nearly_usable & (valid[inside] == 0)] = LENIENT
     step = max(int(np.sqrt(np.count_nonzero(valid) / _MOST_CANDIDATES)), 1)
-    candidates = positions(valid[::step, ::step] != 0) * np.int32(step)
+    candidates = coordinates_of(valid[::step, ::step] != 0) * np.int32(step)
     rows = np.minimum(np.arange(len(valid)) * scale, len(to_target) - 1)
     return Source(
         features=features,
         valid=valid,
         rim_penalties=np.empty((0, 0), np.float32),
-        candidates=candidates if len(candidates) else positions(valid != 0),
+        candidates=candidates if len(candidates) else coordinates_of(valid != 0),
         to_target=to_target[rows] / np.array([scale, scale, 1, 1], np.float32),
     )

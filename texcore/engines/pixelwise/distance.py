@@ -10,7 +10,7 @@ import numpy as np
 
 from ...imaging.features import COLOUR_LANES, LANES
 from ...imaging.kernels import inlined
-from ...imaging.masks import positions
+from ...imaging.masks import coordinates_of
 from ...imaging.vectors import convert, fold, load, maximum, paired_products, splat, store
 from .entropy import RADIUS, SIDE, Information, distance_weights
 from .frontier import wrapped
@@ -40,7 +40,7 @@ class Input(NamedTuple):
         pixels[..., UNUSABLE] = np.pad(~usable, 1, constant_values=True) * np.uint8(255)
         if maps:
             pixels[1:-1, 1:-1, LANES:] = maps.input
-        return Input(pixels, positions(usable) + np.int32(1))
+        return Input(pixels, coordinates_of(usable) + np.int32(1))
 
 
 class Output(NamedTuple):

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...imaging.features import COLOUR_LANES
 from ...imaging.kernels import kernel
-from ...imaging.masks import positions
+from ...imaging.masks import coordinates_of
 
 RADIUS = 3
 SIDE = 2 * RADIUS + 1  # Ω_K is SIDE×SIDE; tables below are indexed by offset + RADIUS
@@ -33,7 +33,7 @@ def measure_information(predictor: np.ndarray, image: np.ndarray, usable: np.nda
 
     Both are (rows, columns, LANES) uint8 features, of which the `usable` pixels count.
     """
-    pixels = positions(usable)
+    pixels = coordinates_of(usable)
     pixels = np.ascontiguousarray(pixels[:: len(pixels) // _MOST_PIXELS + 1])
     predictors = predictor[pixels[:, 0], pixels[:, 1]]
     bits = next((m for m in (5, 4, 3, 2) if len(np.unique(set_numbers(predictors, m))) * _SET_SIZE <= len(pixels)), 1)

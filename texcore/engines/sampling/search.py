@@ -7,7 +7,7 @@ import numpy as np
 
 from ...imaging.features import COLOUR_LANES, LANES
 from ...imaging.kernels import inlined, kernel
-from ...imaging.masks import positions, whole_squares
+from ...imaging.masks import coordinates_of, whole_squares
 from ...imaging.pca import fit_pca
 from ...imaging.vectors import convert, load, paired_products, splat, tile
 from .zones import CELL, HALF_RUN, RUN, Zone, measure
@@ -85,7 +85,7 @@ class ZoneSearch:
         self.method = method
         self.effort = effort
         self.valid = whole_squares(usable, patch)
-        self.corners = positions(self.valid)
+        self.corners = coordinates_of(self.valid)
         self.pyramid = build_pyramid(sample, self.valid)
         self.reuse_penalties = np.ones(self.pyramid.valid.shape[2:], np.float32)  # by corner // CELL
         self._lines = np.ascontiguousarray(np.argwhere(self.pyramid.valid.any(axis=3)), np.int32)

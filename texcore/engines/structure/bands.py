@@ -7,7 +7,7 @@ from scipy import ndimage
 
 from ...imaging.blending import Mosaic
 from ...imaging.curves import prolonged, tangents
-from ...imaging.masks import positions
+from ...imaging.masks import coordinates_of
 
 _MOST_CANDIDATES = 400
 _PROFILE_WEIGHT = 1.0
@@ -83,7 +83,7 @@ def _band(hole: np.ndarray, strip: _Strip, copied_rows: np.ndarray, reach: int) 
     """Each pixel lies as far ahead of and beside its point of the curve as its origin does of the copied point."""
     from scipy.spatial import KDTree  # slow to import, and seldom needed
 
-    pixels = positions(hole)
+    pixels = coordinates_of(hole)
     gaps, rows = KDTree(strip.points).query(pixels, distance_upper_bound=reach)
     is_near = np.isfinite(gaps)
     pixels = pixels[is_near]

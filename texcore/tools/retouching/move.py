@@ -11,7 +11,7 @@ from ...imaging import progress as tracking
 from ...imaging.blending import Mosaic, blend
 from ...imaging.boxes import Box, bounding_box, expand, moved, overlap, whole
 from ...imaging.errors import InputError
-from ...imaging.masks import Mask, positions
+from ...imaging.masks import Mask, coordinates_of
 from ...imaging.pixels import Picture, one_or_all, size_text
 from ...imaging.ranges import value_range
 from ...pipelines.fillers import SEAMS_ONLY, by_optimisation
@@ -108,7 +108,7 @@ def _land(
     image = original.decode(ground[there])
     source = original.decode(original.pixels[here])
     covered = landing.covers(there)
-    pixels = positions(covered)
+    pixels = coordinates_of(covered)
     shift = np.array([to.start - by - start.start for to, by, start in zip(there, offset, here, strict=True)], np.int32)
     usable = np.ones(source.shape[:2], bool)
     limits = value_range([(image, np.ones(covered.shape, bool)), (source, usable)], original.has_alpha)
