@@ -28,6 +28,13 @@ class Mosaic(NamedTuple):
     origins: np.ndarray  # (count, 2) int32 rows and columns in the source
 
 
+class Hint(NamedTuple):
+    """For each pixel of a mosaic."""
+
+    changes: np.ndarray  # (count, channels) float32: the colour to add to the copied one
+    firmness: np.ndarray | None = None  # (count,) float32: 0 heeds that only broadly, and 1 to the letter
+
+
 class _System(NamedTuple):
     """Row 0 of `correction` stands for every pixel outside the mosaic, so pixel i has row i + 1."""
 
@@ -38,12 +45,12 @@ class _System(NamedTuple):
 
 
 def blend(
-    image: np.ndarray, source: np.ndarray, usable: np.ndarray, mosaic: Mosaic, hint: np.ndarray | None, screening: float
+    image: np.ndarray, source: np.ndarray, usable: np.ndarray, mosaic: Mosaic, hint: Hint | None, screening: float
 ) -> np.ndarray:
     """The mosaic's blended colours, as (count, channels) float32.
 
     `image` is what lies round the mosaic, and `source` what it is copied from, of which only `usable` pixels are read.
-    Both are (rows, columns, channels) float32. `hint` is (count, channels): the colour to add to each copied pixel.
+    Both are (rows, columns, channels) float32.
     """
     count = len(mosaic.pixels)
     channels = source.shape[2]
@@ -61,11 +68,13 @@ def blend(
             correction=np.zeros((count + 1, _LANES), np.float32),
         )
         if hint is not None:
-            _add_lanes(hint, first, system.correction[1:], 0)
+            _add_lanes(hint.changes, first, system.correction[1:], 0)
         in_chunks(_assemble, count, 20_000, image, source, usable, mosaic, numbers, first, screening, system)
         for sweep in range(sweeps):
             _relax(system, float32(relaxation if sweep < sweeps - 1 else 1))
             progress.poll()
+        if hint is not None and hint.firmness is not None:
+            _hold(hint.changes, hint.firmness, first, system.correction[1:])
         _add_lanes(system.correction[1:], 0, colours, first)
     return colours
 
@@ -115,6 +124,13 @@ def _add_lanes(values: np.ndarray, first: int, totals: np.ndarray, first_total: 
     for pixel in range(len(values)):
         for lane in range(min(values.shape[1] - first, totals.shape[1] - first_total)):
             totals[pixel, first_total + lane] += values[pixel, first + lane]
+
+
+@kernel
+def _hold(changes: np.ndarray, firmness: np.ndarray, first: int, correction: np.ndarray) -> None:
+    for pixel in range(len(changes)):
+        for lane in range(min(changes.shape[1] - first, _LANES)):
+            correction[pixel, lane] += firmness[pixel] * (changes[pixel, first + lane] - correction[pixel, lane])
 
 
 @kernel

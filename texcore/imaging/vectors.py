@@ -14,6 +14,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
+from .kernels import inlined
+
 _INT32 = ir.IntType(32)
 
 
@@ -94,6 +96,8 @@ def convert(_: Any, vector: Any, lane: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         value = values[0]
         wanted = context.get_value_type(result)
+        if vector == result:
+            return value
         if vector.is_float:
             whole = builder.fptosi(value, ir.VectorType(_INT32, vector.count))
             return builder.trunc(whole, wanted)
@@ -208,3 +212,8 @@ def _implement_getitem(vector: Any, index: Any) -> Any:
         return _lane(vector, index)
 
     return getitem if isinstance(vector, Vector) else None
+
+
+@inlined
+def dot(first: Any, second: Any) -> float:
+    return fold(first * second, 1)[0]

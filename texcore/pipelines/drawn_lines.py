@@ -7,7 +7,7 @@ import numpy as np
 
 from ..engines import structure
 from ..imaging import progress
-from ..imaging.blending import Mosaic, blend
+from ..imaging.blending import Hint, Mosaic, blend
 from ..imaging.boxes import Box
 from ..imaging.curves import trace_curves
 from ..imaging.errors import InputError
@@ -63,7 +63,7 @@ def _paint(band: structure.Band, results: Sequence[Picture], window: Box, hole: 
         limits = value_range([(image, ~hole)], result.has_alpha)
         changes = band.colour_changes(image)
         image[*band.mosaic.pixels[is_open].T] = (image[*band.mosaic.origins.T] + changes)[is_open]
-        colours = blend(image, image, ~hole, mosaic, changes[inner], _SCREENING)
+        colours = blend(image, image, ~hole, mosaic, Hint(changes[inner]), _SCREENING)
         result.pixels[window][*mosaic.pixels.T] = result.encode(limits.confine(colours))
     rest[*mosaic.pixels.T] = False
     return len(mosaic.pixels)

@@ -6,13 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..engines import patchmatch, pixelwise, sampling
-from ..imaging.blending import Mosaic
+from ..imaging import progress
+from ..imaging.blending import Hint, Mosaic
 from ..imaging.boxes import Box
 from ..imaging.features import Projection, fit_projection, project
 from ..imaging.masks import coordinates_of
 from ..imaging.pixels import Picture, sample_of
 from ..imaging.source_atlas import SourceAtlas
 from .drafts import unseen_levels
+from .layouts import ANALYSES, structure_layouts
 
 SEAMS_ONLY = 0.5  # a screening that lets blending reach a pixel or two
 _SCREENING = 0.02  # for the engines that give no hint
@@ -34,9 +36,10 @@ class Window(NamedTuple):
 
 
 class Filler(NamedTuple):
-    engine: Callable[[Window], tuple[Mosaic, np.ndarray | None]]  # also gives the colours to add, if it knows them
+    engine: Callable[[Window], tuple[Mosaic, Hint | None]]  # also gives the colours to add, if it knows them
     screening: float  # for blending the mosaic
     transforms: Sequence[np.ndarray] = ()  # of the source, each of which gives the atlas another chart
+    ignores_fringe: bool = False  # what the mask just missed is taken for part of the hole
 
 
 def filler_for(
@@ -57,13 +60,18 @@ def by_optimisation(quality: str, adaptation: str, rng: np.random.Generator) -> 
     preset = patchmatch.PRESETS[quality]
     coarsest_shift, finest_shift = (shift * _SHIFT_LIMITS[adaptation] for shift in preset.max_shift)
 
-    def engine(window: Window) -> tuple[Mosaic, np.ndarray]:
+    def engine(window: Window) -> tuple[Mosaic, Hint]:
         unseen = unseen_levels(window.hole.shape)
         settings = preset._replace(max_shift=(coarsest_shift, finest_shift), unsearched_levels=unseen)
         [own_rng] = rng.spawn(1)  # so that a draft of one hole leaves the next the same numbers
-        return patchmatch.fill(window.image, window.hole, window.atlas, window.depth, settings, own_rng)
+        with progress.span(0, 0.1):
+            problem = patchmatch.prepare(window.image, window.hole, window.atlas, window.depth, settings)
+        with progress.span(0.1, 0.2):
+            layouts = structure_layouts(problem, ANALYSES[quality])
+        with progress.span(0.2, 1):
+            return patchmatch.fill(problem, layouts, settings, own_rng)
 
-    return Filler(engine, preset.screening)
+    return Filler(engine, preset.screening, ignores_fringe=True)
 
 
 def _by_patches(quality: str, rng: np.random.Generator) -> Filler:

@@ -10,11 +10,12 @@ from ..imaging import progress
 from ..imaging.blending import blend
 from ..imaging.boxes import Box, area, overlap, within
 from ..imaging.errors import InputError
+from ..imaging.fringes import missed_fringe
 from ..imaging.holes import Job, plan_jobs
 from ..imaging.masks import Mask, whole_squares
 from ..imaging.pixels import Picture, whole_pixels
 from ..imaging.pyramids import fill_smoothly
-from ..imaging.ranges import value_range
+from ..imaging.ranges import clear, value_range
 from ..imaging.source_atlas import chart, stacked, transformed
 from ..imaging.tone import ToneCurve
 from .drafts import unseen_levels
@@ -90,7 +91,7 @@ def _fill_window(
 ) -> Iterator[np.ndarray]:
     """For each picture, the decoded colours of the hole's pixels in the job's window."""
     box, usable, corner = sources.around(job, mask)
-    if not whole_squares(usable, patchmatch.PATCH).any():
+    if not _holds_patch(usable):
         sources.refuse_if_chosen()
         for picture in pictures:
             yield fill_smoothly(decoded_outside(picture, job.window, hole), ~hole)[hole]
@@ -98,9 +99,16 @@ def _fill_window(
 
     gap = 1 << int(np.log2(job.depth + 1))  # between charts: still a row wide at the coarsest level
     screening = SEAMS_ONLY if unseen_levels(hole.shape) else filler.screening
-    mosaic = None
+    mosaic = is_wanted = None
     for picture in pictures:
         image = source = decoded_outside(picture, job.window, hole)
+        if mosaic is None and filler.ignores_fringe:
+            fringe = missed_fringe(image, hole, job.depth)
+            clean = usable & ~fringe if box == job.window and not sources.picture else usable
+            if fringe.any() and _holds_patch(clean):
+                is_wanted = hole[hole | fringe]
+                hole, usable = hole | fringe, clean
+                clear(image, fringe)
         parts = [(image, ~hole)]
         if box != job.window or sources.picture:
             source = decoded_outside(sources.picture or picture, box, ~usable)
@@ -120,7 +128,11 @@ def _fill_window(
         colours = blend(image, atlas.pixels, atlas.usable, mosaic, hint, screening)
         tone.restore(colours)
         progress.poll()
-        yield limits.confine(colours)
+        yield limits.confine(colours if is_wanted is None else colours[is_wanted])
+
+
+def _holds_patch(usable: np.ndarray) -> bool:
+    return bool(whole_squares(usable, patchmatch.PATCH).any())
 
 
 def apply_soft_mask(picture: Picture, result: np.ndarray, mask: Mask, core: Box) -> None:

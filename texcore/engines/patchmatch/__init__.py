@@ -11,12 +11,14 @@ Start at `solve.fill`. docs/architecture.md says why each of our additions is th
 | Voting | `vote` |
 | Alternating those two, and going down to the next level | `descent` |
 | Ours: several starts, and their consensus | `consensus` |
+| Ours: following layouts | `guidance` |
+| Ours: variations | `variety` |
 | Ours: dissimilarity to the rim | `rim` |
 | The tuned numbers | `settings` |
 """
 
 from .levels import PATCH
 from .settings import PRESETS, SYNTHESIS, Settings
-from .solve import fill, synthesize
+from .solve import Problem, fill, prepare, synthesize
 
-__all__ = ["PATCH", "PRESETS", "SYNTHESIS", "Settings", "fill", "synthesize"]
+__all__ = ["PATCH", "PRESETS", "SYNTHESIS", "Problem", "Settings", "fill", "prepare", "synthesize"]

@@ -1,4 +1,4 @@
-"""Ours: working out the hole's layout by several independent starts on the coarse levels.
+"""Ours: working out the hole's broad shapes by several independent starts on the coarse levels.
 
 Their mean keeps what they agree on, and fades what each invented.
 """
@@ -11,7 +11,7 @@ from scipy import ndimage
 from ...imaging.kernels import parallel_map
 from ...imaging.masks import coordinates_of
 from ...imaging.pyramids import fill_smoothly, halve
-from .descent import Estimate, refine, upsample
+from .descent import Estimate, follow_layouts, refine, upsample
 from .grid import unmatched
 from .levels import MOSTLY, Level
 from .settings import Settings
@@ -21,7 +21,7 @@ _DISMISSAL_EXPONENT = 12
 _COST_WINDOW = 9  # patches each way, over which a start's fit is judged
 
 
-def find_layout(stages: list[Stage], settings: Settings, rng: np.random.Generator) -> Estimate:
+def find_consensus(stages: list[Stage], settings: Settings, rng: np.random.Generator) -> Estimate:
     """An estimate on the first of `stages`, which are the coarse levels with the finest first."""
     _guess_smoothly([stage.level for stage in stages])
     skipped = [int(settings.stagger * (start + 0.5) / settings.starts + 0.25) for start in range(settings.starts)]
@@ -46,6 +46,7 @@ def _one_start(stages: list[Stage], settings: Settings, rng: np.random.Generator
     """From the guess in the coarsest of `stages` down to the finest, on copies of their features."""
     coarsest = stages[-1]
     estimate = Estimate(coarsest.level.features.copy(), unmatched(coarsest.grid))
+    follow_layouts(coarsest, estimate.features)
     doubting = coarsest.parameters._replace(trust=settings.first_trust, adaptation=settings.first_adaptation)
     doubting_passes = settings.first_passes // 2
     refine(coarsest._replace(parameters=doubting), estimate, rng, passes=doubting_passes)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...imaging.features import LANES
 from ...imaging.kernels import float32, inlined, int64
-from ...imaging.vectors import convert, fold, load, maximum, minimum, paired_products, repeat, splat, store
+from ...imaging.vectors import convert, dot, fold, load, maximum, minimum, paired_products, repeat, splat, store
 from .levels import PATCH
 from .settings import FULL_TRUST, SearchParameters
 
@@ -84,12 +84,12 @@ def patch_error(
     mean_square = float32(fold(squares, 1)[0]) * target.per_weight
 
     shift = bounded_shift(mean_difference, target.invariance, parameters.max_shift)
-    explained = _dot(shift, mean_difference + mean_difference - shift)
+    explained = dot(shift, mean_difference + mean_difference - shift)
     error = max(mean_square - explained, float32(0)) + float32(parameters.noise)
 
     # The source is the target less the difference, so its variance follows from theirs and their covariance.
-    covariance = float32(fold(products, 1)[0]) * target.per_weight - _dot(mean_difference, target.mean)
-    variance = target.variance + mean_square - _dot(mean_difference, mean_difference) - covariance - covariance
+    covariance = float32(fold(products, 1)[0]) * target.per_weight - dot(mean_difference, target.mean)
+    variance = target.variance + mean_square - dot(mean_difference, mean_difference) - covariance - covariance
     return error, float32(1) + max(variance, float32(0)) * target.per_variance, mean_difference
 
 
@@ -118,14 +118,9 @@ def _moments(rows: np.ndarray, per_weight: float) -> tuple[Any, float]:
             squares = squares + paired_products(weighted, values)
             sums = sums + weighted
     mean = _lane_means(sums, per_weight)
-    return mean, max(float32(fold(squares, 1)[0]) * per_weight - _dot(mean, mean), float32(0))
+    return mean, max(float32(fold(squares, 1)[0]) * per_weight - dot(mean, mean), float32(0))
 
 
 @inlined
 def _lane_means(sums: Any, per_weight: float) -> Any:
     return convert(fold(convert(sums, np.int32), LANES), np.float32) * splat(per_weight, LANES)
-
-
-@inlined
-def _dot(first: Any, second: Any) -> float:
-    return fold(first * second, 1)[0]

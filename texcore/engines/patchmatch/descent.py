@@ -7,6 +7,7 @@ import numpy as np
 from ...imaging import progress
 from ...imaging.kernels import fresh_key
 from .grid import Matches, inherit_matches
+from .guidance import draw_towards
 from .levels import inherit_estimate
 from .search import improve_matches
 from .settings import SearchParameters, Settings
@@ -53,6 +54,12 @@ def refine(stage: Stage, estimate: Estimate, rng: np.random.Generator, *, passes
 
 def repaint(stage: Stage, estimate: Estimate) -> None:
     vote(estimate.features, stage.grid, stage.source.features, estimate.matches, stage.vote_deviation)
+    follow_layouts(stage, estimate.features)
+
+
+def follow_layouts(stage: Stage, features: np.ndarray) -> None:
+    for layout in stage.layouts:
+        draw_towards(features, stage.grid, stage.number, layout)
 
 
 def _search_and_vote(stage: Stage, estimate: Estimate, parameters: SearchParameters, rng: np.random.Generator) -> None:

@@ -1,49 +1,78 @@
 """The outlines of a fill, and of a new texture."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...imaging import progress
-from ...imaging.blending import Mosaic
+from ...imaging.blending import Hint, Mosaic
 from ...imaging.features import COLOUR_LANES, Projection, fit_projection
 from ...imaging.kernels import in_chunks, kernel
+from ...imaging.layouts import Layout
 from ...imaging.masks import coordinates_of
 from ...imaging.pixels import sample_of
+from ...imaging.scenes import Scene, scene_of
 from ...imaging.source_atlas import SourceAtlas
-from .consensus import find_layout
+from .consensus import find_consensus
 from .descent import Estimate, descend_to_finest, refine, repaint
 from .grid import origins_of, random_blocks
-from .levels import PATCH
+from .guidance import firmness_of, layouts_by_level
+from .levels import MOSTLY, PATCH
 from .settings import Settings
-from .stages import build_stages, merge_level
+from .stages import Stage, build_stages, merge_level
+from .variety import handicapped
 
 
-def fill(
-    image: np.ndarray, hole: np.ndarray, atlas: SourceAtlas, depth: float, settings: Settings, rng: np.random.Generator
-) -> tuple[Mosaic, np.ndarray]:
-    """Complete an image so that each patch in its hole is like one of the source (Wexler et al. 2007).
+class Problem(NamedTuple):
+    hole: np.ndarray
+    atlas: SourceAtlas
+    depth: float
+    projection: Projection
+    stages: list[Stage]  # the finest first
+
+    def scene(self, level: int) -> Scene:
+        """What surrounds the hole on one level."""
+        own = self.stages[level].level
+        inside = np.s_[: own.rows, : own.columns]
+        return scene_of(own.features[inside], own.known[inside] >= MOSTLY)
+
+
+def prepare(image: np.ndarray, hole: np.ndarray, atlas: SourceAtlas, depth: float, settings: Settings) -> Problem:
+    """Build the pyramids for `fill`.
 
     `image` is (rows, columns, channels) float32, and zero in the (rows, columns) bool `hole`, whose innermost pixel is
     `depth` from its rim. `atlas` has the same channels, and must hold a usable square of PATCH pixels.
-
-    Returns the origin in the atlas of each pixel of the hole, and the (pixels, channels) colours to add to those.
     """
     colours = np.concatenate([sample_of(atlas.pixels, atlas.usable), sample_of(image, ~hole, count=1000)])
     projection = fit_projection(colours, chroma=settings.chroma, max_gain=settings.max_gain)
-    with progress.span(0, 0.15):
-        stages = build_stages(image, hole, atlas, projection, depth, settings)
+    return Problem(hole, atlas, depth, projection, build_stages(image, hole, atlas, projection, depth, settings))
+
+
+def fill(problem: Problem, layouts: list[Layout], settings: Settings, rng: np.random.Generator) -> tuple[Mosaic, Hint]:
+    """Complete an image so that each patch in its hole is like one of the source (Wexler et al. 2007).
+
+    The fill follows `layouts`, which are in the problem's features. A later one overrules an earlier.
+    Returns the origin in the atlas of each pixel of the hole, and the colours to add to those.
+    """
+    hole, atlas, depth, projection, stages = problem
+    held = layouts_by_level(layouts, len(stages))
+    stages = [stage._replace(layouts=held[stage.number]) for stage in stages]
+    if settings.varies:
+        stages = handicapped(stages, depth, rng)
     merge = merge_level(depth, len(stages) - 1, settings)
-    with progress.span(0.15, 0.3):
-        estimate = find_layout(stages[merge:], settings, rng)
-    with progress.span(0.3, 1):
+    with progress.span(0, 0.2):
+        estimate = find_consensus(stages[merge:], settings, rng)
+    with progress.span(0.2, 1):
         estimate = descend_to_finest(stages[: merge + 1], estimate, settings, rng)
 
     # Ours: the vote is a mean, and lacks grain. So real pixels are copied, and only drawn towards it.
     finest = stages[0]
     pixels = coordinates_of(hole)
     mosaic = Mosaic(pixels, origins_of(pixels, finest.grid, estimate.matches, atlas.usable.shape))
-    hint = np.empty((len(pixels), image.shape[2]), np.float32)
-    in_chunks(_colour_changes, len(pixels), 50_000, estimate.features, finest.source.features, mosaic, projection, hint)
-    return mosaic, hint
+    changes = np.empty((len(pixels), atlas.pixels.shape[2]), np.float32)
+    compared = estimate.features, finest.source.features, mosaic
+    in_chunks(_colour_changes, len(pixels), 50_000, *compared, projection, changes)
+    return mosaic, Hint(changes, firmness_of(finest.layouts, *compared))
 
 
 def synthesize(

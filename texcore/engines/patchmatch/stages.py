@@ -1,11 +1,13 @@
 """Preparing everything that stays fixed while a level is worked on."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ...imaging import progress
 from ...imaging.features import LANES, Projection, project
+from ...imaging.layouts import Layout
 from ...imaging.masks import coordinates_of, whole_squares
 from ...imaging.pyramids import fill_smoothly, halve
 from ...imaging.source_atlas import SourceAtlas
@@ -24,6 +26,8 @@ class Stage(NamedTuple):
     source: Source
     parameters: SearchParameters
     vote_deviation: float
+    number: int  # of halvings
+    layouts: Sequence[Layout] = ()  # that hold on it, the last most firmly
 
 
 class _Pair(NamedTuple):
@@ -72,7 +76,8 @@ def build_stages(
         parameters = search_parameters(
             settings, coarseness=coarseness, depth=depth / 2**number, allowance=max(allowance, 1)
         )
-        stages.append(Stage(pair.target, grid, source, parameters, between(settings.vote_deviation, coarseness)))
+        vote_deviation = between(settings.vote_deviation, coarseness)
+        stages.append(Stage(pair.target, grid, source, parameters, vote_deviation, number))
         progress.poll()
     return stages
 

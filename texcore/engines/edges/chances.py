@@ -1,0 +1,199 @@
+"""How likely an edge is to be really there, at each station of its course.
+
+Two logistic models say so from clues: one for joined edges, and one for those without a mate.
+tests/bench/fit_clues.py fits their weights.
+"""
+
+import numpy as np
+from scipy.special import expit
+
+from ...imaging.features import COLOUR_LANES
+from ...imaging.kernels import kernel
+from ...imaging.layouts import Layout
+from ...imaging.scenes import Scene, colour_at
+from .courses import SPACING, Edges
+from .profiles import REACH
+
+Clues = dict[str, np.ndarray]
+
+JOINED_WEIGHTS = {
+    "constant": 0.38,
+    "cost": -0.03,
+    "is_cut": 0.26,
+    "gap": -0.16,
+    "strength": -0.11,
+    "unevenness": -0.21,
+    "depth": -0.41,
+    "crossed_joined": -0.57,
+    "crossed_alone": -0.31,
+    "confirmed": 1.72,
+    "denied": -1.01,
+    "length": 0.05,
+    "longer": 0.31,
+    "misalignment": -0.08,
+    "shape": -0.8,
+    "colour": -0.4,
+    "bend": -0.79,
+    "shorter": 0.13,
+}
+ALONE_WEIGHTS = {
+    "constant": -0.89,
+    "beyond": 0.52,
+    "is_cut": 0.05,
+    "gap": -0.03,
+    "strength": -0.15,
+    "unevenness": -0.09,
+    "depth": -0.69,
+    "crossed_joined": -0.06,
+    "crossed_alone": -0.06,
+    "confirmed": 3.21,
+    "denied": -1.24,
+    "length": 0.15,
+    "longer": 0.49,
+    "leaves_picture": 0.2,
+    "comes_out": 1.11,
+    "drift": -0.05,
+    "share": -0.16,
+}
+_LEAST_SINE = 0.05  # of two courses that count as crossing
+_SMOOTHING = 2  # stations to each side, over which another layout's opinion is averaged
+
+
+def chances_of(scene: Scene, edges: Edges, opinion: Layout | None) -> np.ndarray:
+    """For each station, from 0 to 1. `opinion` is what else is known of the hole, on the scene's level."""
+    clues = clues_of(scene, edges, opinion)
+    joined, alone = (
+        sum(weight * clues[name] for name, weight in each.items()) for each in (JOINED_WEIGHTS, ALONE_WEIGHTS)
+    )
+    return np.asarray(expit(np.where(edges.courses["is_joined"][edges.stations()[0]], joined, alone)))
+
+
+def clues_of(scene: Scene, edges: Edges, opinion: Layout | None) -> Clues:
+    """Each is an array over the stations."""
+    owners, along = edges.stations()
+    courses, pairs, near, far, profiles = edges
+    length = courses["length"]
+    core = profiles[:, :, REACH - 2 : REACH + 3, -1].mean(axis=(1, 2)).clip(0)
+    of_courses = {
+        "constant": np.ones(len(courses)),
+        "cost": pairs["cost"],
+        "misalignment": pairs["misalignment"],
+        "shape": pairs["shape"],
+        "colour": pairs["colour"],
+        "bend": np.log1p(np.abs(pairs["bend"]) * length / 4),
+        "length": np.log(length),
+        "shorter": np.log(np.minimum(near["steps"], far["steps"])),
+        "longer": np.log(np.maximum(near["steps"], far["steps"])),
+        "is_cut": near["is_cut"] + far["is_cut"],
+        "gap": near["gap"] + far["gap"],
+        "strength": np.log(courses["strength"]),
+        "unevenness": np.log(core / courses["strength"] ** 2 + 0.01),
+        "leaves_picture": courses["leaves_picture"],
+        "comes_out": _comes_out(scene, edges),
+    }
+    clues = {name: values[owners] for name, values in of_courses.items()}
+    is_joined = courses["is_joined"][owners]
+    share = np.minimum(along / length[owners], 1)
+    depth = np.where(is_joined, along * (1 - share), along)
+    crossings = np.zeros((len(owners), 2))
+    _count_crossings(courses, crossings)
+    clues |= {
+        "depth": np.log(depth + 4),
+        "beyond": np.log1p(depth / near["steps"][owners]),
+        "drift": np.log1p(depth * np.sqrt(near["angle_variance"][owners])),
+        "share": share * ~courses["leaves_picture"][owners],
+        "crossed_joined": np.log1p(crossings[:, 0]),
+        "crossed_alone": np.log1p(crossings[:, 1]),
+    }
+    return clues | _opinions(edges, opinion, owners, along)
+
+
+def likeness(
+    image: np.ndarray, corner: tuple[int, int], edges: Edges, owners: np.ndarray, along: np.ndarray
+) -> np.ndarray:
+    """(stations, 2): how much of its edge a picture shows at each, from 0 to 1, and that picture's last lane."""
+    result = np.zeros((len(owners), 2))
+    _measure_likeness(image, corner[0], corner[1], edges, owners, along, result)
+    return result
+
+
+def _comes_out(scene: Scene, edges: Edges) -> np.ndarray:
+    """How much of the edge shows just beyond the hole, even if it was too short or faint to be traced there."""
+    beyond = np.arange(2.0, 8.0)
+    owners = np.repeat(np.arange(len(edges.courses)), len(beyond))
+    along = (edges.courses["length"][:, None] + beyond).ravel()
+    return likeness(scene.pixels, (0, 0), edges, owners, along)[:, 0].reshape(-1, len(beyond)).mean(axis=1)
+
+
+def _opinions(edges: Edges, opinion: Layout | None, owners: np.ndarray, along: np.ndarray) -> Clues:
+    shown = weight = np.zeros(len(owners))
+    if opinion:
+        shown, weight = likeness(opinion.values, opinion.corner, edges, owners, along).T
+    first = edges.courses["first_station"][owners]
+    last = np.append(edges.courses["first_station"][1:], len(owners))[owners] - 1
+    nearby = np.clip(np.arange(len(owners)) + np.arange(-_SMOOTHING, _SMOOTHING + 1)[:, None], first, last)
+    weight = np.sqrt(weight)
+    return {
+        "confirmed": (shown * weight)[nearby].mean(axis=0),
+        "denied": ((1 - shown) ** 2 * weight)[nearby].mean(axis=0),
+    }
+
+
+@kernel
+def _measure_likeness(
+    image: np.ndarray, top: int, left: int, edges: Edges, owners: np.ndarray, along: np.ndarray, result: np.ndarray
+) -> None:
+    """The image's colours are times its last lane, as a layout's are; a scene's are so in units of KNOWN."""
+    for station in range(len(owners)):
+        course, ends, t = edges.courses[owners[station]], edges.profiles[owners[station]], along[station]
+        share = min(t / course.length, 1)
+        u = course.bend * t * (1 - share)
+        y, x = (
+            course.y + t * course.down + u * course.across - top,
+            course.x + t * course.across - u * course.down - left,
+        )
+        right = colour_at(image, y + course.across, x - course.down)
+        wrong = colour_at(image, y - course.across, x + course.down)
+        weight = min(right[COLOUR_LANES], wrong[COLOUR_LANES])
+        if weight < 1e-3 or 1.5 < weight < 254:
+            continue
+        full = 255 if weight > 1.5 else 1
+        product = square = 0.0
+        for lane in range(COLOUR_LANES):
+            near = ends[0, REACH + 1, lane] - ends[0, REACH - 1, lane]
+            far = ends[1, REACH + 1, lane] - ends[1, REACH - 1, lane]
+            expected = near + (far - near) * share
+            product += expected * (right[lane] / right[COLOUR_LANES] - wrong[lane] / wrong[COLOUR_LANES]) * full
+            square += expected * expected
+        result[station, 0] = min(max(product / (square + 1e-6), 0), 1)
+        result[station, 1] = weight
+
+
+@kernel
+def _count_crossings(courses: np.ndarray, crossings: np.ndarray) -> None:
+    """The edges, joined and alone, that lie between each station and its own edge's nearest visible part.
+
+    Each counts by its strength beside this one's, and by a first guess at whether it gets so far.
+    """
+    for number in range(len(courses)):
+        own = courses[number]
+        stations = int(own.length // SPACING) + 2
+        for other_number in range(len(courses)):
+            other = courses[other_number]
+            sine = own.down * other.across - own.across * other.down
+            if abs(sine) < _LEAST_SINE:
+                continue
+            down, across = other.y - own.y, other.x - own.x
+            t = (down * other.across - across * other.down) / sine
+            other_t = (down * own.across - across * own.down) / sine
+            if not (0 < t < own.length and 0 < other_t < other.length):
+                continue
+            weight = other.strength**2 / (other.strength**2 + own.strength**2)
+            if not other.is_joined:
+                weight /= 1 + (other_t / other.steps) ** 2
+            crossed = int(t // SPACING) + 1
+            first, last = crossed, stations
+            if own.is_joined:
+                first, last = (crossed, stations // 2) if crossed < stations // 2 else (stations // 2, crossed)
+            for station in range(first, last):
+                crossings[own.first_station + station, 0 if other.is_joined else 1] += weight

@@ -1,0 +1,144 @@
+"""Ours: holding the estimate to layouts after each vote, so that the next search looks for what they show."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...imaging.blending import Mosaic
+from ...imaging.features import LANES
+from ...imaging.kernels import float32, in_chunks, inlined, kernel
+from ...imaging.layouts import Layout
+from ...imaging.scenes import colour_at, pixel_at
+from ...imaging.vectors import convert, dot, load, maximum, minimum, splat, store
+from .grid import Grid
+
+_COLOURS_ONLY = np.array([1, 1, 1, 0], np.float32)  # a layout says nothing of roughness
+
+
+def layouts_by_level(layouts: list[Layout], levels: int) -> list[list[Layout]]:
+    """For each level, those that hold on it, none with finer pixels than the level has."""
+    held: list[list[Layout]] = [[] for _ in range(levels)]
+    for layout in layouts:
+        for level in range(layout.finest, min(layout.coarsest + 1, levels)):
+            while layout.level < level:
+                layout = layout.halved()
+            held[level].append(layout)
+    return held
+
+
+def draw_towards(features: np.ndarray, grid: Grid, level: int, layout: Layout) -> None:
+    """Move the hole's `features` towards the layout by its weight, in place. Detail that it cannot show is kept."""
+    top, left = layout.corner
+    if layout.level == level:
+        _mix(features, grid.hole, layout.values, top, left, float(layout.slack))
+        return
+    side = 1 << (layout.level - level)
+    rows, columns = layout.values.shape[:2]
+    changes = np.zeros((rows + 2, columns + 2, LANES), np.float32)
+    in_chunks(_measure_changes, rows, 64, features, layout.values, top, left, side, float(layout.slack), changes)
+    in_chunks(_add_changes, len(grid.cells), 10_000, features, grid, changes, top, left, side)
+
+
+def firmness_of(
+    layouts: Sequence[Layout], estimate: np.ndarray, source: np.ndarray, mosaic: Mosaic
+) -> np.ndarray | None:
+    """For a Hint: how far each copied pixel must yield to the estimate, to be within the layouts' tolerances.
+
+    The photo may have no patch with an edge at the very angle, or none that is plain enough.
+    """
+    strict = [layout for layout in layouts if np.isfinite(layout.tolerance)]
+    if not strict:
+        return None
+    firmness = np.zeros(len(mosaic.pixels), np.float32)
+    for layout in strict:
+        placed = layout.values, *layout.corner, layout.level, float(layout.tolerance)
+        in_chunks(_raise_firmness, len(firmness), 50_000, *placed, estimate, source, mosaic, firmness)
+    return firmness
+
+
+@kernel
+def _raise_firmness(
+    values: np.ndarray,
+    top: int,
+    left: int,
+    level: int,
+    tolerance: float,
+    estimate: np.ndarray,
+    source: np.ndarray,
+    mosaic: Mosaic,
+    firmness: np.ndarray,
+    start: int,
+    stop: int,
+) -> None:
+    for pixel in range(start, stop):
+        y, x = mosaic.pixels[pixel, 0], mosaic.pixels[pixel, 1]
+        row, column = (y >> level) - top, (x >> level) - left
+        if 0 <= row < values.shape[0] and 0 <= column < values.shape[1] and values[row, column, LANES - 1]:
+            copied = pixel_at(source, mosaic.origins[pixel, 0], mosaic.origins[pixel, 1])
+            difference = (pixel_at(estimate, y, x) - copied) * load(_COLOURS_ONLY, 0, LANES)
+            excess = 1 - tolerance / (np.sqrt(dot(difference, difference)) + 1e-6)
+            firmness[pixel] = max(firmness[pixel], excess * values[row, column, LANES - 1] ** 2)
+
+
+@kernel
+def _mix(features: np.ndarray, hole: np.ndarray, values: np.ndarray, top: int, left: int, slack: float) -> None:
+    for row in range(min(values.shape[0], hole.shape[0] - top)):
+        for column in range(min(values.shape[1], hole.shape[1] - left)):
+            y, x = top + row, left + column
+            wanted = load(values, (row * values.shape[1] + column) * LANES, LANES)
+            if wanted[LANES - 1] > 0 and hole[y, x]:
+                present = pixel_at(features, y, x)
+                _put(features, y, x, present + _change(present, wanted, slack))
+
+
+@kernel
+def _measure_changes(
+    features: np.ndarray,
+    values: np.ndarray,
+    top: int,
+    left: int,
+    side: int,
+    slack: float,
+    changes: np.ndarray,
+    start: int,
+    stop: int,
+) -> None:
+    """What the mean of each square of this side lacks. `changes` has a border of one."""
+    for row in range(start, stop):
+        for column in range(values.shape[1]):
+            wanted = load(values, (row * values.shape[1] + column) * LANES, LANES)
+            if wanted[LANES - 1] > 0:
+                total = splat(float32(0), LANES)
+                for y in range((top + row) * side, (top + row + 1) * side):
+                    for x in range((left + column) * side, (left + column + 1) * side):
+                        total = total + pixel_at(features, min(y, features.shape[0] - 1), min(x, features.shape[1] - 1))
+                change = _change(total * splat(float32(1 / side**2), LANES), wanted, slack)
+                store(changes, ((row + 1) * changes.shape[1] + column + 1) * LANES, change)
+
+
+@kernel
+def _add_changes(
+    features: np.ndarray, grid: Grid, changes: np.ndarray, top: int, left: int, side: int, start: int, stop: int
+) -> None:
+    scale = 1 / side
+    for cell in range(start, stop):
+        for corner in range(4):
+            y, x = 2 * grid.cells[cell, 0] + (corner >> 1), 2 * grid.cells[cell, 1] + (corner & 1)
+            if grid.hole[y, x]:
+                change = colour_at(changes, (y + 0.5) * scale + 0.5 - top, (x + 0.5) * scale + 0.5 - left)
+                _put(features, y, x, pixel_at(features, y, x) + change)
+
+
+@inlined
+def _change(present: Any, wanted: Any, slack: float) -> Any:
+    weight = wanted[LANES - 1]
+    change = (wanted - present * splat(weight, LANES)) * load(_COLOURS_ONLY, 0, LANES)
+    size = np.sqrt(dot(change, change)) + float32(1e-6)
+    return change * splat(max(size - float32(slack) * weight, float32(0)) / size, LANES)
+
+
+@inlined
+def _put(features: np.ndarray, y: int, x: int, value: Any) -> None:
+    value = minimum(maximum(value + splat(float32(0.5), LANES), splat(float32(0), LANES)), splat(float32(255), LANES))
+    store(features, (y * features.shape[1] + x) * LANES, convert(value, np.uint8))

@@ -1,0 +1,73 @@
+"""Ours: where a hole's rim is plain, so is the hole.
+
+A patch sees beyond the rim. In a speech bubble or on a signboard, it would bring in the scenery from behind.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..imaging.features import COLOUR_LANES, LANES
+from ..imaging.layouts import Layout
+from ..imaging.pyramids import double
+from ..imaging.scenes import Scene, band
+from ..imaging.spreading import spread
+
+_LEVEL = 3  # on which the rim is summed up and spread
+_BIN = 1 << _LEVEL
+_RIM_WIDTH = 2
+_GRAINLESS = 1.0  # a variance
+_GRAIN_PEAKS = 4.0  # deviations
+
+
+class Settings(NamedTuple):
+    variance: float = 12.0  # over the colour lanes, at which a piece of the rim is half busy
+    busiest: float = 0.3  # the mean of that round a place, beyond which nothing is promised there
+    swell: float = 1.0  # the fill may leave the membrane by so many deviations of the rim's colour, as clouds do
+
+
+def continue_plain(scene: Scene, settings: Settings) -> list[Layout]:
+    """A layout that is a membrane over the rim, and counts where all that is near is plain. There may be none."""
+    places, means, variances, counts = _bins(scene)
+    busy = variances**2 / (variances**2 + settings.variance**2)
+    is_plain = busy < settings.busiest
+    if not is_plain.any():
+        return []
+    rows, columns = (slice(side.start // _BIN, -(-side.stop // _BIN)) for side in scene.box)
+    nodes = np.mgrid[rows, columns].reshape(2, -1).T * _BIN + (_BIN - 1) / 2
+    weights = np.column_stack([counts * (1 - busy)] * COLOUR_LANES + [counts])
+    values = spread(places, np.column_stack([means, busy]), weights, nodes, _BIN / 2)
+    values[:, -1] = np.clip(3 * (1 - values[:, -1] / settings.busiest), 0, 1)
+    if not values[:, -1].any():
+        return []
+    values[:, :-1] *= values[:, -1:]
+    values = values.reshape(rows.stop - rows.start, -1, LANES)
+
+    grain = float(np.median(variances[is_plain]))
+    level = 0 if grain < _GRAINLESS else 1  # the finest level is left free to have grain
+    for _ in range(_LEVEL - level):
+        values = double(values, (2 * values.shape[0], 2 * values.shape[1]))
+    corner = (rows.start * _BIN >> level, columns.start * _BIN >> level)
+    slack = _GRAIN_PEAKS * np.sqrt(grain) + settings.swell * np.sqrt(means[is_plain].var(axis=0).sum())
+    return [Layout(values, corner, level, finest=0, slack=slack, tolerance=slack)]
+
+
+def _bins(scene: Scene) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """The rim in pieces: each one's middle, mean colour, variance and number of pixels.
+
+    The variance is that of a square twice as wide, so that an edge between two pieces is not missed.
+    """
+    pixels = band(scene, 1, _RIM_WIDTH)
+    colours = scene.pixels[*pixels.T][:, :COLOUR_LANES].astype(np.float64)
+
+    def numbered(shift: int, side: int) -> np.ndarray:
+        y, x = ((pixels + shift) // side).T
+        return np.unique(y * scene.pixels.shape[1] + x, return_inverse=True)[1]
+
+    def means_of(numbers: np.ndarray, values: np.ndarray) -> np.ndarray:
+        return np.column_stack([np.bincount(numbers, column) for column in values.T]) / np.bincount(numbers)[:, None]
+
+    wide, narrow = numbered(_BIN // 2, 2 * _BIN), numbered(0, _BIN)
+    squares = ((colours - means_of(wide, colours)[wide]) ** 2).sum(axis=1)
+    means = means_of(narrow, np.column_stack([pixels, colours, squares]))
+    return np.ascontiguousarray(means[:, :2]), means[:, 2:-1], means[:, -1], np.bincount(narrow)

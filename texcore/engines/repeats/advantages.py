@@ -1,0 +1,74 @@
+"""How much better each warp is expected to be than a fill without it, in each block: the log of their errors' ratio.
+
+A linear model says so from clues. tests/bench/fit_clues.py fits its weights.
+"""
+
+import numpy as np
+
+from ...imaging.spreading import spread
+from .blocks import BLOCK, Blocks
+from .evidence import mismatches_at
+from .finding import Repeats
+from .settings import Settings
+
+WEIGHTS = {
+    "constant": -0.52,
+    "near": -0.15,
+    "fine": 0.06,
+    "wide": -0.12,
+    "seen": 0.1,
+    "rim_contrast": 0.04,
+    "busier": -0.07,
+    "plainer": -0.0,
+    "recoloured": -0.05,
+    "enlarged": 0.09,
+    "reduced": 0.09,
+    "borne_out": -0.06,
+    "contradicted": -0.13,
+}
+_WIDE = 0.6  # a softness, in places, that lets the whole rim speak
+_NOISE = 20.0  # a variance over the colour lanes that counts as flat
+
+
+def advantages_of(repeats: Repeats, blocks: Blocks, settings: Settings) -> np.ndarray:
+    """(blocks, warps) float32."""
+    clues = clues_of(repeats, blocks, settings)
+    return blocks.smoothed(np.asarray(sum(weight * clues[name] for name, weight in WEIGHTS.items()), np.float32))
+
+
+def clues_of(repeats: Repeats, blocks: Blocks, settings: Settings) -> dict[str, np.ndarray]:
+    """Each broadcasts to (blocks, warps)."""
+    ends = [(repeats.cells[level], repeats.fits[level]) for level in (0, -1)]
+    fine, coarse = (np.log(mismatches_at(blocks.places, cells, fits, settings)) for cells, fits in ends)
+    middle = repeats.cells[1], repeats.fits[1]
+    wide = np.log(mismatches_at(blocks.places, *middle, settings, _WIDE))
+    near = (fine + coarse) / 2
+
+    cells, fits = middle
+    softness = BLOCK / cells.frame.scale / 2
+    seen_and_contrast = np.column_stack([fits.errors.T >= 0, np.log(cells.variances + _NOISE)])
+    of_rim = spread(cells.places, seen_and_contrast, np.ones(seen_and_contrast.shape), blocks.places, softness)
+    seen, rim_contrast = of_rim[:, :-1], of_rim[:, -1:]
+    variances = blocks.smoothed(blocks.variances) + np.float32(_NOISE)
+    excess = np.log(variances) - rim_contrast
+
+    # Another warp bears a warp out if it fits the rim well itself, and brings the same from elsewhere.
+    credit = blocks.means[..., -1] / (1 + np.exp(3 * near + 1))
+    gaps = blocks.smoothed(blocks.gaps())
+    alike = np.exp(-gaps / variances[..., None])
+    others = credit[:, None, :] * (1 - np.eye(len(repeats.warps), dtype=np.float32))
+    return {
+        "constant": np.ones((1, 1), np.float32),
+        "near": near,
+        "fine": fine,
+        "wide": wide,
+        "seen": seen,
+        "rim_contrast": rim_contrast,
+        "busier": np.maximum(excess, 0),
+        "plainer": np.maximum(-excess, 0),
+        "recoloured": np.log1p(np.einsum("bwl,bwl->bw", blocks.offsets, blocks.offsets) / variances),
+        "enlarged": np.maximum(-np.log(blocks.areas), 0),
+        "reduced": np.maximum(np.log(blocks.areas), 0),
+        "borne_out": np.log(0.3 + np.einsum("bwv,bwv->bw", alike, others)),
+        "contradicted": np.log(0.3 + np.einsum("bwv,bwv->bw", 1 - alike, others)),
+    }

@@ -1,0 +1,23 @@
+"""Carrying what is seen round the hole into it: the nearest cells speak most for a place."""
+
+import numpy as np
+
+from ...imaging.spreading import spread
+from .alignment import UNSEEN, Fits
+from .cells import SIDE, Cells
+from .settings import Settings
+
+_UNRELATED = 2.0  # the mismatch of a cell with something else
+_FLAT_MISMATCH = 0.8  # of two flat cells, which agree but prove nothing
+
+
+def mismatches_at(nodes: np.ndarray, cells: Cells, fits: Fits, settings: Settings, softness: float = 0) -> np.ndarray:
+    """(nodes, warps): a mean of the cells' mismatches, which favours the good ones and those with contrast."""
+    is_seen = fits.errors >= 0
+    is_unseen = fits.errors == UNSEEN
+    variances = np.where(is_seen, (fits.variances + cells.variances) / 2, cells.variances) + settings.noise
+    assumed = np.where(is_unseen, settings.unseen_mismatch, _UNRELATED)
+    mismatches = np.where(is_seen, (fits.errors + _FLAT_MISMATCH * settings.noise) / variances, assumed)
+    weights = np.sqrt(variances) * np.where(is_unseen, settings.unseen_weight, 1)
+    softness = max(softness, SIDE / 2 / cells.frame.scale)
+    return spread(cells.places, np.sqrt(mismatches).T, weights.T, nodes, softness) ** 2

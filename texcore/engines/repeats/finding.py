@@ -1,0 +1,167 @@
+"""Finding the few warps that between them best repeat the hole's surroundings."""
+
+from itertools import combinations_with_replacement
+from typing import NamedTuple
+
+import numpy as np
+
+from ...imaging import progress
+from ...imaging.kernels import inlined, kernel
+from ...imaging.scenes import Scene, halved
+from .alignment import Fits, align, linearised
+from .cells import SIDE, Cells, Frame, cells_of
+from .evidence import mismatches_at
+from .settings import Settings
+from .shifts import propose_shifts
+
+_NODES = 200  # about; places in the hole at which candidates are compared
+_RADII = (64, 32, 32)  # of the search for shifts, on the coarsest level and the next ones
+_GROWTH = np.array([1.5, 2, 2.5, 3, 4, 5, 7, 10, 14, 20])  # of the radius that a new warp is aligned in, in cells
+_EVERYWHERE = [1000.0] * 4
+
+
+class Repeats(NamedTuple):
+    """The lists are by level, the finest first."""
+
+    warps: np.ndarray  # (count, 3, 3): homographies from a place to its repeat
+    scenes: list[Scene]
+    cells: list[Cells]
+    fits: list[Fits]
+
+
+def find_repeats(scene: Scene, depth: float, settings: Settings) -> Repeats | None:
+    """Propose on the coarse levels, and then align and choose again on each finer one. The hole has this depth."""
+    scenes, levels = _pyramid(scene, depth, settings)
+    nodes = _nodes(scene, levels[0].frame) if len(levels) > 1 else np.empty((0, 2))
+    if not len(nodes):
+        return None
+    judge = _Judge(scene, levels, nodes, settings)
+    coarsest = len(levels) - 1
+    proposals = []
+    for level, radius in zip(range(coarsest, -1, -1), _RADII[: settings.searched_levels], strict=False):
+        cells = levels[level]
+        warps, sites = propose_shifts(cells, nodes, radius, settings)
+        fits = align(warps, sites, cells, (_GROWTH * SIDE / cells.frame.scale).tolist(), settings)
+        proposals.append(judge.choose(warps, level, fits, settings.kept))
+        progress.poll()
+    warps = _with_combinations(np.concatenate(proposals), settings.combined)
+    for level in range(coarsest, -1, -1):
+        fits = align(warps, np.zeros((len(warps), 2)), levels[level], _EVERYWHERE, settings)
+        warps = judge.choose(warps, level, fits, 2 * settings.most if level else settings.most)
+    if not len(warps):
+        return None
+    return Repeats(warps, scenes, levels, [_measure(warps, cells, settings) for cells in levels])
+
+
+def _pyramid(scene: Scene, depth: float, settings: Settings) -> tuple[list[Scene], list[Cells]]:
+    middle = np.array([(side.start + side.stop) / 2 for side in scene.box])
+    coarsest = max(round(np.log2(depth / settings.coarsest_depth)), 1)
+    scenes = [scene]
+    levels = [cells_of(scene, Frame.of(middle, 0), spacing=6, rings=1)]
+    for level in range(1, coarsest + 1):
+        coarser = halved(scenes[-1])
+        cells = cells_of(coarser, Frame.of(middle, level), spacing=4, rings=2 if level == coarsest else 1)
+        if not (len(cells.places) and len(levels[0].places)):
+            break
+        scenes.append(coarser)
+        levels.append(cells)
+    return scenes, levels
+
+
+def _nodes(scene: Scene, frame: Frame) -> np.ndarray:
+    hole = scene.distances[scene.box] == 0
+    step = max(int(np.sqrt(np.count_nonzero(hole) / _NODES)), 1)
+    return frame.places(np.argwhere(hole[::step, ::step]) * step + [side.start for side in scene.box])
+
+
+def _measure(warps: np.ndarray, cells: Cells, settings: Settings) -> Fits:
+    return align(warps, np.zeros((len(warps), 2)), cells, [], settings)
+
+
+def _with_combinations(warps: np.ndarray, combined: int) -> np.ndarray:
+    """Steps backwards, and two steps at once. These reach across the hole, where one step often cannot."""
+    if not len(warps):
+        return warps
+    # The adjugate is the inverse but for a scale, and exists even for a warp that has collapsed.
+    inverses = np.cross(np.roll(warps, -1, axis=2), np.roll(warps, -2, axis=2), axisa=1, axisb=1)
+    steps = np.concatenate([warps[:combined], inverses[:combined]])
+    pairs = [pair for pair in combinations_with_replacement(range(len(steps)), 2) if np.ptp(pair) != len(steps) // 2]
+    first, second = np.transpose(pairs)
+    return np.concatenate([warps, inverses, np.einsum("nij,njk->nik", steps[first], steps[second])])
+
+
+class _Judge(NamedTuple):
+    scene: Scene
+    levels: list[Cells]
+    nodes: np.ndarray
+    settings: Settings
+
+    def choose(self, warps: np.ndarray, level: int, fits: Fits, count: int) -> np.ndarray:
+        """Up to `count` of the warps, which have these fits on this level. The most useful is first."""
+        if not len(warps):
+            return warps
+        mismatches = mismatches_at(self.nodes, self.levels[level], fits, self.settings)
+        if level < len(self.levels) - 1:
+            coarse_fits = _measure(warps, self.levels[-1], self.settings)
+            mismatches = np.sqrt(mismatches * mismatches_at(self.nodes, self.levels[-1], coarse_fits, self.settings))
+        worths = np.ascontiguousarray(np.log(self.settings.useless_mismatch / mismatches).clip(0).T)
+        origins = np.empty((*worths.shape, 2))
+        _follow(warps, self.nodes, self.levels[0].frame, self.scene.distances, origins, worths)
+        chosen = np.empty(count, np.int64)
+        best = np.zeros((3, len(self.nodes)), np.float32)
+        return warps[chosen[: _cover(worths, origins, 1 + 1.5 * 2**level, self.settings, best, chosen)]]
+
+
+@kernel
+def _follow(
+    warps: np.ndarray, nodes: np.ndarray, frame: Frame, distances: np.ndarray, origins: np.ndarray, worths: np.ndarray
+) -> None:
+    """Where each warp takes each node. It is worth nothing there unless that is known."""
+    for number in range(len(warps)):
+        for node in range(len(nodes)):
+            y, x = linearised(warps[number], nodes[node, 0], nodes[node, 1])[:2]
+            y, x = y * frame.scale + frame.top + 0.5, x * frame.scale + frame.left + 0.5
+            origins[number, node, 0], origins[number, node, 1] = y, x
+            if not (0 <= y < distances.shape[0] and 0 <= x < distances.shape[1] and distances[int(y), int(x)]):
+                worths[number, node] = 0
+
+
+@kernel
+def _cover(
+    worths: np.ndarray, origins: np.ndarray, apart: float, settings: Settings, best: np.ndarray, chosen: np.ndarray
+) -> int:
+    """Choose greedily, for the worth of the three `best` warps at each node. Near twins of a chosen warp drop out."""
+    warps, nodes = worths.shape
+    for count in range(len(chosen)):
+        winner, highest = -1, settings.least_gain * nodes
+        for number in range(warps):
+            gain = 0.0
+            for node in range(nodes):
+                worth, share = worths[number, node], 1.0
+                for rank in range(3):
+                    gain += share * max(worth - best[rank, node], 0)
+                    worth, share = min(worth, best[rank, node]), share * settings.backup
+            if gain > highest:
+                winner, highest = number, gain
+        if winner < 0:
+            return count
+        chosen[count] = winner
+        for number in range(warps):
+            if number != winner and _distance(origins[number], origins[winner], worths[winner]) < apart:
+                for node in range(nodes):
+                    worths[number, node] = 0
+        for node in range(nodes):
+            worth, worths[winner, node] = worths[winner, node], 0
+            for rank in range(3):
+                best[rank, node], worth = max(worth, best[rank, node]), min(worth, best[rank, node])
+    return len(chosen)
+
+
+@inlined
+def _distance(first: np.ndarray, second: np.ndarray, weights: np.ndarray) -> float:
+    total = weight = 0.0
+    for node in range(len(weights)):
+        if weights[node]:
+            total += weights[node] * (abs(first[node, 0] - second[node, 0]) + abs(first[node, 1] - second[node, 1]))
+            weight += weights[node]
+    return total / weight

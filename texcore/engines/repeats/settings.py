@@ -1,0 +1,39 @@
+"""The tuned numbers. A mismatch is a squared error over the variance: 0 for a perfect repeat, and 2 for none."""
+
+from typing import NamedTuple
+
+
+class Settings(NamedTuple):
+    # Proposing.
+    coarsest_depth: float = 14.0  # of the hole, on the coarsest level
+    sites: int = 20  # places on the rim for which a repeat is sought, on each searched level
+    shifts: int = 3  # that are tried for each
+    template_cells: int = 4
+    searched_levels: int = 2
+    usefulness: float = 0.5  # how much a shift is preferred that brings known pixels into the hole
+    highest_error: float = 1.3  # of a shift, relative to comparing with a flat patch
+    # Aligning.
+    noise: float = 4.0  # the variance of a cell that counts as flat
+    outlier: float = 0.7  # the mismatch beyond which a cell hardly counts
+    inlier: float = 0.9
+    fewest_inliers: int = 3
+    damping: float = 0.002
+    # Choosing.
+    unseen_mismatch: float = 1.0  # assumed for a cell whose repeat lies in the hole or off the window
+    unseen_weight: float = 0.3
+    useless_mismatch: float = 1.3
+    backup: float = 0.4  # what a second warp for the same place is worth, beside the first
+    least_gain: float = 0.003
+    kept: int = 10  # from each searched level
+    combined: int = 4  # so many of the best are combined with each other
+    most: int = 8  # in the end
+    # Drawing. An advantage is the log of how much less a warp is expected to err than the patches alone.
+    selectivity: float = 15.0  # how strongly the warp with the most advantage outweighs the others
+    half_sure: float = 0.05  # the advantage at which the layout has half its weight
+    steepness: float = 20.0
+    coarse_selectivity: float = 12.0  # these three hold from the next coarser level on
+    coarse_half_sure: float = 0.0
+    coarse_steepness: float = 20.0
+    coarse_slack: float = 3.0  # these three are as in a Layout
+    slack: float = 4.0
+    tolerance: float = 15.0

@@ -1,0 +1,122 @@
+"""A scene: the features round a hole, made ready for finding its structure."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .boxes import Box, bounding_box, expand, whole
+from .features import LANES
+from .kernels import float32, inlined, kernel
+from .vectors import convert, load, splat, store
+
+KNOWN = 255  # in the spare lane
+FAR = 24  # distances from the hole are measured up to this
+_LEAST_KNOWN_SHARE = 0.8  # of a coarser pixel that counts as known
+
+
+class Scene(NamedTuple):
+    """An unknown pixel is zero in every lane, so the spare lane tells whether an interpolation has touched one."""
+
+    pixels: np.ndarray  # (rows, columns, LANES) uint8
+    distances: np.ndarray  # (rows, columns) uint8: from the hole, as a king moves
+    box: Box  # of the hole
+
+
+def scene_of(features: np.ndarray, known: np.ndarray) -> Scene:
+    """From (rows, columns, LANES) uint8 features and a (rows, columns) bool mask."""
+    words = (features.view("<u4")[..., 0] | np.uint32(KNOWN << 24)) * known
+    return _with_distances(words[..., None].view(np.uint8))
+
+
+def halved(scene: Scene) -> Scene:
+    rows, columns = scene.distances.shape
+    pixels = np.zeros((rows // 2, columns // 2, LANES), np.uint8)
+    _halve(scene.pixels, pixels)
+    return _with_distances(pixels)
+
+
+def band(scene: Scene, nearest: int, farthest: int) -> np.ndarray:
+    """The (count, 2) pixels at these distances from the hole, in reading order."""
+    rows, columns = expand(scene.box, farthest, scene.distances.shape)
+    inside = scene.distances[rows, columns] - np.uint8(nearest) <= farthest - nearest  # the nearer ones wrap round
+    y, x = np.divmod(np.flatnonzero(inside), inside.shape[1])
+    return np.stack([y + rows.start, x + columns.start], axis=1)
+
+
+def distances_from(hole: np.ndarray) -> np.ndarray:
+    """As in a Scene."""
+    distances = ~hole * np.uint8(FAR)
+    if box := bounding_box(hole):
+        rows, columns = expand(box, FAR, hole.shape)
+        _measure_distances(distances, rows.start, rows.stop, columns.start, columns.stop)
+    return distances
+
+
+def _with_distances(pixels: np.ndarray) -> Scene:
+    hole = pixels.view("<u4")[..., 0] == 0
+    return Scene(pixels, distances_from(hole), bounding_box(hole) or whole((0, 0)))
+
+
+@kernel
+def _measure_distances(distances: np.ndarray, top: int, bottom: int, left: int, right: int) -> None:
+    """The two sweeps of a chamfer transform, in place."""
+    for step in (1, -1):
+        for number in range(bottom - top):
+            y = top + number if step > 0 else bottom - 1 - number
+            row = distances[y, left:right]
+            if number:
+                before = distances[y - step, left:right]
+                for here, there in ((row, before), (row[1:], before), (row[:-1], before[1:])):
+                    for x in range(len(here)):
+                        here[x] = min(here[x], np.uint8(there[x] + 1))
+            last = FAR
+            for column in range(len(row)):
+                x = column if step > 0 else len(row) - 1 - column
+                last = row[x] = min(row[x], last + 1)
+
+
+@kernel
+def _halve(fine: np.ndarray, coarse: np.ndarray) -> None:
+    """By the binomial filter (1 3 3 1) over the known pixels, which aliases less than a box."""
+    thrice = splat(float32(3), LANES)
+    for y in range(coarse.shape[0]):
+        first = second = _filtered_column(fine, y, 0)
+        for x in range(coarse.shape[1]):
+            third = _filtered_column(fine, y, 2 * x + 1)
+            fourth = _filtered_column(fine, y, min(2 * x + 2, fine.shape[1] - 1))
+            total = first + fourth + (second + third) * thrice
+            first, second = third, fourth
+            if total[LANES - 1] > _LEAST_KNOWN_SHARE * 64 * KNOWN:
+                mean = total * splat(float32(KNOWN) / total[LANES - 1], LANES) + splat(float32(0.5), LANES)
+                store(coarse, (y * coarse.shape[1] + x) * LANES, convert(mean, np.uint8))
+
+
+@inlined
+def _filtered_column(fine: np.ndarray, coarse_y: int, x: int) -> Any:
+    y = 2 * coarse_y
+    outer = pixel_at(fine, max(y - 1, 0), x) + pixel_at(fine, min(y + 2, len(fine) - 1), x)
+    return outer + (pixel_at(fine, y, x) + pixel_at(fine, y + 1, x)) * splat(float32(3), LANES)
+
+
+@inlined
+def pixel_at(pixels: np.ndarray, y: int, x: int) -> Any:
+    """As a vector of floats."""
+    return convert(load(pixels, (y * pixels.shape[1] + x) * LANES, LANES), np.float32)
+
+
+@inlined
+def colour_at(pixels: np.ndarray, y: float, x: float) -> Any:
+    """Interpolated bilinearly, as a vector of floats. Beyond the picture it is unknown."""
+    if not (0 <= y < pixels.shape[0] - 1 and 0 <= x < pixels.shape[1] - 1):
+        return splat(float32(0), LANES)
+    row, column = int(y), int(x)
+    across = splat(float32(x - column), LANES)
+    above, below = pixel_at(pixels, row, column), pixel_at(pixels, row + 1, column)
+    above = above + (pixel_at(pixels, row, column + 1) - above) * across
+    below = below + (pixel_at(pixels, row + 1, column + 1) - below) * across
+    return above + (below - above) * splat(float32(y - row), LANES)
+
+
+@inlined
+def is_known(colour: Any) -> bool:
+    return abs(colour[LANES - 1] - KNOWN) < 0.5
