@@ -60,6 +60,12 @@ def tiles(shape: tuple[int, ...], longest: int) -> list[Box]:
     return [(slice(*rows), slice(*columns)) for rows in pairwise(ends[0]) for columns in pairwise(ends[1])]
 
 
+def tiled_part(image: np.ndarray, box: Box) -> np.ndarray:
+    """A copy of a box that may reach beyond the image, which repeats."""
+    rows, columns = (np.arange(side.start, side.stop) % length for side, length in zip(box, image.shape, strict=False))
+    return image[rows[:, None], columns]
+
+
 def middle(image: np.ndarray, side: int) -> np.ndarray:
     """The central square of an image, or as much of it as there is."""
     top, left = (max((length - side) // 2, 0) for length in image.shape[:2])

@@ -68,13 +68,19 @@ def halve_mask(mask: np.ndarray) -> np.ndarray:
     return pairs[:, ::2] & pairs[:, 1::2]
 
 
-def resize(image: np.ndarray, shape: Sequence[int], method: Image.Resampling = Image.Resampling.LANCZOS) -> np.ndarray:
-    """A float32 (rows, columns, channels) image at another size."""
+def resize(
+    image: np.ndarray,
+    shape: Sequence[int],
+    method: Image.Resampling = Image.Resampling.LANCZOS,
+    within: Sequence[float] | None = None,
+) -> np.ndarray:
+    """A float32 (rows, columns, channels) image at another size, or its part `within` (top, left, bottom, right)."""
+    top, left, bottom, right = within or (0, 0, *image.shape[:2])
     result = np.empty((shape[0], shape[1], image.shape[2]), np.float32)
 
     def resize_plane(channel: int) -> None:
         plane = Image.fromarray(np.ascontiguousarray(image[..., channel], np.float32))
-        result[..., channel] = np.asarray(plane.resize((shape[1], shape[0]), method))
+        result[..., channel] = np.asarray(plane.resize((shape[1], shape[0]), method, (left, top, right, bottom)))
 
     parallel_map(resize_plane, range(image.shape[2]))
     return result

@@ -8,13 +8,16 @@ import numpy as np
 from ..engines import patchmatch, pixelwise, sampling
 from ..imaging import progress
 from ..imaging.blending import Hint, Mosaic
-from ..imaging.boxes import Box
+from ..imaging.boxes import Box, moved, tiled_part
 from ..imaging.features import Projection, fit_projection, project
 from ..imaging.masks import coordinates_of
 from ..imaging.pixels import Picture, sample_of
 from ..imaging.source_atlas import SourceAtlas
+from ..imaging.tone import ToneCurve
 from .drafts import unseen_levels
-from .layouts import ANALYSES, structure_layouts
+from .given_layouts import GivenLayout
+from .layouts import analysed_level, analysis_for, freed, structure_layouts
+from .source_area import SourceArea
 
 SEAMS_ONLY = 0.5  # a screening that lets blending reach a pixel or two
 _SCREENING = 0.02  # for the engines that give no hint
@@ -32,7 +35,9 @@ class Window(NamedTuple):
     hole: np.ndarray
     atlas: SourceAtlas
     depth: float
-    box: Box  # where the image lies in the whole picture
+    box: Box  # where the image lies in the whole picture; across a join, it reaches beyond that
+    tone: ToneCurve  # which the images have been through
+    sources: SourceArea
 
 
 class Filler(NamedTuple):
@@ -41,14 +46,27 @@ class Filler(NamedTuple):
     transforms: Sequence[np.ndarray] = ()  # of the source, each of which gives the atlas another chart
     ignores_fringe: bool = False  # what the mask just missed is taken for part of the hole
 
+    def rolled(self, shift: tuple[int, int]) -> "Filler":
+        """For a picture that has been rolled, while the maps that the engine holds have not."""
+        return self._replace(
+            engine=lambda window: self.engine(window._replace(box=moved(window.box, -shift[0], -shift[1])))
+        )
+
 
 def filler_for(
-    method: str, quality: str, adaptation: str, order: pixelwise.Order, seed: int, *, perspective: Picture | None = None
+    method: str,
+    quality: str,
+    adaptation: str,
+    order: pixelwise.Order,
+    seed: int,
+    *,
+    perspective: Picture | None = None,
+    layout: GivenLayout | None = None,
 ) -> Filler:
     """From a tool's options."""
     rng = np.random.default_rng(seed)
     if method == "optimize":
-        filler = by_optimisation(quality, adaptation, rng)
+        filler = by_optimisation(quality, adaptation, rng, varies=seed != 0, layout=layout)
     elif method == "patches":
         filler = _by_patches(quality, rng)
     else:
@@ -56,8 +74,11 @@ def filler_for(
     return filler._replace(screening=SEAMS_ONLY) if adaptation == "none" else filler
 
 
-def by_optimisation(quality: str, adaptation: str, rng: np.random.Generator) -> Filler:
-    preset = patchmatch.PRESETS[quality]
+def by_optimisation(
+    quality: str, adaptation: str, rng: np.random.Generator, *, varies: bool = False, layout: GivenLayout | None = None
+) -> Filler:
+    """One that `varies` proposes something other than the likeliest fill."""
+    preset = patchmatch.PRESETS[quality]._replace(varies=varies)
     coarsest_shift, finest_shift = (shift * _SHIFT_LIMITS[adaptation] for shift in preset.max_shift)
 
     def engine(window: Window) -> tuple[Mosaic, Hint]:
@@ -67,7 +88,13 @@ def by_optimisation(quality: str, adaptation: str, rng: np.random.Generator) -> 
         with progress.span(0, 0.1):
             problem = patchmatch.prepare(window.image, window.hole, window.atlas, window.depth, settings)
         with progress.span(0.1, 0.2):
-            layouts = structure_layouts(problem, ANALYSES[quality])
+            analysis = analysis_for(quality, window.sources, own_rng if varies else None)
+            layouts = structure_layouts(problem, analysis) if analysis else []
+            if layout:
+                given = layout.layouts(
+                    window.hole, window.box, window.depth, analysed_level(problem), window.tone, problem.projection
+                )
+                layouts = [freed(each, given[0]) for each in layouts] + given
         with progress.span(0.2, 1):
             return patchmatch.fill(problem, layouts, settings, own_rng)
 
@@ -93,7 +120,7 @@ def _by_pixels(quality: str, order: pixelwise.Order, perspective: Picture | None
         _, image, source = _features(window)
         maps = None
         if perspective:
-            values = perspective.decode(perspective.pixels[window.box])
+            values = perspective.decode(tiled_part(perspective.pixels, window.box))
             features = project(values, fit_projection(sample_of(values)))
             maps = pixelwise.Maps(input=features, output=features)
         origins = pixelwise.resynthesize(image, window.hole, source, window.atlas.usable, settings, rng, maps=maps)

@@ -123,7 +123,7 @@ def _fill_window(
         hint = None  # a companion has none
         if mosaic is None:
             with progress.span(0.05, 0.85):
-                mosaic, hint = filler.engine(Window(image, hole, atlas, job.depth, job.window))
+                mosaic, hint = filler.engine(Window(image, hole, atlas, job.depth, job.window, tone, sources))
             sources.record(mosaic, atlas, job.window)
         colours = blend(image, atlas.pixels, atlas.usable, mosaic, hint, screening)
         tone.restore(colours)

@@ -6,11 +6,13 @@ import numpy as np
 
 from ..engines import edges, patchmatch, plain, repeats
 from ..imaging.layouts import COARSEST, Layout
-from ..imaging.scenes import Scene, halved
+from .source_area import SourceArea
 
 _DEEPEST = 128  # a deeper hole is analysed on a coarser level
 _LARGEST = 250_000  # and so is one of more pixels
 _SHALLOWEST_REPEATS = 5
+_EDGE_WHIM = 0.2  # how much more or less sure of an edge a variation may need to be,
+_REPEAT_WHIM = 0.12  # and of a repeat
 
 
 class Analysis(NamedTuple):
@@ -18,8 +20,7 @@ class Analysis(NamedTuple):
 
     edges: edges.Settings
     repeats: repeats.Settings | None
-    plain: plain.Settings
-    edge_levels: int = 1  # an edge that is ragged or soft on one level is clean on the next
+    plain: plain.Settings | None
 
 
 ANALYSES = {
@@ -31,47 +32,55 @@ ANALYSES = {
 }
 
 
+def analysis_for(quality: str, sources: SourceArea, whim: np.random.Generator | None) -> Analysis | None:
+    """Nothing may come from where the user has ruled out. With a `whim`, doubtful structure comes and goes."""
+    if sources.allowed:
+        return None
+    of_edges, of_repeats, of_plain = ANALYSES[quality]
+    if sources.is_chosen:
+        of_repeats = of_plain = None
+    if whim:
+        for_edges, for_repeats = whim.uniform(-0.5, 1, 2) * (_EDGE_WHIM, _REPEAT_WHIM)
+        of_edges = of_edges._replace(half_sure=of_edges.half_sure + for_edges)
+        of_repeats = of_repeats and of_repeats._replace(
+            half_sure=of_repeats.half_sure + for_repeats, coarse_half_sure=of_repeats.coarse_half_sure + for_repeats
+        )
+    return Analysis(of_edges, of_repeats, of_plain)
+
+
 def analysed_level(problem: patchmatch.Problem) -> int:
     excess = max(problem.depth / _DEEPEST, np.sqrt(np.count_nonzero(problem.hole) / _LARGEST), 1)
     return min(int(np.ceil(np.log2(excess))), len(problem.stages) - 1)
 
 
 def structure_layouts(problem: patchmatch.Problem, analysis: Analysis) -> list[Layout]:
+    """The weakest first."""
     level = analysed_level(problem)
     scene = problem.scene(level)
     depth = problem.depth / 2**level
-    smooth = plain.continue_plain(scene, analysis.plain)
     repeated = []
     if analysis.repeats and depth >= _SHALLOWEST_REPEATS:
         repeated = repeats.continue_repeats(scene, depth, analysis.repeats)
-    continued: list[Layout] = []
-    for coarser in range(analysis.edge_levels):
-        scene = halved(scene) if coarser else scene
-        opinion = repeated[coarser] if coarser < len(repeated) else None
-        continued = _edge_layouts(scene, coarser, opinion, analysis.edges) + continued
+    smooth = plain.continue_plain(scene, analysis.plain) if analysis.plain else []
+    continued = edges.continue_edges(scene, repeated[0] if repeated else None, analysis.edges)
     return [_lifted(layout, level) for layout in repeated + smooth + continued]
 
 
-def _edge_layouts(scene: Scene, level: int, opinion: Layout | None, settings: edges.Settings) -> list[Layout]:
-    found = edges.find_edges(scene, settings)
-    if not len(found.courses):
-        return []
-    values = edges.draw_edges(scene, found, edges.chances_of(scene, found, opinion), settings)
-    return [
-        Layout(
-            values,
-            (scene.box[0].start, scene.box[1].start),
-            level,
-            finest=level,
-            slack=settings.slack,
-            tolerance=settings.tolerance,
-        )
-    ]
+def freed(layout: Layout, given: Layout) -> Layout:
+    """A layout that says nothing where the user's does."""
+    rows, columns = (
+        ((np.arange(length) + start << layout.level) >> given.level) - given_start
+        for length, start, given_start in zip(layout.values.shape, layout.corner, given.corner, strict=False)
+    )
+    opacity = given.values[..., -1:].take(rows, axis=0, mode="clip").take(columns, axis=1, mode="clip")
+    return layout._replace(values=layout.values * (1 - opacity))
 
 
 def _lifted(layout: Layout, levels: int) -> Layout:
     """From the levels of a scene to those of its window. What held on the scene's own holds on all finer ones."""
-    finest = layout.finest and layout.finest + levels
-    tolerance = np.inf if levels else layout.tolerance  # detail that the scene lacks must not be flattened
-    layout = layout._replace(tolerance=tolerance)
-    return layout._replace(level=layout.level + levels, finest=finest, coarsest=min(layout.coarsest + levels, COARSEST))
+    return layout._replace(
+        level=layout.level + levels,
+        finest=layout.finest and layout.finest + levels,
+        coarsest=min(layout.coarsest + levels, COARSEST),
+        tolerance=np.inf if levels else layout.tolerance,  # detail that the scene lacks must not be flattened
+    )

@@ -1,6 +1,6 @@
 """Where a fill may come from, and where it did."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -58,6 +58,16 @@ class SourceArea:
     @property
     def is_chosen(self) -> bool:
         return self.sampling != "auto" or self.allowed is not None
+
+    def rolled(self, shift: tuple[int, int], shape: tuple[int, ...]) -> "SourceArea":
+        """For a target of this shape that has been rolled. Another image of another size has no part in that."""
+        sources = replace(self, used=None if self.used is None else np.roll(self.used, shift, (0, 1)))
+        if self.allowed and self.allowed.values.shape == shape:
+            sources.allowed = replace(self.allowed, values=np.roll(self.allowed.values, shift, (0, 1)))
+            sources.allowed_box = bounding_box(sources.allowed.values)
+            if self.picture:
+                sources.picture = replace(self.picture, pixels=np.roll(self.picture.pixels, shift, (0, 1)))
+        return sources
 
     def around(self, job: Job, mask: Mask) -> tuple[Box, np.ndarray, tuple[int, int]]:
         """The box to copy from, what is usable in it, and where its corner counts as lying in the job's window."""

@@ -40,7 +40,7 @@ _SEED_ANGLE_WEIGHT = 3.0  # of the seed's own direction in the fit, as a sum of 
 class _Fit(NamedTuple):
     """The sums for a least-squares line u = offset + slope·t, where t runs along the seed's direction."""
 
-    count: float
+    steps: float
     t: float
     tt: float
     u: float
@@ -119,7 +119,7 @@ def _trace_all(
         fit = _Fit(0.05, 0.0, _SEED_ANGLE_WEIGHT, 0.0, 0.0, 0.0, 0.0)
         fit, outer = _follow(image, seed, fit, away, 0, settings)
         fit, inner = _follow(image, seed, fit, -away, 1, settings)
-        if fit.count < settings.shortest:
+        if fit.steps < settings.shortest:
             continue
         _claim(claimed, seed, fit, min(outer.last, inner.last), max(outer.last, inner.last))
         for end, other in ((outer, inner), (inner, outer)):
@@ -163,14 +163,14 @@ def _away_from_hole(image: np.ndarray, seed: Any) -> int:
 @inlined
 def _line(fit: _Fit) -> tuple[float, float]:
     """Its offset and slope."""
-    slope = (fit.count * fit.tu - fit.t * fit.u) / (fit.count * fit.tt - fit.t**2)
-    return (fit.u - slope * fit.t) / fit.count, slope
+    slope = (fit.steps * fit.tu - fit.t * fit.u) / (fit.steps * fit.tt - fit.t**2)
+    return (fit.u - slope * fit.t) / fit.steps, slope
 
 
 @inlined
 def _leverage(fit: _Fit, t: float) -> float:
     """The variance of the line's u at this t, in units of one measurement's."""
-    return (fit.tt - 2 * fit.t * t + fit.count * t * t) / (fit.count * fit.tt - fit.t**2)
+    return (fit.tt - 2 * fit.t * t + fit.steps * t * t) / (fit.steps * fit.tt - fit.t**2)
 
 
 @kernel
@@ -205,7 +205,7 @@ def _follow(image: np.ndarray, seed: Any, fit: _Fit, sign: int, first: int, sett
         else:
             deficit += settings.miss_cost
             gap += 1
-            if deficit > settings.patience + settings.patience_per_step * best.count:
+            if deficit > settings.patience + settings.patience_per_step * best.steps:
                 return best, _End(last, 0, gap, False)
     return best, _End(last, 0, gap, True)
 
@@ -227,7 +227,7 @@ def _measure(image: np.ndarray, seed: Any, t: float, u: float, contrast: Any) ->
 @inlined
 def _with_point(fit: _Fit, t: float, u: float, strength: float) -> _Fit:
     return _Fit(
-        fit.count + 1, fit.t + t, fit.tt + t * t, fit.u + u, fit.tu + t * u, fit.uu + u * u, fit.strength + strength
+        fit.steps + 1, fit.t + t, fit.tt + t * t, fit.u + u, fit.tu + t * u, fit.uu + u * u, fit.strength + strength
     )
 
 
@@ -246,15 +246,15 @@ def _claim(claimed: np.ndarray, seed: Any, fit: _Fit, first: int, last: int) -> 
 def _describe(entry: Any, seed: Any, fit: _Fit, end: _End, other: _End, settings: Settings) -> None:
     offset, slope = _line(fit)
     residual = max(fit.uu - offset * fit.u - slope * fit.tu, 0) + 0.1
-    variance = residual / (fit.count - 2) * settings.correlation
+    variance = residual / (fit.steps - 2) * settings.correlation
     unit = np.sign(end.hole) / np.sqrt(1 + slope * slope)
     entry.y, entry.x = _place(seed, end.hole, offset + slope * end.hole)
     entry.down = (seed.down + slope * seed.across) * unit
     entry.across = (seed.across - slope * seed.down) * unit
-    entry.steps = fit.count
+    entry.steps = fit.steps
     entry.extent = abs(end.hole - other.last)
     entry.is_cut = other.is_cut
     entry.gap = end.gap
-    entry.strength = fit.strength / fit.count
-    entry.angle_variance = variance * fit.count / (fit.count * fit.tt - fit.t**2)
+    entry.strength = fit.strength / fit.steps
+    entry.angle_variance = variance * fit.steps / (fit.steps * fit.tt - fit.t**2)
     entry.offset_variance = variance * _leverage(fit, end.hole)

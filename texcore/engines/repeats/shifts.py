@@ -45,7 +45,7 @@ def propose_shifts(cells: Cells, nodes: np.ndarray, radius: int, settings: Setti
     sites = _choose_sites(cells, settings)
     found = np.array(parallel_map(best_shifts, sites)).reshape(-1, 3)
     is_good = found[:, 2] < settings.highest_error
-    warps = np.tile(np.eye(3), (np.count_nonzero(is_good), 1, 1))
+    warps = np.tile(np.eye(3), (int(is_good.sum()), 1, 1))
     warps[:, :2, 2] = found[is_good, :2] / cells.frame.scale
     return warps, np.repeat(cells.places[sites], settings.shifts, axis=0)[is_good]
 

@@ -1,12 +1,14 @@
 """Remove Object."""
 
 import numbers
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
 
 from ...catalogue import Parameter, tool
 from ...catalogue.options import (
+    WRAPS,
     Adaptation,
     Alpha,
     Companions,
@@ -18,8 +20,8 @@ from ...catalogue.options import (
     Sampling,
     Seed,
     ShrinkToObject,
+    Tiling,
 )
-from ...imaging import masks
 from ...imaging import progress as tracking
 from ...imaging.boxes import Box, whole
 from ...imaging.errors import InputError
@@ -30,9 +32,11 @@ from ...imaging.source_atlas import MIRROR, similarity
 from ...pipelines.drafts import drafting, surroundings, thumbnail
 from ...pipelines.drawn_lines import DrawnLines
 from ...pipelines.fillers import filler_for
-from ...pipelines.hole_filling import fill_holes, margin_for
+from ...pipelines.given_layouts import GivenLayout
+from ...pipelines.hole_filling import margin_for
 from ...pipelines.object_selection import around_selection, shrunk_to_objects
 from ...pipelines.source_area import SourceArea
+from ...pipelines.tiling import Wrap, fill_wrapped_holes, grow_wrapped, opening_shift, rolled
 
 MOST_VARIATIONS = 36
 _ANGLES = {
@@ -46,6 +50,8 @@ _SCALES = (0.8, 1.25)
 
 
 def _regions(hole: np.ndarray, options: dict[str, Any]) -> list[Box]:
+    if options["tileable"] != "none":
+        return [whole(hole.shape)]
     if options["shrink_to_object"]:
         return around_selection(hole, options)
     ring = 0 if options["sampling"] == "auto" else options["ring_width"]
@@ -56,7 +62,7 @@ def _regions(hole: np.ndarray, options: dict[str, Any]) -> list[Box]:
     "Remove Object",
     result="edit",
     keywords=("heal", "inpaint", "content-aware fill"),
-    coverage=lambda selection, options: masks.grow(selection, options["grow"]),
+    coverage=lambda selection, options: grow_wrapped(selection, options["grow"], WRAPS[options["tileable"]]),
     regions=_regions,
 )
 def heal(
@@ -131,12 +137,31 @@ def heal(
     alpha: Alpha = None,
     seed: Seed = 0,
     progress: Progress = None,
+    layout: Annotated[
+        np.ndarray | None,
+        Parameter(
+            "Layout",
+            "A rough picture of what belongs in the hole, which the fill follows except where it is transparent.",
+            "picture",
+            aligned=True,
+            advanced=True,
+        ),
+    ] = None,
+    tileable: Annotated[
+        Tiling | bool,
+        Parameter(
+            "Tileable",
+            "The directions in which the picture repeats, as a tile or 360° view does. The fill crosses those joins.",
+            advanced=True,
+        ),
+    ] = False,
 ) -> Any:
     """Remove what is selected, and fill the gap from its surroundings.
 
     `image` is (rows, columns) or (rows, columns, channels), and the masks are (rows, columns). The result is a new
     array like `image`, with every bit outside the mask kept. What lies under the mask has no effect on the fill.
-    With `companions`, the result is a list: the image's, and then theirs.
+    With `companions`, the result is a list: the image's, and then theirs. `layout` may have any resolution, and is
+    stretched over the whole image.
 
     >>> wall = np.full((60, 80, 3), 200, np.uint8)
     >>> wall[20:30, 30:40] = 0
@@ -154,15 +179,21 @@ def heal(
     transforms = _transforms(rotation, scale=scale, mirror=mirror)
     if perspective is not None and (method != "pixels" or sources.is_chosen or transforms):
         raise InputError('perspective needs method "pixels", with no choice of sources, mirror, rotation or scale.')
-    filler = filler_for(method, quality, adaptation, order, seed, perspective=_checked_map(perspective, picture))
+    if layout is not None and method != "optimize":
+        raise InputError(f'layout needs method "optimize", not "{method}".')
+    given = None if layout is None else GivenLayout.of(layout, picture)
+    filler = filler_for(
+        method, quality, adaptation, order, seed, perspective=_checked_map(perspective, picture), layout=given
+    )
     drawn_lines = None if lines is None else DrawnLines(Mask.of(lines, "lines", picture.shape), seed)
 
+    wrap = WRAPS[str(tileable)]
     if shrink_to_object:
-        hole = shrunk_to_objects(picture, hole, seed)
-    hole = Mask(masks.grow(hole.values, grow), hole.full)
+        hole = _shrunk(picture, hole, wrap, seed)
+    hole = Mask(grow_wrapped(hole.values, grow, wrap), hole.full)
     if show_sources:
         sources.used = np.zeros(picture.shape, bool)
-    results = fill_holes(pictures, hole, sources, filler._replace(transforms=transforms), drawn_lines)
+    results = fill_wrapped_holes(pictures, hole, wrap, sources, filler._replace(transforms=transforms), drawn_lines)
     sources.tint(picture, results[0], hole)
     return one_or_all(pictures, results, companions)
 
@@ -195,6 +226,13 @@ def heal_variations(
             part = np.atleast_3d(heal(image, mask, seed=number, **options))[window]
             thumbnails[number] = picture.shaped(thumbnail(picture, part, side))
     return thumbnails
+
+
+def _shrunk(picture: Picture, rough: Mask, wrap: Wrap, seed: int) -> Mask:
+    shift = opening_shift(rough.values, wrap)
+    opened = replace(picture, pixels=rolled(picture.pixels, shift))
+    shrunk = shrunk_to_objects(opened, Mask(rolled(rough.values, shift), rough.full), seed)
+    return Mask(rolled(shrunk.values, shift, back=True), shrunk.full)
 
 
 def _transforms(rotation: str, *, scale: bool, mirror: bool) -> list[np.ndarray]:

@@ -1,0 +1,83 @@
+"""The layout that a user gives: a rough picture of the whole image, at any resolution."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image
+from scipy import ndimage
+
+from ..imaging.boxes import Box, bounding_box, moved, shape_of, tiled_part
+from ..imaging.features import COLOUR_LANES, Projection, project
+from ..imaging.formats import as_data, converted
+from ..imaging.layouts import Layout
+from ..imaging.pixels import Picture
+from ..imaging.pyramids import resize
+from ..imaging.tone import ToneCurve
+
+_BROAD_DEPTH = 14  # of the hole, on the finest level where a layout's plain parts count; finer ones may have texture
+_SHAPE_VARIANCE = 60.0  # over the colour lanes of 3×3 pixels, at which they are half taken for a shape
+_SLACK = 2.0
+_FILTER_REACH = 3  # pixels
+
+
+class GivenLayout(NamedTuple):
+    picture: Picture
+    target: Picture  # which it is stretched over
+
+    @staticmethod
+    def of(layout: object, target: Picture) -> "GivenLayout":
+        # With four channels and no alpha the target is CMYK, and so is a layout with as many.
+        picture = Picture.of(layout, "layout")
+        if picture.pixels.shape[2] in (target.colours, target.colours + 1) and target.colours > 3:
+            picture = replace(picture, has_alpha=picture.pixels.shape[2] > target.colours)
+        picture.require_finite()
+        converted(replace(picture, pixels=picture.pixels[:1, :1]), target)  # refuses another colour mode
+        return GivenLayout(picture, target)
+
+    def layouts(
+        self, hole: np.ndarray, window: Box, depth: float, finest: int, tone: ToneCurve, projection: Projection
+    ) -> list[Layout]:
+        """For the hole in a window of the target: its broad colours, and then its shapes. Neither is below `finest`.
+
+        A rough picture is plain where the photo has grain. So at the finer scales only what it does show is followed.
+        """
+        own = max(round(np.log2(self.target.shape[0] / self.picture.shape[0])), finest)
+        broad = max(round(np.log2(depth / _BROAD_DEPTH)), own)
+        layouts = [self._on_level(level, hole, window, tone, projection) for level in sorted({broad, own})[::-1]]
+        for layout in layouts[1:]:
+            layout.values[...] *= _shapeliness(layout.values)
+        return layouts
+
+    def _on_level(self, level: int, hole: np.ndarray, window: Box, tone: ToneCurve, projection: Projection) -> Layout:
+        side = 1 << level
+        core = bounding_box(hole)
+        assert core
+        rows, columns = (slice(each.start // side, -(-each.stop // side)) for each in core)
+        covered = slice(rows.start * side, rows.stop * side), slice(columns.start * side, columns.stop * side)
+        seen = self._resampled(moved(covered, window[0].start, window[1].start), shape_of((rows, columns)))
+        opacity = seen[..., -1:].clip(0, 1)
+        colours = np.ones((*seen.shape[:2], self.target.pixels.shape[2]), np.float32)
+        colours[..., : self.target.colours] = seen[..., :-1] / np.maximum(seen[..., -1:], 1e-3)
+        tone.compress(colours)
+        values = project(colours, projection) * opacity
+        values[..., -1:] = opacity
+        return Layout(values, (rows.start, columns.start), level, finest=0, slack=_SLACK)
+
+    def _resampled(self, box: Box, shape: tuple[int, int]) -> np.ndarray:
+        """What lies over a box of the target, in its colours: premultiplied float32 with alpha."""
+        scales = np.divide(self.picture.shape, self.target.shape)
+        starts, stops = np.array([[side.start, side.stop] for side in box]).T * scales
+        reach = _FILTER_REACH * np.maximum((stops - starts) / shape, 1)
+        first, last = np.floor(starts - reach).astype(int), np.ceil(stops + reach).astype(int)
+        part = tiled_part(self.picture.pixels, (slice(first[0], last[0]), slice(first[1], last[1])))
+        like = replace(as_data(np.empty((0, 0, self.target.colours + 1), np.float32)), has_alpha=True)
+        pixels = like.decode(converted(replace(self.picture, pixels=part), like).pixels)
+        return resize(pixels, shape, Image.Resampling.LANCZOS, within=(*(starts - first), *(stops - first)))
+
+
+def _shapeliness(values: np.ndarray) -> np.ndarray:
+    """From 0 where a layout is plain to 1 where it shows a shape. The edge of what is painted is one."""
+    mean, square = (ndimage.uniform_filter(each, (3, 3, 1)) for each in (values, values**2))
+    variance = (square - mean**2)[..., :COLOUR_LANES].sum(axis=2, keepdims=True).clip(0)
+    return np.asarray(variance / (variance + _SHAPE_VARIANCE))
