@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """Fit the weights by which edges and repeats are judged, on random holes in some photos.
 
-    python fit_clues.py repeats PHOTOS...    for engines/repeats/advantages.py
-    python fit_clues.py edges PHOTOS...      for engines/edges/chances.py, which heeds the repeats: fit those first
+    python fit_clues.py repeats PHOTOS...    prints engines/repeats/weights.py
+    python fit_clues.py edges PHOTOS...      prints engines/edges/weights.py. Edges heed the repeats, so fit those first
 
 The holes are of the scoreboard's kinds, but are not its own. Each counts about equally, whatever it holds.
 """
@@ -18,6 +18,8 @@ from scipy.special import expit
 
 from texcore.engines import edges, patchmatch, repeats
 from texcore.engines.edges import chances
+from texcore.engines.edges import weights as edge_weights
+from texcore.engines.edges.courses import find_edges
 from texcore.engines.repeats import advantages
 from texcore.engines.repeats.blocks import BLOCK, blocks_of
 from texcore.engines.repeats.drawing import Trust, draw_repeats
@@ -25,11 +27,15 @@ from texcore.engines.repeats.finding import find_repeats
 from texcore.imaging.blending import blend
 from texcore.imaging.features import project
 from texcore.imaging.holes import plan_jobs
-from texcore.imaging.scenes import halved, scene_of
+from texcore.imaging.scenes import scene_of
 from texcore.imaging.source_atlas import chart
 from texcore.pipelines.hole_filling import margin_for
 
-ROUNDS = 2
+HIDDEN_UNITS = 11
+STEPS = 4000
+BATCH = 512
+DECAY = 5e-3
+GAINS = (-0.7, 1.2)  # a warp that is worse than this is never drawn, so how much worse does not matter
 
 
 def problems(folders):
@@ -37,65 +43,60 @@ def problems(folders):
     rng = np.random.default_rng(0)
     for path in sorted(path for folder in folders for path in folder.glob("*.jpg")):
         photo = np.asarray(Image.open(path).convert("RGB"), np.float32) / 255
-        for kind in SETS["holes"] * ROUNDS:
+        for kind in SETS["holes"]:
             mask = draw_hole(kind, photo.shape[:2], rng)
             job = plan_jobs(mask, margin_for)[0]
             hole, truth = mask[job.window].copy(), photo[job.window].copy()
             image = truth * ~hole[..., None]
-            problem = patchmatch.prepare(image, hole, chart(image, ~hole), job.depth, patchmatch.Settings())
-            yield problem, truth
+            yield patchmatch.prepare(image, hole, chart(image, ~hole), job.depth, patchmatch.Settings()), truth
 
 
 def perceived(picture, blocks):
-    """The scoreboard's features at strides 2, 4 and 8, each as (blocks, places in a block, channels)."""
+    """The scoreboard's features at strides 2, 4 and 8, and the colours at 4: each (blocks, places, channels)."""
     rows, columns = blocks.grid_shape
     part = np.pad(picture, ((0, BLOCK), (0, BLOCK), (0, 0)), "edge")[blocks.box].clip(0, 1) * 255
-    maps = (
-        each.reshape(rows, BLOCK // stride, columns, -1, each.shape[2])
-        for stride, each in zip((2, 4, 8), metrics._features(part), strict=False)
-    )
-    return [
-        each[blocks.indices[:, 0], :, blocks.indices[:, 1]].reshape(len(blocks.indices), -1, each.shape[4])
-        for each in maps
-    ]
+    colours = part.reshape(2 * rows, 4, 2 * columns, 4, -1).mean(axis=(1, 3))
+    by_block = []
+    for each in (*metrics._features(part)[:3], colours):
+        squares = each.reshape(rows, len(each) // rows, columns, -1, each.shape[2])
+        chosen = squares[blocks.indices[:, 0], :, blocks.indices[:, 1]]
+        by_block.append(chosen.reshape(len(chosen), -1, each.shape[2]))
+    return by_block
 
 
 def log_errors(ours, real, blocks):
-    """Nearly the scoreboard's error, round each block."""
+    """(blocks, 2): nearly the scoreboard's error round each block, and the error of its broad shapes."""
 
     def statistics(features):
         mean, square = (blocks.smoothed(blocks.smoothed(each.mean(axis=1))) for each in (features, features**2))
         return np.hstack([mean, np.sqrt(np.maximum(square - mean**2, 0))])
 
     layout = texture = 0
-    for first, second in zip(ours, real, strict=True):
+    for first, second in zip(ours[:-1], real[:-1], strict=True):
         layout += ((metrics._unit(first) - metrics._unit(second)) ** 2).sum(axis=2).mean(axis=1)
         first, second = statistics(first), statistics(second)
         texture += np.linalg.norm(first - second, axis=1) / (np.linalg.norm(first + second, axis=1) + 1e-6)
-    return np.log(blocks.smoothed(layout) * texture + 1e-6) / 2
+    squares = ((ours[-1] - real[-1]) ** 2).sum(axis=2).mean(axis=1)
+    return np.log(np.column_stack([blocks.smoothed(layout) * texture + 1e-6, blocks.smoothed(squares) + 30])) / 2
 
 
 def repeat_samples(problem, photo):
-    """How much less the error is with each warp drawn over a fill that follows nothing."""
+    """How much less the errors are with each warp drawn over a fill that follows nothing."""
     settings = repeats.Settings()
     if (found := find_repeats(problem.scene(0), problem.depth, settings)) is None:
         return
     blocks = blocks_of(found)
     image, hole = problem.atlas.pixels, problem.hole
-    mosaic, hint = patchmatch.fill(problem, [], patchmatch.Settings(), np.random.default_rng(0))
+    mosaic, hint = patchmatch.fill(problem, [], None, patchmatch.Settings(), np.random.default_rng(0))
     plain = image.copy()
     plain[hole] = blend(image, image, ~hole, mosaic, hint, patchmatch.Settings().screening)
     real = perceived(photo, blocks)
     plain_errors = log_errors(perceived(plain, blocks), real, blocks)
-    clues = advantages.clues_of(found, blocks, settings)
-    is_hidden = hole[
-        *np.minimum(
-            blocks.indices * BLOCK + BLOCK // 2 + [side.start for side in blocks.box], np.subtract(hole.shape, 1)
-        ).T
-    ]
-    # A warp that is plainly bad is never drawn, so how bad it is does not matter.
-    counts = is_hidden[:, None] & (blocks.smoothed(blocks.means[..., -1]) > 0.99) & (clues["near"] < 0.2)
-    gained = np.zeros(counts.shape)
+    middles = blocks.indices * BLOCK + BLOCK // 2 + [side.start for side in blocks.box]
+    is_hidden = hole[*np.minimum(middles, np.subtract(hole.shape, 1)).T]
+    known = blocks.means[..., -1]
+    counts = is_hidden[:, None] & (known > 0.99) & (blocks.smoothed(known) > 0.8)
+    gains = np.zeros((*counts.shape, 2))
     for number in np.flatnonzero(counts.any(axis=0)):
         favoured = np.broadcast_to(np.where(np.arange(len(found.warps)) == number, 1.0, -1.0), counts.shape)
         drawn = plain.copy()
@@ -103,38 +104,92 @@ def repeat_samples(problem, photo):
         values = draw_repeats(found, blocks, favoured, 0, Trust(20, 0, 20)).values[: len(part), : part.shape[1]]
         colours = (values - problem.projection.offset * values[..., -1:]) @ problem.projection.backward
         part += (colours - part * values[..., -1:]) * hole[blocks.box][..., None]
-        gained[:, number] = plain_errors - log_errors(perceived(drawn, blocks), real, blocks)
-    yield "WEIGHTS", {name: np.broadcast_to(clue, counts.shape)[counts] for name, clue in clues.items()}, gained[counts]
+        gains[:, number] = plain_errors - log_errors(perceived(drawn, blocks), real, blocks)
+    clues = advantages.clues_of(found, blocks, settings)
+    yield (
+        "HIDDEN",
+        {name: np.broadcast_to(clue, counts.shape)[counts] for name, clue in clues.items()},
+        gains[counts].clip(*GAINS),
+    )
 
 
 def edge_samples(problem, photo):
     """How much of each edge the photo really has."""
     truth = scene_of(project(photo, problem.projection), np.ones(problem.hole.shape, bool))
     scene = problem.scene(0)
-    opinions = repeats.continue_repeats(scene, problem.depth, repeats.Settings()) or [None, None]
-    for opinion in opinions:
-        found = edges.find_edges(scene, edges.Settings())
-        if len(found.courses):
-            owners, along = found.stations()
-            clues = chances.clues_of(scene, found, opinion)
-            shown, seen = chances.likeness(truth.pixels, (0, 0), found, owners, along).T
-            for name, is_joined in (("JOINED_WEIGHTS", True), ("ALONE_WEIGHTS", False)):
-                counts = (found.courses["is_joined"][owners] == is_joined) & (seen > 0) & (clues["longer"] > np.log(12))
-                yield name, {key: clue[counts] for key, clue in clues.items()}, shown[counts]
-        scene, truth = halved(scene), halved(truth)
+    found = find_edges(scene, edges.Settings())
+    if not len(found.courses):
+        return
+    repeated = repeats.continue_repeats(scene, problem.depth, repeats.Settings())
+    owners, along = found.stations()
+    clues = chances.clues_of(scene, found, repeated and repeated.opinion)
+    shown, seen = chances.likeness(truth.pixels, (0, 0), 0, found, owners, along).T
+    for name, is_joined in (("JOINED", True), ("ALONE", False)):
+        counts = (found.courses["is_joined"][owners] == is_joined) & (seen > 0) & (clues["longer"] > np.log(12))
+        yield name, {key: clues[key][counts] for key in getattr(edge_weights, name)}, shown[counts]
 
 
-def fit(clues, outcomes, weights, *, is_logistic):
-    """Newton's method, with a little ridge. For a linear model its first step is the answer."""
+def fit_logistic(clues, outcomes, weights):
+    """By Newton's method, with a little ridge."""
     solution = np.zeros(clues.shape[1])
     ridge = 1e-4 * weights.sum() * np.eye(len(solution))
     for _ in range(12):
-        predicted = expit(clues @ solution) if is_logistic else clues @ solution
-        slopes = weights * predicted * (1 - predicted) if is_logistic else weights
+        predicted = expit(clues @ solution)
         gradient = clues.T @ (weights * (outcomes - predicted)) - ridge @ solution
-        solution += np.linalg.solve((clues.T * slopes) @ clues + ridge, gradient)
-    spread = np.average((outcomes - np.average(outcomes, weights=weights)) ** 2, weights=weights)
-    return solution, 1 - np.average((outcomes - predicted) ** 2, weights=weights) / spread
+        solution += np.linalg.solve((clues.T * weights * predicted * (1 - predicted)) @ clues + ridge, gradient)
+    return solution
+
+
+def fit_network(clues, outcomes, weights):
+    """Least squares by Adam. The first clue is the constant, and so is the first hidden unit."""
+    rng = np.random.default_rng(0)
+    scaling = np.diag(np.r_[1, 1 / clues[:, 1:].std(axis=0)])
+    scaling[0, 1:] = -clues[:, 1:].mean(axis=0) * np.diag(scaling)[1:]
+    scaled = clues @ scaling
+    layers = [
+        rng.normal(0, 0.2, (clues.shape[1], HIDDEN_UNITS)),
+        rng.normal(0, 0.05, (1 + HIDDEN_UNITS, outcomes.shape[1])),
+    ]
+    means, squares = ([np.zeros_like(layer) for layer in layers] for _ in range(2))
+    shares = weights.astype(float) / weights.astype(float).sum()
+    for step, batch in enumerate(rng.choice(len(clues), (STEPS, BATCH), p=shares)):
+        hidden = np.column_stack([np.ones(BATCH), np.maximum(scaled[batch] @ layers[0], 0)])
+        errors = (hidden @ layers[1] - outcomes[batch]) / BATCH
+        gradients = scaled[batch].T @ (errors @ layers[1].T * (hidden > 0))[:, 1:], hidden.T @ errors
+        for layer, gradient, mean, square in zip(layers, gradients, means, squares, strict=True):
+            gradient[1:] += DECAY * layer[1:]
+            mean += 0.1 * (gradient - mean)
+            square += 0.01 * (gradient**2 - square)
+            layer -= 0.005 * (1 - step / STEPS) * mean / (np.sqrt(square) + 1e-8)
+    return np.column_stack([np.eye(clues.shape[1])[0], scaling @ layers[0]]), layers[1]
+
+
+def network_module(names, hidden, outputs):
+    def row(values):
+        return tuple((values.round(3) + 0).tolist())
+
+    lines = ['"""Of the network in `advantages`, as tests/bench/fit_clues.py prints them."""', "", "HIDDEN = {"]
+    lines += [f'    "{name}": {row(values)},' for name, values in zip(names, hidden, strict=True)]
+    lines += ["}", "OUTPUTS = (", *(f"    {row(values)}," for values in outputs.T), ")"]
+    return "\n".join(lines) + "\n"
+
+
+def logistic_module(tables):
+    lines = ['"""Of the models in `chances`, as tests/bench/fit_clues.py prints them."""', ""]
+    for name, (names, *table) in tables.items():
+        rows = (f'    "{clue}": {weight:.2f},' for clue, weight in zip(names, fit_logistic(*table), strict=True))
+        lines += [f"{name} = {{", *rows, "}"]
+    return "\n".join(lines) + "\n"
+
+
+def tabulated(samples):
+    """For each model: the clues' names, and the samples' clues, outcomes and weights."""
+    names, parts = {}, {}
+    for model, clues, outcomes in samples:
+        names[model] = list(clues)
+        weights = np.full(len(outcomes), 1 / (len(outcomes) + 300))
+        parts.setdefault(model, []).append((np.column_stack(list(clues.values())), outcomes, weights))
+    return {model: (names[model], *map(np.concatenate, zip(*parts[model], strict=True))) for model in parts}
 
 
 def main():
@@ -142,18 +197,13 @@ def main():
     parser.add_argument("model", choices=("repeats", "edges"))
     parser.add_argument("photos", type=Path, nargs="+")
     args = parser.parse_args()
-    sample, module = (repeat_samples, advantages) if args.model == "repeats" else (edge_samples, chances)
-    tables = {}
-    for problem, truth in problems(args.photos):
-        for name, clues, outcomes in sample(problem, truth):
-            weights = np.full(len(outcomes), 1 / (len(outcomes) + 300))
-            used = [clues[key] for key in getattr(module, name)]
-            tables.setdefault(name, []).append(np.column_stack([*used, outcomes, weights]))
-    for name, parts in tables.items():
-        table = np.concatenate(parts)
-        solution, explained = fit(table[:, :-2], table[:, -2], table[:, -1], is_logistic=args.model == "edges")
-        print(f"# {len(table)} samples; {explained:.0%} of their variance explained")
-        print(name, "=", dict(zip(getattr(module, name), solution.round(2).tolist(), strict=True)))
+    sample = repeat_samples if args.model == "repeats" else edge_samples
+    tables = tabulated(each for problem, photo in problems(args.photos) for each in sample(problem, photo))
+    if args.model == "repeats":
+        names, *table = tables["HIDDEN"]
+        print(network_module(names, *fit_network(*table)), end="")
+    else:
+        print(logistic_module(tables), end="")
 
 
 if __name__ == "__main__":

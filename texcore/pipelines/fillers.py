@@ -89,14 +89,14 @@ def by_optimisation(
             problem = patchmatch.prepare(window.image, window.hole, window.atlas, window.depth, settings)
         with progress.span(0.1, 0.2):
             analysis = analysis_for(quality, window.sources, own_rng if varies else None)
-            layouts = structure_layouts(problem, analysis) if analysis else []
+            layouts, leads = structure_layouts(problem, analysis) if analysis else ([], None)
             if layout:
                 given = layout.layouts(
                     window.hole, window.box, window.depth, analysed_level(problem), window.tone, problem.projection
                 )
                 layouts = [freed(each, given[0]) for each in layouts] + given
         with progress.span(0.2, 1):
-            return patchmatch.fill(problem, layouts, settings, own_rng)
+            return patchmatch.fill(problem, layouts, None if layout else leads, settings, own_rng)
 
     return Filler(engine, preset.screening, ignores_fringe=True)
 

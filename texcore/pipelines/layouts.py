@@ -6,6 +6,7 @@ import numpy as np
 
 from ..engines import edges, patchmatch, plain, repeats
 from ..imaging.layouts import COARSEST, Layout
+from ..imaging.leads import Leads
 from .source_area import SourceArea
 
 _DEEPEST = 128  # a deeper hole is analysed on a coarser level
@@ -53,17 +54,18 @@ def analysed_level(problem: patchmatch.Problem) -> int:
     return min(int(np.ceil(np.log2(excess))), len(problem.stages) - 1)
 
 
-def structure_layouts(problem: patchmatch.Problem, analysis: Analysis) -> list[Layout]:
+def structure_layouts(problem: patchmatch.Problem, analysis: Analysis) -> tuple[list[Layout], Leads | None]:
     """The weakest first."""
     level = analysed_level(problem)
     scene = problem.scene(level)
     depth = problem.depth / 2**level
-    repeated = []
+    repeated = None
     if analysis.repeats and depth >= _SHALLOWEST_REPEATS:
         repeated = repeats.continue_repeats(scene, depth, analysis.repeats)
-    smooth = plain.continue_plain(scene, analysis.plain) if analysis.plain else []
-    continued = edges.continue_edges(scene, repeated[0] if repeated else None, analysis.edges)
-    return [_lifted(layout, level) for layout in repeated + smooth + continued]
+    layouts = [repeated.detail, repeated.shapes] if repeated else []
+    layouts += plain.continue_plain(scene, analysis.plain) if analysis.plain else []
+    layouts += edges.continue_edges(scene, repeated.opinion if repeated else None, analysis.edges)
+    return [_lifted(layout, level) for layout in layouts], repeated.leads.enlarged(level) if repeated else None
 
 
 def freed(layout: Layout, given: Layout) -> Layout:

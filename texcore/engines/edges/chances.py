@@ -13,58 +13,18 @@ from ...imaging.layouts import Layout
 from ...imaging.scenes import Scene, colour_at
 from .courses import SPACING, Edges
 from .profiles import REACH
+from .weights import ALONE, JOINED
 
 Clues = dict[str, np.ndarray]
 
-JOINED_WEIGHTS = {
-    "constant": 0.38,
-    "cost": -0.03,
-    "is_cut": 0.26,
-    "gap": -0.16,
-    "strength": -0.11,
-    "unevenness": -0.21,
-    "depth": -0.41,
-    "crossed_joined": -0.57,
-    "crossed_alone": -0.31,
-    "confirmed": 1.72,
-    "denied": -1.01,
-    "length": 0.05,
-    "longer": 0.31,
-    "misalignment": -0.08,
-    "shape": -0.8,
-    "colour": -0.4,
-    "bend": -0.79,
-    "shorter": 0.13,
-}
-ALONE_WEIGHTS = {
-    "constant": -0.89,
-    "beyond": 0.52,
-    "is_cut": 0.05,
-    "gap": -0.03,
-    "strength": -0.15,
-    "unevenness": -0.09,
-    "depth": -0.69,
-    "crossed_joined": -0.06,
-    "crossed_alone": -0.06,
-    "confirmed": 3.21,
-    "denied": -1.24,
-    "length": 0.15,
-    "longer": 0.49,
-    "leaves_picture": 0.2,
-    "comes_out": 1.11,
-    "drift": -0.05,
-    "share": -0.16,
-}
 _LEAST_SINE = 0.05  # of two courses that count as crossing
 _SMOOTHING = 2  # stations to each side, over which another layout's opinion is averaged
 
 
 def chances_of(scene: Scene, edges: Edges, opinion: Layout | None) -> np.ndarray:
-    """For each station, from 0 to 1. `opinion` is what else is known of the hole, on the scene's level."""
+    """For each station, from 0 to 1. `opinion` is what else is known of the hole."""
     clues = clues_of(scene, edges, opinion)
-    joined, alone = (
-        sum(weight * clues[name] for name, weight in each.items()) for each in (JOINED_WEIGHTS, ALONE_WEIGHTS)
-    )
+    joined, alone = (sum(weight * clues[name] for name, weight in each.items()) for each in (JOINED, ALONE))
     return np.asarray(expit(np.where(edges.courses["is_joined"][edges.stations()[0]], joined, alone)))
 
 
@@ -109,11 +69,11 @@ def clues_of(scene: Scene, edges: Edges, opinion: Layout | None) -> Clues:
 
 
 def likeness(
-    image: np.ndarray, corner: tuple[int, int], edges: Edges, owners: np.ndarray, along: np.ndarray
+    image: np.ndarray, corner: tuple[int, int], level: int, edges: Edges, owners: np.ndarray, along: np.ndarray
 ) -> np.ndarray:
     """(stations, 2): how much of its edge a picture shows at each, from 0 to 1, and that picture's last lane."""
     result = np.zeros((len(owners), 2))
-    _measure_likeness(image, corner[0], corner[1], edges, owners, along, result)
+    _measure_likeness(image, corner[0], corner[1], 0.5**level, edges, owners, along, result)
     return result
 
 
@@ -122,13 +82,13 @@ def _comes_out(scene: Scene, edges: Edges) -> np.ndarray:
     beyond = np.arange(2.0, 8.0)
     owners = np.repeat(np.arange(len(edges.courses)), len(beyond))
     along = (edges.courses["length"][:, None] + beyond).ravel()
-    return likeness(scene.pixels, (0, 0), edges, owners, along)[:, 0].reshape(-1, len(beyond)).mean(axis=1)
+    return likeness(scene.pixels, (0, 0), 0, edges, owners, along)[:, 0].reshape(-1, len(beyond)).mean(axis=1)
 
 
 def _opinions(edges: Edges, opinion: Layout | None, owners: np.ndarray, along: np.ndarray) -> Clues:
     shown = weight = np.zeros(len(owners))
     if opinion:
-        shown, weight = likeness(opinion.values, opinion.corner, edges, owners, along).T
+        shown, weight = likeness(opinion.values, opinion.corner, opinion.level, edges, owners, along).T
     first = edges.courses["first_station"][owners]
     last = np.append(edges.courses["first_station"][1:], len(owners))[owners] - 1
     nearby = np.clip(np.arange(len(owners)) + np.arange(-_SMOOTHING, _SMOOTHING + 1)[:, None], first, last)
@@ -141,17 +101,22 @@ def _opinions(edges: Edges, opinion: Layout | None, owners: np.ndarray, along: n
 
 @kernel
 def _measure_likeness(
-    image: np.ndarray, top: int, left: int, edges: Edges, owners: np.ndarray, along: np.ndarray, result: np.ndarray
+    image: np.ndarray,
+    top: int,
+    left: int,
+    scale: float,
+    edges: Edges,
+    owners: np.ndarray,
+    along: np.ndarray,
+    result: np.ndarray,
 ) -> None:
     """The image's colours are times its last lane, as a layout's are; a scene's are so in units of KNOWN."""
     for station in range(len(owners)):
         course, ends, t = edges.courses[owners[station]], edges.profiles[owners[station]], along[station]
         share = min(t / course.length, 1)
         u = course.bend * t * (1 - share)
-        y, x = (
-            course.y + t * course.down + u * course.across - top,
-            course.x + t * course.across - u * course.down - left,
-        )
+        y = (course.y + t * course.down + u * course.across + 0.5) * scale - 0.5 - top
+        x = (course.x + t * course.across - u * course.down + 0.5) * scale - 0.5 - left
         right = colour_at(image, y + course.across, x - course.down)
         wrong = colour_at(image, y - course.across, x + course.down)
         weight = min(right[COLOUR_LANES], wrong[COLOUR_LANES])

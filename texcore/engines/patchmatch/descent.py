@@ -63,5 +63,7 @@ def follow_layouts(stage: Stage, features: np.ndarray) -> None:
 
 
 def _search_and_vote(stage: Stage, estimate: Estimate, parameters: SearchParameters, rng: np.random.Generator) -> None:
-    improve_matches(estimate.features, stage.grid, stage.source, estimate.matches, parameters, fresh_key(rng))
+    improve_matches(
+        estimate.features, stage.grid, stage.source, estimate.matches, parameters, fresh_key(rng), stage.suggestions
+    )
     repaint(stage, estimate)

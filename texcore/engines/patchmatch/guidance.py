@@ -9,9 +9,12 @@ from ...imaging.blending import Mosaic
 from ...imaging.features import LANES
 from ...imaging.kernels import float32, in_chunks, inlined, kernel
 from ...imaging.layouts import Layout
+from ...imaging.leads import LEADS, MOST_STEPS, Leads
 from ...imaging.scenes import colour_at, pixel_at
 from ...imaging.vectors import convert, dot, load, maximum, minimum, splat, store
 from .grid import Grid
+from .levels import PATCH
+from .search import Suggestions
 
 _COLOURS_ONLY = np.array([1, 1, 1, 0], np.float32)  # a layout says nothing of roughness
 
@@ -25,6 +28,14 @@ def layouts_by_level(layouts: list[Layout], levels: int) -> list[list[Layout]]:
                 layout = layout.halved()
             held[level].append(layout)
     return held
+
+
+def suggestions_for(grid: Grid, valid: np.ndarray, level: int, leads: Leads) -> Suggestions:
+    """Where the leads take each patch, among the corners that are `valid` as in a Source."""
+    shape = len(grid.places), LEADS
+    suggestions = Suggestions(np.full((*shape, 2), -PATCH, np.int32), np.ones(shape, np.float32))
+    in_chunks(_follow_leads, len(grid.places), 5000, grid, valid, 1 << level, leads, suggestions)
+    return suggestions
 
 
 def draw_towards(features: np.ndarray, grid: Grid, level: int, layout: Layout) -> None:
@@ -55,6 +66,34 @@ def firmness_of(
         placed = layout.values, *layout.corner, layout.level, float(layout.tolerance)
         in_chunks(_raise_firmness, len(firmness), 50_000, *placed, estimate, source, mosaic, firmness)
     return firmness
+
+
+@kernel
+def _follow_leads(
+    grid: Grid, valid: np.ndarray, scale: int, leads: Leads, suggestions: Suggestions, start: int, stop: int
+) -> None:
+    rows, columns = leads.choices.shape[:2]
+    for patch in range(start, stop):
+        middle_y = (grid.places[patch, 0] * grid.stride + PATCH / 2) * scale
+        middle_x = (grid.places[patch, 1] * grid.stride + PATCH / 2) * scale
+        row = min(max(int((middle_y - leads.corner[0]) / leads.side), 0), rows - 1)
+        column = min(max(int((middle_x - leads.corner[1]) / leads.side), 0), columns - 1)
+        for lead in range(LEADS):
+            warp = leads.warps[leads.choices[row, column, lead]]
+            y, x = middle_y, middle_x
+            for _ in range(MOST_STEPS):
+                divisor = warp[2, 0] * y + warp[2, 1] * x + warp[2, 2]
+                y, x = (
+                    (warp[0, 0] * y + warp[0, 1] * x + warp[0, 2]) / divisor,
+                    (warp[1, 0] * y + warp[1, 1] * x + warp[1, 2]) / divisor,
+                )
+                top, left = y / scale - PATCH / 2 + 0.5, x / scale - PATCH / 2 + 0.5
+                if not (0 <= top < valid.shape[0] and 0 <= left < valid.shape[1]):
+                    break
+                if valid[int(top), int(left)]:
+                    suggestions.corners[patch, lead, 0], suggestions.corners[patch, lead, 1] = int(top), int(left)
+                    suggestions.discounts[patch, lead] = leads.discounts[row, column, lead]
+                    break
 
 
 @kernel

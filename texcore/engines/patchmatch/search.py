@@ -38,6 +38,16 @@ class Source(NamedTuple):
     to_target: np.ndarray  # as in a SourceAtlas
 
 
+class Suggestions(NamedTuple):
+    """Ours: matches that are always tried, and cost less."""
+
+    corners: np.ndarray  # (patches, some, 2) int32
+    discounts: np.ndarray  # (patches, some) float32: factors on the cost
+
+
+NO_SUGGESTIONS = Suggestions(np.empty((0, 0, 2), np.int32), np.empty((0, 0), np.float32))
+
+
 class _Pass(NamedTuple):
     target: np.ndarray
     grid: Grid
@@ -47,6 +57,7 @@ class _Pass(NamedTuple):
     uses: np.ndarray
     parameters: SearchParameters
     key: int
+    suggestions: Suggestions
 
 
 class _Best(NamedTuple):
@@ -60,13 +71,19 @@ class _Best(NamedTuple):
 
 
 def improve_matches(
-    target: np.ndarray, grid: Grid, source: Source, matches: Matches, parameters: SearchParameters, key: int
+    target: np.ndarray,
+    grid: Grid,
+    source: Source,
+    matches: Matches,
+    parameters: SearchParameters,
+    key: int,
+    suggestions: Suggestions = NO_SUGGESTIONS,
 ) -> None:
     """One pass over the grid's patches in the (rows, columns, LANES) uint8 `target`. It updates `matches` in place."""
     uses = np.zeros((source.valid.shape[0] // USE_CELL, source.valid.shape[1] // USE_CELL), np.uint16)
     if parameters.reuse_weight:
         _count_uses(matches.corners, uses)
-    state = _Pass(target, grid, source, matches, matches.corners.copy(), uses, parameters, key)
+    state = _Pass(target, grid, source, matches, matches.corners.copy(), uses, parameters, key, suggestions)
 
     def improve_chunk(start: int, stop: int) -> None:
         _improve(state, np.empty(SCRATCH, np.int16), start, stop)
@@ -116,12 +133,19 @@ def _best_match(state: _Pass, patch: int, target: Target, continuations: Any) ->
     parameters = state.parameters
     best = _Best(-1, -1, float32(np.inf), float32(0), splat(float32(0), LANES))
     present = int64(state.matches.corners[patch, 0]), int64(state.matches.corners[patch, 1])
-    best = _try(state, target, continuations, present, best, False)
+    best = _try(state, patch, target, continuations, present, best, False)
     draw = 1
+
+    for number in range(state.suggestions.corners.shape[1]):
+        suggested = (
+            int64(state.suggestions.corners[patch, number, 0]),
+            int64(state.suggestions.corners[patch, number, 1]),
+        )
+        best = _try(state, patch, target, continuations, suggested, best, False)
 
     if parameters.direction:  # propagation
         for continuation in continuations:
-            best = _try(state, target, continuations, continuation, best, False)
+            best = _try(state, patch, target, continuations, continuation, best, False)
             draw += 1
 
     near_end = draw + parameters.near_tries
@@ -130,35 +154,41 @@ def _best_match(state: _Pass, patch: int, target: Target, continuations: Any) ->
 
     # Ours: the patch's own place, instead of the first random try, in case the source shows the same view.
     if (draw < refine_end or best.y < 0) and _is_wholly_usable(state.source, target.y, target.x):
-        best = _try(state, target, continuations, (target.y, target.x), best, False)
+        best = _try(state, patch, target, continuations, (target.y, target.x), best, False)
         draw += 1
 
     while draw < near_end:  # ours
-        best = _try(state, target, continuations, _near_patch(state, patch, target, draw), best, False)
+        best = _try(state, patch, target, continuations, _near_patch(state, patch, target, draw), best, False)
         draw += 1
 
     while draw < far_end:
-        best = _try(state, target, continuations, _anywhere(state, patch, draw), best, False)
+        best = _try(state, patch, target, continuations, _anywhere(state, patch, draw), best, False)
         draw += 1
 
     while draw < refine_end:  # random search
         down, across = random_step(_bits(state, patch, draw), max(parameters.refine_radius >> (draw - far_end), 1))
         candidate = (best.y + down, best.x + across) if best.y >= 0 else _anywhere(state, patch, draw)
-        best = _try(state, target, continuations, candidate, best, False)
+        best = _try(state, patch, target, continuations, candidate, best, False)
         draw += 1
 
     while best.y < 0:
         rescues = draw - refine_end
         stays_near = rescues < _NEARBY_RESCUES
         candidate = _near_patch(state, patch, target, draw) if stays_near else _anywhere(state, patch, draw)
-        best = _try(state, target, continuations, candidate, best, rescues >= _STRICT_RESCUES)
+        best = _try(state, patch, target, continuations, candidate, best, rescues >= _STRICT_RESCUES)
         draw += 1
     return best
 
 
 @inlined
 def _try(
-    state: _Pass, target: Target, continuations: Any, candidate: tuple[int, int], best: _Best, may_be_itself: bool
+    state: _Pass,
+    patch: int,
+    target: Target,
+    continuations: Any,
+    candidate: tuple[int, int],
+    best: _Best,
+    may_be_itself: bool,
 ) -> _Best:
     """The better of the candidate and `best`."""
     source = state.source
@@ -171,7 +201,7 @@ def _try(
 
     error, contrast_divisor, mean_difference = patch_error(target, source.features, y, x, parameters)
     rim_penalty = source.rim_penalties[y, x] if len(source.rim_penalties) else float32(0)
-    relative_error = error * (float32(1) + rim_penalty) / contrast_divisor
+    relative_error = error * (float32(1) + rim_penalty) * _discount(state.suggestions, patch, y, x) / contrast_divisor
     if relative_error >= best.cost:  # the other factors can only raise it
         return best
 
@@ -192,6 +222,16 @@ def _try(
         * inlined_reuse_penalty(load, parameters.reuse_weight)
     )
     return _Best(y, x, cost, error, mean_difference) if cost < best.cost else best
+
+
+@inlined
+def _discount(suggestions: Suggestions, patch: int, y: int, x: int) -> float:
+    """A suggestion was rounded, so its neighbours count too."""
+    discount = float32(1)
+    for number in range(suggestions.corners.shape[1]):
+        if abs(suggestions.corners[patch, number, 0] - y) + abs(suggestions.corners[patch, number, 1] - x) <= 1:
+            discount = min(discount, suggestions.discounts[patch, number])
+    return discount
 
 
 @inlined

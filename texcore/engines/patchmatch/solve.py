@@ -9,6 +9,7 @@ from ...imaging.blending import Hint, Mosaic
 from ...imaging.features import COLOUR_LANES, Projection, fit_projection
 from ...imaging.kernels import in_chunks, kernel
 from ...imaging.layouts import Layout
+from ...imaging.leads import Leads
 from ...imaging.masks import coordinates_of
 from ...imaging.pixels import sample_of
 from ...imaging.scenes import Scene, scene_of
@@ -16,7 +17,7 @@ from ...imaging.source_atlas import SourceAtlas
 from .consensus import find_consensus
 from .descent import Estimate, descend_to_finest, refine, repaint
 from .grid import origins_of, random_blocks
-from .guidance import firmness_of, layouts_by_level
+from .guidance import firmness_of, layouts_by_level, suggestions_for
 from .levels import MOSTLY, PATCH
 from .settings import Settings
 from .stages import Stage, build_stages, merge_level
@@ -48,7 +49,9 @@ def prepare(image: np.ndarray, hole: np.ndarray, atlas: SourceAtlas, depth: floa
     return Problem(hole, atlas, depth, projection, build_stages(image, hole, atlas, projection, depth, settings))
 
 
-def fill(problem: Problem, layouts: list[Layout], settings: Settings, rng: np.random.Generator) -> tuple[Mosaic, Hint]:
+def fill(
+    problem: Problem, layouts: list[Layout], leads: Leads | None, settings: Settings, rng: np.random.Generator
+) -> tuple[Mosaic, Hint]:
     """Complete an image so that each patch in its hole is like one of the source (Wexler et al. 2007).
 
     The fill follows `layouts`, which are in the problem's features. A later one overrules an earlier.
@@ -57,6 +60,11 @@ def fill(problem: Problem, layouts: list[Layout], settings: Settings, rng: np.ra
     hole, atlas, depth, projection, stages = problem
     held = layouts_by_level(layouts, len(stages))
     stages = [stage._replace(layouts=held[stage.number]) for stage in stages]
+    if leads:
+        stages = [
+            stage._replace(suggestions=suggestions_for(stage.grid, stage.source.valid, stage.number, leads))
+            for stage in stages
+        ]
     if settings.varies:
         stages = handicapped(stages, depth, rng)
     merge = merge_level(depth, len(stages) - 1, settings)

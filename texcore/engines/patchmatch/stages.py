@@ -14,7 +14,7 @@ from ...imaging.source_atlas import SourceAtlas
 from .grid import Grid, cover_hole
 from .levels import MOSTLY, PATCH, Level, Roughness, coarser_level, finest_level
 from .rim import dissimilarity_to_rim, patch_means
-from .search import LENIENT, USE_CELL, Source
+from .search import LENIENT, NO_SUGGESTIONS, USE_CELL, Source, Suggestions
 from .settings import SearchParameters, Settings, between, search_parameters
 
 _MOST_CANDIDATES = 20_000  # about
@@ -28,6 +28,7 @@ class Stage(NamedTuple):
     vote_deviation: float
     number: int  # of halvings
     layouts: Sequence[Layout] = ()  # that hold on it, the last most firmly
+    suggestions: Suggestions = NO_SUGGESTIONS
 
 
 class _Pair(NamedTuple):

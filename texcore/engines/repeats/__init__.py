@@ -13,32 +13,49 @@ warps from vanishing points; here they are fitted to the known pixels, which als
 | The tuned numbers | `settings` |
 """
 
+from typing import NamedTuple
+
+import numpy as np
+
 from ...imaging.layouts import Layout
+from ...imaging.leads import Leads
 from ...imaging.scenes import Scene
 from .advantages import advantages_of
 from .blocks import blocks_of
 from .drawing import Trust, draw_repeats
 from .finding import find_repeats
+from .leading import leads_of
 from .settings import Settings
 
-__all__ = ["Settings", "continue_repeats"]
+__all__ = ["Repeated", "Settings", "continue_repeats"]
+
+_OPINION = Trust(selectivity=8.0, half_sure=-0.05, steepness=8.0)
 
 
-def continue_repeats(scene: Scene, depth: float, settings: Settings) -> list[Layout]:
-    """Layouts for a hole of this depth: none if nothing repeats, or one for the scene's level and one for the coarser.
+class Repeated(NamedTuple):
+    """A rough repeat is a good guide to broad shapes, but would blur the detail. So each of these is bolder."""
 
-    A rough repeat is a good guide to broad shapes, but would blur the detail. So the second is the bolder.
-    """
+    detail: Layout  # for the scene's level
+    shapes: Layout  # for the coarser ones
+    opinion: Layout  # not to be followed, but to check other guesses against
+    leads: Leads
+
+
+def continue_repeats(scene: Scene, depth: float, settings: Settings) -> Repeated | None:
+    """For a hole of this depth, unless nothing round it repeats."""
     repeats = find_repeats(scene, depth, settings)
     if repeats is None:
-        return []
+        return None
     blocks = blocks_of(repeats)
-    advantages = advantages_of(repeats, blocks, settings)
-    fine = Trust(settings.selectivity, settings.half_sure, settings.steepness)
+    for_detail, for_shapes = np.moveaxis(advantages_of(repeats, blocks, settings), 2, 0)
+    detail = draw_repeats(
+        repeats, blocks, for_detail, 0, Trust(settings.selectivity, settings.half_sure, settings.steepness)
+    )
     coarse = Trust(settings.coarse_selectivity, settings.coarse_half_sure, settings.coarse_steepness)
-    return [
-        draw_repeats(repeats, blocks, advantages, 0, fine)._replace(
-            coarsest=0, slack=settings.slack, tolerance=settings.tolerance
-        ),
-        draw_repeats(repeats, blocks, advantages, 1, coarse)._replace(slack=settings.coarse_slack),
-    ]
+    shapes = draw_repeats(repeats, blocks, for_shapes, 1, coarse)
+    return Repeated(
+        detail._replace(coarsest=0, slack=settings.slack, tolerance=settings.tolerance),
+        shapes._replace(slack=settings.coarse_slack),
+        draw_repeats(repeats, blocks, for_shapes, 1, _OPINION),
+        leads_of(repeats, blocks, for_detail, settings),
+    )

@@ -1,6 +1,6 @@
 """How much better each warp is expected to be than a fill without it, in each block: the log of their errors' ratio.
 
-A linear model says so from clues. tests/bench/fit_clues.py fits its weights.
+A network of one hidden layer says so from clues. tests/bench/fit_clues.py fits its weights.
 """
 
 import numpy as np
@@ -10,36 +10,27 @@ from .blocks import BLOCK, Blocks
 from .evidence import mismatches_at
 from .finding import Repeats
 from .settings import Settings
+from .weights import HIDDEN, OUTPUTS
 
-WEIGHTS = {
-    "constant": -0.52,
-    "near": -0.15,
-    "fine": 0.06,
-    "wide": -0.12,
-    "seen": 0.1,
-    "rim_contrast": 0.04,
-    "busier": -0.07,
-    "plainer": -0.0,
-    "recoloured": -0.05,
-    "enlarged": 0.09,
-    "reduced": 0.09,
-    "borne_out": -0.06,
-    "contradicted": -0.13,
-}
 _WIDE = 0.6  # a softness, in places, that lets the whole rim speak
+_SHORTEST_STEP = 0.01
 _NOISE = 20.0  # a variance over the colour lanes that counts as flat
 
 
 def advantages_of(repeats: Repeats, blocks: Blocks, settings: Settings) -> np.ndarray:
-    """(blocks, warps) float32."""
+    """(blocks, warps, 2) float32: for the detail, and for the broad shapes."""
     clues = clues_of(repeats, blocks, settings)
-    return blocks.smoothed(np.asarray(sum(weight * clues[name] for name, weight in WEIGHTS.items()), np.float32))
+    inputs = np.empty((*blocks.variances.shape, len(HIDDEN)), np.float32)
+    for number, name in enumerate(HIDDEN):
+        inputs[..., number] = clues[name]
+    hidden = np.maximum(inputs @ np.array(list(HIDDEN.values()), np.float32), 0)
+    return blocks.smoothed(hidden @ np.array(OUTPUTS, np.float32).T)
 
 
 def clues_of(repeats: Repeats, blocks: Blocks, settings: Settings) -> dict[str, np.ndarray]:
     """Each broadcasts to (blocks, warps)."""
-    ends = [(repeats.cells[level], repeats.fits[level]) for level in (0, -1)]
-    fine, coarse = (np.log(mismatches_at(blocks.places, cells, fits, settings)) for cells, fits in ends)
+    levels = [(repeats.cells[level], repeats.fits[level]) for level in (0, -1)]
+    fine, coarse = (np.log(mismatches_at(blocks.places, cells, fits, settings)) for cells, fits in levels)
     middle = repeats.cells[1], repeats.fits[1]
     wide = np.log(mismatches_at(blocks.places, *middle, settings, _WIDE))
     near = (fine + coarse) / 2
@@ -58,7 +49,7 @@ def clues_of(repeats: Repeats, blocks: Blocks, settings: Settings) -> dict[str, 
     alike = np.exp(-gaps / variances[..., None])
     others = credit[:, None, :] * (1 - np.eye(len(repeats.warps), dtype=np.float32))
     return {
-        "constant": np.ones((1, 1), np.float32),
+        "constant": np.ones((1, 1)),
         "near": near,
         "fine": fine,
         "wide": wide,
@@ -71,4 +62,7 @@ def clues_of(repeats: Repeats, blocks: Blocks, settings: Settings) -> dict[str, 
         "reduced": np.maximum(np.log(blocks.areas), 0),
         "borne_out": np.log(0.3 + np.einsum("bwv,bwv->bw", alike, others)),
         "contradicted": np.log(0.3 + np.einsum("bwv,bwv->bw", 1 - alike, others)),
+        "steps": np.log(blocks.steps),
+        "depth": np.log(blocks.depths())[:, None],
+        "step": np.log(np.hypot(*(repeats.warps[:, :2, 2] / repeats.warps[:, 2:, 2]).T) + _SHORTEST_STEP)[None],
     }

@@ -10,10 +10,11 @@ import numpy as np
 
 from ...imaging.kernels import float32, in_chunks, inlined, kernel
 from ...imaging.vectors import dot, fold, load, splat, store
-from .cells import AREA, SIDE, Cells
+from .cells import AREA, SIDE, TOUCHING, Cells
 from .settings import Settings
+from .warps import Landing, landing
 
-UNSEEN = -1.0  # in place of an error: the repeat is in the hole, or off the window
+UNSEEN = -1.0  # in place of an error: the repeat is off the window, or never leaves the hole
 DISTORTED = -2.0  # or the warp is too violent there to be believed
 _PARAMETERS = 8
 _ENTRIES = _PARAMETERS * _PARAMETERS
@@ -77,7 +78,10 @@ def _align(
             _solve(work.hessian, work.step, settings.damping)
             _compose(warp, work.step, -_OVERSHOOT / cells.frame.scale, site[0], site[1])
         for cell in range(len(cells.places)):
-            fits.errors[number, cell], fits.variances[number, cell], _, _ = _compare(warp, cells, cell, work.greys)
+            repeat = landing(warp, cells.places[cell, 0], cells.places[cell, 1], cells.frame, cells.distances, TOUCHING)
+            fits.errors[number, cell], fits.variances[number, cell], _, _ = _compare(repeat, cells, cell, work.greys)
+            if repeat.steps > 1 and not settings.crosses:
+                fits.errors[number, cell] = UNSEEN
 
 
 @inlined
@@ -96,7 +100,10 @@ def _accumulate(
             work.mismatches[cell] = 0
         if remoteness > 1 or cells.variances[cell] < settings.noise / 2 or work.mismatches[cell] > _HOPELESS:
             continue
-        error, variance, down, across = _compare(warp, cells, cell, work.greys)
+        repeat = landing(warp, cells.places[cell, 0], cells.places[cell, 1], cells.frame, cells.distances, TOUCHING)
+        if repeat.steps > settings.aligned_steps:
+            continue
+        error, variance, down, across = _compare(repeat, cells, cell, work.greys)
         if error < 0:
             continue
         variance = (variance + cells.variances[cell]) / 2 + settings.noise
@@ -105,6 +112,9 @@ def _accumulate(
         doubt = 1 + (mismatch / settings.outlier) ** 2
         weight = (1 - 0.7 * remoteness) / (variance * doubt * np.sqrt(doubt))
 
+        # Each of the steps bears its share of the error.
+        y, x = repeat.mean_y - site[0], repeat.mean_x - site[1]
+        down, across = down / repeat.steps, across / repeat.steps
         jacobian[0, 0], jacobian[0, 1], jacobian[0, 2], jacobian[0, 6], jacobian[0, 7] = y, x, 1, -y * y, -y * x
         jacobian[1, 3], jacobian[1, 4], jacobian[1, 5], jacobian[1, 6], jacobian[1, 7] = y, x, 1, -x * y, -x * x
         of_y = load(jacobian, 0, _PARAMETERS) * splat(weight, _PARAMETERS)
@@ -147,33 +157,16 @@ def _compose(warp: np.ndarray, step: np.ndarray, gain: float, y: float, x: float
         warp[row, 2] = third + gain * (first * step[2] + second * step[5]) - warp[row, 0] * y - warp[row, 1] * x
 
 
-@inlined
-def linearised(warp: np.ndarray, y: float, x: float) -> tuple[float, float, float, float, float, float]:
-    """Where a place goes, and the derivatives there: of y by y and by x, and of x by y and by x."""
-    scale = 1 / (warp[2, 0] * y + warp[2, 1] * x + warp[2, 2])
-    to_y = (warp[0, 0] * y + warp[0, 1] * x + warp[0, 2]) * scale
-    to_x = (warp[1, 0] * y + warp[1, 1] * x + warp[1, 2]) * scale
-    yy, yx = (warp[0, 0] - to_y * warp[2, 0]) * scale, (warp[0, 1] - to_y * warp[2, 1]) * scale
-    xy, xx = (warp[1, 0] - to_x * warp[2, 0]) * scale, (warp[1, 1] - to_x * warp[2, 1]) * scale
-    return to_y, to_x, yy, yx, xy, xx
-
-
-@inlined
-def is_gentle(yy: float, yx: float, xy: float, xx: float) -> bool:
-    return 0.25 < yy * xx - yx * xy < 4 and 0.4 < yy < 2.5 and 0.4 < xx < 2.5 and abs(yx) < 1 and abs(xy) < 1
-
-
 @kernel
-def _compare(warp: np.ndarray, cells: Cells, cell: int, greys: np.ndarray) -> tuple[float, float, float, float]:
+def _compare(repeat: Landing, cells: Cells, cell: int, greys: np.ndarray) -> tuple[float, float, float, float]:
     """A cell's error against its repeat, the repeat's variance, and the difference's products with the two slopes."""
-    y, x, yy, yx, xy, xx = linearised(warp, cells.places[cell, 0], cells.places[cell, 1])
-    if not is_gentle(yy, yx, xy, xx):
-        return DISTORTED, 0.0, 0.0, 0.0
-    y, x = y * cells.frame.scale + cells.frame.top, x * cells.frame.scale + cells.frame.left
+    steps, y, x, yy, yx, xy, xx, _, _ = repeat
+    if steps <= 0:
+        return DISTORTED if steps else UNSEEN, 0.0, 0.0, 0.0
     rows, columns = cells.grey.shape
     half = (SIDE - 1) / 2
     height, width = half * (yy + abs(yx)) + 0.01, half * (abs(xy) + xx) + 0.01
-    if not (height < y < rows - 1 - height and width < x < columns - 1 - width and cells.grey[int(y), int(x)] >= 0):
+    if not (height < y < rows - 1 - height and width < x < columns - 1 - width):
         return UNSEEN, 0.0, 0.0, 0.0
     for row in range(SIDE):
         row_y, row_x = float32(y + (row - half) * yy - half * yx), float32(x + (row - half) * xy - half * xx)
@@ -183,12 +176,12 @@ def _compare(warp: np.ndarray, cells: Cells, cell: int, greys: np.ndarray) -> tu
             above = load(cells.grey, top * columns + left, 2)
             pair = above + (load(cells.grey, (top + 1) * columns + left, 2) - above) * splat(at_y - float32(top), 2)
             greys[row * SIDE + column] = pair[0] + (pair[1] - pair[0]) * (at_x - float32(left))
-    repeat = load(greys, 0, AREA)
-    mean = fold(repeat, 1)[0] / float32(AREA)
+    pattern = load(greys, 0, AREA)
+    mean = fold(pattern, 1)[0] / float32(AREA)
     if mean < 0:
         return UNSEEN, 0.0, 0.0, 0.0
-    repeat = repeat - splat(mean, AREA)
-    difference = repeat - load(cells.patterns, 3 * cell * AREA, AREA)
+    pattern = pattern - splat(mean, AREA)
+    difference = pattern - load(cells.patterns, 3 * cell * AREA, AREA)
     down = dot(difference, load(cells.patterns, (3 * cell + 1) * AREA, AREA))
     across = dot(difference, load(cells.patterns, (3 * cell + 2) * AREA, AREA))
-    return dot(difference, difference) / AREA, dot(repeat, repeat) / AREA, down / AREA, across / AREA
+    return dot(difference, difference) / AREA, dot(pattern, pattern) / AREA, down / AREA, across / AREA

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from ...imaging.boxes import Box, expand
 from ...imaging.features import LANES
@@ -10,14 +11,15 @@ from ...imaging.kernels import float32, in_chunks, kernel
 from ...imaging.scenes import Scene, colour_at, is_known, pixel_at
 from ...imaging.spreading import spread
 from ...imaging.vectors import dot, load, splat, store
-from .alignment import is_gentle, linearised
 from .cells import Frame
 from .finding import Repeats
+from .warps import landing
 
 BLOCK = 8  # pixels of the finest level
 _HALF = BLOCK // 2  # blocks are compared on the next level, where they have this side
 _PIXELS = _HALF * _HALF
 _RIM = 3
+_CLEARANCE = _HALF // 2 + 1
 _SPARE = np.array([0, 0, 0, 1], np.float32)
 
 
@@ -29,6 +31,7 @@ class Blocks(NamedTuple):
     means: np.ndarray  # (blocks, warps, LANES) of those; the spare lane has the share that is known
     variances: np.ndarray  # (blocks, warps)
     areas: np.ndarray  # (blocks, warps): of the repeat, over the block's
+    steps: np.ndarray  # (blocks, warps) float32: that it takes to get there
     offsets: np.ndarray  # (blocks, warps, LANES): the colour to add to a repeat, so that it meets the rim
 
     @property
@@ -47,6 +50,12 @@ class Blocks(NamedTuple):
             values = (values[before] + values[after]) * np.float32(0.25) + values * np.float32(0.5)
         return values
 
+    def depths(self) -> np.ndarray:
+        """(blocks,): how many steps each is from the outside."""
+        is_block = np.zeros(np.add(self.grid_shape, 2), bool)
+        is_block[*(self.indices + 1).T] = True
+        return np.asarray(ndimage.distance_transform_cdt(is_block)[*(self.indices + 1).T])
+
     def gaps(self) -> np.ndarray:
         """(blocks, warps, warps): the mean squared difference of two repeats, with their offsets."""
         count, warps = self.variances.shape
@@ -57,6 +66,21 @@ class Blocks(NamedTuple):
 
 def blocks_of(repeats: Repeats) -> Blocks:
     box, indices = _grid(repeats.scenes[0])
+    blocks = _seen_through(repeats, box, indices)
+    is_rim = blocks.offsets[..., -1].any(axis=1)
+    sums = blocks.offsets[is_rim]
+    weights = np.repeat(sums[..., -1], LANES, axis=1)
+    offsets = sums.reshape(weights.shape) / np.maximum(weights, 1)
+    softness = BLOCK / repeats.cells[0].frame.scale
+    blocks.offsets[...] = spread(blocks.places[is_rim], offsets, weights, blocks.places, softness).reshape(
+        blocks.offsets.shape
+    )
+    blocks.offsets[..., -1] = 0
+    return blocks
+
+
+def _seen_through(repeats: Repeats, box: Box, indices: np.ndarray) -> Blocks:
+    """With `offsets` as `_look` leaves them."""
     corners = indices * BLOCK + [side.start for side in box]
     count = (len(indices), len(repeats.warps))
     blocks = Blocks(
@@ -67,20 +91,12 @@ def blocks_of(repeats: Repeats) -> Blocks:
         means=np.zeros((*count, LANES), np.float32),
         variances=np.zeros(count, np.float32),
         areas=np.ones(count, np.float32),
+        steps=np.ones(count, np.float32),
         offsets=np.zeros((*count, LANES), np.float32),
     )
-    seen = repeats.scenes[1].pixels, repeats.cells[1].frame, repeats.warps, corners // 2
+    scene = repeats.scenes[1]
+    seen = scene.pixels, scene.distances, repeats.cells[1].frame, repeats.warps, corners // 2
     in_chunks(_look, len(indices), 200, *seen, blocks[2:])
-
-    is_rim = blocks.offsets[..., -1].any(axis=1)
-    sums = blocks.offsets[is_rim]
-    weights = np.repeat(sums[..., -1], LANES, axis=1)
-    offsets = sums.reshape(weights.shape) / np.maximum(weights, 1)
-    softness = BLOCK / repeats.cells[0].frame.scale
-    blocks.offsets[...] = spread(blocks.places[is_rim], offsets, weights, blocks.places, softness).reshape(
-        *count, LANES
-    )
-    blocks.offsets[..., -1] = 0
     return blocks
 
 
@@ -97,6 +113,7 @@ def _grid(scene: Scene) -> tuple[Box, np.ndarray]:
 @kernel
 def _look(
     image: np.ndarray,
+    distances: np.ndarray,
     frame: Frame,
     warps: np.ndarray,
     corners: np.ndarray,
@@ -105,14 +122,16 @@ def _look(
     stop: int,
 ) -> None:
     """`offsets` gets the summed difference over the pixels where both block and repeat are known, and their count."""
-    places, pixels, means, variances, areas, offsets = arrays
+    places, pixels, means, variances, areas, steps, offsets = arrays
     unit = splat(float32(1), LANES) + load(_SPARE, 0, LANES) * splat(float32(1 / 255 - 1), LANES)
     for block in range(start, stop):
         for number in range(len(warps)):
-            y, x, yy, yx, xy, xx = linearised(warps[number], places[block, 0], places[block, 1])
-            if not is_gentle(yy, yx, xy, xx):
+            taken, y, x, yy, yx, xy, xx, _, _ = landing(
+                warps[number], places[block, 0], places[block, 1], frame, distances, _CLEARANCE
+            )
+            if taken <= 0:
                 continue
-            y, x = y * frame.scale + frame.top, x * frame.scale + frame.left
+            steps[block, number] = taken
             at = block * len(warps) + number
             total = offset = splat(float32(0), LANES)
             squares = 0.0

@@ -12,7 +12,7 @@ SIDE = 8
 AREA = SIDE * SIDE
 UNKNOWN = -1e6  # a grey that spoils any mean that it enters
 UNIT = 128.0  # places are measured in so many pixels of the finest level, which keeps a homography's entries near 1
-_TOUCHING = SIDE // 2 + 1  # the distance from the hole of the middle of a cell that touches it
+TOUCHING = SIDE // 2 + 1  # the distance from the hole of the middle of a cell that touches it
 _RING_CELLS = 100  # about; on a long rim they are farther apart
 
 
@@ -40,6 +40,7 @@ class Cells(NamedTuple):
     """Those of one level. Grey is the strongest lane of the features."""
 
     grey: np.ndarray  # (rows, columns) float32: the whole level
+    distances: np.ndarray  # as in its Scene
     frame: Frame
     corners: np.ndarray  # (cells, 2)
     places: np.ndarray  # (cells, 2): of their middles
@@ -50,15 +51,16 @@ class Cells(NamedTuple):
 
 def cells_of(scene: Scene, frame: Frame, *, spacing: int, rings: int) -> Cells:
     """The first ring touches the hole, and has a cell every `spacing` pixels. Further ones have half as many."""
-    touching = band(scene, _TOUCHING, _TOUCHING)
+    touching = band(scene, TOUCHING, TOUCHING)
     spacing = max(spacing, len(touching) // _RING_CELLS)
-    farther = [band(scene, _TOUCHING + ring * SIDE, _TOUCHING + ring * SIDE) for ring in range(1, rings)]
+    farther = [band(scene, TOUCHING + ring * SIDE, TOUCHING + ring * SIDE) for ring in range(1, rings)]
     shape = scene.distances.shape
     corners = np.concatenate(
         [_spaced(touching, shape, spacing), *(_spaced(ring, shape, 2 * spacing) for ring in farther)]
     )
     cells = Cells(
         grey=np.empty(shape, np.float32),
+        distances=scene.distances,
         frame=frame,
         corners=corners,
         places=frame.places(corners + (SIDE - 1) / 2),

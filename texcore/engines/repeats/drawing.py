@@ -10,12 +10,13 @@ from ...imaging.kernels import float32, in_chunks, inlined, kernel
 from ...imaging.layouts import Layout
 from ...imaging.scenes import colour_at, is_known
 from ...imaging.vectors import convert, fold, load, repeat, splat, store
-from .alignment import linearised
 from .blocks import BLOCK, Blocks
 from .cells import Frame
 from .finding import Repeats
+from .warps import landing
 
 _LEAST_WEIGHT = 0.03
+_CLEARANCE = 3  # that a cubic needs
 _ROW = 4 * LANES  # of the pixels that a cubic reads
 # Keys' cubic, by falling powers. Its parameter is -0.65: a little beyond the usual makes up for the blur of a mean.
 _CUBIC = np.array([[-0.65, 1.35, -1.35, 0.65], [1.3, -2.35, 1.7, -0.65], [-0.65, 0, 0.65, 0], [0, 1, 0, 0]], np.float32)
@@ -31,6 +32,7 @@ class Trust(NamedTuple):
 
 class _Canvas(NamedTuple):
     image: np.ndarray
+    distances: np.ndarray
     frame: Frame
     top: int
     left: int
@@ -58,7 +60,15 @@ def draw_repeats(repeats: Repeats, blocks: Blocks, advantages: np.ndarray, level
     side = BLOCK >> level
     top, left = (each.start >> level for each in blocks.box)
     values = np.zeros((rows * side, columns * side, LANES), np.float32)
-    canvas = _Canvas(repeats.scenes[level].pixels, repeats.cells[level].frame, top, left, side, values)
+    canvas = _Canvas(
+        repeats.scenes[level].pixels,
+        repeats.scenes[level].distances,
+        repeats.cells[level].frame,
+        top,
+        left,
+        side,
+        values,
+    )
     in_chunks(_draw_blocks, len(blocks.indices), 100, repeats.warps, grids, blocks.indices, canvas)
     return Layout(values, (top, left), level, finest=level)
 
@@ -80,9 +90,9 @@ def _draw_blocks(
                         (row + canvas.top - frame.top) / frame.scale,
                         (column + canvas.left - frame.left) / frame.scale,
                     )
-                    y, x = linearised(warps[number], y, x)[:2]
-                    colour = _cubic(canvas.image, y * frame.scale + frame.top, x * frame.scale + frame.left)
-                    if is_known(colour):
+                    repeat = landing(warps[number], y, x, frame, canvas.distances, _CLEARANCE)
+                    colour = _cubic(canvas.image, repeat.y, repeat.x)
+                    if repeat.steps > 0 and is_known(colour):
                         weighted = colour_at(grid, (row + 0.5) / side + 0.5, (column + 0.5) / side + 0.5)
                         at = (row * canvas.values.shape[1] + column) * LANES
                         weight = canvas.values[row, column, LANES - 1] + weighted[LANES - 1]

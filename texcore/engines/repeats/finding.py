@@ -8,11 +8,12 @@ import numpy as np
 from ...imaging import progress
 from ...imaging.kernels import inlined, kernel
 from ...imaging.scenes import Scene, halved
-from .alignment import Fits, align, linearised
+from .alignment import Fits, align
 from .cells import SIDE, Cells, Frame, cells_of
 from .evidence import mismatches_at
 from .settings import Settings
 from .shifts import propose_shifts
+from .warps import inverted, landing
 
 _NODES = 200  # about; places in the hole at which candidates are compared
 _RADII = (64, 32, 32)  # of the search for shifts, on the coarsest level and the next ones
@@ -82,8 +83,9 @@ def _with_combinations(warps: np.ndarray, combined: int) -> np.ndarray:
     """Steps backwards, and two steps at once. These reach across the hole, where one step often cannot."""
     if not len(warps):
         return warps
-    # The adjugate is the inverse but for a scale, and exists even for a warp that has collapsed.
-    inverses = np.cross(np.roll(warps, -1, axis=2), np.roll(warps, -2, axis=2), axisa=1, axisb=1)
+    inverses = inverted(warps)
+    if not combined:
+        return np.concatenate([warps, inverses])
     steps = np.concatenate([warps[:combined], inverses[:combined]])
     pairs = [pair for pair in combinations_with_replacement(range(len(steps)), 2) if np.ptp(pair) != len(steps) // 2]
     first, second = np.transpose(pairs)
@@ -105,8 +107,8 @@ class _Judge(NamedTuple):
             coarse_fits = _measure(warps, self.levels[-1], self.settings)
             mismatches = np.sqrt(mismatches * mismatches_at(self.nodes, self.levels[-1], coarse_fits, self.settings))
         worths = np.ascontiguousarray(np.log(self.settings.useless_mismatch / mismatches).clip(0).T)
-        origins = np.empty((*worths.shape, 2))
-        _follow(warps, self.nodes, self.levels[0].frame, self.scene.distances, origins, worths)
+        origins = np.zeros((*worths.shape, 2))
+        _follow(warps, self.nodes, self.levels[0].frame, self.scene.distances, self.settings.step_cost, origins, worths)
         chosen = np.empty(count, np.int64)
         best = np.zeros((3, len(self.nodes)), np.float32)
         return warps[chosen[: _cover(worths, origins, 1 + 1.5 * 2**level, self.settings, best, chosen)]]
@@ -114,16 +116,21 @@ class _Judge(NamedTuple):
 
 @kernel
 def _follow(
-    warps: np.ndarray, nodes: np.ndarray, frame: Frame, distances: np.ndarray, origins: np.ndarray, worths: np.ndarray
+    warps: np.ndarray,
+    nodes: np.ndarray,
+    frame: Frame,
+    distances: np.ndarray,
+    step_cost: float,
+    origins: np.ndarray,
+    worths: np.ndarray,
 ) -> None:
-    """Where each warp takes each node. It is worth nothing there unless that is known."""
+    """Where each warp takes each node. Its worth there falls with the steps that this takes."""
     for number in range(len(warps)):
         for node in range(len(nodes)):
-            y, x = linearised(warps[number], nodes[node, 0], nodes[node, 1])[:2]
-            y, x = y * frame.scale + frame.top + 0.5, x * frame.scale + frame.left + 0.5
-            origins[number, node, 0], origins[number, node, 1] = y, x
-            if not (0 <= y < distances.shape[0] and 0 <= x < distances.shape[1] and distances[int(y), int(x)]):
-                worths[number, node] = 0
+            if worths[number, node]:
+                repeat = landing(warps[number], nodes[node, 0], nodes[node, 1], frame, distances, 1)
+                origins[number, node, 0], origins[number, node, 1] = repeat.y, repeat.x
+                worths[number, node] *= 1 / (1 + step_cost * (repeat.steps - 1)) if repeat.steps > 0 else 0
 
 
 @kernel

@@ -10,7 +10,7 @@ class Settings(NamedTuple):
     shifts: int = 3  # that are tried for each
     template_cells: int = 4
     searched_levels: int = 2
-    usefulness: float = 0.5  # how much a shift is preferred that brings known pixels into the hole
+    usefulness: float = 0.3  # how much a shift is preferred that brings known pixels into the hole
     highest_error: float = 1.3  # of a shift, relative to comparing with a flat patch
     # Aligning.
     noise: float = 4.0  # the variance of a cell that counts as flat
@@ -18,14 +18,17 @@ class Settings(NamedTuple):
     inlier: float = 0.9
     fewest_inliers: int = 3
     damping: float = 0.002
+    aligned_steps: int = 12
+    crosses: int = 1
     # Choosing.
+    step_cost: float = 0.06  # what each further step takes from a warp's worth, about
     unseen_mismatch: float = 1.0  # assumed for a cell whose repeat lies in the hole or off the window
     unseen_weight: float = 0.3
     useless_mismatch: float = 1.3
     backup: float = 0.4  # what a second warp for the same place is worth, beside the first
     least_gain: float = 0.003
     kept: int = 10  # from each searched level
-    combined: int = 4  # so many of the best are combined with each other
+    combined: int = 0  # so many of the best are combined with each other
     most: int = 8  # in the end
     # Drawing. An advantage is the log of how much less a warp is expected to err than the patches alone.
     selectivity: float = 15.0  # how strongly the warp with the most advantage outweighs the others
@@ -34,6 +37,9 @@ class Settings(NamedTuple):
     coarse_selectivity: float = 12.0  # these three hold from the next coarser level on
     coarse_half_sure: float = 0.0
     coarse_steepness: float = 20.0
+    lead_gain: float = 1.0  # the log of the most by which following a warp divides a patch's cost
+    lead_half_sure: float = -0.1
+    lead_steepness: float = 10.0
     coarse_slack: float = 3.0  # these three are as in a Layout
     slack: float = 4.0
     tolerance: float = 15.0
