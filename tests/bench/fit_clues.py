@@ -14,11 +14,9 @@ import metrics
 import numpy as np
 from cases import SETS, draw_hole
 from PIL import Image
-from scipy.special import expit
 
 from texcore.engines import edges, patchmatch, repeats
 from texcore.engines.edges import chances
-from texcore.engines.edges import weights as edge_weights
 from texcore.engines.edges.courses import find_edges
 from texcore.engines.repeats import advantages
 from texcore.engines.repeats.blocks import BLOCK, blocks_of
@@ -34,16 +32,17 @@ from texcore.pipelines.hole_filling import margin_for
 HIDDEN_UNITS = 11
 STEPS = 4000
 BATCH = 512
-DECAY = 5e-3
+DECAY = 3e-3
+OF_JOINED = ("cost", "misalignment", "shape", "colour", "bend", "shorter")
+OF_ALONE = ("beyond", "leaves_picture", "comes_out", "drift", "share")
 GAINS = (-0.7, 1.2)  # a warp that is worse than this is never drawn, so how much worse does not matter
 
 
-def problems(folders):
+def problems(folders, rounds, rng):
     """Each hole's problem, with what the photo really shows."""
-    rng = np.random.default_rng(0)
     for path in sorted(path for folder in folders for path in folder.glob("*.jpg")):
         photo = np.asarray(Image.open(path).convert("RGB"), np.float32) / 255
-        for kind in SETS["holes"]:
+        for kind in SETS["holes"] * rounds:
             mask = draw_hole(kind, photo.shape[:2], rng)
             job = plan_jobs(mask, margin_for)[0]
             hole, truth = mask[job.window].copy(), photo[job.window].copy()
@@ -107,7 +106,7 @@ def repeat_samples(problem, photo):
         gains[:, number] = plain_errors - log_errors(perceived(drawn, blocks), real, blocks)
     clues = advantages.clues_of(found, blocks, settings)
     yield (
-        "HIDDEN",
+        "ADVANTAGES",
         {name: np.broadcast_to(clue, counts.shape)[counts] for name, clue in clues.items()},
         gains[counts].clip(*GAINS),
     )
@@ -120,28 +119,18 @@ def edge_samples(problem, photo):
     found = find_edges(scene, edges.Settings())
     if not len(found.courses):
         return
-    repeated = repeats.continue_repeats(scene, problem.depth, repeats.Settings())
+    repeated = repeats.continue_repeats(scene, repeats.Settings())
     owners, along = found.stations()
     clues = chances.clues_of(scene, found, repeated and repeated.opinion)
     shown, seen = chances.likeness(truth.pixels, (0, 0), 0, found, owners, along).T
-    for name, is_joined in (("JOINED", True), ("ALONE", False)):
+    for name, is_joined, unused in (("JOINED", True, OF_ALONE), ("ALONE", False, OF_JOINED)):
         counts = (found.courses["is_joined"][owners] == is_joined) & (seen > 0) & (clues["longer"] > np.log(12))
-        yield name, {key: clues[key][counts] for key in getattr(edge_weights, name)}, shown[counts]
-
-
-def fit_logistic(clues, outcomes, weights):
-    """By Newton's method, with a little ridge."""
-    solution = np.zeros(clues.shape[1])
-    ridge = 1e-4 * weights.sum() * np.eye(len(solution))
-    for _ in range(12):
-        predicted = expit(clues @ solution)
-        gradient = clues.T @ (weights * (outcomes - predicted)) - ridge @ solution
-        solution += np.linalg.solve((clues.T * weights * predicted * (1 - predicted)) @ clues + ridge, gradient)
-    return solution
+        yield name, {key: clue[counts] for key, clue in clues.items() if key not in unused}, shown[counts, None]
 
 
 def fit_network(clues, outcomes, weights):
-    """Least squares by Adam. The first clue is the constant, and so is the first hidden unit."""
+    """Least squares by Adam. A constant is put before the clues, and is the first hidden unit too."""
+    clues = np.column_stack([np.ones(len(clues)), clues])
     rng = np.random.default_rng(0)
     scaling = np.diag(np.r_[1, 1 / clues[:, 1:].std(axis=0)])
     scaling[0, 1:] = -clues[:, 1:].mean(axis=0) * np.diag(scaling)[1:]
@@ -164,22 +153,21 @@ def fit_network(clues, outcomes, weights):
     return np.column_stack([np.eye(clues.shape[1])[0], scaling @ layers[0]]), layers[1]
 
 
-def network_module(names, hidden, outputs):
+def weights_module(tables):
     def row(values):
         return tuple((values.round(3) + 0).tolist())
 
-    lines = ['"""Of the network in `advantages`, as tests/bench/fit_clues.py prints them."""', "", "HIDDEN = {"]
-    lines += [f'    "{name}": {row(values)},' for name, values in zip(names, hidden, strict=True)]
-    lines += ["}", "OUTPUTS = (", *(f"    {row(values)}," for values in outputs.T), ")"]
-    return "\n".join(lines) + "\n"
-
-
-def logistic_module(tables):
-    lines = ['"""Of the models in `chances`, as tests/bench/fit_clues.py prints them."""', ""]
-    for name, (names, *table) in tables.items():
-        rows = (f'    "{clue}": {weight:.2f},' for clue, weight in zip(names, fit_logistic(*table), strict=True))
-        lines += [f"{name} = {{", *rows, "}"]
-    return "\n".join(lines) + "\n"
+    lines = ['"""As tests/bench/fit_clues.py prints them."""', "", "from ...imaging.networks import Network", ""]
+    for model, (names, *table) in tables.items():
+        hidden, outputs = fit_network(*table)
+        is_alive = np.abs(outputs).max(axis=1) > 1e-3
+        rows = (
+            f'        "{name}": {row(values)},'
+            for name, values in zip(["constant", *names], hidden[:, is_alive], strict=True)
+        )
+        lines += [f"{model} = Network(", "    hidden={", *rows, "    },"]
+        lines += ["    outputs=(", *(f"        {row(values)}," for values in outputs[is_alive].T), "    ),", ")"]
+    return "\n".join(lines)
 
 
 def tabulated(samples):
@@ -197,13 +185,13 @@ def main():
     parser.add_argument("model", choices=("repeats", "edges"))
     parser.add_argument("photos", type=Path, nargs="+")
     args = parser.parse_args()
-    sample = repeat_samples if args.model == "repeats" else edge_samples
-    tables = tabulated(each for problem, photo in problems(args.photos) for each in sample(problem, photo))
-    if args.model == "repeats":
-        names, *table = tables["HIDDEN"]
-        print(network_module(names, *fit_network(*table)), end="")
-    else:
-        print(logistic_module(tables), end="")
+    sample, rounds = (repeat_samples, 1) if args.model == "repeats" else (edge_samples, 4)
+    tables = tabulated(
+        each
+        for problem, photo in problems(args.photos, rounds, np.random.default_rng(0))
+        for each in sample(problem, photo)
+    )
+    print(weights_module(tables))
 
 
 if __name__ == "__main__":

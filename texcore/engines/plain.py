@@ -16,6 +16,7 @@ from ..imaging.spreading import spread
 _LEVEL = 3  # on which the rim is summed up and spread
 _BIN = 1 << _LEVEL
 _RIM_WIDTH = 2
+_SWELL_WIDTH = 32.0  # over which the rim's colour is averaged, to see how it swells
 _GRAINLESS = 1.0  # a variance
 _GRAIN_PEAKS = 4.0  # deviations
 
@@ -23,7 +24,7 @@ _GRAIN_PEAKS = 4.0  # deviations
 class Settings(NamedTuple):
     variance: float = 12.0  # over the colour lanes, at which a piece of the rim is half busy
     busiest: float = 0.3  # the mean of that round a place, beyond which nothing is promised there
-    swell: float = 1.0  # the fill may leave the membrane by so many deviations of the rim's colour, as clouds do
+    swell: float = 3.0  # the fill may leave the membrane by so many times what the rim leaves its mean, as clouds do
 
 
 def continue_plain(scene: Scene, settings: Settings) -> list[Layout]:
@@ -48,8 +49,10 @@ def continue_plain(scene: Scene, settings: Settings) -> list[Layout]:
     for _ in range(_LEVEL - level):
         values = double(values, (2 * values.shape[0], 2 * values.shape[1]))
     corner = (rows.start * _BIN >> level, columns.start * _BIN >> level)
-    slack = _GRAIN_PEAKS * np.sqrt(grain) + settings.swell * np.sqrt(means[is_plain].var(axis=0).sum())
-    return [Layout(values, corner, level, finest=0, slack=slack, tolerance=slack)]
+    broad = spread(places, means, weights[:, :-1], places[is_plain], _SWELL_WIDTH)
+    swell = float(np.median(np.linalg.norm(means[is_plain] - broad, axis=1)))
+    slack = _GRAIN_PEAKS * np.sqrt(grain) + settings.swell * swell
+    return [Layout(values, corner, level, finest=0, slack=slack, tolerance=slack, is_calm=True)]
 
 
 def _bins(scene: Scene) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:

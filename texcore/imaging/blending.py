@@ -32,7 +32,7 @@ class Hint(NamedTuple):
     """For each pixel of a mosaic."""
 
     changes: np.ndarray  # (count, channels) float32: the colour to add to the copied one
-    firmness: np.ndarray | None = None  # (count,) float32: 0 heeds that only broadly, and 1 to the letter
+    leeways: np.ndarray | None = None  # (count,) float32: how far blending may depart from that
 
 
 class _System(NamedTuple):
@@ -73,8 +73,8 @@ def blend(
         for sweep in range(sweeps):
             _relax(system, float32(relaxation if sweep < sweeps - 1 else 1))
             progress.poll()
-        if hint is not None and hint.firmness is not None:
-            _hold(hint.changes, hint.firmness, first, system.correction[1:])
+        if hint is not None and hint.leeways is not None:
+            _hold(hint.changes, hint.leeways, first, system.correction[1:])
         _add_lanes(system.correction[1:], 0, colours, first)
     return colours
 
@@ -127,10 +127,16 @@ def _add_lanes(values: np.ndarray, first: int, totals: np.ndarray, first_total: 
 
 
 @kernel
-def _hold(changes: np.ndarray, firmness: np.ndarray, first: int, correction: np.ndarray) -> None:
+def _hold(changes: np.ndarray, leeways: np.ndarray, first: int, correction: np.ndarray) -> None:
+    lanes = min(changes.shape[1] - first, _LANES)
     for pixel in range(len(changes)):
-        for lane in range(min(changes.shape[1] - first, _LANES)):
-            correction[pixel, lane] += firmness[pixel] * (changes[pixel, first + lane] - correction[pixel, lane])
+        square = 0.0
+        for lane in range(lanes):
+            square += (correction[pixel, lane] - changes[pixel, first + lane]) ** 2
+        if square > leeways[pixel] ** 2:
+            excess = 1 - leeways[pixel] / np.sqrt(square)
+            for lane in range(lanes):
+                correction[pixel, lane] += excess * (changes[pixel, first + lane] - correction[pixel, lane])
 
 
 @kernel

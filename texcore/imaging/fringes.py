@@ -1,7 +1,7 @@
 """Finding what a mask just missed: the fringe of its object, or a contact shadow.
 
 Whatever really lies behind the object goes on outwards. A fringe hugs the mask, and has a colour that nothing a little
-farther out has.
+farther out has. A shadow may be wider, and is darker than all of that.
 """
 
 import numpy as np
@@ -13,8 +13,9 @@ from .scenes import distances_from
 
 _WIDTH = 3  # of the widest fringe, in steps
 _REACH = 8  # steps each way, within which its colour is looked for
-_DEPTH_PER_STEP = 16  # a larger object has a wider fringe
-_UNLIKE = 0.07  # a root mean square over the channels, where white is 1
+_DEPTH_PER_STEP = 16  # a larger object has a wider shadow
+_UNLIKE = 0.05  # a root mean square over the channels, where white is 1,
+_UNLIKE_PER_DEVIATION = 1.0  # and more among busy surroundings, where a colour may be rare by chance
 _FEWEST_OUTER = 20  # pixels to compare with; between two holes there may be none
 
 
@@ -26,35 +27,45 @@ def missed_fringe(image: np.ndarray, hole: np.ndarray, depth: float) -> np.ndarr
     for step in {1, max(int(depth // _DEPTH_PER_STEP), 1)}:
         box = expand(core, (_WIDTH + _REACH) * step, hole.shape)
         distances = distances_from(hole[box][::step, ::step])
-        near = coordinates_of(distances - np.uint8(1) < _WIDTH)  # the hole wraps round
-        _mark(image, distances, near, box[0].start, box[1].start, step, fringe)
+        _mark(image, distances, coordinates_of(distances == 1), box[0].start, box[1].start, step, fringe)
     return fringe & ~hole
 
 
 @kernel
 def _mark(
-    image: np.ndarray, distances: np.ndarray, near: np.ndarray, top: int, left: int, step: int, fringe: np.ndarray
+    image: np.ndarray, distances: np.ndarray, rim: np.ndarray, top: int, left: int, step: int, fringe: np.ndarray
 ) -> None:
-    """Each stray pixel is marked with its neighbours, which hold its soft edge."""
-    for number in range(len(near)):
-        y, x = near[number, 0], near[number, 1]
-        if _is_stray(image[top::step, left::step], distances, y, x):
+    """Each stray pixel of the rim is marked with all that a fringe may cover round it."""
+    reach = (_WIDTH - 1) * step
+    for number in range(len(rim)):
+        y, x = rim[number, 0], rim[number, 1]
+        if _is_stray(image[top::step, left::step], distances, y, x, step > 1):
             middle_y, middle_x = top + y * step, left + x * step
-            for row in range(max(middle_y - step, 0), min(middle_y + step + 1, fringe.shape[0])):
-                for column in range(max(middle_x - step, 0), min(middle_x + step + 1, fringe.shape[1])):
+            for row in range(max(middle_y - reach, 0), min(middle_y + reach + 1, fringe.shape[0])):
+                for column in range(max(middle_x - reach, 0), min(middle_x + reach + 1, fringe.shape[1])):
                     fringe[row, column] = True
 
 
 @inlined
-def _is_stray(image: np.ndarray, distances: np.ndarray, y: int, x: int) -> bool:
+def _is_stray(image: np.ndarray, distances: np.ndarray, y: int, x: int, must_be_darker: bool) -> bool:
+    channels = image.shape[2]
     outer = 0
+    nearest, total, squares = np.inf, 0.0, 0.0
     for row in range(max(y - _REACH, 0), min(y + _REACH + 1, distances.shape[0])):
         for column in range(max(x - _REACH, 0), min(x + _REACH + 1, distances.shape[1])):
             if distances[row, column] > _WIDTH:
-                outer += 1
-                square = 0.0
-                for channel in range(image.shape[2]):
-                    square += (image[row, column, channel] - image[y, x, channel]) ** 2
-                if square < _UNLIKE**2 * image.shape[2]:
+                square = lighter = 0.0
+                for channel in range(channels):
+                    difference = image[row, column, channel] - image[y, x, channel]
+                    square += difference**2 / channels
+                    lighter += difference
+                if square < _UNLIKE**2 or (must_be_darker and lighter < 0):
                     return False
-    return outer >= _FEWEST_OUTER
+                outer += 1
+                nearest = min(nearest, square)
+                total += np.sqrt(square)
+                squares += square
+    if outer < _FEWEST_OUTER:
+        return False
+    deviation = np.sqrt(max(squares / outer - (total / outer) ** 2, 0))
+    return np.sqrt(nearest) > _UNLIKE + _UNLIKE_PER_DEVIATION * deviation

@@ -1,9 +1,12 @@
 """A layout: a rough picture of what belongs in a hole, which says of each pixel how firmly it is meant."""
 
+from collections.abc import Sequence
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
+from .boxes import Box, moved, shape_of, union, whole, within
 from .features import LANES
 from .kernels import float32, kernel
 from .vectors import load, splat, store
@@ -19,6 +22,11 @@ class Layout(NamedTuple):
     coarsest: int = COARSEST  # to this
     slack: float = 0.0  # how far the estimate may differ from it unchecked, in features; this leaves room for texture
     tolerance: float = np.inf  # and how far a copied pixel may in the end
+    is_calm: bool = False  # nor may there be more fine detail than the slack allows
+
+    @property
+    def box(self) -> Box:
+        return moved(whole(self.values.shape), *self.corner)
 
     def halved(self) -> "Layout":
         top, left = self.corner
@@ -26,6 +34,18 @@ class Layout(NamedTuple):
         values = np.zeros(((rows + top % 2 + 1) // 2, (columns + left % 2 + 1) // 2, LANES), np.float32)
         _add_quarters(self.values, top % 2, left % 2, values)
         return self._replace(values=values, corner=(top // 2, left // 2), level=self.level + 1)
+
+
+def overlaid(layouts: Sequence[Layout]) -> Layout:
+    """Layouts that differ only in their values and corners, as one. An earlier one lies over a later."""
+    if len(layouts) == 1:
+        return layouts[0]
+    box = reduce(union, (layout.box for layout in layouts))
+    values = np.zeros((*shape_of(box), LANES), np.float32)
+    for layout in layouts:
+        part = values[within(layout.box, box)]
+        part += layout.values * (1 - part[..., -1:])
+    return layouts[0]._replace(values=values, corner=(box[0].start, box[1].start))
 
 
 @kernel

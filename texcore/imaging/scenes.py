@@ -3,14 +3,16 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
-from .boxes import Box, bounding_box, expand, whole
+from .boxes import Box, bounding_box, expand, moved, whole
 from .features import LANES
 from .kernels import float32, inlined, kernel
 from .vectors import convert, load, splat, store
 
 KNOWN = 255  # in the spare lane
 FAR = 24  # distances from the hole are measured up to this
+_COARSE = 4  # parts of a hole are told apart by every so many pixels
 _LEAST_KNOWN_SHARE = 0.8  # of a coarser pixel that counts as known
 
 
@@ -19,7 +21,7 @@ class Scene(NamedTuple):
 
     pixels: np.ndarray  # (rows, columns, LANES) uint8
     distances: np.ndarray  # (rows, columns) uint8: from the hole, as a king moves
-    box: Box  # of the hole
+    box: Box  # of the hole, or of the part of it that is in question
 
 
 def scene_of(features: np.ndarray, known: np.ndarray) -> Scene:
@@ -32,7 +34,26 @@ def halved(scene: Scene) -> Scene:
     rows, columns = scene.distances.shape
     pixels = np.zeros((rows // 2, columns // 2, LANES), np.uint8)
     _halve(scene.pixels, pixels)
-    return _with_distances(pixels)
+    down, across = (slice(side.start // 2, -(-side.stop // 2)) for side in scene.box)
+    return _with_distances(pixels)._replace(box=expand((down, across), 1, pixels.shape))
+
+
+def separate_holes(scene: Scene) -> list[tuple[Scene, float]]:
+    """The scene of each connected part of the hole, with about its depth. The deepest is first."""
+    box = expand(scene.box, _COARSE, scene.distances.shape)
+    distances = scene.distances[box][::_COARSE, ::_COARSE]
+    labels, count = ndimage.label(distances <= _COARSE)
+    depths = np.zeros(count + 1)
+    np.maximum.at(depths, labels, ndimage.distance_transform_cdt(distances == 0, "taxicab"))
+    parts = []
+    for sides, depth in zip(ndimage.find_objects(labels), depths[1:], strict=True):
+        rows, columns = (slice(side.start * _COARSE, side.stop * _COARSE) for side in sides)
+        near = moved((rows, columns), box[0].start, box[1].start)
+        if tight := bounding_box(scene.distances[near] == 0):
+            parts.append(
+                (scene._replace(box=moved(tight, near[0].start, near[1].start)), max(depth - 0.5, 0) * _COARSE)
+            )
+    return sorted(parts, key=lambda part: -part[1])
 
 
 def band(scene: Scene, nearest: int, farthest: int) -> np.ndarray:

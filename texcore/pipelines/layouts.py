@@ -11,7 +11,7 @@ from .source_area import SourceArea
 
 _DEEPEST = 128  # a deeper hole is analysed on a coarser level
 _LARGEST = 250_000  # and so is one of more pixels
-_SHALLOWEST_REPEATS = 5
+_OVERRULING = 0.7  # of edges by repeats, which know where an edge is interrupted
 _EDGE_WHIM = 0.2  # how much more or less sure of an edge a variation may need to be,
 _REPEAT_WHIM = 0.12  # and of a repeat
 
@@ -58,24 +58,22 @@ def structure_layouts(problem: patchmatch.Problem, analysis: Analysis) -> tuple[
     """The weakest first."""
     level = analysed_level(problem)
     scene = problem.scene(level)
-    depth = problem.depth / 2**level
-    repeated = None
-    if analysis.repeats and depth >= _SHALLOWEST_REPEATS:
-        repeated = repeats.continue_repeats(scene, depth, analysis.repeats)
+    repeated = repeats.continue_repeats(scene, analysis.repeats) if analysis.repeats else None
     layouts = [repeated.detail, repeated.shapes] if repeated else []
     layouts += plain.continue_plain(scene, analysis.plain) if analysis.plain else []
-    layouts += edges.continue_edges(scene, repeated.opinion if repeated else None, analysis.edges)
+    drawn = edges.continue_edges(scene, repeated.opinion if repeated else None, analysis.edges)
+    layouts += [freed(each, repeated.detail, _OVERRULING) for each in drawn] if repeated else drawn
     return [_lifted(layout, level) for layout in layouts], repeated.leads.enlarged(level) if repeated else None
 
 
-def freed(layout: Layout, given: Layout) -> Layout:
-    """A layout that says nothing where the user's does."""
+def freed(layout: Layout, given: Layout, share: float = 1.0) -> Layout:
+    """A layout that gives up this share of its weight where another has all of its own."""
     rows, columns = (
         ((np.arange(length) + start << layout.level) >> given.level) - given_start
         for length, start, given_start in zip(layout.values.shape, layout.corner, given.corner, strict=False)
     )
     opacity = given.values[..., -1:].take(rows, axis=0, mode="clip").take(columns, axis=1, mode="clip")
-    return layout._replace(values=layout.values * (1 - opacity))
+    return layout._replace(values=layout.values * (1 - np.float32(share) * opacity))
 
 
 def _lifted(layout: Layout, levels: int) -> Layout:

@@ -1,22 +1,20 @@
 """How likely an edge is to be really there, at each station of its course.
 
-Two logistic models say so from clues: one for joined edges, and one for those without a mate.
-tests/bench/fit_clues.py fits their weights.
+Two small networks say so from clues: one for joined edges, and one for those without a mate.
 """
 
 import numpy as np
-from scipy.special import expit
 
 from ...imaging.features import COLOUR_LANES
 from ...imaging.kernels import kernel
 from ...imaging.layouts import Layout
+from ...imaging.networks import Clues
 from ...imaging.scenes import Scene, colour_at
 from .courses import SPACING, Edges
 from .profiles import REACH
 from .weights import ALONE, JOINED
 
-Clues = dict[str, np.ndarray]
-
+_FAINT = 0.1
 _LEAST_SINE = 0.05  # of two courses that count as crossing
 _SMOOTHING = 2  # stations to each side, over which another layout's opinion is averaged
 
@@ -24,8 +22,8 @@ _SMOOTHING = 2  # stations to each side, over which another layout's opinion is 
 def chances_of(scene: Scene, edges: Edges, opinion: Layout | None) -> np.ndarray:
     """For each station, from 0 to 1. `opinion` is what else is known of the hole."""
     clues = clues_of(scene, edges, opinion)
-    joined, alone = (sum(weight * clues[name] for name, weight in each.items()) for each in (JOINED, ALONE))
-    return np.asarray(expit(np.where(edges.courses["is_joined"][edges.stations()[0]], joined, alone)))
+    is_joined = edges.courses["is_joined"][edges.stations()[0]]
+    return np.where(is_joined, JOINED.judge(clues)[:, 0], ALONE.judge(clues)[:, 0]).clip(0, 1)
 
 
 def clues_of(scene: Scene, edges: Edges, opinion: Layout | None) -> Clues:
@@ -35,7 +33,6 @@ def clues_of(scene: Scene, edges: Edges, opinion: Layout | None) -> Clues:
     length = courses["length"]
     core = profiles[:, :, REACH - 2 : REACH + 3, -1].mean(axis=(1, 2)).clip(0)
     of_courses = {
-        "constant": np.ones(len(courses)),
         "cost": pairs["cost"],
         "misalignment": pairs["misalignment"],
         "shape": pairs["shape"],
@@ -44,6 +41,7 @@ def clues_of(scene: Scene, edges: Edges, opinion: Layout | None) -> Clues:
         "length": np.log(length),
         "shorter": np.log(np.minimum(near["steps"], far["steps"])),
         "longer": np.log(np.maximum(near["steps"], far["steps"])),
+        "solidity": np.minimum(np.minimum(*(end["steps"] / (end["extent"] + 1) for end in (near, far))), 1),
         "is_cut": near["is_cut"] + far["is_cut"],
         "gap": near["gap"] + far["gap"],
         "strength": np.log(courses["strength"]),
@@ -92,11 +90,11 @@ def _opinions(edges: Edges, opinion: Layout | None, owners: np.ndarray, along: n
     first = edges.courses["first_station"][owners]
     last = np.append(edges.courses["first_station"][1:], len(owners))[owners] - 1
     nearby = np.clip(np.arange(len(owners)) + np.arange(-_SMOOTHING, _SMOOTHING + 1)[:, None], first, last)
-    weight = np.sqrt(weight)
-    return {
-        "confirmed": (shown * weight)[nearby].mean(axis=0),
-        "denied": ((1 - shown) ** 2 * weight)[nearby].mean(axis=0),
-    }
+    shown, weight = shown[nearby].mean(axis=0), weight[nearby].mean(axis=0)
+    # A coarse opinion shows a thin edge faintly everywhere. What tells against it is to fade on the way.
+    clearest = np.maximum.reduceat(shown, edges.courses["first_station"])[owners]
+    faded = (clearest - shown) / (clearest + _FAINT)
+    return {"opinion": weight, "confirmed": shown * weight, "denied": faded**2 * weight, "shown": shown, "faded": faded}
 
 
 @kernel

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...imaging.blending import Mosaic
-from ...imaging.features import LANES
+from ...imaging.features import LANES, Projection
 from ...imaging.kernels import float32, in_chunks, inlined, kernel
 from ...imaging.layouts import Layout
 from ...imaging.leads import LEADS, MOST_STEPS, Leads
@@ -16,7 +15,10 @@ from .grid import Grid
 from .levels import PATCH
 from .search import Suggestions
 
-_COLOURS_ONLY = np.array([1, 1, 1, 0], np.float32)  # a layout says nothing of roughness
+_COLOURS_ONLY = np.array([1, 1, 1, 0], np.float32)
+_ROUGHNESS_ONLY = 1 - _COLOURS_ONLY
+_LEEWAY_PER_DOUBT = 20.0
+_ROUGHNESS_PER_SLACK = 3.0
 
 
 def layouts_by_level(layouts: list[Layout], levels: int) -> list[list[Layout]]:
@@ -42,7 +44,8 @@ def draw_towards(features: np.ndarray, grid: Grid, level: int, layout: Layout) -
     """Move the hole's `features` towards the layout by its weight, in place. Detail that it cannot show is kept."""
     top, left = layout.corner
     if layout.level == level:
-        _mix(features, grid.hole, layout.values, top, left, float(layout.slack))
+        roughest = _ROUGHNESS_PER_SLACK * layout.slack if layout.is_calm else np.inf
+        _mix(features, grid.hole, layout.values, top, left, float(layout.slack), float(roughest))
         return
     side = 1 << (layout.level - level)
     rows, columns = layout.values.shape[:2]
@@ -51,21 +54,38 @@ def draw_towards(features: np.ndarray, grid: Grid, level: int, layout: Layout) -
     in_chunks(_add_changes, len(grid.cells), 10_000, features, grid, changes, top, left, side)
 
 
-def firmness_of(
-    layouts: Sequence[Layout], estimate: np.ndarray, source: np.ndarray, mosaic: Mosaic
-) -> np.ndarray | None:
-    """For a Hint: how far each copied pixel must yield to the estimate, to be within the layouts' tolerances.
+def leeways_of(layouts: Sequence[Layout], pixels: np.ndarray, projection: Projection) -> np.ndarray | None:
+    """For a Hint: how far each of the (count, 2) pixels may lie from the estimate, by the layouts' tolerances.
 
     The photo may have no patch with an edge at the very angle, or none that is plain enough.
     """
     strict = [layout for layout in layouts if np.isfinite(layout.tolerance)]
     if not strict:
         return None
-    firmness = np.zeros(len(mosaic.pixels), np.float32)
+    leeways = np.full(len(pixels), np.inf, np.float32)
     for layout in strict:
         placed = layout.values, *layout.corner, layout.level, float(layout.tolerance)
-        in_chunks(_raise_firmness, len(firmness), 50_000, *placed, estimate, source, mosaic, firmness)
-    return firmness
+        in_chunks(_narrow_leeways, len(pixels), 50_000, *placed, pixels, leeways)
+    return leeways * np.linalg.norm(projection.backward[0])
+
+
+@kernel
+def _narrow_leeways(
+    values: np.ndarray,
+    top: int,
+    left: int,
+    level: int,
+    tolerance: float,
+    pixels: np.ndarray,
+    leeways: np.ndarray,
+    start: int,
+    stop: int,
+) -> None:
+    for pixel in range(start, stop):
+        row, column = (pixels[pixel, 0] >> level) - top, (pixels[pixel, 1] >> level) - left
+        if 0 <= row < values.shape[0] and 0 <= column < values.shape[1] and values[row, column, LANES - 1] > 0.01:
+            weight = min(values[row, column, LANES - 1], 1)
+            leeways[pixel] = min(leeways[pixel], (tolerance + _LEEWAY_PER_DOUBT * (1 - weight)) / weight)
 
 
 @kernel
@@ -81,7 +101,7 @@ def _follow_leads(
         for lead in range(LEADS):
             warp = leads.warps[leads.choices[row, column, lead]]
             y, x = middle_y, middle_x
-            for _ in range(MOST_STEPS):
+            for _ in range(MOST_STEPS if leads.discounts[row, column, lead] < 1 else 0):
                 divisor = warp[2, 0] * y + warp[2, 1] * x + warp[2, 2]
                 y, x = (
                     (warp[0, 0] * y + warp[0, 1] * x + warp[0, 2]) / divisor,
@@ -97,38 +117,18 @@ def _follow_leads(
 
 
 @kernel
-def _raise_firmness(
-    values: np.ndarray,
-    top: int,
-    left: int,
-    level: int,
-    tolerance: float,
-    estimate: np.ndarray,
-    source: np.ndarray,
-    mosaic: Mosaic,
-    firmness: np.ndarray,
-    start: int,
-    stop: int,
+def _mix(
+    features: np.ndarray, hole: np.ndarray, values: np.ndarray, top: int, left: int, slack: float, roughest: float
 ) -> None:
-    for pixel in range(start, stop):
-        y, x = mosaic.pixels[pixel, 0], mosaic.pixels[pixel, 1]
-        row, column = (y >> level) - top, (x >> level) - left
-        if 0 <= row < values.shape[0] and 0 <= column < values.shape[1] and values[row, column, LANES - 1]:
-            copied = pixel_at(source, mosaic.origins[pixel, 0], mosaic.origins[pixel, 1])
-            difference = (pixel_at(estimate, y, x) - copied) * load(_COLOURS_ONLY, 0, LANES)
-            excess = 1 - tolerance / (np.sqrt(dot(difference, difference)) + 1e-6)
-            firmness[pixel] = max(firmness[pixel], excess * values[row, column, LANES - 1] ** 2)
-
-
-@kernel
-def _mix(features: np.ndarray, hole: np.ndarray, values: np.ndarray, top: int, left: int, slack: float) -> None:
     for row in range(min(values.shape[0], hole.shape[0] - top)):
         for column in range(min(values.shape[1], hole.shape[1] - left)):
             y, x = top + row, left + column
             wanted = load(values, (row * values.shape[1] + column) * LANES, LANES)
             if wanted[LANES - 1] > 0 and hole[y, x]:
                 present = pixel_at(features, y, x)
-                _put(features, y, x, present + _change(present, wanted, slack))
+                excess = float32(max(present[LANES - 1] - roughest, 0) * wanted[LANES - 1])
+                calming = load(_ROUGHNESS_ONLY, 0, LANES) * splat(excess, LANES)
+                _put(features, y, x, present + _change(present, wanted, slack) - calming)
 
 
 @kernel

@@ -17,7 +17,7 @@ from ...imaging.source_atlas import SourceAtlas
 from .consensus import find_consensus
 from .descent import Estimate, descend_to_finest, refine, repaint
 from .grid import origins_of, random_blocks
-from .guidance import firmness_of, layouts_by_level, suggestions_for
+from .guidance import layouts_by_level, leeways_of, suggestions_for
 from .levels import MOSTLY, PATCH
 from .settings import Settings
 from .stages import Stage, build_stages, merge_level
@@ -80,7 +80,7 @@ def fill(
     changes = np.empty((len(pixels), atlas.pixels.shape[2]), np.float32)
     compared = estimate.features, finest.source.features, mosaic
     in_chunks(_colour_changes, len(pixels), 50_000, *compared, projection, changes)
-    return mosaic, Hint(changes, firmness_of(finest.layouts, *compared))
+    return mosaic, Hint(changes, leeways_of(finest.layouts, pixels, projection))
 
 
 def synthesize(

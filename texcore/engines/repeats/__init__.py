@@ -17,9 +17,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.layouts import Layout
-from ...imaging.leads import Leads
-from ...imaging.scenes import Scene
+from ...imaging.kernels import parallel_map
+from ...imaging.layouts import Layout, overlaid
+from ...imaging.leads import Leads, gathered
+from ...imaging.scenes import Scene, separate_holes
 from .advantages import advantages_of
 from .blocks import blocks_of
 from .drawing import Trust, draw_repeats
@@ -29,6 +30,7 @@ from .settings import Settings
 
 __all__ = ["Repeated", "Settings", "continue_repeats"]
 
+_SHALLOWEST = 6  # of a hole; the patches span a shallower one
 _OPINION = Trust(selectivity=8.0, half_sure=-0.05, steepness=8.0)
 
 
@@ -41,8 +43,17 @@ class Repeated(NamedTuple):
     leads: Leads
 
 
-def continue_repeats(scene: Scene, depth: float, settings: Settings) -> Repeated | None:
-    """For a hole of this depth, unless nothing round it repeats."""
+def continue_repeats(scene: Scene, settings: Settings) -> Repeated | None:
+    """Unless nothing round the hole repeats. Each of its deepest parts has warps of its own."""
+    parts = [part for part in separate_holes(scene)[: settings.most_holes] if part[1] >= _SHALLOWEST]
+    found = [each for each in parallel_map(lambda part: _continue_part(*part, settings), parts) if each]
+    if not found:
+        return None
+    details, shapes, opinions, leads = zip(*found, strict=True)
+    return Repeated(overlaid(details), overlaid(shapes), overlaid(opinions), gathered(leads))
+
+
+def _continue_part(scene: Scene, depth: float, settings: Settings) -> Repeated | None:
     repeats = find_repeats(scene, depth, settings)
     if repeats is None:
         return None

@@ -1,16 +1,17 @@
 """How much better each warp is expected to be than a fill without it, in each block: the log of their errors' ratio.
 
-A network of one hidden layer says so from clues. tests/bench/fit_clues.py fits its weights.
+A small network says so from clues.
 """
 
 import numpy as np
 
+from ...imaging.networks import Clues
 from ...imaging.spreading import spread
 from .blocks import BLOCK, Blocks
 from .evidence import mismatches_at
 from .finding import Repeats
 from .settings import Settings
-from .weights import HIDDEN, OUTPUTS
+from .weights import ADVANTAGES
 
 _WIDE = 0.6  # a softness, in places, that lets the whole rim speak
 _SHORTEST_STEP = 0.01
@@ -20,14 +21,11 @@ _NOISE = 20.0  # a variance over the colour lanes that counts as flat
 def advantages_of(repeats: Repeats, blocks: Blocks, settings: Settings) -> np.ndarray:
     """(blocks, warps, 2) float32: for the detail, and for the broad shapes."""
     clues = clues_of(repeats, blocks, settings)
-    inputs = np.empty((*blocks.variances.shape, len(HIDDEN)), np.float32)
-    for number, name in enumerate(HIDDEN):
-        inputs[..., number] = clues[name]
-    hidden = np.maximum(inputs @ np.array(list(HIDDEN.values()), np.float32), 0)
-    return blocks.smoothed(hidden @ np.array(OUTPUTS, np.float32).T)
+    doubt = settings.step_doubt * clues["steps"] * np.exp(clues["wide"])
+    return blocks.smoothed(ADVANTAGES.judge(clues) - doubt[..., None])
 
 
-def clues_of(repeats: Repeats, blocks: Blocks, settings: Settings) -> dict[str, np.ndarray]:
+def clues_of(repeats: Repeats, blocks: Blocks, settings: Settings) -> Clues:
     """Each broadcasts to (blocks, warps)."""
     levels = [(repeats.cells[level], repeats.fits[level]) for level in (0, -1)]
     fine, coarse = (np.log(mismatches_at(blocks.places, cells, fits, settings)) for cells, fits in levels)
@@ -49,7 +47,6 @@ def clues_of(repeats: Repeats, blocks: Blocks, settings: Settings) -> dict[str, 
     alike = np.exp(-gaps / variances[..., None])
     others = credit[:, None, :] * (1 - np.eye(len(repeats.warps), dtype=np.float32))
     return {
-        "constant": np.ones((1, 1)),
         "near": near,
         "fine": fine,
         "wide": wide,

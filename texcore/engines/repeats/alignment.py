@@ -80,8 +80,6 @@ def _align(
         for cell in range(len(cells.places)):
             repeat = landing(warp, cells.places[cell, 0], cells.places[cell, 1], cells.frame, cells.distances, TOUCHING)
             fits.errors[number, cell], fits.variances[number, cell], _, _ = _compare(repeat, cells, cell, work.greys)
-            if repeat.steps > 1 and not settings.crosses:
-                fits.errors[number, cell] = UNSEEN
 
 
 @inlined
@@ -101,8 +99,6 @@ def _accumulate(
         if remoteness > 1 or cells.variances[cell] < settings.noise / 2 or work.mismatches[cell] > _HOPELESS:
             continue
         repeat = landing(warp, cells.places[cell, 0], cells.places[cell, 1], cells.frame, cells.distances, TOUCHING)
-        if repeat.steps > settings.aligned_steps:
-            continue
         error, variance, down, across = _compare(repeat, cells, cell, work.greys)
         if error < 0:
             continue

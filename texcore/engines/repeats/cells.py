@@ -13,7 +13,7 @@ AREA = SIDE * SIDE
 UNKNOWN = -1e6  # a grey that spoils any mean that it enters
 UNIT = 128.0  # places are measured in so many pixels of the finest level, which keeps a homography's entries near 1
 TOUCHING = SIDE // 2 + 1  # the distance from the hole of the middle of a cell that touches it
-_RING_CELLS = 100  # about; on a long rim they are farther apart
+_RING_CELLS = 140  # about; on a long rim they are farther apart
 
 
 class Frame(NamedTuple):

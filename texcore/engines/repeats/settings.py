@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 
 class Settings(NamedTuple):
+    most_holes: int = 8
     # Proposing.
     coarsest_depth: float = 14.0  # of the hole, on the coarsest level
     sites: int = 20  # places on the rim for which a repeat is sought, on each searched level
@@ -18,8 +19,6 @@ class Settings(NamedTuple):
     inlier: float = 0.9
     fewest_inliers: int = 3
     damping: float = 0.002
-    aligned_steps: int = 12
-    crosses: int = 1
     # Choosing.
     step_cost: float = 0.06  # what each further step takes from a warp's worth, about
     unseen_mismatch: float = 1.0  # assumed for a cell whose repeat lies in the hole or off the window
@@ -31,14 +30,16 @@ class Settings(NamedTuple):
     combined: int = 0  # so many of the best are combined with each other
     most: int = 8  # in the end
     # Drawing. An advantage is the log of how much less a warp is expected to err than the patches alone.
+    step_doubt: float = 0.05  # what is taken from it for many steps of a poor fit, which look like a comb
     selectivity: float = 15.0  # how strongly the warp with the most advantage outweighs the others
     half_sure: float = 0.05  # the advantage at which the layout has half its weight
     steepness: float = 20.0
     coarse_selectivity: float = 12.0  # these three hold from the next coarser level on
     coarse_half_sure: float = 0.0
     coarse_steepness: float = 20.0
-    lead_gain: float = 1.0  # the log of the most by which following a warp divides a patch's cost
-    lead_half_sure: float = -0.1
+    lead_gain: float = 0.4  # the log of the most by which following a warp divides a patch's cost
+    least_lead: float = 0.0  # the advantage below which a warp is not even tried: all starts would fall for it
+    lead_half_sure: float = 0.06
     lead_steepness: float = 10.0
     coarse_slack: float = 3.0  # these three are as in a Layout
     slack: float = 4.0
