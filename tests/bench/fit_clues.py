@@ -17,7 +17,7 @@ from PIL import Image
 
 from texcore.engines import edges, patchmatch, repeats
 from texcore.engines.edges import chances
-from texcore.engines.edges.courses import find_edges
+from texcore.engines.edges.courses import edges_by_level
 from texcore.engines.repeats import advantages
 from texcore.engines.repeats.blocks import BLOCK, blocks_of
 from texcore.engines.repeats.drawing import Trust, draw_repeats
@@ -25,7 +25,7 @@ from texcore.engines.repeats.finding import find_repeats
 from texcore.imaging.blending import blend
 from texcore.imaging.features import project
 from texcore.imaging.holes import plan_jobs
-from texcore.imaging.scenes import scene_of
+from texcore.imaging.scenes import halved, scene_of
 from texcore.imaging.source_atlas import chart
 from texcore.pipelines.hole_filling import margin_for
 
@@ -33,7 +33,7 @@ HIDDEN_UNITS = 11
 STEPS = 4000
 BATCH = 512
 DECAY = 3e-3
-OF_JOINED = ("cost", "misalignment", "shape", "colour", "bend", "shorter")
+OF_JOINED = ("level", "cost", "misalignment", "shape", "colour", "bend", "shorter")
 OF_ALONE = ("beyond", "leaves_picture", "comes_out", "drift", "share")
 GAINS = (-0.7, 1.2)  # a warp that is worse than this is never drawn, so how much worse does not matter
 
@@ -116,16 +116,14 @@ def edge_samples(problem, photo):
     """How much of each edge the photo really has."""
     truth = scene_of(project(photo, problem.projection), np.ones(problem.hole.shape, bool))
     scene = problem.scene(0)
-    found = find_edges(scene, edges.Settings())
-    if not len(found.courses):
-        return
     repeated = repeats.continue_repeats(scene, repeats.Settings())
-    owners, along = found.stations()
-    clues = chances.clues_of(scene, found, repeated and repeated.opinion)
-    shown, seen = chances.likeness(truth.pixels, (0, 0), 0, found, owners, along).T
-    for name, is_joined, unused in (("JOINED", True, OF_ALONE), ("ALONE", False, OF_JOINED)):
-        counts = (found.courses["is_joined"][owners] == is_joined) & (seen > 0) & (clues["longer"] > np.log(12))
-        yield name, {key: clue[counts] for key, clue in clues.items() if key not in unused}, shown[counts, None]
+    for level, own_scene, found in edges_by_level(scene, edges.Settings()):
+        owners, along = found.stations()
+        clues = chances.clues_of(own_scene, level, found, repeated and repeated.opinion)
+        shown, seen = chances.likeness((halved(truth) if level else truth).pixels, (0, 0), 0, found, owners, along).T
+        for name, is_joined, unused in (("JOINED", True, OF_ALONE), ("ALONE", False, OF_JOINED)):
+            counts = (found.courses["is_joined"][owners] == is_joined) & (seen > 0) & (clues["longer"] > np.log(10))
+            yield name, {key: clue[counts] for key, clue in clues.items() if key not in unused}, shown[counts, None]
 
 
 def fit_network(clues, outcomes, weights):

@@ -18,13 +18,13 @@ _BIN = 1 << _LEVEL
 _RIM_WIDTH = 2
 _SWELL_WIDTH = 32.0  # over which the rim's colour is averaged, to see how it swells
 _GRAINLESS = 1.0  # a variance
-_GRAIN_PEAKS = 4.0  # deviations
+_GRAIN_PEAKS = 3.0  # deviations
 
 
 class Settings(NamedTuple):
     variance: float = 12.0  # over the colour lanes, at which a piece of the rim is half busy
     busiest: float = 0.3  # the mean of that round a place, beyond which nothing is promised there
-    swell: float = 3.0  # the fill may leave the membrane by so many times what the rim leaves its mean, as clouds do
+    swell: float = 2.0  # the fill may leave the membrane by so many times what the rim leaves its mean, as clouds do
 
 
 def continue_plain(scene: Scene, settings: Settings) -> list[Layout]:
@@ -51,8 +51,9 @@ def continue_plain(scene: Scene, settings: Settings) -> list[Layout]:
     corner = (rows.start * _BIN >> level, columns.start * _BIN >> level)
     broad = spread(places, means, weights[:, :-1], places[is_plain], _SWELL_WIDTH)
     swell = float(np.median(np.linalg.norm(means[is_plain] - broad, axis=1)))
-    slack = _GRAIN_PEAKS * np.sqrt(grain) + settings.swell * swell
-    return [Layout(values, corner, level, finest=0, slack=slack, tolerance=slack, is_calm=True)]
+    tolerance = _GRAIN_PEAKS * np.sqrt(grain)
+    slack = tolerance / 2 + settings.swell * swell
+    return [Layout(values, corner, level, finest=0, slack=slack, tolerance=tolerance, is_calm=True)]
 
 
 def _bins(scene: Scene) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:

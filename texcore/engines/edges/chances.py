@@ -19,20 +19,21 @@ _LEAST_SINE = 0.05  # of two courses that count as crossing
 _SMOOTHING = 2  # stations to each side, over which another layout's opinion is averaged
 
 
-def chances_of(scene: Scene, edges: Edges, opinion: Layout | None) -> np.ndarray:
+def chances_of(scene: Scene, level: int, edges: Edges, opinion: Layout | None) -> np.ndarray:
     """For each station, from 0 to 1. `opinion` is what else is known of the hole."""
-    clues = clues_of(scene, edges, opinion)
+    clues = clues_of(scene, level, edges, opinion)
     is_joined = edges.courses["is_joined"][edges.stations()[0]]
     return np.where(is_joined, JOINED.judge(clues)[:, 0], ALONE.judge(clues)[:, 0]).clip(0, 1)
 
 
-def clues_of(scene: Scene, edges: Edges, opinion: Layout | None) -> Clues:
+def clues_of(scene: Scene, level: int, edges: Edges, opinion: Layout | None) -> Clues:
     """Each is an array over the stations."""
     owners, along = edges.stations()
     courses, pairs, near, far, profiles = edges
     length = courses["length"]
     core = profiles[:, :, REACH - 2 : REACH + 3, -1].mean(axis=(1, 2)).clip(0)
     of_courses = {
+        "level": np.full(len(courses), level),
         "cost": pairs["cost"],
         "misalignment": pairs["misalignment"],
         "shape": pairs["shape"],
@@ -63,7 +64,7 @@ def clues_of(scene: Scene, edges: Edges, opinion: Layout | None) -> Clues:
         "crossed_joined": np.log1p(crossings[:, 0]),
         "crossed_alone": np.log1p(crossings[:, 1]),
     }
-    return clues | _opinions(edges, opinion, owners, along)
+    return clues | _opinions(edges, opinion and opinion._replace(level=opinion.level - level), owners, along)
 
 
 def likeness(

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 
 class Settings(NamedTuple):
+    seeks_soft: bool = True  # on the next coarser level too
     # Tracing. An edge's strength is the difference in colour between one pixel to its left and one to its right.
     least_strength: float = 2.0
     fading: float = 0.3  # an edge is lost where it has less than this share of its strength so far
@@ -30,6 +31,7 @@ class Settings(NamedTuple):
     shortest_alone: int = 10  # of an edge that goes on without a mate
     # Drawing.
     half_sure: float = 0.5  # the chance of being there at which an edge is drawn at half its weight
+    soft_favour: float = 0.1  # added to the chance of a soft edge, whose place matters less than its being whole
     steepness: float = 12.0  # of the weight, as that chance rises
     evenness: float = 0.2  # the variance along a band that is allowed, as a share of the edge's squared strength
     least_variance: float = 10.0

@@ -31,9 +31,10 @@ ENTRY = np.dtype(
     ]
 )
 _SEED = np.dtype([(name, np.float64) for name in ("y", "x", "down", "across", "strength")])
-_SEED_DISTANCES = (3, 4)
+_SEED_DISTANCES = (3, 7)
 _MOST_ENTRIES = 2000
 _LONGEST_BLIND = 30  # steps too near the hole to be measured, as when an edge grazes it
+_LEAST_PEAK = 0.12  # by which an edge is steeper than its flanks; a gradient is no edge
 _SEED_ANGLE_WEIGHT = 3.0  # of the seed's own direction in the fit, as a sum of squared steps
 
 
@@ -221,7 +222,7 @@ def _measure(image: np.ndarray, seed: Any, t: float, u: float, contrast: Any) ->
     right = dot(far_right - middle, contrast)
     here = dot(_colour(image, seed, t, u + 1) - _colour(image, seed, t, u - 1), contrast)
     curvature = 2 * here - left - right
-    return here, 0.5 * (right - left) / curvature if curvature > 0 else np.inf
+    return here, 0.5 * (right - left) / curvature if curvature > _LEAST_PEAK * abs(here) else np.inf
 
 
 @inlined

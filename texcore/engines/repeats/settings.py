@@ -31,6 +31,7 @@ class Settings(NamedTuple):
     most: int = 8  # in the end
     # Drawing. An advantage is the log of how much less a warp is expected to err than the patches alone.
     step_doubt: float = 0.05  # what is taken from it for many steps of a poor fit, which look like a comb
+    clone_doubt: float = 0.08  # and for bringing more contrast than the rim has
     selectivity: float = 15.0  # how strongly the warp with the most advantage outweighs the others
     half_sure: float = 0.05  # the advantage at which the layout has half its weight
     steepness: float = 20.0
