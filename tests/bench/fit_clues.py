@@ -17,7 +17,6 @@ from PIL import Image
 
 from texcore.engines import edges, patchmatch, repeats
 from texcore.engines.edges import chances
-from texcore.engines.edges.courses import edges_by_level
 from texcore.engines.repeats import advantages
 from texcore.engines.repeats.blocks import BLOCK, blocks_of
 from texcore.engines.repeats.drawing import Trust, draw_repeats
@@ -117,7 +116,9 @@ def edge_samples(problem, photo):
     truth = scene_of(project(photo, problem.projection), np.ones(problem.hole.shape, bool))
     scene = problem.scene(0)
     repeated = repeats.continue_repeats(scene, repeats.Settings())
-    for level, own_scene, found in edges_by_level(scene, edges.Settings()):
+    for level, (own_scene, found) in enumerate(zip(*edges.survey(scene, edges.Settings()), strict=True)):
+        if not len(found.courses):
+            continue
         owners, along = found.stations()
         clues = chances.clues_of(own_scene, level, found, repeated and repeated.opinion)
         shown, seen = chances.likeness((halved(truth) if level else truth).pixels, (0, 0), 0, found, owners, along).T

@@ -24,7 +24,7 @@ _GRAIN_PEAKS = 3.0  # deviations
 class Settings(NamedTuple):
     variance: float = 12.0  # over the colour lanes, at which a piece of the rim is half busy
     busiest: float = 0.3  # the mean of that round a place, beyond which nothing is promised there
-    swell: float = 2.0  # the fill may leave the membrane by so many times what the rim leaves its mean, as clouds do
+    swell: float = 2.5  # the fill may leave the membrane by so many times what the rim leaves its mean, as clouds do
 
 
 def continue_plain(scene: Scene, settings: Settings) -> list[Layout]:

@@ -16,6 +16,7 @@ _REACH = 8  # steps each way, within which its colour is looked for
 _DEPTH_PER_STEP = 16  # a larger object has a wider shadow
 _UNLIKE = 0.05  # a root mean square over the channels, where white is 1,
 _UNLIKE_PER_DEVIATION = 1.0  # and more among busy surroundings, where a colour may be rare by chance
+_FEWEST_STRAYS = 7  # within reach of each other; fewer are some small thing that happens to lie there
 _FEWEST_OUTER = 20  # pixels to compare with; between two holes there may be none
 
 
@@ -27,19 +28,32 @@ def missed_fringe(image: np.ndarray, hole: np.ndarray, depth: float) -> np.ndarr
     for step in {1, max(int(depth // _DEPTH_PER_STEP), 1)}:
         box = expand(core, (_WIDTH + _REACH) * step, hole.shape)
         distances = distances_from(hole[box][::step, ::step])
-        _mark(image, distances, coordinates_of(distances == 1), box[0].start, box[1].start, step, fringe)
+        is_stray = np.zeros(distances.shape, bool)
+        _find_strays(image, distances, coordinates_of(distances == 1), box[0].start, box[1].start, step, is_stray)
+        _mark(is_stray, coordinates_of(is_stray), box[0].start, box[1].start, step, fringe)
     return fringe & ~hole
 
 
 @kernel
-def _mark(
-    image: np.ndarray, distances: np.ndarray, rim: np.ndarray, top: int, left: int, step: int, fringe: np.ndarray
+def _find_strays(
+    image: np.ndarray, distances: np.ndarray, rim: np.ndarray, top: int, left: int, step: int, is_stray: np.ndarray
 ) -> None:
-    """Each stray pixel of the rim is marked with all that a fringe may cover round it."""
-    reach = (_WIDTH - 1) * step
     for number in range(len(rim)):
         y, x = rim[number, 0], rim[number, 1]
-        if _is_stray(image[top::step, left::step], distances, y, x, step > 1):
+        is_stray[y, x] = _is_stray(image[top::step, left::step], distances, y, x, step > 1)
+
+
+@kernel
+def _mark(is_stray: np.ndarray, strays: np.ndarray, top: int, left: int, step: int, fringe: np.ndarray) -> None:
+    """Each stray pixel that has company is marked, with all that a fringe may cover round it."""
+    reach = (_WIDTH - 1) * step
+    for number in range(len(strays)):
+        y, x = strays[number, 0], strays[number, 1]
+        company = 0
+        for row in range(max(y - _REACH, 0), min(y + _REACH + 1, is_stray.shape[0])):
+            for column in range(max(x - _REACH, 0), min(x + _REACH + 1, is_stray.shape[1])):
+                company += is_stray[row, column]
+        if company >= _FEWEST_STRAYS:
             middle_y, middle_x = top + y * step, left + x * step
             for row in range(max(middle_y - reach, 0), min(middle_y + reach + 1, fringe.shape[0])):
                 for column in range(max(middle_x - reach, 0), min(middle_x + reach + 1, fringe.shape[1])):

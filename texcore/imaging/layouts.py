@@ -28,6 +28,21 @@ class Layout(NamedTuple):
     def box(self) -> Box:
         return moved(whole(self.values.shape), *self.corner)
 
+    def weakened(self, shares: np.ndarray) -> "Layout":
+        """With these (rows, columns, 1) shares of its weights taken away."""
+        return self._replace(values=(self.values * (1 - shares)).astype(np.float32, copy=False))
+
+    def seen_from(self, other: "Layout") -> np.ndarray:
+        """The nearest of its values to each pixel of another layout, or zero beyond its own."""
+        rows, columns = (
+            ((np.arange(theirs.start, theirs.stop) << other.level) >> self.level) - ours.start
+            for ours, theirs in zip(self.box, other.box, strict=True)
+        )
+        values = self.values.take(rows, axis=0, mode="clip").take(columns, axis=1, mode="clip")
+        values[(rows < 0) | (rows >= self.values.shape[0])] = 0
+        values[:, (columns < 0) | (columns >= self.values.shape[1])] = 0
+        return np.asarray(values)
+
     def halved(self) -> "Layout":
         top, left = self.corner
         rows, columns = self.values.shape[:2]

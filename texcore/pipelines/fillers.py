@@ -16,7 +16,7 @@ from ..imaging.source_atlas import SourceAtlas
 from ..imaging.tone import ToneCurve
 from .drafts import unseen_levels
 from .given_layouts import GivenLayout
-from .layouts import analysed_level, analysis_for, freed, structure_layouts
+from .layouts import analysed_level, analysis_for, structure_layouts
 from .source_area import SourceArea
 
 SEAMS_ONLY = 0.5  # a screening that lets blending reach a pixel or two
@@ -91,12 +91,10 @@ def by_optimisation(
             analysis = analysis_for(quality, window.sources, own_rng if varies else None)
             layouts, leads = structure_layouts(problem, analysis) if analysis else ([], None)
             if layout:
-                given = layout.layouts(
-                    window.hole, window.box, window.depth, analysed_level(problem), window.tone, problem.projection
-                )
-                layouts = [freed(each, given[0]) for each in layouts] + given
+                placed = window.hole, window.box, window.depth, analysed_level(problem)
+                layouts = layout.imposed_on(layouts, *placed, window.tone, problem.projection)
         with progress.span(0.2, 1):
-            return patchmatch.fill(problem, layouts, None if layout else leads, settings, own_rng)
+            return patchmatch.fill(problem, layouts, leads, settings, own_rng)
 
     return Filler(engine, preset.screening, ignores_fringe=True)
 

@@ -17,6 +17,7 @@ from ..imaging.tone import ToneCurve
 
 _BROAD_DEPTH = 14  # of the hole, on the finest level where a layout's plain parts count; finer ones may have texture
 _SHAPE_VARIANCE = 60.0  # over the colour lanes of 3×3 pixels, at which they are half taken for a shape
+_ALIKE = 20.0  # a distance between features
 _SLACK = 2.0
 _FILTER_REACH = 3  # pixels
 
@@ -35,19 +36,26 @@ class GivenLayout(NamedTuple):
         converted(replace(picture, pixels=picture.pixels[:1, :1]), target)  # refuses another colour mode
         return GivenLayout(picture, target)
 
-    def layouts(
-        self, hole: np.ndarray, window: Box, depth: float, finest: int, tone: ToneCurve, projection: Projection
+    def imposed_on(
+        self,
+        found: list[Layout],
+        hole: np.ndarray,
+        window: Box,
+        depth: float,
+        finest: int,
+        tone: ToneCurve,
+        projection: Projection,
     ) -> list[Layout]:
-        """For the hole in a window of the target: its broad colours, and then its shapes. Neither is below `finest`.
+        """What it allows of the layouts `found` for the hole in a window, then its broad colours, and then its shapes.
 
-        A rough picture is plain where the photo has grain. So at the finer scales only what it does show is followed.
+        Neither of those has a level below `finest`. A rough picture is plain where the photo has grain, so
+        at the finer scales only what it does show is followed.
         """
         own = max(round(np.log2(self.target.shape[0] / self.picture.shape[0])), finest)
         broad = max(round(np.log2(depth / _BROAD_DEPTH)), own)
         layouts = [self._on_level(level, hole, window, tone, projection) for level in sorted({broad, own})[::-1]]
-        for layout in layouts[1:]:
-            layout.values[...] *= _shapeliness(layout.values)
-        return layouts
+        allowed = [_allowed(layout, layouts[-1]) for layout in found]
+        return allowed + layouts[:1] + [shapes.weakened(1 - _shapeliness(shapes.values)) for shapes in layouts[1:]]
 
     def _on_level(self, level: int, hole: np.ndarray, window: Box, tone: ToneCurve, projection: Projection) -> Layout:
         side = 1 << level
@@ -74,6 +82,19 @@ class GivenLayout(NamedTuple):
         like = replace(as_data(np.empty((0, 0, self.target.colours + 1), np.float32)), has_alpha=True)
         pixels = like.decode(converted(replace(self.picture, pixels=part), like).pixels)
         return resize(pixels, shape, Image.Resampling.LANCZOS, within=(*(starts - first), *(stops - first)))
+
+
+def _allowed(found: Layout, given: Layout) -> Layout:
+    """An edge that the user's picture shows too is kept, since it is sharper and better placed."""
+    coarse = found
+    while coarse.level < given.level:
+        coarse = coarse.halved()
+    wanted = given.seen_from(coarse)
+    weights, opacities = coarse.values[..., -1:], wanted[..., -1:]
+    gaps = (coarse.values / np.maximum(weights, 1e-3) - wanted / np.maximum(opacities, 1e-3))[..., :COLOUR_LANES]
+    squares = (gaps**2).sum(axis=2, keepdims=True) * (weights > 1e-3)
+    objection = opacities * (1 - np.exp(-squares / _ALIKE**2))
+    return found.weakened(coarse._replace(values=objection).seen_from(found))
 
 
 def _shapeliness(values: np.ndarray) -> np.ndarray:

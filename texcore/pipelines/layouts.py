@@ -11,6 +11,9 @@ from .source_area import SourceArea
 
 _DEEPEST = 128  # a deeper hole is analysed on a coarser level
 _LARGEST = 250_000  # and so is one of more pixels
+_BUILT_EDGES = 5  # so many long edges make a built scene
+_WARY_EFFORT = 0.5
+_WARINESS = 0.14
 _OVERRULING = 0.7  # of edges by repeats, which know where an edge is interrupted
 _EDGE_WHIM = 0.2  # how much more or less sure of an edge a variation may need to be,
 _REPEAT_WHIM = 0.12  # and of a repeat
@@ -25,11 +28,9 @@ class Analysis(NamedTuple):
 
 
 ANALYSES = {
-    "fast": Analysis(edges.Settings(), None, plain.Settings()),
+    "fast": Analysis(edges.Settings(seeks_soft=False), None, plain.Settings()),
     "balanced": Analysis(edges.Settings(), repeats.Settings(), plain.Settings()),
-    "best": Analysis(
-        edges.Settings(), repeats.Settings(sites=48, shifts=5, kept=16, combined=6, most=12), plain.Settings()
-    ),
+    "best": Analysis(edges.Settings(), repeats.Settings(sites=40, shifts=4, kept=14, most=12), plain.Settings()),
 }
 
 
@@ -43,9 +44,7 @@ def analysis_for(quality: str, sources: SourceArea, whim: np.random.Generator | 
     if whim:
         for_edges, for_repeats = whim.uniform(-0.5, 1, 2) * (_EDGE_WHIM, _REPEAT_WHIM)
         of_edges = of_edges._replace(half_sure=of_edges.half_sure + for_edges)
-        of_repeats = of_repeats and of_repeats._replace(
-            half_sure=of_repeats.half_sure + for_repeats, coarse_half_sure=of_repeats.coarse_half_sure + for_repeats
-        )
+        of_repeats = of_repeats and of_repeats._replace(bias=-for_repeats)
     return Analysis(of_edges, of_repeats, of_plain)
 
 
@@ -58,22 +57,31 @@ def structure_layouts(problem: patchmatch.Problem, analysis: Analysis) -> tuple[
     """The weakest first."""
     level = analysed_level(problem)
     scene = problem.scene(level)
-    repeated = repeats.continue_repeats(scene, analysis.repeats) if analysis.repeats else None
+    found = edges.survey(scene, analysis.edges)
+    of_repeats = analysis.repeats
+    if of_repeats and found.long_edges < _BUILT_EDGES:
+        of_repeats = _wary(of_repeats)
+    repeated = repeats.continue_repeats(scene, of_repeats) if of_repeats else None
     layouts = [repeated.detail, repeated.shapes] if repeated else []
     layouts += plain.continue_plain(scene, analysis.plain) if analysis.plain else []
-    drawn = edges.continue_edges(scene, repeated.opinion if repeated else None, analysis.edges)
-    layouts += [freed(each, repeated.detail, _OVERRULING) for each in drawn] if repeated else drawn
+    drawn = edges.continue_edges(found, repeated.opinion if repeated else None, analysis.edges)
+    layouts += (
+        [each.weakened(_OVERRULING * repeated.detail.seen_from(each)[..., -1:]) for each in drawn]
+        if repeated
+        else drawn
+    )
     return [_lifted(layout, level) for layout in layouts], repeated.leads.enlarged(level) if repeated else None
 
 
-def freed(layout: Layout, given: Layout, share: float = 1.0) -> Layout:
-    """A layout that gives up this share of its weight where another has all of its own."""
-    rows, columns = (
-        ((np.arange(length) + start << layout.level) >> given.level) - given_start
-        for length, start, given_start in zip(layout.values.shape, layout.corner, given.corner, strict=False)
+def _wary(settings: repeats.Settings) -> repeats.Settings:
+    """With few straight edges about, a repeat is mostly chance, and copying it shows. Only a plain one is wanted."""
+    return settings._replace(
+        sites=int(settings.sites * _WARY_EFFORT),
+        shifts=settings.shifts - 1,
+        kept=int(settings.kept * _WARY_EFFORT),
+        bias=settings.bias - _WARINESS,
+        least_lead=0.0,
     )
-    opacity = given.values[..., -1:].take(rows, axis=0, mode="clip").take(columns, axis=1, mode="clip")
-    return layout._replace(values=layout.values * (1 - np.float32(share) * opacity))
 
 
 def _lifted(layout: Layout, levels: int) -> Layout:

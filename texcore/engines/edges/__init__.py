@@ -5,31 +5,57 @@
 | Trace each edge from the rim outwards | `tracing` |
 | Take its cross-section | `profiles` |
 | Pair it with its other half | `joining` |
-| Lay its course through the hole; `edges_by_level` does all of these | `courses` |
+| Lay its course through the hole; `survey` does all of these | `courses` |
 | Judge how far along that it is really there | `chances` |
 | Draw it | `drawing` |
 | The tuned numbers | `settings` |
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
+from ...imaging.kernels import parallel_map
 from ...imaging.layouts import Layout
-from ...imaging.scenes import Scene
+from ...imaging.scenes import Scene, halved
 from .chances import chances_of
-from .courses import edges_by_level
+from .courses import Edges, find_edges
 from .drawing import draw_edges
 from .settings import Settings
 
-__all__ = ["Settings", "continue_edges"]
+__all__ = ["Settings", "Survey", "continue_edges", "survey"]
+
+_FARTHEST_SOFT_SEED = 7  # on the coarser level, the nearest pixels are often spoilt by a crossing edge
+_LONG = 30  # steps; few edges in nature are straight for so long
 
 
-def continue_edges(scene: Scene, opinion: Layout | None, settings: Settings) -> list[Layout]:
-    """A layout for each level on which edges meet the hole. `opinion` is what else is known of it."""
+class Survey(NamedTuple):
+    """By level: the scene's own, and maybe the next."""
+
+    scenes: list[Scene]
+    edges: list[Edges]
+
+    @property
+    def long_edges(self) -> int:
+        near, far = self.edges[0].near, self.edges[0].far
+        return int(np.count_nonzero(np.maximum(near["steps"], far["steps"]) >= _LONG))
+
+
+def survey(scene: Scene, settings: Settings) -> Survey:
+    """The edges that meet the hole. One that is ragged or soft is clean on the next level, where it needs a mate."""
+    scenes = [scene, halved(scene)] if settings.seeks_soft else [scene]
+    by_level = settings, settings._replace(farthest_seed=_FARTHEST_SOFT_SEED, shortest_alone=3 * settings.longest)
+    return Survey(scenes, parallel_map(lambda level: find_edges(scenes[level], by_level[level]), range(len(scenes))))
+
+
+def continue_edges(found: Survey, opinion: Layout | None, settings: Settings) -> list[Layout]:
+    """A layout for each level that has edges. `opinion` is what else is known of the hole."""
     layouts = []
-    for level, own_scene, edges in edges_by_level(scene, settings):
-        chances = chances_of(own_scene, level, edges, opinion)
-        values = draw_edges(own_scene, edges, chances + level * settings.soft_favour, settings)
-        corner = own_scene.box[0].start, own_scene.box[1].start
-        tolerance = np.inf if level else settings.tolerance
-        layouts.append(Layout(values, corner, level, finest=0, slack=settings.slack, tolerance=tolerance))
+    for level, (scene, edges) in enumerate(zip(*found, strict=True)):
+        if len(edges.courses):
+            chances = chances_of(scene, level, edges, opinion, settings)
+            corner = scene.box[0].start, scene.box[1].start
+            tolerance = np.inf if level else settings.tolerance
+            values = draw_edges(scene, edges, chances, settings)
+            layouts.append(Layout(values, corner, level, finest=0, slack=settings.slack, tolerance=tolerance))
     return layouts

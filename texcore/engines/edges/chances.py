@@ -4,6 +4,7 @@ Two small networks say so from clues: one for joined edges, and one for those wi
 """
 
 import numpy as np
+from scipy import ndimage
 
 from ...imaging.features import COLOUR_LANES
 from ...imaging.kernels import kernel
@@ -12,18 +13,27 @@ from ...imaging.networks import Clues
 from ...imaging.scenes import Scene, colour_at
 from .courses import SPACING, Edges
 from .profiles import REACH
+from .settings import Settings
 from .weights import ALONE, JOINED
 
+_BEYOND = np.arange(8.0, 140.0, 3)  # past an edge's end, where it is looked for again,
+_ASIDE = (-1.5, 0.0, 1.5)  # and to its sides
+_RUN = 5  # of those places in a row must show it
 _FAINT = 0.1
 _LEAST_SINE = 0.05  # of two courses that count as crossing
 _SMOOTHING = 2  # stations to each side, over which another layout's opinion is averaged
 
 
-def chances_of(scene: Scene, level: int, edges: Edges, opinion: Layout | None) -> np.ndarray:
+def chances_of(scene: Scene, level: int, edges: Edges, opinion: Layout | None, settings: Settings) -> np.ndarray:
     """For each station, from 0 to 1. `opinion` is what else is known of the hole."""
     clues = clues_of(scene, level, edges, opinion)
     is_joined = edges.courses["is_joined"][edges.stations()[0]]
-    return np.where(is_joined, JOINED.judge(clues)[:, 0], ALONE.judge(clues)[:, 0]).clip(0, 1)
+    chances = np.where(is_joined, JOINED.judge(clues)[:, 0] + level * settings.soft_favour, ALONE.judge(clues)[:, 0])
+    # The sills of a row of windows are more often there than not, but a sill between two windows is a glaring fault.
+    doubt = (
+        settings.denial_doubt * clues["denied"] + settings.dash_doubt * _dashedness(scene, edges)[edges.stations()[0]]
+    )
+    return np.asarray((chances - doubt).clip(0, 1))
 
 
 def clues_of(scene: Scene, level: int, edges: Edges, opinion: Layout | None) -> Clues:
@@ -84,6 +94,27 @@ def _comes_out(scene: Scene, edges: Edges) -> np.ndarray:
     return likeness(scene.pixels, (0, 0), 0, edges, owners, along)[:, 0].reshape(-1, len(beyond)).mean(axis=1)
 
 
+def _dashedness(scene: Scene, edges: Edges) -> np.ndarray:
+    """From 0 to 1: how surely each edge really ends outside the hole, and begins again farther along its line."""
+    near, far, length = edges.near, edges.far, edges.courses["length"]
+    is_joined = edges.courses["is_joined"]
+    short = np.flatnonzero(is_joined & (near["is_cut"] + far["is_cut"] < 2))
+    along = np.stack([-near["extent"][short, None] - _BEYOND, (length + far["extent"])[short, None] + _BEYOND], axis=1)
+    owners = np.repeat(short, along[0].size) if len(short) else short
+    shown = np.zeros(along.size)
+    for aside in _ASIDE:
+        courses = edges.courses.copy()
+        courses["y"] += aside * courses["across"]
+        courses["x"] -= aside * courses["down"]
+        moved = edges._replace(courses=courses)
+        shown = np.maximum(shown, likeness(scene.pixels, (0, 0), 0, moved, owners, along.ravel())[:, 0])
+    runs = ndimage.minimum_filter1d(shown.reshape(along.shape), _RUN, axis=2, mode="constant").max(axis=2, initial=0)
+    dashedness = np.zeros(len(length))
+    really_ends = 1 - np.column_stack([near["is_cut"], far["is_cut"]])[short]
+    dashedness[short] = (runs * really_ends).max(axis=1, initial=0) ** 2 * really_ends.mean(axis=1)
+    return dashedness
+
+
 def _opinions(edges: Edges, opinion: Layout | None, owners: np.ndarray, along: np.ndarray) -> Clues:
     shown = weight = np.zeros(len(owners))
     if opinion:
@@ -112,7 +143,7 @@ def _measure_likeness(
     """The image's colours are times its last lane, as a layout's are; a scene's are so in units of KNOWN."""
     for station in range(len(owners)):
         course, ends, t = edges.courses[owners[station]], edges.profiles[owners[station]], along[station]
-        share = min(t / course.length, 1)
+        share = min(max(t / course.length, 0), 1)
         u = course.bend * t * (1 - share)
         y = (course.y + t * course.down + u * course.across + 0.5) * scale - 0.5 - top
         x = (course.x + t * course.across - u * course.down + 0.5) * scale - 0.5 - left

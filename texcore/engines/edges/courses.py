@@ -1,12 +1,11 @@
 """Where each edge would run through the hole, and stations along the way at which it is judged."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ...imaging.kernels import kernel
-from ...imaging.scenes import Scene, halved
+from ...imaging.scenes import Scene
 from .joining import PAIR, join
 from .profiles import UNSEEN, profiles_of
 from .settings import Settings
@@ -39,16 +38,6 @@ class Edges(NamedTuple):
         counts = _station_counts(self.courses)
         owners = np.repeat(np.arange(len(counts)), counts)
         return owners, (np.arange(len(owners)) - self.courses["first_station"][owners]) * float(SPACING)
-
-
-def edges_by_level(scene: Scene, settings: Settings) -> Iterator[tuple[int, Scene, Edges]]:
-    """On the scene's level, and on the next, where a ragged or soft edge is clean. There it needs a mate."""
-    if len((edges := find_edges(scene, settings)).courses):
-        yield 0, scene, edges
-    if settings.seeks_soft:
-        coarser = halved(scene)
-        if len((edges := find_edges(coarser, settings._replace(shortest_alone=3 * settings.longest))).courses):
-            yield 1, coarser, edges
 
 
 def find_edges(scene: Scene, settings: Settings) -> Edges:

@@ -37,7 +37,7 @@ class _Canvas(NamedTuple):
 def draw_edges(scene: Scene, edges: Edges, chances: np.ndarray, settings: Settings) -> np.ndarray:
     """The values of a layout that covers `scene.box`. `chances` are those of the stations."""
     low, high = expit(settings.steepness * (np.array([0, 1]) - settings.half_sure))
-    sureness = (expit(settings.steepness * (np.minimum(chances, 1) - settings.half_sure)) - low) / (high - low)
+    sureness = (expit(settings.steepness * (chances - settings.half_sure)) - low) / (high - low)
     weights = _band_weights(edges, settings)
     sides = np.arange(-REACH, REACH + 1)
     priorities = weights * edges.courses["strength"][:, None] / (1 + (sides / settings.precedence) ** 2) ** 2

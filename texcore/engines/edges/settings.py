@@ -6,7 +6,8 @@ from typing import NamedTuple
 class Settings(NamedTuple):
     seeks_soft: bool = True  # on the next coarser level too
     # Tracing. An edge's strength is the difference in colour between one pixel to its left and one to its right.
-    least_strength: float = 2.0
+    least_strength: float = 3.0
+    farthest_seed: int = 4  # from the hole
     fading: float = 0.3  # an edge is lost where it has less than this share of its strength so far
     gate: float = 0.5  # or lies farther than this from where it was expected
     miss_cost: float = 1.5  # a step that finds the edge scores 1, and one that does not loses this
@@ -30,14 +31,16 @@ class Settings(NamedTuple):
     bend_evidence: float = 6.0  # a bend counts half when its square is so many times the angles' variance
     shortest_alone: int = 10  # of an edge that goes on without a mate
     # Drawing.
-    half_sure: float = 0.5  # the chance of being there at which an edge is drawn at half its weight
-    soft_favour: float = 0.1  # added to the chance of a soft edge, whose place matters less than its being whole
-    steepness: float = 12.0  # of the weight, as that chance rises
-    evenness: float = 0.2  # the variance along a band that is allowed, as a share of the edge's squared strength
+    half_sure: float = 0.48  # the chance of being there at which an edge is drawn at half its weight
+    soft_favour: float = 0.12  # added to the chance of a soft edge, whose place matters less than its being whole
+    denial_doubt: float = 0.15  # taken from it where the repeats show a gap,
+    dash_doubt: float = 0.5  # and if it is one of a row of dashes
+    steepness: float = 16.0  # of the weight, as that chance rises
+    evenness: float = 0.15  # the variance along a band that is allowed, as a share of the edge's squared strength
     least_variance: float = 10.0
     core_strictness: float = 0.3  # how much variance counts on the edge itself; it counts fully 3 pixels from it
     ends_weight: float = 0.1  # how much a difference between the two ends counts as variance
-    width: float = 6.0  # to each side, at which a band has half its weight
+    width: float = 5.5  # to each side, at which a band has half its weight
     precedence: float = 2.0  # the distance over which an edge overrules its neighbours' bands
     slack: float = 4.0  # these two are as in a Layout
-    tolerance: float = 30.0
+    tolerance: float = 45.0

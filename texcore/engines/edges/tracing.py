@@ -31,7 +31,7 @@ ENTRY = np.dtype(
     ]
 )
 _SEED = np.dtype([(name, np.float64) for name in ("y", "x", "down", "across", "strength")])
-_SEED_DISTANCES = (3, 7)
+_NEAREST_SEED = 3
 _MOST_ENTRIES = 2000
 _LONGEST_BLIND = 30  # steps too near the hole to be measured, as when an edge grazes it
 _LEAST_PEAK = 0.12  # by which an edge is steeper than its flanks; a gradient is no edge
@@ -59,7 +59,7 @@ class _End(NamedTuple):
 
 def trace_entries(scene: Scene, settings: Settings) -> np.ndarray:
     """An array of ENTRY."""
-    pixels = band(scene, *_SEED_DISTANCES)
+    pixels = band(scene, _NEAREST_SEED, settings.farthest_seed)
     seeds = np.zeros(len(pixels), _SEED)
     seeds = seeds[: _find_seeds(scene.pixels, pixels, settings.least_strength, seeds)]
     seeds = seeds[np.argsort(-seeds["strength"], kind="stable")]

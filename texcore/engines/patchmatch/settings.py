@@ -47,10 +47,10 @@ class Settings(NamedTuple):
     starts: int = 4  # independent fills of the coarse levels, whose mean goes on
     second_starts: int = 2  # more, from that mean on the next coarser level, which joins up lines
     stagger: float = 2.0  # the starts begin at up to this many levels below the coarsest
-    start_selectivity: float = 2.3  # how strongly a start that fits well in some place outweighs the others there
-    merge_depth: float = 25.0  # they are merged before the hole is deeper than this
-    first_passes: int = 9  # on the level where a start begins
-    coarse_passes: int = 9  # on its other levels
+    start_selectivity: float = 2.0  # how strongly a start that fits well in some place outweighs the others there
+    merge_depth: float = 20.0  # they are merged before the hole is deeper than this
+    first_passes: int = 6  # on the level where a start begins
+    coarse_passes: int = 6  # on its other levels
     middle_passes: int = 3  # below the merge
     finest_passes: int = 2
     sparse_levels: int = 1  # so many of the finest levels have a patch every 4 pixels, not every 2
@@ -64,9 +64,9 @@ class Settings(NamedTuple):
     vertical_stretch: float = 1.4
     distance_weight: tuple[float, float] = (0.35, 1.3)
     coherence_weight: tuple[float, float] = (0.043, 0.1)
-    reuse_weight: tuple[float, float] = (0.16, 0.06)
+    reuse_weight: tuple[float, float] = (0.21, 0.06)
     noise: tuple[float, float] = (4.9, 10.0)
-    contrast_weight: tuple[float, float] = (0.6, 0.55)
+    contrast_weight: tuple[float, float] = (0.6, 0.5)
     colour_invariance: tuple[float, float] = (0.71, 0.51)
     adaptation: tuple[float, float] = (0.98, 0.98)
     max_shift: tuple[float, float] = (22.0, 40.0)
@@ -115,18 +115,20 @@ PRESETS = {
         coarse_passes=4,
         middle_passes=2,
         finest_passes=1,
+        contrast_weight=(0.6, 0.55),
         near_tries=(4, 2),
         refine_tries=(3, 4),
     ),
     "balanced": Settings(),
     "best": Settings(
-        starts=16,
-        second_starts=8,
+        starts=12,
+        second_starts=6,
         sparse_levels=0,
         near_tries=(8, 10),
         far_tries=(8, 1),
         finest_passes=3,
-        contrast_weight=(0.62, 0.62),
+        contrast_weight=(0.62, 0.55),
+        coarse_passes=8,
     ),
 }
 

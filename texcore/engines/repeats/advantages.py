@@ -22,7 +22,7 @@ def advantages_of(repeats: Repeats, blocks: Blocks, settings: Settings) -> np.nd
     """(blocks, warps, 2) float32: for the detail, and for the broad shapes."""
     clues = clues_of(repeats, blocks, settings)
     doubt = settings.step_doubt * clues["steps"] * np.exp(clues["wide"]) + settings.clone_doubt * clues["busier"]
-    return blocks.smoothed(ADVANTAGES.judge(clues) - doubt[..., None])
+    return blocks.smoothed(ADVANTAGES.judge(clues) + (settings.bias - doubt)[..., None])
 
 
 def clues_of(repeats: Repeats, blocks: Blocks, settings: Settings) -> Clues:

@@ -1,6 +1,5 @@
 """Finding the few warps that between them best repeat the hole's surroundings."""
 
-from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
@@ -45,7 +44,7 @@ def find_repeats(scene: Scene, depth: float, settings: Settings) -> Repeats | No
         fits = align(warps, sites, cells, (_GROWTH * SIDE / cells.frame.scale).tolist(), settings)
         proposals.append(judge.choose(warps, level, fits, settings.kept))
         progress.poll()
-    warps = _with_combinations(np.concatenate(proposals), settings.combined)
+    warps = np.concatenate([*proposals, *map(inverted, proposals)])
     for level in range(coarsest, -1, -1):
         fits = align(warps, np.zeros((len(warps), 2)), levels[level], _EVERYWHERE, settings)
         warps = judge.choose(warps, level, fits, 2 * settings.most if level else settings.most)
@@ -77,19 +76,6 @@ def _nodes(scene: Scene, frame: Frame) -> np.ndarray:
 
 def _measure(warps: np.ndarray, cells: Cells, settings: Settings) -> Fits:
     return align(warps, np.zeros((len(warps), 2)), cells, [], settings)
-
-
-def _with_combinations(warps: np.ndarray, combined: int) -> np.ndarray:
-    """Steps backwards, and two steps at once. These reach across the hole, where one step often cannot."""
-    if not len(warps):
-        return warps
-    inverses = inverted(warps)
-    if not combined:
-        return np.concatenate([warps, inverses])
-    steps = np.concatenate([warps[:combined], inverses[:combined]])
-    pairs = [pair for pair in combinations_with_replacement(range(len(steps)), 2) if np.ptp(pair) != len(steps) // 2]
-    first, second = np.transpose(pairs)
-    return np.concatenate([warps, inverses, np.einsum("nij,njk->nik", steps[first], steps[second])])
 
 
 class _Judge(NamedTuple):
