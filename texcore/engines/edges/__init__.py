@@ -26,7 +26,8 @@ from .settings import Settings
 __all__ = ["Settings", "Survey", "continue_edges", "survey"]
 
 _FARTHEST_SOFT_SEED = 7  # on the coarser level, the nearest pixels are often spoilt by a crossing edge
-_LONG = 30  # steps; few edges in nature are straight for so long
+_LONG = 30  # steps; few edges in nature are straight for so long,
+_BOLD = 60  # or half as long with this strength
 
 
 class Survey(NamedTuple):
@@ -38,7 +39,8 @@ class Survey(NamedTuple):
     @property
     def long_edges(self) -> int:
         near, far = self.edges[0].near, self.edges[0].far
-        return int(np.count_nonzero(np.maximum(near["steps"], far["steps"]) >= _LONG))
+        longest = np.where(self.edges[0].courses["strength"] > _BOLD, _LONG / 2, _LONG)
+        return int(np.count_nonzero(np.maximum(near["steps"], far["steps"]) >= longest))
 
 
 def survey(scene: Scene, settings: Settings) -> Survey:
@@ -56,6 +58,8 @@ def continue_edges(found: Survey, opinion: Layout | None, settings: Settings) ->
             chances = chances_of(scene, level, edges, opinion, settings)
             corner = scene.box[0].start, scene.box[1].start
             tolerance = np.inf if level else settings.tolerance
-            values = draw_edges(scene, edges, chances, settings)
+            values = draw_edges(
+                scene, edges, chances, settings._replace(evenness=settings.soft_evenness) if level else settings
+            )
             layouts.append(Layout(values, corner, level, finest=0, slack=settings.slack, tolerance=tolerance))
     return layouts

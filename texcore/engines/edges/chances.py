@@ -16,9 +16,10 @@ from .profiles import REACH
 from .settings import Settings
 from .weights import ALONE, JOINED
 
-_BEYOND = np.arange(8.0, 140.0, 3)  # past an edge's end, where it is looked for again,
+_BEYOND = np.arange(4.0, 140.0, 3)  # past an edge's end, where it is looked for again,
 _ASIDE = (-1.5, 0.0, 1.5)  # and to its sides
-_RUN = 5  # of those places in a row must show it
+_GAP = 3  # of those places must lack it,
+_RUN = 5  # and so many in a row must show it
 _FAINT = 0.1
 _LEAST_SINE = 0.05  # of two courses that count as crossing
 _SMOOTHING = 2  # stations to each side, over which another layout's opinion is averaged
@@ -100,7 +101,7 @@ def _dashedness(scene: Scene, edges: Edges) -> np.ndarray:
     is_joined = edges.courses["is_joined"]
     short = np.flatnonzero(is_joined & (near["is_cut"] + far["is_cut"] < 2))
     along = np.stack([-near["extent"][short, None] - _BEYOND, (length + far["extent"])[short, None] + _BEYOND], axis=1)
-    owners = np.repeat(short, along[0].size) if len(short) else short
+    owners = np.repeat(short, 2 * len(_BEYOND))
     shown = np.zeros(along.size)
     for aside in _ASIDE:
         courses = edges.courses.copy()
@@ -108,10 +109,12 @@ def _dashedness(scene: Scene, edges: Edges) -> np.ndarray:
         courses["x"] -= aside * courses["down"]
         moved = edges._replace(courses=courses)
         shown = np.maximum(shown, likeness(scene.pixels, (0, 0), 0, moved, owners, along.ravel())[:, 0])
-    runs = ndimage.minimum_filter1d(shown.reshape(along.shape), _RUN, axis=2, mode="constant").max(axis=2, initial=0)
+    shown = shown.reshape(along.shape)
+    is_free = 1 - np.column_stack([near["is_cut"], far["is_cut"]])[short]
+    ends = is_free * (1.2 - 1.8 * shown[..., :_GAP].mean(axis=2)).clip(0, 1)
+    resumes = ndimage.minimum_filter1d(shown, _RUN, axis=2, mode="constant").max(axis=2)
     dashedness = np.zeros(len(length))
-    really_ends = 1 - np.column_stack([near["is_cut"], far["is_cut"]])[short]
-    dashedness[short] = (runs * really_ends).max(axis=1, initial=0) ** 2 * really_ends.mean(axis=1)
+    dashedness[short] = (resumes * ends).max(axis=1) * ends.mean(axis=1)
     return dashedness
 
 

@@ -90,7 +90,10 @@ def patch_error(
     # The source is the target less the difference, so its variance follows from theirs and their covariance.
     covariance = float32(fold(products, 1)[0]) * target.per_weight - dot(mean_difference, target.mean)
     variance = target.variance + mean_square - dot(mean_difference, mean_difference) - covariance - covariance
-    return error, float32(1) + max(variance, float32(0)) * target.per_variance, mean_difference
+    credit = min(
+        max(variance, float32(0)) * target.per_variance, float32(parameters.contrast_weight * parameters.most_contrast)
+    )
+    return error, float32(1) + credit, mean_difference
 
 
 @inlined

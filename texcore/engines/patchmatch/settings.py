@@ -21,6 +21,7 @@ class SearchParameters(NamedTuple):
     noise: float  # added to every error, so that the factors below decide between near-perfect matches
     # The factors that make it a cost.
     contrast_weight: float  # 1 measures it against the patches' contrast, as SSIM does; 0 favours smooth sources
+    most_contrast: float  # a source gets no credit for more than so many times the patch's variance
     distance_weight: float
     reach: float  # the distance, in this level's pixels, that counts as far
     vertical_stretch: float  # up and down is farther than sideways: in a photo, depth changes with height
@@ -66,7 +67,8 @@ class Settings(NamedTuple):
     coherence_weight: tuple[float, float] = (0.043, 0.1)
     reuse_weight: tuple[float, float] = (0.21, 0.06)
     noise: tuple[float, float] = (4.9, 10.0)
-    contrast_weight: tuple[float, float] = (0.6, 0.5)
+    contrast_weight: tuple[float, float] = (0.68, 0.6)
+    most_contrast: tuple[float, float] = (2.5, 2.5)
     colour_invariance: tuple[float, float] = (0.71, 0.51)
     adaptation: tuple[float, float] = (0.98, 0.98)
     max_shift: tuple[float, float] = (22.0, 40.0)
@@ -101,6 +103,7 @@ SYNTHESIS = Settings(
     reuse_weight=(0.6, 0.3),
     coherence_weight=(0.08, 0.2),
     contrast_weight=(0.5, 0.5),
+    most_contrast=(1e6, 1e6),
     colour_invariance=(0.0, 0.3),
     adaptation=(0.0, 0.3),
     roughness_adaptation=(0.0, 0.0),
@@ -115,7 +118,6 @@ PRESETS = {
         coarse_passes=4,
         middle_passes=2,
         finest_passes=1,
-        contrast_weight=(0.6, 0.55),
         near_tries=(4, 2),
         refine_tries=(3, 4),
     ),
@@ -127,7 +129,7 @@ PRESETS = {
         near_tries=(8, 10),
         far_tries=(8, 1),
         finest_passes=3,
-        contrast_weight=(0.62, 0.55),
+        contrast_weight=(0.7, 0.64),
         coarse_passes=8,
     ),
 }

@@ -21,7 +21,10 @@ _NOISE = 20.0  # a variance over the colour lanes that counts as flat
 def advantages_of(repeats: Repeats, blocks: Blocks, settings: Settings) -> np.ndarray:
     """(blocks, warps, 2) float32: for the detail, and for the broad shapes."""
     clues = clues_of(repeats, blocks, settings)
-    doubt = settings.step_doubt * clues["steps"] * np.exp(clues["wide"]) + settings.clone_doubt * clues["busier"]
+    doubt = (
+        settings.step_doubt * clues["steps"] * (np.exp(clues["wide"]) + 2 * clues["busier"])
+        + settings.clone_doubt * clues["busier"]
+    )
     return blocks.smoothed(ADVANTAGES.judge(clues) + (settings.bias - doubt)[..., None])
 
 

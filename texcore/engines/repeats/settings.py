@@ -30,7 +30,7 @@ class Settings(NamedTuple):
     most: int = 8  # in the end
     # Drawing. An advantage is the log of how much less a warp is expected to err than the patches alone.
     bias: float = 0.0  # added to every advantage
-    step_doubt: float = 0.05  # what is taken from it for many steps of a poor fit, which look like a comb
+    step_doubt: float = 0.08  # what is taken from it for many steps of a poor fit, which look like a comb
     clone_doubt: float = 0.03  # and for bringing more contrast than the rim has
     selectivity: float = 12.0  # how strongly the warp with the most advantage outweighs the others
     half_sure: float = 0.02  # the advantage at which the layout has half its weight
@@ -39,7 +39,7 @@ class Settings(NamedTuple):
     coarse_half_sure: float = -0.02
     coarse_steepness: float = 17.0
     lead_gain: float = 0.4  # the log of the most by which following a warp divides a patch's cost
-    least_lead: float = -0.4  # the advantage below which a warp is not even tried: all starts would fall for it
+    least_lead: float = -0.15  # the advantage below which a warp is not even tried: all starts would fall for it
     lead_half_sure: float = 0.06
     lead_steepness: float = 10.0
     coarse_slack: float = 4.0  # these three are as in a Layout
