@@ -6,7 +6,7 @@ A stand-in is given the real function, and then its arguments. Its answer is val
 import numpy as np
 
 from texcore.engines import controllable, inverse, multisource
-from texcore.imaging.blending import Mosaic
+from texcore.imaging.blending import Hint, Mosaic
 from texcore.imaging.masks import coordinates_of, whole_squares
 
 BLOCK = 16
@@ -21,9 +21,25 @@ def random_blocks(shape, usable, rng, side=BLOCK):
     return (corners[y // side, x // side] + np.dstack([y, x]) % side).astype(np.int32)
 
 
-def patchmatch_fill(real, image, hole, atlas, depth, settings, rng):
+def patchmatch_fill(real, problem, layouts, leads, settings, rng):
+    hole, atlas = problem.hole, problem.atlas
     mosaic = Mosaic(coordinates_of(hole), random_blocks(hole.shape, atlas.usable, rng)[hole])
-    return mosaic, np.zeros((len(mosaic.pixels), image.shape[2]), np.float32)
+    return mosaic, Hint(np.zeros((len(mosaic.pixels), atlas.pixels.shape[2]), np.float32))
+
+
+def shuffled(layout):
+    """A layout of random blocks of its own."""
+    origins = random_blocks(layout.values.shape[:2], np.ones(layout.values.shape[:2], bool), np.random.default_rng(0))
+    return layout._replace(values=layout.values[origins[..., 0], origins[..., 1]])
+
+
+def layouts_shuffled(real, *arguments):
+    return [shuffled(layout) for layout in real(*arguments)]
+
+
+def repeats_continue_repeats(real, scene, settings):
+    found = real(scene, settings)
+    return found and found._replace(detail=shuffled(found.detail), shapes=shuffled(found.shapes))
 
 
 def patchmatch_synthesize(real, atlas, shape, element_size, settings, rng):
@@ -83,12 +99,15 @@ def structure_continue_along(real, image, hole, curve, reach, rng):
 STAND_INS = {
     "controllable.synthesize": controllable_synthesize,
     "cutout.find_object": cutout_find_object,
+    "edges.continue_edges": layouts_shuffled,
     "graphcut.synthesize": graphcut_synthesize,
     "inverse.compact": inverse_compact,
     "multisource.synthesize": multisource_synthesize,
     "patchmatch.fill": patchmatch_fill,
     "patchmatch.synthesize": patchmatch_synthesize,
     "pixelwise.resynthesize": filling_features,
+    "plain.continue_plain": layouts_shuffled,
+    "repeats.continue_repeats": repeats_continue_repeats,
     "sampling.fill": filling_features,
     "sampling.synthesize": sampling_synthesize,
     "structure.continue_along": structure_continue_along,

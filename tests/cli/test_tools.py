@@ -70,6 +70,14 @@ def test_a_compaction_with_a_grey_control_map_is_made_and_painted_with():
     equal(Image.open("out.png"), texcore.expand(made, 255 - GUIDE[..., 0]))
 
 
+def test_a_removal_follows_a_small_layout_and_crosses_joins():
+    Image.fromarray(layout := with_alpha(noise(RED, (16, 20)), 200)).save("layout.png")
+    assert (
+        main(["heal", "photo.png", "--mask", "mask.png", "--layout", "layout.png", "--tileable", "-o", "out.png"]) == 0
+    )
+    equal(Image.open("out.png"), texcore.heal(photo(), MASK, layout=layout, tileable=True))
+
+
 def test_variations_make_a_sheet():
     assert main(["heal", "photo.png", "--mask", "mask.png", "--variations", "4", "-o", "out.png"]) == 0
     assert min(Image.open("out.png").size) >= 2 * 150

@@ -7,7 +7,7 @@ from scenes import box_mask, photo, with_alpha
 
 from texcore.engines.patchmatch.grid import cover_hole, unmatched
 from texcore.engines.patchmatch.levels import Roughness, coarser_level, finest_level
-from texcore.engines.patchmatch.search import Source, improve_matches
+from texcore.engines.patchmatch.search import Source, Suggestions, improve_matches
 from texcore.engines.patchmatch.settings import Settings, search_parameters
 from texcore.engines.patchmatch.vote import vote
 from texcore.imaging.masks import coordinates_of, whole_squares
@@ -81,6 +81,15 @@ def test_errors_and_shifts_are_weighted_and_bounded():
     errors = (residuals**2 * weights).sum(axis=(1, 2, 3)) / weights.sum(axis=(1, 2, 3))
     np.testing.assert_allclose(1 / matches.weights, errors + 1, rtol=1e-3)
     np.testing.assert_allclose(matches.shifts, np.clip(0.9 * means, -4, 4), atol=1e-3)
+
+
+def test_a_suggestion_is_tried_and_costs_less():
+    target, grid, source, matches = scene()
+    corners = np.tile(np.int32([3, 5]), (len(grid.places), 1, 1))
+    suggestions = Suggestions(corners, np.full(corners.shape[:2], 1e-6, np.float32))
+    improve_matches(target, grid, source, matches, PLAIN._replace(refine_tries=0), 1, suggestions)
+    assert np.abs(matches.corners - (3, 5)).sum(axis=1).max() <= 1
+    np.testing.assert_allclose(matches.costs, 1e-6 / matches.weights, rtol=1e-4)
 
 
 def test_search_never_worsens_and_nears_the_exhaustive_best():

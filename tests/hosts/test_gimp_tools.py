@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from built_scenes import sketched_across_a_join
 from hosts.driving import packed, unpacked
 from hosts.gimp_steps import RGBA, layers_of, opened
 from scenes import GREEN, RED, box_mask, noise, photo, two_materials, wire, with_alpha
@@ -66,6 +67,14 @@ def test_a_path_is_a_guide_line(gimp):
     gimp.add_path(image, (5, 70), (200, 70))
     assert gimp.run("texcore-heal", image, layer, use_path=True) is None
     assert unpacked(gimp.pixels(layer))[66:74, 100:195].min(axis=0).max() < 70
+
+
+def test_a_layer_is_a_layout_across_a_join(gimp):
+    picture, hole, stroke = sketched_across_a_join()
+    image, layer = opened(gimp, picture, hole)
+    sketch = gimp.add_layer(image, packed(stroke), name="Sketch")
+    assert gimp.run("texcore-heal", image, layer, layout=sketch, tileable="horizontal", sample_visible=False) is None
+    equal(unpacked(gimp.pixels(layer)), texcore.heal(picture, hole, layout=stroke, tileable="horizontal"))
 
 
 def test_sampling_another_image_and_replaying_on_a_companion(gimp):

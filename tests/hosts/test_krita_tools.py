@@ -4,6 +4,7 @@ import time
 
 import numpy as np
 import pytest
+from built_scenes import sketched_across_a_join
 from hosts.driving import packed, unpacked, wait_until
 from hosts.krita_steps import SWAP, apply, bgra, fresh_docker, open_photo
 from scenes import GREEN, RED, box_mask, noise, photo, two_materials, wire, with_alpha
@@ -81,6 +82,18 @@ def test_a_painted_layer_holds_guide_lines(krita, run):
     wait_until(lambda: krita.activate("Photo"))
     run(lines="Lines", sample_visible=False)
     equal(shown(krita, "Remove Object")[hole], texcore.heal(with_alpha(picture), hole, lines=line)[hole])
+
+
+def test_a_painted_layer_is_a_layout_across_a_join(krita, run, screen):
+    fresh_docker(krita, "heal")
+    picture, hole, stroke = sketched_across_a_join()
+    open_photo(krita, bgra(picture), hole)
+    krita.add_layer("Sketch", packed(stroke))
+    wait_until(lambda: krita.activate("Photo"))
+    run(layout="Sketch", tileable="horizontal", sample_visible=False)
+    screen.photograph("krita-layout")
+    expected = texcore.heal(with_alpha(picture), hole, layout=stroke, tileable="horizontal")
+    equal(shown(krita, "Remove Object")[hole], expected[hole])
 
 
 def test_the_variation_that_is_clicked_is_applied(krita, screen):

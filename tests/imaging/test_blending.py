@@ -4,7 +4,7 @@ from scenes import box_mask, photo
 from scipy import ndimage, sparse
 from scipy.sparse.linalg import spsolve
 
-from texcore.imaging.blending import Mosaic, blend
+from texcore.imaging.blending import Hint, Mosaic, blend
 from texcore.imaging.features import fit_projection, project
 from texcore.imaging.masks import coordinates_of
 from texcore.imaging.pixels import Picture
@@ -26,7 +26,7 @@ def test_blending_solves_the_screened_poisson_equation(screening):
         (image - source) * ~hole[..., None], np.float32([[0, 1, 0], [1, 0, 1], [0, 1, 0]])[..., None]
     )
     expected = source[hole] + spsolve(operator.tocsc(), rim[hole] + screening * hint)
-    blended = blend(image, source, np.ones((30, 40), bool), Mosaic(pixels, pixels), hint, screening)
+    blended = blend(image, source, np.ones((30, 40), bool), Mosaic(pixels, pixels), Hint(hint), screening)
     np.testing.assert_allclose(blended, expected, atol=0.02)  # of mismatches up to 1
 
 
@@ -39,11 +39,22 @@ def test_a_step_between_two_copies_is_smoothed_away():
         source,
         np.ones((20, 80), bool),
         Mosaic(pixels, origins),
-        np.zeros((800, 1), np.float32),
+        Hint(np.zeros((800, 1), np.float32)),
         0.03,
     )[400:440, 0]
     assert np.abs(np.diff(row)).max() < 0.04
     assert row[[0, -1]] == pytest.approx([0.3, 0.7], abs=0.02)
+
+
+def test_blending_keeps_within_a_hints_leeways():
+    pixels = coordinates_of(np.pad(np.ones((10, 10), bool), 5))
+    image, source = np.ones((20, 20, 2), np.float32), np.zeros((20, 20, 2), np.float32)
+    changes, leeways = np.full((100, 2), 0.25, np.float32), np.linspace(0, 2, 100, dtype=np.float32)
+    free, held = (
+        blend(image, source, np.ones((20, 20), bool), Mosaic(pixels, pixels), Hint(changes, each), 0.05) - changes
+        for each in (None, leeways)
+    )
+    np.testing.assert_allclose(np.hypot(*held.T), np.minimum(np.hypot(*free.T), leeways), atol=1e-6)
 
 
 def test_doubling_is_bilinear():

@@ -3,13 +3,13 @@
 A patch sees beyond the rim. In a speech bubble or on a signboard, it would bring in the scenery from behind.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ..imaging.features import COLOUR_LANES, LANES
 from ..imaging.layouts import Layout
-from ..imaging.pyramids import double
 from ..imaging.scenes import Scene, band
 from ..imaging.spreading import spread
 
@@ -17,7 +17,6 @@ _LEVEL = 3  # on which the rim is summed up and spread
 _BIN = 1 << _LEVEL
 _RIM_WIDTH = 2
 _SWELL_WIDTH = 32.0  # over which the rim's colour is averaged, to see how it swells
-_GRAINLESS = 1.0  # a variance
 _GRAIN_PEAKS = 3.0  # deviations
 
 
@@ -34,10 +33,13 @@ def continue_plain(scene: Scene, settings: Settings) -> list[Layout]:
     is_plain = busy < settings.busiest
     if not is_plain.any():
         return []
-    rows, columns = (slice(side.start // _BIN, -(-side.stop // _BIN)) for side in scene.box)
+    rows, columns = (slice(side.start // _BIN, side.stop // _BIN + 2) for side in scene.box)
     nodes = np.mgrid[rows, columns].reshape(2, -1).T * _BIN + (_BIN - 1) / 2
     weights = np.column_stack([counts * (1 - busy)] * COLOUR_LANES + [counts])
+    plane = _fit_plane(places, means, weights[:, 0])
+    means = means - plane(places)  # spreading would bend an even gradient
     values = spread(places, np.column_stack([means, busy]), weights, nodes, _BIN / 2)
+    values[:, :-1] = np.clip(values[:, :-1] + plane(nodes), 0, 255)
     values[:, -1] = np.clip(3 * (1 - values[:, -1] / settings.busiest), 0, 1)
     if not values[:, -1].any():
         return []
@@ -45,15 +47,22 @@ def continue_plain(scene: Scene, settings: Settings) -> list[Layout]:
     values = values.reshape(rows.stop - rows.start, -1, LANES)
 
     grain = float(np.median(variances[is_plain]))
-    level = 0 if grain < _GRAINLESS else 1  # the finest level is left free to have grain
-    for _ in range(_LEVEL - level):
-        values = double(values, (2 * values.shape[0], 2 * values.shape[1]))
-    corner = (rows.start * _BIN >> level, columns.start * _BIN >> level)
     broad = spread(places, means, weights[:, :-1], places[is_plain], _SWELL_WIDTH)
     swell = float(np.median(np.linalg.norm(means[is_plain] - broad, axis=1)))
     tolerance = _GRAIN_PEAKS * np.sqrt(grain)
     slack = tolerance / 2 + settings.swell * swell
-    return [Layout(values, corner, level, finest=0, slack=slack, tolerance=tolerance, is_calm=True)]
+    return [
+        Layout(values, (rows.start, columns.start), _LEVEL, finest=0, slack=slack, tolerance=tolerance, is_calm=True)
+    ]
+
+
+def _fit_plane(places: np.ndarray, values: np.ndarray, weights: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+    """By least squares, and level in any direction that the places do not span."""
+    middle, mean = (np.average(each, axis=0, weights=weights) for each in (places, values))
+    weighted = (places - middle) * (weights / weights.sum())[:, None]
+    moments = np.einsum("ni,nj->ij", weighted, places - middle) + np.eye(2)
+    slopes = np.linalg.solve(moments, np.einsum("ni,nl->il", weighted, values - mean))
+    return lambda at: np.asarray(mean + np.einsum("ni,il->nl", at - middle, slopes))
 
 
 def _bins(scene: Scene) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:

@@ -22,7 +22,7 @@ class Layout(NamedTuple):
     coarsest: int = COARSEST  # to this
     slack: float = 0.0  # how far the estimate may differ from it unchecked, in features; this leaves room for texture
     tolerance: float = np.inf  # and how far a copied pixel may in the end
-    is_calm: bool = False  # nor may there be more fine detail than the slack allows
+    is_calm: bool = False  # on finer levels too it holds for every pixel, and for their roughness
 
     @property
     def box(self) -> Box:

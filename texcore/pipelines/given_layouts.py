@@ -16,6 +16,7 @@ from ..imaging.pyramids import resize
 from ..imaging.tone import ToneCurve
 
 _BROAD_DEPTH = 14  # of the hole, on the finest level where a layout's plain parts count; finer ones may have texture
+_COARSEST_OWN = 2
 _SHAPE_VARIANCE = 60.0  # over the colour lanes of 3×3 pixels, at which they are half taken for a shape
 _ALIKE = 20.0  # a distance between features
 _SLACK = 2.0
@@ -51,8 +52,10 @@ class GivenLayout(NamedTuple):
         Neither of those has a level below `finest`. A rough picture is plain where the photo has grain, so
         at the finer scales only what it does show is followed.
         """
-        own = max(round(np.log2(self.target.shape[0] / self.picture.shape[0])), finest)
-        broad = max(round(np.log2(depth / _BROAD_DEPTH)), own)
+        broad = round(np.log2(depth / _BROAD_DEPTH))
+        own = round(np.log2(np.divide(self.target.shape, self.picture.shape)).mean())
+        own = max(min(own, max(broad, _COARSEST_OWN)), finest)  # a hole must not get lost in one of its pixels
+        broad = max(broad, own)
         layouts = [self._on_level(level, hole, window, tone, projection) for level in sorted({broad, own})[::-1]]
         allowed = [_allowed(layout, layouts[-1]) for layout in found]
         return allowed + layouts[:1] + [shapes.weakened(1 - _shapeliness(shapes.values)) for shapes in layouts[1:]]

@@ -86,9 +86,11 @@ def _wary(settings: repeats.Settings) -> repeats.Settings:
 
 def _lifted(layout: Layout, levels: int) -> Layout:
     """From the levels of a scene to those of its window. What held on the scene's own holds on all finer ones."""
+    # Grain that the scene lacks must not be flattened. Each halving about halves it.
+    tolerance = layout.tolerance * 2**levels if layout.is_calm or not levels else np.inf
     return layout._replace(
         level=layout.level + levels,
         finest=layout.finest and layout.finest + levels,
         coarsest=min(layout.coarsest + levels, COARSEST),
-        tolerance=np.inf if levels else layout.tolerance,  # detail that the scene lacks must not be flattened
+        tolerance=tolerance,
     )

@@ -14,7 +14,12 @@ SIDE = 96
 _BASICS: dict[str, tuple[str, ...]] = {"transfer": ("target_guide",), "extend": ("margins",), "compact": ("shape",)}
 _NEEDS: dict[str, dict[str, Any]] = {"order": {"method": "pixels"}, "perspective": {"method": "pixels"}}
 # Kernels that no choice reaches.
-_SPECIAL: dict[str, list[dict[str, Any]]] = {"synthesize": [{"patch_size": 80}], "compact": [{"shape": None}]}
+_CHEQUERS = (np.indices((SIDE, SIDE)) // 12).sum(axis=0) % 2 * 0.5  # for edges and repeats
+_SPECIAL: dict[str, list[dict[str, Any]]] = {
+    "heal": [{"image": _CHEQUERS}, {"image": np.zeros((SIDE, SIDE))}],
+    "synthesize": [{"patch_size": 80}],
+    "compact": [{"shape": None}],
+}
 
 
 def example_picture(seed: int = 0, shape: tuple[int, int] = (SIDE, SIDE)) -> np.ndarray:

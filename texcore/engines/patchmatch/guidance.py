@@ -41,13 +41,20 @@ def suggestions_for(grid: Grid, valid: np.ndarray, level: int, leads: Leads) -> 
 
 
 def draw_towards(features: np.ndarray, grid: Grid, level: int, layout: Layout) -> None:
-    """Move the hole's `features` towards the layout by its weight, in place. Detail that it cannot show is kept."""
+    """Move the hole's `features` towards the layout by its weight, in place.
+
+    Detail that it cannot show is kept, unless it is calm.
+    """
     top, left = layout.corner
-    if layout.level == level:
-        roughest = _ROUGHNESS_PER_SLACK * layout.slack if layout.is_calm else np.inf
-        _mix(features, grid.hole, layout.values, top, left, float(layout.slack), float(roughest))
-        return
     side = 1 << (layout.level - level)
+    roughest = float(_ROUGHNESS_PER_SLACK * layout.slack if layout.is_calm else np.inf)
+    if side == 1:
+        _mix(features, grid.hole, layout.values, top, left, float(layout.slack), roughest)
+        return
+    if layout.is_calm:
+        placed = layout.values, top, left, side
+        in_chunks(_mix_enlarged, len(grid.cells), 10_000, features, grid, *placed, float(layout.slack), roughest)
+        return
     rows, columns = layout.values.shape[:2]
     changes = np.zeros((rows + 2, columns + 2, LANES), np.float32)
     in_chunks(_measure_changes, rows, 64, features, layout.values, top, left, side, float(layout.slack), changes)
@@ -125,10 +132,36 @@ def _mix(
             y, x = top + row, left + column
             wanted = load(values, (row * values.shape[1] + column) * LANES, LANES)
             if wanted[LANES - 1] > 0 and hole[y, x]:
-                present = pixel_at(features, y, x)
-                excess = float32(max(present[LANES - 1] - roughest, 0) * wanted[LANES - 1])
-                calming = load(_ROUGHNESS_ONLY, 0, LANES) * splat(excess, LANES)
-                _put(features, y, x, present + _change(present, wanted, slack) - calming)
+                _mix_pixel(features, y, x, wanted, slack, roughest)
+
+
+@kernel
+def _mix_enlarged(
+    features: np.ndarray,
+    grid: Grid,
+    values: np.ndarray,
+    top: int,
+    left: int,
+    side: int,
+    slack: float,
+    roughest: float,
+    start: int,
+    stop: int,
+) -> None:
+    for cell in range(start, stop):
+        for corner in range(4):
+            y, x = 2 * grid.cells[cell, 0] + (corner >> 1), 2 * grid.cells[cell, 1] + (corner & 1)
+            wanted = colour_at(values, max((y + 0.5) / side - 0.5 - top, 0), max((x + 0.5) / side - 0.5 - left, 0))
+            if wanted[LANES - 1] > 0 and grid.hole[y, x]:
+                _mix_pixel(features, y, x, wanted, slack, roughest)
+
+
+@inlined
+def _mix_pixel(features: np.ndarray, y: int, x: int, wanted: Any, slack: float, roughest: float) -> None:
+    present = pixel_at(features, y, x)
+    excess = float32(max(present[LANES - 1] - roughest, 0) * wanted[LANES - 1])
+    calming = load(_ROUGHNESS_ONLY, 0, LANES) * splat(excess, LANES)
+    _put(features, y, x, present + _change(present, wanted, slack) - calming)
 
 
 @kernel

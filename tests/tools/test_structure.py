@@ -1,0 +1,105 @@
+"""What a fill does with lines, repeats, plain rims and fringes, with no help from the user."""
+
+import numpy as np
+import pytest
+from built_scenes import SHAPE, dots, drawn, fan, kerb, misplaced, oval, railing, windows, wires
+from scenes import as_dtype, grain, landscape, noise, with_alpha
+from scipy import ndimage
+
+import texcore
+from texcore.pipelines.drafts import drafting
+
+
+@pytest.mark.parametrize("quality", ["fast", "balanced", "best"])
+@pytest.mark.parametrize("scene", [fan, wires, kerb])
+def test_edges_meet_their_other_halves(scene, quality):
+    assert misplaced(texcore.heal(scene(), oval(), quality=quality), scene(), oval()) < 0.1
+
+
+@pytest.mark.parametrize("scene", [windows, dots, railing])
+def test_a_repeat_keeps_its_step_in_perspective(scene):
+    assert misplaced(texcore.heal(scene(), oval()), scene(), oval()) < 0.1
+
+
+def test_separate_holes_each_follow_their_own_repeat():
+    picture = np.hstack([dots()[:, :200], windows()[:, 200:]])
+    hole = oval(40, 40, (150, 100)) | oval(40, 40, (150, 300))
+    assert misplaced(texcore.heal(picture, hole), picture, hole) < 0.15
+
+
+def test_a_large_hole_is_analysed_on_a_coarser_level():
+    picture, hole = ndimage.zoom(fan(), 3, order=1), oval().repeat(3, axis=0).repeat(3, axis=1)
+    assert misplaced(texcore.heal(picture, hole), picture, hole) < 0.1
+
+
+def test_extending_the_canvas_continues_a_fan():
+    added = np.indices(SHAPE)[1] >= 360
+    added[:80] = added[220:] = False  # where slats come in from beyond the picture
+    assert misplaced(texcore.extend(fan()[:, :360], (0, 40, 0, 0)), fan(), added) < 0.2
+
+
+def test_filling_transparency_continues_a_fan():
+    result = texcore.heal_transparency(with_alpha(fan(), ~oval() * 255))
+    assert misplaced(result[..., 0], fan(), oval()) < 0.1
+
+
+def test_moving_an_object_leaves_the_fan_whole():
+    hole = oval(45, 45)
+    assert misplaced(texcore.move(np.where(hole, np.uint8(0), fan()), hole, (0, 140)), fan(), hole) < 0.1
+
+
+def test_a_draft_has_the_structure_too():
+    with drafting(100):
+        assert misplaced(texcore.heal(fan(), oval()), fan(), oval()) < 0.15
+
+
+def test_a_chosen_source_is_all_that_the_fill_shows():
+    picture = fan()
+    picture[:, :60] = noise(128, (300, 60), 3)[..., 0]
+    result = texcore.heal(picture, oval(), source=np.indices(SHAPE)[1] < 60, adaptation="none")
+    assert np.abs(result[oval(45, 45)] - 128.0).max() < 20
+
+
+def bubble(paper):
+    """A speech bubble over a photo, and a mask that stops 5 pixels short of its outline."""
+    picture = np.where(oval(104, 84)[..., None], np.uint8(0), landscape()[500:800, :400])
+    return np.where(oval(100, 80)[..., None], paper, picture), oval(95, 75)
+
+
+@pytest.mark.parametrize("dtype", [np.uint8, np.uint16, np.float32])
+@pytest.mark.parametrize("colour", [(255, 255, 255), (240, 220, 90)])
+def test_a_hole_with_a_plain_rim_is_plain(colour, dtype):
+    picture, hole = bubble(np.uint8(colour))
+    picture = as_dtype(picture, dtype)
+    np.testing.assert_allclose(texcore.heal(picture, hole)[hole], picture[hole], rtol=0.012)
+
+
+def test_a_very_large_plain_hole_is_plain():
+    picture, hole = (each.repeat(3, axis=0).repeat(3, axis=1) for each in bubble(np.uint8([250, 245, 230])))
+    np.testing.assert_allclose(texcore.heal(picture, hole)[hole], picture[hole], atol=2)
+
+
+def test_a_plain_rim_with_grain_gives_grain_and_no_scenery():
+    picture, hole = bubble(noise(225, SHAPE, 1.5))
+    result = texcore.heal(picture, hole)
+    assert np.abs(result[hole] - 225.0).max() < 14
+    assert grain(result, hole) > 0.5 * grain(picture, hole)
+
+
+@pytest.mark.parametrize("missed", [1, 2])
+def test_a_missed_fringe_is_not_spread(missed):
+    picture = np.where(
+        oval(40 + missed, 40 + missed)[..., None], np.uint8([200, 30, 30]), noise((120, 160, 210), SHAPE, 4)
+    )
+    hole = oval(40, 40)
+    result = texcore.heal(picture, hole)
+    assert np.abs(result[hole] - np.array([120, 160, 210])).max() < 25
+    np.testing.assert_array_equal(result[~hole], picture[~hole])
+
+
+def test_a_missed_contact_shadow_is_not_spread():
+    def shade(y, x):
+        return 170 - 110 * np.exp(-(((y - 219) / 5) ** 2)) * (np.abs(x - 200) < 45)
+
+    hole = np.pad(np.ones((130, 110), bool), ((88, 82), (145, 145)))
+    assert texcore.heal(drawn(shade, grain=3), hole)[hole].min() > 150
