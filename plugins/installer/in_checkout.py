@@ -26,7 +26,7 @@ def demo(source: Source, console: Console) -> None:
     environment = _environment(source, "", console)
     console.step("Compiling the tools, which takes a minute or two the first time")
     environment.compile_kernels(console)
-    photo = source.folder / "docs/samples/conifer.jpg"
+    photo = source.folder / "docs/samples/porch.jpg"
     arguments = ("heal", photo, "--mask", photo.with_suffix(".mask.png"), "-o", "texcore-demo.jpg", "--compare")
     console.say(" ".join(map(str, (environment.python.with_name("texcore"), *arguments))))
     console.say(environment.run("-m", "texcore", *arguments, doing="Healing the photo"))

@@ -25,11 +25,13 @@ def missed_fringe(image: np.ndarray, hole: np.ndarray, depth: float) -> np.ndarr
     fringe = np.zeros(hole.shape, bool)
     core = bounding_box(hole)
     assert core
+    near = expand(core, 1, hole.shape)
+    rim = coordinates_of(distances_from(hole[near]) == 1) + np.array([near[0].start, near[1].start], np.int32)
     for step in {1, max(int(depth // _DEPTH_PER_STEP), 1)}:
         box = expand(core, (_WIDTH + _REACH) * step, hole.shape)
         distances = distances_from(hole[box][::step, ::step])
         is_stray = np.zeros(distances.shape, bool)
-        _find_strays(image, distances, coordinates_of(distances == 1), box[0].start, box[1].start, step, is_stray)
+        _find_strays(image, distances, rim, box[0].start, box[1].start, step, is_stray)
         _mark(is_stray, coordinates_of(is_stray), box[0].start, box[1].start, step, fringe)
     return fringe & ~hole
 
@@ -38,9 +40,11 @@ def missed_fringe(image: np.ndarray, hole: np.ndarray, depth: float) -> np.ndarr
 def _find_strays(
     image: np.ndarray, distances: np.ndarray, rim: np.ndarray, top: int, left: int, step: int, is_stray: np.ndarray
 ) -> None:
+    """`distances` and `is_stray` have every so many of the pixels from this corner on."""
     for number in range(len(rim)):
-        y, x = rim[number, 0], rim[number, 1]
-        is_stray[y, x] = _is_stray(image[top::step, left::step], distances, y, x, step > 1)
+        row, column = rim[number, 0], rim[number, 1]
+        y, x = (row - top) // step, (column - left) // step
+        is_stray[y, x] |= _is_stray(image[row, column], image[top::step, left::step], distances, y, x, step > 1)
 
 
 @kernel
@@ -61,7 +65,9 @@ def _mark(is_stray: np.ndarray, strays: np.ndarray, top: int, left: int, step: i
 
 
 @inlined
-def _is_stray(image: np.ndarray, distances: np.ndarray, y: int, x: int, must_be_darker: bool) -> bool:
+def _is_stray(
+    colour: np.ndarray, image: np.ndarray, distances: np.ndarray, y: int, x: int, must_be_darker: bool
+) -> bool:
     channels = image.shape[2]
     outer = 0
     nearest, total, squares = np.inf, 0.0, 0.0
@@ -70,7 +76,7 @@ def _is_stray(image: np.ndarray, distances: np.ndarray, y: int, x: int, must_be_
             if distances[row, column] > _WIDTH:
                 square = lighter = 0.0
                 for channel in range(channels):
-                    difference = image[row, column, channel] - image[y, x, channel]
+                    difference = image[row, column, channel] - colour[channel]
                     square += difference**2 / channels
                     lighter += difference
                 if square < _UNLIKE**2 or (must_be_darker and lighter < 0):

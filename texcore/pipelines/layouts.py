@@ -11,6 +11,7 @@ from .source_area import SourceArea
 
 _DEEPEST = 128  # a deeper hole is analysed on a coarser level
 _LARGEST = 250_000  # and so is one of more pixels
+_PLAIN_LEVELS = 2  # but its rim on one so much finer, since the plain strip round it may be narrow
 _BUILT_EDGES = 5  # so many long edges make a built scene
 _WARY_EFFORT = 0.5
 _WARINESS = 0.14
@@ -62,15 +63,15 @@ def structure_layouts(problem: patchmatch.Problem, analysis: Analysis) -> tuple[
     if of_repeats and found.long_edges < _BUILT_EDGES:
         of_repeats = _wary(of_repeats)
     repeated = repeats.continue_repeats(scene, of_repeats) if of_repeats else None
-    layouts = [repeated.detail, repeated.shapes] if repeated else []
-    layouts += plain.continue_plain(scene, analysis.plain) if analysis.plain else []
     drawn = edges.continue_edges(found, repeated.opinion if repeated else None, analysis.edges)
-    layouts += (
-        [each.weakened(_OVERRULING * repeated.detail.seen_from(each)[..., -1:]) for each in drawn]
-        if repeated
-        else drawn
-    )
-    return [_lifted(layout, level) for layout in layouts], repeated.leads.enlarged(level) if repeated else None
+    if repeated:
+        drawn = [each.weakened(_OVERRULING * repeated.detail.seen_from(each)[..., -1:]) for each in drawn]
+
+    layouts = _lifted([repeated.detail, repeated.shapes] if repeated else [], level)
+    if analysis.plain:
+        finer = max(level - _PLAIN_LEVELS, 0)
+        layouts += _lifted(plain.continue_plain(problem.scene(finer) if level else scene, analysis.plain), finer)
+    return layouts + _lifted(drawn, level), repeated.leads.enlarged(level) if repeated else None
 
 
 def _wary(settings: repeats.Settings) -> repeats.Settings:
@@ -84,13 +85,17 @@ def _wary(settings: repeats.Settings) -> repeats.Settings:
     )
 
 
-def _lifted(layout: Layout, levels: int) -> Layout:
-    """From the levels of a scene to those of its window. What held on the scene's own holds on all finer ones."""
-    # Grain that the scene lacks must not be flattened. Each halving about halves it.
-    tolerance = layout.tolerance * 2**levels if layout.is_calm or not levels else np.inf
-    return layout._replace(
-        level=layout.level + levels,
-        finest=layout.finest and layout.finest + levels,
-        coarsest=min(layout.coarsest + levels, COARSEST),
-        tolerance=tolerance,
-    )
+def _lifted(layouts: list[Layout], levels: int) -> list[Layout]:
+    """From the levels of a scene to those of its window. What held on the scene's own holds on all finer ones.
+
+    Grain that the scene lacks must not be flattened. Each halving about halves it.
+    """
+    return [
+        layout._replace(
+            level=layout.level + levels,
+            finest=layout.finest and layout.finest + levels,
+            coarsest=min(layout.coarsest + levels, COARSEST),
+            tolerance=layout.tolerance * 2**levels if layout.is_calm or not levels else np.inf,
+        )
+        for layout in layouts
+    ]

@@ -102,14 +102,15 @@ def _dashedness(scene: Scene, edges: Edges) -> np.ndarray:
     short = np.flatnonzero(is_joined & (near["is_cut"] + far["is_cut"] < 2))
     along = np.stack([-near["extent"][short, None] - _BEYOND, (length + far["extent"])[short, None] + _BEYOND], axis=1)
     owners = np.repeat(short, 2 * len(_BEYOND))
-    shown = np.zeros(along.size)
+    shown = np.zeros(along.shape)
     for aside in _ASIDE:
         courses = edges.courses.copy()
         courses["y"] += aside * courses["across"]
         courses["x"] -= aside * courses["down"]
         moved = edges._replace(courses=courses)
-        shown = np.maximum(shown, likeness(scene.pixels, (0, 0), 0, moved, owners, along.ravel())[:, 0])
-    shown = shown.reshape(along.shape)
+        shown = np.maximum(
+            shown, likeness(scene.pixels, (0, 0), 0, moved, owners, along.ravel())[:, 0].reshape(along.shape)
+        )
     is_free = 1 - np.column_stack([near["is_cut"], far["is_cut"]])[short]
     ends = is_free * (1.2 - 1.8 * shown[..., :_GAP].mean(axis=2)).clip(0, 1)
     resumes = ndimage.minimum_filter1d(shown, _RUN, axis=2, mode="constant").max(axis=2)
