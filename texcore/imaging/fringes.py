@@ -50,7 +50,7 @@ def _find_strays(
 @kernel
 def _mark(is_stray: np.ndarray, strays: np.ndarray, top: int, left: int, step: int, fringe: np.ndarray) -> None:
     """Each stray pixel that has company is marked, with all that a fringe may cover round it."""
-    reach = (_WIDTH - 1) * step
+    reach = _WIDTH * step - (step == 1)  # a shadow has a soft tail
     for number in range(len(strays)):
         y, x = strays[number, 0], strays[number, 1]
         company = 0

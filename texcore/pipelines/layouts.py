@@ -12,8 +12,10 @@ from .source_area import SourceArea
 _DEEPEST = 128  # a deeper hole is analysed on a coarser level
 _LARGEST = 250_000  # and so is one of more pixels
 _PLAIN_LEVELS = 2  # but its rim on one so much finer, since the plain strip round it may be narrow
-_BUILT_EDGES = 5  # so many long edges make a built scene
+_BUILT_EDGES = 8  # so many long edges make a built scene
 _WARY_EFFORT = 0.5
+_WARY_SHALLOWEST = 20.0
+_WARY_MISMATCH = 0.6
 _WARINESS = 0.14
 _OVERRULING = 0.7  # of edges by repeats, which know where an edge is interrupted
 _EDGE_WHIM = 0.2  # how much more or less sure of an edge a variation may need to be,
@@ -80,6 +82,10 @@ def _wary(settings: repeats.Settings) -> repeats.Settings:
         sites=int(settings.sites * _WARY_EFFORT),
         shifts=settings.shifts - 1,
         kept=int(settings.kept * _WARY_EFFORT),
+        most=int(settings.most * _WARY_EFFORT),
+        searched_levels=1,
+        shallowest=_WARY_SHALLOWEST,
+        useless_mismatch=_WARY_MISMATCH,
         bias=settings.bias - _WARINESS,
         least_lead=0.0,
     )

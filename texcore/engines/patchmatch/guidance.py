@@ -17,6 +17,7 @@ from .search import Suggestions
 
 _COLOURS_ONLY = np.array([1, 1, 1, 0], np.float32)
 _ROUGHNESS_ONLY = 1 - _COLOURS_ONLY
+_LEAST_WEIGHT = 0.1  # a layout that has no more anywhere is not worth its time
 _LEEWAY_PER_DOUBT = 20.0
 _ROUGHNESS_PER_SLACK = 3.0
 
@@ -25,6 +26,8 @@ def layouts_by_level(layouts: list[Layout], levels: int) -> list[list[Layout]]:
     """For each level, those that hold on it, none with finer pixels than the level has."""
     held: list[list[Layout]] = [[] for _ in range(levels)]
     for layout in layouts:
+        if layout.values[..., -1].max() < _LEAST_WEIGHT:
+            continue
         for level in range(layout.finest, min(layout.coarsest + 1, levels)):
             while layout.level < level:
                 layout = layout.halved()

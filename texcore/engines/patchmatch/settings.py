@@ -44,14 +44,14 @@ class Settings(NamedTuple):
     coarsest_depth: float = 2.6  # the pyramid ends before the hole is shallower than this
     min_sources: int = 28  # or has fewer patches than this to copy
     leniency: float = 0.17  # the share of a source patch that may be unusable on the starts' levels
-    rim_dissimilarity_weight: float = 4.0  # how much coarse sources that are unlike the hole's rim are avoided
+    rim_dissimilarity_weight: float = 6.0  # how much coarse sources that are unlike the hole's rim are avoided
     starts: int = 4  # independent fills of the coarse levels, whose mean goes on
     second_starts: int = 2  # more, from that mean on the next coarser level, which joins up lines
     stagger: float = 2.0  # the starts begin at up to this many levels below the coarsest
     start_selectivity: float = 2.0  # how strongly a start that fits well in some place outweighs the others there
-    merge_depth: float = 20.0  # they are merged before the hole is deeper than this
+    merge_depth: float = 25.0  # they are merged before the hole is deeper than this
     first_passes: int = 6  # on the level where a start begins
-    coarse_passes: int = 6  # on its other levels
+    coarse_passes: int = 5  # on its other levels
     middle_passes: int = 3  # below the merge
     finest_passes: int = 2
     sparse_levels: int = 1  # so many of the finest levels have a patch every 4 pixels, not every 2
@@ -67,8 +67,8 @@ class Settings(NamedTuple):
     coherence_weight: tuple[float, float] = (0.043, 0.1)
     reuse_weight: tuple[float, float] = (0.21, 0.06)
     noise: tuple[float, float] = (4.9, 10.0)
-    contrast_weight: tuple[float, float] = (0.68, 0.6)
-    most_contrast: tuple[float, float] = (2.5, 2.5)
+    contrast_weight: tuple[float, float] = (0.64, 0.74)
+    most_contrast: tuple[float, float] = (2.5, 3.0)
     colour_invariance: tuple[float, float] = (0.71, 0.51)
     adaptation: tuple[float, float] = (0.98, 0.98)
     max_shift: tuple[float, float] = (22.0, 40.0)
@@ -129,7 +129,6 @@ PRESETS = {
         near_tries=(8, 10),
         far_tries=(8, 1),
         finest_passes=3,
-        contrast_weight=(0.7, 0.64),
         coarse_passes=8,
     ),
 }

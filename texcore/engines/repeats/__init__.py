@@ -30,7 +30,6 @@ from .settings import Settings
 
 __all__ = ["Repeated", "Settings", "continue_repeats"]
 
-_SHALLOWEST = 6  # of a hole; the patches span a shallower one
 _OPINION = Trust(selectivity=8.0, half_sure=-0.05, steepness=8.0)
 
 
@@ -45,7 +44,7 @@ class Repeated(NamedTuple):
 
 def continue_repeats(scene: Scene, settings: Settings) -> Repeated | None:
     """Unless nothing round the hole repeats. Each of its deepest parts has warps of its own."""
-    parts = [part for part in separate_holes(scene)[: settings.most_holes] if part[1] >= _SHALLOWEST]
+    parts = [part for part in separate_holes(scene)[: settings.most_holes] if part[1] >= settings.shallowest]
     found = [each for each in parallel_map(lambda part: _continue_part(*part, settings), parts) if each]
     if not found:
         return None

@@ -17,7 +17,7 @@ from .warps import inverted, landing
 _NODES = 200  # about; places in the hole at which candidates are compared
 _RADII = (64, 32, 32)  # of the search for shifts, on the coarsest level and the next ones
 _GROWTH = np.array([1.5, 2, 2.5, 3, 4, 5, 7, 10, 14, 20])  # of the radius that a new warp is aligned in, in cells
-_EVERYWHERE = [1000.0] * 4
+_EVERYWHERE = [1000.0] * 3
 
 
 class Repeats(NamedTuple):
@@ -45,7 +45,7 @@ def find_repeats(scene: Scene, depth: float, settings: Settings) -> Repeats | No
         proposals.append(judge.choose(warps, level, fits, settings.kept))
         progress.poll()
     warps = np.concatenate([*proposals, *map(inverted, proposals)])
-    for level in range(coarsest, -1, -1):
+    for level in range(coarsest, -1, -1) if len(warps) else ():
         fits = align(warps, np.zeros((len(warps), 2)), levels[level], _EVERYWHERE, settings)
         warps = judge.choose(warps, level, fits, 2 * settings.most if level else settings.most)
     if not len(warps):

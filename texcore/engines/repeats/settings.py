@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 class Settings(NamedTuple):
     most_holes: int = 8
+    shallowest: float = 7.0  # of a hole; the patches span a shallower one
     # Proposing.
     coarsest_depth: float = 14.0  # of the hole, on the coarsest level
     sites: int = 20  # places on the rim for which a repeat is sought, on each searched level
