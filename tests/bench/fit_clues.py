@@ -115,8 +115,9 @@ def edge_samples(problem, photo):
     """How much of each edge the photo really has."""
     truth = scene_of(project(photo, problem.projection), np.ones(problem.hole.shape, bool))
     scene = problem.scene(0)
-    repeated = repeats.continue_repeats(scene, repeats.Settings())
-    for level, (own_scene, found) in enumerate(zip(*edges.survey(scene, edges.Settings()), strict=True)):
+    survey = edges.survey(scene, edges.Settings())
+    repeated = repeats.continue_repeats(scene, edges.sketch(survey, edges.Settings()), repeats.Settings())
+    for level, (own_scene, found) in enumerate(zip(*survey, strict=True)):
         if not len(found.courses):
             continue
         owners, along = found.stations()

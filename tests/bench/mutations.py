@@ -3,7 +3,7 @@
 
     python mutations.py
 
-Every tool that uses an engine must have a test that notices. This lists those tests, and fails if a tool has none.
+Every tool that uses an engine must have a test that notices. This names the first, and fails if a tool has none.
 """
 
 import inspect
@@ -70,6 +70,8 @@ class Trial:
     def pytest_runtest_makereport(self, item, call):
         if call.when == "call" and call.excinfo and call.excinfo.errisinstance(AssertionError):  # a crash is no notice
             self.noticed.append(item.name)
+            if self.mutated:
+                item.session.shouldstop = "noticed"
 
 
 def main():
@@ -87,9 +89,8 @@ def main():
         trial = Trial(mutated=use)
         if tests := sorted(filter(None, tests)):
             trial.run(tests)
-        names = sorted({name.partition("[")[0] for name in trial.noticed})
-        print(f"{use[0]} in {use[1]}: {len(trial.noticed)} of {len(tests)} notice", *names, sep="\n    ", flush=True)
-        unnoticed += not names
+        print(f"{use[0]} in {use[1]}:", *trial.noticed or [f"none of {len(tests)} tests notices"], flush=True)
+        unnoticed += not trial.noticed
     return f"{unnoticed} uses of an engine have no test that notices." if unnoticed else 0
 
 

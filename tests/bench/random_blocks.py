@@ -1,6 +1,7 @@
 """For `mutations.py`: each engine's entry point, answering with blocks from random places.
 
 A stand-in is given the real function, and then its arguments. Its answer is valid, and has the sample's grain.
+The engines that only advise another one give no advice.
 """
 
 import numpy as np
@@ -27,19 +28,12 @@ def patchmatch_fill(real, problem, layouts, leads, settings, rng):
     return mosaic, Hint(np.zeros((len(mosaic.pixels), atlas.pixels.shape[2]), np.float32))
 
 
-def shuffled(layout):
-    """A layout of random blocks of its own."""
-    origins = random_blocks(layout.values.shape[:2], np.ones(layout.values.shape[:2], bool), np.random.default_rng(0))
-    return layout._replace(values=layout.values[origins[..., 0], origins[..., 1]])
+def no_layouts(real, *arguments):
+    return []
 
 
-def layouts_shuffled(real, *arguments):
-    return [shuffled(layout) for layout in real(*arguments)]
-
-
-def repeats_continue_repeats(real, scene, settings):
-    found = real(scene, settings)
-    return found and found._replace(detail=shuffled(found.detail), shapes=shuffled(found.shapes))
+def no_repeats(real, *arguments):
+    return None
 
 
 def patchmatch_synthesize(real, atlas, shape, element_size, settings, rng):
@@ -99,15 +93,15 @@ def structure_continue_along(real, image, hole, curve, reach, rng):
 STAND_INS = {
     "controllable.synthesize": controllable_synthesize,
     "cutout.find_object": cutout_find_object,
-    "edges.continue_edges": layouts_shuffled,
+    "edges.continue_edges": no_layouts,
     "graphcut.synthesize": graphcut_synthesize,
     "inverse.compact": inverse_compact,
     "multisource.synthesize": multisource_synthesize,
     "patchmatch.fill": patchmatch_fill,
     "patchmatch.synthesize": patchmatch_synthesize,
     "pixelwise.resynthesize": filling_features,
-    "plain.continue_plain": layouts_shuffled,
-    "repeats.continue_repeats": repeats_continue_repeats,
+    "plain.continue_plain": no_layouts,
+    "repeats.continue_repeats": no_repeats,
     "sampling.fill": filling_features,
     "sampling.synthesize": sampling_synthesize,
     "structure.continue_along": structure_continue_along,

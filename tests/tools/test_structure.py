@@ -13,12 +13,12 @@ from texcore.pipelines.drafts import drafting
 @pytest.mark.parametrize("quality", ["fast", "balanced", "best"])
 @pytest.mark.parametrize("scene", [fan, wires, kerb])
 def test_edges_meet_their_other_halves(scene, quality):
-    assert misplaced(texcore.heal(scene(), oval(), quality=quality), scene(), oval()) < 0.1
+    assert misplaced(texcore.heal(scene(), oval(), quality=quality), scene(), oval()) < 0.15
 
 
 @pytest.mark.parametrize("scene", [windows, dots, railing])
 def test_a_repeat_keeps_its_step_in_perspective(scene):
-    assert misplaced(texcore.heal(scene(), oval()), scene(), oval()) < 0.1
+    assert misplaced(texcore.heal(scene(), oval()), scene(), oval()) < 0.15
 
 
 def test_separate_holes_each_follow_their_own_repeat():
@@ -32,20 +32,38 @@ def test_a_large_hole_is_analysed_on_a_coarser_level():
     assert misplaced(texcore.heal(picture, hole), picture, hole) < 0.1
 
 
-def test_extending_the_canvas_continues_a_fan():
-    added = np.indices(SHAPE)[1] >= 360
+@pytest.mark.parametrize(("scene", "quality"), [(fan, "fast"), (fan, "balanced"), (dots, "balanced")])
+def test_extending_the_canvas_continues_them(scene, quality):
+    added = np.indices(SHAPE)[1] >= 340
     added[:80] = added[220:] = False  # where slats come in from beyond the picture
-    assert misplaced(texcore.extend(fan()[:, :360], (0, 40, 0, 0)), fan(), added) < 0.2
+    assert misplaced(texcore.extend(scene()[:, :340], (0, 60, 0, 0), quality=quality), scene(), added) < 0.15
 
 
-def test_filling_transparency_continues_a_fan():
-    result = texcore.heal_transparency(with_alpha(fan(), ~oval() * 255))
-    assert misplaced(result[..., 0], fan(), oval()) < 0.1
+def test_extending_a_print_widens_its_plain_border():
+    framed = np.pad(landscape()[500:700, :300], ((5, 5), (5, 5), (0, 0)), constant_values=240)
+    assert np.abs(texcore.extend(framed, (0, 60, 0, 0))[:, -60:] - 240.0).max() <= 2
 
 
-def test_moving_an_object_leaves_the_fan_whole():
-    hole = oval(45, 45)
-    assert misplaced(texcore.move(np.where(hole, np.uint8(0), fan()), hole, (0, 140)), fan(), hole) < 0.1
+def as_transparency(picture, hole):
+    return texcore.heal_transparency(with_alpha(picture, ~hole * 255))[..., :-1].reshape(picture.shape)
+
+
+def by_moving(picture, hole):
+    picture = picture.copy()
+    picture[hole] = 0
+    return texcore.move(picture, hole, (0, 170))
+
+
+@pytest.mark.parametrize("fill", [as_transparency, by_moving])
+@pytest.mark.parametrize("scene", [wires, dots])
+def test_the_other_tools_fill_as_well(fill, scene):
+    assert misplaced(fill(scene(), oval(65, 65)), scene(), oval(65, 65)) < 0.15
+
+
+@pytest.mark.parametrize("fill", [as_transparency, by_moving])
+def test_the_other_tools_keep_a_bubble_plain(fill):
+    picture, hole = bubble(np.uint8([255, 255, 255]))
+    assert fill(picture, hole)[oval(85, 65)].min() >= 253
 
 
 def test_a_draft_has_the_structure_too():

@@ -11,7 +11,8 @@ from .kernels import inlined, kernel
 from .masks import coordinates_of
 from .scenes import distances_from
 
-_WIDTH = 3  # of the widest fringe, in steps
+_FRINGE_WIDTH = 2  # pixels; a wider strip is a surface, such as the inside of a speech bubble
+_SHADOW_WIDTH = 3  # steps
 _REACH = 8  # steps each way, within which its colour is looked for
 _DEPTH_PER_STEP = 16  # a larger object has a wider shadow
 _UNLIKE = 0.05  # a root mean square over the channels, where white is 1,
@@ -28,7 +29,7 @@ def missed_fringe(image: np.ndarray, hole: np.ndarray, depth: float) -> np.ndarr
     near = expand(core, 1, hole.shape)
     rim = coordinates_of(distances_from(hole[near]) == 1) + np.array([near[0].start, near[1].start], np.int32)
     for step in {1, max(int(depth // _DEPTH_PER_STEP), 1)}:
-        box = expand(core, (_WIDTH + _REACH) * step, hole.shape)
+        box = expand(core, (_SHADOW_WIDTH + _REACH) * step, hole.shape)
         distances = distances_from(hole[box][::step, ::step])
         is_stray = np.zeros(distances.shape, bool)
         _find_strays(image, distances, rim, box[0].start, box[1].start, step, is_stray)
@@ -50,7 +51,7 @@ def _find_strays(
 @kernel
 def _mark(is_stray: np.ndarray, strays: np.ndarray, top: int, left: int, step: int, fringe: np.ndarray) -> None:
     """Each stray pixel that has company is marked, with all that a fringe may cover round it."""
-    reach = _WIDTH * step - (step == 1)  # a shadow has a soft tail
+    reach = _SHADOW_WIDTH * step if step > 1 else _FRINGE_WIDTH
     for number in range(len(strays)):
         y, x = strays[number, 0], strays[number, 1]
         company = 0
@@ -65,21 +66,19 @@ def _mark(is_stray: np.ndarray, strays: np.ndarray, top: int, left: int, step: i
 
 
 @inlined
-def _is_stray(
-    colour: np.ndarray, image: np.ndarray, distances: np.ndarray, y: int, x: int, must_be_darker: bool
-) -> bool:
+def _is_stray(colour: np.ndarray, image: np.ndarray, distances: np.ndarray, y: int, x: int, is_shadow: bool) -> bool:
     channels = image.shape[2]
     outer = 0
     nearest, total, squares = np.inf, 0.0, 0.0
     for row in range(max(y - _REACH, 0), min(y + _REACH + 1, distances.shape[0])):
         for column in range(max(x - _REACH, 0), min(x + _REACH + 1, distances.shape[1])):
-            if distances[row, column] > _WIDTH:
+            if distances[row, column] > (_SHADOW_WIDTH if is_shadow else _FRINGE_WIDTH):
                 square = lighter = 0.0
                 for channel in range(channels):
                     difference = image[row, column, channel] - colour[channel]
                     square += difference**2 / channels
                     lighter += difference
-                if square < _UNLIKE**2 or (must_be_darker and lighter < 0):
+                if square < _UNLIKE**2 or (is_shadow and lighter < 0):
                     return False
                 outer += 1
                 nearest = min(nearest, square)

@@ -66,7 +66,7 @@ def filler_for(
     """From a tool's options."""
     rng = np.random.default_rng(seed)
     if method == "optimize":
-        filler = by_optimisation(quality, adaptation, rng, varies=seed != 0, layout=layout)
+        filler = by_optimisation(quality, adaptation, rng, variation=seed, layout=layout)
     elif method == "patches":
         filler = _by_patches(quality, rng)
     else:
@@ -75,10 +75,19 @@ def filler_for(
 
 
 def by_optimisation(
-    quality: str, adaptation: str, rng: np.random.Generator, *, varies: bool = False, layout: GivenLayout | None = None
+    quality: str,
+    adaptation: str,
+    rng: np.random.Generator,
+    *,
+    variation: int = 0,
+    layout: GivenLayout | None = None,
+    is_texture: bool = False,
 ) -> Filler:
-    """One that `varies` proposes something other than the likeliest fill."""
-    preset = patchmatch.PRESETS[quality]._replace(varies=varies)
+    """`variation` 0 is the likeliest fill, and any other number another proposal.
+
+    The two sides of a texture's join were never one view, so no structure or fringe is sought there.
+    """
+    preset = patchmatch.PRESETS[quality]._replace(variation=variation)
     coarsest_shift, finest_shift = (shift * _SHIFT_LIMITS[adaptation] for shift in preset.max_shift)
 
     def engine(window: Window) -> tuple[Mosaic, Hint]:
@@ -88,7 +97,7 @@ def by_optimisation(
         with progress.span(0, 0.1):
             problem = patchmatch.prepare(window.image, window.hole, window.atlas, window.depth, settings)
         with progress.span(0.1, 0.2):
-            analysis = analysis_for(quality, window.sources, own_rng if varies else None)
+            analysis = None if is_texture else analysis_for(quality, window.sources, own_rng if variation else None)
             layouts, leads = structure_layouts(problem, analysis) if analysis else ([], None)
             if layout:
                 placed = window.hole, window.box, window.depth, analysed_level(problem)
@@ -96,7 +105,7 @@ def by_optimisation(
         with progress.span(0.2, 1):
             return patchmatch.fill(problem, layouts, leads, settings, own_rng)
 
-    return Filler(engine, preset.screening, ignores_fringe=True)
+    return Filler(engine, preset.screening, ignores_fringe=not is_texture)
 
 
 def _by_patches(quality: str, rng: np.random.Generator) -> Filler:

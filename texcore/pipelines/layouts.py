@@ -17,7 +17,7 @@ _WARY_EFFORT = 0.5
 _WARY_SHALLOWEST = 20.0
 _WARY_MISMATCH = 0.6
 _WARINESS = 0.14
-_OVERRULING = 0.7  # of edges by repeats, which know where an edge is interrupted
+_OVERRULING = 0.5  # of edges by repeats, which know where an edge is interrupted
 _EDGE_WHIM = 0.2  # how much more or less sure of an edge a variation may need to be,
 _REPEAT_WHIM = 0.12  # and of a repeat
 
@@ -33,7 +33,11 @@ class Analysis(NamedTuple):
 ANALYSES = {
     "fast": Analysis(edges.Settings(seeks_soft=False), None, plain.Settings()),
     "balanced": Analysis(edges.Settings(), repeats.Settings(), plain.Settings()),
-    "best": Analysis(edges.Settings(), repeats.Settings(sites=40, shifts=4, kept=14, most=12), plain.Settings()),
+    "best": Analysis(
+        edges.Settings(half_sure=0.42),
+        repeats.Settings(least_lead=-0.25, sites=40, shifts=4, kept=14, most=12),
+        plain.Settings(),
+    ),
 }
 
 
@@ -64,7 +68,7 @@ def structure_layouts(problem: patchmatch.Problem, analysis: Analysis) -> tuple[
     of_repeats = analysis.repeats
     if of_repeats and found.long_edges < _BUILT_EDGES:
         of_repeats = _wary(of_repeats)
-    repeated = repeats.continue_repeats(scene, of_repeats) if of_repeats else None
+    repeated = repeats.continue_repeats(scene, edges.sketch(found, analysis.edges), of_repeats) if of_repeats else None
     drawn = edges.continue_edges(found, repeated.opinion if repeated else None, analysis.edges)
     if repeated:
         drawn = [each.weakened(_OVERRULING * repeated.detail.seen_from(each)[..., -1:]) for each in drawn]

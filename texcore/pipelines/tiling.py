@@ -26,7 +26,7 @@ def join_edges(
 ) -> list[np.ndarray]:
     """Make the pictures repeat, by filling `border` pixels to each side of their joins."""
     everywhere = np.ones(pictures[0].shape, bool)
-    filler = by_optimisation(quality, "normal", rng)
+    filler = by_optimisation(quality, "normal", rng, is_texture=True)
     return _fill_joins(pictures, everywhere, wrap, border, (0, 0), SourceArea(), filler)
 
 

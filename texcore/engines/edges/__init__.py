@@ -23,7 +23,7 @@ from .courses import Edges, find_edges
 from .drawing import draw_edges
 from .settings import Settings
 
-__all__ = ["Settings", "Survey", "continue_edges", "survey"]
+__all__ = ["Settings", "Survey", "continue_edges", "sketch", "survey"]
 
 _FARTHEST_SOFT_SEED = 7  # on the coarser level, the nearest pixels are often spoilt by a crossing edge
 _LONG = 30  # steps; few edges in nature are straight for so long,
@@ -63,3 +63,14 @@ def continue_edges(found: Survey, opinion: Layout | None, settings: Settings) ->
             )
             layouts.append(Layout(values, corner, level, finest=0, slack=settings.slack, tolerance=tolerance))
     return layouts
+
+
+def sketch(found: Survey, settings: Settings) -> Layout | None:
+    """The joined edges of the next coarser level, all drawn firmly, for judging other guesses."""
+    if len(found.edges) < 2 or not len(found.edges[1].courses):
+        return None
+    scene, edges = found.scenes[1], found.edges[1]
+    values = draw_edges(
+        scene, edges, np.ones(len(edges.stations()[0])), settings._replace(evenness=settings.soft_evenness)
+    )
+    return Layout(values, (scene.box[0].start, scene.box[1].start), level=1, finest=1)

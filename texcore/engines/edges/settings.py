@@ -31,13 +31,13 @@ class Settings(NamedTuple):
     bend_evidence: float = 6.0  # a bend counts half when its square is so many times the angles' variance
     shortest_alone: int = 10  # of an edge that goes on without a mate
     # Drawing.
-    half_sure: float = 0.48  # the chance of being there at which an edge is drawn at half its weight
-    soft_favour: float = 0.2  # added to the chance of a soft edge, whose place matters less than its being whole
+    half_sure: float = 0.45  # the chance of being there at which an edge is drawn at half its weight
+    soft_favour: float = 0.32  # added to the chance of a soft edge, whose place matters less than its being whole
     denial_doubt: float = 0.15  # taken from it where the repeats show a gap,
     dash_doubt: float = 0.9  # and if it is one of a row of dashes
     steepness: float = 16.0  # of the weight, as that chance rises
     evenness: float = 0.15  # the variance along a band that is allowed, as a share of the edge's squared strength
-    soft_evenness: float = 0.5
+    soft_evenness: float = 1.0
     least_variance: float = 10.0
     core_strictness: float = 0.3  # how much variance counts on the edge itself; it counts fully 3 pixels from it
     ends_weight: float = 0.1  # how much a difference between the two ends counts as variance

@@ -81,7 +81,7 @@ class Settings(NamedTuple):
     chroma: float = 1.7  # these two are for `fit_projection`
     max_gain: float = 2.4
     screening: float = 0.051  # for blending the result
-    varies: bool = False  # propose something other than the likeliest fill
+    variation: int = 0  # 0 is the likeliest fill, and any other number another proposal
     uses_evenly: bool = False  # count a source as reused only beyond its fair share of a large target
 
 

@@ -21,7 +21,7 @@ from .guidance import layouts_by_level, leeways_of, suggestions_for
 from .levels import MOSTLY, PATCH
 from .settings import Settings
 from .stages import Stage, build_stages, merge_level
-from .variety import handicapped
+from .variety import handicapped, less_averaged
 
 
 class Problem(NamedTuple):
@@ -65,8 +65,9 @@ def fill(
             stage._replace(suggestions=suggestions_for(stage.grid, stage.source.valid, stage.number, leads))
             for stage in stages
         ]
-    if settings.varies:
-        stages = handicapped(stages, depth, rng)
+    if settings.variation:
+        stages = handicapped(stages, depth, settings.variation, rng)
+        settings = less_averaged(settings)
     merge = merge_level(depth, len(stages) - 1, settings)
     with progress.span(0, 0.2):
         estimate = find_consensus(stages[merge:], settings, rng)

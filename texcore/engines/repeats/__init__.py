@@ -8,8 +8,9 @@ warps from vanishing points; here they are fitted to the known pixels, which als
 | Find the warps | `finding` |
 | Its parts: samples of the rim, first guesses, and their alignment | `cells`, `shifts`, `alignment` |
 | What the rim says of a place in the hole | `evidence` |
-| See what each warp would bring, and judge it | `blocks`, `advantages` |
-| Draw their mean | `drawing` |
+| See what each warp would bring, and judge it | `blocks`, `vouching`, `advantages` |
+| Draw their mean, and tell the search of the best | `drawing`, `leading` |
+| Follow one out of the hole | `warps` |
 | The tuned numbers | `settings` |
 """
 
@@ -42,22 +43,25 @@ class Repeated(NamedTuple):
     leads: Leads
 
 
-def continue_repeats(scene: Scene, settings: Settings) -> Repeated | None:
-    """Unless nothing round the hole repeats. Each of its deepest parts has warps of its own."""
+def continue_repeats(scene: Scene, edges: Layout | None, settings: Settings) -> Repeated | None:
+    """Unless nothing round the hole repeats. Each of its deepest parts has warps of its own.
+
+    `edges` is a sketch, on the next coarser level, of those that cross the hole.
+    """
     parts = [part for part in separate_holes(scene)[: settings.most_holes] if part[1] >= settings.shallowest]
-    found = [each for each in parallel_map(lambda part: _continue_part(*part, settings), parts) if each]
+    found = [each for each in parallel_map(lambda part: _continue_part(*part, edges, settings), parts) if each]
     if not found:
         return None
     details, shapes, opinions, leads = zip(*found, strict=True)
     return Repeated(overlaid(details), overlaid(shapes), overlaid(opinions), gathered(leads))
 
 
-def _continue_part(scene: Scene, depth: float, settings: Settings) -> Repeated | None:
+def _continue_part(scene: Scene, depth: float, edges: Layout | None, settings: Settings) -> Repeated | None:
     repeats = find_repeats(scene, depth, settings)
     if repeats is None:
         return None
     blocks = blocks_of(repeats)
-    for_detail, for_shapes = np.moveaxis(advantages_of(repeats, blocks, settings), 2, 0)
+    for_detail, for_shapes = np.moveaxis(advantages_of(repeats, blocks, edges, settings), 2, 0)
     detail = draw_repeats(
         repeats, blocks, for_detail, 0, Trust(settings.selectivity, settings.half_sure, settings.steepness)
     )

@@ -1,31 +1,38 @@
 """How much better each warp is expected to be than a fill without it, in each block: the log of their errors' ratio.
 
-A small network says so from clues.
+A small network says so from clues. What the eye minds more than the error does is added by rule.
 """
 
 import numpy as np
 
+from ...imaging.layouts import Layout
 from ...imaging.networks import Clues
 from ...imaging.spreading import spread
 from .blocks import BLOCK, Blocks
 from .evidence import mismatches_at
 from .finding import Repeats
 from .settings import Settings
+from .vouching import vouched
 from .weights import ADVANTAGES
 
 _WIDE = 0.6  # a softness, in places, that lets the whole rim speak
 _SHORTEST_STEP = 0.01
+_SHORT_STRIDE = 8.0  # pixels; many such steps make a comb of whatever lies between the edges
 _NOISE = 20.0  # a variance over the colour lanes that counts as flat
 
 
-def advantages_of(repeats: Repeats, blocks: Blocks, settings: Settings) -> np.ndarray:
+def advantages_of(repeats: Repeats, blocks: Blocks, edges: Layout | None, settings: Settings) -> np.ndarray:
     """(blocks, warps, 2) float32: for the detail, and for the broad shapes."""
     clues = clues_of(repeats, blocks, settings)
     doubt = (
         settings.step_doubt * clues["steps"] * (np.exp(clues["wide"]) + 2 * clues["busier"])
         + settings.clone_doubt * clues["busier"]
     )
-    return blocks.smoothed(ADVANTAGES.judge(clues) + (settings.bias - doubt)[..., None])
+    favour = settings.bias - doubt
+    if edges:
+        is_long = np.clip(_strides(repeats, blocks) / _SHORT_STRIDE - 1, 0, 1)
+        favour += settings.vouching * is_long * np.maximum(vouched(blocks, edges) - settings.least_vouched, 0)
+    return blocks.smoothed(ADVANTAGES.judge(clues) + favour[..., None])
 
 
 def clues_of(repeats: Repeats, blocks: Blocks, settings: Settings) -> Clues:
@@ -66,3 +73,11 @@ def clues_of(repeats: Repeats, blocks: Blocks, settings: Settings) -> Clues:
         "depth": np.log(blocks.depths())[:, None],
         "step": np.log(np.hypot(*(repeats.warps[:, :2, 2] / repeats.warps[:, 2:, 2]).T) + _SHORTEST_STEP)[None],
     }
+
+
+def _strides(repeats: Repeats, blocks: Blocks) -> np.ndarray:
+    """(blocks, warps): how many pixels one step goes."""
+    places = np.column_stack([blocks.places, np.ones(len(blocks.places))])
+    moved = np.einsum("wij,bj->bwi", repeats.warps, places)
+    steps = moved[..., :2] / np.maximum(moved[..., 2:], 1e-6) - blocks.places[:, None]
+    return np.asarray(np.hypot(steps[..., 0], steps[..., 1]) * repeats.cells[0].frame.scale)

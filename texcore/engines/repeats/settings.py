@@ -31,6 +31,8 @@ class Settings(NamedTuple):
     most: int = 8  # in the end
     # Drawing. An advantage is the log of how much less a warp is expected to err than the patches alone.
     bias: float = 0.0  # added to every advantage
+    vouching: float = 0.8  # added for the share of the edges that a warp shows,
+    least_vouched: float = 0.3  # beyond this
     step_doubt: float = 0.08  # what is taken from it for many steps of a poor fit, which look like a comb
     clone_doubt: float = 0.03  # and for bringing more contrast than the rim has
     selectivity: float = 12.0  # how strongly the warp with the most advantage outweighs the others

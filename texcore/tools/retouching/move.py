@@ -89,7 +89,7 @@ def move(
             "move it less, or remove it with heal."
         )
     with tracking.span(0, 0.8):
-        filler = by_optimisation(quality, adaptation, np.random.default_rng(seed), varies=seed != 0)
+        filler = by_optimisation(quality, adaptation, np.random.default_rng(seed), variation=seed)
         hole = Mask(np.zeros(picture.shape, bool), 1) if duplicate or offset == (0, 0) else area
         grounds = fill_holes(pictures, hole, SourceArea(), filler)
     reach = min(_REACHES[adaptation] * np.sqrt(count), _LONGEST_REACH)
