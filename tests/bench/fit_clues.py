@@ -27,6 +27,7 @@ from texcore.imaging.holes import plan_jobs
 from texcore.imaging.scenes import halved, scene_of
 from texcore.imaging.source_atlas import chart
 from texcore.pipelines.hole_filling import margin_for
+from texcore.pipelines.layouts import ANALYSES, find_repeated
 
 HIDDEN_UNITS = 11
 STEPS = 4000
@@ -116,7 +117,7 @@ def edge_samples(problem, photo):
     truth = scene_of(project(photo, problem.projection), np.ones(problem.hole.shape, bool))
     scene = problem.scene(0)
     survey = edges.survey(scene, edges.Settings())
-    repeated = repeats.continue_repeats(scene, edges.sketch(survey, edges.Settings()), repeats.Settings())
+    repeated = find_repeated(survey, ANALYSES["balanced"])
     for level, (own_scene, found) in enumerate(zip(*survey, strict=True)):
         if not len(found.courses):
             continue

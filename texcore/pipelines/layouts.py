@@ -65,10 +65,7 @@ def structure_layouts(problem: patchmatch.Problem, analysis: Analysis) -> tuple[
     level = analysed_level(problem)
     scene = problem.scene(level)
     found = edges.survey(scene, analysis.edges)
-    of_repeats = analysis.repeats
-    if of_repeats and found.long_edges < _BUILT_EDGES:
-        of_repeats = _wary(of_repeats)
-    repeated = repeats.continue_repeats(scene, edges.sketch(found, analysis.edges), of_repeats) if of_repeats else None
+    repeated = find_repeated(found, analysis)
     drawn = edges.continue_edges(found, repeated.opinion if repeated else None, analysis.edges)
     if repeated:
         drawn = [each.weakened(_OVERRULING * repeated.detail.seen_from(each)[..., -1:]) for each in drawn]
@@ -78,6 +75,16 @@ def structure_layouts(problem: patchmatch.Problem, analysis: Analysis) -> tuple[
         finer = max(level - _PLAIN_LEVELS, 0)
         layouts += _lifted(plain.continue_plain(problem.scene(finer) if level else scene, analysis.plain), finer)
     return layouts + _lifted(drawn, level), repeated.leads.enlarged(level) if repeated else None
+
+
+def find_repeated(found: edges.Survey, analysis: Analysis) -> repeats.Repeated | None:
+    if (settings := analysis.repeats) is None:
+        return None
+    return repeats.continue_repeats(
+        found.scenes[0],
+        edges.sketch(found, analysis.edges),
+        lambda box: settings if found.long_edges(box) >= _BUILT_EDGES else _wary(settings),
+    )
 
 
 def _wary(settings: repeats.Settings) -> repeats.Settings:

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...imaging.boxes import Box
 from ...imaging.kernels import parallel_map
 from ...imaging.layouts import Layout
 from ...imaging.scenes import Scene, halved
@@ -36,11 +37,14 @@ class Survey(NamedTuple):
     scenes: list[Scene]
     edges: list[Edges]
 
-    @property
-    def long_edges(self) -> int:
+    def long_edges(self, box: Box) -> int:
+        """How many meet the part of the hole that is in this box."""
         near, far = self.edges[0].near, self.edges[0].far
         longest = np.where(self.edges[0].courses["strength"] > _BOLD, _LONG / 2, _LONG)
-        return int(np.count_nonzero(np.maximum(near["steps"], far["steps"]) >= longest))
+        counts = np.maximum(near["steps"], far["steps"]) >= longest
+        for along, side in zip((near["y"], near["x"]), box, strict=True):
+            counts &= (side.start - 1 <= along) & (along <= side.stop)
+        return int(np.count_nonzero(counts))
 
 
 def survey(scene: Scene, settings: Settings) -> Survey:

@@ -36,12 +36,12 @@ class Settings(NamedTuple):
     denial_doubt: float = 0.15  # taken from it where the repeats show a gap,
     dash_doubt: float = 0.9  # and if it is one of a row of dashes
     steepness: float = 16.0  # of the weight, as that chance rises
-    evenness: float = 0.15  # the variance along a band that is allowed, as a share of the edge's squared strength
-    soft_evenness: float = 1.0
+    evenness: float = 0.12  # the variance along a band that is allowed, as a share of the edge's squared strength
+    soft_evenness: float = 0.8
     least_variance: float = 10.0
     core_strictness: float = 0.3  # how much variance counts on the edge itself; it counts fully 3 pixels from it
     ends_weight: float = 0.1  # how much a difference between the two ends counts as variance
-    width: float = 5.5  # to each side, at which a band has half its weight
+    width: float = 4.5  # to each side, at which a band has half its weight
     precedence: float = 2.0  # the distance over which an edge overrules its neighbours' bands
     slack: float = 4.0  # these two are as in a Layout
     tolerance: float = 45.0

@@ -14,10 +14,12 @@ warps from vanishing points; here they are fitted to the known pixels, which als
 | The tuned numbers | `settings` |
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from ...imaging.boxes import Box
 from ...imaging.kernels import parallel_map
 from ...imaging.layouts import Layout, overlaid
 from ...imaging.leads import Leads, gathered
@@ -31,6 +33,7 @@ from .settings import Settings
 
 __all__ = ["Repeated", "Settings", "continue_repeats"]
 
+_MOST_HOLES = 8
 _OPINION = Trust(selectivity=8.0, half_sure=-0.05, steepness=8.0)
 
 
@@ -43,13 +46,17 @@ class Repeated(NamedTuple):
     leads: Leads
 
 
-def continue_repeats(scene: Scene, edges: Layout | None, settings: Settings) -> Repeated | None:
-    """Unless nothing round the hole repeats. Each of its deepest parts has warps of its own.
+def continue_repeats(scene: Scene, edges: Layout | None, settings_for: Callable[[Box], Settings]) -> Repeated | None:
+    """Unless nothing round the hole repeats. Each of its deepest parts has warps and settings of its own.
 
     `edges` is a sketch, on the next coarser level, of those that cross the hole.
     """
-    parts = [part for part in separate_holes(scene)[: settings.most_holes] if part[1] >= settings.shallowest]
-    found = [each for each in parallel_map(lambda part: _continue_part(*part, edges, settings), parts) if each]
+    parts = separate_holes(scene)[:_MOST_HOLES]
+    found = [
+        each
+        for each in parallel_map(lambda part: _continue_part(*part, edges, settings_for(part[0].box)), parts)
+        if each
+    ]
     if not found:
         return None
     details, shapes, opinions, leads = zip(*found, strict=True)
@@ -57,7 +64,7 @@ def continue_repeats(scene: Scene, edges: Layout | None, settings: Settings) -> 
 
 
 def _continue_part(scene: Scene, depth: float, edges: Layout | None, settings: Settings) -> Repeated | None:
-    repeats = find_repeats(scene, depth, settings)
+    repeats = find_repeats(scene, depth, settings) if depth >= settings.shallowest else None
     if repeats is None:
         return None
     blocks = blocks_of(repeats)

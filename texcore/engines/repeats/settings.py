@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 
 class Settings(NamedTuple):
-    most_holes: int = 8
     shallowest: float = 7.0  # of a hole; the patches span a shallower one
     # Proposing.
     coarsest_depth: float = 14.0  # of the hole, on the coarsest level
