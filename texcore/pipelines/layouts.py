@@ -34,9 +34,7 @@ ANALYSES = {
     "fast": Analysis(edges.Settings(seeks_soft=False), None, plain.Settings()),
     "balanced": Analysis(edges.Settings(), repeats.Settings(), plain.Settings()),
     "best": Analysis(
-        edges.Settings(half_sure=0.42),
-        repeats.Settings(least_lead=-0.25, sites=40, shifts=4, kept=14, most=12),
-        plain.Settings(),
+        edges.Settings(), repeats.Settings(least_lead=-0.25, sites=40, shifts=4, kept=14, most=12), plain.Settings()
     ),
 }
 
