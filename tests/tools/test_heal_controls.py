@@ -58,6 +58,12 @@ def test_a_layout_overrules_the_edges_that_were_found(shape):
     assert np.abs(result[oval(40, 40)] - 130.0).mean() < 16  # the slats differ from it by 60
 
 
+def test_a_layout_brings_nothing_from_the_opposite_border():
+    hole = box_mask(HOLE.shape, 60, 240, 80, 60)
+    result = texcore.heal(materials(), hole, layout=resized(materials(), 0.25))
+    assert np.abs(result[60:140, -1].mean(axis=0) - RED).max() < 8
+
+
 def test_a_small_copy_of_the_truth_brings_a_photo_close_to_it():
     truth, hole = landscape()[500:800, :400], oval()
     free, led = (texcore.heal(truth, hole, layout=each) for each in (None, resized(truth, 0.25)))

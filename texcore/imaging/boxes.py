@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 Box = tuple[slice, slice]
+Wrap = tuple[bool, bool]  # whether a picture repeats downwards, and across
 
 
 def bounding_box(mask: np.ndarray) -> Box | None:

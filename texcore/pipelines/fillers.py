@@ -101,7 +101,7 @@ def by_optimisation(
             layouts, leads = structure_layouts(problem, analysis) if analysis else ([], None)
             if layout:
                 placed = window.hole, window.box, window.depth, analysed_level(problem)
-                layouts = layout.imposed_on(layouts, *placed, window.tone, problem.projection)
+                layouts, leads = layout.imposed_on(layouts, leads, *placed, window.tone, problem.projection)
         with progress.span(0.2, 1):
             return patchmatch.fill(problem, layouts, leads, settings, own_rng)
 

@@ -7,10 +7,11 @@ import numpy as np
 from PIL import Image
 from scipy import ndimage
 
-from ..imaging.boxes import Box, bounding_box, moved, shape_of, tiled_part
+from ..imaging.boxes import Box, Wrap, bounding_box, moved, shape_of
 from ..imaging.features import COLOUR_LANES, Projection, project
 from ..imaging.formats import as_data, converted
 from ..imaging.layouts import Layout
+from ..imaging.leads import Leads
 from ..imaging.pixels import Picture
 from ..imaging.pyramids import resize
 from ..imaging.tone import ToneCurve
@@ -26,31 +27,33 @@ _FILTER_REACH = 3  # pixels
 class GivenLayout(NamedTuple):
     picture: Picture
     target: Picture  # which it is stretched over
+    wrap: Wrap
 
     @staticmethod
-    def of(layout: object, target: Picture) -> "GivenLayout":
+    def of(layout: object, target: Picture, wrap: Wrap) -> "GivenLayout":
         # With four channels and no alpha the target is CMYK, and so is a layout with as many.
         picture = Picture.of(layout, "layout")
         if picture.pixels.shape[2] in (target.colours, target.colours + 1) and target.colours > 3:
             picture = replace(picture, has_alpha=picture.pixels.shape[2] > target.colours)
         picture.require_finite()
         converted(replace(picture, pixels=picture.pixels[:1, :1]), target)  # refuses another colour mode
-        return GivenLayout(picture, target)
+        return GivenLayout(picture, target, wrap)
 
     def imposed_on(
         self,
         found: list[Layout],
+        leads: Leads | None,
         hole: np.ndarray,
         window: Box,
         depth: float,
         finest: int,
         tone: ToneCurve,
         projection: Projection,
-    ) -> list[Layout]:
+    ) -> tuple[list[Layout], Leads | None]:
         """What it allows of the layouts `found` for the hole in a window, then its broad colours, and then its shapes.
 
         Neither of those has a level below `finest`. A rough picture is plain where the photo has grain, so
-        at the finer scales only what it does show is followed.
+        at the finer scales only what it does show is followed. The `leads` stay only where it is transparent.
         """
         broad = round(np.log2(depth / _BROAD_DEPTH))
         own = round(np.log2(np.divide(self.target.shape, self.picture.shape)).mean())
@@ -58,7 +61,8 @@ class GivenLayout(NamedTuple):
         broad = max(broad, own)
         layouts = [self._on_level(level, hole, window, tone, projection) for level in sorted({broad, own})[::-1]]
         allowed = [_allowed(layout, layouts[-1]) for layout in found]
-        return allowed + layouts[:1] + [shapes.weakened(1 - _shapeliness(shapes.values)) for shapes in layouts[1:]]
+        shapes = [layout.weakened(1 - _shapeliness(layout.values)) for layout in layouts[1:]]
+        return allowed + layouts[:1] + shapes, leads and _uncovered(leads, layouts[-1])
 
     def _on_level(self, level: int, hole: np.ndarray, window: Box, tone: ToneCurve, projection: Projection) -> Layout:
         side = 1 << level
@@ -81,7 +85,11 @@ class GivenLayout(NamedTuple):
         starts, stops = np.array([[side.start, side.stop] for side in box]).T * scales
         reach = _FILTER_REACH * np.maximum((stops - starts) / shape, 1)
         first, last = np.floor(starts - reach).astype(int), np.ceil(stops + reach).astype(int)
-        part = tiled_part(self.picture.pixels, (slice(first[0], last[0]), slice(first[1], last[1])))
+        rows, columns = (
+            np.arange(start, stop) % length if wraps else np.arange(start, stop).clip(0, length - 1)
+            for start, stop, length, wraps in zip(first, last, self.picture.shape, self.wrap, strict=True)
+        )
+        part = self.picture.pixels[rows[:, None], columns]
         like = replace(as_data(np.empty((0, 0, self.target.colours + 1), np.float32)), has_alpha=True)
         pixels = like.decode(converted(replace(self.picture, pixels=part), like).pixels)
         return resize(pixels, shape, Image.Resampling.LANCZOS, within=(*(starts - first), *(stops - first)))
@@ -98,6 +106,15 @@ def _allowed(found: Layout, given: Layout) -> Layout:
     squares = (gaps**2).sum(axis=2, keepdims=True) * (weights > 1e-3)
     objection = opacities * (1 - np.exp(-squares / _ALIKE**2))
     return found.weakened(coarse._replace(values=objection).seen_from(found))
+
+
+def _uncovered(leads: Leads, given: Layout) -> Leads:
+    rows, columns = (
+        ((corner + leads.side * np.arange(count) + leads.side // 2) >> given.level) - start
+        for corner, count, start in zip(leads.corner, leads.choices.shape[:2], given.corner, strict=True)
+    )
+    opacities = given.values[..., -1:].take(rows, axis=0, mode="clip").take(columns, axis=1, mode="clip")
+    return leads._replace(discounts=leads.discounts + (1 - leads.discounts) * opacities)
 
 
 def _shapeliness(values: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..engines.patchmatch import PATCH
 from ..imaging import progress
-from ..imaging.boxes import bounding_box
+from ..imaging.boxes import Wrap, bounding_box
 from ..imaging.holes import hole_depth
 from ..imaging.masks import Mask, grow
 from ..imaging.pixels import Picture
@@ -16,7 +16,6 @@ from .fillers import Filler, by_optimisation
 from .hole_filling import apply_soft_mask, fill_holes, margin_for
 from .source_area import SourceArea
 
-Wrap = tuple[bool, bool]  # down, and across
 Shift = tuple[int, int]
 _NARROWEST_BAND = 2 * PATCH
 

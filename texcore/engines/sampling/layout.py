@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 from scipy import ndimage
 
-from ...imaging.boxes import bounding_box
+from ...imaging.boxes import Wrap, bounding_box
 from .zones import CELL
 
-Wrap = tuple[bool, bool]  # down and across
 Corners = list[tuple[int, int]]
 
 _LEAST_KNOWN_SHARE = 0.1  # of a patch in the outermost ring

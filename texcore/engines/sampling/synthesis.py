@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...imaging import progress
+from ...imaging.boxes import Wrap
 from ...imaging.features import LANES
 from ...imaging.kernels import kernel
 from . import layout
@@ -28,7 +29,7 @@ class Quilt(NamedTuple):
     placements: list[Placement]  # for feathering instead
     patch: int
     overlap: int
-    wrap: layout.Wrap
+    wrap: Wrap
 
 
 class _Canvas(NamedTuple):
@@ -41,7 +42,7 @@ def synthesize(
     sample: np.ndarray,
     usable: np.ndarray,
     shape: tuple[int, int],
-    wrap: layout.Wrap,
+    wrap: Wrap,
     settings: Settings,
     rng: np.random.Generator,
 ) -> Quilt:

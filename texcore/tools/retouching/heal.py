@@ -23,7 +23,7 @@ from ...catalogue.options import (
     Tiling,
 )
 from ...imaging import progress as tracking
-from ...imaging.boxes import Box, whole
+from ...imaging.boxes import Box, Wrap, whole
 from ...imaging.errors import InputError
 from ...imaging.holes import plan_jobs, separate_windows
 from ...imaging.masks import Mask
@@ -36,7 +36,7 @@ from ...pipelines.given_layouts import GivenLayout
 from ...pipelines.hole_filling import margin_for
 from ...pipelines.object_selection import around_selection, shrunk_to_objects
 from ...pipelines.source_area import SourceArea
-from ...pipelines.tiling import Wrap, fill_wrapped_holes, grow_wrapped, opening_shift, rolled
+from ...pipelines.tiling import fill_wrapped_holes, grow_wrapped, opening_shift, rolled
 
 MOST_VARIATIONS = 36
 _ANGLES = {
@@ -181,13 +181,13 @@ def heal(
         raise InputError('perspective needs method "pixels", with no choice of sources, mirror, rotation or scale.')
     if layout is not None and method != "optimize":
         raise InputError(f'layout needs method "optimize", not "{method}".')
-    given = None if layout is None else GivenLayout.of(layout, picture)
+    wrap = WRAPS[str(tileable)]
+    given = None if layout is None else GivenLayout.of(layout, picture, wrap)
     filler = filler_for(
         method, quality, adaptation, order, seed, perspective=_checked_map(perspective, picture), layout=given
     )
     drawn_lines = None if lines is None else DrawnLines(Mask.of(lines, "lines", picture.shape), seed)
 
-    wrap = WRAPS[str(tileable)]
     if shrink_to_object:
         hole = _shrunk(picture, hole, wrap, seed)
     hole = Mask(grow_wrapped(hole.values, grow, wrap), hole.full)
