@@ -72,7 +72,7 @@ def test_a_path_is_a_guide_line(gimp):
 def test_a_layer_is_a_layout_across_a_join(gimp):
     picture, hole, stroke = sketched_across_a_join()
     image, layer = opened(gimp, picture, hole)
-    sketch = gimp.add_layer(image, packed(stroke), name="Sketch")
+    sketch = gimp.add_layer(image, packed(stroke), RGBA, name="Sketch")
     assert gimp.run("texcore-heal", image, layer, layout=sketch, tileable="horizontal", sample_visible=False) is None
     equal(unpacked(gimp.pixels(layer)), texcore.heal(picture, hole, layout=stroke, tileable="horizontal"))
 

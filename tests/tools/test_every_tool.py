@@ -53,7 +53,8 @@ def test_the_installers_warm_up_reaches_every_kernel():
         " and not each.targetoptions.get('no_cpython_wrapper')))"
     )
     unused = subprocess.check_output([sys.executable, "-c", script], cwd=CHECKOUT, text=True).split()
-    assert set(unused) <= {"fill_location"}  # only other kernels call it
+    called_by_kernels = {"fill_location", "_add_differences", "_compare_cell", "_trace_one_way"}
+    assert set(unused) <= called_by_kernels
 
 
 def arguments_with(tool, change):

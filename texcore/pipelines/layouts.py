@@ -18,6 +18,7 @@ _WARY_SHALLOWEST = 20.0
 _WARY_MISMATCH = 0.6
 _WARINESS = 0.14
 _OVERRULING = 0.5  # of edges by repeats, which know where an edge is interrupted
+_EXACTNESS = 8  # the power of a repeat's weight that tells an exact one
 _EDGE_WHIM = 0.2  # how much more or less sure of an edge a variation may need to be,
 _REPEAT_WHIM = 0.12  # and of a repeat
 
@@ -66,7 +67,7 @@ def structure_layouts(problem: patchmatch.Problem, analysis: Analysis) -> tuple[
     repeated = find_repeated(found, analysis)
     drawn = edges.continue_edges(found, repeated.opinion if repeated else None, analysis.edges)
     if repeated:
-        drawn = [each.weakened(_OVERRULING * repeated.detail.seen_from(each)[..., -1:]) for each in drawn]
+        drawn = [_overruled(each, repeated) for each in drawn]
 
     layouts = _lifted([repeated.detail, repeated.shapes] if repeated else [], level)
     if analysis.plain:
@@ -83,6 +84,12 @@ def find_repeated(found: edges.Survey, analysis: Analysis) -> repeats.Repeated |
         edges.sketch(found, analysis.edges),
         lambda box: settings if found.long_edges(box) >= _BUILT_EDGES else _wary(settings),
     )
+
+
+def _overruled(drawn: Layout, repeated: repeats.Repeated) -> Layout:
+    """An exact repeat has all the edges in it already, and bands would only smudge what lies between them."""
+    sureness, opinion = (each.seen_from(drawn)[..., -1:] for each in (repeated.detail, repeated.opinion))
+    return drawn.weakened(sureness * (_OVERRULING + (1 - _OVERRULING) * opinion**_EXACTNESS))
 
 
 def _wary(settings: repeats.Settings) -> repeats.Settings:

@@ -14,9 +14,13 @@ SIDE = 96
 _BASICS: dict[str, tuple[str, ...]] = {"transfer": ("target_guide",), "extend": ("margins",), "compact": ("shape",)}
 _NEEDS: dict[str, dict[str, Any]] = {"order": {"method": "pixels"}, "perspective": {"method": "pixels"}}
 # Kernels that no choice reaches.
-_CHEQUERS = (np.indices((SIDE, SIDE)) // 12).sum(axis=0) % 2 * 0.5  # for edges and repeats
+_CHEQUERS = (np.indices((2 * SIDE, 2 * SIDE)) // 12).sum(axis=0) % 2 * 0.5  # for edges and repeats
+_DEEP_HOLE = np.pad(np.ones((2 * SIDE // 3, 2 * SIDE // 3), bool), 2 * SIDE // 3)
 _SPECIAL: dict[str, list[dict[str, Any]]] = {
-    "heal": [{"image": _CHEQUERS}, {"image": np.zeros((SIDE, SIDE))}],
+    "heal": [
+        {"image": _CHEQUERS, "mask": _DEEP_HOLE, "layout": _CHEQUERS[::2, ::2]},
+        {"image": np.zeros((SIDE, SIDE))},
+    ],
     "synthesize": [{"patch_size": 80}],
     "compact": [{"shape": None}],
 }

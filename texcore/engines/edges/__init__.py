@@ -55,7 +55,10 @@ def survey(scene: Scene, settings: Settings) -> Survey:
 
 
 def continue_edges(found: Survey, opinion: Layout | None, settings: Settings) -> list[Layout]:
-    """A layout for each level that has edges. `opinion` is what else is known of the hole."""
+    """A layout for each level that has edges. The sharpest is last, so that it prevails.
+
+    `opinion` is what else is known of the hole.
+    """
     layouts = []
     for level, (scene, edges) in enumerate(zip(*found, strict=True)):
         if len(edges.courses):
@@ -66,7 +69,7 @@ def continue_edges(found: Survey, opinion: Layout | None, settings: Settings) ->
                 scene, edges, chances, settings._replace(evenness=settings.soft_evenness) if level else settings
             )
             layouts.append(Layout(values, corner, level, finest=0, slack=settings.slack, tolerance=tolerance))
-    return layouts
+    return layouts[::-1]
 
 
 def sketch(found: Survey, settings: Settings) -> Layout | None:

@@ -118,8 +118,8 @@ def _trace_all(
             continue
         away = _away_from_hole(image, seed)
         fit = _Fit(0.05, 0.0, _SEED_ANGLE_WEIGHT, 0.0, 0.0, 0.0, 0.0)
-        fit, outer = _follow(image, seed, fit, away, 0, settings)
-        fit, inner = _follow(image, seed, fit, -away, 1, settings)
+        fit, outer = _trace_one_way(image, seed, fit, away, 0, settings)
+        fit, inner = _trace_one_way(image, seed, fit, -away, 1, settings)
         if fit.steps < settings.shortest:
             continue
         _claim(claimed, seed, fit, min(outer.last, inner.last), max(outer.last, inner.last))
@@ -175,7 +175,9 @@ def _leverage(fit: _Fit, t: float) -> float:
 
 
 @kernel
-def _follow(image: np.ndarray, seed: Any, fit: _Fit, sign: int, first: int, settings: Settings) -> tuple[_Fit, _End]:
+def _trace_one_way(
+    image: np.ndarray, seed: Any, fit: _Fit, sign: int, first: int, settings: Settings
+) -> tuple[_Fit, _End]:
     """Go one way from the seed. Returns the fit as it was at the best score."""
     contrast = _colour(image, seed, 0.0, 1.0) - _colour(image, seed, 0.0, -1.0)
     strength = np.sqrt(dot(contrast, contrast)) + 1e-6

@@ -79,7 +79,9 @@ def _align(
             _compose(warp, work.step, -_OVERSHOOT / cells.frame.scale, site[0], site[1])
         for cell in range(len(cells.places)):
             repeat = landing(warp, cells.places[cell, 0], cells.places[cell, 1], cells.frame, cells.distances, TOUCHING)
-            fits.errors[number, cell], fits.variances[number, cell], _, _ = _compare(repeat, cells, cell, work.greys)
+            fits.errors[number, cell], fits.variances[number, cell], _, _ = _compare_cell(
+                repeat, cells, cell, work.greys
+            )
 
 
 @inlined
@@ -99,7 +101,7 @@ def _accumulate(
         if remoteness > 1 or cells.variances[cell] < settings.noise / 2 or work.mismatches[cell] > _HOPELESS:
             continue
         repeat = landing(warp, cells.places[cell, 0], cells.places[cell, 1], cells.frame, cells.distances, TOUCHING)
-        error, variance, down, across = _compare(repeat, cells, cell, work.greys)
+        error, variance, down, across = _compare_cell(repeat, cells, cell, work.greys)
         if error < 0:
             continue
         variance = (variance + cells.variances[cell]) / 2 + settings.noise
@@ -154,7 +156,7 @@ def _compose(warp: np.ndarray, step: np.ndarray, gain: float, y: float, x: float
 
 
 @kernel
-def _compare(repeat: Landing, cells: Cells, cell: int, greys: np.ndarray) -> tuple[float, float, float, float]:
+def _compare_cell(repeat: Landing, cells: Cells, cell: int, greys: np.ndarray) -> tuple[float, float, float, float]:
     """A cell's error against its repeat, the repeat's variance, and the difference's products with the two slopes."""
     steps, y, x, yy, yx, xy, xx, _, _ = repeat
     if steps <= 0:
