@@ -38,7 +38,7 @@ def find_repeats(scene: Scene, depth: float, settings: Settings) -> Repeats | No
     judge = _Judge(scene, levels, nodes, settings)
     coarsest = len(levels) - 1
     proposals = []
-    for level, radius in zip(range(coarsest, -1, -1), _RADII[: settings.searched_levels], strict=False):
+    for level, radius in zip(range(coarsest, 0, -1), _RADII[: settings.searched_levels], strict=False):
         cells = levels[level]
         warps, sites = propose_shifts(cells, nodes, radius, settings)
         fits = align(warps, sites, cells, (_GROWTH * SIDE / cells.frame.scale).tolist(), settings)
