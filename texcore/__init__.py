@@ -11,11 +11,13 @@ from .tools.guided.enlarge import enlarge
 from .tools.guided.expand import expand
 from .tools.guided.stylize import stylize
 from .tools.guided.transfer import transfer
+from .tools.retouching.dust import remove_dust, select_dust
 from .tools.retouching.extend import extend
 from .tools.retouching.heal import heal, heal_variations
 from .tools.retouching.heal_transparency import heal_transparency
 from .tools.retouching.move import move
-from .tools.retouching.select_object import select_object
+from .tools.retouching.objects import remove_object, select_object
+from .tools.retouching.wires import remove_wire, select_wire
 from .tools.textures.make_tileable import make_tileable
 from .tools.textures.mix import mix
 from .tools.textures.solid import solid
@@ -36,8 +38,13 @@ __all__ = [
     "mix",
     "move",
     "preview_volume",
+    "remove_dust",
+    "remove_object",
+    "remove_wire",
     "save_volume",
+    "select_dust",
     "select_object",
+    "select_wire",
     "solid",
     "stylize",
     "synthesize",

@@ -15,7 +15,7 @@ from .parameters import Parameter, parameter_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# For hosts. From the selection and the options to the area that a tool changes:
+# For hosts. From the selection and the options to the area that a tool changes. A tool that finds it has none:
 Coverage = Callable[[np.ndarray, dict[str, Any]], np.ndarray]
 # And from that area to the separate boxes of the target that the tool needs, if it does not need all of it.
 Regions = Callable[[np.ndarray, dict[str, Any]], list[Box]]
@@ -43,7 +43,7 @@ class Tool:
     result: Result
     parameters: tuple[Parameter, ...]
     run: Callable[..., Any] = field(repr=False)
-    coverage: Coverage = field(repr=False)
+    coverage: Coverage | None = field(repr=False)
     regions: Regions | None = field(repr=False)
     previewing: Previewing = field(repr=False)
     growth: Growth = field(repr=False)
@@ -58,7 +58,7 @@ class Tool:
 
     def described(self) -> dict[str, Any]:
         """Plain data, for the hosts' catalogue file."""
-        parameters = [asdict(parameter) for parameter in self.parameters if parameter.kind != "hidden"]
+        parameters = [asdict(parameter) for parameter in self.parameters if parameter.kind not in ("hidden", "points")]
         return {
             "name": self.name,
             "label": self.label,
@@ -78,7 +78,7 @@ def tool(
     *,
     result: Result,
     keywords: tuple[str, ...] = (),
-    coverage: Coverage = lambda selection, _: selection,
+    coverage: Coverage | None = lambda selection, _: selection,
     regions: Regions | None = None,
     previewing: Previewing = lambda values, _: values,
     growth: Growth = lambda *_: (0, 0, 0, 0),

@@ -70,6 +70,64 @@ ShrinkToObject = Annotated[
     bool,
     Parameter("Shrink to the object", "First find the object within the mask, so that less background is lost."),
 ]
+_FINDING = "The model knows objects, and the graph cut only colours. Auto takes the model if it has been fetched."
+ShrinkMethod = Annotated[
+    Literal["auto", "model", "graphcut"], Parameter("Find the object by", f"For shrinking. {_FINDING}", advanced=True)
+]
+
+# Of those that find an object.
+RoughObject = Annotated[
+    np.ndarray | None,
+    Parameter("Rough mask", "A loose lasso or box round the whole object, or a scribble or a dab on it.", "selection"),
+]
+ObjectMargin = Annotated[
+    int | None,
+    Parameter(
+        "Margin",
+        "Pixels to add round the object, for its fringe. By default it follows the object's size.",
+        minimum=0,
+        maximum=500,
+    ),
+]
+Points = Annotated[
+    Sequence[tuple[int, int]] | None,
+    Parameter("Points", "Clicks on the object, or on further parts of it or further objects.", "points"),
+]
+ExcludePoints = Annotated[
+    Sequence[tuple[int, int]] | None, Parameter("Points to leave out", "Clicks on parts to take away.", "points")
+]
+Shadow = Annotated[bool, Parameter("With its shadow", "Also take the shadow that it casts on the ground.")]
+FindMethod = Annotated[Literal["auto", "model", "graphcut"], Parameter("Method", _FINDING, advanced=True)]
+Drawn = Annotated[
+    Literal["auto", "around", "on"],
+    Parameter(
+        "Selection is drawn",
+        "Around the object, or on it. Auto takes small dabs and thin scribbles to be on it.",
+        advanced=True,
+    ),
+]
+
+# Of those that find wires and dust.
+RoughWire = Annotated[
+    np.ndarray, Parameter("Rough mask", "A stroke along each wire, or a dab at each of its ends.", "selection")
+]
+WireMargin = Annotated[
+    int, Parameter("Margin", "Pixels to add on each side, beyond the wire's own halo.", minimum=0, maximum=100)
+]
+Sensitivity = Annotated[
+    float,
+    Parameter("Sensitivity", "Higher finds fainter dust, and then real details too.", minimum=0, maximum=1),
+]
+Infrared = Annotated[
+    np.ndarray | None,
+    Parameter(
+        "Infrared",
+        "A scanner's infrared picture, in which dust is dark. One that came with the scan is used by itself.",
+        "picture",
+        aligned=True,
+        advanced=True,
+    ),
+]
 
 # Of those that make a texture.
 Tiling = Literal["none", "both", "horizontal", "vertical"]

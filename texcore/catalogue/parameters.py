@@ -1,7 +1,9 @@
 """One parameter of a tool: how it is shown, and how its value is checked."""
 
 import inspect
+import math
 import numbers
+import reprlib
 import types
 import typing
 from dataclasses import KW_ONLY, dataclass, replace
@@ -10,6 +12,8 @@ from typing import Any, Literal
 import numpy as np
 
 from ..imaging.errors import InputError
+
+_MOST_POINTS = 1000
 
 Kind = Literal[
     "target",  # the picture that is worked on: a host's active layer, the command's first argument
@@ -22,6 +26,7 @@ Kind = Literal[
     "float",
     "ints",  # a tuple with named `parts`
     "size",  # (rows, columns) in Python, width and height everywhere else
+    "points",  # (row, column) pairs in Python and X,Y in the command; a host has its selection instead
     "compaction",  # in Python the object or its path; elsewhere its file
     "hidden",  # for Python callers only
 ]
@@ -71,7 +76,20 @@ class Parameter:
             if not is_list or len(value) != len(self.parts):
                 raise InputError(f"{self.name} is {value!r}; give ({', '.join(self.parts)}).")
             return tuple(self._number(part, value) for part in value)
-        return value
+        return self._points(value) if self.kind == "points" else value
+
+    def _points(self, value: Any) -> tuple[tuple[int, int], ...]:
+        """One pair will do for a list of one. A fraction belongs to the pixel that it lies in."""
+        try:
+            pairs = np.asarray(value)
+        except (TypeError, ValueError):
+            pairs = np.asarray(None)
+        is_pairs = pairs.shape == (0,) or (pairs.ndim in (1, 2) and pairs.shape[-1] == 2)
+        if not (is_pairs and pairs.dtype.kind in "iuf" and np.isfinite(pairs).all()):
+            raise InputError(f"{self.name} is {reprlib.repr(value)}; give a list of (row, column).")
+        if pairs.size > 2 * _MOST_POINTS:
+            raise InputError(f"{self.name} has {len(pairs)} points; the limit is {_MOST_POINTS}.")
+        return tuple((math.floor(row), math.floor(column)) for row, column in pairs.reshape(-1, 2).tolist())
 
     def _number(self, number: Any, whole_value: Any) -> float:
         is_float = self.kind == "float"

@@ -1,10 +1,11 @@
 """The `texcore` command."""
 
 import sys
+import warnings
 from collections.abc import Sequence
 
 from ..imaging.errors import InputError
-from . import installing
+from . import fetching, installing
 from .flags import build_parser
 from .running import complain, run_tool
 
@@ -19,7 +20,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if words[:1] == [installing.NAME]:
             return installing.run_installer(words[1:])
         flags = build_parser().parse_args(words)
-        return 0 if run_tool(flags.tool, flags) else 1
+        if "tool" not in flags:
+            return fetching.run(flags)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: complain(message)
+            return 0 if run_tool(flags.tool, flags) else 1
     except InputError as error:
         complain(error)
         return 1

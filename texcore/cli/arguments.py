@@ -38,6 +38,8 @@ def read_inputs(tool: Tool, flags: argparse.Namespace) -> Inputs:
             values[parameter.name] = getattr(flags, parameter.name, None)
             continue
         values[parameter.name] = (given if parameter.most > 1 else given[0]) if given else None
+    if values.get("infrared", ...) is None and photos[0].infrared is not None:
+        values["infrared"] = photos[0].upright(photos[0].infrared)
     # Otherwise each picture speaks for itself.
     if photos[0].has_alpha != (photos[0].pixels.shape[2] in (2, 4)) or tool.of_kind("compaction"):
         values["alpha"] = photos[0].has_alpha

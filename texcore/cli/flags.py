@@ -7,7 +7,7 @@ from typing import Any
 
 from .. import __version__
 from ..catalogue import TOOLS, Parameter, Tool
-from . import installing
+from . import fetching, installing
 
 FILE_KINDS = ("target", "selection", "picture", "mask", "compaction")
 _OUTPUTS = {
@@ -36,6 +36,7 @@ def build_parser() -> argparse.ArgumentParser:
         )
         command.set_defaults(tool=tool)
         _add_tool(command, tool)
+    fetching.add_command(commands)
     commands.add_parser(installing.NAME, help=installing.SUMMARY)  # for the list only: it reads its own flags
     return parser
 
@@ -110,9 +111,16 @@ def _syntax(parameter: Parameter) -> dict[str, Any]:
         "int": {"type": int, "metavar": "N"},
         "float": {"type": float, "metavar": "X"},
         "ints": {"type": int, "nargs": len(parameter.parts), "metavar": tuple(map(str.upper, parameter.parts))},
+        "points": {"type": _point, "nargs": "+", "action": "extend", "metavar": "X,Y"},
         "size": {"type": _size, "metavar": "WIDTHxHEIGHT" + "xDEPTH" * (len(parameter.parts) == 3)},
     }
     return syntaxes[parameter.kind]
+
+
+def _point(text: str) -> tuple[int, int]:
+    if not (found := re.fullmatch(r"(-?\d{1,9}),(-?\d{1,9})", text)):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a point such as 640,480")
+    return int(found[2]), int(found[1])
 
 
 def _size(text: str) -> tuple[int, ...]:

@@ -2,13 +2,8 @@
 
 import argparse
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any
-
-from tqdm import tqdm
 
 from ..catalogue import Tool
 from ..files import compaction_archive
@@ -17,6 +12,7 @@ from ..imaging.errors import InputError
 from ..tools.retouching.heal import heal_variations
 from .arguments import paths_of, read_inputs
 from .flags import FILE_KINDS
+from .progress import progress_bar
 from .saving import saver
 
 _NOT_PHOTOS = (".mask", ".compare")
@@ -85,17 +81,10 @@ def _run_once(tool: Tool, flags: argparse.Namespace, output: Path) -> None:
         run = tool.run
         if getattr(flags, "variations", None) is not None:
             run = partial(heal_variations, count=flags.variations)
-        with _progress_bar(name.name, flags.quiet) as inputs.values["progress"]:
+        with progress_bar(name.name, flags.quiet) as inputs.values["progress"]:
             result = run(**inputs.values)
         for written in save(result):
             if not flags.quiet:
                 print(f"Wrote {written}")
     except MemoryError as error:
         raise InputError(f"there is not enough memory for {name}; close other programs or do less at once.") from error
-
-
-@contextmanager
-def _progress_bar(label: str, quiet: bool) -> Iterator[Any]:
-    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
-    with tqdm(total=1.0, desc=label, bar_format=layout, leave=False, disable=quiet or None) as bar:
-        yield lambda fraction: bar.update(fraction - bar.n)

@@ -74,7 +74,9 @@ def _pictures(tool: Tool, flags: argparse.Namespace, models: list[Photo], output
         for result, path in zip(results, outputs, strict=True):
             depth = write_photo(result, path)
             is_reduced = depth.itemsize < result.pixels.itemsize or depth.kind != result.pixels.dtype.kind
-            yield f"{path}" + f" (reduced to {8 * depth.itemsize}-bit integers)" * is_reduced
+            losses = f" (reduced to {8 * depth.itemsize}-bit integers)" * is_reduced
+            losses += " (without the scan's infrared page)" * (result.infrared is not None)
+            yield f"{path}{losses}"
         if comparison:
             write_photo(before_and_after(models[0], results[0]), comparison)
             yield str(comparison)

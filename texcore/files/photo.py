@@ -39,6 +39,7 @@ class Photo:
     palette: np.ndarray | None = None  # (entries, channels), if the file held indices
     premultiplied: bool = False  # the last channel is alpha, but tools can treat it as a colour
     native: dict[str, Any] = field(default_factory=dict)  # what only a file of the same format can keep
+    infrared: np.ndarray | None = None  # (rows, columns), if a scanner stored it as a page of its own; never written
 
     @property
     def _turn(self) -> tuple[bool, int, int]:

@@ -31,6 +31,7 @@ def read(path: Path) -> Photo:
         pages: list[Any] = [page for page in file.pages if not getattr(page, "is_reduced", False)]
         if not pages:
             raise ValueError("it holds no picture")
+        infrared = pages.pop() if len(pages) == 2 and _is_infrared(*pages) else None
         if len(pages) > 1:
             raise InputError(f"it has {len(pages)} pages; save the one that you want as a file of its own.")
         page = pages[0]
@@ -61,7 +62,17 @@ def read(path: Path) -> Photo:
             palette,
             first_extra == _PREMULTIPLIED,
             native,
+            None if infrared is None else _pixels(infrared)[0][..., 0],
         )
+
+
+def _is_infrared(first: Any, second: Any) -> bool:
+    """Scanning programs store it as a grey page behind the colour one."""
+    return bool(
+        first.samplesperpixel == 3
+        and second.shape == (first.imagelength, first.imagewidth)
+        and second.dtype == first.dtype
+    )
 
 
 def _pixels(page: Any) -> tuple[np.ndarray, np.ndarray | None]:

@@ -1,10 +1,12 @@
 """Rectangles, as the pair of slices that cuts them out."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
 Box = tuple[slice, slice]
+Point = tuple[int, int]  # a row and a column
 Wrap = tuple[bool, bool]  # whether a picture repeats downwards, and across
 
 
@@ -45,6 +47,15 @@ def union(first: Box, second: Box) -> Box:
 def overlap(first: Box, second: Box) -> Box | None:
     rows, columns = (slice(max(a.start, b.start), min(a.stop, b.stop)) for a, b in zip(first, second, strict=True))
     return (rows, columns) if rows.start < rows.stop and columns.start < columns.stop else None
+
+
+def holds(box: Box, point: Point) -> bool:
+    return box[0].start <= point[0] < box[0].stop and box[1].start <= point[1] < box[1].stop
+
+
+def box_around(points: Sequence[Point]) -> Box:
+    rows, columns = zip(*points, strict=True)
+    return slice(min(rows), max(rows) + 1), slice(min(columns), max(columns) + 1)
 
 
 def area(box: Box) -> int:

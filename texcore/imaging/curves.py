@@ -23,7 +23,7 @@ def trace_curves(mask: np.ndarray) -> list[np.ndarray]:
             curve, taken = _middle(stroke) if max(stroke.shape) >= _SHORTEST else (None, coordinates_of(stroke))
             rest[box][*taken.T] = False
             if curve is not None and len(curves) < _MOST_CURVES:
-                curves.append(_evenly_spaced((curve + np.array([box[0].start, box[1].start])) * step))
+                curves.append(evenly_spaced((curve + np.array([box[0].start, box[1].start])) * step))
     return curves
 
 
@@ -63,6 +63,6 @@ def _middle(stroke: np.ndarray) -> tuple[np.ndarray | None, np.ndarray]:
     return (sums[:2] / sums[2]).T, pixels[near]
 
 
-def _evenly_spaced(curve: np.ndarray) -> np.ndarray:
+def evenly_spaced(curve: np.ndarray) -> np.ndarray:
     along = np.r_[0, np.cumsum(np.hypot(*np.diff(curve, axis=0).T))]
     return np.stack([np.interp(np.arange(0, max(along[-1], 2)), along, coordinate) for coordinate in curve.T], axis=1)

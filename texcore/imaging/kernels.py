@@ -30,6 +30,12 @@ def kernel(function: Function) -> Function:
     return cast(Function, numba.njit(_nrt=False, **_OPTIONS)(function))
 
 
+def reordering_kernel(function: Function) -> Function:
+    """A kernel for finite floats, whose sums may be taken in any order, so that plain loops become vector code."""
+    freedoms = {"reassoc", "contract", "nsz", "nnan"}
+    return cast(Function, numba.njit(_nrt=False, fastmath=freedoms, **_OPTIONS)(function))
+
+
 def inlined(function: Function) -> Function:
     """Compile a kernel's helper into its callers."""
     compile_inline = numba.njit(

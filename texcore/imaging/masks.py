@@ -1,11 +1,12 @@
 """Reading masks as their makers meant them."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
 
-from .boxes import bounding_box, expand
+from .boxes import Box, Point, bounding_box, expand, holds, moved, overlap, shape_of, within
 from .errors import InputError
 from .pixels import as_array, sample_of, size_text, white
 
@@ -68,6 +69,43 @@ def _painted_area(picture: np.ndarray, name: str) -> np.ndarray:
     if all(np.array_equal(colours[0], other) for other in colours[1:]):
         return light
     return light / np.float32(light.max())  # dark red on black is a mask, not half of one
+
+
+class Part(NamedTuple):
+    """A mask that is zero outside one box of the picture."""
+
+    box: Box
+    mask: np.ndarray  # of the box
+
+    def moved(self, rows: int, columns: int) -> "Part":
+        return Part(moved(self.box, rows, columns), self.mask)
+
+    def covers(self, point: Point) -> bool:
+        return holds(self.box, point) and bool(self.mask[point[0] - self.box[0].start, point[1] - self.box[1].start])
+
+    def reduced(self, side: int) -> tuple[np.ndarray, int]:
+        """The mask at no more than this side, with an empty border, and by how much. Thin lines survive."""
+        step = -(-max(self.mask.shape) // side)
+        rows, columns = (np.arange(0, length, step) for length in self.mask.shape)
+        return np.pad(np.logical_or.reduceat(np.logical_or.reduceat(self.mask, rows), columns, axis=1), 1), step
+
+    def seen_in(self, window: Box) -> np.ndarray:
+        mask = np.zeros(shape_of(window), self.mask.dtype)
+        if shared := overlap(self.box, window):
+            mask[within(shared, window)] = self.mask[within(shared, self.box)]
+        return mask
+
+
+def connected_parts(mask: np.ndarray) -> list[Part]:
+    """Of the non-zero pixels, as boolean masks. Pixels that meet at a corner are connected."""
+    if (box := bounding_box(mask)) is None:
+        return []
+    covered = mask[box] != 0
+    if covered.all():
+        return [Part(box, covered)]
+    labels, _ = ndimage.label(covered, np.ones((3, 3)))
+    parts = [Part(place, labels[place] == number) for number, place in enumerate(ndimage.find_objects(labels), 1)]
+    return [part.moved(box[0].start, box[1].start) for part in parts]
 
 
 def grow(mask: np.ndarray, pixels: int) -> np.ndarray:

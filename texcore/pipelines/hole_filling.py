@@ -20,7 +20,7 @@ from ..imaging.source_atlas import chart, stacked, transformed
 from ..imaging.tone import ToneCurve
 from .drafts import unseen_levels
 from .drawn_lines import DrawnLines
-from .fillers import SEAMS_ONLY, Filler, Window
+from .fillers import SEAMS_ONLY, Filler, Window, by_optimisation
 from .source_area import SourceArea, decoded_outside
 
 MAX_HOLE_PIXELS = 64_000_000
@@ -55,6 +55,12 @@ def fill_holes(
         for job in jobs:  # last, so that no job sees what a soft edge lets through
             apply_soft_mask(picture, result.pixels, mask, job.core)
     return [result.pixels for result in results]
+
+
+def without(picture: Picture, found: np.ndarray, quality: str, seed: int) -> np.ndarray:
+    """The picture with what a tool has found removed, by the default fill."""
+    filler = by_optimisation(quality, "normal", np.random.default_rng(seed), variation=seed)
+    return picture.shaped(fill_holes([picture], Mask(found, 1), SourceArea(), filler)[0])
 
 
 def _checked_jobs(pictures: Sequence[Picture], mask: Mask, sources: SourceArea, filler: Filler) -> list[Job]:

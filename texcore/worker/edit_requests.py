@@ -14,18 +14,21 @@ _FULL = np.uint8(255)
 
 
 def edit(request: Request) -> Iterator[Piece]:
+    finds_its_area = request.tool.coverage is None
     for box, selection, coverage in _parts(request):
         before, given = _read_target(request, box, selection)
         for layer, pixels in request.run(box, given):
             old = before if layer is request.mains[0] else None
             if pixels.shape[:2] != before.shape[:2]:  # a preview of the middle
                 yield Piece(layer, whole(pixels.shape), pixels, None, middle(before, request.preview))
-            elif coverage is None and request.new_layer and old is not None and not request.preview:
+            elif old is not None and (
+                finds_its_area or (coverage is None and request.new_layer and not request.preview)
+            ):
                 changed = whole_pixels(np.ascontiguousarray(pixels)) != whole_pixels(old)
+                changed &= _allowed(request, selection)
                 if not changed.any():
-                    raise InputError(
-                        f"{request.tool.label} found nothing to change; try with one layer, or with all visible."
-                    )
+                    remedy = "" if finds_its_area else "; try with one layer, or with all visible"
+                    raise InputError(f"{request.tool.label} found nothing to change{remedy}.")
                 yield Piece(layer, box, pixels, changed * _FULL, old, follows_selection=False)
             else:
                 yield Piece(layer, box, pixels, coverage, old, coverage is selection and selection is not None)
@@ -35,7 +38,15 @@ def select(request: Request) -> Iterator[Piece]:
     """The coverage is the new selection."""
     for box, selection, _ in _parts(request):
         before, given = _read_target(request, box, selection)
-        yield Piece(request.mains[0], box, before, request.tool.run(**request.arguments(box, given)) * _FULL, before)
+        found = request.tool.run(**request.arguments(box, given)) & _allowed(request, selection)
+        if not found.any():
+            raise InputError(f"{request.tool.label} found nothing to select.")
+        yield Piece(request.mains[0], box, before, found * _FULL, before)
+
+
+def _allowed(request: Request, selection: np.ndarray | None) -> np.ndarray | bool:
+    """A selection that does not point at something confines the tool, as it does any filter."""
+    return True if selection is None or request.tool.of_kind("selection") else selection != 0
 
 
 def grow_canvas(request: Request) -> Iterator[Piece]:
@@ -61,7 +72,7 @@ def _parts(request: Request) -> Iterator[tuple[Box, np.ndarray | None, np.ndarra
     selection = request.selected(target.box) if overlap(request.selection.box, target.box) else None
     if selection is None or not selection.any():
         raise InputError("the selection lies outside the layer; choose another layer, or sample all visible layers.")
-    coverage = tool.coverage(selection, request.options)
+    coverage = tool.coverage(selection, request.options) if tool.coverage else selection
     regions = [whole(selection.shape)]
     if tool.regions and not any(
         request.layers[each.name] for each in tool.of_kind("mask", "picture") if not each.aligned

@@ -24,7 +24,7 @@ def before_and_after(request: Request, pieces: list[Piece]) -> tuple[np.ndarray,
         piece = piece._replace(coverage=None)
     elif piece.coverage is not None:
         rough = request.selected(piece.box) if request.tool.result == "selection" else None
-        piece = piece.cut_to(surroundings(piece.coverage if rough is None else rough))
+        piece = piece.cut_to(surroundings(piece.coverage if rough is None else np.maximum(rough, piece.coverage)))
     step = max(max(piece.pixels.shape[:2]) // (2 * side), 1)
     after, before = (
         Image.fromarray(piece.layer.for_display(pixels[::step, ::step]))

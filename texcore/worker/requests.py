@@ -64,7 +64,7 @@ class Request:
         preview, variations = field(message, "preview", int), field(message, "variations", int)
         if not (0 <= preview <= _LONGEST_PREVIEW and 1 <= variations <= _MOST_VARIATIONS):
             raise InputError(f"the host asked for {variations} previews of {preview} pixels.")
-        plain = [each for each in tool.parameters if each.kind not in (*_LAYER_KINDS, "selection", "hidden")]
+        plain = [each for each in tool.parameters if each.kind not in (*_LAYER_KINDS, "selection", "points", "hidden")]
         if unknown := set(options) - {parameter.name for parameter in plain}:
             raise InputError(f"{tool.label} has no option called {min(unknown)!r}.")
         layers = {name: [Layer.described(each, channel) for each in field(described, name, list)] for name in described}

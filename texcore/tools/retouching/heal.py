@@ -19,6 +19,7 @@ from ...catalogue.options import (
     RingWidth,
     Sampling,
     Seed,
+    ShrinkMethod,
     ShrinkToObject,
     Tiling,
 )
@@ -34,7 +35,7 @@ from ...pipelines.drawn_lines import DrawnLines
 from ...pipelines.fillers import filler_for
 from ...pipelines.given_layouts import GivenLayout
 from ...pipelines.hole_filling import margin_for
-from ...pipelines.object_selection import around_selection, shrunk_to_objects
+from ...pipelines.objects import Method, around_selection, shrunk_to_objects
 from ...pipelines.source_area import SourceArea
 from ...pipelines.tiling import fill_wrapped_holes, grow_wrapped, opening_shift, rolled
 
@@ -155,6 +156,7 @@ def heal(
             advanced=True,
         ),
     ] = False,
+    shrink_method: ShrinkMethod = "auto",
 ) -> Any:
     """Remove what is selected, and fill the gap from its surroundings.
 
@@ -189,7 +191,7 @@ def heal(
     drawn_lines = None if lines is None else DrawnLines(Mask.of(lines, "lines", picture.shape), seed)
 
     if shrink_to_object:
-        hole = _shrunk(picture, hole, wrap, seed)
+        hole = _shrunk(picture, hole, wrap, shrink_method, seed)
     hole = Mask(grow_wrapped(hole.values, grow, wrap), hole.full)
     if show_sources:
         sources.used = np.zeros(picture.shape, bool)
@@ -228,10 +230,10 @@ def heal_variations(
     return thumbnails
 
 
-def _shrunk(picture: Picture, rough: Mask, wrap: Wrap, seed: int) -> Mask:
+def _shrunk(picture: Picture, rough: Mask, wrap: Wrap, method: Method, seed: int) -> Mask:
     shift = opening_shift(rough.values, wrap)
     opened = replace(picture, pixels=rolled(picture.pixels, shift))
-    shrunk = shrunk_to_objects(opened, Mask(rolled(rough.values, shift), rough.full), seed)
+    shrunk = shrunk_to_objects(opened, Mask(rolled(rough.values, shift), rough.full), method, seed)
     return Mask(rolled(shrunk.values, shift, back=True), shrunk.full)
 
 

@@ -6,17 +6,18 @@ from typing import Annotated, Any
 import numpy as np
 
 from ...catalogue import Parameter, tool
-from ...catalogue.options import Adaptation, Alpha, Companions, Progress, Quality, Seed, ShrinkToObject
+from ...catalogue.options import Adaptation, Alpha, Companions, Progress, Quality, Seed, ShrinkMethod, ShrinkToObject
 from ...imaging import progress as tracking
 from ...imaging.blending import Mosaic, blend
 from ...imaging.boxes import Box, bounding_box, expand, moved, overlap, whole
 from ...imaging.errors import InputError
 from ...imaging.masks import Mask, coordinates_of
 from ...imaging.pixels import Picture, one_or_all, size_text
+from ...imaging.pyramids import fill_smoothly
 from ...imaging.ranges import value_range
 from ...pipelines.fillers import SEAMS_ONLY, by_optimisation
 from ...pipelines.hole_filling import MAX_HOLE_PIXELS, apply_soft_mask, fill_holes
-from ...pipelines.object_selection import around_selection, shrunk_to_objects
+from ...pipelines.objects import around_selection, mattes_within
 from ...pipelines.source_area import SourceArea
 
 _REACHES = {"none": 0.0, "low": 0.02, "normal": 0.06, "high": 0.15}  # of blending, as a share of the object's size
@@ -61,11 +62,13 @@ def move(
     alpha: Alpha = None,
     seed: Seed = 0,
     progress: Progress = None,
+    shrink_method: ShrinkMethod = "auto",
 ) -> Any:
     """Move or duplicate an object: heal where it was, and blend it in where it lands.
 
     `offset` is (rows, columns). What lands beyond the image is cut off, and every bit away from the two places is
-    kept. With `companions`, the result is a list: the image's, and then theirs.
+    kept. With `shrink_to_object`, the object lands alone, in its own colours and with a soft edge. With `companions`,
+    the result is a list: the image's, and then theirs.
 
     >>> wall, mask = np.full((60, 90), 200, np.uint8), np.zeros((60, 90), bool)
     >>> wall[28:32, 18:22], mask[20:40, 10:30] = 0, True
@@ -80,23 +83,39 @@ def move(
         raise InputError(f"mask covers {count} pixels; select the object, up to {MAX_HOLE_PIXELS // 10**6} megapixels.")
     for each in pictures:
         each.require_finite()
+    carried = area
     if shrink_to_object:
-        area = shrunk_to_objects(picture, area, seed)
-    landing = Mask(_landing(area.values, offset), area.full)
+        with tracking.span(0, 0.3):
+            area, carried = mattes_within(picture, area, shrink_method, seed)
+    landing = Mask(_landing(carried.values, offset), carried.full)
     if (box := bounding_box(landing.values)) is None:
         raise InputError(
             f"offset {offset} moves the object wholly off the image ({size_text(picture.shape)}); "
             "move it less, or remove it with heal."
         )
-    with tracking.span(0, 0.8):
+    with tracking.span(0.3 * shrink_to_object, 0.8):
         filler = by_optimisation(quality, adaptation, np.random.default_rng(seed), variation=seed)
         hole = Mask(np.zeros(picture.shape, bool), 1) if duplicate or offset == (0, 0) else area
         grounds = fill_holes(pictures, hole, SourceArea(), filler)
     reach = min(_REACHES[adaptation] * np.sqrt(count), _LONGEST_REACH)
     screening = min(1 / max(reach, 1) ** 2, SEAMS_ONLY)
     for original, ground in zip(pictures, grounds, strict=True):
-        _land(original, ground, landing, box, offset, float(screening))
+        if not shrink_to_object:
+            _land(original, ground, landing, box, offset, float(screening))
+        elif offset != (0, 0):
+            _lay(original, ground, landing, box, offset)
     return one_or_all(pictures, grounds, companions)
+
+
+def _lay(original: Picture, ground: np.ndarray, landing: Mask, box: Box, offset: tuple[int, int]) -> None:
+    """Lay the object from `original` over `ground`, in place. Its edge loses the tint of the old background."""
+    share = landing.share(box)[..., None]
+    colours = original.decode(original.pixels[moved(box, -offset[0], -offset[1])])
+    pure = fill_smoothly(colours, share[..., 0] == share.max())
+    colours = pure + share * (colours - pure)
+    beneath = original.decode(ground[box])
+    covered = landing.covers(box)
+    ground[box][covered] = original.encode((beneath + share * (colours - beneath))[covered])
 
 
 def _land(

@@ -1,0 +1,34 @@
+"""`texcore fetch-model`."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from ..files import model
+from ..imaging import progress
+from ..imaging.errors import InputError
+from .progress import progress_bar
+
+_SUMMARY = f"Download the model that finds objects ({model.SIZE // 10**6} MB). Nothing else uses the network."
+
+
+def add_command(commands: Any) -> None:
+    where = f"It is kept in the folder that {model.FOLDER_VARIABLE} names, or else in Texcore's own."
+    command = commands.add_parser("fetch-model", help=_SUMMARY, description=f"{_SUMMARY} {where}", allow_abbrev=False)
+    text = f"Copy it from this folder, which holds {model.FILE_NAME} of {model.REPOSITORY}."
+    command.add_argument("--from", dest="source", type=Path, metavar="FOLDER", help=text)
+    command.add_argument("-q", "--quiet", action="store_true", help="Print only errors.")
+
+
+def run(flags: argparse.Namespace) -> int:
+    from ..files.model_download import fetch_model  # no other command loads anything that can reach the network
+
+    path = model.model_path()
+    try:
+        with progress_bar(model.FILE_NAME, flags.quiet) as show, progress.reporting_to(show):
+            is_new = fetch_model(path, flags.source)
+    except InputError as error:
+        raise InputError(f"{error} Everything works without the model; objects are found by graph cut.") from error
+    if not flags.quiet:
+        print(f"Wrote {path}" if is_new else f"{path} is already there, and sound.")
+    return 0

@@ -1,0 +1,14 @@
+"""The progress bar."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from tqdm import tqdm
+
+
+@contextmanager
+def progress_bar(label: str, quiet: bool) -> Iterator[Any]:
+    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
+    with tqdm(total=1.0, desc=label, bar_format=layout, leave=False, disable=quiet or None) as bar:
+        yield lambda fraction: bar.update(fraction - bar.n)

@@ -1,0 +1,142 @@
+"""The smoothest way through a strip's ridges, by dynamic programming over offsets and slopes."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from ...imaging import progress
+from ...imaging.kernels import parallel_map
+from .ridges import Scale, evidence, offsets_of, reductions
+from .strip import Reader, Strip
+from .widths import edges_of
+
+_SECTIONS = 12  # to a stretch, over which they are averaged: texture cancels out, and a wire does not
+_STRETCHES = (3, 48)
+_STRETCH_PIXELS = 20
+_STEEPEST = 0.3  # against the guide
+_MOST_SLOPES = 10  # each way
+_SHARPEST = 2  # samples by which the slope may change from one stretch to the next
+_BENDING = 0.25  # what one such sample costs
+_STRAYING = 0.25  # what it costs to be at the edge of the corridor
+_LEAST_EVIDENCE = 0.55
+_FELLOW = 0.55  # of the first wire's evidence, for another beside it
+_MOST_WIRES = 8
+
+
+class Wire(NamedTuple):
+    left: np.ndarray  # (points, 2): its two edges, outside its halo
+    right: np.ndarray
+    evidence: float
+
+    @property
+    def middle(self) -> np.ndarray:
+        return np.asarray((self.left + self.right) / 2)
+
+
+class _Field(NamedTuple):
+    """The evidence for wires of one width."""
+
+    scale: Scale
+    offsets: np.ndarray
+    gains: np.ndarray  # (stretches, slopes, offsets), by the offset at which a stretch ends
+
+
+class _Course(NamedTuple):
+    score: float  # the mean evidence, less the costs
+    width: int
+    offsets: np.ndarray  # at the ends of the stretches
+
+
+def follow(read: Reader, guide: np.ndarray, corridor: float, widest: float, *, several: bool) -> list[Wire]:
+    """The clearest wire within `corridor` pixels of a smooth curve, if there is one; with `several`, also its fellows."""
+    stretches = int(np.clip(len(guide) / _STRETCH_PIXELS, *_STRETCHES))
+    strip = Strip.along(guide, stretches * _SECTIONS)
+    reach = int(corridor + 1.5 * widest) + 4
+    fields = _fields(strip.sections(read, reach), len(guide) / stretches, corridor, widest)
+    wires: list[Wire] = []
+    while len(wires) < (_MOST_WIRES if several else 1):
+        progress.poll()
+        course = max(map(_best_course, fields), key=lambda each: each.score)
+        if course.score < max(_LEAST_EVIDENCE, _FELLOW * wires[0].evidence if wires else 0):
+            break
+        smooth = _smoothed(course.offsets, len(strip.centres))
+        along = Strip(strip.beside(smooth), strip.normals)
+        left, right = edges_of(along, read, course.width)
+        wires.append(Wire(along.beside(left), along.beside(right), course.score))
+        fields = [field for field in fields if len(wires) > 1 or 0.4 <= field.scale.width / course.width <= 2.5]
+        for field in fields:
+            _take_out(field, course)
+    return wires
+
+
+def _fields(sections: np.ndarray, stretch_pixels: float, corridor: float, widest: float) -> list[_Field]:
+    reach = sections.shape[1] // 2
+    backgrounds = np.median(sections.reshape(-1, _SECTIONS * sections.shape[1], 3), axis=1)
+
+    def at_one_step(reduction: tuple[np.ndarray, list[Scale]]) -> list[_Field]:
+        reduced, scales = reduction
+        most = int(np.clip(np.ceil(_STEEPEST * stretch_pixels / scales[0].step), 1, _MOST_SLOPES))
+        means = _sheared_means(reduced, most)
+        fields = []
+        for scale in scales:
+            offsets = offsets_of(scale, reduced.shape[1], reach)
+            within = np.abs(offsets) <= max(corridor, scale.step)
+            gains = evidence(means, backgrounds, scale.samples) - _STRAYING * np.square(offsets / corridor)
+            fields.append(_Field(scale, offsets[within], gains[..., within]))
+        return fields
+
+    return [field for some in parallel_map(at_one_step, reductions(sections, widest)) for field in some]
+
+
+def _sheared_means(sections: np.ndarray, most: int) -> np.ndarray:
+    """(stretches, 3, slopes, across): each stretch's mean along the lines that rise by -most to most samples."""
+    across = sections.shape[1]
+    padded = np.pad(sections, ((0, 0), (most, most + 1), (0, 0)), "edge")
+    padded = padded.reshape(-1, _SECTIONS, padded.shape[1], 3).transpose(1, 0, 3, 2).copy()
+    means = np.zeros((padded.shape[1], 3, 2 * most + 1, across), np.float32)
+    for slope in range(-most, most + 1):
+        for number, section in enumerate(padded):
+            start = most - round(slope * (1 - (number + 0.5) / _SECTIONS))
+            means[:, :, slope + most] += section[..., start : start + across]
+    return means / _SECTIONS
+
+
+def _best_course(field: _Field) -> _Course:
+    stretches, slopes, across = field.gains.shape
+    most = slopes // 2
+    turns = np.arange(-_SHARPEST, _SHARPEST + 1)
+    costs = (_BENDING * np.abs(turns) ** 1.5)[:, None, None]
+    # For each turn, slope and offset: where in `totals` the stretch before ended.
+    before = (np.arange(slopes) + turns[:, None] + _SHARPEST)[..., None] * (across + 2 * most)
+    before = before + np.arange(across) + (2 * most - np.arange(slopes))[:, None]
+    totals = np.full((slopes + 2 * _SHARPEST, across + 2 * most), -np.inf)
+    current = totals[_SHARPEST:-_SHARPEST, most:-most]
+    current[...] = field.gains[0]
+    choices = []
+    for gains in field.gains[1:]:
+        options = totals.take(before) - costs
+        choices.append(options.argmax(axis=0))
+        current[...] = options.max(axis=0) + gains
+    slope, offset = (int(each) for each in np.unravel_index(current.argmax(), current.shape))
+    ends = [offset]
+    for choice in reversed(choices):
+        slope, offset = slope + turns[choice[slope, offset]], offset - (slope - most)
+        ends.append(offset)
+    ends.append(offset - (slope - most))
+    offsets = field.offsets[0] + field.scale.step * np.array(ends[::-1])
+    return _Course(float(current.max()) / stretches, field.scale.width, offsets)
+
+
+def _take_out(field: _Field, course: _Course) -> None:
+    is_taken = np.abs(field.offsets - course.offsets[1:, None]) <= (course.width + field.scale.width) / 2 + 1
+    np.minimum(field.gains, 0, out=field.gains, where=is_taken[:, None])
+
+
+def _smoothed(offsets: np.ndarray, count: int) -> np.ndarray:
+    """At each section. Mirroring the ends through themselves keeps their slope."""
+    fine = np.interp((np.arange(count) + 0.5) / _SECTIONS, np.arange(len(offsets)), offsets)
+    room = 3 * _SECTIONS - 1
+    return np.asarray(
+        ndimage.gaussian_filter1d(np.pad(fine, room, "reflect", reflect_type="odd"), 0.7 * _SECTIONS)[room:-room]
+    )

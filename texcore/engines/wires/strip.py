@@ -1,0 +1,39 @@
+"""The picture beside a curve, straightened."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+# From whole rows and columns, which may lie off the picture, to (..., 3) float32 colours of about 0 to 1.
+Reader = Callable[[np.ndarray, np.ndarray], np.ndarray]
+
+
+class Strip(NamedTuple):
+    centres: np.ndarray  # (sections, 2) rows and columns, evenly spaced
+    normals: np.ndarray  # (sections, 2)
+
+    @staticmethod
+    def along(curve: np.ndarray, count: int) -> "Strip":
+        """`curve` is smooth, with evenly spaced points."""
+        places = np.linspace(0, len(curve) - 1, count)
+        centres = np.stack([np.interp(places, np.arange(len(curve)), each) for each in curve.T], axis=1)
+        steps = np.gradient(centres, axis=0)
+        return Strip(centres, steps[:, ::-1] * (1, -1) / np.maximum(np.hypot(*steps.T), 1e-9)[:, None])
+
+    @property
+    def length(self) -> float:
+        return float(np.hypot(*np.diff(self.centres, axis=0).T).sum())
+
+    def beside(self, offsets: np.ndarray) -> np.ndarray:
+        """The point on each section at its offset from the centre."""
+        return np.asarray(self.centres + self.normals * offsets[:, None])
+
+    def sections(self, read: Reader, reach: int) -> np.ndarray:
+        """(sections, 2 * reach + 1, 3): the colours across the strip, a pixel apart."""
+        offsets = np.arange(-reach, reach + 1)
+        rows, columns = (self.centres[:, axis, None] + self.normals[:, axis, None] * offsets for axis in (0, 1))
+        top, left = np.floor(rows).astype(int), np.floor(columns).astype(int)
+        down, across = (np.float32(each)[..., None] for each in (rows - top, columns - left))
+        upper, lower = (read(row, left) * (1 - across) + read(row, left + 1) * across for row in (top, top + 1))
+        return np.asarray(upper * (1 - down) + lower * down)
