@@ -30,6 +30,11 @@ def moved(box: Box, rows: int, columns: int) -> Box:
     return slice(box[0].start + rows, box[0].stop + rows), slice(box[1].start + columns, box[1].stop + columns)
 
 
+def scaled(box: Box, factor: int) -> Box:
+    rows, columns = (slice(side.start * factor, side.stop * factor) for side in box)
+    return rows, columns
+
+
 def within(box: Box, window: Box) -> Box:
     """As seen from the window's corner."""
     return moved(box, -window[0].start, -window[1].start)

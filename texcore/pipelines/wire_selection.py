@@ -1,25 +1,22 @@
 """From strokes and dabs to guides for the wire engine, and from its wires to a mask."""
 
-from collections.abc import Iterator
 from functools import partial
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import Polynomial
 from PIL import Image, ImageDraw
 from scipy import ndimage
 
 from ..engines import wires
 from ..imaging import progress
 from ..imaging.appearance import Appearance
-from ..imaging.curves import evenly_spaced, prolonged, trace_curves
+from ..imaging.curves import evenly_spaced, prolonged
 from ..imaging.errors import InputError
 from ..imaging.masks import Mask, connected_parts, grow
 from ..imaging.pixels import Picture
 
-_WORKING_SIDE = 1000  # of a stroke, while its middle is traced
-_DAB = 3.0  # a mark that is no longer than this times its width is a dab
+_WORKING_SIDE = 500  # of a stroke, while its middle is traced
 _SLOP = 0.008  # of the picture's longer side: by how much a hand may miss
 _LEAST_SLOP = 6  # pixels
 _WIDEST = 0.03  # of the picture's longer side
@@ -31,11 +28,6 @@ _COVERED = 0.6  # of a second wire beside the first, by the stroke
 class _Dab(NamedTuple):
     centre: np.ndarray
     radius: float
-
-
-class _Guide(NamedTuple):
-    curve: np.ndarray
-    corridor: float  # how far the stroke reaches from it
 
 
 def wires_along(picture: Picture, rough_mask: object, margin: int) -> np.ndarray:
@@ -70,7 +62,7 @@ def _colours_at(appearance: Appearance, rows: np.ndarray, columns: np.ndarray) -
     return appearance.floats(appearance.picture.pixels[rows.clip(0, height - 1), columns.clip(0, width - 1)])
 
 
-def _marks(rough: np.ndarray, slop: float) -> tuple[list[list[_Guide]], list[_Dab]]:
+def _marks(rough: np.ndarray, slop: float) -> tuple[list[list[wires.Guide]], list[_Dab]]:
     """The guides of each stroke, and the dabs."""
     parts = connected_parts(rough)
     if len(parts) > _MOST_STROKES:
@@ -78,15 +70,9 @@ def _marks(rough: np.ndarray, slop: float) -> tuple[list[list[_Guide]], list[_Da
     strokes, dabs = [], []
     for part in parts:
         small, step = part.reduced(_WORKING_SIDE)
-        depths = ndimage.distance_transform_edt(small)
         corner = np.array([side.start - step + (step - 1) / 2 for side in part.box])
-        is_long = max(small.shape) - 2 > _DAB * 2 * depths.max()
-        guides = []
-        for curve in trace_curves(small) if is_long else ():
-            radius = step * float(np.median(depths[*np.rint(curve).astype(int).T]))
-            guides += _smooth_pieces(evenly_spaced(curve * step + corner), radius, slop)
-        if guides:
-            strokes.append(guides)
+        if guides := wires.guides_along(small, slop / step):
+            strokes.append([wires.Guide(evenly_spaced(curve * step + corner), reach * step) for curve, reach in guides])
         else:
             dabs.append(_Dab(np.array(ndimage.center_of_mass(small)) * step + corner, max(part.mask.shape) / 2))
     if len(dabs) > _MOST_DABS:
@@ -94,27 +80,13 @@ def _marks(rough: np.ndarray, slop: float) -> tuple[list[list[_Guide]], list[_Da
     return strokes, dabs
 
 
-def _smooth_pieces(curve: np.ndarray, radius: float, slop: float) -> Iterator[_Guide]:
-    """Cubics, which leave out the hand's wobble. Where one will not do, the stroke turns a corner."""
-    along = np.arange(len(curve))
-    degree = min(1 + len(curve) // int(12 * slop), 3)
-    smooth = np.stack([Polynomial.fit(along, each, degree)(along) for each in curve.T], axis=1)
-    wobble = float(np.hypot(*(smooth - curve).T).max())
-    chord = curve[-1] - curve[0]
-    bulges = np.abs((curve - curve[0]) @ (chord[1], -chord[0]))
-    corner = int(bulges.argmax()) if bulges.any() else len(curve) // 2
-    if wobble > radius + slop and min(corner, len(curve) - corner) > 2 * slop:
-        yield from _smooth_pieces(curve[: corner + 1], radius, slop)
-        yield from _smooth_pieces(curve[corner:], radius, slop)
-    else:
-        yield _Guide(prolonged(evenly_spaced(smooth), int(2 * radius) + 5), radius + min(wobble, slop))
-
-
-def _under_stroke(read: wires.Reader, guide: _Guide, rough: np.ndarray, slop: float, widest: float) -> list[wires.Wire]:
+def _under_stroke(
+    read: wires.Reader, guide: wires.Guide, rough: np.ndarray, slop: float, widest: float
+) -> list[wires.Wire]:
     """The clearest wire may have been missed by a little. Others count only if the stroke covers them."""
     width = min(widest, 2 * (guide.corridor + slop))
-    first, *others = wires.follow(read, guide.curve, guide.corridor + slop, width, several=True) or [None]
-    return [] if first is None else [first, *(wire for wire in others if wire and _share_in(rough, wire) > _COVERED)]
+    found = wires.follow(read, guide.curve, guide.corridor + slop, width, several=True)
+    return found[:1] + [wire for wire in found[1:] if _share_in(rough, wire) > _COVERED]
 
 
 def _share_in(mask: np.ndarray, wire: wires.Wire) -> float:

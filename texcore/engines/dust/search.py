@@ -1,105 +1,142 @@
 """Specks, hairs, scratches and soft spots, each on the levels where it is a few pixels across."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
 
 from ...imaging import progress
-from ...imaging.boxes import expand
+from ...imaging.boxes import expand, scaled, whole
 from ...imaging.masks import Part
-from .residuals import Level
+from .residuals import BLOCK, Level
+from .spots import spots_on
 from .suspects import Suspect, Thresholds, is_highlight, stands_alone, suspects_on
 
 # At the usual sensitivity.
 _GRAIN = 5.5
 _SPECK_CONTRAST = 0.05
-_SOFT_CONTRAST = 0.007
-_UNREST = 0.33
+_SPOT_CONTRAST = 0.012
+_SCRATCH_CONTRAST = 0.015
+_UNREST = 0.28
+_SMOOTH = 0.013  # what a smooth area varies by, in a picture with no grain
+_SHARP = 0.018
+_GRAINIEST = 0.04
+_GRAIN_PER_LEVEL = 0.65  # grain fades on coarser levels, and texture does not
 # As shares of the picture's longer side, and at least so many pixels.
-_LARGEST_SPECK = 0.008, 20
+_LARGEST_SPECK = 0.01, 24
 _WIDEST_LINE = 0.002, 5
 _LONGEST_HAIR = 0.12, 160
-_LARGEST_SPOT = 0.025, 60
-_DARKEST_SPOT = 0.2
+_LARGEST_SPOT = 0.03, 64
+
 _LEAST_SIDE = 12  # of a level
 _DRAWN_OUT = 16  # pixels that are averaged along a scratch
+_ROOM = 1.5  # of a level's pixels, round a find
+
+
+class _Search(NamedTuple):
+    side: int
+    strictness: float
+    grain: float  # the picture's own: what its smoothest parts have, unless they are clipped
+    is_smooth: np.ndarray  # for each block of the finest level
+
+    def limit(self, size: tuple[float, int]) -> float:
+        return max(size[0] * self.side, size[1])
+
+    def thresholds(self, contrast: float, step: int) -> Thresholds:
+        gentle = self.strictness**0.6
+        smoothness = max(_SMOOTH, 2.6 * self.grain * _GRAIN_PER_LEVEL ** np.log2(step)) / self.strictness
+        reach = max(18 // step, 6)
+        return Thresholds(_GRAIN * gentle, contrast * self.strictness, _UNREST / gentle, smoothness, reach)
 
 
 def find_dust(light: np.ndarray, sensitivity: float) -> np.ndarray:
     """A mask of a (rows, columns) float32 picture of about 0 to 1, with room round each find."""
     found = np.zeros(light.shape, bool)
-    strictness = 2 ** (1 - 2 * sensitivity)
-    side = max(light.shape)
+    if min(light.shape) < _LEAST_SIDE:
+        return found
+    level = finest = Level.of(light)
+    search = _search_for(level, strictness=2 ** (1 - 2 * sensitivity))
+    progress.report(0.2)
+    for part in _scratches(light, search):
+        _mark(found, search.is_smooth, part, (1, _DRAWN_OUT))
+    for part in _scratches(light.T, search):
+        _mark(found.T, search.is_smooth.T, part, (1, _DRAWN_OUT))
     steps = [2**number for number in range(8) if min(light.shape) >= _LEAST_SIDE * 2**number]
-    steps = [step for step in steps if 6 * step <= _limit(_LARGEST_SPOT, side)]
-    with progress.span(0, 0.15):
-        for turned in (False, True):
-            _mark_scratches(light.T if turned else light, found.T if turned else found, strictness)
-    with progress.span(0.15, 1):
-        for step in progress.steps(steps, [1 / step**1.5 for step in steps]):
-            level = Level.of(light)
-            thresholds = _thresholds(_SPECK_CONTRAST if step == 1 else _SOFT_CONTRAST, strictness)
-            for suspect in suspects_on(level, thresholds):
-                if (room := _room_for(suspect, step, side, strictness)) and _is_dust(level, suspect, thresholds):
-                    _mark(found, suspect.part, (step, step), room)
-            light = level.coarser
+    steps = [step for step in steps if 6 * step <= search.limit(_LARGEST_SPOT)]
+    with progress.span(0.35, 1):
+        for step in progress.steps(steps, [1 / step for step in steps]):
+            if step > 1:
+                level = Level.of(level.coarser)
+                for part in spots_on(level, search.thresholds(_SPOT_CONTRAST, step)):
+                    if _is_soft(finest, part, step, search):
+                        _mark(found, search.is_smooth, part, (step, step))
+            for part in _specks_and_hairs(level, step, search):
+                _mark(found, search.is_smooth, part, (step, step))
     return found
 
 
-def _thresholds(contrast: float, strictness: float) -> Thresholds:
-    return Thresholds(_GRAIN * strictness**0.6, contrast * strictness, _UNREST / strictness**0.6)
+def _search_for(finest: Level, strictness: float) -> _Search:
+    grains = finest.grain[finest.grain > 0]
+    grain = min(float(np.percentile(grains, 8)), _GRAINIEST) if grains.size else 0.0
+    is_smooth = finest.grain < max(0.7 * _SMOOTH, 1.8 * grain) / strictness
+    return _Search(max(finest.light.shape), strictness, grain, is_smooth)
 
 
-def _limit(size: tuple[float, int], side: int) -> float:
-    return max(size[0] * side, size[1])
+def _is_soft(finest: Level, spot: Part, step: int, search: _Search) -> bool:
+    """A sensor's dust is far out of focus, so nothing sharp lies within it."""
+    box = expand(scaled(spot.box, step), 0, finest.light.shape)
+    patch = ndimage.uniform_filter(finest.light[box], 2)
+    detail = np.abs(patch - ndimage.uniform_filter(patch, 3 if step == 2 else 5))
+    return bool(detail.max() < max(_SHARP, 9 * np.median(detail)))
 
 
-def _room_for(suspect: Suspect, step: int, side: int, strictness: float) -> float:
-    """How many of the level's pixels to add round it, or 0 if no kind of dust has its size and contrast."""
-    is_strong = abs(suspect.contrast) > 0.6 * _SPECK_CONTRAST * strictness
-    if suspect.is_line:
-        is_thin = suspect.width * step <= _limit(_WIDEST_LINE, side)
-        # A long dark line is a wire or a joint.
-        is_short = suspect.length * step <= _limit(_LONGEST_HAIR, side)
-        return 1.5 if is_strong and is_thin and (is_short or suspect.contrast > 0) else 0
-    is_round = suspect.length < 2.6 * suspect.width + 1 and suspect.length > 3
-    if step > 1 and is_round and -_DARKEST_SPOT < suspect.contrast < 0:
-        return 1.5 + 0.15 * suspect.length if suspect.length * step <= 1.5 * _limit(_LARGEST_SPOT, side) else 0
-    return 1.5 if is_strong and suspect.length * step <= 1.5 * _limit(_LARGEST_SPECK, side) else 0
+def _specks_and_hairs(level: Level, step: int, search: _Search) -> Iterator[Part]:
+    if 2 * step > search.limit(_LARGEST_SPECK):
+        return
+    thresholds = search.thresholds(_SPECK_CONTRAST, step)
+    for suspect in suspects_on(level, thresholds):
+        if (
+            _is_small(suspect, step, search)
+            and stands_alone(level, suspect, thresholds)
+            and not is_highlight(level, suspect)
+        ):
+            yield _with_room(suspect.part)
 
 
-def _is_dust(level: Level, suspect: Suspect, thresholds: Thresholds) -> bool:
-    return stands_alone(level, suspect, thresholds.unrest) and not is_highlight(level, suspect)
+def _is_small(suspect: Suspect, step: int, search: _Search) -> bool:
+    length, width = suspect.length * step, suspect.width * step
+    if not suspect.is_line:
+        return length <= 1.4 * search.limit(_LARGEST_SPECK)
+    # A long dark line is a wire or a joint.
+    return width <= search.limit(_WIDEST_LINE) and (length <= search.limit(_LONGEST_HAIR) or suspect.contrast > 0)
 
 
-def _mark_scratches(light: np.ndarray, found: np.ndarray, strictness: float) -> None:
+def _scratches(light: np.ndarray, search: _Search) -> Iterator[Part]:
     """Those that run along the rows, as a film is wound. Averaging brings them out of the grain."""
-    for part in _scratches(light, strictness):
-        _mark(found, part, (1, _DRAWN_OUT), 1.5)
-
-
-def _scratches(light: np.ndarray, strictness: float) -> Iterator[Part]:
     columns = light.shape[1] // _DRAWN_OUT
-    if min(len(light), columns) < _LEAST_SIDE:
+    if columns < _LEAST_SIDE:
         return
     level = Level.of(
-        sum(light[:, start::_DRAWN_OUT][:, :columns] for start in range(_DRAWN_OUT)) / np.float32(_DRAWN_OUT)
+        np.einsum("yxk->yx", light[:, : columns * _DRAWN_OUT].reshape(-1, columns, _DRAWN_OUT)) / _DRAWN_OUT
     )
-    thresholds = _thresholds(0.3 * _SPECK_CONTRAST, strictness)
+    thresholds = search.thresholds(_SCRATCH_CONTRAST, step=4)._replace(reach=30)
     for suspect in suspects_on(level, thresholds):
         rise, run = suspect.part.mask.shape
         is_straight = run >= max(columns / 8, 10) and rise <= 3 + 0.3 * run and suspect.width <= 4
-        if is_straight and stands_alone(level, suspect, thresholds.unrest):
-            yield suspect.part
+        if is_straight and stands_alone(level, suspect, thresholds):
+            yield _with_room(suspect.part)
 
 
-def _mark(found: np.ndarray, part: Part, steps: tuple[int, int], room: float) -> None:
-    """Add a part of a level to the picture's mask."""
-    window = expand(
-        part.box, int(room) + 1, [-(-length // step) for length, step in zip(found.shape, steps, strict=True)]
-    )
-    grown = ndimage.distance_transform_edt(~part.seen_in(window)) <= room
-    top, left = window[0].start * steps[0], window[1].start * steps[1]
-    target = found[top : top + len(grown) * steps[0], left : left + grown.shape[1] * steps[1]]
-    target |= grown.repeat(steps[0], axis=0).repeat(steps[1], axis=1)[: target.shape[0], : target.shape[1]]
+def _with_room(part: Part) -> Part:
+    grown = ndimage.distance_transform_edt(~np.pad(part.mask, 2)) <= _ROOM
+    return Part(whole(grown.shape), grown).moved(part.box[0].start - 2, part.box[1].start - 2)
+
+
+def _mark(found: np.ndarray, is_smooth: np.ndarray, part: Part, steps: tuple[int, int]) -> None:
+    """Add a part of a level to the picture's mask, unless it lies in a texture that is too fine for that level."""
+    mask = part.mask.repeat(steps[0], axis=0).repeat(steps[1], axis=1)
+    fine = Part(whole(mask.shape), mask).moved(part.box[0].start * steps[0], part.box[1].start * steps[1])
+    around = expand(fine.box, BLOCK, found.shape)
+    if is_smooth[tuple(slice(side.start // BLOCK, -(-side.stop // BLOCK)) for side in around)].mean() > 0.5:
+        found[around] |= fine.seen_in(around)

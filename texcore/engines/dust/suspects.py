@@ -1,7 +1,7 @@
 """Telling dust from a picture's own small things, on one level."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -14,6 +14,8 @@ from .residuals import BLOCK, Level, beyond
 _EDGE = 0.4  # of the thresholds: how far a suspect is followed outwards
 _CIRCLE = np.rint(6 * np.array([[np.sin(turn), np.cos(turn)] for turn in np.arange(12) * np.pi / 6])).astype(np.int32)
 _MOST_SUSPECTS = 6000
+_ATTACHED = 0.7  # of its contrast: anything as strong just beside a suspect is more of the same thing
+_MEAN_REACH = 3
 _THIN = 3.0  # a suspect is a line if it is this many times as long as it is wide
 _EYE_REACHES = np.array([2, 3, 4.5, 7, 10, 15, 22])  # times a highlight's radius
 
@@ -22,6 +24,11 @@ class Thresholds(NamedTuple):
     grain: float  # how many deviations of the grain dust must stand out by
     contrast: float  # and by how much of the range
     unrest: float  # how much its surroundings may vary, as a share of its contrast
+    smoothness: float  # and at the most
+    reach: int  # pixels of those surroundings
+
+    def allowed(self, contrast: Any) -> Any:
+        return np.minimum(self.unrest * np.abs(contrast), self.smoothness)
 
 
 class Suspect(NamedTuple):
@@ -40,7 +47,7 @@ def suspects_on(level: Level, thresholds: Thresholds) -> Iterator[Suspect]:
     limits = np.maximum(thresholds.grain * level.grain, np.float32(thresholds.contrast))
     for sign in (-1, 1):
         signed = level.residual if sign > 0 else -level.residual
-        seeds = _calm(level, coordinates_of(beyond(signed, limits)), thresholds.unrest)
+        seeds = _calm(level, coordinates_of(beyond(signed, limits)), thresholds)
         if not len(seeds):
             continue
         labels, count = ndimage.label(beyond(signed, _EDGE * limits), np.ones((3, 3)))
@@ -59,36 +66,38 @@ def suspects_on(level: Level, thresholds: Thresholds) -> Iterator[Suspect]:
             )
 
 
-def _calm(level: Level, seeds: np.ndarray, unrest: float) -> np.ndarray:
-    """Those seeds with most of a circle round them at the background's light. A hair crosses it twice."""
+def _calm(level: Level, seeds: np.ndarray, thresholds: Thresholds) -> np.ndarray:
+    """Those seeds that lie between the background's light, whichever way one looks but along a hair."""
     last = np.subtract(level.light.shape, 1)
     contrasts = level.residual[*seeds.T]
     backgrounds = level.light[*seeds.T] - contrasts
     strays = np.zeros(len(seeds), np.int8)
-    for step in _CIRCLE:
-        strays += np.abs(level.light[*(seeds + step).clip(0, last).T] - backgrounds) > 1.3 * unrest * np.abs(contrasts)
-    return seeds[strays <= 3]
+    for step in _CIRCLE[: len(_CIRCLE) // 2]:
+        pair = level.light[*(seeds + step).clip(0, last).T] + level.light[*(seeds - step).clip(0, last).T]
+        strays += np.abs(pair / 2 - backgrounds) > 1.3 * thresholds.allowed(contrasts)
+    return seeds[strays <= 2]
 
 
-def stands_alone(level: Level, suspect: Suspect, unrest: float) -> bool:
+def stands_alone(level: Level, suspect: Suspect, thresholds: Thresholds) -> bool:
     """Whether its close surroundings are smooth all round, and the wider ones mostly."""
-    reach = 14 + int(3 * suspect.width)
-    window = expand(suspect.part.box, reach, level.light.shape)
-    mask = suspect.part.seen_in(window)
-    away = ndimage.distance_transform_cdt(~mask)
+    reach = thresholds.reach + int(suspect.width)
+    window = expand(suspect.part.box, reach + _MEAN_REACH, level.light.shape)
+    away = ndimage.distance_transform_cdt(~suspect.part.seen_in(window))
     light = level.light[window]
     # The median follows an edge, and its mean does not; neither minds a gradient.
     unevenness = np.abs(light - _mean_of(light - level.residual[window]))
-    close = unevenness[(away >= 3) & (away <= 6)]
-    wide = unevenness[(away > 6) & (away <= reach)]
+    close = unevenness[(away >= 2) & (away <= 4)]
+    wide = unevenness[(away > 4) & (away <= reach)]
     if not (close.size and wide.size):
         return False
-    limit = unrest * abs(suspect.contrast)
-    return bool(np.mean(close > limit) < 0.08 and np.mean(wide > limit) < 0.15)
+    limit = thresholds.allowed(suspect.contrast)
+    is_attached = np.count_nonzero(close > max(_ATTACHED * abs(suspect.contrast), 1.5 * limit)) > close.size // 200
+    return bool(not is_attached and np.mean(close > limit) < 0.15 and np.mean(wide > limit) < 0.1)
 
 
 def _mean_of(light: np.ndarray) -> np.ndarray:
-    return np.asarray(ndimage.uniform_filter(np.pad(light, 5, "reflect", reflect_type="odd"), 11)[5:-5, 5:-5])
+    padded = np.pad(light, _MEAN_REACH, "reflect", reflect_type="odd")
+    return np.asarray(ndimage.uniform_filter(padded, 2 * _MEAN_REACH + 1)[(slice(_MEAN_REACH, -_MEAN_REACH),) * 2])
 
 
 def is_highlight(level: Level, suspect: Suspect) -> bool:

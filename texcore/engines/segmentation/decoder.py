@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.boxes import Box, area, expand, whole
+from ...imaging.boxes import Box, area, expand, scaled, whole
 from ...imaging.kernels import in_chunks
 from .encoder import Embedding
 from .layers import Weights, attention, gelu, linear, normalised, serial_products, softmax
@@ -44,13 +44,13 @@ def decode(weights: Weights, embedding: Embedding, prompt: Prompt) -> Candidates
         side = len(embedding.sixteenth)
         region = _around(prompt.box, side) if prompt.is_local else whole((side, side))
         positions = _grid_positions(frequencies.tobytes(), side)[region].reshape(area(region), -1)
-        embedding = Embedding(*(level[_scaled(region, len(level) // side)] for level in embedding))
+        embedding = Embedding(*(level[scaled(region, len(level) // side)] for level in embedding))
         tokens, picture = _two_way(decoder / "transformer", asked, embedding.sixteenth, positions)
         filters = [
             _perceptron(decoder / "output_hypernetworks_mlps" / mask, tokens[2 + mask]) for mask in range(_MASKS)
         ]
         logits = np.full((_MASKS, 4 * side, 4 * side), _ABSENT, np.float32)
-        logits[:, *_scaled(region, 4)] = _masks(decoder, embedding, picture, np.array(filters))
+        logits[:, *scaled(region, 4)] = _masks(decoder, embedding, picture, np.array(filters))
         scores = 1 / (1 + np.exp(-_perceptron(decoder / "iou_prediction_head", tokens[1])))
     return Candidates(logits, scores)
 
@@ -58,11 +58,6 @@ def decode(weights: Weights, embedding: Embedding, prompt: Prompt) -> Candidates
 def _around(box: tuple[Place, ...], side: int) -> Box:
     (top, left), (bottom, right) = np.multiply(box, side).astype(int).tolist()
     return expand((slice(top, bottom + 1), slice(left, right + 1)), _CONTEXT, (side, side))
-
-
-def _scaled(box: Box, factor: int) -> Box:
-    rows, columns = (slice(span.start * factor, span.stop * factor) for span in box)
-    return rows, columns
 
 
 def _positions(frequencies: np.ndarray, places: np.ndarray) -> np.ndarray:

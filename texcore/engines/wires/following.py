@@ -3,13 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial import Polynomial
 from scipy import ndimage
 
 from ...imaging import progress
 from ...imaging.kernels import parallel_map
 from .ridges import Scale, evidence, offsets_of, reductions
 from .strip import Reader, Strip
-from .widths import edges_of
+from .widths import body_of, edges_of
 
 _SECTIONS = 12  # to a stretch, over which they are averaged: texture cancels out, and a wire does not
 _STRETCHES = (3, 48)
@@ -19,8 +20,10 @@ _MOST_SLOPES = 10  # each way
 _SHARPEST = 2  # samples by which the slope may change from one stretch to the next
 _BENDING = 0.25  # what one such sample costs
 _STRAYING = 0.25  # what it costs to be at the edge of the corridor
-_LEAST_EVIDENCE = 0.55
+_LEAST_EVIDENCE = 0.47
+_LUCK = 1.5  # the evidence that clutter may add up to by chance, which matters in a short strip
 _FELLOW = 0.55  # of the first wire's evidence, for another beside it
+_WANDERING = 0.3  # of a wire's width
 _MOST_WIRES = 8
 
 
@@ -44,7 +47,7 @@ class _Field(NamedTuple):
 
 class _Course(NamedTuple):
     score: float  # the mean evidence, less the costs
-    width: int
+    width: float
     offsets: np.ndarray  # at the ends of the stretches
 
 
@@ -55,13 +58,13 @@ def follow(read: Reader, guide: np.ndarray, corridor: float, widest: float, *, s
     reach = int(corridor + 1.5 * widest) + 4
     fields = _fields(strip.sections(read, reach), len(guide) / stretches, corridor, widest)
     wires: list[Wire] = []
-    while len(wires) < (_MOST_WIRES if several else 1):
+    while fields and len(wires) < (_MOST_WIRES if several else 1):
         progress.poll()
         course = max(map(_best_course, fields), key=lambda each: each.score)
-        if course.score < max(_LEAST_EVIDENCE, _FELLOW * wires[0].evidence if wires else 0):
+        if course.score < max(_LEAST_EVIDENCE + _LUCK / stretches, _FELLOW * wires[0].evidence if wires else 0):
             break
-        smooth = _smoothed(course.offsets, len(strip.centres))
-        along = Strip(strip.beside(smooth), strip.normals)
+        course = _with_its_body(course, strip, read, widest)
+        along = _along(strip, course)
         left, right = edges_of(along, read, course.width)
         wires.append(Wire(along.beside(left), along.beside(right), course.score))
         fields = [field for field in fields if len(wires) > 1 or 0.4 <= field.scale.width / course.width <= 2.5]
@@ -126,6 +129,19 @@ def _best_course(field: _Field) -> _Course:
     ends.append(offset - (slope - most))
     offsets = field.offsets[0] + field.scale.step * np.array(ends[::-1])
     return _Course(float(current.max()) / stretches, field.scale.width, offsets)
+
+
+def _with_its_body(course: _Course, strip: Strip, read: Reader, widest: float) -> _Course:
+    """A thick cable is stiff, though the light and shade on it wander from side to side."""
+    shift, width = body_of(_along(strip, course), read, course.width, widest)
+    stations = np.arange(len(course.offsets))
+    stiff = Polynomial.fit(stations, course.offsets, min(len(stations) // 4, 4))(stations)
+    is_stiff = np.percentile(np.abs(stiff - course.offsets), 85) < _WANDERING * width
+    return _Course(course.score, width, (stiff if is_stiff else course.offsets) + shift)
+
+
+def _along(strip: Strip, course: _Course) -> Strip:
+    return Strip(strip.beside(_smoothed(course.offsets, len(strip.centres))), strip.normals)
 
 
 def _take_out(field: _Field, course: _Course) -> None:

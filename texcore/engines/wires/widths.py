@@ -7,44 +7,65 @@ from .strip import Reader, Strip
 
 _PIECE = 72  # sections that are measured together
 _FAINT = 0.12  # of the steepest step across the wire
+_SOLID = 0.25  # of the wire's greatest difference from the background
 _CLUTTER = 2.0
-_SAFETY = 0.75  # pixels
+_NARROWEST = 0.85  # of the whole wire's extent, for a piece of it
+_SAFETY = 0.3  # pixels
 _SHARE_OF_SAFETY = 0.06  # of the width
 
 
-def edges_of(strip: Strip, read: Reader, width: int) -> tuple[np.ndarray, np.ndarray]:
+def body_of(strip: Strip, read: Reader, width: float, widest: float) -> tuple[float, float]:
+    """The middle and the width of a wire, of which a strip of this width may follow only a highlight or a dark side."""
+    reach = int(widest) + 4
+    sections = strip.sections(read, reach)
+    shares = np.linspace(0, 1, 2 * reach + 1, dtype=np.float32)[:, None]
+    backgrounds = sections[:, :1] * (1 - shares) + sections[:, -1:] * shares
+    profile = _profile(sections - backgrounds)
+    half = int(width / 2)
+    is_solid = profile > _SOLID * profile[reach - half : reach + half + 1].max()
+    left, right = (half + int(np.argmin(side[half + 1 :])) for side in (is_solid[reach::-1], is_solid[reach:]))
+    # A background that changes beside the wire also differs from that line, but only fades away.
+    left, right = (
+        extent
+        if side[max(extent - half - 2, 0)] - side[min(extent + half + 2, reach)] > _SOLID / 2 * profile.max()
+        else half
+        for extent, side in ((left, profile[reach::-1]), (right, profile[reach:]))
+    )
+    return ((right - left) / 2, left + right + 1) if left + right > 1.3 * width + 3 else (0, width)
+
+
+def edges_of(strip: Strip, read: Reader, width: float) -> tuple[np.ndarray, np.ndarray]:
     """The two offsets on each section, for a strip along a wire of about this width.
 
     The wire goes on for as long as there are steps of colour that run along with it.
     """
-    reach = int(1.5 * width) + 6
-    steps = np.diff(strip.sections(read, reach), axis=1)
+    steps = np.diff(strip.sections(read, int(1.5 * width) + 6), axis=1)
     pieces = np.array_split(steps, max(len(steps) // _PIECE, 1))
-    whole = _profile(steps)
-    extents = []
-    for piece in pieces:
-        profile = _profile(piece)
-        if profile.max() < 2 * _CLUTTER * np.median(profile):  # it is lost in the clutter here
-            profile = whole
-        threshold = max(_FAINT * profile.max(), _CLUTTER * np.percentile(profile, 30))
-        is_step = profile > threshold
-        extents.append([_extent(side, width) for side in (is_step[:reach][::-1], is_step[reach:])])
-    steady = ndimage.median_filter(np.array(extents), (3, 1), mode="mirror")
+    usual = _extents(_profile(steps), width)
+    # Where the wire is lost in the clutter, it is taken to be as wide as elsewhere.
+    extents = [
+        _extents(profile, width) if profile.max() > 2 * _CLUTTER * np.median(profile) else usual
+        for profile in map(_profile, pieces)
+    ]
+    steady = np.maximum(ndimage.median_filter(np.array(extents), (3, 1), mode="mirror"), _NARROWEST * usual)
     steady += _SAFETY + _SHARE_OF_SAFETY * width
     middles = (np.arange(len(pieces)) + 0.5) * len(steps) / len(pieces)
     left, right = (np.interp(np.arange(len(steps)), middles, side) for side in steady.T)
     return -left, right
 
 
-def _profile(steps: np.ndarray) -> np.ndarray:
-    return np.asarray(np.linalg.norm(np.median(steps, axis=0), axis=1))
+def _profile(sections: np.ndarray) -> np.ndarray:
+    """The size of what most sections agree on."""
+    return np.asarray(np.linalg.norm(np.median(sections, axis=0), axis=1))
 
 
-def _extent(is_step: np.ndarray, width: int) -> float:
-    """From the middle outwards. A stretch with no step ends the wire, once half its width is past."""
-    extent = width / 2
-    for place in np.flatnonzero(is_step):
-        if place > extent + max(0.3 * width, 1):
-            break
-        extent = max(extent, place + 0.5)
-    return float(extent)
+def _extents(profile: np.ndarray, width: float) -> np.ndarray:
+    """From the middle outwards, each way. A stretch with no step ends the wire, once half its width is past."""
+    is_step = profile > max(_FAINT * profile.max(), _CLUTTER * np.percentile(profile, 30))
+    middle = len(profile) // 2
+    extents = np.full(2, width / 2)
+    for number, side in enumerate((is_step[:middle][::-1], is_step[middle:])):
+        for place in np.flatnonzero(side):
+            if place <= extents[number] + max(0.3 * width, 1):
+                extents[number] = max(extents[number], place + 0.5)
+    return extents
