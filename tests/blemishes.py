@@ -74,3 +74,9 @@ def with_dust(picture, places, kind, rng):
 def share_found(found, labels):
     """Of the labelled pieces, the share that is covered to 90 % or more."""
     return np.mean(ndimage.mean(found, labels, np.arange(1, labels.max() + 1)) >= 0.9)
+
+
+def grainy(picture, rng, deviation=5):
+    """As on film: clumps of a pixel or two."""
+    grain = ndimage.gaussian_filter(rng.standard_normal(picture.shape[:2], np.float32), 0.7)
+    return np.clip(picture + (deviation / grain.std() * grain)[..., None] + 0.5, 0, 255).astype(np.uint8)

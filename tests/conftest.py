@@ -1,4 +1,31 @@
+import os
+from pathlib import Path
+
+import pytest
 from hypothesis import settings
 
 settings.register_profile("quick", max_examples=25, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
+
+FETCHED = Path(__file__).parents[1] / ".model"  # by `install.py --test`
+if (FETCHED / "model.safetensors").exists():
+    os.environ.setdefault("TEXCORE_MODEL", str(FETCHED))
+
+
+@pytest.fixture(scope="session")
+def model_file():
+    """The real weights."""
+    from texcore.files.model import model_path
+
+    if not model_path().exists():
+        report = pytest.fail if os.environ.get("TEXCORE_REQUIRE_HOSTS") else pytest.skip
+        report("the segmentation model is missing; install.py --test fetches it")
+    return model_path()
+
+
+@pytest.fixture
+def no_model(monkeypatch, tmp_path):
+    """A user who never fetched it."""
+    monkeypatch.delenv("TEXCORE_MODEL", raising=False)
+    for name in ("HOME", "LOCALAPPDATA", "XDG_DATA_HOME"):
+        monkeypatch.setenv(name, str(tmp_path / "home"))

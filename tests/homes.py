@@ -10,6 +10,7 @@ from scenes import CHECKOUT
 from plugins.installer import checking, installing, uninstalling
 from plugins.installer.console import Console
 from plugins.installer.hosts import Choice
+from plugins.installer.model import ModelChoice
 from plugins.installer.sources import Source
 
 KRITARC = (
@@ -26,8 +27,8 @@ ON_LINUX = pytest.mark.skipif(sys.platform != "linux", reason="Flatpak and Snap 
 ON_WINDOWS = pytest.mark.skipif(sys.platform != "win32", reason="concerns Windows alone")
 
 
-def install(folder=CHECKOUT, **choice):
-    return installing.install(Source(folder), Choice(**choice), Console())
+def install(folder=CHECKOUT, model=None, **choice):
+    return installing.install(Source(folder), Choice(**choice), model or ModelChoice(), Console())
 
 
 def uninstall(**choice):

@@ -30,7 +30,8 @@ _README = """Texcore: object removal and texture synthesis for GIMP 3 and Krita.
 
 To install or upgrade:
   1. Start GIMP or Krita once, if you never have, and close it.
-  2. {open} "{install}". It takes a few minutes, and needs neither the network nor an administrator.
+  2. {open} "{install}". It takes a few minutes, and needs no administrator.
+     It downloads the model that finds objects (155 MB), and does without that if there is no network.
   3. In GIMP, select something and choose Filters > Texcore > Remove Object.
      In Krita, choose Settings > Dockers > Texcore.
 

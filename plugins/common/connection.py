@@ -124,6 +124,8 @@ def _last_line(log: IO[bytes]) -> str:
 
 def _start(python: str, address: str, host_process: int, folder: str, log: IO[bytes]) -> "subprocess.Popen[bytes]":
     environment = {key: value for key, value in os.environ.items() if not key.startswith(_HOST_VARIABLES)}
+    if model := installation.read().get("model"):  # a Flatpak's data folder is not the installer's
+        environment.setdefault("TEXCORE_MODEL", model)
     try:
         return subprocess.Popen(
             [python, "-I", "-X", "utf8", "-m", "texcore.worker", "serve", address, str(host_process)],

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from . import adapters, kritarc, places
+from . import adapters, kritarc, model, places
 from .console import Console
 from .environments import Environment
 from .errors import InstallError, explain
@@ -34,6 +34,8 @@ def check(console: Console) -> bool:
             problems += 1
     for label, reason in record.skipped.items():
         console.say(f"skipped  {label}: {reason}")
+    if not model.is_in(places.model()):
+        console.say("skipped  the segmentation model: it was not fetched, so objects are found by graph cut")
     console.say(f"To repair it, {record.remedy}." if problems else "Texcore works.")
     return not problems
 
@@ -47,6 +49,9 @@ def _checks(record: Record) -> Iterator[tuple[str, Callable[[], object]]]:
     for flatpak, python in record.pythons.items():
         environment = Environment(Path(python), flatpak)
         yield f"environment {python}{f' in {flatpak}' if flatpak else ''}", environment.warm_up
+    if model.is_in(places.model()):
+        system = Environment(Path(record.pythons[""]))
+        yield f"the segmentation model in {places.model()}", partial(model.check, places.model(), system)
     for path in record.placed:
         if not os.path.exists(path):
             yield path, partial(_require, False, "it is missing")

@@ -34,14 +34,20 @@ class Environment(NamedTuple):
         return bool(answer_of(*starter(self.python, self.flatpak), "-I", "-c", "import imagecodecs, texcore; print()"))
 
     def compile_kernels(self, console: Console) -> None:
-        def show(line: str) -> None:
-            if found := re.fullmatch(r"(\d+)/(\d+) (.+)", line):
-                console.advance(int(found[1]) / int(found[2]), found[3])
-
-        self.warm_up(show)
+        self.warm_up(progress_on(console))
 
     def warm_up(self, on_line: Callable[[str], object] = len) -> None:
         self.run("-u", "-m", "texcore.worker", "rehearse", doing="Compiling and trying the tools", on_line=on_line)
+
+
+def progress_on(console: Console) -> Callable[[str], None]:
+    """A reader for the worker's lines, such as “2/14 Remove Object”."""
+
+    def show(line: str) -> None:
+        if found := re.fullmatch(r"(\d+)/(\d+) (.+)", line):
+            console.advance(int(found[1]) / int(found[2]), found[3])
+
+    return show
 
 
 def make_venv(folder: Path, flatpak: str, requirements: list[str | Path], console: Console) -> Environment:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from pathlib import Path
 
 HOST_NAMES = ("gimp", "krita", "flatpak", "gimp-flatpak", "krita-flatpak")
 BUNDLES = ("windows", "linux")
@@ -27,6 +28,9 @@ def build_parser(program: str, in_checkout: bool) -> argparse.ArgumentParser:
         actions.add_argument("--bundle", nargs="*", type=_bundle, metavar="SYSTEM", help=text)
     for flag, text in (("--only", f"only these hosts: {', '.join(HOST_NAMES)}"), ("--skip", "all hosts but these")):
         parser.add_argument(flag, nargs="+", action="append", default=[], choices=HOST_NAMES, metavar="HOST", help=text)
+    model = parser.add_mutually_exclusive_group()
+    model.add_argument("--no-model", action="store_true", help="do not download the model that finds objects")
+    model.add_argument("--model", type=_absolute, metavar="FOLDER", help="copy that model from this folder instead")
     parser.add_argument("--double-clicked", action="store_true", help=argparse.SUPPRESS)
     return parser
 
@@ -41,7 +45,14 @@ def parse_flags(arguments: list[str], program: str, in_checkout: bool) -> argpar
     flags.stays_in_checkout = flags.demo or flags.test or flags.bundle is not None
     if (flags.only or flags.skip) and (flags.check or flags.stays_in_checkout):
         parser.error("--only and --skip are for installing and uninstalling")
+    installs = not (flags.check or flags.uninstall or flags.stays_in_checkout)
+    if (flags.no_model or flags.model) and not (installs or flags.test):
+        parser.error("--model and --no-model are for installing and testing")
     return flags
+
+
+def _absolute(path: str) -> Path:
+    return Path(path).absolute()
 
 
 def _bundle(name: str) -> str:

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 
+from . import model
 from .console import Console
 from .environments import Environment, make_venv, venv_python
 from .sources import PYTHON_COMMAND, Source
@@ -33,9 +34,11 @@ def demo(source: Source, console: Console) -> None:
     console.say(f"To put Texcore into GIMP and Krita, run: {PYTHON_COMMAND} install.py")
 
 
-def test(source: Source, arguments: list[str], console: Console) -> int:
-    python = _environment(source, "[test]", console).python
-    return subprocess.call([python, "-m", "pytest", *arguments], cwd=source.folder)
+def test(source: Source, arguments: list[str], model_choice: model.ModelChoice, console: Console) -> int:
+    environment = _environment(source, "[test]", console)
+    if about_model := model.provide(model_choice, source.folder / ".model", environment, console):
+        console.say(about_model)
+    return subprocess.call([environment.python, "-m", "pytest", *arguments], cwd=source.folder)
 
 
 def bundle(source: Source, systems: list[str], console: Console) -> int:

@@ -4,7 +4,7 @@ import json
 import os
 from pathlib import Path
 
-from . import adapters, checking, in_use, kritarc, launchers, places, providing, summary
+from . import adapters, checking, in_use, kritarc, launchers, model, places, providing, summary
 from .console import Console
 from .errors import InstallError, explain
 from .files import Changes, remove
@@ -14,7 +14,7 @@ from .sources import Source
 from .uninstalling import remove_placed
 
 
-def install(source: Source, choice: Choice, console: Console) -> bool:
+def install(source: Source, choice: Choice, model_choice: model.ModelChoice, console: Console) -> bool:
     """False if no host that was wanted got Texcore, or one that --only names did not."""
     if not (source.is_checkout or source.is_package):
         raise InstallError("This copy can only --check and --uninstall. To install, download Texcore again.")
@@ -44,7 +44,10 @@ def install(source: Source, choice: Choice, console: Console) -> bool:
             launchers.list_among_programs(installation.version)
         else:
             launchers.unlist_among_programs()
+        about_model = model.provide(model_choice, places.model(), installation.system, console)
     summary.show(console, hosts, installation.skipped, record, leftovers=set(places.environments()) - kept)
+    if about_model:
+        console.say(about_model)
     return _has_succeeded([host for host in hosts if choice.includes(host)], installation.skipped, choice)
 
 
@@ -59,9 +62,9 @@ class _Installation:
 
     def __init__(self, changes: Changes, source: Source, record: Record, console: Console) -> None:
         self._changes, self._source, self._record, self._console = changes, source, record, console
-        self._system = providing.for_system(changes, source, console)
-        self._environments = {"": self._system}
-        self._catalogue = json.loads(self._system.run("-m", "texcore.worker", "catalogue", doing="Listing the tools"))
+        self.system = providing.for_system(changes, source, console)
+        self._environments = {"": self.system}
+        self._catalogue = json.loads(self.system.run("-m", "texcore.worker", "catalogue", doing="Listing the tools"))
         self._packages: dict[Path, dict[str, str]] = {}  # with their workers' Pythons
         self.skipped: dict[Host, str] = {}
         if not places.environment_of(source.folder):  # or the remedy would lie in what needs the repair
@@ -91,8 +94,13 @@ class _Installation:
         package = adapters.package_of(host)
         if package not in self._packages:
             adapters.place(changes, self._source, host)
-        pythons = self._packages.get(package, {"": str(self._system.python)}) | {host.flatpak: str(environment.python)}
-        facts = {"pythons": pythons, "library": str(places.library()), "remedy": self._record.remedy}
+        pythons = self._packages.get(package, {"": str(self.system.python)}) | {host.flatpak: str(environment.python)}
+        facts = {
+            "pythons": pythons,
+            "library": str(places.library()),
+            "remedy": self._record.remedy,
+            "model": str(places.model()),
+        }
         adapters.write_installation(changes, package, self._catalogue | facts)
         checking.try_adapter(package, environment)
         if host.settings:
@@ -103,7 +111,7 @@ class _Installation:
     def _pythons_of_this_version(self) -> list[Path]:
         """If this runs from the installation itself, that includes the ones that were made with it."""
         pythons = [each.python for each in self._environments.values()]
-        own = places.environment_of(self._system.python)
+        own = places.environment_of(self.system.python)
         if own and own == places.environment_of(Path(self._record.pythons.get("", ""))):
             pythons += map(Path, self._record.pythons.values())
         return list(dict.fromkeys(pythons))
@@ -121,14 +129,14 @@ class _Installation:
         self._changes.claim(places.home() / "plugins")
         self._changes.claim(places.home() / "install.py")
         self._source.copy_installer(places.home(), ("common", "installer"))
-        if not places.environment_of(self._system.python):
+        if not places.environment_of(self.system.python):
             return
-        launchers.place_uninstaller(self._changes, self._system.python)
+        launchers.place_uninstaller(self._changes, self.system.python)
         if launchers.is_someone_elses(places.command()):
             return
         try:
             with Changes(self._changes) as part:
-                launchers.place_command(part, self._system.python)
+                launchers.place_command(part, self.system.python)
         except OSError as error:
             self._console.say(f"The command was left out: {explain(error)}")
 

@@ -11,6 +11,7 @@ from .console import Console
 from .errors import InstallError, explain
 from .flags import BUNDLES
 from .hosts import Choice
+from .model import ModelChoice
 from .sources import Source
 
 
@@ -41,10 +42,12 @@ def _attempt(source: Source, flags: Namespace, console: Console) -> int:
 
 def _act(source: Source, flags: Namespace, console: Console) -> int:
     choice = Choice(flags.only, flags.skip)
+    model = ModelChoice(not flags.no_model, flags.model)
+    model.require_source()
     if flags.check:
         return 0 if checking.check(console) else 1
     if flags.test:
-        return in_checkout.test(source, flags.pytest_arguments, console)
+        return in_checkout.test(source, flags.pytest_arguments, model, console)
     if flags.bundle is not None:
         return in_checkout.bundle(source, flags.bundle or list(BUNDLES), console)
     if flags.demo:
@@ -53,4 +56,4 @@ def _act(source: Source, flags: Namespace, console: Console) -> int:
     if flags.uninstall:
         uninstalling.uninstall(choice, console)
         return 0
-    return 0 if installing.install(source, choice, console) else 1
+    return 0 if installing.install(source, choice, model, console) else 1

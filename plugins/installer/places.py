@@ -40,6 +40,11 @@ def library() -> Path:
     return home() / "compactions"
 
 
+def model() -> Path:
+    """The folder of the segmentation model, which upgrades share."""
+    return home() / "model"
+
+
 def command() -> Path:
     return home() / "texcore.cmd" if sys.platform == "win32" else Path.home() / ".local/bin/texcore"
 

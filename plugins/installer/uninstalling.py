@@ -50,7 +50,7 @@ def _remove_everything(record: Record, console: Console) -> None:
     if any(map(in_use.is_busy, places.environments())):
         raise InstallError("Texcore is still at work, so nothing was removed: let it finish, and uninstall again.")
 
-    paths = {*map(Path, record.placed), *places.environments()}
+    paths = {*map(Path, record.placed), *places.environments(), places.model()}
     paths |= {path for gimp in gimps if adapters.is_in(gimp) for path in adapters.paths_of(gimp)}
     last = {path for path in paths if path.parent == places.home()}  # what a second attempt would need
     troubles = [trouble for settings in list(record.kritarcs) for trouble in _disable_in_krita(record, settings)]

@@ -15,17 +15,10 @@ from pathlib import Path
 import numpy as np
 from guided import sketch_of
 from PIL import Image
-from shared import load
+from shared import load, megabytes
 
 import texcore
 from texcore.worker.warm_up import warm_up
-
-
-def megabytes(field):
-    return (
-        next(int(line.split()[1]) for line in Path("/proc/self/status").read_text().splitlines() if field in line)
-        / 1024
-    )
 
 
 def disc(shape, radius):

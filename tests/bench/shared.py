@@ -26,6 +26,12 @@ def timed(function, *arguments, **options):
     return result, time.perf_counter() - start
 
 
+def megabytes(field):
+    """Of this process, on Linux."""
+    lines = Path("/proc/self/status").read_text().splitlines()
+    return next(int(line.split()[1]) for line in lines if field in line) / 1024
+
+
 def resized(picture, shape, method=Image.Resampling.LANCZOS):
     return np.asarray(Image.fromarray(picture).resize(shape[::-1], method))
 

@@ -19,7 +19,8 @@ def new_user(folder):
     runtime = folder / "run"
     home.mkdir()
     runtime.mkdir(0o700)
-    variables = {key: value for key, value in os.environ.items() if not key.startswith(("XDG_", "GIMP", "PYTHON"))}
+    unwanted = ("XDG_", "GIMP", "PYTHON", "TEXCORE_MODEL")
+    variables = {key: value for key, value in os.environ.items() if not key.startswith(unwanted)}
     variables |= {
         "HOME": str(home),
         "XDG_RUNTIME_DIR": str(runtime),

@@ -18,6 +18,9 @@ _BIN = 1 << _LEVEL
 _RIM_WIDTH = 2
 _SWELL_WIDTH = 32.0  # over which the rim's colour is averaged, to see how it swells
 _GRAIN_PEAKS = 3.0  # deviations
+_MOST_PAIRS = (
+    2e8  # of a node and a piece of the rim; only specks all over a large photo have more, and need no membrane
+)
 
 
 class Settings(NamedTuple):
@@ -35,6 +38,8 @@ def continue_plain(scene: Scene, settings: Settings) -> list[Layout]:
         return []
     rows, columns = (slice(side.start // _BIN, side.stop // _BIN + 2) for side in scene.box)
     nodes = np.mgrid[rows, columns].reshape(2, -1).T * _BIN + (_BIN - 1) / 2
+    if len(nodes) * len(places) > _MOST_PAIRS:
+        return []
     weights = np.column_stack([counts * (1 - busy)] * COLOUR_LANES + [counts])
     plane = _fit_plane(places, means, weights[:, 0])
     means = means - plane(places)  # spreading would bend an even gradient

@@ -89,6 +89,10 @@ class Part(NamedTuple):
         rows, columns = (np.arange(0, length, step) for length in self.mask.shape)
         return np.pad(np.logical_or.reduceat(np.logical_or.reduceat(self.mask, rows), columns, axis=1), 1), step
 
+    @staticmethod
+    def filling(box: Box) -> "Part":
+        return Part(box, np.ones(shape_of(box), bool))
+
     def seen_in(self, window: Box) -> np.ndarray:
         mask = np.zeros(shape_of(window), self.mask.dtype)
         if shared := overlap(self.box, window):

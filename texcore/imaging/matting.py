@@ -79,9 +79,8 @@ def matte(appearance: Appearance, rough: Rough, step: int = 1) -> Part:
     # From a pixel's row and column to a place among the cells: a scale and a shift for each.
     shift = (np.array([box[0].start, box[1].start]) + 0.5 - first) / sides - 0.5
     coverage = np.empty(colours.shape[:2], np.uint8)
-    in_row_bands(
-        _cover, coverage.shape, np.require(colours, requirements="W"), guide, np.array([step / sides, shift]), coverage
-    )
+    to_cells = np.array([step / sides, shift])
+    in_row_bands(_cover, coverage.shape, np.require(colours, requirements="W"), guide, to_cells, coverage)
     return Part(box, coverage)
 
 
@@ -108,9 +107,8 @@ def _guide(logits: np.ndarray, colours: np.ndarray) -> np.ndarray:
 def _local_colours(moments: np.ndarray, side: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The mean and the variance of one side's colours nearby. Cells on the edge are mixed, and count for little."""
     weights = (ndimage.minimum_filter(side, 3) + np.float32(0.02) * side + np.float32(1e-6))[..., None]
-    sums = ndimage.gaussian_filter(
-        np.dstack([moments * weights, weights]), (_COLOUR_REACH, _COLOUR_REACH, 0), truncate=3
-    )
+    weighted = np.dstack([moments * weights, weights])
+    sums = ndimage.gaussian_filter(weighted, (_COLOUR_REACH, _COLOUR_REACH, 0), truncate=3)
     means = sums[..., :4] / sums[..., 4:]
     return means[..., :3], np.maximum(means[..., 3] - np.square(means[..., :3]).sum(axis=2), 0)
 

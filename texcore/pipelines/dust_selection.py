@@ -55,11 +55,9 @@ def _ends_in_infrared(picture: Picture) -> bool:
     low, usual = np.percentile(sample, (20, 50))
     if not (usual > 0.2 and low > 0.6 * usual):
         return False
-    return bool(
-        np.mean(sample[:, 1:] != sample[:, :-1]) > 0.3
-        if picture.has_alpha and last.shape[1] > 1
-        else last.min() < last.max()
-    )
+    if picture.has_alpha and last.shape[1] > 1:
+        return bool(np.mean(sample[:, 1:] != sample[:, :-1]) > 0.3)
+    return bool(last.min() < last.max())
 
 
 def _light(picture: Picture, weights: np.ndarray) -> np.ndarray:

@@ -110,13 +110,10 @@ def _between(
         radius = max(first.radius, second.radius)
         width = min(widest, 2 * (radius + slop))
         guides, corridor = wires.sagging_guides(read, np.array([first.centre, second.centre]), radius + slop / 2, width)
-        offers = [
-            wire
-            for guide in progress.steps(guides)
-            for wire in wires.follow(
-                read, prolonged(evenly_spaced(guide), int(1.5 * radius) + 2), corridor + width / 4, width, several=False
-            )
-        ]
+        offers = []
+        for guide in progress.steps(guides):
+            through_dabs = prolonged(evenly_spaced(guide), int(1.5 * radius) + 2)
+            offers += wires.follow(read, through_dabs, corridor + width / 4, width, several=False)
         found += sorted(offers, key=lambda wire: wire.evidence)[-1:]
     for dab in dabs:
         if not is_served(dab):

@@ -2,9 +2,14 @@
 
 import argparse
 import json
+import sys
+from pathlib import Path
 
 from .. import __version__
 from ..catalogue import HOST_TOOLS, TOOLS
+from ..files.model import checked_bytes
+from ..imaging.errors import InputError
+from . import fetching
 from .messages import PROTOCOL
 from .server import serve
 from .warm_up import warm_up
@@ -20,13 +25,27 @@ def main() -> None:
     server.add_argument("address")
     server.add_argument("host", type=int, help="the process whose end is the worker's end")
     server.add_argument("--idle", type=float, default=600, help="seconds without a request after which to end")
-    flags = parser.parse_args()
+    fetcher = commands.add_parser("fetch-model", help="download or copy the segmentation model")
+    fetcher.add_argument("path", type=Path)
+    fetcher.add_argument("source", type=Path, nargs="?")
+    commands.add_parser("check-model", help="fail if that is damaged").add_argument("path", type=Path)
+    try:
+        _run(parser.parse_args())
+    except InputError as error:
+        sys.exit(str(error))
+
+
+def _run(flags: argparse.Namespace) -> None:
     if flags.command == "catalogue":
         public, private = ([tool.described() for tool in each.values()] for each in (TOOLS, HOST_TOOLS))
         catalogue = {"version": __version__, "protocol": PROTOCOL, "tools": public, "host_tools": private}
         print(json.dumps(catalogue, indent=1))
     elif flags.command == "rehearse":
         warm_up()
+    elif flags.command == "fetch-model":
+        fetching.fetch(flags.path, flags.source)
+    elif flags.command == "check-model":
+        checked_bytes(flags.path)
     else:
         serve(flags.address, flags.host, flags.idle)
 

@@ -7,12 +7,20 @@ import numpy as np
 from scipy import ndimage
 
 from ..catalogue import TOOLS, Parameter, Tool
+from ..engines import segmentation
 from ..pipelines.compaction import Compaction
 
 SIDE = 96
 # What a tool needs besides its required arguments, and what an option needs to have any effect.
-_BASICS: dict[str, tuple[str, ...]] = {"transfer": ("target_guide",), "extend": ("margins",), "compact": ("shape",)}
+_BASICS: dict[str, tuple[str, ...]] = {
+    "transfer": ("target_guide",),
+    "extend": ("margins",),
+    "compact": ("shape",),
+    "select_object": ("rough_mask",),
+    "remove_object": ("rough_mask",),
+}
 _NEEDS: dict[str, dict[str, Any]] = {"order": {"method": "pixels"}, "perspective": {"method": "pixels"}}
+_MAY_BE_REFUSED = ("model", "on")  # the model is optional, and there is no object under the made-up mask
 # Kernels that no choice reaches.
 _CHEQUERS = (np.indices((2 * SIDE, 2 * SIDE)) // 12).sum(axis=0) % 2 * 0.5  # for edges and repeats
 _DEEP_HOLE = np.pad(np.ones((2 * SIDE // 3, 2 * SIDE // 3), bool), 2 * SIDE // 3)
@@ -31,6 +39,15 @@ def example_picture(seed: int = 0, shape: tuple[int, int] = (SIDE, SIDE)) -> np.
     return np.clip(128 + 200 * blobs, 0, 255).astype(np.uint8)
 
 
+def _blemished_picture() -> np.ndarray:
+    """A calm one with a wire across it, and specks."""
+    picture = 200 + example_picture() // 32
+    picture[SIDE // 2 : SIDE // 2 + 2] = 0
+    for row, column in ((15, 20), (18, 70), (80, 50)):
+        picture[row : row + 4, column : column + 4] = 0
+    return picture
+
+
 def example_arguments(tool: Tool) -> dict[str, Any]:
     wanted = [each for each in tool.parameters if each.required or each.name in _BASICS.get(tool.name, ())]
     return {parameter.name: example_value(tool, parameter) for parameter in wanted}
@@ -38,6 +55,10 @@ def example_arguments(tool: Tool) -> dict[str, Any]:
 
 def example_value(tool: Tool, parameter: Parameter) -> Any:
     hole = np.pad(np.ones((SIDE // 3, SIDE // 3), bool), SIDE // 3)
+    if tool.name.endswith(("_wire", "_dust")) and parameter.kind == "target":
+        return _blemished_picture()
+    if tool.name.endswith("_wire") and parameter.kind == "selection":
+        return np.pad(np.ones((SIDE // 8, SIDE), bool), ((7 * SIDE // 16,) * 2, (0, 0)))
     if parameter.kind in ("selection", "mask"):
         mask = np.eye(SIDE, dtype=bool) if parameter.drawn else hole if parameter.kind == "selection" else ~hole
         return mask if parameter.most == 1 else [mask]
@@ -63,12 +84,13 @@ def variations(tool: Tool) -> Iterator[dict[str, Any]]:
         elif parameter.kind in ("mask", "picture") and not parameter.required:
             yield {parameter.name: example_value(tool, parameter)} | _NEEDS.get(parameter.name, {})
         for choice in parameter.choices:
-            if choice != parameter.default:
+            if choice not in (parameter.default, *_MAY_BE_REFUSED):
                 yield {parameter.name: choice} | _NEEDS.get(parameter.name, {})
 
 
 def warm_up(announce: Callable[[str], object] = print) -> None:
     """Announces each tool as “2/14 Its Label”, from which the installer shows progress."""
+    segmentation.compile_kernels()  # the model may be fetched later
     for number, tool in enumerate(TOOLS.values()):
         announce(f"{number}/{len(TOOLS)} {tool.label}")
         for options in variations(tool):

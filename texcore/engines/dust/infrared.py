@@ -47,7 +47,7 @@ def _shade_of(light: np.ndarray) -> np.ndarray:
 
 
 def _leak(shade: np.ndarray, ghost: np.ndarray) -> float:
-    """How much of the red picture shows in infrared, since cyan dye absorbs some. Dust is dark in both, and is left out."""
+    """How much of the red picture shows in infrared, which cyan dye absorbs. Dust is dark in both, and is left out."""
     step = max(int(np.sqrt(shade.size / 100_000)), 1)
     shades, ghosts = shade[::step, ::step].ravel(), ghost[::step, ::step].ravel()
     is_lighter = ghosts < np.percentile(ghosts, 10)

@@ -21,7 +21,10 @@ _SCRATCH_CONTRAST = 0.015
 _UNREST = 0.28
 _SMOOTH = 0.013  # what a smooth area varies by, in a picture with no grain
 _SHARP = 0.018
-_GRAINIEST = 0.04
+_SMOOTHEST = 5  # the percentile of the blocks that has only grain
+_TONES = 5
+_TONAL_RANGE = 1.35  # a tone that is rougher than this, beside the smoothest, is a texture
+_GRAINIEST = 0.024
 _GRAIN_PER_LEVEL = 0.65  # grain fades on coarser levels, and texture does not
 # As shares of the picture's longer side, and at least so many pixels.
 _LARGEST_SPECK = 0.01, 24
@@ -77,10 +80,23 @@ def find_dust(light: np.ndarray, sensitivity: float) -> np.ndarray:
 
 
 def _search_for(finest: Level, strictness: float) -> _Search:
-    grains = finest.grain[finest.grain > 0]
-    grain = min(float(np.percentile(grains, 8)), _GRAINIEST) if grains.size else 0.0
+    grain = _own_grain(finest)
     is_smooth = finest.grain < max(0.7 * _SMOOTH, 1.8 * grain) / strictness
     return _Search(max(finest.light.shape), strictness, grain, is_smooth)
+
+
+def _own_grain(finest: Level) -> float:
+    """Film and prints have little in their shadows and highlights, so the grainiest tone counts."""
+    is_grainy = finest.grain > 0
+    if not is_grainy.any():
+        return 0.0
+    grains = finest.grain[is_grainy]
+    tones = np.floor(finest.light[::BLOCK, ::BLOCK][is_grainy] * _TONES)
+    common = [tone for tone in range(_TONES) if np.mean(tones == tone) > 0.5 / _TONES]
+    least = np.percentile(grains, _SMOOTHEST)
+    by_tone = [np.percentile(grains[tones == tone], _SMOOTHEST) for tone in common]
+    grainiest = max((grain for grain in by_tone if grain < _TONAL_RANGE * least), default=least)
+    return float(min(grainiest, _GRAINIEST))
 
 
 def _is_soft(finest: Level, spot: Part, step: int, search: _Search) -> bool:
@@ -92,7 +108,7 @@ def _is_soft(finest: Level, spot: Part, step: int, search: _Search) -> bool:
 
 
 def _specks_and_hairs(level: Level, step: int, search: _Search) -> Iterator[Part]:
-    if 2 * step > search.limit(_LARGEST_SPECK):
+    if 4 * step > search.limit(_LARGEST_SPECK):
         return
     thresholds = search.thresholds(_SPECK_CONTRAST, step)
     for suspect in suspects_on(level, thresholds):
@@ -108,8 +124,10 @@ def _is_small(suspect: Suspect, step: int, search: _Search) -> bool:
     length, width = suspect.length * step, suspect.width * step
     if not suspect.is_line:
         return length <= 1.4 * search.limit(_LARGEST_SPECK)
-    # A long dark line is a wire or a joint.
-    return width <= search.limit(_WIDEST_LINE) and (length <= search.limit(_LONGEST_HAIR) or suspect.contrast > 0)
+    if width > search.limit(_WIDEST_LINE):
+        return False
+    # A long line is a wire, a joint or a lit edge, unless it is light and straight like a scratch.
+    return length <= search.limit(_LONGEST_HAIR) or (suspect.contrast > 0 and suspect.is_straight)
 
 
 def _scratches(light: np.ndarray, search: _Search) -> Iterator[Part]:
@@ -117,9 +135,8 @@ def _scratches(light: np.ndarray, search: _Search) -> Iterator[Part]:
     columns = light.shape[1] // _DRAWN_OUT
     if columns < _LEAST_SIDE:
         return
-    level = Level.of(
-        np.einsum("yxk->yx", light[:, : columns * _DRAWN_OUT].reshape(-1, columns, _DRAWN_OUT)) / _DRAWN_OUT
-    )
+    stretches = light[:, : columns * _DRAWN_OUT].reshape(-1, columns, _DRAWN_OUT)
+    level = Level.of(np.einsum("yxk->yx", stretches) / _DRAWN_OUT)
     thresholds = search.thresholds(_SCRATCH_CONTRAST, step=4)._replace(reach=30)
     for suspect in suspects_on(level, thresholds):
         rise, run = suspect.part.mask.shape

@@ -8,16 +8,18 @@ from scipy import ndimage
 
 from ...imaging.boxes import whole
 from ...imaging.masks import Part, coordinates_of
-from .residuals import BLOCK, Level
+from .residuals import BLOCK, Level, beyond
 from .suspects import Thresholds
 
 _BLUR = 0.8
-_RADII = (3.2, 4.0, 5.0)  # with the levels, a series of sizes
+_RADII = (2.7, 3.2, 4.0, 5.0, 6.0)  # with the levels, a series of sizes
 _BEYOND = 1.35  # times the radius: where the background must be the same again
 _DIRECTIONS = np.array([[np.sin(turn), np.cos(turn)] for turn in np.arange(8) * np.pi / 8])
+_GRAIN = 0.6  # of what a speck must stand out by
+_UNEVEN = 1.3  # times what a smooth area varies by: more than that round a deep hollow is a shape, such as an ear
 _DEEPEST = 0.35  # of the background's light
-_PATCH = 1.7  # times the radius
-_MISFIT = 0.33  # of the unrest that is allowed
+_PATCH = 1.4  # times the radius
+_MISFIT = 0.4  # of the unrest that is allowed
 _ROOM = 1.2
 
 
@@ -25,14 +27,15 @@ def spots_on(level: Level, thresholds: Thresholds) -> Iterator[Part]:
     """Discs round those that are about six pixels across on this level."""
     light = ndimage.gaussian_filter(level.light, _BLUR, truncate=2.5)
     hollows = ndimage.uniform_filter(light, 9) - ndimage.uniform_filter(light, 3)
-    centres = coordinates_of((hollows > 0.3 * thresholds.contrast) & (hollows == ndimage.maximum_filter(hollows, 3)))
-    least = np.maximum(thresholds.contrast, 0.6 * thresholds.grain * level.grain[*(centres // BLOCK).T])
+    limits = np.maximum(thresholds.contrast, _GRAIN * thresholds.grain * level.grain)
+    centres = coordinates_of(beyond(hollows, 0.3 * limits) & (hollows == ndimage.maximum_filter(hollows, 3)))
+    least = limits[*(centres // BLOCK).T]
     middle = light[*centres.T]
     radii = np.zeros(len(centres))
     for radius in _RADII:
         inner, outer = (_across(light, centres, reach) - middle for reach in (radius, _BEYOND * radius))
         depth = inner.mean(axis=0)
-        allowed = thresholds.unrest * depth
+        allowed = np.minimum(thresholds.unrest * depth, _UNEVEN * thresholds.smoothness)
         is_even = (inner.std(axis=0) < 0.6 * allowed) & (outer.std(axis=0) < 0.7 * allowed)
         is_even &= np.abs(outer.mean(axis=0) - depth) < allowed
         is_spot = is_even & (depth > least) & (depth < _DEEPEST * (middle + depth))

@@ -17,6 +17,7 @@ _MOST_SUSPECTS = 6000
 _ATTACHED = 0.7  # of its contrast: anything as strong just beside a suspect is more of the same thing
 _MEAN_REACH = 3
 _THIN = 3.0  # a suspect is a line if it is this many times as long as it is wide
+_STRAIGHT = 0.05  # of its length: how far a straight line strays
 _EYE_REACHES = np.array([2, 3, 4.5, 7, 10, 15, 22])  # times a highlight's radius
 
 
@@ -41,6 +42,11 @@ class Suspect(NamedTuple):
     def is_line(self) -> bool:
         return self.length > _THIN * max(self.width, 2)
 
+    @property
+    def is_straight(self) -> bool:
+        across, along = np.linalg.eigvalsh(np.cov(coordinates_of(self.part.mask).T))
+        return bool(across < _STRAIGHT**2 * along)
+
 
 def suspects_on(level: Level, thresholds: Thresholds) -> Iterator[Suspect]:
     """Connected pixels that all stand out in one direction, from surroundings that are calm at first sight."""
@@ -61,9 +67,8 @@ def suspects_on(level: Level, thresholds: Thresholds) -> Iterator[Suspect]:
             progress.poll()
             mask = labels[box] == number
             length = float(np.hypot(*mask.shape))
-            yield Suspect(
-                Part(box, mask), sign * float(np.percentile(signed[box][mask], 90)), length, mask.sum() / length
-            )
+            contrast = sign * float(np.percentile(signed[box][mask], 90))
+            yield Suspect(Part(box, mask), contrast, length, mask.sum() / length)
 
 
 def _calm(level: Level, seeds: np.ndarray, thresholds: Thresholds) -> np.ndarray:

@@ -5,6 +5,6 @@
 
 from .decoder import Candidates, Prompt, decode
 from .encoder import Embedding, encode
-from .layers import Weights
+from .layers import Weights, compile_kernels
 
-__all__ = ["Candidates", "Embedding", "Prompt", "Weights", "decode", "encode"]
+__all__ = ["Candidates", "Embedding", "Prompt", "Weights", "compile_kernels", "decode", "encode"]

@@ -178,7 +178,7 @@ def _masks(decoder: Weights, embedding: Embedding, picture: np.ndarray, filters:
         quarter = gelu(_doubled(decoder / "upscale_conv2", eighth, embedding.quarter[4 * start : 4 * stop]))
         return np.tensordot(filters, quarter, (1, 2))
 
-    return np.concatenate(in_chunks(band, len(grid), _CHUNK // grid.shape[1]), axis=1)
+    return np.concatenate(in_chunks(band, len(grid), _CHUNK // embedding.sixteenth.shape[1]), axis=1)
 
 
 def _doubled(convolution: Weights, grid: np.ndarray, detail: np.ndarray) -> np.ndarray:

@@ -11,8 +11,8 @@ from threadpoolctl import ThreadpoolController
 from ...imaging.kernels import float32, reordering_kernel
 
 # Abramowitz and Stegun 7.1.28: erfc(x) is this polynomial to the power of -16, within 3e-7. Highest power first.
-_ERFC = tuple(map(np.float32, (0.0000430638, 0.0002765672, 0.0001520143, 0.0092705272, 0.0422820123, 0.0705230784, 1)))
-_EXP = tuple(map(np.float32, (1 / 120, 1 / 24, 1 / 6, 1 / 2, 1, 1)))
+_ERFC = tuple(map(float32, (0.0000430638, 0.0002765672, 0.0001520143, 0.0092705272, 0.0422820123, 0.0705230784, 1)))
+_EXP = tuple(map(float32, (1 / 120, 1 / 24, 1 / 6, 1 / 2, 1, 1)))
 
 
 class Weights(NamedTuple):
@@ -86,6 +86,12 @@ def max_pooled(grid: np.ndarray) -> np.ndarray:
     """(rows, columns, channels), halved."""
     rows = np.maximum(grid[::2], grid[1::2])
     return np.maximum(rows[:, ::2], rows[:, 1::2])
+
+
+def compile_kernels() -> None:
+    """Without the real weights, which are read-only too."""
+    ones = np.frombuffer(np.ones(4, np.float32).tobytes(), np.float32)
+    softmax(gelu(normalised(Weights({"weight": ones, "bias": ones}), ones)))
 
 
 @reordering_kernel

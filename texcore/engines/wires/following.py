@@ -52,11 +52,12 @@ class _Course(NamedTuple):
 
 
 def follow(read: Reader, guide: np.ndarray, corridor: float, widest: float, *, several: bool) -> list[Wire]:
-    """The clearest wire within `corridor` pixels of a smooth curve, if there is one; with `several`, also its fellows."""
+    """The clearest wire within `corridor` pixels of a smooth curve, if any; with `several`, also its fellows."""
     stretches = int(np.clip(len(guide) / _STRETCH_PIXELS, *_STRETCHES))
     strip = Strip.along(guide, stretches * _SECTIONS)
     reach = int(corridor + 1.5 * widest) + 4
     fields = _fields(strip.sections(read, reach), len(guide) / stretches, corridor, widest)
+    progress.report(0.6)
     wires: list[Wire] = []
     while fields and len(wires) < (_MOST_WIRES if several else 1):
         progress.poll()
@@ -153,6 +154,5 @@ def _smoothed(offsets: np.ndarray, count: int) -> np.ndarray:
     """At each section. Mirroring the ends through themselves keeps their slope."""
     fine = np.interp((np.arange(count) + 0.5) / _SECTIONS, np.arange(len(offsets)), offsets)
     room = 3 * _SECTIONS - 1
-    return np.asarray(
-        ndimage.gaussian_filter1d(np.pad(fine, room, "reflect", reflect_type="odd"), 0.7 * _SECTIONS)[room:-room]
-    )
+    padded = np.pad(fine, room, "reflect", reflect_type="odd")
+    return np.asarray(ndimage.gaussian_filter1d(padded, 0.7 * _SECTIONS)[room:-room])

@@ -23,7 +23,7 @@ class Guide(NamedTuple):
 
 
 def guides_along(stroke: np.ndarray, slop: float) -> list[Guide]:
-    """`stroke` is a connected mask with an empty border, by a hand that may be `slop` pixels off. A dab has no guides."""
+    """`stroke` is a connected mask with an empty border, by a hand that may be `slop` pixels off. A dab has none."""
     depths = ndimage.distance_transform_edt(stroke)
     curves = trace_curves(stroke) if max(stroke.shape) - 2 > _LEAST_RUN * 2 * depths.max() else []
     if len(curves) == 1:
@@ -80,11 +80,15 @@ def _grown(stroke: np.ndarray, chord: np.ndarray) -> Guide:
     """The chord, bent to the stroke's middle and carried on for as long as it stays within it."""
     origin, axis = chord[0], chord[1] - chord[0]
     normal = axis[::-1] * (1, -1)
+
+    def points_at(along: np.ndarray, arc: Polynomial) -> np.ndarray:
+        return np.asarray(origin + axis * along[:, None] + normal * arc(along)[:, None])
+
     everywhere = np.arange(-sum(stroke.shape), sum(stroke.shape))
     along, arc = np.arange(len(chord)), Polynomial([0])
     radius = 1.0
     for _ in range(_GROWTHS):
-        points = origin + axis * along[:, None] + normal * arc(along)[:, None]
+        points = points_at(along, arc)
         left, right = (_reach(stroke, points, sign * normal, max(stroke.shape) // 4) for sign in (-1, 1))
         widths = left + right - 1
         radius = max(float(np.percentile(widths, 40)) / 2, 1)
@@ -93,11 +97,9 @@ def _grown(stroke: np.ndarray, chord: np.ndarray) -> Guide:
             break
         degree = 2 if is_plain.sum() > 8 * radius else 1
         arc = Polynomial.fit(along[is_plain], (arc(along) + (right - left) / 2)[is_plain], degree)
-        stretches, _ = ndimage.label(
-            _at(stroke, origin + axis * everywhere[:, None] + normal * arc(everywhere)[:, None])
-        )
+        stretches, _ = ndimage.label(_at(stroke, points_at(everywhere, arc)))
         own = np.bincount(stretches[along - everywhere[0]], minlength=2)[1:].argmax() + 1
         if np.count_nonzero(stretches == own) < 2:
             break
         along = everywhere[stretches == own]
-    return Guide(evenly_spaced(origin + axis * along[:, None] + normal * arc(along)[:, None]), radius)
+    return Guide(evenly_spaced(points_at(along, arc)), radius)

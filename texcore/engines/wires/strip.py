@@ -34,6 +34,6 @@ class Strip(NamedTuple):
         offsets = np.arange(-reach, reach + 1)
         rows, columns = (self.centres[:, axis, None] + self.normals[:, axis, None] * offsets for axis in (0, 1))
         top, left = np.floor(rows).astype(int), np.floor(columns).astype(int)
-        down, across = (np.float32(each)[..., None] for each in (rows - top, columns - left))
+        down, across = (each.astype(np.float32)[..., None] for each in (rows - top, columns - left))
         upper, lower = (read(row, left) * (1 - across) + read(row, left + 1) * across for row in (top, top + 1))
         return np.asarray(upper * (1 - down) + lower * down)

@@ -23,14 +23,14 @@ def body_of(strip: Strip, read: Reader, width: float, widest: float) -> tuple[fl
     profile = _profile(sections - backgrounds)
     half = int(width / 2)
     is_solid = profile > _SOLID * profile[reach - half : reach + half + 1].max()
-    left, right = (half + int(np.argmin(side[half + 1 :])) for side in (is_solid[reach::-1], is_solid[reach:]))
-    # A background that changes beside the wire also differs from that line, but only fades away.
-    left, right = (
-        extent
-        if side[max(extent - half - 2, 0)] - side[min(extent + half + 2, reach)] > _SOLID / 2 * profile.max()
-        else half
-        for extent, side in ((left, profile[reach::-1]), (right, profile[reach:]))
-    )
+
+    def extent_of(side: slice) -> int:
+        extent = half + int(np.argmin(is_solid[side][half + 1 :]))
+        # A background that changes beside the wire also differs from that line, but only fades away.
+        drop = profile[side][max(extent - half - 2, 0)] - profile[side][min(extent + half + 2, reach)]
+        return extent if drop > _SOLID / 2 * profile.max() else half
+
+    left, right = extent_of(slice(reach, None, -1)), extent_of(slice(reach, None))
     return ((right - left) / 2, left + right + 1) if left + right > 1.3 * width + 3 else (0, width)
 
 

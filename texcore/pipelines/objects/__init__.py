@@ -1,7 +1,7 @@
 """From what a user drew or clicked to the objects that were meant.
 
-`marks` reads the drawing. `by_model`, with its `views` and its `choosing`, or else `by_graph_cut` finds each object on a
-coarse grid. `selecting` puts them together at full resolution.
+`marks` reads the drawing. `by_model`, with its `views` and its `choosing`, or else `by_graph_cut` finds each object on
+a coarse grid. `selecting` puts them together at full resolution.
 """
 
 from .marks import Drawn

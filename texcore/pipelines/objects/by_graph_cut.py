@@ -9,7 +9,7 @@ from scipy import ndimage
 
 from ...engines import cutout
 from ...imaging import progress
-from ...imaging.boxes import Box, Point, area, box_around, expand, holds, shape_of
+from ...imaging.boxes import Box, Point, area, box_around, expand, holds, moved, shape_of, whole
 from ...imaging.features import COLOUR_LANES, fit_projection, project
 from ...imaging.holes import hole_depth
 from ...imaging.masks import Part
@@ -45,21 +45,17 @@ class ByGraphCut(NamedTuple):
         for reach in progress.steps(_REACHES):
             pixels = int(reach * max(shape)) + 4
             box = expand(box_around(stroke), pixels, shape)
-            window, pieces = self._pieces(Part(box, np.ones(shape_of(box), bool)))
+            window, pieces = self._pieces(Part.filling(box))
             found = np.isin(pieces, _labels_at(pieces, window, stroke))
             room = expand(box_around(stroke), int(0.9 * pixels), shape)
-            if (
-                found.any()
-                and not (found & ~_reduced(Part(room, np.ones(shape_of(room), bool)), window, found.shape)).any()
-            ):
+            within = _reduced(Part.filling(room), window, found.shape)
+            if found.any() and within[found].all():
                 return _rough(window, found)
         return None
 
     def _pieces(self, outline: Part) -> tuple[Box, np.ndarray]:
         """A window round the outline, and the labels of what stands out in it, at the working size."""
-        depth = hole_depth(
-            np.pad(outline.mask, 1), (slice(1, len(outline.mask) + 1), slice(1, outline.mask.shape[1] + 1))
-        )
+        depth = hole_depth(np.pad(outline.mask, 1), moved(whole(outline.mask.shape), 1, 1))
         window = expand(outline.box, int(_CONTEXT * depth) + 8, self.picture.shape)
         scale = min(np.sqrt(_WORKING_PIXELS / area(window)), 1)
         shape = [max(round(side * scale), 1) for side in shape_of(window)]

@@ -71,7 +71,7 @@ class ByModel:
             return None
         if logits is None:
             box = expand(box_around(stroke), 2 * cell, self._shape)
-            if len(stroke) > 1 or not holds_something(self.appearance, Part(box, np.ones(shape_of(box), bool))):
+            if len(stroke) > 1 or not holds_something(self.appearance, Part.filling(box)):
                 return None
         else:
             rough = Rough(view.window, logits)

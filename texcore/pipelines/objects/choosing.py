@@ -5,6 +5,7 @@ it is surest of a part, such as a shirt. So it is asked several times, and its a
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 import numpy as np
 from scipy import ndimage
@@ -15,29 +16,17 @@ from ...imaging.matting import SURE
 from .views import Candidate, View
 
 _INSETS = (0.07, 0.15, 0.25)  # of the boxes that are tried within an outline's
-_PROBES = (
-    (0.5, 0.5),
-    (0.3, 0.5),
-    (0.7, 0.5),
-    (0.5, 0.3),
-    (0.5, 0.7),
-    (0.25, 0.25),
-    (0.25, 0.75),
-    (0.75, 0.25),
-    (0.75, 0.75),
-)
+_PROBES = ((0.5, 0.5), (0.3, 0.5), (0.7, 0.5), (0.5, 0.3), (0.5, 0.7), *product((0.25, 0.75), repeat=2))
 _SPECK = 0.003  # of an outline
 _SECOND_QUESTIONS = 4
 _AS_NOVEL = 0.62
 _NOVEL = 0.42  # more is no better, or a bright dress would beat the woman in it
 _LEAST_FIT = 0.3
 _NEARLY_AS_GOOD = 0.68
-_ATTACHED, _APART = (
-    0.04,
-    0.3,
-)  # of the main object's area: what else in an outline counts, if it touches that and if not
+# Of the main object's area: what else in an outline counts, if it touches that and if not.
+_ATTACHED, _APART = 0.04, 0.3
 _CRUMB = 0.02  # of a mask's largest piece
-_SURE, _PLAUSIBLE = 0.85, 0.6
+_SURE, _CLEAR, _PLAUSIBLE = 0.85, 0.8, 0.6
 _DOUBT = 0.08  # how much less sure the model may be of a whole than of its part
 _BACKDROP = 0.22  # of the view's border: a mask that covers more is sky, ground or a wall
 
@@ -56,16 +45,15 @@ def inside(view: View, outline: np.ndarray) -> np.ndarray | None:
             if enclosed.sum() > _SPECK * outline.sum():
                 spill = 1 - enclosed.sum() / answer.mask.sum()
                 hug = np.count_nonzero(answer.mask & rim) / max(rim.sum(), 1)
-                yield Candidate(
-                    answer.logits, enclosed, answer.confidence * max(1 - 4 * spill, 0) * max(1 - 4 * hug, 0)
-                )
+                fit = max(1 - 4 * spill, 0) * max(1 - 4 * hug, 0)
+                yield Candidate(answer.logits, enclosed, answer.confidence * fit)
 
     def merit(candidate: Candidate, caution: float = 1) -> float:
         """The user drew the outline round something that fills much of it, and is not like the rest."""
         size = candidate.mask.sum() ** 0.15 * area(_tight(candidate)) ** 0.25
         return float(candidate.confidence**caution * size * np.sqrt(_newness(candidate.mask, novelty)))
 
-    candidates = []
+    candidates: list[Candidate] = []
     for points, inset_box in progress.steps(list(_questions(view, outline, box))):
         candidates += fitted(view.ask(points, inset_box))
     # The model is unsure of a whole that it has offered for a part, until it is asked about that.
@@ -75,7 +63,9 @@ def inside(view: View, outline: np.ndarray) -> np.ndarray | None:
             asked.append(candidate)
             candidates += fitted(view.ask(box=_tight(candidate)))
     main = max(candidates, key=merit, default=None)
-    return _with_companions(main, candidates, novelty) if main and main.confidence > _LEAST_FIT else None
+    if main is None or main.confidence <= _LEAST_FIT:
+        return None
+    return _with_companions(main, candidates, novelty)
 
 
 def _questions(view: View, outline: np.ndarray, box: Box) -> Iterator[tuple[list[Point], Box | None]]:
@@ -97,7 +87,11 @@ def _with_companions(main: Candidate, candidates: list[Candidate], novelty: np.n
             break
         touches = (_widened(other.mask) & _widened(mask)).any()
         added = other.mask & ~mask
-        is_large = added.sum() > (_ATTACHED if touches else _APART) * main.mask.sum()
+        share = added.sum() / main.mask.sum()
+        is_another_thing = share > _APART and _overlap(other, main) < 0.2
+        if is_another_thing and other.confidence < _CLEAR:
+            continue
+        is_large = share > (_ATTACHED if touches else _APART)
         if is_large and _newness(added, novelty) > _AS_NOVEL * _newness(main.mask, novelty):
             logits, mask = np.maximum(logits, other.logits), mask | other.mask
     return logits

@@ -74,7 +74,7 @@ class View(NamedTuple):
         )
         candidates = []
         for logits, score in zip(*self.decode(prompt), strict=True):
-            stability = np.count_nonzero(logits > 1) / max(np.count_nonzero(logits > -1), 1)
+            stability = np.count_nonzero(logits > 1) / (np.count_nonzero(logits > -1) or 1)
             candidates.append(Candidate(logits, logits > 0, float(score * stability)))
         return [candidate for candidate in candidates if candidate.mask.any()]
 

@@ -1,0 +1,19 @@
+"""The installer's way to the segmentation model."""
+
+from pathlib import Path
+
+from ..files import model
+from ..imaging import progress
+
+_STEPS = 100
+
+
+def fetch(path: Path, source: Path | None) -> None:
+    """Prints lines such as “40/100 model.safetensors (155 MB)”, from which the installer shows progress."""
+    from ..files.model_download import fetch_model  # a worker that serves a host loads nothing that reaches the network
+
+    def announce(fraction: float) -> None:
+        print(f"{int(fraction * _STEPS)}/{_STEPS} {model.FILE_NAME} ({model.SIZE // 10**6} MB)")
+
+    with progress.reporting_to(announce):
+        fetch_model(path, source)
