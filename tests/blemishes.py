@@ -2,6 +2,7 @@
 
 import numpy as np
 from PIL import Image, ImageDraw
+from scenes import noise
 from scipy import ndimage
 
 FINE = 4  # lines are drawn this much larger, and reduced
@@ -80,3 +81,20 @@ def grainy(picture, rng, deviation=5):
     """As on film: clumps of a pixel or two."""
     grain = ndimage.gaussian_filter(rng.standard_normal(picture.shape[:2], np.float32), 0.7)
     return np.clip(picture + (deviation / grain.std() * grain)[..., None] + 0.5, 0, 255).astype(np.uint8)
+
+
+def sky(shape=(240, 320)):
+    return noise((140, 170, 215), shape, spread=1.5)
+
+
+def dusty_sky(kind="speck"):
+    """With twelve pieces, and their labels."""
+    places = np.mgrid[40:240:80, 40:320:80].reshape(2, -1).T
+    return with_dust(sky(), places, kind, np.random.default_rng(0))
+
+
+def wired_sky():
+    """The picture, the wire's pixels, and a sloppy stroke along it."""
+    course = hanging((60, 5), (110, 315), 30)
+    picture, wire = with_wire(sky(), course, 3)
+    return picture, wire, sloppy_stroke(wire.shape, course, 7, 4, np.random.default_rng(0))

@@ -20,6 +20,12 @@ def landscape():
     return np.asarray(Image.open(SAMPLES / "conifer.jpg"))
 
 
+@cache
+def porch():
+    """A dog's head and paw among planks of its own colour, and a rope along row 396."""
+    return np.asarray(Image.open(SAMPLES / "porch.jpg"))
+
+
 def photo(rows=160, columns=200):
     """Forest above grass, with real grain."""
     return landscape()[600 : 600 + rows, 200 : 200 + columns].copy()

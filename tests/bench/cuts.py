@@ -26,7 +26,7 @@ def fallback(folder, _):
         "Texture by Numbers": lambda: texcore.transfer(forest, target_guide=sketch),
         "Map Style": lambda: texcore.stylize(forest, rock),
         "Enlarge with Detail": lambda: texcore.enlarge(rock, 3),
-        "Select Object": lambda: texcore.select_object(boulder, box),
+        "Select Object": lambda: texcore.select_object(boulder, box, method="graphcut"),
     }
     row("", "PyMaxflow", "fallback", "ratio", "same", "target")
     for name, job in jobs.items():

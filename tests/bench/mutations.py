@@ -7,6 +7,7 @@ Every tool that uses an engine must have a test that notices. This names the fir
 """
 
 import inspect
+import os
 import pkgutil
 import sys
 from collections import defaultdict
@@ -19,6 +20,7 @@ from random_blocks import STAND_INS
 
 from texcore import engines
 from texcore.catalogue import HOST_TOOLS, TOOLS
+from texcore.pipelines.objects import views
 from texcore.worker import resynthesize  # noqa: F401  (enters itself in HOST_TOOLS)
 from texcore.worker.warm_up import warm_up
 
@@ -66,6 +68,7 @@ class Trial:
 
     def pytest_runtest_logstart(self, nodeid):
         self._test = nodeid
+        views._remembered.clear()  # or the model's answers for one tool would serve another
 
     def pytest_runtest_makereport(self, item, call):
         if call.when == "call" and call.excinfo and call.excinfo.errisinstance(AssertionError):  # a crash is no notice
@@ -75,6 +78,7 @@ class Trial:
 
 
 def main():
+    os.environ.setdefault("TEXCORE_MODEL", str(CHECKOUT / ".model"))
     packages = {module.name for module in pkgutil.iter_modules(engines.__path__)}
     if missing := packages - {entry.partition(".")[0] for entry in STAND_INS}:
         return f"random_blocks.py has no stand-in for {', '.join(sorted(missing))}."

@@ -6,7 +6,7 @@ The engines that only advise another one give no advice.
 
 import numpy as np
 
-from texcore.engines import controllable, inverse, multisource
+from texcore.engines import controllable, inverse, multisource, segmentation
 from texcore.imaging.blending import Hint, Mosaic
 from texcore.imaging.masks import coordinates_of, whole_squares
 
@@ -76,10 +76,35 @@ def controllable_synthesize(real, brush, goal, method, rng):
     return controllable.Canvas.of(goal, origins.astype(np.float32))
 
 
+def random_mask(shape, share, rng=None):
+    is_chosen = (rng or np.random.default_rng(0)).random([-(-length // BLOCK) for length in shape]) < share
+    y, x = np.indices(shape)
+    return is_chosen[y // BLOCK, x // BLOCK]
+
+
 def cutout_find_object(real, colours, outline, rng):
-    is_object = rng.random([-(-length // BLOCK) for length in outline.shape]) < 0.5
-    y, x = np.indices(outline.shape)
-    return is_object[y // BLOCK, x // BLOCK] & outline
+    return random_mask(outline.shape, 0.5, rng) & outline
+
+
+def segmentation_decode(real, weights, embedding, prompt):
+    """One block at the prompt, of which it is sure."""
+    logits, scores = real(weights, embedding, prompt)
+    row, column = (np.mean(prompt.included or prompt.box, axis=0) * logits.shape[1:]).astype(int)
+    blocks = np.full_like(logits, -8)
+    blocks[:, max(row - BLOCK // 2, 0) : row + BLOCK // 2, max(column - BLOCK // 2, 0) : column + BLOCK // 2] = 8
+    return segmentation.Candidates(blocks, np.ones_like(scores))
+
+
+def no_shadow(real, *arguments):
+    return None
+
+
+def wires_follow(real, *arguments, **options):
+    return [wire._replace(left=wire.left + BLOCK, right=wire.right + BLOCK) for wire in real(*arguments, **options)]
+
+
+def random_dust(real, light, *arguments):
+    return random_mask(light.shape, 0.05)
 
 
 def structure_continue_along(real, image, hole, curve, reach, rng):
@@ -93,6 +118,8 @@ def structure_continue_along(real, image, hole, curve, reach, rng):
 STAND_INS = {
     "controllable.synthesize": controllable_synthesize,
     "cutout.find_object": cutout_find_object,
+    "dust.find_dust": random_dust,
+    "dust.find_in_infrared": random_dust,
     "edges.continue_edges": no_layouts,
     "graphcut.synthesize": graphcut_synthesize,
     "inverse.compact": inverse_compact,
@@ -104,5 +131,8 @@ STAND_INS = {
     "repeats.continue_repeats": no_repeats,
     "sampling.fill": filling_features,
     "sampling.synthesize": sampling_synthesize,
+    "segmentation.decode": segmentation_decode,
+    "shadows.cast_shadow": no_shadow,
     "structure.continue_along": structure_continue_along,
+    "wires.follow": wires_follow,
 }

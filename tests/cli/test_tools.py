@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import tifffile
+from blemishes import dusty_sky, sky, wired_sky
 from PIL import Image
 from scenes import GREEN, RED, box_mask, noise, photo, two_materials, with_alpha
 
@@ -16,6 +17,10 @@ SOURCE, GUIDE = two_materials()
 CUT = with_alpha(photo(), ~MASK * 255)
 FILES = {"photo": photo(), "mask": MASK, "cut": CUT, "source": SOURCE, "guide": GUIDE, "flipped": 255 - GUIDE}
 FILES |= {"green": noise(GREEN), "red": noise(RED)}
+THING = np.where(MASK[..., None], np.uint8(RED), noise(GREEN, (160, 200)))
+WIRE, _, STROKE = wired_sky()
+DUST, _ = dusty_sky()
+FILES |= {"thing": THING, "wire": WIRE, "stroke": STROKE, "dust": DUST}
 equal = np.testing.assert_array_equal
 
 
@@ -34,6 +39,10 @@ def folder(tmp_path, monkeypatch):
         ("heal-transparency cut.png", lambda: texcore.heal_transparency(CUT)),
         ("move photo.png --mask mask.png --offset -20 30", lambda: texcore.move(photo(), MASK, (-20, 30))),
         ("select-object photo.png --rough-mask mask.png", lambda: texcore.select_object(photo(), MASK) * 255),
+        ("remove-object thing.png --points 100,75", lambda: texcore.remove_object(THING, points=[(75, 100)])),
+        ("select-wire wire.png --rough-mask stroke.png", lambda: texcore.select_wire(WIRE, STROKE) * 255),
+        ("remove-wire wire.png --rough-mask stroke.png", lambda: texcore.remove_wire(WIRE, STROKE)),
+        ("select-dust dust.png --sensitivity 0.7", lambda: texcore.select_dust(DUST, sensitivity=0.7) * 255),
         (
             "transfer source.png --source-guide guide.png --target-guide flipped.png",
             lambda: texcore.transfer(SOURCE, GUIDE, 255 - GUIDE),
@@ -98,3 +107,45 @@ def test_bad_input_writes_nothing(capsys, flags, words):
     assert main(flags.split()) == 1
     assert words in capsys.readouterr().err
     assert not list(Path().glob("out*"))
+
+
+def test_one_command_cleans_a_folder_with_no_masks():
+    Path("scans").mkdir()
+    for name, pixels in (("dusty", DUST), ("clean", sky())):
+        Image.fromarray(pixels).save(f"scans/{name}.png")
+    assert main(["remove-dust", "scans", "-o", "cleaned"]) == 0
+    equal(Image.open("cleaned/dusty.png"), texcore.remove_dust(DUST))
+    equal(Image.open("cleaned/clean.png"), sky())
+
+
+@pytest.mark.parametrize("layout", ["page", "channel"])
+def test_a_scans_own_infrared_is_used(layout):
+    scan = photo() * np.uint16(257)
+    speck = box_mask((160, 200), 70, 90, 4, 4)
+    infrared = np.where(speck, 9000, noise(220, (160, 200), 1)[..., 0] * np.uint16(257))
+    with tifffile.TiffWriter("scan.tif") as file:
+        if layout == "page":
+            file.write(scan, photometric="rgb")
+            file.write(scan[::8, ::8], photometric="rgb", subfiletype=1)
+            file.write(infrared)
+        else:
+            file.write(np.dstack([scan, infrared]), photometric="rgb", extrasamples=["unspecified"])
+    assert main(["select-dust", "scan.tif", "-o", "found.png"]) == 0
+    found = np.asarray(Image.open("found.png")) > 0
+    assert found[speck].all()
+    assert found.sum() < 100
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("remove-object thing.png --points 900,20", "off the image (200×160)"),
+        ("remove-object green.png --points 40,50", "no object was found"),
+        ("remove-object thing.png", "give points"),
+        ("remove-wire dust.png --rough-mask stroke.png", "no wire was found"),
+    ],
+)
+def test_pointing_at_nothing_writes_nothing(flags, words, capsys):
+    assert main([*flags.split(), "-o", "out.png"]) == 1
+    assert words in capsys.readouterr().err
+    assert not Path("out.png").exists()

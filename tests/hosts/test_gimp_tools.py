@@ -4,10 +4,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from blemishes import dabs_at, dusty_sky, sky, wired_sky
 from built_scenes import sketched_across_a_join
 from hosts.driving import packed, unpacked
 from hosts.gimp_steps import RGBA, layers_of, opened
-from scenes import GREEN, RED, box_mask, noise, photo, two_materials, wire, with_alpha
+from scenes import GREEN, RED, box_mask, noise, photo, porch, two_materials, wire, with_alpha
 
 import texcore
 
@@ -56,6 +57,54 @@ def test_select_object(gimp):
     assert gimp.run("texcore-select-object", image, layer) is None
     equal(unpacked(gimp.selection(image))[..., 0], texcore.select_object(lawn, box) * 255)
     assert gimp.of_image(image, "get_channels") == 0
+
+
+@pytest.mark.usefixtures("model_file")
+def test_a_dab_is_a_click_for_the_model(gimp):
+    dab = dabs_at((600, 682), [(90, 385)], 6)
+    image, layer = opened(gimp, porch(), dab)
+    assert gimp.run("texcore-select-object", image, layer, method="model") is None
+    found = unpacked(gimp.selection(image))[..., 0] > 0
+    assert np.mean(found != texcore.select_object(porch(), dab)) < 1e-4
+    gimp.select(image, packed(dab * np.uint8(255)))
+    assert gimp.run("texcore-remove-object", image, layer) is None
+    changed = (unpacked(gimp.pixels(layer)) != porch()).any(axis=2)
+    assert changed[found].mean() > 0.99
+    assert not changed[~found].any()
+
+
+def test_a_wire_is_selected_or_removed_also_beside_the_stroke(gimp):
+    picture, _, stroke = wired_sky()
+    image, layer = opened(gimp, picture, stroke)
+    assert gimp.run("texcore-remove-wire", image, layer) is None
+    equal(unpacked(gimp.pixels(layer)), texcore.remove_wire(picture, stroke))
+    image, layer = opened(gimp, picture, stroke)
+    assert gimp.run("texcore-select-wire", image, layer) is None
+    equal(unpacked(gimp.selection(image))[..., 0], texcore.select_wire(picture, stroke) * 255)
+
+
+def test_dust_is_sought_everywhere_or_within_the_selection(gimp):
+    picture, _ = dusty_sky()
+    image, layer = opened(gimp, picture)
+    assert gimp.run("texcore-select-dust", image, layer) is None
+    equal(unpacked(gimp.selection(image))[..., 0], texcore.select_dust(picture) * 255)
+    gimp.select(image, packed((left := box_mask((240, 320), 0, 0, 240, 160)) * np.uint8(255)))
+    assert gimp.run("texcore-remove-dust", image, layer) is None
+    equal(unpacked(gimp.pixels(layer)), np.where(left[..., None], texcore.remove_dust(picture), picture))
+
+
+@pytest.mark.parametrize(
+    ("name", "mask", "words"),
+    [
+        ("remove-object", dabs_at((240, 320), [(100, 100)], 4), "no object was found"),
+        ("remove-wire", wired_sky()[2], "no wire was found"),
+        ("remove-dust", None, "found nothing"),
+    ],
+)
+def test_finding_nothing_is_explained_and_changes_nothing(gimp, name, mask, words):
+    image, layer = opened(gimp, sky(), mask)
+    assert words in gimp.run(f"texcore-{name}", image, layer)
+    equal(unpacked(gimp.pixels(layer)), sky())
 
 
 def test_a_path_is_a_guide_line(gimp):

@@ -2,15 +2,24 @@ import time
 
 import numpy as np
 import pytest
+from blemishes import dabs_at, dusty_sky
 from hosts.driving import packed, unpacked, wait_until
 from hosts.gimp_steps import close_dialog, open_by_search
 from PIL import Image
-from scenes import SAMPLES, box_mask
+from scenes import SAMPLES, box_mask, porch
 
 import texcore
 from texcore.catalogue import TOOLS
 
 MASK = np.asarray(Image.open(SAMPLES / "conifer.mask.png"))
+FINDERS = {  # with what is typed to find them
+    "select_object": "grabcut",
+    "remove_object": "magic eraser",
+    "select_wire": "Select Wire",
+    "remove_wire": "Remove Wire",
+    "select_dust": "Select Dust",
+    "remove_dust": "Remove Dust",
+}
 
 
 @pytest.fixture
@@ -89,7 +98,32 @@ def test_one_undo_takes_a_larger_canvas_back(gimp_window, screen, scene, name, o
     np.testing.assert_array_equal(unpacked(gimp_window.selection(image))[..., 0], MASK * 255)
 
 
-@pytest.mark.parametrize("tool", [tool for tool in TOOLS.values() if tool.name != "heal"], ids=lambda tool: tool.name)
+@pytest.mark.parametrize("name", FINDERS)
+def test_the_dialogs_that_find_things(gimp_window, screen, name, tmp_path):
+    gimp = gimp_window
+    marks = {"object": [(90, 385)], "wire": [(400, 10), (392, 590)], "dust": []}[name.partition("_")[2]]
+    Image.fromarray(porch() if marks else dusty_sky()[0]).save(tmp_path / "photo.png")
+    image = gimp.show(str(tmp_path / "photo.png"))
+    [layer] = gimp.layers(image)
+    if marks:
+        gimp.select(image, packed(dabs_at((600, 682), marks, 8) * np.uint8(255)))
+    screen.activate("gimp", "--class")
+
+    def state():
+        return gimp.selection(image) if "select" in name else gimp.pixels(layer)
+
+    before = state()
+    open_by_search(gimp, screen, FINDERS[name], TOOLS[name].label)
+    screen.photograph(f"gimp-{name}")
+    close_dialog(gimp, screen, "alt+o")
+    assert state() != before
+    screen.do("sleep", 0.5, "key", "ctrl+z")
+    wait_until(lambda: state() == before)
+
+
+@pytest.mark.parametrize(
+    "tool", [tool for tool in TOOLS.values() if tool.name not in ("heal", *FINDERS)], ids=lambda tool: tool.name
+)
 def test_the_other_dialogs(gimp_window, screen, tool):
     gimp = gimp_window
     image = gimp.show(str(SAMPLES / "meadow.jpg"))
@@ -105,13 +139,13 @@ def test_the_other_dialogs(gimp_window, screen, tool):
         return gimp.images(), gimp.layers(image), gimp.pixels(layer, "R'G'B'A u8")
 
     before = state()
-    open_by_search(gimp, screen, "grabcut" if tool.name == "select_object" else tool.label, tool.label)
+    open_by_search(gimp, screen, tool.label, tool.label)
     screen.photograph(f"gimp-{tool.name}")
     if tool.name == "stylize":  # choose the first layer of the list
         screen.do("key", "alt+i", "sleep", 0.3, "key", "Tab", "sleep", 0.3, "key", "Down", "sleep", 0.5)
         gimp.wait_until_resting()
         screen.photograph("gimp-stylize")
-    if tool.name in ("mix", "select_object", "expand"):  # these need more than the defaults
+    if tool.name in ("mix", "expand"):  # these need more than the defaults
         close_dialog(gimp, screen, "Escape")
         assert state() == before
     else:

@@ -16,6 +16,7 @@ def test_it_checks_itself_without_the_checkout(user):
     )
     assert done.returncode == 0, done.stdout
     assert "Texcore works" in done.stdout
+    assert "ok       the segmentation model" in done.stdout
 
 
 def test_the_command_works_and_has_nothing_left_to_compile(user, tmp_path):

@@ -4,10 +4,11 @@ import time
 
 import numpy as np
 import pytest
+from blemishes import dabs_at, dusty_sky, sky, wired_sky
 from built_scenes import sketched_across_a_join
 from hosts.driving import packed, unpacked, wait_until
 from hosts.krita_steps import SWAP, apply, bgra, fresh_docker, open_photo
-from scenes import GREEN, RED, box_mask, noise, photo, two_materials, wire, with_alpha
+from scenes import GREEN, RED, box_mask, noise, photo, porch, two_materials, wire, with_alpha
 
 import texcore
 
@@ -72,6 +73,36 @@ def test_select_object(krita, run):
     open_photo(krita, bgra(lawn), box)
     run()
     equal(unpacked(krita.selection())[..., 0], texcore.select_object(with_alpha(lawn), box) * 255)
+
+
+@pytest.mark.usefixtures("model_file")
+def test_a_dab_is_a_click_for_the_model(krita, run):
+    fresh_docker(krita, "remove_object")
+    open_photo(krita, bgra(porch()), dab := dabs_at((600, 682), [(90, 385)], 6))
+    run(method="model")
+    changed = (shown(krita)[..., :3] != porch()).any(axis=2)
+    assert np.mean(changed != texcore.select_object(porch(), dab)) < 1e-3
+    krita.trigger("edit_undo")
+    wait_until(lambda: np.array_equal(shown(krita)[..., :3], porch()))
+
+
+@pytest.mark.parametrize("name", ["select_wire", "remove_wire", "select_dust", "remove_dust"])
+def test_wires_and_dust(krita, run, name):
+    picture, _, stroke = wired_sky() if "wire" in name else (*dusty_sky(), None)
+    fresh_docker(krita, name)
+    open_photo(krita, bgra(picture), stroke)
+    run()
+    expected = getattr(texcore, name)(with_alpha(picture), *[stroke] * (stroke is not None))
+    equal(unpacked(krita.selection())[..., 0] > 0 if "select" in name else shown(krita), expected)
+
+
+def test_a_stroke_with_no_wire_is_explained(krita, screen):
+    fresh_docker(krita, "remove_wire")
+    open_photo(krita, bgra(sky()), wired_sky()[2])
+    krita.press("apply_button")
+    wait_until(lambda: "wire was found" in krita.message())
+    screen.photograph("krita-no-wire")
+    equal(shown(krita)[..., :3], sky())
 
 
 def test_a_painted_layer_holds_guide_lines(krita, run):

@@ -85,6 +85,7 @@ def test_tools_give_the_same_bytes_with_either(name, monkeypatch):
     arguments = example_arguments(tool)
     if name == "select_object":
         arguments["image"][40:56, 38:58] = (250, 30, 20)
+        arguments["method"] = "graphcut"
     monkeypatch.setattr(cuts, "maximum_flow", lambda *graph: calls.append(1) or solve(*graph))
     theirs = tool.run(**arguments)
     assert not calls

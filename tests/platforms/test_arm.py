@@ -14,7 +14,7 @@ PYTHON = "python3.13-minimal libpython3.13-minimal libpython3.13-stdlib"
 SCRIPT = """import platform, numpy as np, texcore
 assert platform.machine() == "aarch64"
 given = np.load("given.npz")
-found = texcore.select_object(given["scene"], given["mask"])
+found = texcore.select_object(given["scene"], given["mask"], method="graphcut")
 np.savez("results.npz", found=found, healed=texcore.heal(given["scene"], given["mask"]))"""
 
 
@@ -42,5 +42,5 @@ def test_a_graph_cut_and_a_heal_give_what_they_give_here(folder, user):
     run([*unpack_python(folder), "-c", SCRIPT], variables, cwd=folder)
 
     results = np.load(folder / "results.npz")
-    np.testing.assert_array_equal(results["found"], texcore.select_object(scene, MASK))
+    np.testing.assert_array_equal(results["found"], texcore.select_object(scene, MASK, method="graphcut"))
     np.testing.assert_allclose(results["healed"].astype(float), texcore.heal(scene, MASK), atol=1)

@@ -8,10 +8,6 @@ HOLE = box_mask((160, 200))
 equal = np.testing.assert_array_equal
 
 
-def is_magenta(picture):
-    return picture[..., 2] > picture[..., 1] + 60.0
-
-
 def test_extend_keeps_the_picture_and_its_grain_and_companions_in_register():
     result, companion = texcore.extend(photo(), (5, 40, 0, 10), companions=[255 - photo()])
     equal(result[5:, 10:-40], photo())
@@ -58,33 +54,6 @@ def test_move(duplicate, offset):
     landing = box_mask((160, 200), 60 + offset[0], 80 + offset[1])
     equal(result[..., 0] > result[..., 1], expected | (duplicate & (lawn[..., 0] > lawn[..., 1]) & ~landing))
     equal(result[~HOLE & ~landing], lawn[~HOLE & ~landing])
-
-
-def test_select_object_covers_it_and_drops_most_of_the_box():
-    scene = photo()
-    thing = np.hypot(*(np.indices((160, 200)) - [[[80]], [[100]]])) < 22
-    scene[thing] = noise((200, 40, 160), (160, 200))[thing]
-    found = texcore.select_object(scene, box := box_mask((160, 200), 30, 40, 100, 120))
-    assert found[thing].all()
-    assert (found & ~thing).sum() < 0.15 * (box & ~thing).sum()
-    healed = texcore.heal(scene, box, shrink_to_object=True)
-    equal(healed[~found], scene[~found])
-    assert not is_magenta(healed).any()
-
-
-def test_a_loosely_selected_object_moves_whole_and_alone():
-    scene = photo()
-    thing = box_mask((160, 200), 60, 40, 30, 30)
-    scene[thing] = noise((200, 40, 160), (160, 200))[thing]
-    result = texcore.move(scene, box_mask((160, 200), 30, 15, 90, 80), (0, 100), shrink_to_object=True)
-    equal(is_magenta(result), np.roll(thing, 100, axis=1))
-    assert (result != scene).any(axis=2).sum() < 4 * thing.sum()
-
-
-def test_select_object_works_where_the_cores_cannot_be_counted(monkeypatch):
-    expected = texcore.select_object(photo(), HOLE)
-    monkeypatch.setattr("os.cpu_count", lambda: None)
-    equal(texcore.select_object(photo(), HOLE), expected)
 
 
 @pytest.mark.parametrize(
@@ -134,7 +103,6 @@ def test_each_variation_is_the_fill_that_its_seed_gives():
         (lambda image: texcore.heal_transparency(image), "no alpha"),
         (lambda image: texcore.heal(image, HOLE, lines=box_mask((160, 200), 5, 5, 2, 99)), "no line through the mask"),
         (lambda image: texcore.heal(image, HOLE, sampling="ring", source=~HOLE), "only one"),
-        (lambda image: texcore.select_object(image, HOLE & ~HOLE), "rough_mask is empty"),
     ],
 )
 def test_bad_input_is_explained_and_the_image_untouched(call, words):

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from ...imaging import progress
-from ...imaging.boxes import expand, scaled, whole
+from ...imaging.boxes import box_around, expand, scaled, whole
 from ...imaging.masks import Part
 from .residuals import BLOCK, Level
 from .spots import spots_on
@@ -72,7 +72,7 @@ def find_dust(light: np.ndarray, sensitivity: float) -> np.ndarray:
             if step > 1:
                 level = Level.of(level.coarser)
                 for part in spots_on(level, search.thresholds(_SPOT_CONTRAST, step)):
-                    if _is_soft(finest, part, step, search):
+                    if not _is_known(found, part, step) and _is_soft(finest, part, step, search):
                         _mark(found, search.is_smooth, part, (step, step))
             for part in _specks_and_hairs(level, step, search):
                 _mark(found, search.is_smooth, part, (step, step))
@@ -97,6 +97,12 @@ def _own_grain(finest: Level) -> float:
     by_tone = [np.percentile(grains[tones == tone], _SMOOTHEST) for tone in common]
     grainiest = max((grain for grain in by_tone if grain < _TONAL_RANGE * least), default=least)
     return float(min(grainiest, _GRAINIEST))
+
+
+def _is_known(found: np.ndarray, spot: Part, step: int) -> bool:
+    """A small spot shows on coarser levels too, where its disc would be too large."""
+    row, column = ((side.start + side.stop) * step // 2 for side in spot.box)
+    return bool(found[expand(box_around([(row, column)]), step, found.shape)].all())
 
 
 def _is_soft(finest: Level, spot: Part, step: int, search: _Search) -> bool:

@@ -40,7 +40,7 @@ class Suspect(NamedTuple):
 
     @property
     def is_line(self) -> bool:
-        return self.length > _THIN * max(self.width, 2)
+        return self.length > _THIN * max(self.width, 4)
 
     @property
     def is_straight(self) -> bool:

@@ -126,13 +126,14 @@ def without(view: View, logits: np.ndarray, point: Point, kept: Sequence[Point])
     mask = logits > 0
     cell = view.cell_of(point)
     parts = [_tidied(answer, [cell]) for answer in view.ask([point])]
-    harmless = [
-        part
-        for part in parts
-        if part.mask[cell]
-        and not any(part.mask[view.cell_of(each)] for each in kept)
-        and np.count_nonzero(mask & ~part.mask) > 0.2 * mask.sum()
-    ]
+
+    def is_harmless(part: Candidate) -> bool:
+        """Only something distinct, such as the larger of two people, may take most of the mask with it."""
+        left = np.count_nonzero(mask & ~part.mask) / mask.sum()
+        spares_kept = not any(part.mask[view.cell_of(each)] for each in kept)
+        return bool(spares_kept and left > (0.15 if part.confidence > _SURE else 0.5))
+
+    harmless = [part for part in parts if part.mask[cell] and is_harmless(part)]
     if not harmless:
         return logits
     part = max(harmless, key=lambda each: each.confidence * np.count_nonzero(each.mask & mask))

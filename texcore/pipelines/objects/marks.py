@@ -60,7 +60,7 @@ def _closed(part: Part) -> Part:
 
 def _gaps(part: Part, dab: float) -> list[Point]:
     """Only round or square ones: the gaps of an earlier result, as between two legs, ask for nothing."""
-    dabs = [hole for hole in _holes(part) if max(hole.mask.shape) <= 2 * dab and hole.mask.mean() > 0.7]
+    dabs = [hole for hole in _holes(part) if max(hole.mask.shape) <= 2 * dab and hole.mask.mean() > 0.6]
     return [_points_along(hole)[0] for hole in dabs if min(hole.mask.shape) > 2]
 
 

@@ -1,0 +1,75 @@
+"""The segmentation model, which the installer gets through the real worker."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+from homes import add_both_hosts, add_file, check, contents, gimp_plug_in, install, uninstall
+from hub import hub
+from scenes import CHECKOUT
+
+from plugins.installer import places
+from plugins.installer.environments import Environment
+from plugins.installer.model import ModelChoice
+from plugins.installer.running import run
+from texcore.files.model import model_path
+
+
+@pytest.fixture(autouse=True)
+def real_worker(home, monkeypatch):
+    pretend = Environment.run
+
+    def run_or_pretend(environment, *arguments, **options):
+        is_real = {"fetch-model", "check-model"} & set(arguments)
+        return run(sys.executable, *arguments, **options) if is_real else pretend(environment, *arguments, **options)
+
+    monkeypatch.chdir(CHECKOUT)
+    monkeypatch.delenv("TEXCORE_MODEL", raising=False)
+    monkeypatch.setattr(Environment, "run", run_or_pretend)
+
+
+def test_it_is_fetched_once_checked_and_uninstalled(model_file, home, monkeypatch, capsys):
+    add_both_hosts(home)
+    before = contents(home)
+    with hub(monkeypatch, model_file.read_bytes()) as asked:
+        assert install()
+        assert install()
+    assert len(asked) == 1
+    installation = json.loads((gimp_plug_in(home) / "texcore_plugin/common/installation.json").read_text("utf-8"))
+    assert installation["model"] == str(model_path().parent)
+    assert check()
+    add_file(model_path(), b"half a model")
+    assert not check()
+    assert "damaged" in capsys.readouterr().out
+    uninstall()
+    assert contents(home) == before
+
+
+def test_a_corrupt_download_leaves_everything_else_installed(home, monkeypatch, capsys):
+    add_both_hosts(home)
+    with hub(monkeypatch, b"<html>Please log in</html>"):
+        assert install()
+    said = capsys.readouterr().out
+    assert all(words in said for words in ("Texcore is installed.", "cannot download", "Everything else works"))
+    assert "Traceback" not in said
+    assert check()
+    assert list(places.model().glob("*")) == []
+
+
+def test_it_can_be_left_out_or_copied_from_a_folder(model_file, monkeypatch, capsys):
+    with hub(monkeypatch, b"") as asked:
+        assert install(model=ModelChoice(is_wanted=False))
+        assert "left out" in capsys.readouterr().out
+        assert not model_path().exists()
+        assert install(model=ModelChoice(source=model_file.parent))
+    assert model_path().stat().st_size == model_file.stat().st_size
+    assert asked == []
+
+
+def test_a_folder_without_it_is_refused_at_once(home):
+    command = [sys.executable, CHECKOUT / "install.py", "--model", home]
+    done = subprocess.run(command, capture_output=True, text=True, errors="replace")
+    assert done.returncode == 1
+    assert "there is no model.safetensors" in done.stderr
+    assert not places.home().exists()
