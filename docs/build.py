@@ -48,10 +48,16 @@ def _values(parameter: Parameter) -> str:
     if parameter.minimum is not None:
         parts = f"({', '.join(parameter.parts)}), each " if parameter.parts else ""
         return f"{parts}{parameter.minimum} to {parameter.maximum}"
-    kinds = {"target": "image", "picture": "images" if parameter.most > 1 else "image", "bool": "on or off"}
-    return (
-        kinds | {"selection": "mask", "mask": "masks" if parameter.most > 1 else "mask", "compaction": "compaction"}
-    ).get(str(parameter.kind), "")
+    plural = "s" if parameter.most > 1 else ""
+    return {
+        "target": "image",
+        "picture": f"image{plural}",
+        "selection": "mask",
+        "mask": f"mask{plural}",
+        "bool": "on or off",
+        "compaction": "compaction",
+        "points": "(row, column) pairs; X,Y in the command",
+    }.get(str(parameter.kind), "")
 
 
 def gallery(folder: Path) -> dict[str, Image.Image]:
@@ -74,7 +80,9 @@ def gallery(folder: Path) -> dict[str, Image.Image]:
         return np.where(mask, sample("boulder.jpg"), sample("boulder.jpg") // 2)
 
     rock, forest, sketch = sample("rock.jpg"), sample("forest.jpg"), sample("sketch.png")
+    pointed = sample("porch.dabs.png").any(axis=2) | (np.hypot(*np.mgrid[-90:510, -385:297]) < 9)
     rows = {
+        "pointing": [np.where(pointed[..., None], np.uint8([255, 0, 255]), sample("porch.jpg")), made("no-rope.png")],
         "extend": [forest, made("wide.png")],
         "heal-transparency": [sample("tilted.webp"), made("level.png")],
         "select-object": [dimmed(sample("boulder.mask.png")), dimmed(made("object.png"))],

@@ -12,6 +12,7 @@ from docs import build
 # much again as other seeds make it, and those whose layout is left to chance are compared without it.
 TOLERANCES = {
     "heal": 4,
+    "pointing": 4,
     "extend": 6,
     "heal-transparency": 1.5,
     "select-object": 2.5,

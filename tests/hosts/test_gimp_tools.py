@@ -96,8 +96,9 @@ def test_dust_is_sought_everywhere_or_within_the_selection(gimp):
 @pytest.mark.parametrize(
     ("name", "mask", "words"),
     [
-        ("remove-object", dabs_at((240, 320), [(100, 100)], 4), "no object was found"),
-        ("remove-wire", wired_sky()[2], "no wire was found"),
+        ("remove-object", dabs_at((240, 320), [(100, 100)], 4), "No object was found at row 100, column 100, only"),
+        ("remove-wire", wired_sky()[2], "No wire was found"),
+        ("remove-object", np.ones((240, 320), bool), "The selection covers the whole image"),
         ("remove-dust", None, "found nothing"),
     ],
 )

@@ -14,7 +14,8 @@ def test_dust_on_a_sky_is_found_and_removed(kind):
     picture, labels = dusty_sky(kind)
     found = texcore.select_dust(picture)
     assert share_found(found, labels) > 0.9
-    assert not found[~ndimage.binary_dilation(labels, iterations=25)].any()
+    assert ndimage.label(found)[1] == labels.max()
+    assert found.sum() < 6 * np.count_nonzero(labels)
     cleaned = texcore.remove_dust(picture)
     equal(cleaned[~found], picture[~found])
     assert np.abs(cleaned - sky().astype(int))[labels > 0].mean() < 3
