@@ -39,7 +39,7 @@ def sagging_guides(read: Reader, ends: np.ndarray, slack: float, widest: float) 
     return guides, 3 * tolerance + 3 + span / 200
 
 
-def _parabola(share: np.ndarray, first: np.ndarray, last: np.ndarray, sag: np.ndarray) -> np.ndarray:
+def _parabola(share: np.ndarray | float, first: np.ndarray, last: np.ndarray, sag: np.ndarray) -> np.ndarray:
     return np.asarray(first + (last - first) * share + 4 * sag * share * (1 - share))
 
 
