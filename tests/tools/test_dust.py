@@ -15,10 +15,17 @@ def test_dust_on_a_sky_is_found_and_removed(kind):
     found = texcore.select_dust(picture)
     assert share_found(found, labels) > 0.9
     assert ndimage.label(found)[1] == labels.max()
-    assert found.sum() < 6 * np.count_nonzero(labels)
+    assert found.sum() < 5 * np.count_nonzero(labels)
     cleaned = texcore.remove_dust(picture)
     equal(cleaned[~found], picture[~found])
     assert np.abs(cleaned - sky().astype(int))[labels > 0].mean() < 3
+
+
+@pytest.mark.parametrize("kind", ["speck", "hair"])
+def test_dust_that_is_out_of_focus_goes_with_its_halo(kind):
+    shade = ndimage.gaussian_filter(dusty_sky(kind)[0] - sky().astype(float), (1.2, 1.2, 0))
+    cleaned = texcore.remove_dust(np.uint8(np.rint(sky() + shade)))
+    assert np.abs(cleaned - sky().astype(int)).max() < 12
 
 
 def test_specks_are_found_in_grain_which_is_spared():

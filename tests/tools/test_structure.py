@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from blemishes import line_cover
 from built_scenes import SHAPE, dots, drawn, fan, kerb, misplaced, oval, railing, windows, wires
 from scenes import as_dtype, grain, landscape, noise, with_alpha
 from scipy import ndimage
@@ -64,6 +65,38 @@ def test_the_other_tools_fill_as_well(fill, scene):
 def test_the_other_tools_keep_a_bubble_plain(fill):
     picture, hole = bubble(np.uint8([255, 255, 255]))
     assert fill(picture, hole)[oval(85, 65)].min() >= 253
+
+
+def with_blot(picture, blot):
+    return np.where(blot[..., None], np.uint8([255, 0, 255]), np.atleast_3d(picture))
+
+
+def an_object(picture):
+    return "object", with_blot(picture, oval(50, 50)), {"rough_mask": oval(70, 70), "method": "graphcut"}
+
+
+def a_wire(picture):
+    course = np.array([(70, 175), (230, 225)])
+    stroke = line_cover(SHAPE, course, 22) > 0.5
+    return "wire", with_blot(picture, line_cover(SHAPE, course, 5) > 0.5), {"rough_mask": stroke, "margin": 14}
+
+
+def a_flake(picture):
+    return "dust", with_blot(picture, oval(60, 12)), {"infrared": np.uint8(np.where(oval(60, 12), 40, 220))}
+
+
+def grainy_bubble():
+    return bubble(noise((235, 235, 235), SHAPE, 0.6))[0]
+
+
+@pytest.mark.parametrize("blemish", [an_object, a_wire, a_flake])
+@pytest.mark.parametrize("scene", [fan, dots, grainy_bubble])
+def test_what_a_tool_finds_is_filled_just_as_heal_fills_it(blemish, scene):
+    kind, picture, options = blemish(scene())
+    found = getattr(texcore, f"select_{kind}")(picture, **options)
+    removed = getattr(texcore, f"remove_{kind}")(picture, quality="balanced", **options)
+    assert found[150, 200]
+    np.testing.assert_array_equal(removed, texcore.heal(picture, found))
 
 
 def test_a_draft_has_the_structure_too():

@@ -35,6 +35,7 @@ _LARGEST_SPOT = 0.03, 64
 _LEAST_SIDE = 12  # of a level
 _DRAWN_OUT = 16  # pixels that are averaged along a scratch
 _ROOM = 1.5  # of a level's pixels, round a find
+_COVERED = 0.8
 
 
 class _Search(NamedTuple):
@@ -75,7 +76,8 @@ def find_dust(light: np.ndarray, sensitivity: float) -> np.ndarray:
                     if not _is_known(found, part, step) and _is_soft(finest, part, step, search):
                         _mark(found, search.is_smooth, part, (step, step))
             for part in _specks_and_hairs(level, step, search):
-                _mark(found, search.is_smooth, part, (step, step))
+                if not _is_covered(found, part, step):
+                    _mark(found, search.is_smooth, _with_room(part), (step, step))
     return found
 
 
@@ -102,7 +104,14 @@ def _own_grain(finest: Level) -> float:
 def _is_known(found: np.ndarray, spot: Part, step: int) -> bool:
     """A small spot shows on coarser levels too, where its disc would be too large."""
     row, column = ((side.start + side.stop) * step // 2 for side in spot.box)
-    return bool(found[expand(box_around([(row, column)]), step, found.shape)].all())
+    return bool(found[expand(box_around([(row, column)]), step // 2, found.shape)].all())
+
+
+def _is_covered(found: np.ndarray, part: Part, step: int) -> bool:
+    """So do specks and hairs, where their room would be too wide."""
+    cells = found[step // 2 :: step, step // 2 :: step]
+    inside = expand(part.box, 0, cells.shape)
+    return bool(np.count_nonzero(cells[inside] & part.seen_in(inside)) >= _COVERED * part.mask.sum())
 
 
 def _is_soft(finest: Level, spot: Part, step: int, search: _Search) -> bool:
@@ -123,11 +132,11 @@ def _specks_and_hairs(level: Level, step: int, search: _Search) -> Iterator[Part
             and stands_alone(level, suspect, thresholds)
             and not is_highlight(level, suspect)
         ):
-            yield _with_room(suspect.part)
+            yield suspect.part
 
 
 def _is_small(suspect: Suspect, step: int, search: _Search) -> bool:
-    length, width = suspect.length * step, suspect.width * step
+    length, width = suspect.length * step, suspect.core_width * step
     if not suspect.is_line:
         return length <= 1.4 * search.limit(_LARGEST_SPECK)
     if width > search.limit(_WIDEST_LINE):

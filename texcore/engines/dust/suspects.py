@@ -37,6 +37,7 @@ class Suspect(NamedTuple):
     contrast: float  # negative if it is dark
     length: float
     width: float
+    core_width: float  # at half its contrast, which leaves out a soft one's halo
 
     @property
     def is_line(self) -> bool:
@@ -68,7 +69,8 @@ def suspects_on(level: Level, thresholds: Thresholds) -> Iterator[Suspect]:
             mask = labels[box] == number
             length = float(np.hypot(*mask.shape))
             contrast = sign * float(np.percentile(signed[box][mask], 90))
-            yield Suspect(Part(box, mask), contrast, length, mask.sum() / length)
+            core = np.count_nonzero(signed[box][mask] > abs(contrast) / 2)
+            yield Suspect(Part(box, mask), contrast, length, mask.sum() / length, core / length)
 
 
 def _calm(level: Level, seeds: np.ndarray, thresholds: Thresholds) -> np.ndarray:
