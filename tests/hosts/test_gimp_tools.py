@@ -65,7 +65,7 @@ def test_a_dab_is_a_click_for_the_model(gimp):
     image, layer = opened(gimp, porch(), dab)
     assert gimp.run("texcore-select-object", image, layer, method="model") is None
     found = unpacked(gimp.selection(image))[..., 0] > 0
-    assert np.mean(found != texcore.select_object(porch(), dab)) < 1e-4
+    assert np.mean(found != texcore.select_object(porch(), dab, drawn="auto")) < 1e-4
     gimp.select(image, packed(dab * np.uint8(255)))
     assert gimp.run("texcore-remove-object", image, layer) is None
     changed = (unpacked(gimp.pixels(layer)) != porch()).any(axis=2)

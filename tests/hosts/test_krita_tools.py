@@ -81,7 +81,7 @@ def test_a_dab_is_a_click_for_the_model(krita, run):
     open_photo(krita, bgra(porch()), dab := dabs_at((600, 682), [(90, 385)], 6))
     run(method="model")
     changed = (shown(krita)[..., :3] != porch()).any(axis=2)
-    assert np.mean(changed != texcore.select_object(porch(), dab)) < 1e-3
+    assert np.mean(changed != texcore.select_object(porch(), dab, drawn="auto")) < 1e-3
     krita.trigger("edit_undo")
     wait_until(lambda: np.array_equal(shown(krita)[..., :3], porch()))
 

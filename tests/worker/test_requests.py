@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
+from blemishes import dusty_sky, wired_sky
 from common import connection, installation
 from common.catalogue import Tool
 from common.tasks import Inputs, Source, Task
@@ -184,23 +185,39 @@ def request_for(tool):
     }
 
 
-def answer_to(message):
+def answer_to(message, layers=()):
     ours, theirs = Pipe()
     threading.Thread(target=answer, args=(theirs,)).start()
     with ours:
         ours.send_bytes(message)
         while (header := connection.receive(ours)[0])["type"] in ("hello", "progress", "read"):
             if header["type"] == "read":
-                connection.send(ours, {}, [b"\xff" * (header["box"][2] * header["box"][3])])
+                x, y, width, height = header["box"]
+                white = b"\xff" * (width * height)
+                pixels = layers[header["number"]][y : y + height, x : x + width].tobytes() if layers else white
+                connection.send(ours, {}, [pixels])
     return header
+
+
+def something_to_find(tool):
+    if tool.name.endswith("_wire"):
+        picture, _, stroke = wired_sky()
+        return picture, stroke
+    return dusty_sky()[0], box_mask((240, 320), 10, 10, 60, 60)
 
 
 @pytest.mark.parametrize(
     "tool", [tool for tool in TOOLS.values() if tool.name != "heal_transparency"], ids=lambda tool: tool.name
 )
 def test_every_tool_gives_previews_and_a_result(tool):
+    request, layers = request_for(tool), ()
+    if tool.name.endswith(("_wire", "_dust", "remove_object")):  # these refuse a blank picture
+        picture, stroke = something_to_find(tool)
+        whole = [0, 0, *stroke.shape[::-1]]
+        request["canvas"] = request["selection"]["box"] = request["layers"]["image"][0]["box"] = whole
+        layers = picture[..., 1], stroke * np.uint8(255)
     for more, expected in (({}, "done"), ({"preview": 64, "variations": 2}, "preview"), ({"new_layer": True}, "done")):
-        header = answer_to(json.dumps(request_for(tool) | more).encode())
+        header = answer_to(json.dumps(request | more).encode(), layers)
         assert header["type"] == expected, header
 
 

@@ -99,11 +99,12 @@ ExcludePoints = Annotated[
 Shadow = Annotated[bool, Parameter("With its shadow", "Also take the shadow that it casts on the ground.")]
 FindMethod = Annotated[Literal["auto", "model", "graphcut"], Parameter("Method", _FINDING, advanced=True)]
 Drawn = Annotated[
-    Literal["auto", "around", "on"],
+    Literal["auto", "around", "on"] | None,
     Parameter(
         "Selection is drawn",
         "Around the object, or on it. Auto takes small dabs and thin scribbles to be on it.",
         advanced=True,
+        suggested="auto",
     ),
 ]
 

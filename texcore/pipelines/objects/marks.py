@@ -10,7 +10,9 @@ from ...imaging.boxes import Point, expand
 from ...imaging.curves import trace_curves
 from ...imaging.masks import Part, connected_parts, coordinates_of
 
-Drawn = Literal["auto", "around", "on"]
+# None is a cautious "auto" for programs, which rely on a small box never giving more than itself, or an error.
+Drawn = Literal["auto", "around", "on"] | None
+Stroke = tuple[Point, ...]  # lies on one object; a click is a stroke of one point
 
 _WORKING_SIDE = 256
 _POINT = 4  # pixels: a mark no deeper than this has no room for an object
@@ -24,19 +26,19 @@ _STANDING_OUT = 0.04  # the share of a mark that must be so, for it to be round 
 
 class Marks(NamedTuple):
     outlines: list[Part]
-    strokes: list[tuple[Point, ...]]  # each lies on one object; a click is a stroke of one point
+    strokes: dict[Stroke, Part | None]  # with the mark to keep whole if there is nothing under it
     excluded: list[Point]
 
 
 def read_marks(appearance: Appearance, rough: np.ndarray, drawn: Drawn) -> Marks:
     """Unless `drawn` is "around", a dab cut out of an outline is a point to leave out."""
-    marks = Marks([], [], [])
+    marks = Marks([], {}, [])
     dab = max(_DAB * max(rough.shape), _LEAST_DAB)
     for part in connected_parts(rough):
         if drawn == "around":
             marks.outlines.append(part)
-        elif drawn == "on" or _lies_on_object(appearance, _closed(part), dab):
-            marks.strokes.append(_points_along(part))
+        elif drawn == "on" or _lies_on_object(appearance, _closed(part), dab, drawn):
+            marks.strokes[_points_along(part)] = None if drawn else part
         else:
             marks.outlines.append(_closed(part))
             marks.excluded.extend(_gaps(part, dab))
@@ -64,13 +66,17 @@ def _gaps(part: Part, dab: float) -> list[Point]:
     return [_points_along(hole)[0] for hole in dabs if min(hole.mask.shape) > 2]
 
 
-def _lies_on_object(appearance: Appearance, part: Part, dab: float) -> bool:
+def _lies_on_object(appearance: Appearance, part: Part, dab: float, drawn: Drawn) -> bool:
     small, step = part.reduced(_WORKING_SIDE)
     depth = ndimage.distance_transform_edt(small).max()
     is_stroke = small.sum() > _BROAD_STROKE * (2 * depth) ** 2 and small.mean() < 0.6
+    if depth * step <= _POINT:
+        return True
     if depth * step > dab and not is_stroke:
         return False
-    return depth * step <= _POINT or not holds_something(appearance, part)
+    if drawn is None and (part.mask.all() or not trace_curves(small)):
+        return False
+    return not holds_something(appearance, part)
 
 
 def holds_something(appearance: Appearance, part: Part) -> bool:
@@ -89,7 +95,7 @@ def holds_something(appearance: Appearance, part: Part) -> bool:
     return bool(np.isinf(distances).mean() > _STANDING_OUT)
 
 
-def _points_along(part: Part) -> tuple[Point, ...]:
+def _points_along(part: Part) -> Stroke:
     """The middle of a dab, or a few points spread along a scribble."""
     small, step = part.reduced(_WORKING_SIDE)
     if curves := trace_curves(small):

@@ -20,7 +20,7 @@ from ...imaging.matting import Rough, matte
 from ...imaging.pixels import Picture, size_text
 from .by_graph_cut import ByGraphCut
 from .by_model import ByModel
-from .marks import Drawn, Marks, read_marks
+from .marks import Drawn, Marks, Stroke, read_marks
 
 Method = Literal["auto", "model", "graphcut"]
 
@@ -98,8 +98,8 @@ def _marks(picture: Picture, rough_mask: object, wish: Wish, name: str) -> tuple
         raise InputError(f"{name} covers the whole image, which leaves no background to tell the object from.")
     picture.require_finite()
     appearance = Appearance.of(picture)
-    marks = Marks([], [], []) if rough is None else read_marks(appearance, rough, wish.drawn)
-    marks.strokes.extend((point,) for point in wish.points)
+    marks = Marks([], {}, []) if rough is None else read_marks(appearance, rough, wish.drawn)
+    marks.strokes.update(((point,), None) for point in wish.points)
     marks.excluded.extend(wish.excluded)
     return appearance, marks
 
@@ -125,7 +125,7 @@ def _find(appearance: Appearance, marks: Marks, wish: Wish, name: str) -> list[_
     by_colour = ByGraphCut(appearance.picture, np.random.default_rng(wish.seed), marks.excluded)
     finder = by_colour if weights is None else ByModel(weights, appearance, marks.excluded)
     free = list(marks.strokes)
-    tasks: list[tuple[Part | None, list[tuple[Point, ...]]]] = []
+    tasks: list[tuple[Part | None, list[Stroke]]] = []
     for outline in marks.outlines:
         within = [stroke for stroke in free if all(outline.covers(point) for point in stroke)]
         free = [stroke for stroke in free if stroke not in within]
@@ -141,6 +141,8 @@ def _find(appearance: Appearance, marks: Marks, wish: Wish, name: str) -> list[_
             results.append(_Found(rough or by_colour.inside(around, strokes), around))
         elif rough := finder.under(strokes[0]):
             results.append(_Found(rough, None))
+        elif mark := marks.strokes[strokes[0]]:
+            results.append(_Found(None, mark))
         else:
             raise InputError(_nothing_at(strokes[0][0], "points" if strokes[0][0] in wish.points else name, weights))
     return results

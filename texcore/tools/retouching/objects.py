@@ -39,12 +39,13 @@ def select_object(
     exclude_points: ExcludePoints = None,
     shadow: Shadow = False,
     method: FindMethod = "auto",
-    drawn: Drawn = "auto",
+    drawn: Drawn = None,
 ) -> np.ndarray:
     """Select the whole object from a click or a scribble on it, or a loose lasso or box round it.
 
     Points are (row, column). The result is a boolean (rows, columns) mask. What a lasso or box gives stays within it,
     but for the shadow; where nothing in it stands out, it is kept whole. A dab cut out of it is a point to leave out.
+    Without `drawn`, a dab of more than 8 pixels is a small lasso, and a mark on nothing is kept whole too.
 
     >>> sky, box = np.full((90, 90), 200, np.uint8), np.zeros((90, 90), bool)
     >>> sky[40:50, 40:50], box[20:70, 20:70] = 20, True
