@@ -18,9 +18,8 @@ _BIN = 1 << _LEVEL
 _RIM_WIDTH = 2
 _SWELL_WIDTH = 32.0  # over which the rim's colour is averaged, to see how it swells
 _GRAIN_PEAKS = 3.0  # deviations
-_MOST_PAIRS = (
-    2e8  # of a node and a piece of the rim; only specks all over a large photo have more, and need no membrane
-)
+# Of a node and a piece of the rim. Only specks all over a large photo have more, and they need no membrane.
+_MOST_PAIRS = 2e8
 
 
 class Settings(NamedTuple):

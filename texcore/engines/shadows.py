@@ -6,7 +6,7 @@ from scipy import ndimage
 
 from ..imaging.appearance import Appearance
 from ..imaging.boxes import Box, bounding_box, expand, shape_of
-from ..imaging.matting import SURE, Rough
+from ..imaging.matting import Rough
 from ..imaging.pyramids import resize
 
 _OBJECT_SIDE = 140  # pixels, at the working size
@@ -36,7 +36,7 @@ def cast_shadow(appearance: Appearance, thing: Rough) -> Rough | None:
         return None
     dark = (darkness > np.clip(depth / 2, _FAINTEST, _DEEP_ENOUGH)) & ~mask
     shadow = _spread(contact & dark, dark, max(_LARGEST * mask.sum(), (height / 4) ** 2))
-    return Rough(window, np.where(shadow, SURE, -SURE)) if shadow.any() else None
+    return Rough.of_mask(window, shadow) if shadow.any() else None
 
 
 def _spread(start: np.ndarray, dark: np.ndarray, most: float) -> np.ndarray:

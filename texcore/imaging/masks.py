@@ -1,12 +1,14 @@
 """Reading masks as their makers meant them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from PIL import Image
 from scipy import ndimage
 
-from .boxes import Box, Point, bounding_box, expand, holds, moved, overlap, shape_of, within
+from .boxes import Box, Point, bounding_box, expand, holds, moved, overlap, shape_of, whole, within
 from .errors import InputError
 from .pixels import as_array, sample_of, size_text, white
 
@@ -90,6 +92,11 @@ class Part(NamedTuple):
         return np.pad(np.logical_or.reduceat(np.logical_or.reduceat(self.mask, rows), columns, axis=1), 1), step
 
     @staticmethod
+    def at(row: int, column: int, mask: np.ndarray) -> "Part":
+        """With its top left corner there."""
+        return Part(moved(whole(mask.shape), row, column), mask)
+
+    @staticmethod
     def filling(box: Box) -> "Part":
         return Part(box, np.ones(shape_of(box), bool))
 
@@ -98,6 +105,11 @@ class Part(NamedTuple):
         if shared := overlap(self.box, window):
             mask[within(shared, window)] = self.mask[within(shared, self.box)]
         return mask
+
+    def coverage_in(self, window: Box, shape: Sequence[int]) -> np.ndarray:
+        """How much of each cell a boolean mask covers, as uint8, when the window is resized to `shape`."""
+        mask = Image.fromarray(self.seen_in(window).view(np.uint8) * np.uint8(255))
+        return np.asarray(mask.resize((shape[1], shape[0]), Image.Resampling.BOX))
 
 
 def connected_parts(mask: np.ndarray) -> list[Part]:

@@ -28,6 +28,10 @@ class Rough(NamedTuple):
     window: Box
     logits: np.ndarray  # positive on the object
 
+    @staticmethod
+    def of_mask(window: Box, mask: np.ndarray) -> "Rough":
+        return Rough(window, np.where(mask, SURE, -SURE))
+
     @property
     def size(self) -> float:
         """The side of a square of its area, in pixels."""

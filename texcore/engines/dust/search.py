@@ -7,7 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from ...imaging import progress
-from ...imaging.boxes import box_around, expand, scaled, whole
+from ...imaging.boxes import box_around, expand, scaled
 from ...imaging.masks import Part
 from .residuals import BLOCK, Level
 from .spots import spots_on
@@ -162,13 +162,13 @@ def _scratches(light: np.ndarray, search: _Search) -> Iterator[Part]:
 
 def _with_room(part: Part) -> Part:
     grown = ndimage.distance_transform_edt(~np.pad(part.mask, 2)) <= _ROOM
-    return Part(whole(grown.shape), grown).moved(part.box[0].start - 2, part.box[1].start - 2)
+    return Part.at(part.box[0].start - 2, part.box[1].start - 2, grown)
 
 
 def _mark(found: np.ndarray, is_smooth: np.ndarray, part: Part, steps: tuple[int, int]) -> None:
     """Add a part of a level to the picture's mask, unless it lies in a texture that is too fine for that level."""
     mask = part.mask.repeat(steps[0], axis=0).repeat(steps[1], axis=1)
-    fine = Part(whole(mask.shape), mask).moved(part.box[0].start * steps[0], part.box[1].start * steps[1])
+    fine = Part.at(part.box[0].start * steps[0], part.box[1].start * steps[1], mask)
     around = expand(fine.box, BLOCK, found.shape)
     if is_smooth[tuple(slice(side.start // BLOCK, -(-side.stop // BLOCK)) for side in around)].mean() > 0.5:
         found[around] |= fine.seen_in(around)

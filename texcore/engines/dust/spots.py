@@ -6,7 +6,6 @@ from functools import cache
 import numpy as np
 from scipy import ndimage
 
-from ...imaging.boxes import whole
 from ...imaging.masks import Part, coordinates_of
 from .residuals import BLOCK, Level, beyond
 from .suspects import Thresholds
@@ -45,7 +44,7 @@ def spots_on(level: Level, thresholds: Thresholds) -> Iterator[Part]:
     for (row, column), radius in zip(centres[radii > 0].tolist(), _ROOM * radii[radii > 0], strict=True):
         reach = int(radius)
         disc = np.hypot(*np.mgrid[-reach : reach + 1, -reach : reach + 1]) <= radius
-        yield Part(whole(disc.shape), disc).moved(row - reach, column - reach)
+        yield Part.at(row - reach, column - reach, disc)
 
 
 def _misfit(light: np.ndarray, centres: np.ndarray, radius: float) -> np.ndarray:

@@ -157,12 +157,11 @@ def _finish(block: Weights, shortcut: np.ndarray, attended: np.ndarray) -> np.nd
 def _pyramid(weights: Weights, stages: list[np.ndarray]) -> Embedding:
     """Only the coarsest level is added to the next. The decoder's own projections of the fine ones are done here."""
     laterals = [weights / "vision_encoder.neck.convs" / number for number in (3, 2, 1, 0)]
+    for stage in (0, 1):
+        laterals[stage] = _chained(laterals[stage], weights / f"mask_decoder.conv_s{stage}")
 
     def level(stage: int, tile: Box) -> np.ndarray:
-        lateral = laterals[stage]
-        if stage < 2:
-            lateral = _chained(lateral, weights / f"mask_decoder.conv_s{stage}")
-        return linear(lateral, stages[stage][tile])
+        return linear(laterals[stage], stages[stage][tile])
 
     quarter, eighth, sixteenth, coarsest = (
         _by_tiles(partial(level, stage), len(grid), 1) for stage, grid in enumerate(stages)

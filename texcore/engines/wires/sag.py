@@ -53,4 +53,5 @@ def _ridges(sections: np.ndarray, widest: float) -> np.ndarray:
             found = evidence(reduced.transpose(0, 2, 1)[:, :, None], backgrounds, scale.samples)[:, 0]
             nearest = (np.arange(-reach, reach + 1) - offsets_of(scale, 1, reach)) / scale.step
             total = np.maximum(total, found[:, np.rint(nearest).astype(int).clip(0, found.shape[1] - 1)])
-    return np.asarray(np.minimum(total, 2) - ndimage.uniform_filter1d(np.minimum(total, 2), 8 * int(widest) + 1))
+    total = np.minimum(total, 2)
+    return np.asarray(total - ndimage.uniform_filter1d(total, 8 * int(widest) + 1))

@@ -21,10 +21,6 @@ class Strip(NamedTuple):
         steps = np.gradient(centres, axis=0)
         return Strip(centres, steps[:, ::-1] * (1, -1) / np.maximum(np.hypot(*steps.T), 1e-9)[:, None])
 
-    @property
-    def length(self) -> float:
-        return float(np.hypot(*np.diff(self.centres, axis=0).T).sum())
-
     def beside(self, offsets: np.ndarray) -> np.ndarray:
         """The point on each section at its offset from the centre."""
         return np.asarray(self.centres + self.normals * offsets[:, None])

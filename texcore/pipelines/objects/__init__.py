@@ -4,7 +4,6 @@
 a coarse grid. `selecting` puts them together at full resolution.
 """
 
-from .marks import Drawn
 from .selecting import Method, Wish, around_selection, mattes_within, selected, shrunk_to_objects
 
-__all__ = ["Drawn", "Method", "Wish", "around_selection", "mattes_within", "selected", "shrunk_to_objects"]
+__all__ = ["Method", "Wish", "around_selection", "mattes_within", "selected", "shrunk_to_objects"]

@@ -13,7 +13,7 @@ from ...imaging.boxes import Box, Point, area, box_around, expand, holds, moved,
 from ...imaging.features import COLOUR_LANES, fit_projection, project
 from ...imaging.holes import hole_depth
 from ...imaging.masks import Part
-from ...imaging.matting import SURE, Rough
+from ...imaging.matting import Rough
 from ...imaging.pixels import Picture, sample_of
 from ...imaging.pyramids import resize
 from ...imaging.tone import ToneCurve
@@ -37,7 +37,7 @@ class ByGraphCut(NamedTuple):
         for stroke in strokes:
             found |= np.isin(pieces, _labels_at(pieces, window, stroke))
         is_speck = found.mean() * area(window) <= _SPECK * np.count_nonzero(outline.mask)
-        return None if is_speck else _rough(window, found)
+        return None if is_speck else Rough.of_mask(window, found)
 
     def under(self, stroke: Sequence[Point]) -> Rough | None:
         """The piece under the stroke, in the smallest box that holds it with room to spare."""
@@ -50,7 +50,7 @@ class ByGraphCut(NamedTuple):
             room = expand(box_around(stroke), int(0.9 * pixels), shape)
             within = _reduced(Part.filling(room), window, found.shape)
             if found.any() and within[found].all():
-                return _rough(window, found)
+                return Rough.of_mask(window, found)
         return None
 
     def _pieces(self, outline: Part) -> tuple[Box, np.ndarray]:
@@ -73,8 +73,7 @@ class ByGraphCut(NamedTuple):
 
 
 def _reduced(part: Part, window: Box, shape: Sequence[int]) -> np.ndarray:
-    mask = Image.fromarray(part.seen_in(window).view(np.uint8) * np.uint8(255))
-    return np.asarray(mask.resize((shape[1], shape[0]), Image.Resampling.BOX)) > 127
+    return part.coverage_in(window, shape) > 127
 
 
 def _cells(shape: tuple[int, ...], window: Box, points: Sequence[Point]) -> list[Point]:
@@ -89,7 +88,3 @@ def _cells(shape: tuple[int, ...], window: Box, points: Sequence[Point]) -> list
 
 def _labels_at(pieces: np.ndarray, window: Box, points: Sequence[Point]) -> list[int]:
     return [pieces[cell] for cell in _cells(pieces.shape, window, points) if pieces[cell]]
-
-
-def _rough(window: Box, found: np.ndarray) -> Rough:
-    return Rough(window, np.where(found, SURE, -SURE))

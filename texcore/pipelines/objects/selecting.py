@@ -178,6 +178,7 @@ def _with_margin(appearance: Appearance, rough: Rough, margin: int) -> Part:
         smooth = Image.fromarray(grown.view(np.uint8) * np.uint8(255))
         grown = np.asarray(smooth.resize((smooth.width * step, smooth.height * step), Image.Resampling.BILINEAR)) > 127
     # Each sample lies in the middle of its step.
-    part = Part(whole(grown.shape), grown).moved(*(side.start - room * step - step // 2 for side in box))
+    top, left = (side.start - room * step - step // 2 for side in box)
+    part = Part.at(top, left, grown)
     window = expand(part.box, 0, appearance.picture.shape)
     return Part(window, part.seen_in(window))

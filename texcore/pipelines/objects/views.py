@@ -107,5 +107,4 @@ class View(NamedTuple):
         return row, column
 
     def cells_of(self, part: Part) -> np.ndarray:
-        mask = Image.fromarray(part.seen_in(self.window).view(np.uint8) * np.uint8(255))
-        return np.asarray(mask.resize((self.cells, self.cells), Image.Resampling.BOX)) > 0
+        return part.coverage_in(self.window, (self.cells, self.cells)) > 0
