@@ -49,6 +49,15 @@ def test_a_wire_is_removed_and_nothing_else_changes():
     np.testing.assert_array_equal(result[away], picture[away])
 
 
+def test_a_thick_cables_faint_fringe_goes_with_it():
+    clean = sky((300, 3000))
+    away = np.abs(np.arange(300) - 150)[:, None, None]
+    picture = np.where(away < 15, np.uint8(40), clean + np.uint8(np.interp(away, (15, 22), (6, 0))))
+    found = texcore.select_wire(picture, box_mask((300, 3000), 125, 0, 50, 3000))
+    assert found[130:171, 20:-20].all()
+    assert found.sum(axis=0).max() < 55
+
+
 def test_the_trees_go_on_where_a_wire_was():
     picture, wire, course = over_mountain_and_trees(4)
     result = texcore.remove_wire(picture, dabs_at(wire.shape, course[[0, -1]], 10))

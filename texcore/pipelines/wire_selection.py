@@ -20,6 +20,9 @@ _WORKING_SIDE = 500  # of a stroke, while its middle is traced
 _SLOP = 0.008  # of the picture's longer side: by how much a hand may miss
 _LEAST_SLOP = 6  # pixels
 _WIDEST = 0.03  # of the picture's longer side
+_THIN = 8  # pixels: a wire that is no wider, with its halo, has no fringe
+_FRINGE = 0.3  # of the rest of its width
+_WIDEST_FRINGE = 0.003  # of the picture's longer side
 _MOST_DABS = 12
 _MOST_STROKES = 200
 _COVERED = 0.6  # of a second wire beside the first, by the stroke
@@ -121,9 +124,17 @@ def _between(
     return found
 
 
+def _with_fringe(wire: wires.Wire, widest: float) -> np.ndarray:
+    """Its outline. A camera's sharpening and colour bleed are too faint to be found, and yet tint a fill."""
+    across = wire.right - wire.left
+    widths = np.hypot(*across.T)[:, None]
+    fringe = across / np.maximum(widths, _THIN) * np.clip(_FRINGE * (widths - _THIN), 0, widest)
+    return np.vstack([wire.left - fringe, (wire.right + fringe)[::-1]])
+
+
 def _drawn(found: list[wires.Wire], shape: tuple[int, int]) -> np.ndarray:
     canvas = Image.new("1", shape[::-1])
     for wire in found:
-        outline = np.vstack([wire.left, wire.right[::-1]])
+        outline = _with_fringe(wire, _WIDEST_FRINGE * max(shape))
         ImageDraw.Draw(canvas).polygon(np.rint(outline[:, ::-1]).ravel().tolist(), fill=1)
     return np.asarray(canvas.convert("L")) > 0
