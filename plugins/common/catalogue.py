@@ -9,6 +9,14 @@ from . import installation, library
 _LARGEST_INT = 2**31 - 1  # in GTK and Qt
 _SIDE_NAMES = {"rows": "height", "columns": "width"}
 _FIELD_NAMES = {"image": "source"}  # every GIMP procedure has an image already
+UNMOVED = {"down": 0, "right": 0}  # where Move Object begins, so that the object is dragged from its own place
+# GIMP sorts a menu by the alphabet, in which these follow Remove Object.
+FAMILIES = {
+    "remove": "Remove Other Things",
+    "rearrange": "Reshape the Photo",
+    "select": "Select",
+    "texture": "Textures",
+}
 
 
 @dataclass(frozen=True)
@@ -22,7 +30,9 @@ class Field:
     minimum: Any = None
     maximum: Any = None
     choices: tuple[str, ...] = ()
-    has_automatic: bool = False  # a number for which 0 leaves the choice to the tool
+    titles: tuple[str, ...] = ()  # of the choices
+    zero: str = ""  # what 0 is called, if it is no number but leaves the choice to the tool
+    per_photo: bool = False  # it goes back to its default on another photo
     is_main: bool = False  # a layer that, left empty, is the active one
 
 
@@ -40,28 +50,34 @@ FILL_SELECTION = Field(
     "Fill the selection of this image instead of making a new image.",
     "bool",
     False,
+    per_photo=True,
 )
 USE_PATTERN = Field(
     "use-pattern", "Use the current pattern", "Take the current pattern instead of a layer.", "bool", False
 )
 USE_PATH = Field(
-    "use-path", "Follow the selected path", "Carry a horizon, kerb or wire on along the selected path.", "bool", False
+    "use-path",
+    "Follow the selected path",
+    "Carry a horizon, kerb or wire on along the selected path.",
+    "bool",
+    False,
+    per_photo=True,
 )
-SAVE_AS = Field(
-    "save-as", "Save as", "A name among your compactions, or a full path. The result also opens as layers.", "text", ""
-)
+SAVE_AS = Field("save-as", "Save as", "A name among your compactions, or a full path.", "text", "", per_photo=True)
 
 
 class Tool:
     def __init__(self, description: dict[str, Any]) -> None:
         self.name: str = description["name"]
         self.label: str = description["label"]
+        self.family: str = description["family"]
         self.summary: str = description["summary"]
         self.keywords: list[str] = description["keywords"]
         self.result: str = description["result"]
         self.edits = self.result in ("edit", "canvas")
         self.makes_image = not self.edits and self.result != "selection"
         self.parameters: list[dict[str, Any]] = description["parameters"]
+        self.moves = any(each["name"] == "offset" for each in self.parameters)
         # The names of the parameter that the active layer stands for, and of the one that the result lies on.
         self.main = next((each["name"] for each in self.parameters if each["kind"] in ("target", "picture")), "")
         self.frame = next(iter(self.names_of("frames")), self.main)
@@ -83,6 +99,9 @@ class Tool:
     def defaults(self) -> dict[str, Any]:
         return {field.name: field.default for field in self.fields()}
 
+    def for_another_photo(self) -> dict[str, Any]:
+        return {field.name: field.default for field in self.fields() if field.per_photo}
+
     def options(self, values: dict[str, Any]) -> dict[str, Any]:
         """From the form's values to the tool's arguments, without the layers."""
         options = {}
@@ -91,10 +110,10 @@ class Tool:
             if parameter["kind"] == "compaction":
                 given = [given[0] or library.newest()]
             elif parameter["default"] is None and not parameter["required"]:
-                if not any(given):
-                    continue
                 if parameter["kind"] == "size":  # one side stands for both
                     given = [side or max(given) for side in given]
+                if not all(given):
+                    continue
             if given:
                 parts = given[::-1] if parameter["kind"] == "size" else given
                 options[parameter["name"]] = parts if parameter["parts"] else given[0]
@@ -122,8 +141,8 @@ def find_tool(name: str) -> Tool:
     return next(Tool(each) for each in (*catalogue["tools"], *catalogue["host_tools"]) if each["name"] == name)
 
 
-def choice_label(choice: str) -> str:
-    return choice.replace("-", " ").capitalize()
+def _title(name: str) -> str:
+    return name.replace("-", " ").capitalize()
 
 
 def _fields(parameter: dict[str, Any], main: str) -> Iterator[Field]:
@@ -141,11 +160,15 @@ def _fields(parameter: dict[str, Any], main: str) -> Iterator[Field]:
         parameter["minimum"],
         maximum,
         tuple(parameter["choices"]),
+        tuple(parameter["titles"] or map(_title, parameter["choices"])),
+        per_photo=kind == "mask" or any(parameter[flag] for flag in ("per_photo", "aligned", "paired", "frames")),
     )
     if kind in ("int", "float", "ints", "size") and default is None:
-        field = replace(field, default=0, minimum=0, has_automatic=True, help=f"{field.help} 0 is automatic.")
+        zero = "any" if kind == "ints" else "automatic"
+        field = replace(field, default=0, minimum=0, zero=zero, help=f"{field.help} 0 is {zero}.")
     if kind in ("picture", "mask"):
-        yield replace(field, kind="layer", is_main=parameter["name"] == main)
+        is_main = parameter["name"] == main
+        yield replace(field, kind="layer", is_main=is_main, per_photo=field.per_photo or is_main)
         for number in range(2, parameter["most"] + 1):
             yield replace(
                 field,
@@ -158,6 +181,7 @@ def _fields(parameter: dict[str, Any], main: str) -> Iterator[Field]:
         parts = list(zip(parameter["parts"], default or [0] * len(parameter["parts"]), strict=True))
         for part, value in parts[::-1] if kind == "size" else parts:
             side = _SIDE_NAMES[part] if kind == "size" and part in _SIDE_NAMES else part
-            yield replace(field, kind="int", name=side, label=choice_label(side), default=value)
+            label = field.titles[parameter["parts"].index(part)] if field.titles else _title(side)
+            yield replace(field, kind="int", name=side, label=label, default=value, titles=())
     elif kind not in ("target", "selection"):
         yield field

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 FILE = Path(__file__).with_name("installation.json")
+MANUAL = Path(__file__).parents[1] / "help/en/manual.html"  # where GIMP looks for it
 SNAP_TROUBLE = "a Snap may not start other programs; replace it with the Flatpak or the AppImage"
 
 

@@ -5,7 +5,9 @@ import sys
 
 from .catalogue import find_tool
 from .installation import TexcoreError
-from .tasks import Inputs, Rectangle, Source, Task
+from .rectangles import Rectangle
+from .sources import Inputs, Source, full_mask
+from .tasks import Task
 
 _WALL = 200
 
@@ -20,7 +22,7 @@ def main() -> None:
         )
 
     wall = Source(None, (0, 0, 48, 48), "u8", "grey", False, wall_with_spot)
-    spot = Source(None, (20, 20, 8, 8), "u8", "grey", False, lambda box: b"\xff" * (box[2] * box[3]))
+    spot = full_mask((20, 20, 8, 8))
     try:
         heal = find_tool("heal")
         task = Task(heal, heal.defaults(), Inputs(heal.layers(heal.defaults(), wall), spot, wall.box), os.getpid())

@@ -4,49 +4,14 @@ import queue
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 
 from . import library
 from .catalogue import FILL_SELECTION, SAVE_AS, Tool
 from .connection import connect, receive, send
 from .installation import TexcoreError
-
-Rectangle = tuple[int, int, int, int]  # x, y, width and height, in the canvas
-
-
-class Source(NamedTuple):
-    """A layer, a selection or a pattern, as the worker may read it."""
-
-    owner: Any  # whatever the adapter needs in order to place a result that derives from it
-    box: Rectangle
-    depth: str  # u8, u16, f16 or f32
-    model: str  # grey, rgb, bgr, cmyk or lab
-    alpha: bool
-    read: Callable[[Rectangle], bytes]
-    linear: bool = False
-
-
-class Piece(NamedTuple):
-    source: Source
-    box: Rectangle
-    pixels: bytes  # in the source's format; for a new layer, with alpha and cut to the selection
-    coverage: bytes  # otherwise how far each replaces the old one, in the selection's format; empty means wholly
-    follows_selection: bool  # the coverage is just the selection
-    in_canvas: bool  # otherwise it is for a new image
-    name: str  # of its layer, where one source gives several
-
-
-class Preview(NamedTuple):
-    width: int
-    height: int
-    before: bytes  # 8-bit RGB
-    afters: list[bytes]  # one for each seed
-
-
-class Inputs(NamedTuple):
-    layers: dict[str, list[Source]]
-    selection: Source | None
-    canvas: Rectangle
+from .rectangles import Rectangle
+from .sources import Inputs, Mark, Picture, Piece, Preview, Source, in_memory
 
 
 class Task:
@@ -60,7 +25,10 @@ class Task:
         new_layer: bool = False,
         preview_size: int = 0,
         variations: int = 1,
+        is_exact: bool = False,
+        erasing: str = "",
     ) -> None:
+        """The keywords are explained in the worker's `Request`."""
         self.fraction = 0.0
         self._sources: list[Source] = []
         self._errands: queue.Queue[Callable[[], None]] = queue.Queue()
@@ -71,6 +39,9 @@ class Task:
             "options": tool.options(values),
             "preview": preview_size,
             "variations": variations,
+            "is_exact": is_exact,
+            "erasing": erasing,
+            "marks": [self._describe_mark(mark) for mark in inputs.marks],
             "canvas": inputs.canvas,
             "save_as": library.place_for(values[SAVE_AS.name] or "")
             if SAVE_AS.name in values and not preview_size
@@ -104,6 +75,11 @@ class Task:
             "linear": source.linear,
         }
 
+    def _describe_mark(self, mark: Mark) -> dict[str, Any]:
+        if mark.layer:
+            return {"kind": mark.kind, "layer": self._describe(mark.layer)}
+        return {"kind": mark.kind, "radius": mark.radius, "points": [part for point in mark.points for part in point]}
+
     def _run(self, request: dict[str, Any], host_process: int) -> None:
         outcome: Any
         try:
@@ -131,7 +107,7 @@ class Task:
             elif header["type"] == "read":
                 send(connection, {}, [self._read(self._sources[header["number"]], header["box"])])
             elif header["type"] == "preview":
-                return Preview(header["size"][0], header["size"][1], buffers[0], buffers[1:])
+                return self._preview(header, buffers)
             elif header["type"] == "done":
                 return [
                     Piece(
@@ -142,6 +118,7 @@ class Task:
                         piece["follows_selection"],
                         piece["in_canvas"],
                         piece["name"],
+                        piece["erases"],
                     )
                     for piece, pixels, coverage in zip(header["pieces"], buffers[::2], buffers[1::2], strict=True)
                 ]
@@ -150,6 +127,14 @@ class Task:
             else:
                 raise TexcoreError(f"Texcore failed: {header['message']}. The image is unchanged.")
         raise TexcoreError("Cancelled.")
+
+    def _preview(self, header: dict[str, Any], buffers: list[bytes]) -> Preview:
+        variations: dict[int, list[Picture]] = {}
+        for each, pixels in zip(header["pictures"], buffers, strict=True):
+            width, height = each["size"]
+            source = in_memory(self._sources[each["number"]]._replace(alpha=True), (0, 0, width, height), pixels)
+            variations.setdefault(each["variation"], []).append(Picture(each["role"], tuple(each["box"]), source))
+        return Preview(list(variations.values()), header["is_exact"], header["is_shortened"], header["in_canvas"])
 
     def _read(self, source: Source, box: Rectangle) -> bytes:
         answers: queue.Queue[bytes | Exception] = queue.Queue()
@@ -168,16 +153,3 @@ class Task:
                     raise TexcoreError("A layer could not be read; it may have been closed or deleted.") from answer
                 return answer
         raise TexcoreError("Cancelled.")
-
-
-def enclosing(boxes: list[Rectangle]) -> Rectangle:
-    left, top = min(box[0] for box in boxes), min(box[1] for box in boxes)
-    return left, top, max(box[0] + box[2] for box in boxes) - left, max(box[1] + box[3] for box in boxes) - top
-
-
-def by_layer(pieces: list[Piece]) -> list[list[Piece]]:
-    """The pieces that belong in one layer, for each layer."""
-    groups: dict[tuple[int, str], list[Piece]] = {}
-    for piece in pieces:
-        groups.setdefault((id(piece.source), piece.name), []).append(piece)
-    return list(groups.values())

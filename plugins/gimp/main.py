@@ -7,7 +7,8 @@ import gi
 
 gi.require_version("Gimp", "3.0")
 
-from gi.repository import Gimp  # noqa: E402
+from gi.repository import Gimp, Gio  # noqa: E402
+from texcore_plugin.common import installation  # noqa: E402
 from texcore_plugin.gimp import procedures, resynthesizer  # noqa: E402
 
 
@@ -16,6 +17,7 @@ class Texcore(Gimp.PlugIn):
         return False
 
     def do_query_procedures(self) -> list[str]:
+        self.set_help_domain("texcore", Gio.File.new_for_path(str(installation.MANUAL.parents[1])))
         return procedures.names()
 
     def do_init_procedures(self) -> list[str]:

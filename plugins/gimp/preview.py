@@ -1,118 +1,74 @@
-"""A dialog's live preview, which can also show several variations to choose from."""
+"""A dialog's preview: the workspace's picture between its two rows of buttons."""
 
-import random
-from collections.abc import Callable
+from gi.repository import GLib, Gtk, Pango
 
-from gi.repository import GdkPixbuf, GLib, Gtk
+from ..common.workspace import BRUSH_SIZES, TICK_MILLISECONDS, Control, Workspace, pointer_controls, view_controls
+from .canvas import Canvas
 
-from ..common.installation import TexcoreError
-from ..common.tasks import Preview, Task
-from .running import Run
-
-_SIZE = 400
-_THUMBNAIL = 180
-_VARIATIONS = 4
-_SETTLE_MILLISECONDS = 150
+_HINT_BREAKS = 3
 
 
 class PreviewPane(Gtk.Box):
-    def __init__(self, current: Callable[[], Run], choose_seed: Callable[[int], None]) -> None:
-        super().__init__(orientation=Gtk.Orientation.VERTICAL, spacing=6)
-        self._current, self._choose_seed = current, choose_seed
-        self._task: Task | None = None
-        self._timer = 0
-        self._shown: Preview | None = None
-        self._page = -1  # of variations
-        self._first_seed = self._next_seed = 0  # of the variations that are shown, and of those under way
-        self._picture = Gtk.Image(width_request=_SIZE, height_request=_SIZE)
-        self._message = Gtk.Label(wrap=True, max_width_chars=40, justify=Gtk.Justification.CENTER, no_show_all=True)
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(orientation=Gtk.Orientation.VERTICAL, spacing=4)
+        self._workspace = workspace
+        self._buttons: list[tuple[Gtk.Button, Control, int]] = []  # with its handler
+        self._canvas = Canvas(workspace)
+        # For the dialog to place at the side: the picture would move under the pointer if its room changed.
+        self.hint = Gtk.Label(xalign=0, yalign=0, wrap=True, max_width_chars=1, wrap_mode=Pango.WrapMode.WORD_CHAR)
+        self.hint.set_size_request(-1, self.hint.create_pango_layout("\n" * _HINT_BREAKS).get_pixel_size()[1])
+        self._status = Gtk.Label(xalign=1, ellipsize=Pango.EllipsizeMode.END)
         self._progress = Gtk.ProgressBar()
-        self._original = Gtk.CheckButton(label="Show ori_ginal", use_underline=True)
-        self._original.connect("toggled", lambda _: self._draw())
-        self._thumbnails = [Gtk.Image() for _ in range(_VARIATIONS)]
-        self._grid = Gtk.Grid(row_homogeneous=True, column_homogeneous=True)
-        for number, thumbnail in enumerate(self._thumbnails):
-            button = Gtk.Button(child=thumbnail, relief=Gtk.ReliefStyle.NONE, tooltip_text="Use this one")
-            button.connect("clicked", lambda _, number=number: self._choose(self._first_seed + number))
-            self._grid.attach(button, number % 2, number // 2, 1, 1)
-        single = Gtk.Overlay(child=self._picture)
-        single.add_overlay(self._message)
-        self._stack = Gtk.Stack()
-        self._stack.add_named(single, "single")
-        self._stack.add_named(self._grid, "variations")
-        buttons = Gtk.Box(spacing=6)
-        buttons.pack_start(self._original, False, False, 0)
-        for label, action in (
-            ("Try _another", lambda _: self._choose(random.randrange(1, 1_000_000))),
-            ("_Variations", lambda _: self._begin(self._page + 1)),
-        ):
-            button = Gtk.Button(label=label, use_underline=True)
-            button.connect("clicked", action)
-            buttons.pack_end(button, False, False, 0)
-        for row in (Gtk.Frame(child=self._stack), self._progress, buttons):
-            self.pack_start(row, False, False, 0)
+        above = self._row(pointer_controls(workspace))
+        if workspace.has_brush:
+            above.pack_start(Gtk.Label(label="Size", margin_start=8), False, False, 0)
+            above.pack_start(self._size_slider(), True, True, 0)
+        beneath = self._row(view_controls(workspace))
+        beneath.pack_end(self._status, True, True, 0)
+        for row in (above, self._canvas, self._progress, beneath):
+            self.pack_start(row, row is self._canvas, True, 0)
+        # Beneath GTK's own drawing, which it would otherwise starve.
+        timer = GLib.timeout_add(TICK_MILLISECONDS, self._tick, priority=GLib.PRIORITY_DEFAULT_IDLE)
+        self.connect("destroy", lambda _: GLib.source_remove(timer))
+        self.connect("destroy", lambda _: workspace.stop())
 
-    def refresh(self) -> None:
-        self._begin(-1)
+    def _row(self, controls: list[Control]) -> Gtk.Box:
+        row = Gtk.Box(spacing=4)
+        for control in controls:
+            kind = Gtk.RadioButton if control.is_choice else Gtk.CheckButton if control.is_on else Gtk.Button
+            button = kind(label=control.label, use_underline=True, tooltip_text=control.help, focus_on_click=False)
+            if control.is_choice and row.get_children():
+                button.join_group(row.get_children()[0])
+            handler = button.connect("clicked", self._act, control)
+            self._buttons.append((button, control, handler))
+            row.pack_start(button, False, False, 0)
+        return row
 
-    def stop(self) -> None:
-        if self._timer:
-            GLib.source_remove(self._timer)
-        if self._task:
-            self._task.cancel()
-        self._task = None
-        self._timer = 0
+    def _act(self, button: Gtk.Button, control: Control) -> None:
+        if not control.is_choice or button.get_active():  # the choice that is left counts as clicked too
+            self._workspace.do(control.act)
 
-    def _choose(self, seed: int) -> None:
-        self._choose_seed(seed)
-        self.refresh()
+    def _size_slider(self) -> Gtk.Scale:
+        least, _, most = BRUSH_SIZES
+        slider = Gtk.Scale.new_with_range(Gtk.Orientation.HORIZONTAL, least, most, 2)
+        slider.set_properties(draw_value=False, width_request=60, tooltip_text="The brush's size on the screen.")
+        slider.set_value(self._workspace.brush_size)
+        slider.connect("value-changed", lambda _: self._workspace.resize_brush(round(slider.get_value())))
+        return slider
 
-    def _begin(self, page: int) -> None:
-        self.stop()
-        self._page = page
-        self._timer = GLib.timeout_add(_SETTLE_MILLISECONDS if self._shown else 0, self._step)
-
-    def _started(self) -> Task:
-        run = self._current()
-        if self._page < 0:
-            return run.task(preview_size=_SIZE)
-        run.values["seed"] = self._next_seed = (run.values["seed"] + self._page * _VARIATIONS) % 2**30
-        return run.task(preview_size=_THUMBNAIL, variations=_VARIATIONS)
-
-    def _step(self) -> bool:
-        self._timer = 0
-        try:
-            self._task = self._task or self._started()
-            if (preview := self._task.pump()) is None:
-                self._progress.set_fraction(self._task.fraction)
-                self._timer = GLib.timeout_add(5, self._step)
-                return False
-            self._shown = preview
-            message = ""
-        except TexcoreError as error:
-            self._shown = None
-            message = str(error)
-        self._task = None
-        self._progress.set_fraction(0)
-        self._message.set_text(message)
-        self._message.set_visible(bool(message))
-        self._draw()
-        return False
-
-    def _draw(self) -> None:
-        shown = self._shown
-        has_several = shown is not None and len(shown.afters) > 1
-        self._stack.set_visible_child_name("variations" if has_several else "single")
-        if shown is None:
-            self._picture.clear()
-            return
-        if has_several and not self._task:
-            self._first_seed = self._next_seed
-            self._grid.get_child_at(0, 0).grab_focus()
-        for image, after in zip(self._thumbnails if has_several else [self._picture], shown.afters, strict=True):
-            pixels = GLib.Bytes.new(shown.before if self._original.get_active() else after)
-            image.set_from_pixbuf(
-                GdkPixbuf.Pixbuf.new_from_bytes(
-                    pixels, GdkPixbuf.Colorspace.RGB, False, 8, shown.width, shown.height, shown.width * 3
-                )
-            )
+    def _tick(self) -> bool:
+        workspace = self._workspace
+        workspace.tick()
+        if workspace.is_stale:
+            self._canvas.paint()
+            for button, control, handler in self._buttons:
+                button.set_sensitive(control.is_useful())
+                if control.is_on:
+                    with button.handler_block(handler):
+                        button.set_active(control.is_on())
+        for label, text in ((self.hint, workspace.hint), (self._status, workspace.status)):
+            if label.get_text() != text:
+                label.set_text(text)
+        if self._progress.get_fraction() != workspace.fraction:
+            self._progress.set_fraction(workspace.fraction)
+        return True

@@ -5,12 +5,13 @@ from typing import Any
 from gi.repository import Gimp, Gio, GObject
 
 from ..common import library
-from ..common.catalogue import Field, Tool, choice_label, find_tool, load_tools
+from ..common.catalogue import FAMILIES, Field, Tool, find_tool, load_tools
 from ..common.installation import TexcoreError
-from ..common.tasks import Inputs
-from . import reading, running, writing
+from ..common.sources import Inputs, Mark
+from . import options, reading, running, writing
 
 _MENU = "<Image>/Filters/Texcore"
+_FIRST = "heal"
 _REPAIR = "texcore-repair"
 _ARGUMENT_KINDS = {"bool": "boolean", "float": "double", "text": "string", "layer": "drawable", "compaction": "file"}
 _OPEN = "texcore-open-compaction"
@@ -38,7 +39,7 @@ def create(plug_in: Gimp.PlugIn, name: str) -> Gimp.Procedure:
     procedure.set_image_types("*")
     procedure.set_sensitivity_mask(Gimp.ProcedureSensitivityMask.DRAWABLE)
     procedure.set_menu_label(f"{tool.label}...")
-    procedure.add_menu_path(_MENU)
+    procedure.add_menu_path(_MENU if tool.name == _FIRST else f"{_MENU}/{FAMILIES[tool.family]}")
     # GIMP's search looks at the label and at this text.
     procedure.set_documentation(f"{tool.summary} ({', '.join(tool.keywords)})", tool.summary, name)
     procedure.set_attribution("Texcore", "GPL-3.0-or-later", "2026")
@@ -65,7 +66,7 @@ def add_argument(procedure: Gimp.Procedure, field: Field) -> None:
     if field.kind == "choice":
         choice = Gimp.Choice.new()
         for number, nick in enumerate(field.choices):
-            choice.add(nick, number, choice_label(nick), "")
+            choice.add(nick, number, field.titles[number], "")
         details = (choice, field.default)
     elif field.kind in ("int", "float"):
         details = (field.minimum, field.maximum, field.default)
@@ -75,7 +76,11 @@ def add_argument(procedure: Gimp.Procedure, field: Field) -> None:
         details = (Gimp.FileChooserAction.OPEN, True, None)
     kind = _ARGUMENT_KINDS.get(field.kind, field.kind)
     getattr(procedure, f"add_{kind}_argument")(
-        field.name, field.label + " (0: auto)" * field.has_automatic, field.help, *details, GObject.ParamFlags.READWRITE
+        field.name,
+        field.label + f" (0: {field.zero})" * bool(field.zero),
+        field.help,
+        *details,
+        GObject.ParamFlags.READWRITE,
     )
 
 
@@ -88,23 +93,23 @@ def _run(
     tool: Tool,
 ) -> Gimp.ValueArray:
     is_interactive = mode == Gimp.RunMode.INTERACTIVE
-
-    def form_values() -> dict[str, Any]:
-        values = {field.name: config.get_property(field.name) for field in tool.fields()}
-        return values | {name: values[name] and values[name].get_path() for name in tool.names_of("compaction")}
-
+    is_scripted = mode == Gimp.RunMode.NONINTERACTIVE
+    marks: list[Mark] | None = []
     try:
         drawable = running.begin(tool.label, drawables, with_widgets=is_interactive)
+        if not is_scripted:
+            options.forget_other_photo(tool, config, image)
         if is_interactive:
             from .dialog import ask  # GTK takes longer to load than a small fill to run
 
-            for name in tool.names_of("compaction"):
-                if config.get_property(name) is None and library.newest():
-                    config.set_property(name, Gio.File.new_for_path(library.newest()))
-            if not ask(procedure, config, tool, lambda: running.Run.of(tool, form_values(), image, drawable)):
-                return running.cancelled(procedure)
-        run = running.Run.of(tool, form_values(), image, drawable)
-        holder = run.place(run.pieces(), show=mode != Gimp.RunMode.NONINTERACTIVE)
+            options.suggest(tool, config, drawable)
+            marks = ask(procedure, config, tool, drawable)
+        if marks is None:
+            return running.cancelled(procedure)
+        run = running.Run.of(tool, options.read(tool, config), image, drawable, marks)
+        holder = run.place(run.pieces(), show=not is_scripted, moves_selection=is_interactive and tool.moves)
+        if is_interactive:
+            options.remember_photo(tool, image)
     except TexcoreError as error:
         return running.failure(procedure, str(error))
     return running.success(procedure, holder if tool.makes_image else None)

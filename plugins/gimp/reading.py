@@ -1,6 +1,7 @@
 """GIMP's drawables, selection and pattern as sources for the worker."""
 
 import math
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -8,7 +9,8 @@ from gi.repository import Babl, Gegl, Gimp
 
 from ..common.catalogue import SAMPLE_VISIBLE, USE_PATH, USE_PATTERN, Tool
 from ..common.installation import TexcoreError
-from ..common.tasks import Inputs, Rectangle, Source
+from ..common.rectangles import Rectangle
+from ..common.sources import Inputs, Source, mask_source
 
 _BABL_TYPES = {"u8": "u8", "u16": "u16", "f32": "float"}
 
@@ -58,6 +60,16 @@ def canvas(image: Gimp.Image) -> Rectangle:
     return 0, 0, image.get_width(), image.get_height()
 
 
+def drawables_within(layers: list[Gimp.Layer]) -> Iterator[Gimp.Drawable]:
+    """From the top down, with their masks."""
+    for layer in layers:
+        yield layer
+        if mask := layer.get_mask():
+            yield mask
+        if layer.is_group():
+            yield from drawables_within(layer.get_children())
+
+
 def inputs(tool: Tool, values: dict[str, Any], image: Gimp.Image, active: Gimp.Drawable) -> Inputs:
     """The selection and the canvas are those of the image that the result will lie in."""
     chosen = tool.layers(values, active)
@@ -79,7 +91,8 @@ def inputs(tool: Tool, values: dict[str, Any], image: Gimp.Image, active: Gimp.D
     if values.get(USE_PATH.name):
         layers[tool.names_of("drawn")[0]] = [_paths(image)]
     home = anchor(tool, values, active).get_image()
-    return Inputs(layers, selection_source(home), canvas(home))
+    visible = _visible(image, active, shared) if active.is_layer() else None
+    return Inputs(layers, selection_source(home), canvas(home), visible=visible)
 
 
 def anchor(tool: Tool, values: dict[str, Any], active: Gimp.Drawable) -> Gimp.Drawable:
@@ -137,14 +150,8 @@ def selection_source(image: Gimp.Image) -> Source | None:
     _, exists, left, top, right, bottom = Gimp.Selection.bounds(image)
     if not exists:
         return None
-    return Source(
-        None,
-        (left, top, right - left, bottom - top),
-        "u8",
-        "grey",
-        False,
-        lambda part: _get(image.get_selection().get_buffer(), part, (0, 0), "Y u8"),
-    )
+    box = left, top, right - left, bottom - top
+    return mask_source(box, lambda part: _get(image.get_selection().get_buffer(), part, (0, 0), "Y u8"))
 
 
 def copy_of_selection(image: Gimp.Image) -> Source | None:
@@ -183,4 +190,4 @@ def _paths(image: Gimp.Image) -> Source:
                 mask[(y - part[1]) * part[2] + x - part[0]] = 255
         return bytes(mask)
 
-    return Source(None, canvas(image), "u8", "grey", False, read)
+    return mask_source(canvas(image), read)

@@ -9,7 +9,7 @@ from gi.repository import Gimp, GObject
 from ..common.catalogue import Field, find_tool
 from ..common.installation import TexcoreError
 from ..common.peer import find_resynthesizer, system_folders
-from ..common.tasks import Source
+from ..common.sources import full_mask
 from . import reading, running, writing
 from .procedures import add_argument
 from .running import Run
@@ -99,7 +99,7 @@ def _enlarge(drawable: Gimp.Drawable, factor: float) -> None:
 def _filling(drawable: Gimp.Drawable, values: dict[str, Any]) -> Run:
     """With nothing selected, all of the drawable is filled."""
     run = _run_of("resynthesize", drawable, values)
-    everything = Source(None, reading.bounds(drawable), "u8", "grey", False, lambda box: b"\xff" * (box[2] * box[3]))
+    everything = full_mask(reading.bounds(drawable))
     return run._replace(inputs=run.inputs._replace(selection=run.inputs.selection or everything))
 
 

@@ -1,13 +1,16 @@
 """One run of a tool in GIMP, from its values to its place in an image."""
 
 import os
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from gi.repository import Babl, Gegl, Gimp, GLib, GObject
 
 from ..common.catalogue import NEW_LAYER, Tool
 from ..common.installation import TexcoreError
-from ..common.tasks import Inputs, Piece, Rectangle, Task
+from ..common.rectangles import Rectangle
+from ..common.sources import Inputs, Mark, Piece
+from ..common.tasks import Task
 from . import reading, writing
 
 
@@ -18,9 +21,11 @@ class Run(NamedTuple):
     anchor: Gimp.Drawable  # what a result in the canvas goes into, or above
 
     @staticmethod
-    def of(tool: Tool, values: dict[str, Any], image: Gimp.Image, active: Gimp.Drawable) -> "Run":
+    def of(
+        tool: Tool, values: dict[str, Any], image: Gimp.Image, active: Gimp.Drawable, marks: Sequence[Mark] = ()
+    ) -> "Run":
         values = tool.defaults() | values
-        inputs = reading.inputs(tool, values, image, active)
+        inputs = reading.inputs(tool, values, image, active)._replace(marks=tuple(marks))
         run = Run(tool, values, inputs, reading.anchor(tool, values, active))
         run.require_editable()
         return run
@@ -40,8 +45,8 @@ class Run(NamedTuple):
     def is_in_place(self) -> bool:
         return self.tool.edits and not self.values[NEW_LAYER.name]
 
-    def task(self, **preview: int) -> Task:
-        return Task(self.tool, self.values, self.inputs, os.getppid(), new_layer=not self.is_in_place, **preview)
+    def task(self) -> Task:
+        return Task(self.tool, self.values, self.inputs, os.getppid(), new_layer=not self.is_in_place)
 
     def pieces(self) -> list[Piece]:
         """GIMP stays usable meanwhile, so the user may select something else, or move what the result is for."""
@@ -75,7 +80,7 @@ class Run(NamedTuple):
     def _places(self) -> list[Rectangle]:
         return [reading.canvas(self.anchor.get_image()), *map(reading.bounds, (self.anchor, *self._edited))]
 
-    def place(self, pieces: list[Piece], show: bool = False) -> Gimp.Image:
+    def place(self, pieces: list[Piece], show: bool = False, moves_selection: bool = False) -> Gimp.Image:
         """Gives the image that holds the result."""
         if not pieces[0].in_canvas:
             return writing.new_image(pieces, self.tool.label, show)
@@ -90,6 +95,8 @@ class Run(NamedTuple):
                 writing.change_layers(image, pieces)
             else:
                 writing.add_layers(image, self.anchor, pieces, self.tool.label)
+            if moves_selection and self.inputs.selection:
+                Gimp.Selection.translate(image, self.values["right"], self.values["down"])
         return image
 
 

@@ -6,7 +6,8 @@ from contextlib import contextmanager, suppress
 from gi.repository import Gegl, Gimp
 
 from ..common.installation import TexcoreError
-from ..common.tasks import Piece, by_layer, enclosing
+from ..common.rectangles import enclosing
+from ..common.sources import Piece, by_layer
 from .reading import Format, bounds, canvas
 
 _PRECISIONS = {

@@ -13,6 +13,7 @@ from .hosts import Host
 from .sources import Source, copy_files
 
 PACKAGE = "texcore_plugin"
+HELP = "help/en"
 _INSTALLATION = "common/installation.json"
 
 

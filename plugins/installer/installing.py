@@ -94,6 +94,8 @@ class _Installation:
         package = adapters.package_of(host)
         if package not in self._packages:
             adapters.place(changes, self._source, host)
+            manual = "-m", "texcore.worker", "manual", self._source.docs, host.program, package / adapters.HELP
+            self.system.run(*manual, doing="Writing the manual")
         pythons = self._packages.get(package, {"": str(self.system.python)}) | {host.flatpak: str(environment.python)}
         facts = {
             "pythons": pythons,

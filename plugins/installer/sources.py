@@ -36,6 +36,10 @@ class Source(NamedTuple):
         return self.folder.parent if self.is_package else self.folder / "texcore"
 
     @property
+    def docs(self) -> Path:
+        return self.folder / "docs"
+
+    @property
     def libraries(self) -> Path:
         return self.folder / "plugins/installer/libraries.txt"
 
@@ -62,6 +66,7 @@ class Source(NamedTuple):
         copy_files(self.package, package)
         if not self.is_package:
             self.copy_installer(package / SETUP, _PARTS)
+            copy_files(self.docs, package / SETUP / "docs")
 
     def copy_installer(self, destination: Path, parts: tuple[str, ...]) -> None:
         for part in parts:

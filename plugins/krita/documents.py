@@ -8,20 +8,19 @@ from krita import Krita
 
 from ..common.catalogue import SAMPLE_VISIBLE, USE_PATTERN, Tool
 from ..common.installation import TexcoreError
-from ..common.tasks import Inputs, Rectangle, Source
+from ..common.rectangles import Rectangle
+from ..common.sources import Inputs, Source, mask_source
+from . import removals
+from .blanks import SRGB, Space, space_of
 from .qt import QtCore, QtGui
 
 _MODELS = {"RGBA": "rgb", "GRAYA": "grey", "CMYKA": "cmyk", "LABA": "lab", "XYZA": "rgb", "YCbCrA": "rgb"}
-_PATTERN_SPACE = ("RGBA", "U8", "sRGB-elle-V2-srgbtrc.icc")
+_GLANCE = 192  # the side of the thumbnail that tells when an image has changed
 
 
 class Origin(NamedTuple):
     name: str
-    space: tuple[str, str, str]  # model, depth and profile
-
-
-def space_of(item: Any) -> tuple[str, str, str]:
-    return item.colorModel(), item.colorDepth(), item.colorProfile()
+    space: Space
 
 
 def _source(origin: Origin, box: Rectangle, read: Any) -> Source:
@@ -35,14 +34,35 @@ def _source(origin: Origin, box: Rectangle, read: Any) -> Source:
 
 def layers_of(node: Any) -> Iterator[Any]:
     """From the top down."""
-    for child in reversed(node.childNodes()):
-        if child.type().endswith("layer"):
-            yield child
-            yield from layers_of(child)
+    for child in reversed(removals.layers_in(node)):
+        yield child
+        yield from layers_of(child)
 
 
 def is_open(document: Any) -> bool:
     return any(document == other for other in Krita.instance().documents())
+
+
+def is_in(document: Any, node: Any) -> bool:
+    if not is_open(document):
+        return False
+    while (parent := node.parentNode()) is not None:
+        node = parent
+    return bool(node.uniqueId() == document.rootNode().uniqueId())
+
+
+def take_up_brush() -> None:
+    krita = Krita.instance()
+    krita.action("KritaShape/KisToolBrush").trigger()
+    if (erasing := krita.action("erase_action")).isChecked():
+        erasing.trigger()
+
+
+def glance(document: Any) -> tuple[Any, ...]:
+    """Cheap to take, and different after nearly any change that a preview depends on."""
+    active = document.activeNode()
+    thumbnail = document.rootNode().thumbnail(_GLANCE, _GLANCE)
+    return selection_mark(document), active and active.uniqueId(), document.bounds(), thumbnail
 
 
 def selection_bounds(document: Any) -> Rectangle | None:
@@ -75,31 +95,52 @@ def node_source(node: Any, document: Any, box: Rectangle | None = None, as_shown
     return _source(Origin(node.name(), space_of(node)), box, read)
 
 
+def _shows_all(tool: Tool, values: dict[str, Any], active: Any) -> bool:
+    """Whether to work from the image as it is shown. A removal is no picture, and a sample should have its removals."""
+    if values.get(SAMPLE_VISIBLE.name) or removals.is_part(active):
+        return True
+    is_sampled = tool.makes_image and tool.result != "layer" and active and active.type().endswith("layer")
+    return bool(
+        is_sampled and any(removals.is_group(each) and each.visible() for each in removals.layers_over(active)[:1])
+    )
+
+
+def source_layer(tool: Tool, values: dict[str, Any], active: Any) -> Any:
+    """The layer that a result in the canvas belongs to, or None if that is the whole image."""
+    if tool.result == "layer":
+        return (tool.layers(values, active)[tool.frame] or [active])[0]
+    return None if _shows_all(tool, values, active) else active
+
+
 def inputs(tool: Tool, values: dict[str, Any], document: Any) -> Inputs:
     if not tool.main:  # it opens a file, in whichever of these formats fits
-        spaces = [("RGBA", depth, _PATTERN_SPACE[2]) for depth in ("U8", "U16", "F32")]
+        spaces = [("RGBA", depth, SRGB[2]) for depth in ("U8", "U16", "F32")]
         return Inputs(
             {"formats": [_source(Origin("", each), (0, 0, 1, 1), None) for each in spaces]}, None, (0, 0, 1, 1)
         )
     if document is None:
         raise TexcoreError("Open an image first.")
     canvas = document.bounds().getRect()
+    visible = _source(Origin("", space_of(document)), canvas, document.pixelData)
 
     def chosen_source(name: str, chosen: Any) -> Source:
         if chosen is ... and values.get(USE_PATTERN.name):
             return _pattern()
-        if chosen is ... and values.get(SAMPLE_VISIBLE.name):
-            return _source(Origin(document.name(), space_of(document)), canvas, document.pixelData)
+        if chosen is ... and _shows_all(tool, values, document.activeNode()):
+            return visible
         node = document.activeNode() if chosen is ... else chosen
-        return node_source(node, document, canvas if name in tool.names_of("frames") else None)
+        home = next((each for each in Krita.instance().documents() if node and is_in(each, node)), document)
+        return node_source(node, home, home.bounds().getRect() if name in tool.names_of("frames") else None)
 
     layers = {name: [chosen_source(name, each) for each in chosen] for name, chosen in tool.layers(values, ...).items()}
+    return Inputs(layers, selection_source(document), canvas, visible=visible)
+
+
+def selection_source(document: Any) -> Source | None:
     if (box := selection_bounds(document)) is None:
-        return Inputs(layers, None, canvas)
+        return None
     selection = document.selection().duplicate()  # the user may go on selecting meanwhile
-    return Inputs(
-        layers, Source(None, box, "u8", "grey", False, lambda part: bytes(selection.pixelData(*part))), canvas
-    )
+    return mask_source(box, lambda part: bytes(selection.pixelData(*part)))
 
 
 def _pattern() -> Source:
@@ -112,4 +153,4 @@ def _pattern() -> Source:
         piece = picture.copy(*part)
         return bytes(piece.constBits().asstring(piece.sizeInBytes()))
 
-    return _source(Origin(pattern.name(), _PATTERN_SPACE), picture.rect().getRect(), read)
+    return _source(Origin(pattern.name(), SRGB), picture.rect().getRect(), read)

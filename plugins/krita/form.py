@@ -1,17 +1,48 @@
 """The form of any tool."""
 
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any
 
 from krita import Krita
 
-from ..common.catalogue import NEW_LAYER, SAMPLE_VISIBLE, USE_PATH, Field, Tool, choice_label
+from ..common.catalogue import NEW_LAYER, SAMPLE_VISIBLE, UNMOVED, USE_PATH, Field, Tool
+from ..common.hints import SKETCH, SOURCE, second_pass
 from .documents import layers_of
 from .qt import QtCore, QtWidgets
 from .swatches import Swatches
 
 _NOT_OFFERED = (NEW_LAYER, USE_PATH)  # a result always is a layer here, and so are guide lines
+
+
+class _WheelGuard(QtCore.QObject):
+    def eventFilter(self, widget: Any, event: Any) -> bool:
+        if event.type() != QtCore.QEvent.Type.Wheel:
+            return False
+        event.ignore()  # so that it goes on to the scroll area
+        return True
+
+
+def ignore_wheel(widget: Any) -> None:
+    """Scrolling past an option must not change it."""
+    widget.setFocusPolicy(QtCore.Qt.FocusPolicy.StrongFocus)
+    widget.installEventFilter(_WheelGuard(widget))
+
+
+def _open_layers() -> Iterator[tuple[str, str, Any]]:
+    """Each with its title and a key. The active image's come first, and the others' are titled after their images."""
+    active = Krita.instance().activeDocument()
+    for document in sorted(Krita.instance().documents(), key=lambda document: document != active):
+        name = Path(document.fileName()).name or document.name() or "Unnamed"
+        root = document.rootNode()
+        for layer in layers_of(root) if root else ():
+            yield layer.name() + f"  ({name})" * (document != active), _key(root, layer), layer
+
+
+def _key(root: Any, layer: Any) -> str:
+    """A copy of a file has the same ids for its layers."""
+    return str(root.uniqueId().toString() + layer.uniqueId().toString())
 
 
 class _LayerBox(QtWidgets.QComboBox):
@@ -24,6 +55,7 @@ class _LayerBox(QtWidgets.QComboBox):
 
     def showPopup(self) -> None:
         self.refill()
+        self.view().setMinimumWidth(self.view().sizeHintForColumn(0))
         super().showPopup()
 
     def refill(self) -> None:
@@ -31,9 +63,8 @@ class _LayerBox(QtWidgets.QComboBox):
         self.blockSignals(True)
         while self.count() > 1:
             self.removeItem(1)
-        if document := Krita.instance().activeDocument():
-            for layer in layers_of(document.rootNode()):
-                self.addItem(layer.name(), layer.uniqueId().toString())
+        for title, key, _ in _open_layers():
+            self.addItem(title, key)
         self.setCurrentIndex(max(self.findData(chosen), 0))
         self.blockSignals(False)
 
@@ -41,9 +72,12 @@ class _LayerBox(QtWidgets.QComboBox):
         if self.currentData() is None:
             return None
         self.refill()
-        document = Krita.instance().activeDocument()
-        layers = layers_of(document.rootNode()) if document else ()
-        return next((layer for layer in layers if layer.uniqueId().toString() == self.currentData()), None)
+        return next((layer for _, key, layer in _open_layers() if key == self.currentData()), None)
+
+    def choose(self, chosen: Any) -> None:
+        self.refill()
+        keys = [key for _, key, layer in _open_layers() if chosen is not None and layer == chosen]
+        self.setCurrentIndex(self.findData(keys[0]) if keys else 0)
 
 
 class Form(QtWidgets.QWidget):
@@ -56,11 +90,15 @@ class Form(QtWidgets.QWidget):
         self.widgets: dict[str, Any] = {}
         self._readers: dict[str, Callable[[], Any]] = {}
         self._fields = [field for field in tool.fields_as_shown() if field not in _NOT_OFFERED]
+        self._photo: Any = None  # the id of the image that the values are for
+        self._suggested: dict[str, Any] = {}
         main = QtWidgets.QFormLayout(self)
         more = QtWidgets.QFormLayout(QtWidgets.QWidget(self))
         for field in self._fields:
             widget, signal, self._readers[field.name] = self._build(field)
             widget.setToolTip(html.escape(field.help))
+            if field.kind in ("layer", "choice", "int", "float"):
+                ignore_wheel(widget)
             signal.connect(lambda *_: self.changed.emit())
             self.widgets[field.name] = widget
             (more if field.advanced else main).addRow(
@@ -75,10 +113,7 @@ class Form(QtWidgets.QWidget):
         main.addRow(more.parentWidget())
         for layout in (main, more):
             layout.setContentsMargins(0, 0, 0, 0)
-
-    @property
-    def samples_visible(self) -> bool:
-        return SAMPLE_VISIBLE.name in self.widgets and self.widgets[SAMPLE_VISIBLE.name].isChecked()
+            layout.setVerticalSpacing(3)
 
     def choose_compaction(self, path: str) -> None:
         for name in self.tool.names_of("compaction"):
@@ -90,20 +125,45 @@ class Form(QtWidgets.QWidget):
     def storable_values(self) -> dict[str, Any]:
         return {field.name: self._readers[field.name]() for field in self._fields if field.kind != "layer"}
 
-    def reset(self, saved: dict[str, Any]) -> None:
-        """What is missing from `saved`, or of the wrong type there, gets its default."""
+    def set_values(self, values: dict[str, Any]) -> None:
         for field in self._fields:
-            # Each result is a layer of its own, which the next run has to see.
-            default = True if field is SAMPLE_VISIBLE else "" if field.kind == "compaction" else field.default
-            widget = self.widgets[field.name]
-            value = saved.get(field.name)
-            value = value if isinstance(value, type(default)) else default
-            if field.kind in ("layer", "choice"):
-                widget.setCurrentIndex(max(widget.findData(value if value in field.choices else default), 0))
+            if field.name not in values:
+                continue
+            widget, value = self.widgets[field.name], values[field.name]
+            if field.kind == "choice":
+                widget.setCurrentIndex(widget.findData(value if value in field.choices else field.default))
             elif field.kind in ("int", "float"):
                 widget.setValue(min(max(value, field.minimum), field.maximum))
             else:
-                getattr(widget, {"bool": "setChecked", "text": "setText", "compaction": "choose"}[field.kind])(value)
+                getattr(widget, {"bool": "setChecked", "text": "setText"}.get(field.kind, "choose"))(value)
+
+    def reset(self, saved: dict[str, Any]) -> None:
+        """What is missing from `saved`, or of the wrong type there, gets its default."""
+        # Each result is a layer of its own, which the next run has to see.
+        defaults = (
+            self.tool.defaults() | {SAMPLE_VISIBLE.name: True} | dict.fromkeys(self.tool.names_of("compaction"), "")
+        )
+        usable = {name: value for name, value in saved.items() if isinstance(value, type(defaults.get(name)))}
+        self.set_values(defaults | usable)
+
+    def leave_unmoved(self) -> None:
+        self.set_values(UNMOVED)
+
+    def follow(self, document: Any) -> None:
+        """Drop what belonged to another photo, and choose the layers for Texture by Numbers' second pass."""
+        if document is None:
+            return
+        root, active = document.rootNode(), document.activeNode()
+        if root.uniqueId() != self._photo:
+            self._photo = root.uniqueId()
+            self._suggested = {}
+            self.set_values(self.tool.for_another_photo() | (UNMOVED if self.tool.moves else {}))
+        if SKETCH in self.widgets:
+            suggested = second_pass(self.tool, [(each.name(), each) for each in layers_of(root)], active)
+            if suggested != self._suggested:
+                is_ours = all(self._readers[name]() in (None, self._suggested.get(name)) for name in (SOURCE, SKETCH))
+                self._suggested = suggested
+                self.set_values({name: suggested.get(name) for name in (SOURCE, SKETCH) if is_ours})
 
     def _build(self, field: Field) -> tuple[Any, Any, Callable[[], Any]]:
         """The widget, its signal of change and the function that reads it."""
@@ -122,10 +182,10 @@ class Form(QtWidgets.QWidget):
             return widget, widget.editingFinished, widget.text
         if field.kind == "choice":
             widget = QtWidgets.QComboBox()
-            for choice in field.choices:
-                widget.addItem(choice_label(choice), choice)
+            for choice, title in zip(field.choices, field.titles, strict=True):
+                widget.addItem(title, choice)
             return widget, widget.currentIndexChanged, widget.currentData
         widget = QtWidgets.QSpinBox() if field.kind == "int" else QtWidgets.QDoubleSpinBox(singleStep=0.05)
         widget.setRange(field.minimum, field.maximum)
-        widget.setSpecialValueText("Automatic" * field.has_automatic)
+        widget.setSpecialValueText(field.zero.capitalize())
         return widget, widget.valueChanged, widget.value

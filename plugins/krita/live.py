@@ -5,8 +5,9 @@ from typing import Any
 
 from ..common.catalogue import Tool
 from ..common.installation import TexcoreError
-from ..common.tasks import Inputs, Piece, Source, Task
-from . import documents, placing
+from ..common.sources import Inputs, Piece, full_mask
+from ..common.tasks import Task
+from . import blanks, documents, placing
 from .qt import QtCore
 from .runner import Runner
 from .strokes import Strokes
@@ -22,16 +23,17 @@ class LivePainting(QtCore.QObject):
     def __init__(self, parent: Any, tool: Tool, values: dict[str, Any], document: Any) -> None:
         if document is None:
             raise TexcoreError("Open an image first.")
-        self._control = tool.layers(values, document.activeNode())[tool.frame][0]
-        if self._control is None or self._control.type() != "paintlayer":
-            raise TexcoreError("Choose a paint layer to be the control map; an empty one is best.")
+        self._control = values[tool.frame] or _layer_for_strokes(document)
+        if self._control.type() != "paintlayer" or not documents.is_in(document, self._control):
+            raise TexcoreError("Choose a paint layer of this image as “Painted layer”; an empty one is best.")
         super().__init__(parent)
         self._tool = tool
         self._document = document
         self._canvas = document.bounds().getRect()
         self._source = documents.node_source(self._control, document, self._canvas, as_shown=True)
-        self._layer = placing.empty_layer(document, self._source, LAYER_NAME)
+        self._layer = blanks.layer(document, self._source.owner.space, LAYER_NAME)
         placing.insert(document, self._layer, self._control)
+        documents.take_up_brush()
         self._is_stale = self._is_finishing = False
         self._runner = Runner(self)
         self._runner.failed.connect(self._fail)
@@ -53,18 +55,15 @@ class LivePainting(QtCore.QObject):
     def discard(self) -> None:
         self._runner.cancel()
         self._timer.stop()
-        if self._is_in_document(self._layer):
+        if documents.is_in(self._document, self._layer):
             box = self._layer.bounds().getRect()  # so that undo brings back nothing to see
             self._layer.setPixelData(QtCore.QByteArray(self._layer.pixelData(*box).size(), b"\0"), *box)
             self._layer.remove()
         self.ended.emit()
         self.deleteLater()
 
-    def _is_in_document(self, node: Any) -> bool:
-        return documents.is_open(self._document) and node.parentNode() is not None
-
     def _step(self) -> None:
-        is_whole = self._is_in_document(self._layer) and self._is_in_document(self._control)
+        is_whole = all(documents.is_in(self._document, layer) for layer in (self._layer, self._control))
         if not is_whole or self._document.bounds().getRect() != self._canvas:
             self.discard()
             return
@@ -86,8 +85,7 @@ class LivePainting(QtCore.QObject):
         if (box := self._strokes.take()) is None:
             return False
         previous = documents.node_source(self._layer, self._document, self._canvas)
-        area = Source(None, box, "u8", "grey", False, lambda part: b"\xff" * (part[2] * part[3]))
-        inputs = Inputs({self._tool.frame: [self._source], "previous": [previous]}, area, self._canvas)
+        inputs = Inputs({self._tool.frame: [self._source], "previous": [previous]}, full_mask(box), self._canvas)
         self._runner.start(
             lambda: Task(self._tool, self._values, inputs, os.getpid(), new_layer=True),
             self._show,
@@ -104,3 +102,13 @@ class LivePainting(QtCore.QObject):
     def _fail(self, text: str) -> None:
         self.discard()
         self.failed.emit(text)
+
+
+def _layer_for_strokes(document: Any) -> Any:
+    """The active one, unless it is a photo or a background, all of which would turn into texture."""
+    active = document.activeNode()
+    if active and active.type() == "paintlayer" and not active.bounds().contains(document.bounds()):
+        return active
+    layer = blanks.layer(document, blanks.space_of(document), "Strokes")
+    placing.insert(document, layer, None)
+    return layer

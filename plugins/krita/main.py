@@ -1,4 +1,4 @@
-"""What Krita loads: it registers the docker and the action."""
+"""What Krita loads: it registers the docker and the actions."""
 
 from typing import Any
 
@@ -13,8 +13,10 @@ class TexcoreExtension(Extension):
 
     def createActions(self, window: Any) -> None:
         main_window = window.qwindow()  # the wrapper that Krita passes in does not outlive this call
-        action = window.createAction("texcore_remove_object", "Remove Selected Object", "tools/scripts")
-        action.triggered.connect(lambda: main_window.findChild(TexcoreDocker).remove_selected_object())
+        removing = window.createAction("texcore_remove_object", "Remove Selected Object", "tools/scripts")
+        removing.triggered.connect(lambda: main_window.findChild(TexcoreDocker).remove_selected_object())
+        brushing = window.createAction("texcore_remove_brush", "Remove Brush", "tools/scripts")
+        brushing.triggered.connect(lambda: main_window.findChild(TexcoreDocker).switch_brush())
 
 
 def register() -> None:

@@ -1,36 +1,64 @@
 """Putting a finished result into Krita."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from krita import Krita, Selection
 
 from ..common.catalogue import Tool
 from ..common.installation import TexcoreError
-from ..common.tasks import Piece, Source, by_layer, enclosing
-from .documents import is_open, space_of
+from ..common.rectangles import Rectangle, enclosing
+from ..common.sources import Piece, by_layer
+from . import blanks, removals
+from .documents import is_in, is_open
 from .qt import QtCore
 
 
-def place(tool: Tool, document: Any, canvas: Any, above: Any, pieces: list[Piece]) -> Any:
-    """Gives the layer that was added to the document, if one was. `canvas` is its bounds when the tool began."""
+class Destination(NamedTuple):
+    """As things were when the tool began."""
+
+    document: Any
+    canvas: Rectangle | None
+    source: Any  # the layer that the result is made from, or None for all the visible ones
+
+    @property
+    def erasing(self) -> str:
+        """What to ask the worker for, should the result be more transparent than what it replaces."""
+        return "whole" if self.source else "covered"
+
+
+def place(tool: Tool, destination: Destination, pieces: list[Piece]) -> Any:
+    """Gives the layer to go on working in, unless that is the one that was active."""
+    document, canvas, source = destination
     if not pieces[0].in_canvas:
         _new_image(by_layer(pieces), tool.label, document.resolution() if document and is_open(document) else 72.0)
         return None
     if not is_open(document):
         raise TexcoreError("The image was closed before the result was ready.")
-    if document.bounds() != canvas:
+    if document.bounds().getRect() != canvas:
         raise TexcoreError("The image was resized before the result was ready; try again.")
     if tool.result == "selection":
-        selection = Selection()
-        for piece in pieces:
-            selection.setPixelData(QtCore.QByteArray(piece.coverage), *piece.box)
-        document.setSelection(selection)
+        select(document, [(piece.box, piece.coverage) for piece in pieces])
         return None
+    source = source if source and is_in(document, source) else None
+    successor = None
+    if destination.source and pieces[0].erases:
+        source = successor = _replace(document, source, [piece for piece in pieces if piece.erases])
+        pieces = [piece for piece in pieces if not piece.erases]
+    if not pieces:
+        return successor
     node = _node_of(document, by_layer(pieces), tool.label)
-    insert(document, node, above)
+    box = enclosing([piece.box for piece in pieces])
+    if tool.family == "remove" or tool.moves:
+        removals.add(document, node, box, source)
+        return successor
+    insert(
+        document,
+        node,
+        (removals.find(removals.layers_over(source), box) or source) if source and tool.edits else source,
+    )
     if tool.result == "canvas":
-        document.resizeImage(*enclosing([document.bounds().getRect(), *(piece.box for piece in pieces)]))
-    return node
+        document.resizeImage(*enclosing([document.bounds().getRect(), box]))
+    return node if source is None or tool.name == "transfer" else successor
 
 
 def insert(document: Any, node: Any, above: Any) -> None:
@@ -45,37 +73,62 @@ def insert(document: Any, node: Any, above: Any) -> None:
     document.refreshProjection()
 
 
-def empty_layer(document: Any, like: Source, name: str) -> Any:
-    if like.owner.space == space_of(document):
-        return document.createNode(name, "paintlayer")
-    # Converting a node of this document would be an undo step of its own.
-    scratch = Krita.instance().createDocument(1, 1, name, *like.owner.space, 72.0)
-    node = scratch.createNode(name, "paintlayer").duplicate()
-    scratch.close()
-    return node
+def select(document: Any, parts: list[tuple[Rectangle, bytes]]) -> None:
+    selection = Selection()
+    for box, shares in parts:
+        selection.setPixelData(QtCore.QByteArray(shares), *box)
+    document.setSelection(selection)
+
+
+def _replace(document: Any, layer: Any, pieces: list[Piece]) -> Any:
+    """No layer above could erase from this one alone, and writing into it cannot be undone. So a copy succeeds it."""
+    if layer is None:
+        raise TexcoreError("The layer was deleted before the result was ready.")
+    if layer.type() != "paintlayer" or layer.locked():
+        raise TexcoreError(
+            f"Part of “{layer.name()}” has to become transparent, and it is locked or no paint layer; "
+            "turn on “Sample all visible layers”."
+        )
+    copy = layer.duplicate()
+    for piece in pieces:
+        copy.setPixelData(QtCore.QByteArray(piece.pixels), *piece.box)
+    insert(document, copy, layer)
+    layer.remove()
+    document.refreshProjection()
+    return copy
 
 
 def _new_image(groups: list[list[Piece]], label: str, resolution: float) -> None:
-    krita = Krita.instance()
     first = groups[0][0]
-    created = krita.createDocument(*first.box[2:], label, *first.source.owner.space, resolution)
+    created = blanks.image(first.box[2:], label, first.source.owner.space, resolution)
     for background in created.topLevelNodes():
         background.remove()
     insert(created, _node_of(created, groups, label), None)
-    krita.activeWindow().addView(created)
+    Krita.instance().activeWindow().addView(created)
 
 
 def _node_of(document: Any, groups: list[list[Piece]], label: str) -> Any:
-    if len(groups) == 1:
+    erases = groups[0][0].erases
+    if len(groups) == 1 and not erases:
         return _paint_layer(document, groups[0], label)
-    node = document.createGroupLayer(label)
-    for group in reversed(groups):
-        node.addChildNode(_paint_layer(document, group, group[0].source.owner.name), None)
+    layers = [_paint_layer(document, group, group[0].source.owner.name or label) for group in reversed(groups)]
+    node = blanks.open_group(document, label) if erases else document.createGroupLayer(label)
+    node.setChildNodes([_eraser(document, groups[0]), *layers] if erases else layers)
+    node.setCollapsed(erases)
     return node
 
 
 def _paint_layer(document: Any, pieces: list[Piece], name: str) -> Any:
-    node = empty_layer(document, pieces[0].source, pieces[0].name or name)
+    node = blanks.layer(document, pieces[0].source.owner.space, pieces[0].name or name)
     for piece in pieces:
         node.setPixelData(QtCore.QByteArray(piece.pixels), *piece.box)
+    return node
+
+
+def _eraser(document: Any, pieces: list[Piece]) -> Any:
+    node = blanks.layer(document, blanks.SRGB, "Erased", blending="erase")
+    for piece in pieces:
+        pixels = bytearray(4 * len(piece.coverage))
+        pixels[3::4] = piece.coverage
+        node.setPixelData(QtCore.QByteArray(bytes(pixels)), *piece.box)
     return node

@@ -17,6 +17,7 @@ class Runner(QtCore.QObject):
         super().__init__(parent)
         self._timer = QtCore.QTimer(self, interval=5, timeout=self._step)
         self._running: tuple[Task, Callable[[Any], None], Callable[[], bool]] | None = None
+        self.is_paused: Callable[[], bool] = lambda: False  # meanwhile the image is neither read nor changed
 
     @property
     def is_busy(self) -> bool:
@@ -44,6 +45,8 @@ class Runner(QtCore.QObject):
         try:
             if not is_wanted():
                 self.cancel()
+            elif self.is_paused():
+                return
             elif (outcome := task.pump()) is None:
                 self.progressed.emit(task.fraction)
             else:

@@ -9,6 +9,7 @@ from typing import Any
 from krita import Krita, ManagedColor
 
 from ..common import library
+from .blanks import SRGB
 from .qt import QtCore, QtGui, QtWidgets
 
 _ICON = 48
@@ -98,6 +99,6 @@ class _Picker(QtWidgets.QLabel):
         if self._control.isNull() or not (view and view.document()):
             return
         colour = self._control.scaled(self.size()).pixelColor(event.pos())
-        managed = ManagedColor("RGBA", "U8", "sRGB-elle-V2-srgbtrc.icc")
+        managed = ManagedColor(*SRGB)
         managed.setComponents([colour.blueF(), colour.greenF(), colour.redF(), 1.0])
         view.setForeGroundColor(managed)

@@ -39,9 +39,9 @@ def user():
     with tempfile.TemporaryDirectory(prefix="tx") as folder:
         variables = new_user(Path(folder))
         checkout = copy_checkout(Path(folder, "check out"))
-        subprocess.run(
-            [sys.executable, checkout / "install.py"], env=variables | {"LC_ALL": "C"}, check=True, timeout=900
-        )
+        with Path(variables["HOME"], "installing.log").open("w") as log:
+            command = [sys.executable, checkout / "install.py"]
+            subprocess.run(command, env=variables | {"LC_ALL": "C"}, stdout=log, check=True, timeout=900)
         shutil.rmtree(checkout)
         yield variables
 

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import time
 from contextlib import contextmanager, suppress
+from itertools import pairwise
 from multiprocessing.connection import Client
 from pathlib import Path
 
@@ -51,18 +52,46 @@ def processor_seconds(process):
     return times.user + times.system
 
 
-class Host:
+def connected(address, seconds=40):
+    wait_until(address.exists, seconds)
+    time.sleep(0.1)
+    return Client(str(address))
+
+
+class Remote:
+    """Its methods are the functions of one module of `inside/`."""
+
+    def __init__(self, connection):
+        self._connection = connection
+
+    def send(self, name, /, *arguments, **options):
+        self._connection.send((name, arguments, options))
+
+    def answer(self):
+        assert self._connection.poll(120), "the host does not answer"
+        succeeded, value = self._connection.recv()
+        assert succeeded, value
+        return value
+
+    def __getattr__(self, name):
+        def call(*arguments, **options):
+            self.send(name, *arguments, **options)
+            return self.answer()
+
+        return call
+
+
+class Host(Remote):
     def __init__(self, process, connection, variables):
-        self.process, self.variables, self._connection = process, variables, connection
+        super().__init__(connection)
+        self.process, self.variables = process, variables
 
     @staticmethod
     @contextmanager
     def started(command, variables):
         address = Path(variables["XDG_RUNTIME_DIR"], f"test-{time.monotonic_ns()}")
         with running(command, variables | {"TEXCORE_TEST_ADDRESS": str(address)}) as process:
-            wait_until(address.exists, 120)
-            time.sleep(0.1)
-            host = Host(process, Client(str(address)), variables)
+            host = Host(process, connected(address, 120), variables)
             yield host
         wait_until(lambda: not host.workers(), 10)
 
@@ -87,22 +116,6 @@ class Host:
 
         wait_until(is_resting)
 
-    def send(self, name, /, *arguments, **options):
-        self._connection.send((name, arguments, options))
-
-    def answer(self):
-        assert self._connection.poll(120), "the host does not answer"
-        succeeded, value = self._connection.recv()
-        assert succeeded, value
-        return value
-
-    def __getattr__(self, name):
-        def call(*arguments, **options):
-            self.send(name, *arguments, **options)
-            return self.answer()
-
-        return call
-
 
 def packed(array):
     """An array as the hosts, which have no NumPy, take it."""
@@ -117,6 +130,7 @@ def unpacked(packet, dtype=np.uint8):
 class Screen:
     def __init__(self, variables):
         self.variables = variables
+        self.clicks = 0  # a drag counts as one
 
     def do(self, *words):
         return subprocess.run(
@@ -130,7 +144,26 @@ class Screen:
         self.do("windowactivate", "--sync", wait_until(lambda: self.window(pattern, by)))
 
     def click(self, x, y):
+        self.clicks += 1
         self.do("mousemove", x, y, "sleep", 0.1, "click", 1)
+
+    def drag(self, *places, button=1, meanwhile=None):
+        """In several steps from each place to the next, as a hand does."""
+        self.clicks += 1
+        path = [place for start, end in pairwise(places) for place in np.linspace(start, end, 5)[1:].round()]
+        moves = [word for x, y in path for word in ("sleep", 0.02, "mousemove", int(x), int(y))]
+        self.do("mousemove", *places[0], "sleep", 0.1, "mousedown", button, *moves, "sleep", 0.05)
+        if meanwhile:
+            meanwhile()
+        self.do("mouseup", button)
+
+    def turn_wheel(self, place, notches):
+        """Upwards, if they are positive."""
+        self.do("mousemove", *place, "sleep", 0.1, "click", "--repeat", abs(notches), 4 if notches > 0 else 5)
+
+    def grab(self, x, y, width, height):
+        command = ["import", "-window", "root", "-crop", f"{width}x{height}+{x}+{y}", "-depth", "8", "rgb:-"]
+        return unpacked((width, height, subprocess.check_output(command, env=self.variables)))
 
     def photograph(self, name):
         """Set TEXCORE_SCREENSHOTS to a folder to keep these."""

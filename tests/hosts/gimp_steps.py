@@ -1,9 +1,11 @@
 """Steps that the GIMP tests share."""
 
 import time
+from pathlib import Path
 
 import numpy as np
-from hosts.driving import packed, unpacked, wait_until
+from hosts.driving import Remote, connected, packed, unpacked, wait_until
+from hosts.previews import Preview
 
 RGBA = "R'G'B'A u8"
 
@@ -35,3 +37,13 @@ def close_dialog(gimp, screen, key):
     assert gimp.plug_ins()
     screen.do("key", key)
     wait_until(lambda: not gimp.plug_ins(), 120)
+
+
+def preview_of(gimp, screen):
+    """Of the dialog that is open, or about to be."""
+
+    def address():
+        paths = (Path(gimp.variables["XDG_RUNTIME_DIR"], f"dialog-{process}") for process in gimp.plug_ins())
+        return next((path for path in paths if path.exists()), None)
+
+    return Preview(screen, Remote(connected(wait_until(address))).workspace, "OK", lambda: not gimp.plug_ins())

@@ -2,6 +2,7 @@
 
 import numpy as np
 from hosts.driving import packed, wait_until
+from hosts.previews import Preview
 from scenes import with_alpha
 
 SWAP = [2, 1, 0, 3]
@@ -12,7 +13,7 @@ def bgra(rgb):
 
 
 def fresh_docker(krita, tool, **values):
-    krita.set_values(live_preview=False, automatic=False)
+    krita.set_values(automatic=False)
     krita.close_documents()
     krita.choose(tool)
     krita.set_values(**values)
@@ -31,3 +32,8 @@ def apply(krita):
     krita.press("apply_button")
     wait_until(krita.is_idle)
     assert krita.message() == ""
+
+
+def open_preview(krita, screen):
+    screen.click(*krita.centre_of("preview_button"))
+    return Preview(screen, krita.workspace, "Apply", krita.is_idle)

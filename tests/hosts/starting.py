@@ -43,7 +43,7 @@ def copy_checkout(folder):
 @contextmanager
 def virtual_screen(variables):
     reader, writer = os.pipe()
-    with running(["Xvfb", "-displayfd", str(writer), "-screen", "0", "1400x900x24"], variables, pass_fds=[writer]):
+    with running(["Xvfb", "-displayfd", str(writer), "-screen", "0", "1366x768x24"], variables, pass_fds=[writer]):
         with_display = variables | {"DISPLAY": f":{int(os.read(reader, 16))}"}
         with running(["openbox"], with_display):
             yield Screen(with_display)
@@ -55,6 +55,8 @@ def start_gimp(variables, command, *flags):
     (profile / "gimprc").write_text(f'(check-updates no)\n(show-welcome-dialog no)\n(config-version "{version}")\n')
     script = f"import runpy; runpy.run_path({str(INSIDE / 'gimp_side.py')!r}, run_name='__main__')"
     batch = ["--batch-interpreter=python-fu-eval", "-b", script]
+    if "-i" not in flags:
+        variables = variables | {"PYTHONPATH": str(INSIDE / "dialog_side")}
     return Host.started([*command, *flags, "-n", "-f", "--stack-trace-mode=never", *batch], variables)
 
 

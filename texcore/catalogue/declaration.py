@@ -32,12 +32,14 @@ Result = Literal[
     "volume",  # a stack of pictures
     "compaction",
 ]
+Family = Literal["remove", "rearrange", "select", "texture"]  # its place in a host's menu
 
 
 @dataclass(frozen=True)
 class Tool:
     name: str
     label: str
+    family: Family
     summary: str
     keywords: tuple[str, ...]
     result: Result
@@ -62,6 +64,7 @@ class Tool:
         return {
             "name": self.name,
             "label": self.label,
+            "family": self.family,
             "summary": self.summary,
             "keywords": self.keywords,
             "result": self.result,
@@ -77,6 +80,7 @@ def tool(
     label: str,
     *,
     result: Result,
+    family: Family = "texture",
     keywords: tuple[str, ...] = (),
     coverage: Coverage | None = lambda selection, _: selection,
     regions: Regions | None = None,
@@ -106,6 +110,7 @@ def tool(
         catalogue[function.__name__] = Tool(
             name=function.__name__,
             label=label,
+            family=family,
             summary=summary,
             keywords=keywords,
             result=result,

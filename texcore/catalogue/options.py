@@ -11,12 +11,15 @@ from .parameters import Parameter
 # Of every tool, or most.
 Quality = Annotated[Literal["fast", "balanced", "best"], Parameter("Quality", "Trade time for a better result.")]
 Seed = Annotated[
-    int, Parameter("Seed", "Another number gives another result.", minimum=0, maximum=2**63 - 1, advanced=True)
+    int,
+    Parameter(
+        "Variation", "Another number gives another result.", minimum=0, maximum=2**63 - 1, advanced=True, per_photo=True
+    ),
 ]
 Companions = Annotated[
     Sequence[Any] | None,
     Parameter(
-        "Companion map",
+        "Also change",
         "Pictures in register with the first, such as normal or height maps, that get the same treatment.",
         "picture",
         most=3,
@@ -39,14 +42,16 @@ FillMethod = Annotated[
     Parameter(
         "Method",
         "Optimize suits nearly every photo. Patches lays down blocks; pixels grows the fill one by one.",
+        titles=("For photos (optimize)", "Patch by patch", "Pixel by pixel"),
         advanced=True,
     ),
 ]
 PixelOrder = Annotated[
     Literal["entropy", "random", "inward", "outward"],
     Parameter(
-        "Order",
+        "Pixel order",
         "For pixels: the order in which they are added. Entropy takes the most constrained first.",
+        titles=("Surest first (entropy)", "Random", "Inward", "Outward"),
         advanced=True,
     ),
 ]
@@ -58,21 +63,35 @@ Adaptation = Annotated[
 ]
 Sampling = Annotated[
     Literal["auto", "ring", "sides", "above-and-below"],
-    Parameter("Sample from", "Auto looks as far as the hole needs. The others keep within the ring's width of it."),
+    Parameter(
+        "Sample from",
+        "Auto looks as far as the hole needs. The others keep within a set distance of it.",
+        titles=("Auto", "Close by", "The sides", "Above and below"),
+    ),
 ]
 RingWidth = Annotated[
     int,
     Parameter(
-        "Ring width", "Unless sampling is auto: how far to look, in pixels.", minimum=12, maximum=10000, advanced=True
+        "Sampling distance",
+        "Unless sampling is auto: how far to look, in pixels.",
+        minimum=12,
+        maximum=10000,
+        advanced=True,
     ),
 ]
 ShrinkToObject = Annotated[
     bool,
-    Parameter("Shrink to the object", "First find the object within the mask, so that less background is lost."),
+    Parameter(
+        "Shrink to the object",
+        "First find the object within the mask, so that less background is lost.",
+        per_photo=True,
+    ),
 ]
 _FINDING = "The model knows objects, and the graph cut only colours. Auto takes the model if it has been fetched."
+_FINDERS = ("Auto", "Shape (model)", "Colours (graph cut)")
 ShrinkMethod = Annotated[
-    Literal["auto", "model", "graphcut"], Parameter("Find the object by", f"For shrinking. {_FINDING}", advanced=True)
+    Literal["auto", "model", "graphcut"],
+    Parameter("Find the object by", f"For shrinking. {_FINDING}", advanced=True, titles=_FINDERS),
 ]
 
 # Of those that find an object.
@@ -97,13 +116,16 @@ ExcludePoints = Annotated[
     Sequence[tuple[int, int]] | None, Parameter("Points to leave out", "Clicks on parts to take away.", "points")
 ]
 Shadow = Annotated[bool, Parameter("With its shadow", "Also take the shadow that it casts on the ground.")]
-FindMethod = Annotated[Literal["auto", "model", "graphcut"], Parameter("Method", _FINDING, advanced=True)]
+FindMethod = Annotated[
+    Literal["auto", "model", "graphcut"], Parameter("Find the object by", _FINDING, advanced=True, titles=_FINDERS)
+]
 Drawn = Annotated[
     Literal["auto", "around", "on"] | None,
     Parameter(
         "Selection is drawn",
         "Around the object, or on it. Auto takes small dabs and thin scribbles to be on it.",
         advanced=True,
+        per_photo=True,
         suggested="auto",
     ),
 ]
@@ -149,7 +171,7 @@ Shape = Annotated[
 Update = Annotated[
     Literal["matched", "plain"],
     Parameter(
-        "Update",
+        "Contrast",
         "Matched keeps the samples' contrast. Plain is the paper's average, which washes it out.",
         advanced=True,
     ),

@@ -48,7 +48,9 @@ class Parameter:
     frames: bool = False  # the picture whose place and size the result takes
     drawn: bool = False  # a mask of lines, for which a host may take a path
     preview_only: bool = False  # a host never applies it
+    per_photo: bool = False  # a host does not carry it over to the next photo; nor any layer that is in register
     parts: tuple[str, ...] = ()
+    titles: tuple[str, ...] = ()  # what a form calls the choices or the parts, if not by their names
     suggested: Any = None  # what a form starts with, if not the default
     # The rest comes from the signature.
     name: str = ""

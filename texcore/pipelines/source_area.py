@@ -31,6 +31,7 @@ class SourceArea:
     allowed: Mask | None = None
     allowed_box: Box | None = None
     picture: Picture | None = None  # to copy from instead, in the format of the one that is filled
+    avoided: Mask | None = None
     used: np.ndarray | None = None  # if it is wanted, what has been copied
 
     @staticmethod
@@ -55,13 +56,23 @@ class SourceArea:
             raise InputError("source_image is wholly transparent, which leaves no pixels to sample.")
         return SourceArea(allowed=Mask(visible, 1), allowed_box=box, picture=converted(other, target))
 
+    def avoiding(self, avoid: Any, shape: tuple[int, ...]) -> "SourceArea":
+        if avoid is None:
+            return self
+        if self.picture:
+            raise InputError("avoid cannot be used with source_image; make those parts of that image transparent.")
+        avoided = Mask.of(avoid, "avoid", shape)
+        return replace(self, avoided=avoided) if avoided.values.any() else self
+
     @property
     def is_chosen(self) -> bool:
-        return self.sampling != "auto" or self.allowed is not None
+        return self.sampling != "auto" or self.allowed is not None or self.avoided is not None
 
     def rolled(self, shift: tuple[int, int], shape: tuple[int, ...]) -> "SourceArea":
         """For a target of this shape that has been rolled. Another image of another size has no part in that."""
         sources = replace(self, used=None if self.used is None else np.roll(self.used, shift, (0, 1)))
+        if self.avoided:
+            sources.avoided = replace(self.avoided, values=np.roll(self.avoided.values, shift, (0, 1)))
         if self.allowed and self.allowed.values.shape == shape:
             sources.allowed = replace(self.allowed, values=np.roll(self.allowed.values, shift, (0, 1)))
             sources.allowed_box = bounding_box(sources.allowed.values)
@@ -76,6 +87,8 @@ class SourceArea:
             usable = self._usable(box, mask)
         else:
             box, usable = self._ring(job, mask)
+        if self.avoided:
+            usable &= self.avoided.share(box) < 0.5
         if self.picture and self.picture.shape != mask.values.shape:
             rows, columns = shape_of(job.window)
             top, left = (rows - usable.shape[0]) // 2, (columns - usable.shape[1]) // 2
@@ -85,6 +98,8 @@ class SourceArea:
 
     def refuse_if_chosen(self) -> None:
         """For when there is no patch to copy."""
+        if self.avoided:
+            raise InputError("avoid leaves no pixels to sample near the mask; rule out less.")
         if self.is_chosen:
             name = "source_image" if self.picture else "source" if self.allowed else f'sampling "{self.sampling}"'
             raise InputError(

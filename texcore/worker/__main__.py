@@ -29,6 +29,10 @@ def main() -> None:
     fetcher.add_argument("path", type=Path)
     fetcher.add_argument("source", type=Path, nargs="?")
     commands.add_parser("check-model", help="fail if that is damaged").add_argument("path", type=Path)
+    writer = commands.add_parser("manual", help="write a host's manual")
+    writer.add_argument("docs", type=Path)
+    writer.add_argument("host", choices=("gimp", "krita"))
+    writer.add_argument("folder", type=Path)
     try:
         _run(parser.parse_args())
     except InputError as error:
@@ -46,6 +50,10 @@ def _run(flags: argparse.Namespace) -> None:
         fetching.fetch(flags.path, flags.source)
     elif flags.command == "check-model":
         checked_bytes(flags.path)
+    elif flags.command == "manual":
+        from .manual import write_manual  # of no use to a worker that serves
+
+        write_manual(flags.docs, flags.host, flags.folder)
     else:
         serve(flags.address, flags.host, flags.idle)
 

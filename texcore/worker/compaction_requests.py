@@ -10,7 +10,7 @@ import numpy as np
 
 from ..catalogue import HOST_TOOLS, Parameter, tool
 from ..catalogue.options import Progress
-from ..imaging.boxes import expand, shape_of, whole, within
+from ..imaging.boxes import expand, moved, shape_of, whole, within
 from ..imaging.errors import InputError
 from ..imaging.formats import as_data, converted, format_of
 from ..imaging.pixels import Picture, white
@@ -74,7 +74,9 @@ def paint(request: Request) -> Iterator[Piece]:
     if previous:
         yield Piece(layer, box, pixels[within(box, window)])
     else:
-        yield Piece(layer, box, pixels, None if request.preview else request.selected(box))
+        top, left = np.subtract(shape_of(box), pixels.shape[:2]) // 2  # a draft is of the middle
+        box = moved(whole(pixels.shape), box[0].start + int(top), box[1].start + int(left))
+        yield Piece(layer, box, pixels, request.selected(box))
 
 
 def _compact(request: Request) -> Compaction:

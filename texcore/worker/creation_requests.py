@@ -20,7 +20,7 @@ def new_image(request: Request) -> Iterator[Piece]:
         box = request.selection.box if request.selection else request.canvas
         frame = box if is_painted else request.mains[0].box
         for layer, pixels in request.run(frame, {sizes[0].name: shape_of(box)}):
-            yield Piece(layer, box, pixels, request.selected(box) if pixels.shape[:2] == shape_of(box) else None)
+            yield Piece(layer, box, pixels, request.selected(box))
     else:
         for layer, pixels in request.run(*selected_sample(request)):
             yield Piece(layer, whole(pixels.shape), pixels, in_canvas=False)
@@ -40,7 +40,7 @@ def new_layer(request: Request) -> Iterator[Piece]:
         return
     box = selected_part(request, layers[0].box)
     [(layer, pixels)] = request.run(request.mains[0].box, {framing.name: layers[0].read(box)})
-    yield Piece(layer, box, pixels, None if request.preview else request.selected(box))
+    yield Piece(layer, box, pixels, request.selected(box))
 
 
 def selected_part(request: Request, box: Box) -> Box:

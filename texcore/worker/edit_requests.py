@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..imaging import progress
-from ..imaging.boxes import Box, area, middle, moved, overlap, shape_of, whole
+from ..imaging.boxes import Box, area, moved, overlap, shape_of, whole
 from ..imaging.errors import InputError
 from ..imaging.pixels import whole_pixels
 from .requests import Piece, Request
@@ -19,8 +19,8 @@ def edit(request: Request) -> Iterator[Piece]:
         before, given = _read_target(request, box, selection)
         for layer, pixels in request.run(box, given):
             old = before if layer is request.mains[0] else None
-            if pixels.shape[:2] != before.shape[:2]:  # a preview of the middle
-                yield Piece(layer, whole(pixels.shape), pixels, None, middle(before, request.preview))
+            if pixels.shape[:2] != before.shape[:2]:  # a reduced draft
+                yield Piece(layer, box, pixels, coverage, old)
             elif old is not None and (
                 finds_its_area or (coverage is None and request.new_layer and not request.preview)
             ):
@@ -31,7 +31,8 @@ def edit(request: Request) -> Iterator[Piece]:
                     raise InputError(f"{request.tool.label} found nothing to change{remedy}.")
                 yield Piece(layer, box, pixels, changed * _FULL, old, follows_selection=False)
             else:
-                yield Piece(layer, box, pixels, coverage, old, coverage is selection and selection is not None)
+                is_the_hosts = coverage is selection and selection is not None and not request.is_marked
+                yield Piece(layer, box, pixels, coverage, old, is_the_hosts)
 
 
 def select(request: Request) -> Iterator[Piece]:
@@ -53,11 +54,11 @@ def grow_canvas(request: Request) -> Iterator[Piece]:
     target = request.mains[0]
     top, right, bottom, left = request.tool.growth(request.options, shape_of(target.box))
     if not top + right + bottom + left:
-        raise InputError("there is nothing to add; give a margin, or another aspect ratio.")
+        raise InputError("there is nothing to add; give a margin, or another shape.")
     for layer, pixels in request.run(target.box, {}):
         border = np.pad(np.zeros(shape_of(target.box), np.uint8), ((top, bottom), (left, right)), constant_values=255)
         box = moved(whole(border.shape), target.box[0].start - top, target.box[1].start - left)
-        yield Piece(layer, box, pixels, border, pixels * (border == 0)[..., None] if request.preview else None, False)
+        yield Piece(layer, box, pixels, None if request.preview else border, follows_selection=False)
 
 
 def _parts(request: Request) -> Iterator[tuple[Box, np.ndarray | None, np.ndarray | None]]:
@@ -77,7 +78,7 @@ def _parts(request: Request) -> Iterator[tuple[Box, np.ndarray | None, np.ndarra
     if tool.regions and not any(
         request.layers[each.name] for each in tool.of_kind("mask", "picture") if not each.aligned
     ):
-        regions = tool.regions(coverage, request.options)[: 1 if request.preview else None]
+        regions = tool.regions(coverage, request.options)
     for region in progress.steps(regions, [area(region) for region in regions]):
         part = selection[region]
         yield (

@@ -1,16 +1,20 @@
 """One request: run its tool, and send back the changed pieces or previews."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from ..catalogue import Tool
 from ..imaging import progress
+from ..imaging.errors import InputError
 from ..pipelines.drafts import drafting
 from . import compaction_requests, creation_requests, edit_requests
 from .layers import host_rectangle
-from .messages import Channel
-from .previews import before_and_after
+from .marks import with_marks
+from .messages import Channel, field
+from .previews import pictures_of
 from .requests import Piece, Request
 
 _BY_RESULT = {
@@ -22,13 +26,26 @@ _BY_RESULT = {
     "volume": creation_requests.new_volume,
     "compaction": compaction_requests.compaction_layers,
 }
+_NOTHING = np.empty(0)
 
 
 def run_request(message: dict[str, Any], channel: Channel) -> None:
     request = Request.parsed(message, channel)
-    with progress.reporting_to(lambda fraction: channel.send({"type": "progress", "fraction": fraction})):
-        header, buffers = _previews(request) if request.preview else _done(request)
+    try:
+        with progress.reporting_to(lambda fraction: channel.send({"type": "progress", "fraction": fraction})):
+            request = with_marks(request, field(message, "marks", list))
+            header, buffers = _previews(request) if request.preview else _done(request)
+    except InputError as error:
+        raise InputError(_in_host_words(str(error), request.tool)) from error
     channel.send(header, buffers)
+
+
+def _in_host_words(message: str, tool: Tool) -> str:
+    """A tool's errors name its arguments, which a host's user knows by their labels."""
+    words = {each.name: f"“{each.label}”" for each in tool.parameters}
+    words |= {each.name: "the selection" for each in tool.of_kind("selection")} | {"image": "the image"}
+    message = message.replace(" (rough_mask)", "")
+    return re.sub(r"^\w+(?= )|\b[a-z]+_[a-z_]+\b(?![./\\])", lambda name: words.get(name[0], name[0]), message)
 
 
 def _pieces(request: Request) -> list[Piece]:
@@ -37,34 +54,48 @@ def _pieces(request: Request) -> list[Piece]:
 
 
 def _previews(request: Request) -> tuple[dict[str, Any], list[np.ndarray]]:
-    pictures: list[np.ndarray] = []
-    with drafting(request.preview):
+    headers = []
+    buffers = []
+    with drafting(0 if request.is_exact else request.preview) as draft:
         for number in progress.steps(range(request.variations)):
-            varied = (
-                replace(request, options=request.options | {"seed": request.options["seed"] + number})
-                if number
-                else request
-            )
-            before, after = before_and_after(request, _pieces(varied))
-            pictures += [after] if pictures else [before, after]
-    return {"type": "preview", "size": pictures[0].shape[1::-1]}, pictures
+            seeds = {"seed": request.options["seed"] + number} if number else {}
+            varied = replace(request, options=request.options | seeds)
+            pieces = _pieces(varied)
+            for role, layer, box, pixels in pictures_of(varied, pieces, draft):
+                place = {"box": host_rectangle(box), "size": pixels.shape[1::-1]}
+                headers.append({"variation": number, "role": role, "number": layer.number} | place)
+                buffers.append(pixels if pixels.ndim == 2 else layer.in_other_order(pixels))
+    facts = {"is_exact": draft.is_exact, "is_shortened": draft.is_shortened, "in_canvas": pieces[0].in_canvas}
+    return {"type": "preview", "pictures": headers} | facts, buffers
 
 
 def _done(request: Request) -> tuple[dict[str, Any], list[np.ndarray]]:
     headers = []
-    nothing = np.empty(0)
     buffers: list[np.ndarray] = []
-    for piece in map(Piece.trimmed, _pieces(request)):
-        box = host_rectangle(piece.box)
+    pieces = [piece.trimmed() for piece in _pieces(request)]
+    any_erases = bool(request.erasing) and any(piece.lets_through() for piece in pieces)
+    for piece in pieces:
+        erases = any_erases and piece.before is not None
         headers.append(
-            {"number": piece.layer.number, "box": box}
+            {"number": piece.layer.number, "box": host_rectangle(piece.box), "erases": erases}
             | {key: getattr(piece, key) for key in ("follows_selection", "in_canvas", "name")}
         )
-        coverage = nothing if piece.coverage is None else piece.coverage
-        if request.tool.result == "selection":
-            buffers += [nothing, coverage]
-        elif request.new_layer:
-            buffers += [piece.layer.in_other_order(piece.layer.cut_out(piece.pixels, piece.coverage)), nothing]
-        else:
-            buffers += [piece.layer.in_other_order(piece.pixels.copy()), coverage]
+        pixels, coverage = _erasing(piece, request.erasing) if erases else _pixels_and_coverage(piece, request)
+        buffers += [piece.layer.in_other_order(pixels) if pixels.size else pixels, coverage]
     return {"type": "done", "pieces": headers}, buffers
+
+
+def _pixels_and_coverage(piece: Piece, request: Request) -> tuple[np.ndarray, np.ndarray]:
+    coverage = _NOTHING if piece.coverage is None else piece.coverage
+    if request.tool.result == "selection":
+        return _NOTHING, coverage
+    if request.new_layer:
+        return piece.layer.cut_out(piece.pixels, piece.coverage), _NOTHING
+    return piece.pixels.copy(), coverage
+
+
+def _erasing(piece: Piece, how: str) -> tuple[np.ndarray, np.ndarray]:
+    """Finished pixels, which the host puts in the place of the old ones and not over them."""
+    assert piece.coverage is not None
+    covered = (piece.coverage > 0) * np.uint8(255)
+    return piece.layer.cut_out(piece.blended(), covered if how == "covered" else None), covered

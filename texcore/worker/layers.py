@@ -5,20 +5,21 @@ from dataclasses import field as attribute
 
 import numpy as np
 
-from ..files.photo import COLOURS, Photo
-from ..imaging.boxes import Box, area, moved, overlap, shape_of
+from ..files.photo import COLOURS
+from ..imaging.boxes import Box, area, overlap, shape_of, within
 from ..imaging.errors import InputError
+from ..imaging.masks import Mask
 from ..imaging.pixels import MAX_PIXELS, white
 from .messages import Channel, field
 
 _DTYPES = {"u8": "u1", "u16": "<u2", "f16": "<f2", "f32": "<f4"}
 _READ_PIXELS = 1 << 21  # at a time, so that the host's interface stays alive
-_FARTHEST = 1 << 24
+FARTHEST = 1 << 24
 
 
 def box_from(numbers: list[object]) -> Box:
     """From a host's x, y, width and height."""
-    values = [number for number in numbers if type(number) is int and abs(number) <= _FARTHEST]
+    values = [number for number in numbers if type(number) is int and abs(number) <= FARTHEST]
     if not (len(values) == len(numbers) == 4 and min(values[2:]) > 0):
         raise InputError(f"the host's rectangle {numbers} is not x, y, width and height.")
     x, y, width, height = values
@@ -33,7 +34,7 @@ def host_rectangle(box: Box) -> list[int]:
 
 @dataclass(frozen=True)
 class Layer:
-    channel: Channel
+    origin: Channel | np.ndarray  # the host, or the pixels themselves
     number: int  # what the host knows it by
     box: Box  # in the canvas
     dtype: np.dtype
@@ -59,6 +60,11 @@ class Layer:
             field(description, "linear", bool),
         )
 
+    @staticmethod
+    def holding(mask: np.ndarray, box: Box) -> "Layer":
+        """A uint8 mask that the worker has made."""
+        return Layer(mask[..., None], -1, box, mask.dtype, "grey", has_alpha=False, is_bgr=False, is_linear=False)
+
     @property
     def channels(self) -> int:
         return COLOURS[self.model] + self.has_alpha
@@ -74,11 +80,21 @@ class Layer:
             step = max(_READ_PIXELS * shape_of(inside)[0] // area(inside), 1)
             for top in range(inside[0].start, inside[0].stop, step):
                 band = slice(top, min(top + step, inside[0].stop)), inside[1]
-                part = np.empty((*shape_of(band), self.channels), self.dtype)
-                self.channel.send({"type": "read", "number": self.number, "box": host_rectangle(band)})
-                self.channel.receive(into=part)
-                pixels[moved(band, -box[0].start, -box[1].start)] = self.in_other_order(part)
+                pixels[within(band, box)] = self._fetched(band)
         return pixels
+
+    def _fetched(self, box: Box) -> np.ndarray:
+        if isinstance(self.origin, np.ndarray):
+            return self.origin[within(box, self.box)]
+        part = np.empty((*shape_of(box), self.channels), self.dtype)
+        self.origin.send({"type": "read", "number": self.number, "box": host_rectangle(box)})
+        self.origin.receive(into=part)
+        return self.in_other_order(part)
+
+    def as_mask(self, box: Box, label: str) -> Mask:
+        """What is painted on it. In the colour models that have no black or white of RGB's kind, that is its alpha."""
+        pixels = self.read(box)
+        return Mask.of(pixels[..., -1] if self.model in ("cmyk", "lab") else pixels, f"the layer “{label}”")
 
     def in_other_order(self, pixels: np.ndarray) -> np.ndarray:
         """From the host's order of channels to ours, or back, in place."""
@@ -95,16 +111,3 @@ class Layer:
             pixels[..., -1] = np.rint(alpha) if self.dtype.kind == "u" else alpha
             pixels[coverage == 0] = 0
         return pixels
-
-    def for_display(self, pixels: np.ndarray) -> np.ndarray:
-        """8-bit RGB that is near enough for a preview."""
-        colours = COLOURS[self.model]
-        if self.dtype.kind == "f" or self.is_linear:
-            pixels = np.nan_to_num(pixels / np.float32(white(self.dtype)), posinf=1, neginf=0)
-        if self.dtype.kind == "f" and self.model == "cmyk":
-            pixels[..., :colours] /= 100
-        elif self.dtype.kind == "f" and self.model == "lab":
-            pixels[..., :colours] = pixels[..., :colours] / (100, 255, 255) + (0, 0.5, 0.5)
-        elif self.is_linear:
-            pixels[..., :colours] = np.clip(pixels[..., :colours], 0, 1) ** (1 / 2.2)
-        return Photo(pixels, self.model, pixels.shape[2] > colours).for_display()  # type: ignore[arg-type]

@@ -1,50 +1,97 @@
-"""A result as a host's preview shows it: 8-bit RGB that fits a square."""
+"""A result as the pictures of a host's preview. They stay in the layer's format, so that the host manages colour."""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
 
 import numpy as np
-from PIL import Image
 
-from ..imaging.pixels import white
-from ..imaging.volumes import carved, shaded
-from ..pipelines.drafts import surroundings
+from ..imaging.boxes import Box, area, moved, shape_of, whole
+from ..imaging.pixels import whole_pixels
+from ..imaging.volumes import carved
+from ..pipelines.drafts import Draft
+from .layers import Layer
 from .requests import Piece, Request
 
-_UNSELECTED = (150, 0, 150)
+_SHARPNESS = 4  # a draft has at most this many pixels along each side for each that it was made for
+_GAP = 8  # pixels between the parts of a compaction
+_FULL = np.uint8(255)
 
 
-def before_and_after(request: Request, pieces: list[Piece]) -> tuple[np.ndarray, np.ndarray]:
-    side = request.preview
-    piece = pieces[0]
+class Shown(NamedTuple):
+    role: Literal[
+        "result",  # takes the place of what is beneath it
+        "overlay",  # lies over that
+        "carried",  # the object that a user drags
+        "mask",  # this and the rest have one byte for each pixel: what was removed,
+        "selected",  # what would be selected,
+        "shade",  # and darkness
+    ]
+    layer: Layer
+    box: Box
+    pixels: np.ndarray  # stretched over the box; colours have alpha
+
+
+def pictures_of(request: Request, pieces: list[Piece], draft: Draft) -> Iterator[Shown]:
+    pieces = [piece for piece in pieces if piece.layer is pieces[0].layer]
     if request.tool.result == "volume":
-        places, light = carved((len(pieces), *piece.pixels.shape[:2]), max(side // 2, 1))
-        surface = np.array([each.pixels for each in pieces])[*np.moveaxis(places, 2, 0)]
-        return (shaded(piece.layer.for_display(surface), light),) * 2
-    if request.tool.result == "compaction":
-        return (_side_by_side([Image.fromarray(each.layer.for_display(each.pixels)) for each in pieces], side),) * 2
+        yield from _solid(pieces, request.preview)
+    elif request.tool.result == "compaction":
+        yield from _side_by_side(pieces)
+    elif request.tool.result == "selection":
+        for piece in map(Piece.trimmed, pieces):
+            assert piece.coverage is not None
+            yield Shown("selected", piece.layer, piece.box, piece.coverage)
+    else:
+        for piece in pieces:
+            yield from _in_place(request, piece, draft)
+
+
+def _in_place(request: Request, piece: Piece, draft: Draft) -> Iterator[Shown]:
     if any(request.options[each.name] for each in request.tool.parameters if each.preview_only):
         piece = piece._replace(coverage=None)
-    elif piece.coverage is not None:
-        rough = request.selected(piece.box) if request.tool.result == "selection" else None
-        piece = piece.cut_to(surroundings(piece.coverage if rough is None else np.maximum(rough, piece.coverage)))
-    step = max(max(piece.pixels.shape[:2]) // (2 * side), 1)
-    after, before = (
-        Image.fromarray(piece.layer.for_display(pixels[::step, ::step]))
-        for pixels in (piece.pixels, piece.pixels if piece.before is None else piece.before)
-    )
-    if piece.coverage is not None:
-        share = piece.coverage[::step, ::step] * np.float32(255 / white(piece.coverage.dtype))
-        outside = Image.blend(
-            before, Image.new("RGB", before.size, _UNSELECTED), 0.6 * (request.tool.result == "selection")
-        )
-        after = Image.composite(after, outside, Image.fromarray(share.astype(np.uint8)))
-    for picture in (after, before):
-        picture.thumbnail((side, side), Image.Resampling.LANCZOS)
-    return np.asarray(before), np.asarray(after)
+    elif piece.pixels.shape[:2] == shape_of(piece.box):
+        piece = piece.trimmed()
+    shape = piece.pixels.shape[:2]
+    if draft.side and (step := int(np.sqrt(area(whole(shape))) / (_SHARPNESS * draft.side) + 1)) > 1:
+        draft.is_exact = False
+        shape = -(-shape[0] // step), -(-shape[1] // step)
+    layer, box = piece.layer, piece.box
+    pixels = _resampled(piece.pixels, shape)
+    if piece.coverage is None:
+        yield Shown("overlay" if request.tool.result == "layer" else "result", layer, box, layer.cut_out(pixels, None))
+        return
+    coverage = _resampled(piece.coverage, shape)
+    if piece.before is None:
+        yield Shown("overlay", layer, box, layer.cut_out(pixels, coverage))
+        return
+    before = _resampled(piece.before, shape)
+    after = piece._replace(pixels=pixels, coverage=coverage, before=before).blended()
+    yield Shown("result", layer, box, layer.cut_out(after, None))
+    if request.options.get("shrink_to_object"):
+        coverage = (whole_pixels(after) != whole_pixels(np.ascontiguousarray(before))) * _FULL
+    yield Shown("mask", layer, box, coverage)
+    if "offset" in request.options and (selected := request.selected(box)) is not None:
+        yield Shown("carried", layer, box, layer.cut_out(before, _resampled(selected, shape)))
 
 
-def _side_by_side(pictures: list[Image.Image], side: int) -> np.ndarray:
-    cell = max(side // len(pictures), 1)
-    sheet = Image.new("RGB", (cell * len(pictures), cell), "white")
-    for number, picture in enumerate(pictures):
-        scale = max(cell - 4, 1) / max(picture.size)
-        sheet.paste(picture.resize([max(int(length * scale), 1) for length in picture.size]), (number * cell + 2, 2))
-    return np.asarray(sheet)
+def _resampled(pixels: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    if pixels.shape[:2] == shape:
+        return pixels
+    rows, columns = ((2 * np.arange(new) + 1) * old // (2 * new) for old, new in zip(pixels.shape, shape, strict=False))
+    return pixels[rows].take(columns, axis=1)
+
+
+def _solid(slices: list[Piece], side: int) -> Iterator[Shown]:
+    layer = slices[0].layer
+    places, light = carved((len(slices), *slices[0].pixels.shape[:2]), side)
+    surface = np.array([each.pixels for each in slices])[*np.moveaxis(places, 2, 0)]
+    is_solid = light > 0
+    yield Shown("overlay", layer, whole(light.shape), layer.cut_out(surface, is_solid * _FULL))
+    yield Shown("shade", layer, whole(light.shape), (is_solid * np.clip(1 - light, 0, 1) * 255).astype(np.uint8))
+
+
+def _side_by_side(pieces: list[Piece]) -> Iterator[Shown]:
+    left = 0
+    for piece in pieces:
+        yield Shown("result", piece.layer, moved(piece.box, 0, left), piece.layer.cut_out(piece.pixels, None))
+        left += piece.pixels.shape[1] + _GAP

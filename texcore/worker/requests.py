@@ -6,9 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..catalogue import HOST_TOOLS, TOOLS, Parameter, Tool
-from ..imaging.boxes import Box, bounding_box, moved
+from ..imaging.boxes import Box, bounding_box, moved, whole
 from ..imaging.errors import InputError
 from ..imaging.masks import Mask
+from ..imaging.pixels import Picture, white
+from ..pipelines.drafts import shortened
+from ..pipelines.hole_filling import apply_soft_mask
 from . import resynthesize  # noqa: F401  (enters itself in HOST_TOOLS)
 from .layers import Layer, box_from
 from .messages import Channel, field
@@ -16,12 +19,15 @@ from .messages import Channel, field
 _LAYER_KINDS = ("target", "picture", "mask")
 _LONGEST_PREVIEW = 2048
 _MOST_VARIATIONS = 16
+_OPAQUE = 0.998
 
 
 class Piece(NamedTuple):
     layer: Layer  # whose format the pixels have, and which an edit belongs in
     box: Box
-    pixels: np.ndarray  # not yet blended by the coverage: the host does that, once
+    pixels: (
+        np.ndarray
+    )  # not yet blended by the coverage: the host does that, once. A draft's may be too few for the box
     coverage: np.ndarray | None = None
     before: np.ndarray | None = None
     follows_selection: bool = True  # the coverage is the host's own selection
@@ -41,19 +47,39 @@ class Piece(NamedTuple):
     def trimmed(self) -> "Piece":
         return self if self.coverage is None else self.cut_to(bounding_box(self.coverage))
 
+    def blended(self) -> np.ndarray:
+        """What the layer would hold afterwards."""
+        assert self.before is not None and self.coverage is not None
+        after = self.before.copy()
+        np.copyto(after, self.pixels, where=(self.coverage != 0)[..., None])
+        before = Picture.of(self.before, "the layer", self.layer.has_alpha)
+        apply_soft_mask(before, after, Mask(self.coverage, white(self.coverage.dtype)), whole(after.shape))
+        return after
+
+    def lets_through(self) -> bool:
+        """Whether the old pixels would show through these, were these laid over them."""
+        if self.before is None or self.coverage is None or not self.layer.has_alpha:
+            return False
+        is_clear = self.pixels[..., -1] < _OPAQUE * white(self.pixels.dtype)
+        return bool((is_clear & (self.before[..., -1] > 0) & (self.coverage > 0)).any())
+
 
 @dataclass(frozen=True)
 class Request:
+    channel: Channel
     tool: Tool
     options: dict[str, Any]
     layers: dict[str, list[Layer]]
     selection: Layer | None
     canvas: Box
-    preview: int  # its longest side, or 0 for the real result
+    preview: int  # the side that a draft is made for, or 0 for pieces to apply
+    is_exact: bool  # the preview is the real result, and no draft
     variations: int  # how many previews, with seeds that count up
     new_layer: bool
     fill_selection: bool
     save_as: str
+    erasing: str  # if a new layer would let the old pixels through: "covered" or "whole" pieces to replace them with
+    is_marked: bool = False  # the selection is no longer the host's own
 
     @staticmethod
     def parsed(message: dict[str, Any], channel: Channel) -> "Request":
@@ -76,16 +102,19 @@ class Request:
                 raise InputError(f"choose a layer for “{parameter.label}{more}”.")
         applied = [each for each in plain if preview or not each.preview_only]
         return Request(
+            channel,
             tool,
             {each.name: each.checked(options.get(each.name, each.default)) for each in applied},
             layers,
             Layer.described(message["selection"], channel) if message.get("selection") else None,
             box_from(field(message, "canvas", list)),
             preview,
+            field(message, "is_exact", bool),
             variations,
             field(message, "new_layer", bool),
             field(message, "fill_selection", bool),
             field(message, "save_as", str),
+            field(message, "erasing", str),
         )
 
     @property
@@ -104,7 +133,7 @@ class Request:
             if parameter.name not in values and (layers := self.layers[parameter.name]):
                 arrays = [self._read(layer, number, parameter, frame) for number, layer in enumerate(layers)]
                 values[parameter.name] = arrays if parameter.most > 1 else arrays[0]
-        return self.tool.previewing(values, self.preview) if self.preview else values
+        return shortened(values, self.tool.previewing)
 
     def run(self, frame: Box, given: dict[str, Any]) -> list[tuple[Layer, np.ndarray]]:
         """Each result with the layer that it derives from."""
@@ -114,12 +143,7 @@ class Request:
 
     def _read(self, layer: Layer, number: int, parameter: Parameter, frame: Box) -> np.ndarray:
         if parameter.kind == "mask":
-            pixels = layer.read(frame)
-            return (
-                pixels[..., -1]
-                if layer.model in ("cmyk", "lab")
-                else Mask.of(pixels, f"the layer “{parameter.label}”").values
-            )
+            return layer.as_mask(frame, parameter.label).values
         if parameter.paired and 0 < number < len(self.mains):
             return layer.read(self.mains[number].box)
         return layer.read(frame if parameter.aligned or parameter.paired or parameter.kind == "target" else None)

@@ -1,7 +1,6 @@
 """Listening for one host's requests, until that host ends or has been quiet for long."""
 
 import os
-import re
 import sys
 import threading
 import time
@@ -23,7 +22,7 @@ def answer(connection: Any) -> None:
         try:
             run_request(channel.receive(), channel)
         except InputError as error:
-            channel.send({"type": "refused", "message": _in_host_words(str(error))})
+            channel.send({"type": "refused", "message": str(error)})
         except MemoryError:
             channel.send({"type": "refused", "message": "there is not enough memory; work on a smaller area."})
         except HostGoneError:
@@ -31,11 +30,6 @@ def answer(connection: Any) -> None:
         except Exception as error:
             traceback.print_exc()
             channel.send({"type": "failed", "message": f"{type(error).__name__}: {error}"})
-
-
-def _in_host_words(message: str) -> str:
-    """In a host, the rough mask is the selection."""
-    return re.sub("^rough_mask ", "the selection ", message.replace(" (rough_mask)", ""))
 
 
 def serve(address: str, host: int, idle_seconds: float) -> None:

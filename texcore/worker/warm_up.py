@@ -60,7 +60,8 @@ def example_value(tool: Tool, parameter: Parameter) -> Any:
     if tool.name.endswith("_wire") and parameter.kind == "selection":
         return np.pad(np.ones((SIDE // 8, SIDE), bool), ((7 * SIDE // 16,) * 2, (0, 0)))
     if parameter.kind in ("selection", "mask"):
-        mask = np.eye(SIDE, dtype=bool) if parameter.drawn else hole if parameter.kind == "selection" else ~hole
+        is_thin = parameter.drawn or parameter.name == "avoid"
+        mask = np.eye(SIDE, dtype=bool) if is_thin else hole if parameter.kind == "selection" else ~hole
         return mask if parameter.most == 1 else [mask]
     if tool.name == "heal_transparency" and parameter is tool.main:
         return np.dstack([example_picture(), ~hole * np.uint8(255)])

@@ -1,7 +1,6 @@
 """Runs in GIMP as a batch script, and calls these functions for the tests. Items are passed by their ids."""
 
 import os
-import sys
 import time
 import traceback
 from multiprocessing.connection import Listener
@@ -132,6 +131,10 @@ def choose_pattern(name):
     Gimp.context_set_pattern(Gimp.Pattern.get_by_name(name))
 
 
+def activate(layer):
+    item(layer).get_image().set_selected_layers([item(layer)])
+
+
 def redraw():
     Gimp.displays_flush()
 
@@ -190,16 +193,6 @@ def seconds_for(function, *arguments, **options):
     start = time.perf_counter()
     assert globals()[function](*arguments, **options) is None
     return time.perf_counter() - start
-
-
-def preview(image, layer):
-    """What the dialog does for one."""
-    sys.path.insert(0, os.path.join(Gimp.directory(), "plug-ins/texcore"))
-    from texcore_plugin.gimp import procedures, running
-
-    task = running.Run.of(procedures.find_tool("heal"), {}, picture(image), item(layer)).task(preview_size=400)
-    while task.pump(0.005) is None:
-        pass
 
 
 def empty_python_procedure():

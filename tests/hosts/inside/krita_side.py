@@ -20,9 +20,9 @@ def docker():
 
 
 def arrange():
+    """The default workspace, and the docker."""
     app.activeWindow().qwindow().showMaximized()
-    for each in app.dockers():
-        each.setVisible(each.objectName() in ("texcore", "KisLayerBox", "ToolBox"))
+    docker().show()
 
 
 def new_document(width, height, space=("RGBA", "U8", "")):
@@ -30,6 +30,10 @@ def new_document(width, height, space=("RGBA", "U8", "")):
     for background in document.topLevelNodes():
         background.remove()
     app.activeWindow().addView(document)
+
+
+def open_file(path):
+    app.activeWindow().addView(app.openDocument(path))
 
 
 def _settle():
@@ -44,7 +48,7 @@ def _settle():
 
 def close_documents():
     _settle()
-    docker().picture.clear()
+    docker().cancel_button.clicked.emit()
     for document in app.documents():
         document.setModified(False)
         document.close()
@@ -190,21 +194,74 @@ def selection():
     return *size, bytes(app.activeDocument().selection().pixelData(0, 0, *size))
 
 
-def previews_shown():
-    return docker().picture.count
-
-
 def is_idle():
-    return not (docker().applying.is_busy or docker().painting)
+    return not (docker().preview or docker().painting or not docker().applying.is_idle)
 
 
 def message():
     return docker().message.text()
 
 
-def preview():
-    picture = docker().picture.pixmap()
-    return None if not picture or picture.isNull() else picture.cacheKey()
+def _place(widget):
+    corner = widget.mapToGlobal(QtCore.QPoint(0, 0))
+    return corner.x(), corner.y(), widget.width(), widget.height()
+
+
+def place_of(name):
+    return _place(docker().form.widgets.get(name) or _widget(name))
+
+
+def workspace():
+    """As `dialog_side` describes GIMP's. None without a preview."""
+    if (window := docker().preview) is None or not window.isVisible():
+        return None
+    space = window.workspace
+    buttons = [each for each in window.findChildren(QtWidgets.QAbstractButton) if each.isVisible()]
+    return {
+        "buttons": {each.text().replace("&", ""): _place(each) for each in buttons},
+        "canvas": _place(window.canvas),
+        "origin": space.view.to_screen((0, 0, 1, 1))[:2],
+        "scale": space.view.scale,
+        "is_settled": not (space.is_busy or space.is_stale or space.scene.is_preparing),
+        "pictures": space.scene.count,
+        "hint": window.hint.text(),
+        "status": window.status.text(),
+        "values": values(),
+    }
+
+
+def choose_in_list(tool):
+    """Where that tool is, once the list is open."""
+    view = docker().chooser.view()
+    point = view.viewport().mapToGlobal(
+        view.visualRect(view.model().index(docker().chooser.findData(tool), 0)).center()
+    )
+    return point.x(), point.y()
+
+
+def texts_of(name):
+    widget = docker().form.widgets[name]
+    widget.refill()
+    return widget.currentText(), [widget.itemText(number) for number in range(widget.count())]
+
+
+def hint():
+    return docker().hint.text()
+
+
+def active_layer():
+    return app.activeDocument().activeNode().name()
+
+
+def setting(key, value=None):
+    if value is not None:
+        app.writeSetting("", key, value)
+    return app.readSetting("", key, "")
+
+
+def undo_steps():
+    [history] = [each.findChild(QtWidgets.QListView) for each in app.dockers() if each.objectName() == "History"]
+    return history.currentIndex().row()
 
 
 def _serve():

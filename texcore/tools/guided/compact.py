@@ -48,7 +48,7 @@ def compact(
     control: Annotated[
         np.ndarray | Sequence[np.ndarray] | None,
         Parameter(
-            "Control map",
+            "What it varies with",
             "What decides how the texture varies, such as its wetness. By default, its own smoothed colours.",
             "picture",
             most=4,
@@ -69,12 +69,12 @@ def compact(
     ] = None,
     valid: Annotated[
         np.ndarray | None,
-        Parameter("Valid pixels", "A mask of what counts. Transparent parts never do.", "mask", advanced=True),
+        Parameter("Sample only from", "A mask of what counts. Transparent parts never do.", "mask", advanced=True),
     ] = None,
     directional: Annotated[
         bool,
         Parameter(
-            "Directional", "The texture has a grain that changes direction, like fur or a leaf. Strokes imply it."
+            "Has a grain", "The texture has a grain that changes direction, like fur or a leaf. Strokes imply it."
         ),
     ] = False,
     strokes: Strokes = None,
@@ -92,7 +92,7 @@ def compact(
     quality: Quality = "balanced",
     solver: Annotated[
         Literal["improved", "basic"],
-        Parameter("Solver", "Basic is the paper's slow reference.", advanced=True),
+        Parameter("Method", "Basic is the paper's slow reference.", advanced=True),
     ] = "improved",
     alpha: Alpha = None,
     seed: Seed = 0,

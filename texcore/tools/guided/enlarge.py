@@ -42,7 +42,7 @@ def _middle_only(values: dict[str, Any], side: int) -> dict[str, Any]:
 def enlarge(
     image: Annotated[np.ndarray, Parameter("Image", "The picture to enlarge.", "target")],
     factor: Annotated[
-        float, Parameter("Factor", "How many times as wide and as high.", minimum=2, maximum=10, suggested=2.0)
+        float, Parameter("Times as large", "How many times as wide and as high.", minimum=2, maximum=10, suggested=2.0)
     ],
     *,
     detail: Annotated[

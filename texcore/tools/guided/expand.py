@@ -42,7 +42,7 @@ def expand(
     control: Annotated[
         np.ndarray,
         Parameter(
-            "Control map",
+            "Painted layer",
             "What goes where, in the terms of the compaction's own control map: by default, its colours.",
             "picture",
             frames=True,
@@ -51,7 +51,11 @@ def expand(
     *,
     method: Annotated[
         Literal["optimize", "parallel"],
-        Parameter("Method", "Optimize is for the final picture. Parallel is fast enough to follow a brush."),
+        Parameter(
+            "Method",
+            "Optimize is for the final picture. Parallel is fast enough to follow a brush.",
+            titles=("Finest (optimize)", "Quick (parallel)"),
+        ),
     ] = "optimize",
     adaptation: Adaptation = "normal",
     strokes: Strokes = None,

@@ -1,14 +1,13 @@
 """Map Style."""
 
 from collections.abc import Sequence
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
 from ...catalogue import Parameter, tool
 from ...catalogue.options import Alpha, Progress, Quality, QuarterTurns, Seed, Strength
 from ...engines import graphcut
-from ...imaging.boxes import middle
 from ...imaging.formats import as_data, brightness
 from ...imaging.pixels import Picture, sample_of
 from ...imaging.pyramids import blur
@@ -22,13 +21,23 @@ _SETTINGS = graphcut.Settings(
 _WEIGHT = 0.002  # K
 _STYLE_BLUR = 0.8  # pixels; the style's finest grain is not matched to the image
 _SHADING_BLUR = 2
+_LEAST_PREVIEWED_STYLE = 64  # pixels
+
+
+def _reduced(values: dict[str, Any], side: int) -> dict[str, Any]:
+    """The tones follow from the whole of each picture, so both shrink alike and neither is cropped."""
+    if (step := max(values["image"].shape[:2]) // side) < 2:
+        return values
+    steps = [min(step, max(min(style.shape[:2]) // _LEAST_PREVIEWED_STYLE, 1)) for style in values["style"]]
+    styles = [style[::by, ::by] for style, by in zip(values["style"], steps, strict=True)]
+    return values | {"image": values["image"][::step, ::step], "style": styles}
 
 
 @tool(
     "Map Style",
     result="edit",
     keywords=("stylize", "texture transfer", "artistic"),
-    previewing=lambda values, side: values | {"image": middle(values["image"], side)},
+    previewing=_reduced,
 )
 def stylize(
     image: Annotated[np.ndarray, Parameter("Image", "The picture to redraw.", "target")],

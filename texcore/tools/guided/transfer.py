@@ -45,13 +45,13 @@ def transfer(
     source: Annotated[
         np.ndarray | Sequence[np.ndarray],
         Parameter(
-            "Source", "The picture to copy from, or several. For a filter, the example after it.", "picture", most=2
+            "Photo", "The picture to copy from, or several. For a filter, the example after it.", "picture", most=2
         ),
     ],
     source_guide: Annotated[
         np.ndarray | Sequence[np.ndarray] | None,
         Parameter(
-            "Source guide",
+            "Photo's regions",
             "Each source's regions in flat colours; by default they are found. For a filter, the example before it.",
             "picture",
             most=2,
@@ -61,7 +61,7 @@ def transfer(
     target_guide: Annotated[
         np.ndarray | None,
         Parameter(
-            "Target guide",
+            "Your sketch",
             "The layout to make, in the same colours. For a filter, the picture to apply it to. "
             "With neither guide, the result is the source's regions, to paint with.",
             "picture",
@@ -72,13 +72,22 @@ def transfer(
     strength: Strength = 0.5,
     method: Annotated[
         Literal["graphcut", "pixels"],
-        Parameter("Method", "Graphcut keeps shapes whole. Pixels follows thin strokes better.", advanced=True),
+        Parameter(
+            "Method",
+            "Graphcut keeps shapes whole. Pixels follows thin strokes better.",
+            advanced=True,
+            titles=("Whole pieces (graphcut)", "Pixel by pixel"),
+        ),
     ] = "graphcut",
     quality: Quality = "balanced",
     regions: Annotated[
         int,
         Parameter(
-            "Regions", "How many to find when there is no source guide.", minimum=2, maximum=MOST_REGIONS, advanced=True
+            "Number of regions",
+            "How many to find when the source's regions are not given.",
+            minimum=2,
+            maximum=MOST_REGIONS,
+            advanced=True,
         ),
     ] = 4,
     quarter_turns: QuarterTurns = False,

@@ -15,7 +15,7 @@ _Photo = Annotated[np.ndarray, Parameter("Photo", "The scan or photo.", "target"
 _KEYWORDS = ("spots", "specks", "scratches", "hairs", "scan", "sensor")
 
 
-@tool("Select Dust", result="selection", keywords=_KEYWORDS)
+@tool("Select Dust", result="selection", family="select", keywords=_KEYWORDS)
 def select_dust(
     image: _Photo,
     *,
@@ -38,7 +38,7 @@ def select_dust(
     return Scan.of(Picture.of(image, "image", alpha), infrared).dust(sensitivity)
 
 
-@tool("Remove Dust", result="edit", keywords=_KEYWORDS, coverage=None)
+@tool("Remove Dust", result="edit", family="remove", keywords=_KEYWORDS, coverage=None)
 def remove_dust(
     image: _Photo,
     *,

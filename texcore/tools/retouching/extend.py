@@ -25,7 +25,13 @@ def _growth(options: dict[str, Any], shape: tuple[int, int]) -> tuple[int, ...]:
     return top + down // 2, right + across - across // 2, bottom + down - down // 2, left + across // 2
 
 
-@tool("Extend Canvas", result="canvas", keywords=("uncrop", "outpaint", "aspect ratio"), growth=_growth)
+@tool(
+    "Extend Canvas",
+    result="canvas",
+    family="rearrange",
+    keywords=("uncrop", "outpaint", "aspect ratio"),
+    growth=_growth,
+)
 def extend(
     image: Annotated[np.ndarray, Parameter("Photo", "The picture to extend.", "target")],
     margins: Annotated[
@@ -50,6 +56,7 @@ def extend(
             minimum=1,
             maximum=32768,
             parts=("aspect-width", "aspect-height"),
+            titles=("Shape: wide", "Shape: high"),
         ),
     ] = None,
     quality: Quality = "balanced",

@@ -62,6 +62,7 @@ def _regions(hole: np.ndarray, options: dict[str, Any]) -> list[Box]:
 @tool(
     "Remove Object",
     result="edit",
+    family="remove",
     keywords=("heal", "inpaint", "content-aware fill"),
     coverage=lambda selection, options: grow_wrapped(selection, options["grow"], WRAPS[options["tileable"]]),
     regions=_regions,
@@ -92,12 +93,18 @@ def heal(
             "Sample another image",
             "Fill from the visible part of this picture instead. One of the same size is taken to show the same view.",
             "picture",
+            per_photo=True,
             advanced=True,
         ),
     ] = None,
     show_sources: Annotated[
         bool,
-        Parameter("Show sources", "Tint what was copied from. A host does so in the preview only.", preview_only=True),
+        Parameter(
+            "Show what is copied",
+            "Tint what was copied from. A host does so in the preview only.",
+            preview_only=True,
+            per_photo=True,
+        ),
     ] = False,
     lines: Annotated[
         np.ndarray | None,
@@ -120,7 +127,10 @@ def heal(
         ),
     ] = "none",
     scale: Annotated[
-        bool, Parameter("Scale", "Also copy enlarged and reduced parts, for patterns in perspective.", advanced=True)
+        bool,
+        Parameter(
+            "Larger and smaller", "Also copy enlarged and reduced parts, for patterns in perspective.", advanced=True
+        ),
     ] = False,
     method: FillMethod = "optimize",
     order: PixelOrder = "entropy",
@@ -141,7 +151,7 @@ def heal(
     layout: Annotated[
         np.ndarray | None,
         Parameter(
-            "Layout",
+            "Rough sketch",
             "A rough picture of what belongs in the hole, which the fill follows except where it is transparent.",
             "picture",
             aligned=True,
@@ -153,10 +163,21 @@ def heal(
         Parameter(
             "Tileable",
             "The directions in which the picture repeats, as a tile or 360° view does. The fill crosses those joins.",
+            per_photo=True,
             advanced=True,
         ),
     ] = False,
     shrink_method: ShrinkMethod = "auto",
+    avoid: Annotated[
+        np.ndarray | None,
+        Parameter(
+            "Do not sample from",
+            "A mask of what must not be copied into the hole.",
+            "mask",
+            aligned=True,
+            advanced=True,
+        ),
+    ] = None,
 ) -> Any:
     """Remove what is selected, and fill the gap from its surroundings.
 
@@ -173,7 +194,7 @@ def heal(
     picture = Picture.of(image, "image", alpha)
     hole = Mask.of(mask, "mask", picture.shape)
     pictures = [picture, *picture.companions(companions)]
-    sources = SourceArea.of(picture, sampling, ring_width, source, source_image)
+    sources = SourceArea.of(picture, sampling, ring_width, source, source_image).avoiding(avoid, picture.shape)
     if source_image is not None and (companions or show_sources):
         raise InputError(
             "source_image cannot be used with companions or show_sources, which need the image's own pixels."

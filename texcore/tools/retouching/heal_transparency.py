@@ -27,7 +27,12 @@ from ...pipelines.hole_filling import fill_holes
 from ...pipelines.source_area import SourceArea
 
 
-@tool("Fill Transparency", result="edit", keywords=("heal transparency", "panorama", "corners", "straighten"))
+@tool(
+    "Fill Transparency",
+    result="edit",
+    family="rearrange",
+    keywords=("heal transparency", "panorama", "corners", "straighten"),
+)
 def heal_transparency(
     image: Annotated[np.ndarray, Parameter("Photo", "A picture with empty parts, such as a panorama.", "target")],
     *,

@@ -11,7 +11,7 @@ from ...imaging import progress as tracking
 from ...imaging.blending import Mosaic, blend
 from ...imaging.boxes import Box, bounding_box, expand, moved, overlap, whole
 from ...imaging.errors import InputError
-from ...imaging.masks import Mask, coordinates_of
+from ...imaging.masks import Mask, coordinates_of, grow
 from ...imaging.pixels import Picture, one_or_all, size_text
 from ...imaging.pyramids import fill_smoothly
 from ...imaging.ranges import value_range
@@ -34,6 +34,7 @@ def _landing(mask: np.ndarray, offset: tuple[int, int]) -> np.ndarray:
 @tool(
     "Move Object",
     result="edit",
+    family="rearrange",
     keywords=("duplicate", "content-aware move", "clone"),
     coverage=lambda selection, options: np.maximum(selection, _landing(selection, options["offset"])),
     regions=around_selection,
@@ -67,8 +68,8 @@ def move(
     """Move or duplicate an object: heal where it was, and blend it in where it lands.
 
     `offset` is (rows, columns). What lands beyond the image is cut off, and every bit away from the two places is
-    kept. With `shrink_to_object`, the object lands alone, in its own colours and with a soft edge. With `companions`,
-    the result is a list: the image's, and then theirs.
+    kept. With `shrink_to_object`, the object lands alone, in its own colours and with a soft edge. An object on
+    transparency is laid over what is there. With `companions`, the result is a list: the image's, and then theirs.
 
     >>> wall, mask = np.full((60, 90), 200, np.uint8), np.zeros((60, 90), bool)
     >>> wall[28:32, 18:22], mask[20:40, 10:30] = 0, True
@@ -84,7 +85,8 @@ def move(
     for each in pictures:
         each.require_finite()
     carried = area
-    if shrink_to_object:
+    is_cut_out = _is_cut_out(picture, area)
+    if shrink_to_object and not is_cut_out:
         with tracking.span(0, 0.3):
             area, carried = mattes_within(picture, area, shrink_method, seed)
     landing = Mask(_landing(carried.values, offset), carried.full)
@@ -100,11 +102,37 @@ def move(
     reach = min(_REACHES[adaptation] * np.sqrt(count), _LONGEST_REACH)
     screening = min(1 / max(reach, 1) ** 2, SEAMS_ONLY)
     for original, ground in zip(pictures, grounds, strict=True):
-        if not shrink_to_object:
-            _land(original, ground, landing, box, offset, float(screening))
-        elif offset != (0, 0):
+        if offset == (0, 0):
+            break
+        if is_cut_out:
+            _paste(original, picture, ground, landing, box, offset)
+        elif shrink_to_object:
             _lay(original, ground, landing, box, offset)
+        else:
+            _land(original, ground, landing, box, offset, float(screening))
     return one_or_all(pictures, grounds, companions)
+
+
+def _is_cut_out(picture: Picture, area: Mask) -> bool:
+    """Whether the object lies on transparency, and so has no background to blend."""
+    if not picture.has_alpha or (box := bounding_box(area.values)) is None:
+        return False
+    window = expand(box, 1, picture.shape)
+    inside = area.covers(window)
+    rim = picture.pixels[window][grow(inside, 1) & ~inside]
+    return 2 * int(np.count_nonzero(rim[:, -1])) < len(rim)
+
+
+def _paste(
+    original: Picture, cut_out: Picture, ground: np.ndarray, landing: Mask, box: Box, offset: tuple[int, int]
+) -> None:
+    """Lay the object from `original` over `ground`, in place, as opaquely as `cut_out` shows it."""
+    start = moved(box, -offset[0], -offset[1])
+    share = landing.share(box)[..., None]
+    opacity = share * cut_out.decode(cut_out.pixels[start])[..., -1:]
+    colours = original.decode(original.pixels[start]) * (share if original.has_alpha else opacity)
+    covered = opacity[..., 0] > 0
+    ground[box][covered] = original.encode((colours + (1 - opacity) * original.decode(ground[box]))[covered])
 
 
 def _lay(original: Picture, ground: np.ndarray, landing: Mask, box: Box, offset: tuple[int, int]) -> None:

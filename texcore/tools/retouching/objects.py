@@ -26,7 +26,9 @@ from ...pipelines.objects import Wish, selected
 _Photo = Annotated[np.ndarray, Parameter("Photo", "The picture that shows the object.", "target")]
 
 
-@tool("Select Object", result="selection", keywords=("lasso", "grabcut", "cut out", "click", "subject"))
+@tool(
+    "Select Object", result="selection", family="select", keywords=("lasso", "grabcut", "cut out", "click", "subject")
+)
 def select_object(
     image: _Photo,
     rough_mask: RoughObject = None,
@@ -56,7 +58,7 @@ def select_object(
     return selected(Picture.of(image, "image", alpha), rough_mask, wish)
 
 
-@tool("Find and Remove Object", result="edit", keywords=("click", "magic eraser"), coverage=None)
+@tool("Find and Remove Object", result="edit", family="remove", keywords=("click", "magic eraser"), coverage=None)
 def remove_object(
     image: _Photo,
     rough_mask: RoughObject = None,

@@ -14,7 +14,7 @@ from ...pipelines.wire_selection import wires_along
 _Photo = Annotated[np.ndarray, Parameter("Photo", "The picture that shows the wire.", "target")]
 
 
-@tool("Select Wire", result="selection", keywords=("cable", "power line", "rope"))
+@tool("Select Wire", result="selection", family="select", keywords=("cable", "power line", "rope"))
 def select_wire(
     image: _Photo,
     rough_mask: RoughWire,
@@ -36,7 +36,7 @@ def select_wire(
     return wires_along(Picture.of(image, "image", alpha), rough_mask, margin)
 
 
-@tool("Remove Wire", result="edit", keywords=("cable", "power line", "rope"), coverage=None)
+@tool("Remove Wire", result="edit", family="remove", keywords=("cable", "power line", "rope"), coverage=None)
 def remove_wire(
     image: _Photo,
     rough_mask: RoughWire,

@@ -36,13 +36,13 @@ def mix(
     ramp: Annotated[
         Literal["none", "horizontal", "vertical", "radial"],
         Parameter(
-            "Ramp", "Go from the first sample to the last: rightwards, downwards or outwards. None mixes evenly."
+            "Gradient", "Go from the first sample to the last: rightwards, downwards or outwards. None mixes evenly."
         ),
     ] = "none",
     weights: Annotated[
         Sequence[Any] | np.ndarray | None,
         Parameter(
-            "Weight",
+            "Where it goes",
             "How much of each sample goes where: masks of the result's size, or in Python also numbers. "
             "With one too few, they are for the later samples, and the first fills the rest.",
             "mask",

@@ -89,7 +89,9 @@ def synthesize(
     sample_tiles: Annotated[
         bool,
         Parameter(
-            "The sample tiles", "The sample is seamless already, so copying may run over its edges.", advanced=True
+            "The sample is seamless",
+            "The sample is seamless already, so copying may run over its edges.",
+            advanced=True,
         ),
     ] = False,
     companions: Companions = None,

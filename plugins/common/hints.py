@@ -1,0 +1,58 @@
+"""What to do next, for the tools that take several steps."""
+
+from typing import Any
+
+from .catalogue import Tool
+
+REGIONS = "Regions"  # the layer that Texture by Numbers adds first
+SOURCE, SKETCH = "source", "target-guide"  # its fields
+
+# Until something is selected or marked.
+_FIRST_STEPS = {
+    "heal": "Brush over what should go, click an object, or select it in the image.",
+    "move": "Click the object to move, brush over it, or select it in the image.",
+    "remove_object": "Dab on the object, or select loosely round it in the image.",
+    "select_object": "Dab on the object, or select loosely round it in the image.",
+    "remove_wire": "Brush along the wire, or dab on each of its ends.",
+    "select_wire": "Brush along the wire, or dab on each of its ends.",
+}
+_NEXT_STEPS = {
+    "heal": "Brush over anything that is left. If the fill is wrong, try Variations, Don't sample or a Guide line.",
+    "move": "Drag the object to its new place, and then press {confirm}.",
+    "extend": "Drag a side or a corner of the frame, or choose a shape.",
+    "make_tileable": "The picture is shown repeated, so that you can look for joins.",
+    "compact": "Step 1 of 2: {confirm} saves this swatch. Then paint with it in Paint with Compaction.",
+    "expand": "The texture follows the colours that are painted on the layer.",
+}
+
+
+def next_step(tool: Tool, values: dict[str, Any], has_area: bool, confirm: str) -> str:
+    if tool.name == "transfer" and values[SKETCH] is None:
+        return (
+            f"Step 1 of 2: {confirm} adds a layer, “{REGIONS}”, with a flat colour for each texture. "
+            f"Repaint it in those colours, and then use {tool.label} again."
+        )
+    if tool.name == "transfer":
+        return f"Step 2 of 2: each colour of your sketch becomes the photo's texture. Repaint it, or press {confirm}."
+    if tool.name == "extend" and bool(values["aspect-width"]) != bool(values["aspect-height"]):
+        return "A shape needs both of its numbers, such as 16 and 9. Until then only the margins count."
+    first = None if has_area else _FIRST_STEPS.get(tool.name)
+    return (first or _NEXT_STEPS.get(tool.name, "")).format(confirm=confirm)
+
+
+def step_without_preview(tool: Tool, values: dict[str, Any]) -> str:
+    """For Krita's docker, which has little room."""
+    if tool.name in ("transfer", "compact"):
+        return next_step(tool, values, has_area=True, confirm="Apply")
+    return {"move": "Press Preview, and drag the object.", "extend": "Press Preview, and drag the frame."}.get(
+        tool.name, ""
+    )
+
+
+def second_pass(tool: Tool, layers: list[tuple[str, Any]], active: Any) -> dict[str, Any]:
+    """The layers for Texture by Numbers, once it has added its regions. `layers` are named, from the top down."""
+    found = next((number for number, (name, _) in enumerate(layers[:-1]) if name.startswith(REGIONS)), None)
+    if tool.name != "transfer" or found is None:
+        return {}
+    above = [layer for name, layer in layers[:found] if not name.startswith(tool.label)]
+    return {SOURCE: layers[found + 1][1], SKETCH: active if active in above else layers[found][1]}

@@ -1,0 +1,99 @@
+"""Pixels on their way to the worker and back."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from .catalogue import Tool
+from .rectangles import Rectangle
+
+
+class Source(NamedTuple):
+    """A layer, a selection or a pattern, as the worker may read it."""
+
+    owner: Any  # whatever the adapter needs in order to place a result that derives from it
+    box: Rectangle  # in the canvas
+    depth: str  # u8, u16, f16 or f32
+    model: str  # grey, rgb, bgr, cmyk or lab
+    alpha: bool
+    read: Callable[[Rectangle], bytes]
+    linear: bool = False
+
+
+class Mark(NamedTuple):
+    """A stroke of a round brush, or whatever is painted on a layer."""
+
+    kind: str  # add or erase, for the selection; avoid or lines, for those masks
+    radius: int = 0
+    points: tuple[tuple[int, int], ...] = ()
+    layer: Source | None = None
+
+
+class Inputs(NamedTuple):
+    layers: dict[str, list[Source]]
+    selection: Source | None
+    canvas: Rectangle
+    marks: tuple[Mark, ...] = ()
+    visible: Source | None = None  # the image as it is shown
+
+    def photo_of(self, tool: Tool) -> Source | None:
+        """What the result is seen on, if it comes to lie in the canvas."""
+        if tool.result == "layer" or not tool.makes_image:
+            return (self.layers[tool.frame] or self.layers[tool.main])[0]
+        return self.visible
+
+
+class Piece(NamedTuple):
+    source: Source
+    box: Rectangle
+    pixels: bytes  # in the source's format; for a new layer, with alpha and cut to the selection
+    coverage: bytes  # otherwise how far each replaces the old one, in the selection's format; empty means wholly
+    follows_selection: bool  # the coverage is just the selection
+    in_canvas: bool  # otherwise it is for a new image
+    name: str  # of its layer, where one source gives several
+    erases: bool = False  # its pixels are partly transparent, and must take the old ones' place where it has coverage
+
+
+class Picture(NamedTuple):
+    role: str  # as in the worker's `previews`, or a mark's kind
+    box: Rectangle  # which it is stretched over
+    source: Source
+
+
+class Preview(NamedTuple):
+    variations: list[list[Picture]]  # for each seed
+    is_exact: bool
+    is_shortened: bool  # a draft of less than was asked for, since the real result may take long
+    in_canvas: bool
+
+
+def in_memory(like: Source, box: Rectangle, pixels: bytes) -> Source:
+    """It can be read only within its box."""
+    depth = len(pixels) // (box[2] * box[3])
+
+    def read(part: Rectangle) -> bytes:
+        if part == box:
+            return pixels
+        starts = (((part[1] - box[1] + row) * box[2] + part[0] - box[0]) * depth for row in range(part[3]))
+        return b"".join(pixels[start : start + part[2] * depth] for start in starts)
+
+    return like._replace(box=box, read=read)
+
+
+def mask_source(box: Rectangle, read: Callable[[Rectangle], bytes]) -> Source:
+    return Source(None, box, "u8", "grey", False, read)
+
+
+def mask_in_memory(box: Rectangle, shares: bytes) -> Source:
+    return in_memory(full_mask(box), box, shares)
+
+
+def full_mask(box: Rectangle) -> Source:
+    return mask_source(box, lambda part: b"\xff" * (part[2] * part[3]))
+
+
+def by_layer(pieces: list[Piece]) -> list[list[Piece]]:
+    """The pieces that belong in one layer, for each layer."""
+    groups: dict[tuple[int, str], list[Piece]] = {}
+    for piece in pieces:
+        groups.setdefault((id(piece.source), piece.name), []).append(piece)
+    return list(groups.values())

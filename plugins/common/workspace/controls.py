@@ -1,0 +1,61 @@
+"""A workspace's buttons."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from .gestures import Gesture
+from .workspace import Workspace
+
+_ZOOM_STEP = 1.5
+_SHAPES = ((1, 1), (4, 5), (3, 2), (16, 9), (9, 16))
+
+
+class Control(NamedTuple):
+    label: str  # an underscore comes before its key
+    help: str
+    act: Callable[[], object]
+    is_on: Callable[[], bool] | None = None  # None for a plain button
+    is_useful: Callable[[], bool] = lambda: True
+    is_choice: bool = False  # one of several, of which one is on
+
+
+def pointer_controls(workspace: Workspace) -> list[Control]:
+    """Those above the picture, which say what the pointer does."""
+
+    def choosing(gesture: Gesture) -> Control:
+        choose = partial(workspace.choose_gesture, gesture)
+        return Control(gesture.label, gesture.help, choose, lambda: workspace.gesture is gesture, is_choice=True)
+
+    controls = [choosing(gesture) for gesture in workspace.gestures] if len(workspace.gestures) > 1 else []
+    if workspace.has_brush:
+        controls.append(Control("_Undo", "Take back the latest mark.", workspace.undo_mark))
+    for wide, high in _SHAPES if workspace.tool.result == "canvas" else ():
+        values = {"top": 0, "right": 0, "bottom": 0, "left": 0, "aspect-width": wide, "aspect-height": high}
+        controls.append(Control(f"{wide}:{high}", "Extend to this shape.", partial(workspace.change, values)))
+    return controls
+
+
+def view_controls(workspace: Workspace) -> list[Control]:
+    """Those beneath it."""
+
+    def switching(label: str, text: str, name: str, then: Callable[[], None] = lambda: None) -> Control:
+        def switch() -> None:
+            setattr(workspace, name, not getattr(workspace, name))
+            then()
+
+        return Control(label, text, switch, lambda: getattr(workspace, name))
+
+    before = switching("Be_fore", "Show the picture as it is now.", "shows_before")
+    marks = switching("Mas_k", "Show what is taken, and your other marks.", "shows_marks")
+    return [
+        switching("Previe_w", "Work out the result after every change.", "is_live", workspace.refresh),
+        before._replace(is_useful=lambda: workspace.scene.photo is not None),
+        *[marks] * (workspace.tool.result == "edit"),
+        Control("\N{MINUS SIGN}", "Zoom out.", lambda: workspace.zoom(workspace.view.scale / _ZOOM_STEP)),
+        Control("+", "Zoom in.", lambda: workspace.zoom(workspace.view.scale * _ZOOM_STEP)),
+        Control("Fi_t", "Show the whole picture.", workspace.show_all),
+        Control("_100 %", "Show the real result, pixel for pixel.", lambda: workspace.zoom(1)),
+        Control("_Variations", "Show four results to choose from.", workspace.show_variations),
+        Control("Try _another", "Show another result.", workspace.try_another),
+    ]

@@ -1,0 +1,125 @@
+"""What a workspace has to show, as blits: the photo, the results over it, and the user's marks over those."""
+
+from collections.abc import Iterator
+from itertools import product
+
+from ..rectangles import Point, Rectangle, enclosing, overlap, widened
+from ..sources import Mark, Picture, Preview, Source
+from . import trails
+from .tiles import Blit, Tiles, Toolkit
+from .viewport import Viewport
+
+_RESULTS = ("result", "overlay", "shade", "selected")
+_CARRIED_OPACITY = 0.8
+_FRAME_COLOURS = (b"\0\0\0\xff", b"\xff\xff\xff\xff")
+_HANDLE = 5  # pixels from its middle
+
+
+class Scene:
+    def __init__(self, toolkit: Toolkit, in_canvas: bool) -> None:
+        """`in_canvas` is what to expect of the result, until a preview has told."""
+        self._toolkit, self._in_canvas = toolkit, in_canvas
+        self.preview: Preview | None = None
+        self.wraps = (False, False)  # across and down: the result is shown repeated, so that its joins can be judged
+        self._photo: Tiles | None = None
+        self._variations: list[list[Tiles]] = []
+        self._trails: dict[Mark, Tiles] = {}
+        self._inks = [toolkit.plain(colour, (1, 1)) for colour in _FRAME_COLOURS]
+
+    @property
+    def photo(self) -> Rectangle | None:
+        return self._photo.picture.box if self._photo and self._in_canvas else None
+
+    @property
+    def count(self) -> int:
+        return len(self._variations)
+
+    @property
+    def changed(self) -> list[Rectangle]:
+        return [tiles.picture.box for variation in self._variations for tiles in variation]
+
+    @property
+    def extent(self) -> Rectangle:
+        return enclosing([*self.changed, self.photo] if self.photo else self.changed or [(0, 0, 1, 1)])
+
+    def show_photo(self, source: Source | None) -> None:
+        self._photo = Tiles(Picture("result", source.box, source), self._toolkit) if source else None
+
+    def show(self, preview: Preview | None) -> None:
+        self.preview = preview
+        self._in_canvas = preview.in_canvas if preview else self._in_canvas
+        variations = preview.variations if preview else []
+        self._variations = [[Tiles(picture, self._toolkit) for picture in pictures] for pictures in variations]
+
+    def keep_only(self, number: int) -> None:
+        self._variations = [self._variations[number]]
+
+    def begin(self, marks: list[Mark]) -> None:
+        """Before each painting, which may show these marks."""
+        self._trails = {mark: self._trails[mark] for mark in marks if mark in self._trails}
+        for tiles in self._all():
+            tiles.forget_wishes()
+
+    def prepare(self) -> None:
+        """Make one tile that the latest painting missed."""
+        next(tiles for tiles in self._all() if not tiles.is_ready).prepare()
+
+    @property
+    def is_preparing(self) -> bool:
+        return not all(tiles.is_ready for tiles in self._all())
+
+    @property
+    def has_results_ready(self) -> bool:
+        return all(tiles.is_ready for variation in self._variations for tiles in variation)
+
+    def before(self, view: Viewport) -> Iterator[Blit]:
+        if self._photo and self._in_canvas:
+            for shift in self._repeats():
+                yield from self._photo.blits(view, shift)
+
+    def after(self, view: Viewport, number: int = 0) -> Iterator[Blit]:
+        yield from self.before(view)
+        for shift, tiles in product(self._repeats(), self._of(_RESULTS, number)):
+            yield from tiles.blits(view, shift)
+
+    def mask(self, view: Viewport) -> Iterator[Blit]:
+        for tiles in self._of(("mask",)):
+            yield from tiles.blits(view)
+
+    def carried(self, view: Viewport, shift: Point) -> Iterator[Blit]:
+        for tiles in self._of(("carried",)):
+            yield from tiles.blits(view, shift, _CARRIED_OPACITY)
+
+    def trail(self, view: Viewport, mark: Mark) -> list[Blit]:
+        """At once, since it has to keep up with the pointer."""
+        if mark not in self._trails:
+            self._trails[mark] = Tiles(trails.picture_of(mark, view.scale), self._toolkit)
+        tiles = self._trails[mark]
+        blits = list(tiles.blits(view))
+        if tiles.is_ready:
+            return blits
+        while not tiles.is_ready:
+            tiles.prepare()
+        return list(tiles.blits(view))
+
+    def frame(self, view: Viewport, box: Rectangle) -> Iterator[Blit]:
+        """With a handle at each corner and side."""
+        x, y, width, height = view.to_screen(box)
+        sides = [(x, y, width, 1), (x, y + height, width, 1), (x, y, 1, height), (x + width, y, 1, height)]
+        places = product((x, x + width // 2, x + width), (y, y + height // 2, y + height))
+        handles = [widened((*at, 1, 1), _HANDLE) for at in places if at != (x + width // 2, y + height // 2)]
+        for (ink, margin), part in product(zip(self._inks, (1, 0), strict=True), sides + handles):
+            if clip := overlap(widened(part, margin), view.pane):
+                yield Blit(ink, clip, clip)
+
+    def _of(self, roles: tuple[str, ...], number: int = 0) -> list[Tiles]:
+        return [tiles for tiles in self._variations[number] if tiles.picture.role in roles] if self._variations else []
+
+    def _all(self) -> list[Tiles]:
+        results = [tiles for variation in self._variations for tiles in variation]
+        return [*results, self._photo] if self._photo else results
+
+    def _repeats(self) -> list[Point]:
+        across, down = ((-1, 0, 1) if wraps else (0,) for wraps in self.wraps)
+        _, _, width, height = self.extent
+        return [(column * width, row * height) for column, row in product(across, down)]

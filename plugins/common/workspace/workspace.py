@@ -1,0 +1,340 @@
+"""One tool's preview: what is shown, what the user has marked in it, and what the pointer does."""
+
+import random
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from ..catalogue import SAMPLE_VISIBLE, Tool
+from ..hints import next_step
+from ..installation import TexcoreError
+from ..rectangles import Point, Rectangle, enclosing, holds, overlap, widened
+from ..sources import Inputs, Mark, Preview
+from . import gestures
+from .gestures import Drag, Effect, Gesture
+from .looks import BRUSH_SIZES
+from .previewing import Finder, Host, Previewer
+from .scene import Scene
+from .tiles import Blit, Toolkit
+from .viewport import Viewport, side_by_side
+
+_VARIATIONS = 4
+_LARGEST_VARIATION = 600  # the side that its draft is made for
+_SETTLE_SECONDS = 0.15  # while a number is typed or a slider dragged
+_WRAPS = {"both": (True, True), "horizontal": (True, False), "vertical": (False, True)}
+
+
+class Workspace:
+    def __init__(self, tool: Tool, host: Host, toolkit: Toolkit) -> None:
+        self.tool, self.host = tool, host
+        self.gestures = gestures.gestures_of(tool)
+        self.gesture = self.gestures[0]
+        self.marks: list[Mark] = []
+        self.brush_size = BRUSH_SIZES[1]
+        self.view = Viewport()
+        self.scene = Scene(toolkit, in_canvas=tool.result == "layer" or not tool.makes_image)
+        self.shows_before = self.shows_marks = False
+        self.is_live = True
+        self.is_stale = True  # on the screen
+        self._previewer, self._finder = Previewer(tool, host.process), Finder(host.process)
+        self._inputs: Inputs | None = None
+        self._values: dict[str, Any] = {}
+        self._photo_key: object = None
+        self._problem = ""
+        self._due: float | None = 0.0  # when to ask for a new preview
+        self._follows = True  # the view fits itself to the work, until the user takes it over
+        self._previewed: list[Mark] = []  # the marks that the pictures shown have taken in
+        self._first_seed: int | None = None  # of the variations, while they are wanted
+        self._drag: Drag | None = None
+        self._held: Point | None = None  # of the canvas, while panning
+
+    # What a host tells it.
+
+    def refresh(self, at_once: bool = False) -> None:
+        """The options have changed."""
+        self._previewer.stop()
+        self._first_seed = None
+        self._due = 0.0 if at_once or self._due == 0 else time.monotonic() + _SETTLE_SECONDS
+
+    def reload(self) -> None:
+        """The image or its selection has changed."""
+        self._photo_key = None
+        self._follows = not self.marks
+        self.refresh()
+
+    def resize(self, width: int, height: int) -> None:
+        self.view.pane = 0, 0, max(width, 1), max(height, 1)
+        self._follow()
+
+    def stop(self) -> None:
+        self._previewer.stop()
+        self._finder.stop()
+        self._due = None
+
+    def tick(self) -> None:
+        """Do a little of what there is to do. A host calls this every few milliseconds."""
+        try:
+            self._work()
+        except TexcoreError as error:
+            self._problem = str(error)
+            self.is_stale = True
+        if self.scene.is_preparing:
+            self.scene.prepare()
+            self.is_stale |= self.scene.has_results_ready
+
+    def press(self, at: Point, pans: bool = False) -> None:
+        point = self.view.to_canvas(at)
+        if self.scene.count > 1:
+            self._choose_variation(at)
+        elif pans or self.gesture.read is None:
+            self._held = point
+        elif self.scene.photo:
+            radius = max(round(self.brush_size / 2 / self.view.scale), 1)
+            self._drag = Drag([point], radius, self._values, self.scene.photo, self.scene.extent)
+        self.is_stale = True
+
+    def drag(self, at: Point) -> None:
+        if self._held:
+            self.view.hold(self._held, at)
+            self._take_over()
+        elif self._drag:
+            self._drag.points.append(self.view.to_canvas(at))
+            self.is_stale = True
+
+    def release(self) -> None:
+        effect = self._effect()
+        self._drag = self._held = None
+        if effect.mark:
+            self._mark(effect.mark)
+        elif effect.values:
+            self._follows &= self.tool.result == "canvas"
+            self.change(effect.values)
+        elif effect.clicked and self.scene.photo and holds(self.scene.photo, effect.clicked):
+            self._finder.clicks.append(effect.clicked)
+        self.is_stale = True
+
+    # What its controls do.
+
+    def do(self, act: Callable[[], object]) -> None:
+        act()
+        self.is_stale = True
+
+    def resize_brush(self, size: int) -> None:
+        self.brush_size = size
+        self.is_stale = True
+
+    def choose_gesture(self, gesture: Gesture) -> None:
+        self.gesture = gesture
+        self.shows_marks = gesture.shows_marks
+
+    def change(self, values: dict[str, Any]) -> None:
+        self.host.set_values(values)
+        self.refresh(at_once=True)
+
+    def undo_mark(self) -> None:
+        if self._finder.clicks:
+            self._finder.stop()
+        else:
+            del self.marks[-1:]
+            self.refresh(at_once=True)
+
+    def zoom(self, scale: float, at: Point | None = None) -> None:
+        if self.scene.count <= 1:
+            self.view.zoom(scale, at)
+            self._take_over()
+
+    def show_all(self) -> None:
+        self.view.fit(self._everything())
+        self._take_over()
+
+    def try_another(self) -> None:
+        self.change({"seed": random.randrange(1, 1_000_000)})
+
+    def show_variations(self) -> None:
+        """Each call shows the next few."""
+        seed = self.host.values()["seed"] if self._first_seed is None else self._first_seed + _VARIATIONS
+        self.refresh(at_once=True)
+        self._first_seed = seed % 2**30
+
+    # What a host shows.
+
+    @property
+    def has_brush(self) -> bool:
+        return gestures.BRUSH in self.gestures
+
+    @property
+    def is_finding(self) -> bool:
+        """Applying has to wait for this, or the object that was clicked last would stay."""
+        return bool(self._finder.clicks)
+
+    @property
+    def is_busy(self) -> bool:
+        return self._due is not None or self._previewer.is_busy or self.is_finding
+
+    @property
+    def fraction(self) -> float:
+        return self._finder.fraction or self._previewer.fraction
+
+    @property
+    def pointer(self) -> str:
+        return "choose" if self.scene.count > 1 else self.gesture.pointer
+
+    @property
+    def hint(self) -> str:
+        if self._problem or self._inputs is None:
+            return self._problem
+        if self._finder.clicks:
+            return "Finding the object..."
+        if self.scene.count > 1:
+            return "Click the one to use, or press Variations for four more."
+        return next_step(self.tool, self._values, self._has_area, self.host.confirm) or self.tool.summary
+
+    @property
+    def status(self) -> str:
+        preview = self.scene.preview
+        if preview is None or self.scene.count > 1:
+            return ""
+        if self._previewer.is_busy or self._due is not None:
+            return "Working..." if preview.is_exact else "Draft..."
+        return f"Result at {self.view.scale:.0%}" if preview.is_exact else "Draft: press 100 % for the result"
+
+    def blits(self) -> list[Blit]:
+        """From the bottom up."""
+        self.is_stale = False
+        mark = self._effect().mark
+        self.scene.begin(self.marks)
+        if self.scene.count > 1:
+            return [blit for number, view in enumerate(self._variation_views()) for blit in self._picture(view, number)]
+        marks = [each for each in self.marks if self._shows(each)] + ([mark] if mark else [])
+        return [*self._single(), *(blit for each in marks for blit in self.scene.trail(self.view, each))]
+
+    def _picture(self, view: Viewport, number: int = 0) -> Iterator[Blit]:
+        return self.scene.before(view) if self.shows_before and self.scene.photo else self.scene.after(view, number)
+
+    def _single(self) -> Iterator[Blit]:
+        dragged = self._effect().values
+        if dragged and self.tool.moves:
+            yield from self.scene.before(self.view)
+            yield from self.scene.carried(self.view, (dragged["right"], dragged["down"]))
+            return
+        yield from self._picture(self.view)
+        if self.shows_marks or (self.tool.moves and not (self._values.get("right") or self._values.get("down"))):
+            yield from self.scene.mask(self.view)
+        if self.tool.result == "canvas" and (photo := self.scene.photo):
+            is_behind = dragged or (self.is_busy and not self._values["aspect-width"])
+            frame = gestures.framed(photo, dragged or self._values) if is_behind else self.scene.extent
+            yield from self.scene.frame(self.view, frame)
+
+    def _shows(self, mark: Mark) -> bool:
+        """The mask that comes with a preview stands for the marks that went into it."""
+        return mark not in self._previewed or (self.shows_marks and mark.kind not in ("add", "erase"))
+
+    # Its own work.
+
+    def _work(self) -> None:
+        if self._due is not None and time.monotonic() >= self._due:
+            self._due = None
+            self._ask()
+        if self._inputs and (found := self._finder.pump(self._inputs, self.tool.main)):
+            self._mark(found)
+            self.gesture = gestures.MOVE if self.tool.moves else self.gesture
+        try:
+            preview = self._previewer.pump()
+        except TexcoreError:
+            self._show(None)
+            raise
+        if preview:
+            self._show(preview)
+        shown = self.scene.preview
+        if shown and not shown.is_exact and (not shown.is_shortened or (self.view.scale >= 1 and not self._follows)):
+            self._previewer.refine()
+
+    def _ask(self) -> None:
+        self._problem = ""
+        self._values = self.tool.defaults() | self.host.values()
+        try:
+            inputs = self._inputs = self.host.inputs(self._values)._replace(marks=tuple(self.marks))
+        except TexcoreError:
+            self._inputs = self._photo_key = None
+            self.scene.show_photo(None)
+            self._show(None)
+            raise
+        self._load_photo(inputs)
+        if self.tool.names_of("selection") and not self._has_area:
+            self.gesture = gestures.CLICK if self.gesture is gestures.MOVE else self.gesture
+            self._show(None)
+        elif self._first_seed is not None:
+            side = min(max(self._variation_views()[0].pane[2:]), _LARGEST_VARIATION)
+            self._previewer.draft(self._values | {"seed": self._first_seed}, inputs, side, _VARIATIONS)
+        elif self.is_live:
+            self._previewer.draft(self._values, inputs)
+        else:
+            self._show(None)
+        self._follow()
+
+    def _load_photo(self, inputs: Inputs) -> None:
+        photo = inputs.photo_of(self.tool)
+        key = photo and (photo.owner, photo.box, self._values.get(SAMPLE_VISIBLE.name))
+        if key != self._photo_key:
+            self.scene.show_photo(photo)
+        self._photo_key = key
+
+    def _show(self, preview: Preview | None) -> None:
+        extent = self.scene.extent
+        self.scene.show(preview)
+        self._previewed = list(self.marks) if preview else []
+        tiling = self._values.get("direction" if self.tool.edits else "tileable")
+        is_tile = preview and (self.tool.edits or not preview.in_canvas) and self.scene.count == 1
+        self.scene.wraps = _WRAPS.get(str(tiling if is_tile else None), (False, False))
+        if preview and not preview.in_canvas and self.scene.extent != extent:
+            self.view.centre_on(self.scene.extent)
+        self._follow()
+        self.blits()  # notes its tiles, which are made before it is painted, so that the object does not flash back
+        self.is_stale = self.scene.has_results_ready
+
+    @property
+    def _has_area(self) -> bool:
+        return bool(self._inputs and self._inputs.selection) or any(mark.kind == "add" for mark in self.marks)
+
+    def _effect(self) -> Effect:
+        return self.gesture.read(self._drag) if self._drag and self.gesture.read else Effect()
+
+    def _mark(self, mark: Mark) -> None:
+        self.marks.append(mark)
+        self._follows = False
+        self.refresh(at_once=True)
+        self.is_stale = True
+
+    def _take_over(self) -> None:
+        self._follows = False
+        self.view.keep_near(self._everything())
+        self.is_stale = True
+
+    def _follow(self) -> None:
+        if self._follows:
+            is_local = self.tool.names_of("selection") and not self.tool.moves
+            is_part = self.scene.preview and self.scene.preview.is_shortened
+            self.view.fit(self._focus(4, 60) if is_local or is_part else self._everything())
+        self.is_stale = True
+
+    def _everything(self) -> Rectangle:
+        x, y, width, height = self.scene.extent
+        if self.tool.result == "canvas":  # with room to drag into
+            return widened(self.scene.extent, max(width, height) // 8)
+        across, down = (side // 2 * wraps for side, wraps in zip((width, height), self.scene.wraps, strict=True))
+        return x - across, y - down, width + 2 * across, height + 2 * down
+
+    def _focus(self, share: int, least: int) -> Rectangle:
+        """What has changed or is selected, with a margin of one part in `share`."""
+        selected = [self._inputs.selection.box] if self._inputs and self._inputs.selection and self.scene.photo else []
+        box = enclosing(self.scene.changed + selected or [self.scene.extent])
+        return overlap(widened(box, max(max(box[2:]) // share, least)), self.scene.extent) or self.scene.extent
+
+    def _variation_views(self) -> list[Viewport]:
+        return side_by_side(self.view.pane, self._focus(16, 12), _VARIATIONS)
+
+    def _choose_variation(self, at: Point) -> None:
+        for number, view in enumerate(self._variation_views()):
+            if holds(view.pane, at) and not self.is_busy and self._first_seed is not None:
+                self.scene.keep_only(number)
+                self.change({"seed": self._first_seed + number})

@@ -1,0 +1,94 @@
+"""A workspace's picture in GTK. It is painted with pixbufs, since many a GIMP's Python has no cairo."""
+
+from typing import Any
+
+from gi.repository import Gdk, GdkPixbuf, Gegl, GLib, Gtk
+
+from ..common.sources import Source
+from ..common.workspace import BACKGROUND, CHEQUERS, WHEEL_ZOOM, Blit, Workspace, ring
+
+_SRGB = "R'G'B'A u8"
+_POINTERS = {"cross": "crosshair", "move": "move", "hand": "grab", "choose": "pointer"}
+_SMALLEST = (420, 300)
+
+
+class Pixbufs:
+    """The workspace's `Toolkit`."""
+
+    def managed(self, source: Source, pixels: bytes, size: tuple[int, int]) -> GdkPixbuf.Pixbuf:
+        buffer = Gegl.Buffer.new(_SRGB, 0, 0, *size)
+        buffer.set(buffer.get_extent(), source.owner.format.name(source.alpha), pixels)
+        return self.plain(bytes(buffer.get(buffer.get_extent(), 1.0, _SRGB, Gegl.AbyssPolicy.NONE)), size)
+
+    def plain(self, rgba: bytes, size: tuple[int, int]) -> GdkPixbuf.Pixbuf:
+        pixels = GLib.Bytes.new(rgba)
+        return GdkPixbuf.Pixbuf.new_from_bytes(pixels, GdkPixbuf.Colorspace.RGB, True, 8, *size, size[0] * 4)
+
+    def reduced(self, image: GdkPixbuf.Pixbuf, size: tuple[int, int]) -> GdkPixbuf.Pixbuf:
+        return image.scale_simple(*size, GdkPixbuf.InterpType.TILES)
+
+
+class Canvas(Gtk.Layout):
+    """A layout, so that the picture in it has no say in its size."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(width_request=_SMALLEST[0], height_request=_SMALLEST[1], hexpand=True, vexpand=True)
+        self._workspace = workspace
+        self._picture = Gtk.Image()
+        self._pointer: tuple[str, int] | None = None
+        self.put(self._picture, 0, 0)
+        masks = Gdk.EventMask
+        self.add_events(
+            masks.BUTTON_PRESS_MASK | masks.BUTTON_RELEASE_MASK | masks.BUTTON_MOTION_MASK | masks.SCROLL_MASK
+        )
+        self.connect("size-allocate", lambda _, size: self._resize(size.width, size.height))
+        self.connect("button-press-event", self._press)
+        self.connect("motion-notify-event", lambda _, event: workspace.drag((event.x, event.y)))
+        self.connect("button-release-event", lambda *_: workspace.release())
+        self.connect("scroll-event", self._turn_wheel)
+
+    def paint(self) -> None:
+        sheet = GdkPixbuf.Pixbuf.new(GdkPixbuf.Colorspace.RGB, False, 8, *self._workspace.view.pane[2:])
+        sheet.fill(BACKGROUND << 8)
+        for blit in self._workspace.blits():
+            _paint(blit, sheet)
+        self._picture.set_from_pixbuf(sheet)
+        self._choose_pointer()
+
+    def _resize(self, width: int, height: int) -> None:
+        if (width, height) != self._workspace.view.pane[2:]:
+            self._workspace.resize(width, height)
+
+    def _press(self, _: Any, event: Gdk.EventButton) -> bool:
+        if event.type == Gdk.EventType.BUTTON_PRESS:  # a double click comes as well as its two presses
+            self._workspace.press((event.x, event.y), pans=event.button != Gdk.BUTTON_PRIMARY)
+        return True
+
+    def _turn_wheel(self, _: Any, event: Gdk.EventScroll) -> bool:
+        notches = {Gdk.ScrollDirection.UP: 1, Gdk.ScrollDirection.DOWN: -1}.get(event.direction, 0)
+        self._workspace.zoom(self._workspace.view.scale * WHEEL_ZOOM**notches, (event.x, event.y))
+        return True
+
+    def _choose_pointer(self) -> None:
+        name, diameter = pointer = self._workspace.pointer, self._workspace.brush_size
+        if pointer == self._pointer or not self.get_realized():
+            return
+        self._pointer = pointer
+        if name == "brush":
+            rgba, side = ring(diameter)
+            image = Pixbufs().plain(rgba, (side, side))
+            cursor = Gdk.Cursor.new_from_pixbuf(self.get_display(), image, side // 2, side // 2)
+        else:
+            cursor = Gdk.Cursor.new_from_name(self.get_display(), _POINTERS[name])
+        self.get_bin_window().set_cursor(cursor)
+
+
+def _paint(blit: Blit, sheet: GdkPixbuf.Pixbuf) -> None:
+    image = blit.image
+    scales = blit.place[2] / image.get_width(), blit.place[3] / image.get_height()
+    filtering = GdkPixbuf.InterpType.BILINEAR if blit.is_smooth else GdkPixbuf.InterpType.NEAREST
+    placing = (sheet, *blit.clip, *blit.place[:2], *scales, filtering, round(blit.opacity * 255))
+    if blit.replaces:
+        image.composite_color(*placing, *blit.clip[:2], *CHEQUERS)
+    else:
+        image.composite(*placing)

@@ -1,0 +1,91 @@
+"""Applying tools to Krita's images, one after another."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from krita import Krita
+
+from ..common import library
+from ..common.catalogue import SAVE_AS, Tool
+from ..common.sources import Mark, Piece
+from ..common.tasks import Task
+from . import documents, placing
+from .qt import QtCore
+from .runner import Runner
+
+_SETTLING_MILLISECONDS = (0, 40, 200)
+
+
+class Applier(Runner):
+    applied = QtCore.pyqtSignal(object)  # the tool
+    saved = QtCore.pyqtSignal(str)  # a compaction's path
+
+    def __init__(self, parent: Any) -> None:
+        super().__init__(parent)
+        self._waiting: deque[Callable[[], None]] = deque()
+        self.ended.connect(lambda: QtCore.QTimer.singleShot(0, self._begin_next))
+
+    @property
+    def is_idle(self) -> bool:
+        return not (self.is_busy or self._waiting)
+
+    def apply(self, tool: Tool, values: dict[str, Any], marks: Sequence[Mark] = (), selected: bool = True) -> None:
+        """Once what is under way has ended. Without `selected`, only the marks count."""
+        document = Krita.instance().activeDocument()
+        self._waiting.append(lambda: self._begin(tool, values, document, tuple(marks), selected))
+        self._begin_next()
+
+    def cancel_all(self) -> None:
+        self._waiting.clear()
+        self.cancel()
+
+    def _begin_next(self) -> None:
+        while self._waiting and not self.is_busy:
+            self._waiting.popleft()()
+
+    def _begin(
+        self, tool: Tool, values: dict[str, Any], document: Any, marks: tuple[Mark, ...], selected: bool
+    ) -> None:
+        if document and not documents.is_open(document):
+            return
+        active = document and document.activeNode()
+        canvas = document and document.bounds().getRect()
+        destination = placing.Destination(document, canvas, documents.source_layer(tool, values, active))
+        selection = documents.selection_source(document) if selected else None
+
+        def begin() -> Task:
+            nonlocal values
+            if SAVE_AS.name in values and tool.main:
+                values = values | {SAVE_AS.name: library.place_for(values[SAVE_AS.name])}
+            inputs = documents.inputs(tool, values, document)._replace(selection=selection, marks=marks)
+            return Task(tool, values, inputs, os.getpid(), new_layer=True, erasing=destination.erasing)
+
+        def finish(pieces: list[Piece]) -> None:
+            if tool.result == "compaction" and tool.main:
+                self.saved.emit(values[SAVE_AS.name])
+                return
+            current = document and documents.is_open(document) and document.activeNode()
+            successor = placing.place(tool, destination, pieces)
+            if pieces[0].in_canvas and tool.result != "selection" and (successor or current):
+                _activate(document, successor or current)
+            if tool.moves and selection:
+                x, y, width, height = selection.box
+                landing = x + values["right"], y + values["down"], width, height
+                placing.select(document, [(landing, selection.read(selection.box))])
+            self.applied.emit(tool)
+
+        self.start(begin, finish, lambda: not tool.main or documents.is_open(document))
+
+
+def _activate(document: Any, layer: Any) -> None:
+    """Krita moves to a layer a moment after it is added, so this is said more than once."""
+
+    def activate() -> None:
+        if documents.is_in(document, layer) and document.activeNode() != layer:
+            document.setActiveNode(layer)
+
+    activate()
+    for milliseconds in _SETTLING_MILLISECONDS:
+        QtCore.QTimer.singleShot(milliseconds, activate)

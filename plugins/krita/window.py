@@ -1,0 +1,141 @@
+"""The large preview, with the docker's form beside it."""
+
+import html
+import os
+from typing import Any
+
+from krita import Krita
+
+from ..common.sources import Inputs
+from ..common.workspace import (
+    BRUSH_SIZES,
+    TICK_MILLISECONDS,
+    Control,
+    Workspace,
+    pointer_controls,
+    view_controls,
+    window_size,
+)
+from . import documents
+from .canvas import Canvas, Images
+from .form import Form
+from .qt import QtCore, QtWidgets, lined_up, plain_label
+
+_WATCH_MILLISECONDS = 200
+_FORM_WIDTH = 300
+_HINT_LINES = 4
+
+
+class _Form:
+    """The workspace's `Host`."""
+
+    confirm = "Apply"
+
+    def __init__(self, form: Form, document: Any) -> None:
+        self._form, self._document = form, document
+        self.process = os.getpid()
+        self.values, self.set_values = form.values, form.set_values
+
+    def inputs(self, values: dict[str, Any]) -> Inputs:
+        return documents.inputs(self._form.tool, values, self._document)
+
+
+class PreviewWindow(QtWidgets.QDialog):
+    """It is accepted when the user applies. `options` is lent to it, and has to be taken back when it finishes."""
+
+    def __init__(self, parent: Any, form: Form, options: Any, document: Any, is_live: bool) -> None:
+        super().__init__(parent, windowTitle=form.tool.label)
+        self.setWindowFlag(QtCore.Qt.WindowType.WindowMaximizeButtonHint)
+        self._form, self._document = form, document
+        self.workspace = Workspace(form.tool, _Form(form, document), Images(document))
+        self.workspace.is_live = is_live
+        self.canvas = Canvas(self.workspace)
+        self._buttons: list[tuple[Any, Control]] = []
+        self._is_applying = False
+        self._seen = documents.glance(document)
+        self._build(options)
+        screen = parent.screen().availableGeometry()
+        self.resize(*window_size(screen.width(), screen.height()))
+        self._timers = [
+            QtCore.QTimer(self, interval=TICK_MILLISECONDS, timeout=self._tick),
+            QtCore.QTimer(self, interval=_WATCH_MILLISECONDS, timeout=self._watch),
+        ]
+        for timer in self._timers:
+            timer.start()
+        form.changed.connect(self._refresh)
+
+    def done(self, result: int) -> None:
+        if self._timers[0].isActive():
+            self._form.changed.disconnect(self._refresh)
+        for timer in self._timers:
+            timer.stop()
+        self.workspace.stop()
+        super().done(result)
+
+    def _build(self, options: Any) -> None:
+        self.hint = plain_label(alignment=QtCore.Qt.AlignmentFlag.AlignTop)
+        self.hint.setMinimumHeight(_HINT_LINES * self.fontMetrics().lineSpacing())
+        self.status = plain_label(wordWrap=False, alignment=QtCore.Qt.AlignmentFlag.AlignRight)
+        self._progress = QtWidgets.QProgressBar(textVisible=False, maximumHeight=6)
+        above = [self._button(control) for control in pointer_controls(self.workspace)]
+        if self.workspace.has_brush:
+            slider = QtWidgets.QSlider(QtCore.Qt.Orientation.Horizontal, toolTip="The brush's size on the screen.")
+            slider.setRange(BRUSH_SIZES[0], BRUSH_SIZES[2])
+            slider.setValue(self.workspace.brush_size)
+            slider.valueChanged.connect(self.workspace.resize_brush)
+            above += [QtWidgets.QLabel("Size"), slider]
+        beneath = [self._button(control) for control in view_controls(self.workspace)]
+        rows = lined_up(*above, None, across=True), self.canvas, self._progress
+        picture = lined_up(*rows, lined_up(*beneath, None, self.status, across=True))
+        picture.layout().setStretchFactor(self.canvas, 1)
+        apply_button = QtWidgets.QPushButton("Apply", clicked=self._apply)
+        close_button = QtWidgets.QPushButton("Close", clicked=self.reject)
+        side = lined_up(self.hint, options, lined_up(apply_button, close_button, across=True))
+        side.setFixedWidth(max(_FORM_WIDTH, options.widget().minimumSizeHint().width() + 24))
+        columns = QtWidgets.QHBoxLayout(self)
+        columns.addWidget(picture, 1)
+        columns.addWidget(side)
+        for button in self.findChildren(QtWidgets.QPushButton):  # Return ends the typing of a number, and no more
+            button.setAutoDefault(False)
+
+    def _button(self, control: Control) -> Any:
+        button = QtWidgets.QToolButton(text=control.label.replace("_", "&"), toolTip=html.escape(control.help))
+        button.setCheckable(control.is_on is not None)
+        button.clicked.connect(lambda: self.workspace.do(control.act))
+        self._buttons.append((button, control))
+        return button
+
+    def _refresh(self) -> None:
+        self.workspace.refresh()
+
+    def _apply(self) -> None:
+        self._is_applying = True
+
+    def _is_current(self) -> bool:
+        """Whether its image still is the active one. Otherwise it closes."""
+        if not (is_current := Krita.instance().activeDocument() == self._document):
+            self.reject()
+        return bool(is_current)
+
+    def _tick(self) -> None:
+        workspace = self.workspace
+        if not self._is_current():
+            return
+        if self._is_applying and not workspace.is_finding:
+            self.accept()
+            return
+        workspace.tick()
+        if workspace.is_stale:
+            self.canvas.paint()
+            for button, control in self._buttons:
+                button.setEnabled(control.is_useful())
+                button.setChecked(bool(control.is_on and control.is_on()))
+        self.hint.setText(workspace.hint)
+        self.status.setText(workspace.status)
+        self._progress.setValue(round(workspace.fraction * 100))
+
+    def _watch(self) -> None:
+        is_resting = QtWidgets.QApplication.mouseButtons() == QtCore.Qt.MouseButton.NoButton
+        if is_resting and self._is_current() and (now := documents.glance(self._document)) != self._seen:
+            self._seen = now
+            self.workspace.reload()

@@ -1,0 +1,112 @@
+"""What a user brushed, drew or clicked in a host's preview, as the selection and the masks of a request."""
+
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from PIL import Image, ImageDraw
+from scipy import ndimage
+
+from ..imaging.boxes import Box, moved, overlap, shape_of, union, within
+from ..imaging.errors import InputError
+from ..imaging.masks import Mask, Part, grow
+from ..imaging.pixels import Picture
+from ..pipelines.objects import around_selection, shrunk_to_objects
+from .layers import FARTHEST, Layer
+from .messages import field
+from .requests import Request
+
+_ERASE = "erase"
+_ADD = "add"
+_MASKS = ("avoid", "lines")  # the other marks, which are called after their parameters
+_LEAST_PAINT = 0.1  # of a stroke's most opaque pixel
+_BRISTLE_GAP = 2  # pixels
+_FULL = np.uint8(255)
+
+
+def with_marks(request: Request, described: list[Any]) -> Request:
+    marks = []
+    for each in described:
+        kind = field(each, "kind", str)
+        if kind not in (_ADD, _ERASE, *(name for name in _MASKS if name in request.layers)):
+            raise InputError(f"{request.tool.label} takes no mark of the kind {kind!r}.")
+        if part := _painted(each, request) if "layer" in each else _stroked(each, request.canvas):
+            marks.append((kind, part))
+    if edits := [(kind, part) for kind, part in marks if kind not in _MASKS]:
+        request = _shrunk(request)
+        request = replace(request, selection=_drawn_on(request.selection, edits), is_marked=True)
+    for name in _MASKS:
+        if parts := [(_ADD, part) for kind, part in marks if kind == name]:
+            chosen = [
+                Layer.holding((each.as_mask(request.canvas, name).share() * 255).astype(np.uint8), request.canvas)
+                for each in request.layers[name]
+            ]
+            drawn = _drawn_on(next(iter(chosen), None), parts)
+            request = replace(request, layers=request.layers | {name: [drawn] if drawn else []})
+    return request
+
+
+def _stroked(mark: dict[str, Any], canvas: Box) -> Part | None:
+    """A round brush along `points`, which are x and y in turn."""
+    radius, numbers = field(mark, "radius", int), field(mark, "points", list)
+    are_numbers = all(type(number) is int and abs(number) <= FARTHEST for number in [radius, *numbers])
+    if not (are_numbers and radius > 0 and numbers and len(numbers) % 2 == 0):
+        raise InputError("the host's mark is not a radius and pairs of x and y.")
+    points = np.reshape(numbers, (-1, 2))
+    left, top = points.min(axis=0) - radius
+    right, bottom = points.max(axis=0) + radius + 1
+    if (box := overlap((slice(int(top), int(bottom)), slice(int(left), int(right))), canvas)) is None:
+        return None
+    radius = min(radius, 2 * max(shape_of(canvas)))
+    sheet = Image.new("1", shape_of(box)[::-1])
+    pen = ImageDraw.Draw(sheet)
+    places = [(x - box[1].start, y - box[0].start) for x, y in points.tolist()]
+    for segment in pairwise(places):
+        pen.line(segment, 1, 2 * radius + 1)
+    for place in places:
+        pen.circle(place, radius, 1)
+    stroke = np.asarray(sheet)
+    return Part(box, ndimage.binary_fill_holes(stroke) if mark["kind"] == _ADD else stroke)
+
+
+def _painted(mark: dict[str, Any], request: Request) -> Part | None:
+    """A found object, or a stroke of the host's own brush, however faint or ragged. A loop takes what it encloses."""
+    layer = Layer.described(mark["layer"], request.channel)
+    if (box := overlap(layer.box, request.canvas)) is None:
+        return None
+    paint = layer.read(box)[..., -1]
+    covered = paint > _LEAST_PAINT * paint.max()
+    if not layer.has_alpha:
+        return Part(box, covered)
+    wider = grow(np.pad(covered, 2 * _BRISTLE_GAP), _BRISTLE_GAP)
+    closed = ~grow(~ndimage.binary_fill_holes(wider), _BRISTLE_GAP)
+    inner = slice(2 * _BRISTLE_GAP, -2 * _BRISTLE_GAP)
+    return Part(box, covered | closed[inner, inner])
+
+
+def _shrunk(request: Request) -> Request:
+    """Marks correct what shrinking found, so it has to come first."""
+    if not (request.options.get("shrink_to_object") and request.selection):
+        return request
+    target = request.mains[0]
+    selection = request.selection.read(target.box)[..., 0]
+    request = replace(request, options=request.options | {"shrink_to_object": False})
+    for region in around_selection(selection, request.options):
+        box = moved(region, target.box[0].start, target.box[1].start)
+        picture = Picture.of(target.read(box), "image", target.has_alpha)
+        how = request.options["shrink_method"], request.options["seed"]
+        shrunk = shrunk_to_objects(picture, Mask.of(selection[region], "mask"), *how)
+        request = replace(request, selection=Layer.holding(shrunk.values, box))
+    return request
+
+
+def _drawn_on(ground: Layer | None, marks: list[tuple[str, Part]]) -> Layer | None:
+    """None if nothing is left."""
+    box = ground.box if ground else marks[0][1].box
+    for _, part in marks:
+        box = union(box, part.box)
+    mask = ground.read(box)[..., 0].copy() if ground else np.zeros(shape_of(box), np.uint8)
+    for kind, part in marks:
+        mask[within(part.box, box)][part.mask] = _FULL * (kind == _ADD)
+    return Layer.holding(mask, box) if mask.any() else None
