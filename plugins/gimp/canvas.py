@@ -8,6 +8,7 @@ from ..common.sources import Source
 from ..common.workspace import BACKGROUND, CHEQUERS, WHEEL_ZOOM, Blit, Workspace, ring
 
 _SRGB = "R'G'B'A u8"
+_OPAQUE_SRGB = "R'G'B' u8"
 _POINTERS = {"cross": "crosshair", "move": "move", "hand": "grab", "choose": "pointer"}
 _SMALLEST = (420, 300)
 
@@ -16,13 +17,17 @@ class Pixbufs:
     """The workspace's `Toolkit`."""
 
     def managed(self, source: Source, pixels: bytes, size: tuple[int, int]) -> GdkPixbuf.Pixbuf:
+        encoding = source.owner.format.name(source.alpha)
+        if encoding in (_SRGB, _OPAQUE_SRGB):
+            return self.plain(pixels, size)
         buffer = Gegl.Buffer.new(_SRGB, 0, 0, *size)
-        buffer.set(buffer.get_extent(), source.owner.format.name(source.alpha), pixels)
+        buffer.set(buffer.get_extent(), encoding, pixels)
         return self.plain(bytes(buffer.get(buffer.get_extent(), 1.0, _SRGB, Gegl.AbyssPolicy.NONE)), size)
 
     def plain(self, rgba: bytes, size: tuple[int, int]) -> GdkPixbuf.Pixbuf:
-        pixels = GLib.Bytes.new(rgba)
-        return GdkPixbuf.Pixbuf.new_from_bytes(pixels, GdkPixbuf.Colorspace.RGB, True, 8, *size, size[0] * 4)
+        row = len(rgba) // size[1]
+        has_alpha = row == 4 * size[0]
+        return GdkPixbuf.Pixbuf.new_from_bytes(GLib.Bytes.new(rgba), GdkPixbuf.Colorspace.RGB, has_alpha, 8, *size, row)
 
     def reduced(self, image: GdkPixbuf.Pixbuf, size: tuple[int, int]) -> GdkPixbuf.Pixbuf:
         return image.scale_simple(*size, GdkPixbuf.InterpType.TILES)

@@ -1,12 +1,17 @@
-"""Empty images and layers, made without a trace in the user's history or settings."""
+"""Empty images, layers and selections, made without a trace in the user's history or settings."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
-from krita import Krita
+from krita import Krita, Selection
+
+from .qt import QtCore
 
 Space = tuple[str, str, str]  # model, depth and profile
 
 SRGB: Space = ("RGBA", "U8", "sRGB-elle-V2-srgbtrc.icc")
+_SCRATCH = 4  # pixels
 # What File > New begins with, and Krita's own defaults for that. It is overwritten by whatever a script makes.
 _NEW_IMAGE_SETTINGS = {
     "imageWidthDef": "1600",
@@ -35,19 +40,42 @@ def layer(document: Any, space: Space, name: str, blending: str = "") -> Any:
     if space == space_of(document) and not blending:
         return document.createNode(name, "paintlayer")
     # Changing either in this document would be an undo step of its own.
-    scratch = image((1, 1), name, space)
-    node = scratch.createNode(name, "paintlayer")
-    if blending:
-        node.setBlendingMode(blending)
+    with _scratch(space) as scratch:
+        node = scratch.createNode(name, "paintlayer")
+        if blending:
+            node.setBlendingMode(blending)
+            scratch.waitForDone()
+        return node.duplicate()
+
+
+def selection() -> Any:
+    """Krita does not trace a new one's outline anew when pixels are written to it. That of a cropped one, it does."""
+    blank = Selection()
+    with _scratch(SRGB) as scratch:
+        cropped = Selection()
+        cropped.select(0, 0, _SCRATCH, _SCRATCH, 255)
+        scratch.setSelection(cropped)
+        scratch.crop(0, 0, _SCRATCH - 1, _SCRATCH - 1)
         scratch.waitForDone()
-    node = node.duplicate()
-    scratch.setModified(False)
-    scratch.close()
-    return node
+        blank.add(scratch.selection())
+    blank.setPixelData(QtCore.QByteArray(_SCRATCH**2, b"\0"), 0, 0, _SCRATCH, _SCRATCH)
+    return blank
 
 
-def open_group(document: Any, name: str) -> Any:
+@contextmanager
+def _scratch(space: Space) -> Iterator[Any]:
+    document = image((_SCRATCH, _SCRATCH), "Texcore", space)
+    try:
+        yield document
+    finally:
+        document.setModified(False)
+        document.close()
+
+
+def open_group(document: Any, name: str, layers: list[Any]) -> Any:
     """What is in it acts on the layers beneath, as if it were in none."""
     group = document.createGroupLayer(name)
     group.setPassThroughMode(True)
+    group.setCollapsed(True)
+    group.setChildNodes(layers)
     return group

@@ -21,6 +21,7 @@ from .window import PreviewWindow
 
 DOCKER_ID = "texcore"
 _WATCH_MILLISECONDS = 100
+_LEAST_LINES = 9  # of text that the options have room for
 
 
 class TexcoreDocker(DockWidget):
@@ -103,7 +104,7 @@ class TexcoreDocker(DockWidget):
         self.hint = plain_label()
         self.automatic = QtWidgets.QCheckBox("Apply on each new selection")
         self.progress = QtWidgets.QProgressBar(textVisible=False, maximumHeight=6)
-        self.brush_button = QtWidgets.QPushButton("Remove brush", checkable=True, clicked=self.switch_brush)
+        self.brush_button = QtWidgets.QPushButton(clicked=self.switch_brush)
         self.brush_button.setToolTip("Paint over things with any brush. Each goes when the stroke ends.")
         self.paint_button = QtWidgets.QPushButton("Paint live", checkable=True, clicked=self._switch_painting)
         self.paint_button.setToolTip("The texture follows what you paint, until you apply it.")
@@ -111,6 +112,7 @@ class TexcoreDocker(DockWidget):
         self.cancel_button = QtWidgets.QPushButton("Cancel", enabled=False, clicked=self._cancel)
 
         self.options = QtWidgets.QScrollArea(widgetResizable=True, frameShape=QtWidgets.QFrame.Shape.NoFrame)
+        self.options.setMinimumHeight(_LEAST_LINES * self.fontMetrics().lineSpacing())
         self.options.setWidget(lined_up(self.hint, *self.forms.values(), self.automatic, None))
         self._berth = lined_up(self.options)  # which the options come back to from the preview
         choosing = lined_up(self.chooser, self.preview_button, self.help_button, across=True)
@@ -130,7 +132,7 @@ class TexcoreDocker(DockWidget):
         self.hint.setVisible(bool(self.hint.text()) and not self.preview)
         self.automatic.setVisible(bool(tool.names_of("selection")) and not tool.moves and not self.preview)
         self.brush_button.setVisible(tool.name == "heal")
-        self.brush_button.setChecked(bool(self.brush))
+        self.brush_button.setText("Stop brush" if self.brush else "Remove brush")
         self.paint_button.setVisible(bool(tool.names_of("compaction")))
         self.paint_button.setChecked(bool(self.painting))
         for widget in (self.chooser, self.preview_button):

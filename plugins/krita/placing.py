@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from krita import Krita, Selection
+from krita import Krita
 
 from ..common.catalogue import Tool
 from ..common.installation import TexcoreError
@@ -74,7 +74,7 @@ def insert(document: Any, node: Any, above: Any) -> None:
 
 
 def select(document: Any, parts: list[tuple[Rectangle, bytes]]) -> None:
-    selection = Selection()
+    selection = blanks.selection()
     for box, shares in parts:
         selection.setPixelData(QtCore.QByteArray(shares), *box)
     document.setSelection(selection)
@@ -112,9 +112,10 @@ def _node_of(document: Any, groups: list[list[Piece]], label: str) -> Any:
     if len(groups) == 1 and not erases:
         return _paint_layer(document, groups[0], label)
     layers = [_paint_layer(document, group, group[0].source.owner.name or label) for group in reversed(groups)]
-    node = blanks.open_group(document, label) if erases else document.createGroupLayer(label)
-    node.setChildNodes([_eraser(document, groups[0]), *layers] if erases else layers)
-    node.setCollapsed(erases)
+    if erases:
+        return blanks.open_group(document, label, [_eraser(document, groups[0]), *layers])
+    node = document.createGroupLayer(label)
+    node.setChildNodes(layers)
     return node
 
 

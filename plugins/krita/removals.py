@@ -14,9 +14,13 @@ def is_group(node: Any) -> bool:
     return node is not None and node.type() == "grouplayer" and node.name() == GROUP
 
 
+def is_brush_layer(node: Any) -> bool:
+    return bool(node.name() == BRUSH_LAYER and node.type() == "paintlayer" and node.bounds().isEmpty())
+
+
 def is_part(node: Any) -> bool:
-    """Whether it is such a group, or in one."""
-    return node is not None and (is_group(node) or is_part(node.parentNode()))
+    """Whether it is such a group, in one, or the Remove brush's layer."""
+    return node is not None and (is_group(node) or is_brush_layer(node) or is_part(node.parentNode()))
 
 
 def layers_over(layer: Any) -> list[Any]:
@@ -42,17 +46,15 @@ def find(layers: list[Any], box: Rectangle) -> Any:
 
 def add(document: Any, node: Any, box: Rectangle, source: Any = None) -> None:
     """In one undo step. What was made from all visible layers goes over them all, and otherwise over its `source`."""
-    root = document.rootNode()
-    group = find(layers_over(source) if source else layers_in(root)[::-1], box)
-    earlier = layers_in(group) if group else []
-    if node.name() != BRUSH_LAYER:
-        numbers = [int(found[0]) for layer in earlier if (found := re.search(r"\d{1,6}$", layer.name()))]
-        node.setName(f"{node.name()} {max(numbers, default=0) + 1}")
-    if group is None:
-        group = blanks.open_group(document, GROUP)
-        group.setChildNodes([node])
-        (source.parentNode() if source else root).addChildNode(group, source)
+    pictures = [layer for layer in layers_in(document.rootNode()) if not is_brush_layer(layer)]
+    group = find(layers_over(source) if source else pictures[::-1], box)
+    names = [layer.name() for layer in layers_in(group)] if group else []
+    numbers = [int(found[0]) for name in names if (found := re.search(r"\d{1,6}$", name))]
+    node.setName(f"{node.name()} {max(numbers, default=0) + 1}")
+    if group:
+        group.addChildNode(node, None)
     else:
-        removals = [layer for layer in earlier if layer.name() != BRUSH_LAYER or not layer.bounds().isEmpty()]
-        group.addChildNode(node, removals[-1] if removals and node.name() != BRUSH_LAYER else None)
+        group = blanks.open_group(document, GROUP, [node])
+        beneath = source or next(reversed(pictures), None)
+        (beneath.parentNode() if beneath else document.rootNode()).addChildNode(group, beneath)
     document.refreshProjection()

@@ -6,7 +6,7 @@ from krita import Krita
 
 from ..common.installation import TexcoreError
 from ..common.sources import Mark, in_memory
-from . import blanks, documents, removals
+from . import blanks, documents, placing, removals
 from .qt import QtCore, QtWidgets
 
 _LOOK_MILLISECONDS = 20
@@ -88,11 +88,9 @@ class RemoveBrush(QtCore.QObject):
 
 
 def _stroke_layer(document: Any) -> Any:
-    canvas = document.bounds().getRect()
-    group = removals.find(removals.layers_in(document.rootNode())[::-1], canvas)
-    for layer in removals.layers_in(group)[-1:] if group else ():
-        if layer.name() == removals.BRUSH_LAYER and layer.bounds().isEmpty() and layer.visible() and not layer.locked():
+    for layer in removals.layers_in(document.rootNode())[-1:]:
+        if removals.is_brush_layer(layer) and layer.visible() and not (layer.locked() or layer.alphaLocked()):
             return layer
     layer = blanks.layer(document, blanks.space_of(document), removals.BRUSH_LAYER)
-    removals.add(document, layer, canvas)
+    placing.insert(document, layer, None)
     return layer

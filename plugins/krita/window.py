@@ -99,8 +99,9 @@ class PreviewWindow(QtWidgets.QDialog):
             button.setAutoDefault(False)
 
     def _button(self, control: Control) -> Any:
-        button = QtWidgets.QToolButton(text=control.label.replace("_", "&"), toolTip=html.escape(control.help))
-        button.setCheckable(control.is_on is not None)
+        switch = QtWidgets.QRadioButton if control.is_choice else QtWidgets.QCheckBox
+        kind = switch if control.is_on else QtWidgets.QToolButton
+        button = kind(text=control.label.replace("_", "&"), toolTip=html.escape(control.help))
         button.clicked.connect(lambda: self.workspace.do(control.act))
         self._buttons.append((button, control))
         return button

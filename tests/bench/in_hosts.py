@@ -8,10 +8,10 @@ import time
 from pathlib import Path
 
 import numpy as np
-from hosts.conftest import gimp, krita, screen, start_krita, user  # noqa: F401
-from hosts.driving import packed, wait_until
-from hosts.gimp_steps import opened
-from hosts.krita_steps import bgra, fresh_docker, open_photo
+from hosts.conftest import gimp, gimp_window, krita, screen, start_krita, user  # noqa: F401
+from hosts.driving import packed
+from hosts.gimp_steps import open_by_search, opened
+from hosts.krita_steps import bgra, fresh_docker, open_photo, open_preview
 from PIL import Image
 from scenes import SAMPLES, landscape
 
@@ -38,23 +38,25 @@ def test_repeat(gimp):  # noqa: F811
     assert max(extras) <= 0.3
 
 
-def test_preview_in_gimp(gimp):  # noqa: F811
-    image, layer = opened(gimp, *photo_and_mask())
-    seconds = np.median([gimp.seconds_for("preview", image, layer) for _ in range(7)])
-    print(f"\nA preview in GIMP: {seconds:.2f} s")
-    assert seconds < 0.5
+def check_first_preview(preview, host):
+    """With the photo still to be read for display, and a worker that is running."""
+    for _ in range(7):
+        preview.remote.time_first_preview()
+        time.sleep(1)  # asking would take time of its own
+        preview.settle()
+    seconds, pauses = np.transpose(preview.remote.first_preview_times())
+    print(f"\nA preview in {host}: {np.median(seconds):.2f} s; the longest pause of its window {pauses.max():.2f} s")
+    assert np.median(seconds) < 0.5
 
 
-def test_preview_in_krita(krita):  # noqa: F811
+def test_preview_in_gimp(gimp_window, screen):  # noqa: F811
+    image, _ = opened(gimp_window, *photo_and_mask())
+    gimp_window.display(image)
+    check_first_preview(open_by_search(gimp_window, screen, "inpaint"), "GIMP")
+
+
+def test_preview_in_krita(krita, screen):  # noqa: F811
     photo, mask = photo_and_mask()
     fresh_docker(krita, "heal")
     open_photo(krita, bgra(photo), mask)
-    times = []
-    for _ in range(7):
-        shown = krita.preview()
-        start = time.perf_counter()
-        krita.press("another_button")
-        wait_until(lambda shown=shown: krita.preview() != shown, pause=0.005)
-        times.append(time.perf_counter() - start)
-    print(f"\nA preview in Krita, from the click on: {np.median(times):.2f} s")
-    assert np.median(times) < 0.5
+    check_first_preview(open_preview(krita, screen), "Krita")

@@ -1,6 +1,5 @@
 """Steps that the GIMP tests share."""
 
-import time
 from pathlib import Path
 
 import numpy as np
@@ -22,14 +21,13 @@ def layers_of(gimp, image):
     return [unpacked(gimp.pixels(each, RGBA)) for each in gimp.layers(image)]
 
 
-def open_by_search(gimp, screen, words, title):
-    screen.do("key", "slash")
+def open_by_search(gimp, screen, words):
+    screen.activate("gimp", "--class")
+    screen.do("sleep", 0.7, "key", "slash")
     screen.activate("Search Actions")
     screen.do("sleep", 0.5, "type", "--delay", 60, words)
     screen.do("sleep", 1.5, "key", "Return")
-    screen.activate(f"^{title}$")
-    time.sleep(1)  # for the preview to begin
-    gimp.wait_until_resting()
+    return preview_of(gimp, screen)
 
 
 def close_dialog(gimp, screen, key):
@@ -46,4 +44,4 @@ def preview_of(gimp, screen):
         paths = (Path(gimp.variables["XDG_RUNTIME_DIR"], f"dialog-{process}") for process in gimp.plug_ins())
         return next((path for path in paths if path.exists()), None)
 
-    return Preview(screen, Remote(connected(wait_until(address))).workspace, "OK", lambda: not gimp.plug_ins())
+    return Preview(screen, Remote(connected(wait_until(address))), "OK", lambda: not gimp.plug_ins())

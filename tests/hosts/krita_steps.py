@@ -36,4 +36,4 @@ def apply(krita):
 
 def open_preview(krita, screen):
     screen.click(*krita.centre_of("preview_button"))
-    return Preview(screen, krita.workspace, "Apply", krita.is_idle)
+    return Preview(screen, krita, "Apply", krita.is_idle)

@@ -7,9 +7,10 @@ from hosts.driving import wait_until
 
 
 class Preview:
-    def __init__(self, screen, describe, confirm, has_ended):
-        self._screen, self._describe, self._confirm, self._has_ended = screen, describe, confirm, has_ended
-        wait_until(describe)
+    def __init__(self, screen, remote, confirm, has_ended):
+        self._screen, self.remote, self._confirm, self._has_ended = screen, remote, confirm, has_ended
+        self._describe = remote.workspace
+        wait_until(self._describe)
         time.sleep(0.4)  # for the window manager to place it
         self.settle()
 

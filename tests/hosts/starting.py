@@ -56,14 +56,15 @@ def start_gimp(variables, command, *flags):
     script = f"import runpy; runpy.run_path({str(INSIDE / 'gimp_side.py')!r}, run_name='__main__')"
     batch = ["--batch-interpreter=python-fu-eval", "-b", script]
     if "-i" not in flags:
-        variables = variables | {"PYTHONPATH": str(INSIDE / "dialog_side")}
+        variables = variables | {"PYTHONPATH": str(INSIDE)}
     return Host.started([*command, *flags, "-n", "-f", "--stack-trace-mode=never", *batch], variables)
 
 
 def let_tests_into_krita(data, config):
     plugins = data / "krita/pykrita"
     settings = config / "kritarc"
-    shutil.copyfile(INSIDE / "krita_side.py", plugins / "krita_side.py")
+    for name in ("krita_side.py", "workspaces.py"):
+        shutil.copyfile(INSIDE / name, plugins / name)
     description = (plugins / "texcore_plugin.desktop").read_text()
     (plugins / "krita_side.desktop").write_text(
         description.replace("texcore_plugin", "krita_side").replace("Texcore", "Tests")

@@ -104,10 +104,17 @@ class Layer:
 
     def cut_out(self, pixels: np.ndarray, coverage: np.ndarray | None) -> np.ndarray:
         """With an alpha channel that `coverage`, a selection's values, has been multiplied into."""
-        opaque = np.full((*pixels.shape[:2], 1), white(self.dtype), self.dtype)
-        pixels = pixels.copy() if self.has_alpha else np.concatenate([pixels, opaque], axis=2)
+        pixels = pixels.copy() if self.has_alpha else _opaque(pixels)
         if coverage is not None:
             alpha = pixels[..., -1] * (coverage / np.float32(white(coverage.dtype)))
             pixels[..., -1] = np.rint(alpha) if self.dtype.kind == "u" else alpha
             pixels[coverage == 0] = 0
         return pixels
+
+
+def _opaque(colours: np.ndarray) -> np.ndarray:
+    """Channel by channel, which is several times faster than joining along the last axis."""
+    pixels = np.full((*colours.shape[:2], colours.shape[2] + 1), white(colours.dtype), colours.dtype)
+    for channel in range(colours.shape[2]):
+        pixels[..., channel] = colours[..., channel]
+    return pixels

@@ -9,7 +9,7 @@ from ..catalogue import HOST_TOOLS, TOOLS, Parameter, Tool
 from ..imaging.boxes import Box, bounding_box, moved, whole
 from ..imaging.errors import InputError
 from ..imaging.masks import Mask
-from ..imaging.pixels import Picture, white
+from ..imaging.pixels import Picture, white, whole_pixels
 from ..pipelines.drafts import shortened
 from ..pipelines.hole_filling import apply_soft_mask
 from . import resynthesize  # noqa: F401  (enters itself in HOST_TOOLS)
@@ -51,7 +51,7 @@ class Piece(NamedTuple):
         """What the layer would hold afterwards."""
         assert self.before is not None and self.coverage is not None
         after = self.before.copy()
-        np.copyto(after, self.pixels, where=(self.coverage != 0)[..., None])
+        np.copyto(whole_pixels(after), whole_pixels(np.ascontiguousarray(self.pixels)), where=self.coverage != 0)
         before = Picture.of(self.before, "the layer", self.layer.has_alpha)
         apply_soft_mask(before, after, Mask(self.coverage, white(self.coverage.dtype)), whole(after.shape))
         return after

@@ -49,7 +49,9 @@ def view_controls(workspace: Workspace) -> list[Control]:
     before = switching("Be_fore", "Show the picture as it is now.", "shows_before")
     marks = switching("Mas_k", "Show what is taken, and your other marks.", "shows_marks")
     return [
-        switching("Previe_w", "Work out the result after every change.", "is_live", workspace.refresh),
+        switching(
+            "Previe_w", "Work out the result after every change.", "is_live", partial(workspace.refresh, at_once=True)
+        ),
         before._replace(is_useful=lambda: workspace.scene.photo is not None),
         *[marks] * (workspace.tool.result == "edit"),
         Control("\N{MINUS SIGN}", "Zoom out.", lambda: workspace.zoom(workspace.view.scale / _ZOOM_STEP)),

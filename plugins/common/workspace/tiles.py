@@ -9,8 +9,9 @@ from ..rectangles import Point, Rectangle, overlap
 from ..sources import Picture, Source
 from .viewport import Viewport
 
-_TILE = 1024
+_TILE = 512
 _STEPS = tuple(2**power for power in range(8))
+_SHOWS_PIXELS = 3  # the scale from which they are squares
 _KEPT_PIXELS = 32_000_000
 # Of the pictures that have one byte for each pixel: red, green, blue, and the alpha of a full byte.
 _TINTS = {
@@ -62,7 +63,7 @@ class Tiles:
             corner = box[0] + shift[0] + (tile[0] - own[0]) * across, box[1] + shift[1] + (tile[1] - own[1]) * down
             place = view.to_screen((*corner, tile[2] * across, tile[3] * down))
             if (clip := overlap(place, view.pane)) and (image := self._nearest(tile, step)) is not None:
-                is_smooth = view.scale < 1 or across > 1
+                is_smooth = across > 1 or (view.scale != 1 and view.scale < _SHOWS_PIXELS)
                 yield Blit(image, place, clip, is_smooth, self.picture.role == "result", opacity)
 
     @property

@@ -21,6 +21,8 @@ from .viewport import Viewport, side_by_side
 _VARIATIONS = 4
 _LARGEST_VARIATION = 600  # the side that its draft is made for
 _SETTLE_SECONDS = 0.15  # while a number is typed or a slider dragged
+_TICK_SECONDS = 0.01
+_REPAINT_SECONDS = 0.2  # while tiles are coming in
 _WRAPS = {"both": (True, True), "horizontal": (True, False), "vertical": (False, True)}
 
 
@@ -41,6 +43,7 @@ class Workspace:
         self._values: dict[str, Any] = {}
         self._photo_key: object = None
         self._problem = ""
+        self._painted_at = 0.0
         self._due: float | None = 0.0  # when to ask for a new preview
         self._follows = True  # the view fits itself to the work, until the user takes it over
         self._previewed: list[Mark] = []  # the marks that the pictures shown have taken in
@@ -73,14 +76,16 @@ class Workspace:
 
     def tick(self) -> None:
         """Do a little of what there is to do. A host calls this every few milliseconds."""
+        deadline = time.monotonic() + _TICK_SECONDS
         try:
             self._work()
         except TexcoreError as error:
             self._problem = str(error)
             self.is_stale = True
-        if self.scene.is_preparing:
+        while self.scene.is_preparing and time.monotonic() < deadline:
             self.scene.prepare()
-            self.is_stale |= self.scene.has_results_ready
+            is_overdue = self.scene.has_results_ready and time.monotonic() > self._painted_at + _REPAINT_SECONDS
+            self.is_stale |= is_overdue or not self.scene.is_preparing
 
     def press(self, at: Point, pans: bool = False) -> None:
         point = self.view.to_canvas(at)
@@ -201,6 +206,7 @@ class Workspace:
     def blits(self) -> list[Blit]:
         """From the bottom up."""
         self.is_stale = False
+        self._painted_at = time.monotonic()
         mark = self._effect().mark
         self.scene.begin(self.marks)
         if self.scene.count > 1:

@@ -4,11 +4,13 @@ import os
 import traceback
 from multiprocessing.connection import Listener
 
+import workspaces
 from krita import Krita, Selection
 from texcore_plugin.krita.documents import layers_of
 from texcore_plugin.krita.qt import QtCore, QtWidgets
 
 app = Krita.instance()
+times = []
 
 
 def is_ready():
@@ -212,7 +214,7 @@ def place_of(name):
 
 
 def workspace():
-    """As `dialog_side` describes GIMP's. None without a preview."""
+    """As `sitecustomize` describes GIMP's. None without a preview."""
     if (window := docker().preview) is None or not window.isVisible():
         return None
     space = window.workspace
@@ -220,14 +222,19 @@ def workspace():
     return {
         "buttons": {each.text().replace("&", ""): _place(each) for each in buttons},
         "canvas": _place(window.canvas),
-        "origin": space.view.to_screen((0, 0, 1, 1))[:2],
-        "scale": space.view.scale,
-        "is_settled": not (space.is_busy or space.is_stale or space.scene.is_preparing),
-        "pictures": space.scene.count,
+        **workspaces.described(space),
         "hint": window.hint.text(),
         "status": window.status.text(),
         "values": values(),
     }
+
+
+def time_first_preview():
+    workspaces.time_first_preview(docker().preview.workspace, times)
+
+
+def first_preview_times():
+    return times
 
 
 def choose_in_list(tool):

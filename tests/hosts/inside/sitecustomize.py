@@ -7,6 +7,10 @@ import threading
 import traceback
 from multiprocessing.connection import Listener
 
+import workspaces
+
+times = []
+
 
 def _widgets(parent):
     from gi.repository import Gtk
@@ -27,25 +31,33 @@ def _place(widget):
     return left + x, top + y, widget.get_allocated_width(), widget.get_allocated_height()
 
 
-def workspace():
-    """None until the dialog is up."""
+def _shown(kind):
     if "texcore_plugin.gimp.dialog" not in sys.modules:
-        return None
+        return []
     from gi.repository import Gtk
 
-    widgets = [each for window in Gtk.Window.list_toplevels() for each in _widgets(window)]
-    if not (panes := [each for each in widgets if type(each).__name__ == "PreviewPane"]):
+    return [each for window in Gtk.Window.list_toplevels() for each in _widgets(window) if type(each).__name__ in kind]
+
+
+def time_first_preview():
+    workspaces.time_first_preview(_shown(["PreviewPane"])[0]._workspace, times)
+
+
+def first_preview_times():
+    return times
+
+
+def workspace():
+    """None until the dialog is up."""
+    if not (panes := _shown(["PreviewPane"])):
         return None
     [pane] = panes
     space = pane._workspace
     values = space.host.values()
     return {
-        "buttons": {each.get_text(): _place(each) for each in widgets if isinstance(each, Gtk.Label)},
+        "buttons": {each.get_text(): _place(each) for each in _shown(["Label", "AccelLabel"])},
         "canvas": _place(pane._canvas),
-        "origin": space.view.to_screen((0, 0, 1, 1))[:2],
-        "scale": space.view.scale,
-        "is_settled": not (space.is_busy or space.is_stale or space.scene.is_preparing),
-        "pictures": space.scene.count,
+        **workspaces.described(space),
         "hint": pane.hint.get_text(),
         "status": pane._status.get_text(),
         "values": {name: each.get_name() if hasattr(each, "get_name") else each for name, each in values.items()},
