@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from ..common.installation import TexcoreError
 from ..common.rectangles import Rectangle
 from ..common.sources import Inputs, Source, mask_source
 
+_LARGEST_KEPT = 64_000_000  # pixels
 _BABL_TYPES = {"u8": "u8", "u16": "u16", "f32": "float"}
 
 
@@ -109,9 +111,9 @@ def other_layer(drawable: Gimp.Drawable, shared: Format) -> Source:
 
 def drawable_source(drawable: Gimp.Drawable, layout: Format, alpha: bool, box: Rectangle | None = None) -> Source:
     place = box or bounds(drawable)
-    return layout.source(
-        drawable, place, alpha, lambda part: _get(drawable.get_buffer(), part, place, layout.name(alpha))
-    )
+    # A buffer keeps what it has fetched from GIMP, which a preview reads several times.
+    buffer = cache(drawable.get_buffer) if place[2] * place[3] <= _LARGEST_KEPT else drawable.get_buffer
+    return layout.source(drawable, place, alpha, lambda part: _get(buffer(), part, place, layout.name(alpha)))
 
 
 def _in_register(drawable: Gimp.Drawable, fellow: Gimp.Drawable, layout: Format) -> Source:

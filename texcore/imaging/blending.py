@@ -79,6 +79,15 @@ def blend(
     return colours
 
 
+def unblended(source: np.ndarray, mosaic: Mosaic, hint: Hint | None) -> np.ndarray:
+    """What `blend` begins with."""
+    positions = mosaic.origins[:, 0].astype(np.intp) * source.shape[1] + mosaic.origins[:, 1]
+    colours = source.reshape(-1, source.shape[2]).take(positions, axis=0)
+    if hint is not None:
+        colours += hint.changes
+    return colours
+
+
 def blend_canvas(
     source: np.ndarray,
     usable: np.ndarray,

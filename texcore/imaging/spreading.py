@@ -22,19 +22,29 @@ def spread(
     both = np.zeros((len(places), -(-2 * count // _WIDTH) * _WIDTH), np.float32)
     both[:, :count], both[:, count : 2 * count] = values * weights, weights
     sums = np.zeros((len(nodes), both.shape[1]), np.float32)
-    in_chunks(_add_up, len(nodes), 400, places, both, nodes, softness, sums)
+    by_axis = np.ascontiguousarray(places.T, np.float64)
+
+    def add_up(start: int, stop: int) -> None:
+        part = np.ascontiguousarray(nodes[start:stop], np.float64)
+        _add_up(by_axis, both, part, float(softness), np.empty(len(places), np.float32), sums[start:stop])
+
+    in_chunks(add_up, len(nodes), 400)
     return sums[:, :count] / (sums[:, count : 2 * count] + np.float32(1e-20))
 
 
 @kernel
 def _add_up(
-    places: np.ndarray, values: np.ndarray, nodes: np.ndarray, softness: float, sums: np.ndarray, start: int, stop: int
+    places: np.ndarray, values: np.ndarray, nodes: np.ndarray, softness: float, nearness: np.ndarray, sums: np.ndarray
 ) -> None:
-    for node in range(start, stop):
-        for place in range(len(places)):
-            down, across = nodes[node, 0] - places[place, 0], nodes[node, 1] - places[place, 1]
+    """`places` has the rows and then the columns. `nearness` is room for a number for each."""
+    rows, columns = places[0], places[1]
+    for node in range(len(nodes)):
+        for place in range(len(rows)):  # apart from the sums, so that the compiler takes several at once
+            down, across = nodes[node, 0] - rows[place], nodes[node, 1] - columns[place]
             square = float32(down * down + across * across + softness * softness)
-            weight = splat(float32(1) / (square * np.sqrt(square)), _WIDTH)
-            for first in range(0, values.shape[1], _WIDTH):
-                at = node * values.shape[1] + first
-                store(sums, at, load(sums, at, _WIDTH) + weight * load(values, place * values.shape[1] + first, _WIDTH))
+            nearness[place] = float32(1) / (square * np.sqrt(square))
+        for first in range(0, values.shape[1], _WIDTH):
+            total = splat(float32(0), _WIDTH)
+            for place in range(len(rows)):
+                total = total + splat(nearness[place], _WIDTH) * load(values, place * values.shape[1] + first, _WIDTH)
+            store(sums, node * values.shape[1] + first, total)

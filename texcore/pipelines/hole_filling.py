@@ -7,7 +7,7 @@ import numpy as np
 
 from ..engines import patchmatch
 from ..imaging import progress
-from ..imaging.blending import blend
+from ..imaging.blending import blend, unblended
 from ..imaging.boxes import Box, area, overlap, within
 from ..imaging.errors import InputError
 from ..imaging.fringes import missed_fringe
@@ -20,7 +20,7 @@ from ..imaging.source_atlas import chart, stacked, transformed
 from ..imaging.tone import ToneCurve
 from .drafts import unseen_levels
 from .drawn_lines import DrawnLines
-from .fillers import SEAMS_ONLY, Filler, Window, by_optimisation
+from .fillers import Filler, Window, by_optimisation
 from .source_area import SourceArea, decoded_outside
 
 MAX_HOLE_PIXELS = 64_000_000
@@ -104,7 +104,7 @@ def _fill_window(
         return
 
     gap = 1 << int(np.log2(job.depth + 1))  # between charts: still a row wide at the coarsest level
-    screening = SEAMS_ONLY if unseen_levels(hole.shape) else filler.screening
+    is_rough = unseen_levels(hole.shape) > 0  # a draft, in which no seam would show
     mosaic = is_wanted = None
     for picture in pictures:
         image = source = decoded_outside(picture, job.window, hole)
@@ -119,7 +119,7 @@ def _fill_window(
         if box != job.window or sources.picture:
             source = decoded_outside(sources.picture or picture, box, ~usable)
             parts.append((source, usable))
-        limits = value_range(parts, picture.has_alpha)
+        limits = None if is_rough else value_range(parts, picture.has_alpha)
         tone = ToneCurve.of(picture, source, usable)
         for pixels, _ in parts:
             tone.compress(pixels)
@@ -131,10 +131,14 @@ def _fill_window(
             with progress.span(0.05, 0.85):
                 mosaic, hint = filler.engine(Window(image, hole, atlas, job.depth, job.window, tone, sources))
             sources.record(mosaic, atlas, job.window)
-        colours = blend(image, atlas.pixels, atlas.usable, mosaic, hint, screening)
+        if is_rough:
+            colours = unblended(atlas.pixels, mosaic, hint)
+        else:
+            colours = blend(image, atlas.pixels, atlas.usable, mosaic, hint, filler.screening)
         tone.restore(colours)
         progress.poll()
-        yield limits.confine(colours if is_wanted is None else colours[is_wanted])
+        colours = colours if is_wanted is None else colours[is_wanted]
+        yield limits.confine(colours) if limits else colours
 
 
 def _holds_patch(usable: np.ndarray) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..imaging import progress
-from ..imaging.boxes import Box, area, moved, overlap, shape_of, whole
+from ..imaging.boxes import Box, area, moved, overlap, shape_of, whole, within
 from ..imaging.errors import InputError
 from ..imaging.pixels import whole_pixels
 from .requests import Piece, Request
@@ -70,8 +70,8 @@ def _parts(request: Request) -> Iterator[tuple[Box, np.ndarray | None, np.ndarra
             raise InputError("nothing is selected; select the area to work on first.")
         yield target.box, None, None
         return
-    selection = request.selected(target.box) if overlap(request.selection.box, target.box) else None
-    if selection is None or not selection.any():
+    selection = request.selection.read(target.box)[..., 0]
+    if not ((box := overlap(request.selection.box, target.box)) and selection[within(box, target.box)].any()):
         raise InputError("the selection lies outside the layer; choose another layer, or sample all visible layers.")
     coverage = tool.coverage(selection, request.options) if tool.coverage else selection
     regions = [whole(selection.shape)]

@@ -1,5 +1,6 @@
 """Asking the worker for what a workspace shows: a draft first, and then the real result."""
 
+import time
 from typing import Any, Protocol
 
 from ..catalogue import Tool, find_tool
@@ -9,6 +10,7 @@ from ..sources import Inputs, Mark, Preview, mask_in_memory
 from ..tasks import Task
 
 DRAFT_SIDE = 400
+_READING_SECONDS = 0.12
 
 
 class Host(Protocol):
@@ -28,6 +30,7 @@ class Previewer:
     def __init__(self, tool: Tool, process: int) -> None:
         self._tool, self._process = tool, process
         self._task: Task | None = None
+        self._begun = 0.0
         self._asked: tuple[dict[str, Any], Inputs] | None = None  # while only a draft of it has been asked for
 
     @property
@@ -38,8 +41,14 @@ class Previewer:
     def fraction(self) -> float:
         return self._task.fraction if self._task else 0.0
 
+    @property
+    def is_reading(self) -> bool:
+        """Whether the worker is probably waiting for pixels, which then come before those for the screen."""
+        return self.is_busy and not self.fraction and time.monotonic() < self._begun + _READING_SECONDS
+
     def draft(self, values: dict[str, Any], inputs: Inputs, side: int = DRAFT_SIDE, variations: int = 1) -> None:
         self.stop()
+        self._begun = time.monotonic()
         self._task = Task(self._tool, values, inputs, self._process, preview_size=side, variations=variations)
         self._asked = (values, inputs) if variations == 1 else None
 

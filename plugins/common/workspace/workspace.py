@@ -82,7 +82,7 @@ class Workspace:
         except TexcoreError as error:
             self._problem = str(error)
             self.is_stale = True
-        while self.scene.is_preparing and time.monotonic() < deadline:
+        while self.scene.is_preparing and not self._previewer.is_reading and time.monotonic() < deadline:
             self.scene.prepare()
             is_overdue = self.scene.has_results_ready and time.monotonic() > self._painted_at + _REPAINT_SECONDS
             self.is_stale |= is_overdue or not self.scene.is_preparing

@@ -27,6 +27,8 @@ def descend_to_finest(
     numbers = range(len(stages) - 2, -1, -1)
     for number in progress.steps(numbers, costs=[len(stages[number].grid.places) for number in numbers]):
         stage = stages[number]
+        if number == 0 and settings.unsearched_levels > 1:  # a draft that is far too small to show this level
+            return _enlarged(estimate, stages[1], stage, stage.level.features)
         estimate = upsample(estimate, stages[number + 1], stage, stage.level.features, rng)
         if number >= settings.unsearched_levels:
             refine(stage, estimate, rng, passes=settings.middle_passes if number else settings.finest_passes)
@@ -37,12 +39,15 @@ def upsample(
     estimate: Estimate, coarse: Stage, fine: Stage, features: np.ndarray, rng: np.random.Generator
 ) -> Estimate:
     """Carry an estimate into the finer level's `features`: its colours by enlarging, its detail by its matches."""
-    inherit_estimate(estimate.features, features, fine.grid.hole, fine.grid.cells)
-    matches = inherit_matches(coarse.grid, estimate.matches, coarse.source.valid.shape, fine.grid)
-    finer = Estimate(features, matches)
+    finer = _enlarged(estimate, coarse, fine, features)
     only_measuring = fine.parameters._replace(direction=0, near_tries=0, far_tries=0, refine_tries=0)
     _search_and_vote(fine, finer, only_measuring, rng)
     return finer
+
+
+def _enlarged(estimate: Estimate, coarse: Stage, fine: Stage, features: np.ndarray) -> Estimate:
+    inherit_estimate(estimate.features, features, fine.grid.hole, fine.grid.cells)
+    return Estimate(features, inherit_matches(coarse.grid, estimate.matches, coarse.source.valid.shape, fine.grid))
 
 
 def refine(stage: Stage, estimate: Estimate, rng: np.random.Generator, *, passes: int) -> None:
