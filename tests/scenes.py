@@ -103,3 +103,12 @@ def wire():
     away = np.abs(y - 60 - (x - 160) ** 2 / 260)
     picture = np.where((away < 2.5)[..., None], np.uint8(30), noise((150, 170, 200), y.shape, 4))
     return picture, box_mask(y.shape, 30, 100, 80, 120), away < 1.5
+
+
+def sprites():
+    """A disc and a block on transparency, and a box round the disc. Moved by 140 pixels, the box meets the block."""
+    picture = np.zeros((200, 400, 4), np.uint8)
+    rows, columns = np.indices(picture.shape[:2])
+    picture[np.hypot(rows - 100, columns - 90) < 40] = (*RED, 255)
+    picture[50:160, 280:360] = (40, 110, 210, 255)
+    return picture, box_mask(picture.shape, 40, 30, 120, 130)

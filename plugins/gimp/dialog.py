@@ -1,6 +1,7 @@
 """The dialog of any tool: GIMP's own widgets for the arguments, beside a large preview."""
 
 import os
+from functools import partial
 from typing import Any
 
 import gi
@@ -55,7 +56,7 @@ def ask(
         page = Gtk.ScrolledWindow(hscrollbar_policy=Gtk.PolicyType.NEVER, overlay_scrolling=False)
         page.add(_rows(dialog, fields, layer_rows, f"texcore-page-{is_advanced:d}"))
         form.append_page(page, Gtk.Label(label=title, use_underline=True))
-    preview = PreviewPane(workspace)
+    preview = PreviewPane(workspace, partial(dialog.set_response_sensitive, Gtk.ResponseType.OK))
     side = Gtk.Box(orientation=Gtk.Orientation.VERTICAL, spacing=8, hexpand=False)
     side.pack_start(preview.hint, False, False, 0)
     side.pack_start(form, True, True, 0)

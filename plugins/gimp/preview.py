@@ -1,5 +1,7 @@
 """A dialog's preview: the workspace's picture between its two rows of buttons."""
 
+from collections.abc import Callable
+
 from gi.repository import GLib, Gtk, Pango
 
 from ..common.workspace import BRUSH_SIZES, TICK_MILLISECONDS, Control, Workspace, pointer_controls, view_controls
@@ -9,9 +11,9 @@ _HINT_BREAKS = 3
 
 
 class PreviewPane(Gtk.Box):
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, allow_applying: Callable[[bool], None]) -> None:
         super().__init__(orientation=Gtk.Orientation.VERTICAL, spacing=4)
-        self._workspace = workspace
+        self._workspace, self._allow_applying = workspace, allow_applying
         self._buttons: list[tuple[Gtk.Button, Control, int]] = []  # with its handler
         self._canvas = Canvas(workspace)
         # For the dialog to place at the side: the picture would move under the pointer if its room changed.
@@ -61,6 +63,7 @@ class PreviewPane(Gtk.Box):
         workspace.tick()
         if workspace.is_stale:
             self._canvas.paint()
+            self._allow_applying(workspace.can_apply)
             for button, control, handler in self._buttons:
                 button.set_sensitive(control.is_useful())
                 if control.is_on:

@@ -163,7 +163,7 @@ class TexcoreDocker(DockWidget):
         if self.painting:
             self.painting.commit()
         elif self.preview:
-            self.preview.accept()
+            self.preview.apply()
         elif self.form.tool.moves and not (values["right"] or values["down"]):
             self._open_preview()
         else:

@@ -64,6 +64,9 @@ class PreviewWindow(QtWidgets.QDialog):
             timer.start()
         form.changed.connect(self._refresh)
 
+    def apply(self) -> None:
+        self._is_applying = self.workspace.can_apply
+
     def done(self, result: int) -> None:
         if self._timers[0].isActive():
             self._form.changed.disconnect(self._refresh)
@@ -88,9 +91,9 @@ class PreviewWindow(QtWidgets.QDialog):
         rows = lined_up(*above, None, across=True), self.canvas, self._progress
         picture = lined_up(*rows, lined_up(*beneath, None, self.status, across=True))
         picture.layout().setStretchFactor(self.canvas, 1)
-        apply_button = QtWidgets.QPushButton("Apply", clicked=self._apply)
+        self._apply_button = QtWidgets.QPushButton("Apply", clicked=self.apply)
         close_button = QtWidgets.QPushButton("Close", clicked=self.reject)
-        side = lined_up(self.hint, options, lined_up(apply_button, close_button, across=True))
+        side = lined_up(self.hint, options, lined_up(self._apply_button, close_button, across=True))
         side.setFixedWidth(max(_FORM_WIDTH, options.widget().minimumSizeHint().width() + 24))
         columns = QtWidgets.QHBoxLayout(self)
         columns.addWidget(picture, 1)
@@ -109,9 +112,6 @@ class PreviewWindow(QtWidgets.QDialog):
     def _refresh(self) -> None:
         self.workspace.refresh()
 
-    def _apply(self) -> None:
-        self._is_applying = True
-
     def _is_current(self) -> bool:
         """Whether its image still is the active one. Otherwise it closes."""
         if not (is_current := Krita.instance().activeDocument() == self._document):
@@ -128,6 +128,7 @@ class PreviewWindow(QtWidgets.QDialog):
         workspace.tick()
         if workspace.is_stale:
             self.canvas.paint()
+            self._apply_button.setEnabled(workspace.can_apply)
             for button, control in self._buttons:
                 button.setEnabled(control.is_useful())
                 button.setChecked(bool(control.is_on and control.is_on()))

@@ -9,7 +9,15 @@ from pathlib import Path
 
 import pytest
 from hosts.driving import Host, wait_until
-from hosts.starting import INSIDE, copy_checkout, let_tests_into_krita, new_user, start_gimp, virtual_screen
+from hosts.starting import (
+    INSIDE,
+    copy_checkout,
+    let_tests_into_krita,
+    new_user,
+    start_gimp,
+    virtual_screen,
+    with_browser,
+)
 
 _SCREEN_TOOLS = ("Xvfb", "openbox", "xdotool", "import")
 
@@ -49,7 +57,7 @@ def user():
 @pytest.fixture(scope="session")
 def screen(user):
     require(*_SCREEN_TOOLS)
-    with virtual_screen(user) as screen:
+    with virtual_screen(with_browser(user)) as screen:
         yield screen
 
 

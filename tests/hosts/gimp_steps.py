@@ -21,6 +21,15 @@ def layers_of(gimp, image):
     return [unpacked(gimp.pixels(each, RGBA)) for each in gimp.layers(image)]
 
 
+def profile_of(gimp):
+    return next(Path(gimp.variables["HOME"], ".config/GIMP").glob("3.*"))
+
+
+def search_words(tool):
+    """Which find that tool first."""
+    return {"heal": "inpaint", "select_object": "grabcut", "remove_object": "magic eraser"}.get(tool.name, tool.label)
+
+
 def open_by_search(gimp, screen, words):
     screen.activate("gimp", "--class")
     screen.do("sleep", 0.7, "key", "slash")
@@ -28,13 +37,6 @@ def open_by_search(gimp, screen, words):
     screen.do("sleep", 0.5, "type", "--delay", 60, words)
     screen.do("sleep", 1.5, "key", "Return")
     return preview_of(gimp, screen)
-
-
-def close_dialog(gimp, screen, key):
-    """Waits for the tool to end too: GIMP drops a script that reads a layer while its size changes."""
-    assert gimp.plug_ins()
-    screen.do("key", key)
-    wait_until(lambda: not gimp.plug_ins(), 120)
 
 
 def preview_of(gimp, screen):

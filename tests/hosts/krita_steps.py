@@ -37,3 +37,11 @@ def apply(krita):
 def open_preview(krita, screen):
     screen.click(*krita.centre_of("preview_button"))
     return Preview(screen, krita, "Apply", krita.is_idle)
+
+
+def undo_result(krita):
+    """From Krita 5.3 on, a selection that has followed the result is a step of its own."""
+    layers = krita.layers()
+    krita.trigger("edit_undo")
+    if krita.version() >= (5, 3) and krita.layers() == layers:
+        krita.trigger("edit_undo")

@@ -57,7 +57,7 @@ class Preview:
 
     def _end(self, label):
         self._screen.click(*middle_of(self["buttons"][label]))
-        wait_until(self._has_ended, 120)
+        wait_until(self._has_ended, 60)
 
 
 def middle_of(place):

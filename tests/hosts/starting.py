@@ -35,6 +35,22 @@ def new_user(folder):
     return variables
 
 
+def with_browser(variables):
+    """One that only notes the file that it is given. GTK looks for it among the applications, and Qt on the path."""
+    home, folder = (Path(variables[name]) for name in ("HOME", "XDG_RUNTIME_DIR"))
+    script = folder / "xdg-open"
+    script.write_text(
+        "#!/usr/bin/env python3\nimport pathlib, sys, urllib.parse\n"
+        "(pathlib.Path.home() / 'opened').write_text(urllib.parse.unquote(sys.argv[1].removeprefix('file://')))\n"
+    )
+    script.chmod(0o755)
+    applications = home / ".local/share/applications"
+    applications.mkdir(parents=True, exist_ok=True)
+    (applications / "browser.desktop").write_text("[Desktop Entry]\nType=Application\nName=Browser\nExec=xdg-open %u\n")
+    (applications / "mimeapps.list").write_text("[Default Applications]\ntext/html=browser.desktop\n")
+    return variables | {"PATH": f"{folder}:{variables['PATH']}"}
+
+
 def copy_checkout(folder):
     unwanted = shutil.ignore_patterns(".*", "__pycache__", "dist")
     return shutil.copytree(CHECKOUT, folder, ignore=unwanted, copy_function=shutil.copyfile)

@@ -25,9 +25,7 @@ def while_healing(gimp, screen):
     """The worker is paused, so that it cannot finish before the user has acted."""
     image, layer = opened(gimp, LARGE, HOLE)
     gimp.display(image)
-    screen.activate("gimp", "--class")
-    screen.do("sleep", 1)
-    open_by_search(gimp, screen, "inpaint", "Remove Object")
+    open_by_search(gimp, screen, "inpaint")
     screen.do("key", "alt+o")
     with paused(gimp.wait_until_working()):
         assert gimp.plug_ins()

@@ -1,25 +1,20 @@
 import time
+from collections import Counter
 
 import numpy as np
 import pytest
 from blemishes import dabs_at, dusty_sky
 from hosts.driving import packed, unpacked, wait_until
-from hosts.gimp_steps import close_dialog, open_by_search
+from hosts.gimp_steps import open_by_search, opened, preview_of, profile_of, search_words
 from PIL import Image
-from scenes import SAMPLES, box_mask, porch
+from scenes import SAMPLES, box_mask, photo, porch
 
 import texcore
 from texcore.catalogue import TOOLS
 
 MASK = np.asarray(Image.open(SAMPLES / "conifer.mask.png"))
-FINDERS = {  # with what is typed to find them
-    "select_object": "grabcut",
-    "remove_object": "magic eraser",
-    "select_wire": "Select Wire",
-    "remove_wire": "Remove Wire",
-    "select_dust": "Select Dust",
-    "remove_dust": "Remove Dust",
-}
+IN_BOTH_HOSTS = ("heal", "move", "extend", "transfer", "make_tileable")  # see test_previews.py
+FINDERS = [name for name in TOOLS if name.endswith(("_object", "_wire", "_dust"))]
 
 
 @pytest.fixture
@@ -33,7 +28,7 @@ def scene(gimp_window, screen):
     return image, lambda: unpacked(gimp_window.pixels(layer))
 
 
-def test_dialog_undo_repeat_variations_and_try_another(gimp_window, screen, scene):
+def test_the_menus_first_entry_undo_repeat_and_try_another(gimp_window, screen, scene):
     _, pixels = scene
     original = pixels()
     healed = texcore.heal(original, MASK)
@@ -42,36 +37,74 @@ def test_dialog_undo_repeat_variations_and_try_another(gimp_window, screen, scen
         screen.do("sleep", 0.7, "key", key)
         wait_until(lambda: np.array_equal(pixels(), expected) and not gimp_window.plug_ins())
 
-    open_by_search(gimp_window, screen, "inpaint", "Remove Object")
+    screen.do("key", "alt+r", "sleep", 0.5, "key", "End", "sleep", 0.3, "key", "Right", "sleep", 0.5)
+    screen.photograph("gimp-menu")
+    screen.do("key", "Return")
+    preview_of(gimp_window, screen)
+    assert screen.window("^Remove Object$")
     screen.photograph("gimp")
     np.testing.assert_array_equal(pixels(), original)
     for key, expected in (("alt+o", healed), ("ctrl+z", original), ("ctrl+f", healed), ("ctrl+z", original)):
         press(key, expected)
 
-    open_by_search(gimp_window, screen, "inpaint", "Remove Object")
-    screen.do("key", "alt+v", "sleep", 0.5)
-    gimp_window.wait_until_resting()
-    screen.photograph("gimp-variations")
-    screen.do("key", "Right", "sleep", 0.2, "key", "space", "sleep", 0.5)
-    healed = texcore.heal(original, MASK, seed=1)
-    press("alt+o", healed)
-    press("ctrl+z", original)
-
-    open_by_search(gimp_window, screen, "content-aware fill", "Remove Object")
-    screen.do("key", "alt+a", "sleep", 0.3, "key", "alt+m", "sleep", 1)
+    preview = open_by_search(gimp_window, screen, "content-aware fill")
+    preview.press("Try another")
+    preview.press("More options")
     screen.photograph("gimp-more")
-    close_dialog(gimp_window, screen, "alt+o")
-    assert not np.array_equal(pixels(), original)
-    assert not np.array_equal(pixels(), healed)
+    seed = preview["values"]["seed"]
+    preview.apply()
+    assert seed
+    np.testing.assert_array_equal(pixels(), texcore.heal(original, MASK, seed=seed))
+
+
+def test_the_menu_is_grouped(gimp_window):
+    menus = Counter(gimp_window.menu_of(f"texcore-{name.replace('_', '-')}")[0] for name in TOOLS)
+    assert menus["<Image>/Filters/Texcore"] == 1
+    assert len(menus) == 5
 
 
 def test_escape_changes_nothing(gimp_window, screen, scene):
     _, pixels = scene
     original = pixels()
-    open_by_search(gimp_window, screen, "heal inpaint", "Remove Object")
-    close_dialog(gimp_window, screen, "Escape")
+    open_by_search(gimp_window, screen, "heal inpaint").click(100, 100)
+    screen.do("key", "Escape")
+    wait_until(lambda: not gimp_window.plug_ins())
     gimp_window.wait_until_resting()
     np.testing.assert_array_equal(pixels(), original)
+
+
+def test_closing_the_image_closes_the_dialog(gimp_window, screen):
+    image, _ = opened(gimp_window, photo(), box_mask((160, 200)))
+    gimp_window.display(image)
+    open_by_search(gimp_window, screen, "inpaint")
+    gimp_window.close(image)
+    wait_until(lambda: not gimp_window.plug_ins())
+    assert not screen.window("^GIMP Message$")
+
+
+def test_the_first_releases_last_values_load_and_a_path_does_not_block_the_next_photo(gimp_window, screen, scene):
+    image, pixels = scene
+    original = pixels()
+    folder = profile_of(gimp_window) / "plug-in-settings"
+    folder.mkdir(exist_ok=True)
+    last_values = folder / "GimpProcedureConfigRun-texcore-heal.last"
+    last_values.write_text('(use-path yes)\n(quality "fast")\n(grow 3)\n(ring-width 80)\n(mirror yes)\n')
+    assert gimp_window.run("texcore-heal", image, *gimp_window.layers(image), "WITH_LAST_VALS") is None
+    np.testing.assert_array_equal(pixels(), texcore.heal(original, MASK, quality="fast", grow=3, mirror=True))
+    preview = open_by_search(gimp_window, screen, "inpaint")
+    assert preview["values"].items() >= {"use-path": False, "quality": "fast", "ring-width": 80}.items()
+    preview.close()
+    last_values.unlink()
+
+
+def test_the_preview_is_colour_managed(gimp_window, screen):
+    image = gimp_window.new_image(200, 160, adobe=True)
+    gimp_window.add_layer(image, packed(np.full((160, 200, 3), (40, 160, 60), np.uint8)))
+    gimp_window.select(image, packed(box_mask((160, 200)) * np.uint8(255)))
+    gimp_window.display(image)
+    preview = open_by_search(gimp_window, screen, "inpaint")
+    assert np.abs(preview.seen_at(60, 40, 80, 70) - np.array([0, 161, 48])).max() <= 2  # that green in sRGB
+    preview.close()
 
 
 @pytest.mark.parametrize("options", [{"grow": 4}, {"new_layer": True, "sample_visible": True}])
@@ -107,47 +140,44 @@ def test_the_dialogs_that_find_things(gimp_window, screen, name, tmp_path):
     [layer] = gimp.layers(image)
     if marks:
         gimp.select(image, packed(dabs_at((600, 682), marks, 8) * np.uint8(255)))
-    screen.activate("gimp", "--class")
 
     def state():
         return gimp.selection(image) if "select" in name else gimp.pixels(layer)
 
     before = state()
-    open_by_search(gimp, screen, FINDERS[name], TOOLS[name].label)
+    preview = open_by_search(gimp, screen, search_words(TOOLS[name]))
     screen.photograph(f"gimp-{name}")
-    close_dialog(gimp, screen, "alt+o")
+    preview.apply()
     assert state() != before
     screen.do("sleep", 0.5, "key", "ctrl+z")
     wait_until(lambda: state() == before)
 
 
 @pytest.mark.parametrize(
-    "tool", [tool for tool in TOOLS.values() if tool.name not in ("heal", *FINDERS)], ids=lambda tool: tool.name
+    "tool", [tool for tool in TOOLS.values() if tool.name not in (*IN_BOTH_HOSTS, *FINDERS)], ids=lambda tool: tool.name
 )
 def test_the_other_dialogs(gimp_window, screen, tool):
     gimp = gimp_window
     image = gimp.show(str(SAMPLES / "meadow.jpg"))
     [layer] = gimp.layers(image)
-    if tool.of_kind("selection") or tool.name == "heal_transparency":
-        gimp.select(image, packed(box_mask(unpacked(gimp.pixels(layer)).shape) * np.uint8(255)))
     if tool.name == "heal_transparency":
+        gimp.select(image, packed(box_mask(unpacked(gimp.pixels(layer)).shape) * np.uint8(255)))
         gimp.of_item(layer, "add_alpha")
         gimp.of_item(layer, "edit_clear")
-    screen.activate("gimp", "--class")
 
     def state():
         return gimp.images(), gimp.layers(image), gimp.pixels(layer, "R'G'B'A u8")
 
     before = state()
-    open_by_search(gimp, screen, tool.label, tool.label)
+    preview = open_by_search(gimp, screen, tool.label)
     screen.photograph(f"gimp-{tool.name}")
     if tool.name == "stylize":  # choose the first layer of the list
         screen.do("key", "alt+i", "sleep", 0.3, "key", "Tab", "sleep", 0.3, "key", "Down", "sleep", 0.5)
-        gimp.wait_until_resting()
+        preview.settle()
         screen.photograph("gimp-stylize")
     if tool.name in ("mix", "expand"):  # these need more than the defaults
-        close_dialog(gimp, screen, "Escape")
+        preview.close()
         assert state() == before
     else:
-        close_dialog(gimp, screen, "alt+o")
+        preview.apply()
         assert state() != before

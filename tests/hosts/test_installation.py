@@ -6,6 +6,8 @@ from pathlib import Path
 
 from scenes import SAMPLES
 
+from texcore.catalogue import TOOLS
+
 
 def test_it_checks_itself_without_the_checkout(user):
     done = subprocess.run(
@@ -39,3 +41,9 @@ def test_the_command_works_and_has_nothing_left_to_compile(user, tmp_path):
     assert "data loaded" in done.stdout
     assert "data saved" not in done.stdout
     assert (tmp_path / "out.jpg").stat().st_size > 100_000
+
+
+def test_the_installer_spoke_while_it_compiled(user):
+    said = Path(user["HOME"], "installing.log").read_text("utf-8")
+    compiling = said.partition("Compiling the tools")[2].partition("Adding Texcore")[0]
+    assert all(f"%  {tool.label}" in compiling for tool in TOOLS.values())

@@ -1,4 +1,6 @@
+import json
 import os
+import re
 import signal
 import time
 from pathlib import Path
@@ -6,14 +8,20 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hosts.driving import packed, paused, unpacked, wait_until
-from hosts.krita_steps import apply, bgra, fresh_docker, open_photo
+from hosts.krita_steps import apply, bgra, fresh_docker, open_photo, open_preview
 from PIL import Image
 from scenes import SAMPLES, as_dtype, box_mask, landscape, photo, with_alpha
 
 import texcore
 
 MASK = box_mask((160, 200))
-RESULT = "Remove Object"
+RESULT = "Remove Object 1"
+FIRST_SETTINGS = {  # as the first release stored them
+    "version": 1,
+    "tool": "heal",
+    "preview": True,
+    "values": {"heal": {"quality": "best", "grow": 9, "sample-visible": False, "shrink-to-object": True, "seed": 5}},
+}
 
 
 @pytest.fixture(autouse=True)
@@ -28,15 +36,12 @@ def healed(pixels, mask=MASK, **options):
 def test_preview_try_another_apply_and_undo_by_mouse(krita, screen):
     mask = np.asarray(Image.open(SAMPLES / "conifer.mask.png"))
     open_photo(krita, bgra(landscape()), mask)
-    krita.set_values(live_preview=True)
-    first = wait_until(krita.preview)
-    time.sleep(1)
-    screen.photograph("krita")
-    screen.click(*krita.centre_of("another_button"))
-    wait_until(lambda: krita.preview() != first and krita.values()["seed"])
-    screen.click(*krita.centre_of("apply_button"))
-    wait_until(lambda: len(krita.layers()) == 2)
-    assert [name for name, _ in krita.layers()] == [RESULT, "Photo"]
+    preview = open_preview(krita, screen)
+    first = preview.seen()
+    preview.press("Try another")
+    assert not np.array_equal(preview.seen(), first)
+    preview.apply()
+    assert [name for name, _ in krita.layers()] == ["Removals", RESULT, "Photo"]
     np.testing.assert_array_equal(unpacked(krita.pixels()), healed(landscape(), mask, seed=krita.values()["seed"]))
     np.testing.assert_array_equal(unpacked(krita.pixels(RESULT))[..., 3], mask * 255)
     krita.trigger("edit_undo")
@@ -59,15 +64,15 @@ def test_preview_try_another_apply_and_undo_by_mouse(krita, screen):
         ("XYZA", "U16", "u2"),
     ],
 )
-def test_every_depth_and_model_gives_the_librarys_result(krita, model, depth, dtype):
+def test_every_depth_and_model_gives_the_librarys_result(krita, screen, model, depth, dtype):
     colours = as_dtype(np.dstack([photo(), photo()])[..., : {"GRAYA": 1, "CMYKA": 4}.get(model, 3)], dtype)
     pixels = with_alpha(colours * 100 if depth == "F32" and model in ("CMYKA", "LABA") else colours)
     order = [2, 1, 0, 3] if (model, depth) == ("RGBA", "U16") else slice(None)
     open_photo(krita, pixels[..., order], MASK, (model, depth, ""))
-    krita.set_values(live_preview=True, sample_visible=False)
-    wait_until(krita.preview)
-    krita.set_values(live_preview=False)
-    apply(krita)
+    krita.set_values(sample_visible=False)
+    preview = open_preview(krita, screen)
+    assert preview.seen_at(80, 60, 40, 30).std() > 1
+    preview.apply()
     np.testing.assert_array_equal(
         unpacked(krita.pixels(RESULT), dtype)[MASK][:, order], texcore.heal(pixels, MASK, alpha=True)[MASK]
     )
@@ -95,7 +100,7 @@ def test_a_small_locked_layer_in_a_group_partly_outside_the_selection(krita):
     krita.select(packed(selection * np.uint8(255)))
     krita.set_values(sample_visible=False)
     apply(krita)
-    assert krita.layers()[1:] == [(RESULT, "Group"), ("Photo", "Group")]
+    assert krita.layers()[1:] == [("Removals", "Group"), (RESULT, "Removals"), ("Photo", "Group")]
     np.testing.assert_array_equal(unpacked(krita.pixels())[40:200, 50:250], healed(photo(), selection[40:200, 50:250]))
 
 
@@ -110,7 +115,7 @@ def test_an_empty_layer_or_a_group_is_active(krita, kind, sample_visible):
     wait_until(lambda: krita.activate("Above"))
     krita.set_values(sample_visible=sample_visible)
     apply(krita)
-    assert krita.layers()[0][0] == RESULT
+    assert krita.layers()[1][0] == RESULT
     np.testing.assert_array_equal(unpacked(krita.pixels()), healed(photo()))
 
 
@@ -142,7 +147,7 @@ def test_a_painted_layer_says_where_to_sample(krita):
 def test_the_action_needs_no_dialog(krita):
     open_photo(krita, bgra(photo()), MASK)
     krita.trigger("texcore_remove_object")
-    wait_until(lambda: len(krita.layers()) == 2)
+    wait_until(lambda: len(krita.layers()) == 3)
     np.testing.assert_array_equal(unpacked(krita.pixels()), healed(photo()))
 
 
@@ -150,35 +155,13 @@ def test_each_new_selection_is_removed_once(krita, screen):
     open_photo(krita, bgra(landscape()), None)
     krita.set_values(automatic=True)
     krita.trigger("KisToolSelectRectangular")
-    for count, x in ((2, 400), (3, 600)):
-        screen.do(
-            "mousemove",
-            x,
-            500,
-            "sleep",
-            0.5,
-            "mousedown",
-            1,
-            "sleep",
-            0.2,
-            "mousemove",
-            x + 20,
-            520,
-            "sleep",
-            0.2,
-            "mousemove",
-            x + 50,
-            550,
-            "sleep",
-            0.2,
-            "mouseup",
-            1,
-        )
+    for count, x in ((3, 400), (4, 600)):
+        screen.drag((x, 500), (x + 50, 550))
         wait_until(lambda count=count: len(krita.layers()) == count)
     for _ in ("the second result", "the second selection"):
         krita.trigger("edit_undo")
         time.sleep(1)
-        assert len(krita.layers()) == 2
+        assert len(krita.layers()) == 3
 
 
 def test_nothing_selected_is_explained(krita):
@@ -211,16 +194,19 @@ def test_a_long_job_that_is_cut_short_changes_nothing(krita, accident):
     assert krita.document_count() == 0 if accident == "document closes" else len(krita.layers()) == 1
 
 
-def test_settings_persist_and_half_an_installation_is_explained(krita, start_krita):
+def test_settings_persist_old_ones_load_and_half_an_installation_is_explained(krita, start_krita):
     krita.set_values(quality="fast", grow=7)
     krita.send("trigger", "file_quit")
     assert krita.process.wait(60) == 0
+    settings = Path(krita.variables["HOME"], ".config/kritarc")
+    assert re.search(r'"grow": 7\b', settings.read_text())
+    settings.write_text(re.sub("(?m)^settings=.*", f"settings={json.dumps(FIRST_SETTINGS)}", settings.read_text()))
     [environment] = Path(krita.variables["HOME"], ".local/share/texcore").glob("environment-*")
     moved = environment.rename(environment.with_name("gone"))
     try:
         with start_krita() as again:
             wait_until(again.is_ready)
-            assert again.values().items() >= {"quality": "fast", "grow": 7}.items()
+            assert again.values().items() >= FIRST_SETTINGS["values"]["heal"].items()
             open_photo(again, bgra(photo()), MASK)
             again.press("apply_button")
             wait_until(lambda: "run “python3 install.py” again" in again.message())

@@ -18,10 +18,11 @@ LIVE = "Live texture"
 
 @pytest.fixture(scope="module")
 def compaction(krita):
-    fresh_docker(krita, "compact", width=128, height=128, save_as="Forest")
+    fresh_docker(krita, "compact", width=128, height=128)
     open_photo(krita, bgra(FOREST), None)
-    apply(krita)
-    wait_until(lambda: [name for name, _ in krita.layers()] == ["Make Compaction", "Texture", "Control"])
+    krita.set_values(save_as="Forest")
+    krita.press("apply_button")
+    wait_until(krita.is_idle)
     path = Path(krita.variables["HOME"], ".local/share/texcore/compactions/Forest.texcore")
     yield texcore.Compaction.load(path)
     path.unlink()
@@ -32,6 +33,17 @@ def blank(krita, compaction):
     fresh_docker(krita, "expand")
     assert krita.values()["compaction"].endswith("Forest.texcore")
     open_photo(krita, np.zeros((480, 720, 4), np.uint8), None)
+
+
+def test_making_one_leads_on_to_painting_with_it_over_the_photo(krita, screen, compaction):
+    assert (krita.document_count(), krita.chosen()) == (1, "expand")
+    assert "Next, press Paint live" in krita.message()
+    krita.choose_brush(60)
+    screen.click(*krita.centre_of("paint_button"))
+    wait_until(lambda: krita.active_layer() == "Strokes")
+    screen.drag(krita.on_screen(100, 100), krita.on_screen(200, 100))
+    wait_until(lambda: unpacked(krita.peek(LIVE))[100, 150, 3] == 255)
+    assert not unpacked(krita.peek(LIVE))[200:, :, 3].any()
 
 
 def test_the_swatch_opens_as_layers_and_paints_a_control_layer(krita, compaction, blank):

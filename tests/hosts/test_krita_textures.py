@@ -1,9 +1,7 @@
-import time
-
 import numpy as np
 import pytest
 from hosts.driving import packed, unpacked, wait_until
-from hosts.krita_steps import SWAP, apply, bgra, fresh_docker, open_photo
+from hosts.krita_steps import SWAP, apply, bgra, fresh_docker, open_photo, open_preview
 from scenes import box_mask, photo, with_alpha
 
 import texcore
@@ -16,11 +14,9 @@ def render(krita):
 
 def test_render_texture_opens_a_new_image(krita, screen, render):
     open_photo(krita, bgra(photo()), None)
-    krita.set_values(live_preview=True)
-    wait_until(krita.preview)
-    time.sleep(0.5)
+    preview = open_preview(krita, screen)
     screen.photograph("krita-texture")
-    apply(krita)
+    preview.apply()
     wait_until(lambda: krita.document_count() == 2 and krita.layers()[0][0] == "Render Texture")
     np.testing.assert_array_equal(
         unpacked(krita.pixels())[..., SWAP], texcore.synthesize(with_alpha(photo()), (220, 300))

@@ -1,13 +1,11 @@
 """The retouching, guided and mixing tools in Krita's docker, against the library's results."""
 
-import time
-
 import numpy as np
 import pytest
 from blemishes import dabs_at, dusty_sky, sky, wired_sky
 from built_scenes import sketched_across_a_join
 from hosts.driving import packed, unpacked, wait_until
-from hosts.krita_steps import SWAP, apply, bgra, fresh_docker, open_photo
+from hosts.krita_steps import SWAP, bgra, fresh_docker, open_photo, open_preview, undo_result
 from scenes import GREEN, RED, box_mask, noise, photo, porch, two_materials, wire, with_alpha
 
 import texcore
@@ -31,12 +29,12 @@ def run(krita, screen):
     """Previews, and then applies."""
 
     def run(**values):
-        krita.set_values(**values, live_preview=True)
-        wait_until(krita.preview)
-        time.sleep(0.3)
+        krita.set_values(**values)
+        preview = open_preview(krita, screen)
+        assert preview["pictures"] == 1, preview["hint"]
         screen.photograph(f"krita-{krita.chosen()}")
-        krita.set_values(live_preview=False)
-        apply(krita)
+        preview.apply()
+        assert krita.message() == ""
 
     return run
 
@@ -56,12 +54,12 @@ def test_fill_transparency(krita, run):
     equal(shown(krita), texcore.heal_transparency(tilted))
 
 
-def test_move_is_one_undo_step(krita, run):
+def test_move_by_numbers(krita, run):
     fresh_docker(krita, "move")
     open_photo(krita, bgra(photo()), HOLE)
     run(down=40, right=-50)
     equal(shown(krita), texcore.move(with_alpha(photo()), HOLE, (40, -50)))
-    krita.trigger("edit_undo")
+    undo_result(krita)
     wait_until(lambda: np.array_equal(shown(krita)[..., :3], photo()))
 
 
@@ -112,7 +110,7 @@ def test_a_painted_layer_holds_guide_lines(krita, run):
     krita.add_layer("Lines", packed(np.dstack([line * np.uint8(0)] * 3 + [line * np.uint8(255)])))
     wait_until(lambda: krita.activate("Photo"))
     run(lines="Lines", sample_visible=False)
-    equal(shown(krita, "Remove Object")[hole], texcore.heal(with_alpha(picture), hole, lines=line)[hole])
+    equal(shown(krita, "Remove Object 1")[hole], texcore.heal(with_alpha(picture), hole, lines=line)[hole])
 
 
 def test_a_painted_layer_is_a_layout_across_a_join(krita, run, screen):
@@ -124,20 +122,7 @@ def test_a_painted_layer_is_a_layout_across_a_join(krita, run, screen):
     run(layout="Sketch", tileable="horizontal", sample_visible=False)
     screen.photograph("krita-layout")
     expected = texcore.heal(with_alpha(picture), hole, layout=stroke, tileable="horizontal")
-    equal(shown(krita, "Remove Object")[hole], expected[hole])
-
-
-def test_the_variation_that_is_clicked_is_applied(krita, screen):
-    fresh_docker(krita, "heal")
-    open_photo(krita, bgra(photo()), HOLE)
-    krita.press("variations_button")
-    wait_until(lambda: krita.previews_shown() == 4)
-    time.sleep(0.3)
-    screen.photograph("krita-variations")
-    screen.click(*krita.centre_of("picture", 0.25, 0.75))
-    wait_until(lambda: krita.previews_shown() == 1)
-    apply(krita)
-    equal(shown(krita), texcore.heal(with_alpha(photo()), HOLE, seed=2))
+    equal(shown(krita, "Remove Object 1")[hole], expected[hole])
 
 
 def test_texture_by_numbers_on_a_partly_painted_layer(krita, run):

@@ -16,12 +16,13 @@ import pytest
 from blemishes import dusty_sky, wired_sky
 from common import connection, installation
 from common.catalogue import Tool
-from common.tasks import Inputs, Source, Task
+from common.sources import Inputs, Source
+from common.tasks import Task
 from damage import damage
 from hosts.driving import processes, wait_until
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scenes import CHECKOUT, box_mask, photo
+from scenes import CHECKOUT, box_mask, photo, with_alpha
 
 import texcore
 from texcore.catalogue import TOOLS
@@ -111,8 +112,10 @@ def test_one_private_worker_serves_requests_that_arrive_together(host):
 def test_a_preview_shows_what_will_be_applied(host):
     mask = box_mask((160, 200))
     preview = heal(host, source_of(photo()), source_of(mask * np.uint8(255)), preview_size=400)
-    assert preview.afters == [texcore.heal(photo(), mask)[:150, 20:180].tobytes()]
-    assert preview.before == photo()[:150, 20:180].tobytes()
+    [[result, taken]] = preview.variations
+    assert preview.is_exact
+    assert result.box == taken.box == (80, 60, 40, 30)
+    assert result.source.read((5, 0, 35, 30)) == with_alpha(texcore.heal(photo(), mask))[60:90, 85:120].tobytes()
 
 
 def test_500_heals_leave_the_worker_no_larger(host):
@@ -174,6 +177,9 @@ def request_for(tool):
         }
         | {each.name: str(CHECKOUT / "tests/tools/version-1.texcore") for each in tool.of_kind("compaction")},
         "preview": 0,
+        "is_exact": False,
+        "erasing": "covered",
+        "marks": [],
         "new_layer": False,
         "variations": 1,
         "canvas": [0, 0, 30, 30],
@@ -226,6 +232,9 @@ def test_every_tool_gives_previews_and_a_result(tool):
 def test_any_damaged_request_is_answered_or_refused(tmp_path_factory, data):
     request = request_for(TOOLS[data.draw(st.sampled_from(sorted(TOOLS)))])
     request["preview"] = data.draw(st.sampled_from([0, 40]))
+    kinds = ("add", "erase", "avoid", "lines")[: data.draw(st.integers(0, 4))]
+    request["marks"] = [{"kind": kind, "radius": 2, "points": [3, 9 + 2 * n, 20, 9]} for n, kind in enumerate(kinds)]
+    request["marks"] += [{"kind": "add", "layer": dict(request["selection"])}] * bool(kinds)
     damage(request, data)
     with contextlib.chdir(tmp_path_factory.getbasetemp()):  # any text may be a file to save as
         if isinstance(request["save_as"], str):

@@ -97,7 +97,8 @@ def by_optimisation(
         with progress.span(0, 0.1):
             problem = patchmatch.prepare(window.image, window.hole, window.atlas, window.depth, settings)
         with progress.span(0.1, 0.2):
-            analysis = None if is_texture else analysis_for(quality, window.sources, own_rng if variation else None)
+            is_free = is_texture or window.sources.rules_out_rim(window.box, window.hole)
+            analysis = None if is_free else analysis_for(quality, window.sources, own_rng if variation else None)
             layouts, leads = structure_layouts(problem, analysis) if analysis else ([], None)
             if layout:
                 placed = window.hole, window.box, window.depth, analysed_level(problem)

@@ -40,10 +40,8 @@ ANALYSES = {
 }
 
 
-def analysis_for(quality: str, sources: SourceArea, whim: np.random.Generator | None) -> Analysis | None:
+def analysis_for(quality: str, sources: SourceArea, whim: np.random.Generator | None) -> Analysis:
     """Nothing may come from where the user has ruled out. With a `whim`, doubtful structure comes and goes."""
-    if sources.allowed:
-        return None
     of_edges, of_repeats, of_plain = ANALYSES[quality]
     if sources.is_chosen:
         of_repeats = of_plain = None

@@ -96,6 +96,12 @@ class SourceArea:
         corner = within(box, job.window)
         return box, usable, (corner[0].start, corner[1].start)
 
+    def rules_out_rim(self, window: Box, hole: np.ndarray) -> bool:
+        """Whether some of what touches the hole is not to be gone on with."""
+        if self.avoided is None:
+            return self.allowed is not None
+        return self.allowed is not None or bool((self.avoided.covers(window) & grow(hole, PATCH) & ~hole).any())
+
     def refuse_if_chosen(self) -> None:
         """For when there is no patch to copy."""
         if self.avoided:

@@ -44,6 +44,7 @@ class Workspace:
         self._photo_key: object = None
         self._problem = ""
         self._painted_at = 0.0
+        self._is_refused = False
         self._due: float | None = 0.0  # when to ask for a new preview
         self._follows = True  # the view fits itself to the work, until the user takes it over
         self._previewed: list[Mark] = []  # the marks that the pictures shown have taken in
@@ -173,6 +174,13 @@ class Workspace:
         return bool(self._finder.clicks)
 
     @property
+    def can_apply(self) -> bool:
+        """Applying ends the workspace, so it must not be tried where it would fail and take the marks with it."""
+        if self._inputs is None or self.is_finding:
+            return True
+        return not (self.tool.names_of("selection") and not self._has_area) and not (self.marks and self._is_refused)
+
+    @property
     def is_busy(self) -> bool:
         return self._due is not None or self._previewer.is_busy or self.is_finding
 
@@ -247,6 +255,7 @@ class Workspace:
         try:
             preview = self._previewer.pump()
         except TexcoreError:
+            self._is_refused = True
             self._show(None)
             raise
         if preview:
@@ -257,6 +266,7 @@ class Workspace:
 
     def _ask(self) -> None:
         self._problem = ""
+        self._is_refused = False
         self._values = self.tool.defaults() | self.host.values()
         try:
             inputs = self._inputs = self.host.inputs(self._values)._replace(marks=tuple(self.marks))

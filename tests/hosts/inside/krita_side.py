@@ -17,6 +17,10 @@ def is_ready():
     return bool(app.activeWindow()) and app.activeWindow().qwindow().isVisible()
 
 
+def version():
+    return tuple(map(int, app.version().split(".")[:2]))
+
+
 def docker():
     return next(each for each in app.dockers() if each.objectName() == "texcore")
 
@@ -89,6 +93,16 @@ def of_node(name, method, *arguments):
     return getattr(node(name), method)(*arguments)
 
 
+def hide(name):
+    node(name).setVisible(False)
+    app.activeDocument().refreshProjection()
+
+
+def convert(*space):
+    app.activeDocument().setColorSpace(*space)
+    app.activeDocument().waitForDone()
+
+
 def crop(*box):
     app.activeDocument().crop(*box)
 
@@ -119,9 +133,15 @@ def trigger(action):
     app.action(action).trigger()
 
 
-def choose(tool):
+def choose(tool, reset=True):
     docker().chooser.setCurrentIndex(docker().chooser.findData(tool))
-    docker().form.reset({})
+    if reset:
+        docker().form.reset({})
+
+
+def reset_forms():
+    for form in docker().forms.values():
+        form.reset({})
 
 
 def chosen():
@@ -129,6 +149,7 @@ def chosen():
 
 
 def set_values(**values):
+    docker().form.follow(app.activeDocument())  # as it would have by the time that a person got there
     for name, value in values.items():
         widget = docker().form.widgets.get(name.replace("_", "-")) or getattr(docker(), name)
         if hasattr(widget, "refill"):
@@ -174,9 +195,9 @@ def on_screen(x, y):
     return canvas.mapToGlobal(point).x(), canvas.mapToGlobal(point).y()
 
 
-def choose_brush(size):
+def choose_brush(size, preset="b) Basic-1"):
     view = app.activeWindow().activeView()
-    view.setCurrentBrushPreset(app.resources("preset")["b) Basic-1"])
+    view.setCurrentBrushPreset(app.resources("preset")[preset])
     view.setBrushSize(size)
     trigger("KritaShape/KisToolBrush")
 
@@ -249,11 +270,7 @@ def choose_in_list(tool):
 def texts_of(name):
     widget = docker().form.widgets[name]
     widget.refill()
-    return widget.currentText(), [widget.itemText(number) for number in range(widget.count())]
-
-
-def hint():
-    return docker().hint.text()
+    return [widget.itemText(number) for number in range(widget.count())]
 
 
 def active_layer():

@@ -39,6 +39,15 @@ def _shown(kind):
     return [each for window in Gtk.Window.list_toplevels() for each in _widgets(window) if type(each).__name__ in kind]
 
 
+def set_values(**values):
+    """A layer is given by its name."""
+    from gi.repository import Gimp
+
+    layers = {layer.get_name(): layer for image in reversed(Gimp.get_images()) for layer in image.get_layers()}
+    host = _shown(["PreviewPane"])[0]._workspace.host
+    host.set_values({name.replace("_", "-"): layers.get(value, value) for name, value in values.items()})
+
+
 def time_first_preview():
     workspaces.time_first_preview(_shown(["PreviewPane"])[0]._workspace, times)
 
@@ -67,9 +76,9 @@ def workspace():
 def _serve():
     answers = queue.Queue()
 
-    def answer(name):
+    def answer(name, options):
         try:
-            answers.put((True, globals()[name]()))
+            answers.put((True, globals()[name](**options)))
         except Exception:
             answers.put((False, traceback.format_exc()))
 
@@ -79,10 +88,10 @@ def _serve():
 
     while True:
         try:
-            name, _, _ = tests.recv()
+            name, _, options = tests.recv()
         except (EOFError, OSError):
             return
-        GLib.idle_add(answer, name, priority=GLib.PRIORITY_DEFAULT)
+        GLib.idle_add(answer, name, options, priority=GLib.PRIORITY_DEFAULT)
         tests.send(answers.get())
 
 

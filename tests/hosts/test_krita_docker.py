@@ -1,0 +1,189 @@
+"""Living with the docker: its size, the layers that it adds, the Remove brush, and Krita's own settings."""
+
+import time
+
+import numpy as np
+import pytest
+from hosts.driving import packed, unpacked, wait_until
+from hosts.krita_steps import SWAP, apply, bgra, fresh_docker, open_photo, open_preview
+from hosts.previews import middle_of
+from scenes import GREEN, RED, box_mask, noise, photo, sprites, with_alpha
+
+import texcore
+
+HOLE = box_mask((160, 200))
+equal = np.testing.assert_array_equal
+
+
+def shown(krita):
+    return unpacked(krita.pixels())[..., SWAP]
+
+
+def is_red(picture):
+    return picture[..., 0].astype(int) - picture[..., 1] > 60
+
+
+def spotted_lawn(places):
+    lawn = noise(GREEN, (300, 400))
+    for x, y in places:
+        lawn[y - 4 : y + 4, x - 4 : x + 4] = RED
+    return lawn
+
+
+def test_a_found_object_has_an_outline(krita, screen):
+    wall = np.full((160, 200, 3), 128, np.uint8)
+    wall[HOLE] = RED
+    fresh_docker(krita, "select_object", method="graphcut", margin=4)
+    open_photo(krita, bgra(wall), box_mask(wall.shape, 30, 40, 100, 120))
+    apply(krita)
+    (left, top), (right, bottom) = krita.on_screen(70, 50), krita.on_screen(130, 100)
+    wait_until(lambda: (screen.grab(left, top, right - left, bottom - top).max(axis=2) < 40).sum() > 100)
+
+
+def test_at_1366_by_768_the_options_have_room_and_the_wheel_only_scrolls(krita, screen):
+    fresh_docker(krita, "heal")
+    open_photo(krita, bgra(photo()), HOLE)
+    time.sleep(0.5)
+    assert krita.place_of("options")[3] > 120
+    x, y, width, height = krita.place_of("cancel_button")
+    assert x + width <= 1366
+    assert y + height <= 768 - 15
+    before, place = krita.values(), krita.place_of("quality")
+    screen.turn_wheel(middle_of(place), -1)
+    wait_until(lambda: krita.place_of("quality")[1] < place[1])
+    screen.turn_wheel(middle_of(place), 3)
+    wait_until(lambda: krita.place_of("quality") == place)
+    assert krita.values() == before
+
+
+def test_removals_gather_and_the_newest_is_seen_whichever_layer_is_active(krita):
+    fresh_docker(krita, "heal")
+    open_photo(krita, bgra(photo()), HOLE)
+    expected = with_alpha(photo())
+    for seed, (active, sample_visible) in enumerate([("Photo", True), ("Remove Object 1", False), ("Photo", False)]):
+        time.sleep(0.3)
+        wait_until(lambda active=active: krita.activate(active))
+        krita.set_values(seed=seed, sample_visible=sample_visible)
+        apply(krita)
+        expected = texcore.heal(expected, HOLE, seed=seed)
+        equal(shown(krita), expected)
+        time.sleep(0.3)
+        assert krita.active_layer() == active
+    removals = [(f"Remove Object {number}", "Removals") for number in (3, 2, 1)]
+    assert krita.layers() == [("Removals", "root"), *removals, ("Photo", "root")]
+
+    krita.add_layer("Paint", packed(bgra(255 - photo())))
+    krita.set_values(seed=0, sample_visible=True)
+    apply(krita)
+    equal(shown(krita), texcore.heal(with_alpha(255 - photo()), HOLE))
+
+
+@pytest.mark.parametrize("active", ["Remove Object 1", "Photo"])
+def test_a_texture_is_sampled_from_the_selection_as_it_is_seen(krita, active):
+    fresh_docker(krita, "heal")
+    open_photo(krita, bgra(photo()), HOLE)
+    apply(krita)
+    sample = shown(krita)[40:140, 20:130]
+    krita.select(packed(box_mask(HOLE.shape, 40, 20, 100, 110) * np.uint8(255)))
+    time.sleep(0.3)
+    wait_until(lambda: krita.activate(active))
+    krita.choose("synthesize")
+    krita.set_values(width=150, height=120)
+    apply(krita)
+    wait_until(lambda: krita.layers()[0][0] == "Render Texture")
+    equal(shown(krita), texcore.synthesize(sample, (120, 150)))
+
+
+@pytest.mark.parametrize("tool", ["heal", "move"])
+@pytest.mark.parametrize("sample_visible", [True, False])
+def test_removing_and_moving_on_a_transparent_layer(krita, tool, sample_visible):
+    picture, around_disc = sprites()
+    fresh_docker(krita, tool, sample_visible=sample_visible)
+    open_photo(krita, picture[..., SWAP], around_disc)
+    krita.set_values(**{"right": 140} if tool == "move" else {})
+    steps = krita.undo_steps()
+    apply(krita)
+    expected = picture * ~around_disc[..., None]
+    if tool == "move":
+        expected += np.roll(picture * around_disc[..., None], 140, axis=1)
+    equal(shown(krita) * (shown(krita)[..., 3:] > 0), expected)
+    assert sample_visible or krita.layers() == [("Photo", "root")]
+    for _ in range(krita.undo_steps() - steps):
+        krita.trigger("edit_undo")
+    wait_until(lambda: np.array_equal(shown(krita), picture))
+
+
+@pytest.mark.parametrize("preset", ["b) Basic-1", "b) Airbrush Soft", "f) Bristles-2 Flat Rough"])
+def test_each_stroke_of_the_remove_brush_goes_as_one_undo_step(krita, screen, preset):
+    places = [(80, 80), (200, 150), (320, 220)]
+    lawn = spotted_lawn(places)
+    fresh_docker(krita, "heal")
+    open_photo(krita, bgra(lawn), box_mask(lawn.shape, 0, 0))
+    krita.choose_brush(40, preset)
+    krita.trigger("KisToolSelectRectangular")
+    screen.click(*krita.centre_of("brush_button"))
+    wait_until(lambda: krita.active_layer() == "Remove brush")
+    steps = krita.undo_steps()
+    for x, y in places:  # without waiting for one to go
+        screen.drag(krita.on_screen(x - 20, y), krita.on_screen(x + 20, y))
+        time.sleep(0.15)
+    wait_until(lambda: ("Remove Object 3", "Removals") in krita.layers() and krita.is_idle())
+    screen.click(*krita.centre_of("brush_button"))
+    wait_until(lambda: krita.active_layer() == "Photo")
+    assert not is_red(shown(krita)).any()
+    assert shown(krita)[..., 1].min() > 80  # none of the black paint is left, or was copied
+    assert krita.undo_steps() == steps + 3
+    krita.trigger("edit_undo")
+    wait_until(lambda: is_red(shown(krita)).sum() == 64)
+    assert is_red(shown(krita))[220, 320]
+
+
+def test_choosing_another_layer_ends_the_remove_brush_and_its_paint_stays_paint(krita, screen):
+    fresh_docker(krita, "heal")
+    open_photo(krita, bgra(spotted_lawn([])), None)
+    krita.choose_brush(20)
+    krita.press("brush_button")
+    time.sleep(0.5)
+    wait_until(lambda: krita.activate("Photo"))
+    wait_until(lambda: krita.message() == "")
+    screen.drag(krita.on_screen(100, 100), krita.on_screen(200, 100))
+    time.sleep(0.5)
+    assert shown(krita)[100, 150, :3].max() < 10
+
+
+@pytest.mark.parametrize(
+    "space", [("RGBA", "U8", "Rec2020-elle-V4-srgbtrc.icc"), ("RGBA", "F32", ""), ("CMYKA", "U16", "")]
+)
+def test_the_preview_has_the_colours_that_krita_converts_to(krita, screen, space):
+    fresh_docker(krita, "heal")
+    open_photo(krita, bgra(photo()), HOLE)
+    krita.convert(*space)
+    preview = open_preview(krita, screen)
+    preview.press("100 %")
+    seen = preview.seen_at(0, 0, 200, 160)
+    preview.apply()
+    krita.convert("RGBA", "U8", "sRGB-elle-V2-srgbtrc.icc")
+    assert np.abs(seen - shown(krita)[..., :3].astype(int)).mean() < 1.5
+
+
+def test_new_images_leave_the_defaults_of_file_new_alone(krita):
+    fresh_docker(krita, "synthesize", width=90, height=70)
+    open_photo(krita, bgra(photo()), None)
+    mine = {"imageWidthDef": "2480", "imageHeightDef": "3508", "imageResolutionDef": "600", "colorDepthDef": "U16"}
+    for key, value in mine.items():
+        krita.setting(key, value)
+    apply(krita)
+    wait_until(lambda: krita.document_count() == 2)
+    assert {key: krita.setting(key) for key in mine} == mine
+
+
+def test_mix_takes_a_layer_of_another_image(krita):
+    green, red = with_alpha(noise(GREEN)), with_alpha(noise(RED, (80, 120)))
+    fresh_docker(krita, "mix", width=160, height=60, ramp="horizontal")
+    open_photo(krita, red[..., SWAP], None)
+    open_photo(krita, green[..., SWAP], None)
+    assert krita.texts_of("samples-2") == ["None", "Photo", "Photo  (Test)"]
+    krita.set_values(samples_2="Photo  (Test)")
+    apply(krita)
+    wait_until(lambda: krita.layers()[0][0] == "Mix Textures")
+    equal(shown(krita), texcore.mix([green, red], (60, 160), ramp="horizontal"))
