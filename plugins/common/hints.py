@@ -21,7 +21,7 @@ _NEXT_STEPS = {
     "move": "Drag the object to its new place, and then press {confirm}.",
     "extend": "Drag a side or a corner of the frame, or choose a shape.",
     "make_tileable": "The picture is shown repeated, so that you can look for joins.",
-    "compact": "Step 1 of 2: {confirm} saves this swatch. Then paint with it in Paint with Compaction.",
+    "compact": "Step 1 of 2: {confirm} saves this swatch. Then paint in its colours, with Paint with Compaction.",
     "expand": "The texture follows the colours that are painted on the layer.",
 }
 

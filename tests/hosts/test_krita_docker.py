@@ -154,16 +154,18 @@ def test_choosing_another_layer_ends_the_remove_brush_and_its_paint_stays_paint(
 @pytest.mark.parametrize(
     "space", [("RGBA", "U8", "Rec2020-elle-V4-srgbtrc.icc"), ("RGBA", "F32", ""), ("CMYKA", "U16", "")]
 )
-def test_the_preview_has_the_colours_that_krita_converts_to(krita, screen, space):
+def test_the_preview_has_the_colours_of_kritas_canvas(krita, screen, space):
     fresh_docker(krita, "heal")
     open_photo(krita, bgra(photo()), HOLE)
     krita.convert(*space)
     preview = open_preview(krita, screen)
-    preview.press("100 %")
-    seen = preview.seen_at(0, 0, 200, 160)
+    parts = [(84, 64, 32, 22), (10, 10, 50, 40)]  # of the result, and of the photo
+    seen = [preview.seen_at(*part).mean(axis=(0, 1)) for part in parts]
     preview.apply()
-    krita.convert("RGBA", "U8", "sRGB-elle-V2-srgbtrc.icc")
-    assert np.abs(seen - shown(krita)[..., :3].astype(int)).mean() < 1.5
+    time.sleep(0.5)
+    for colour, (x, y, width, height) in zip(seen, parts, strict=True):
+        (left, top), (right, bottom) = krita.on_screen(x, y), krita.on_screen(x + width, y + height)
+        np.testing.assert_allclose(colour, screen.grab(left, top, right - left, bottom - top).mean(axis=(0, 1)), atol=2)
 
 
 def test_new_images_leave_the_defaults_of_file_new_alone(krita):

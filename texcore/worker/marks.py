@@ -20,6 +20,7 @@ from .requests import Request
 _ERASE = "erase"
 _ADD = "add"
 _MASKS = ("avoid", "lines")  # the other marks, which are called after their parameters
+_ENCLOSING = (_ADD, "avoid")  # a loop of these takes what is in it
 _LEAST_PAINT = 0.1  # of a stroke's most opaque pixel
 _BRISTLE_GAP = 2  # pixels
 _FULL = np.uint8(255)
@@ -67,7 +68,7 @@ def _stroked(mark: dict[str, Any], canvas: Box) -> Part | None:
     for place in places:
         pen.circle(place, radius, 1)
     stroke = np.asarray(sheet)
-    return Part(box, ndimage.binary_fill_holes(stroke) if mark["kind"] == _ADD else stroke)
+    return Part(box, ndimage.binary_fill_holes(stroke) if mark["kind"] in _ENCLOSING else stroke)
 
 
 def _painted(mark: dict[str, Any], request: Request) -> Part | None:

@@ -23,6 +23,7 @@ class Shown(NamedTuple):
         "overlay",  # lies over that
         "carried",  # the object that a user drags
         "mask",  # this and the rest have one byte for each pixel: what was removed,
+        "avoid",  # what was ruled out by brush,
         "selected",  # what would be selected,
         "shade",  # and darkness
     ]
@@ -44,6 +45,9 @@ def pictures_of(request: Request, pieces: list[Piece], draft: Draft) -> Iterator
     else:
         for piece in pieces:
             yield from _in_place(request, piece, draft)
+        for avoided in request.layers.get("avoid", ()):
+            if isinstance(avoided.origin, np.ndarray):
+                yield Shown("avoid", pieces[0].layer, avoided.box, avoided.origin[..., 0])
 
 
 def _in_place(request: Request, piece: Piece, draft: Draft) -> Iterator[Shown]:

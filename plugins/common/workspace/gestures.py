@@ -37,7 +37,6 @@ class Gesture(NamedTuple):
     help: str
     pointer: str  # brush, cross, move or hand
     read: Callable[[Drag], Effect] | None  # None pans
-    shows_marks: bool = False
 
 
 def _pixels(points: list[Point]) -> tuple[tuple[int, int], ...]:
@@ -81,12 +80,12 @@ def framed(photo: Rectangle, values: dict[str, Any]) -> Rectangle:
 
 
 BRUSH = Gesture("_Brush", "Brush over more of it. A loop takes all that it encloses.", "brush", partial(_brush, "add"))
-ERASE = Gesture("_Erase", "Brush over what should be left alone.", "brush", partial(_brush, "erase"), True)
+ERASE = Gesture("_Erase", "Brush over what should be left alone.", "brush", partial(_brush, "erase"))
 CLICK = Gesture(
     "Click ob_ject", "Click an object to take all of it.", "cross", lambda drag: Effect(clicked=drag.points[0])
 )
-AVOID = Gesture("_Don't sample", "Brush over what must not be copied.", "brush", partial(_brush, "avoid"), True)
-LINE = Gesture("_Guide line", "Drag along a horizon, kerb or wire, and on through the gap.", "cross", _line, True)
+AVOID = Gesture("_Don't sample", "Brush over or round what must not be copied.", "brush", partial(_brush, "avoid"))
+LINE = Gesture("_Guide line", "Drag along a horizon, kerb or wire, and on through the gap.", "cross", _line)
 MOVE = Gesture("_Drag", "Drag the object to its new place.", "move", _move)
 FRAME = Gesture("_Drag frame", "Drag a side or a corner of the frame.", "move", _pull_frame)
 PAN = Gesture("_Pan", "Drag the picture. The right or middle button always does, and the wheel zooms.", "hand", None)

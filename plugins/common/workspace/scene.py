@@ -36,7 +36,9 @@ class Scene:
 
     @property
     def changed(self) -> list[Rectangle]:
-        return [tiles.picture.box for variation in self._variations for tiles in variation]
+        return [
+            tiles.picture.box for variation in self._variations for tiles in variation if tiles.picture.role != "avoid"
+        ]
 
     @property
     def extent(self) -> Rectangle:
@@ -82,8 +84,8 @@ class Scene:
         for shift, tiles in product(self._repeats(), self._of(_RESULTS, number)):
             yield from tiles.blits(view, shift)
 
-    def mask(self, view: Viewport) -> Iterator[Blit]:
-        for tiles in self._of(("mask",)):
+    def tint(self, view: Viewport, role: str) -> Iterator[Blit]:
+        for tiles in self._of((role,)):
             yield from tiles.blits(view)
 
     def carried(self, view: Viewport, shift: Point) -> Iterator[Blit]:

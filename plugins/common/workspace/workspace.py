@@ -131,7 +131,7 @@ class Workspace:
 
     def choose_gesture(self, gesture: Gesture) -> None:
         self.gesture = gesture
-        self.shows_marks = gesture.shows_marks
+        self.shows_marks = gesture is gestures.ERASE
 
     def change(self, values: dict[str, Any]) -> None:
         self.host.set_values(values)
@@ -233,15 +233,21 @@ class Workspace:
             return
         yield from self._picture(self.view)
         if self.shows_marks or (self.tool.moves and not (self._values.get("right") or self._values.get("down"))):
-            yield from self.scene.mask(self.view)
+            yield from self.scene.tint(self.view, "mask")
+        if self._shows_steering:
+            yield from self.scene.tint(self.view, "avoid")
         if self.tool.result == "canvas" and (photo := self.scene.photo):
             is_behind = dragged or (self.is_busy and not self._values["aspect-width"])
             frame = gestures.framed(photo, dragged or self._values) if is_behind else self.scene.extent
             yield from self.scene.frame(self.view, frame)
 
+    @property
+    def _shows_steering(self) -> bool:
+        return self.shows_marks or self.gesture in (gestures.AVOID, gestures.LINE)
+
     def _shows(self, mark: Mark) -> bool:
-        """The mask that comes with a preview stands for the marks that went into it."""
-        return mark not in self._previewed or (self.shows_marks and mark.kind not in ("add", "erase"))
+        """The masks that come with a preview stand for the brush strokes that went into it."""
+        return mark not in self._previewed or (self._shows_steering and mark.kind == "lines")
 
     # Its own work.
 
