@@ -1,4 +1,4 @@
-"""Remove Object's layout, its tileable option and its variations."""
+"""Remove Object's layout, its tileable option, its variations and what it avoids."""
 
 from itertools import combinations
 
@@ -151,3 +151,23 @@ def test_variations_copy_from_different_places():
 def test_variations_keep_the_structure_that_is_certain():
     for seed in (1, 2, 3):
         assert misplaced(texcore.heal(fan(), oval(), seed=seed), fan(), oval()) < 0.15
+
+
+@pytest.mark.parametrize("options", [{}, {"sampling": "ring"}, {"tileable": True}, {"method": "pixels"}])
+def test_nothing_is_copied_from_what_is_avoided(options):
+    lawn = noise(GREEN, (200, 300))
+    stripe = box_mask(lawn.shape, 96, 0, 8, 300)
+    lawn[stripe] = RED
+    hole = box_mask(lawn.shape, 70, 120, 60, 60)
+    assert is_red(texcore.heal(lawn, hole))[100, 150]
+    healed = texcore.heal(lawn, hole, avoid=ndimage.binary_dilation(stripe, iterations=4), **options)
+    assert not is_red(healed)[70:130, 135:165].any()
+    np.testing.assert_array_equal(healed[~hole], lawn[~hole])
+
+
+def test_avoiding_nothing_changes_nothing_and_avoiding_all_is_refused():
+    np.testing.assert_array_equal(texcore.heal(materials(), HOLE, avoid=HOLE * 0), texcore.heal(materials(), HOLE))
+    with pytest.raises(texcore.InputError, match="avoid leaves no pixels"):
+        texcore.heal(materials(), HOLE, avoid=~HOLE)
+    with pytest.raises(texcore.InputError, match="avoid cannot be used with source_image"):
+        texcore.heal(materials(), HOLE, avoid=DISC, source_image=materials())

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scenes import GREEN, RED, box_mask, grain, landscape, noise, photo, ripples, wire, with_alpha
+from scenes import GREEN, RED, box_mask, grain, landscape, noise, photo, ripples, sprites, wire, with_alpha
 
 import texcore
 
@@ -109,3 +109,16 @@ def test_bad_input_is_explained_and_the_image_untouched(call, words):
     with pytest.raises(texcore.InputError, match=words):
         call(image := photo())
     equal(image, photo())
+
+
+@pytest.mark.parametrize("shrink_to_object", [False, True])
+def test_an_object_on_transparency_is_laid_over_its_neighbour_and_its_companion_with_it(shrink_to_object):
+    picture, around_disc = sprites()
+    heights = picture[..., 0].copy()
+    result, moved_heights = texcore.move(
+        picture, around_disc, (0, 170), companions=[heights], shrink_to_object=shrink_to_object
+    )
+    disc = np.roll(picture * around_disc[..., None], 170, axis=1)
+    expected = np.where(disc[..., 3:] > 0, disc, picture * ~around_disc[..., None])
+    equal(result, expected)
+    equal(moved_heights, expected[..., 0])

@@ -45,13 +45,13 @@ def transfer(
     source: Annotated[
         np.ndarray | Sequence[np.ndarray],
         Parameter(
-            "Photo", "The picture to copy from, or several. For a filter, the example after it.", "picture", most=2
+            "Source", "The picture to copy from, or several. For a filter, the example after it.", "picture", most=2
         ),
     ],
     source_guide: Annotated[
         np.ndarray | Sequence[np.ndarray] | None,
         Parameter(
-            "Photo's regions",
+            "Source's regions",
             "Each source's regions in flat colours; by default they are found. For a filter, the example before it.",
             "picture",
             most=2,
