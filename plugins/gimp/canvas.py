@@ -44,7 +44,11 @@ class Canvas(Gtk.Layout):
         self.put(self._picture, 0, 0)
         masks = Gdk.EventMask
         self.add_events(
-            masks.BUTTON_PRESS_MASK | masks.BUTTON_RELEASE_MASK | masks.BUTTON_MOTION_MASK | masks.SCROLL_MASK
+            masks.BUTTON_PRESS_MASK
+            | masks.BUTTON_RELEASE_MASK
+            | masks.BUTTON_MOTION_MASK
+            | masks.SCROLL_MASK
+            | masks.SMOOTH_SCROLL_MASK
         )
         self.connect("size-allocate", lambda _, size: self._resize(size.width, size.height))
         self.connect("button-press-event", self._press)
@@ -70,7 +74,8 @@ class Canvas(Gtk.Layout):
         return True
 
     def _turn_wheel(self, _: Any, event: Gdk.EventScroll) -> bool:
-        notches = {Gdk.ScrollDirection.UP: 1, Gdk.ScrollDirection.DOWN: -1}.get(event.direction, 0)
+        ways = Gdk.ScrollDirection
+        notches = {ways.UP: 1, ways.DOWN: -1, ways.SMOOTH: -event.delta_y}.get(event.direction, 0)
         self._workspace.zoom(self._workspace.view.scale * WHEEL_ZOOM**notches, (event.x, event.y))
         return True
 

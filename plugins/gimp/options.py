@@ -21,11 +21,14 @@ def write(config: Gimp.ProcedureConfig, values: dict[str, Any]) -> None:
             config.set_property(name, value)
 
 
-def forget_other_photo(tool: Tool, config: Gimp.ProcedureConfig, image: Gimp.Image) -> None:
-    """GIMP brings back all the last values, whichever image they were for."""
+def forget_other_photo(tool: Tool, config: Gimp.ProcedureConfig, image: Gimp.Image, in_dialog: bool) -> None:
+    """GIMP brings back all the last values, whichever image they were for.
+
+    Only a script can repeat a tool that has not been used since GIMP began, and it gets them all.
+    """
     name = _parasite_name(tool)
-    parasite = Gimp.get_parasite(name) if name in Gimp.get_parasite_list() else None
-    if parasite is None or bytes(parasite.get_data()) != str(image.get_id()).encode():
+    last = int(bytes(Gimp.get_parasite(name).get_data())) if name in Gimp.get_parasite_list() else None
+    if last != image.get_id() and (in_dialog or last is not None):
         write(config, tool.for_another_photo())
 
 

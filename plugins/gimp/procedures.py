@@ -98,7 +98,7 @@ def _run(
     try:
         drawable = running.begin(tool.label, drawables, with_widgets=is_interactive)
         if not is_scripted:
-            options.forget_other_photo(tool, config, image)
+            options.forget_other_photo(tool, config, image, is_interactive)
         if is_interactive:
             from .dialog import ask  # GTK takes longer to load than a small fill to run
 

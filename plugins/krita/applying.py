@@ -15,8 +15,6 @@ from . import documents, placing
 from .qt import QtCore
 from .runner import Runner
 
-_SETTLING_MILLISECONDS = (0, 40, 200)
-
 
 class Applier(Runner):
     applied = QtCore.pyqtSignal(object)  # the tool
@@ -66,10 +64,7 @@ class Applier(Runner):
             if tool.result == "compaction" and tool.main:
                 self.saved.emit(values[SAVE_AS.name])
                 return
-            current = document and documents.is_open(document) and document.activeNode()
-            successor = placing.place(tool, destination, pieces)
-            if pieces[0].in_canvas and tool.result != "selection" and (successor or current):
-                _activate(document, successor or current)
+            placing.place(tool, destination, pieces)
             if tool.moves and selection:
                 x, y, width, height = selection.box
                 landing = x + values["right"], y + values["down"], width, height
@@ -77,15 +72,3 @@ class Applier(Runner):
             self.applied.emit(tool)
 
         self.start(begin, finish, lambda: not tool.main or documents.is_open(document))
-
-
-def _activate(document: Any, layer: Any) -> None:
-    """Krita moves to a layer a moment after it is added, so this is said more than once."""
-
-    def activate() -> None:
-        if documents.is_in(document, layer) and document.activeNode() != layer:
-            document.setActiveNode(layer)
-
-    activate()
-    for milliseconds in _SETTLING_MILLISECONDS:
-        QtCore.QTimer.singleShot(milliseconds, activate)

@@ -5,12 +5,15 @@ from typing import Any, NamedTuple
 from krita import Krita
 
 from ..common.catalogue import Tool
+from ..common.hints import REGIONS
 from ..common.installation import TexcoreError
 from ..common.rectangles import Rectangle, enclosing
 from ..common.sources import Piece, by_layer
 from . import blanks, removals
-from .documents import is_in, is_open
+from .documents import is_in, is_open, layers_of
 from .qt import QtCore
+
+_SETTLING_MILLISECONDS = (0, 40, 200)
 
 
 class Destination(NamedTuple):
@@ -26,19 +29,27 @@ class Destination(NamedTuple):
         return "whole" if self.source else "covered"
 
 
-def place(tool: Tool, destination: Destination, pieces: list[Piece]) -> Any:
-    """Gives the layer to go on working in, unless that is the one that was active."""
-    document, canvas, source = destination
+def place(tool: Tool, destination: Destination, pieces: list[Piece]) -> None:
+    document = destination.document
     if not pieces[0].in_canvas:
         _new_image(by_layer(pieces), tool.label, document.resolution() if document and is_open(document) else 72.0)
-        return None
+        return
     if not is_open(document):
         raise TexcoreError("The image was closed before the result was ready.")
-    if document.bounds().getRect() != canvas:
+    if document.bounds().getRect() != destination.canvas:
         raise TexcoreError("The image was resized before the result was ready; try again.")
     if tool.result == "selection":
         select(document, [(piece.box, piece.coverage) for piece in pieces])
-        return None
+        return
+    active = document.activeNode()
+    earlier = {layer.uniqueId() for layer in layers_of(document.rootNode())}
+    if layer := _add(tool, destination, pieces) or active:
+        _activate(document, layer, earlier)
+
+
+def _add(tool: Tool, destination: Destination, pieces: list[Piece]) -> Any:
+    """Gives the layer to go on working in, unless that is the one that was active."""
+    document, _, source = destination
     source = source if source and is_in(document, source) else None
     successor = None
     if destination.source and pieces[0].erases:
@@ -51,14 +62,24 @@ def place(tool: Tool, destination: Destination, pieces: list[Piece]) -> Any:
     if tool.family == "remove" or tool.moves:
         removals.add(document, node, box, source)
         return successor
-    insert(
-        document,
-        node,
-        (removals.find(removals.layers_over(source), box) or source) if source and tool.edits else source,
-    )
+    its_removals = removals.find(removals.layers_over(source), box) if source and tool.edits else None
+    insert(document, node, its_removals or source)
     if tool.result == "canvas":
         document.resizeImage(*enclosing([document.bounds().getRect(), box]))
-    return node if source is None or tool.name == "transfer" else successor
+    return node if source is None or node.name() == REGIONS else successor
+
+
+def _activate(document: Any, layer: Any, earlier: set[Any]) -> None:
+    """Krita moves to a new layer a moment after it is added. A move to an `earlier` one is the user's."""
+
+    def take_back() -> None:
+        active = document.activeNode() if is_in(document, layer) else None
+        if active and active != layer and active.uniqueId() not in earlier:
+            document.setActiveNode(layer)
+
+    document.setActiveNode(layer)
+    for milliseconds in _SETTLING_MILLISECONDS:
+        QtCore.QTimer.singleShot(milliseconds, take_back)
 
 
 def insert(document: Any, node: Any, above: Any) -> None:

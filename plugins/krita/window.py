@@ -112,15 +112,10 @@ class PreviewWindow(QtWidgets.QDialog):
     def _refresh(self) -> None:
         self.workspace.refresh()
 
-    def _is_current(self) -> bool:
-        """Whether its image still is the active one. Otherwise it closes."""
-        if not (is_current := Krita.instance().activeDocument() == self._document):
-            self.reject()
-        return bool(is_current)
-
     def _tick(self) -> None:
         workspace = self.workspace
-        if not self._is_current():
+        if not documents.is_open(self._document):
+            self.reject()
             return
         if self._is_applying and not workspace.is_finding:
             self.accept()
@@ -138,6 +133,10 @@ class PreviewWindow(QtWidgets.QDialog):
 
     def _watch(self) -> None:
         is_resting = QtWidgets.QApplication.mouseButtons() == QtCore.Qt.MouseButton.NoButton
-        if is_resting and self._is_current() and (now := documents.glance(self._document)) != self._seen:
+        if not (is_resting and documents.is_open(self._document)):
+            return
+        if self.parent().isActiveWindow() and Krita.instance().activeDocument() != self._document:
+            self.reject()  # the user has turned to another image
+        elif (now := documents.glance(self._document)) != self._seen:
             self._seen = now
             self.workspace.reload()

@@ -83,17 +83,21 @@ def test_closing_the_image_closes_the_dialog(gimp_window, screen):
 
 
 def test_the_first_releases_last_values_load_and_a_path_does_not_block_the_next_photo(gimp_window, screen, scene):
-    image, pixels = scene
+    gimp, (_, pixels) = gimp_window, scene
     original = pixels()
-    folder = profile_of(gimp_window) / "plug-in-settings"
-    folder.mkdir(exist_ok=True)
-    last_values = folder / "GimpProcedureConfigRun-texcore-heal.last"
-    last_values.write_text('(use-path yes)\n(quality "fast")\n(grow 3)\n(ring-width 80)\n(mirror yes)\n')
-    assert gimp_window.run("texcore-heal", image, *gimp_window.layers(image), "WITH_LAST_VALS") is None
-    np.testing.assert_array_equal(pixels(), texcore.heal(original, MASK, quality="fast", grow=3, mirror=True))
-    preview = open_by_search(gimp_window, screen, "inpaint")
-    assert preview["values"].items() >= {"use-path": False, "quality": "fast", "ring-width": 80}.items()
-    preview.close()
+    expected = texcore.heal(original, MASK, quality="fast", grow=3, mirror=True)
+    last_values = profile_of(gimp) / "plug-in-settings/GimpProcedureConfigRun-texcore-heal.last"
+    last_values.parent.mkdir(exist_ok=True)
+    stored = '(use-path yes)\n(quality "fast")\n(grow 3)\n(ring-width 80)\n(mirror yes)\n'
+    last_values.write_text(stored)
+    preview = open_by_search(gimp, screen, "inpaint")
+    assert preview["values"]["ring-width"] == 80
+    preview.apply()
+    np.testing.assert_array_equal(pixels(), expected)
+    last_values.write_text(stored)
+    image, layer = opened(gimp, original, MASK)
+    assert gimp.run("texcore-heal", image, layer, "WITH_LAST_VALS") is None
+    np.testing.assert_array_equal(unpacked(gimp.pixels(layer)), expected)
     last_values.unlink()
 
 

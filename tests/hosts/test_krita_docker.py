@@ -159,7 +159,7 @@ def test_the_preview_has_the_colours_of_kritas_canvas(krita, screen, space):
     open_photo(krita, bgra(photo()), HOLE)
     krita.convert(*space)
     preview = open_preview(krita, screen)
-    parts = [(84, 64, 32, 22), (10, 10, 50, 40)]  # of the result, and of the photo
+    parts = [(84, 64, 32, 22), (140, 10, 50, 40)]  # of the result, and of the photo
     seen = [preview.seen_at(*part).mean(axis=(0, 1)) for part in parts]
     preview.apply()
     time.sleep(0.5)

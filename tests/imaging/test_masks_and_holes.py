@@ -10,7 +10,7 @@ from scipy import ndimage
 from texcore import InputError
 from texcore.imaging.boxes import area, overlap
 from texcore.imaging.holes import plan_jobs, separate_windows
-from texcore.imaging.masks import Mask, coordinates_of, grow, whole_squares
+from texcore.imaging.masks import Mask, coordinates_of, grow, whole_squares, with_holes_filled
 
 MASKS = arrays(bool, array_shapes(min_dims=2, max_dims=2, max_side=24))
 
@@ -18,6 +18,11 @@ MASKS = arrays(bool, array_shapes(min_dims=2, max_dims=2, max_side=24))
 @given(MASKS)
 def test_positions_are_argwhere(mask):
     np.testing.assert_array_equal(coordinates_of(mask), np.argwhere(mask))
+
+
+@given(MASKS)
+def test_holes_are_filled_as_scipy_fills_them(mask):
+    np.testing.assert_array_equal(with_holes_filled(mask), ndimage.binary_fill_holes(mask))
 
 
 @given(MASKS, st.integers(1, 9))

@@ -40,6 +40,9 @@ def test_settings_and_compactions_are_kept(folder, home, screen):
     run([PYTHON, check_out_first_release(folder / "old") / "install.py"], user)
     [old] = environments_in(home)
     let_tests_into_krita(home / ".local/share", home / ".config")
+    kritas_side = home / ".local/share/krita/pykrita/krita_side.py"
+    todays_side = kritas_side.read_bytes()
+    kritas_side.write_bytes((folder / "old/tests/hosts/inside/krita_side.py").read_bytes())
     with ExitStack() as hosts:
         gimp = hosts.enter_context(start_gimp(user, ["gimp"], "-s"))
         as_chosen = choose_values_in_gimps_dialog(gimp, screen)
@@ -55,10 +58,12 @@ def test_settings_and_compactions_are_kept(folder, home, screen):
 
         assert len(environments_in(home)) == 1 and not old.exists()
         heal_in_gimp(gimp)
-        krita_steps.apply(krita)  # the old adapter, with the new worker
+        krita.press("apply_button")  # the old adapter, with the new worker
+        wait_until(lambda: "Texcore was upgraded. Restart" in krita.message())
         krita.close_documents()
         krita.send("trigger", "file_quit")
         assert krita.process.wait(60) == 0
+    kritas_side.write_bytes(todays_side)
     with start_gimp(user, ["gimp"], "-s") as gimp:
         image, layer = gimp_steps.opened(gimp, photo(), MASK)
         assert gimp.run("texcore-heal", image, layer, mode="WITH_LAST_VALS") is None

@@ -145,6 +145,12 @@ def grow(mask: np.ndarray, pixels: int) -> np.ndarray:
     return grown
 
 
+def with_holes_filled(mask: np.ndarray) -> np.ndarray:
+    """As SciPy's `binary_fill_holes`, which takes many times as long on a large mask."""
+    regions, _ = ndimage.label(np.pad(~mask, 1, constant_values=True))
+    return np.asarray(regions[1:-1, 1:-1] != regions[0, 0])
+
+
 def coordinates_of(mask: np.ndarray) -> np.ndarray:
     """(count, 2) int32, in reading order: `np.argwhere`, in half the memory and a fraction of the time."""
     flat = np.flatnonzero(mask).astype(np.int32)

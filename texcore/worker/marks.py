@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 from PIL import Image, ImageDraw
-from scipy import ndimage
 
 from ..imaging.boxes import Box, moved, overlap, shape_of, union, within
 from ..imaging.errors import InputError
-from ..imaging.masks import Mask, Part, grow
+from ..imaging.masks import Mask, Part, grow, with_holes_filled
 from ..imaging.pixels import Picture
 from ..pipelines.objects import around_selection, shrunk_to_objects
 from .layers import FARTHEST, Layer
@@ -68,7 +67,7 @@ def _stroked(mark: dict[str, Any], canvas: Box) -> Part | None:
     for place in places:
         pen.circle(place, radius, 1)
     stroke = np.asarray(sheet)
-    return Part(box, ndimage.binary_fill_holes(stroke) if mark["kind"] in _ENCLOSING else stroke)
+    return Part(box, with_holes_filled(stroke) if mark["kind"] in _ENCLOSING else stroke)
 
 
 def _painted(mark: dict[str, Any], request: Request) -> Part | None:
@@ -81,7 +80,7 @@ def _painted(mark: dict[str, Any], request: Request) -> Part | None:
     if not layer.has_alpha:
         return Part(box, covered)
     wider = grow(np.pad(covered, 2 * _BRISTLE_GAP), _BRISTLE_GAP)
-    closed = ~grow(~ndimage.binary_fill_holes(wider), _BRISTLE_GAP)
+    closed = ~grow(~with_holes_filled(wider), _BRISTLE_GAP)
     inner = slice(2 * _BRISTLE_GAP, -2 * _BRISTLE_GAP)
     return Part(box, covered | closed[inner, inner])
 

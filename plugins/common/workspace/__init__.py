@@ -1,7 +1,8 @@
 """The large preview that both hosts show, without their toolkits.
 
 A host passes on the pointer and the clock to a `Workspace`, makes a button of each `Control`, and paints its `Blit`s.
-`previewing` fetches the pictures, `scene` lays them out through `viewport` and `tiles`, and `gestures` reads the mouse.
+`previewing` fetches the pictures, `scene` lays them out as `tiles`, `framing` chooses the `viewport`, and `gestures`
+reads the mouse.
 """
 
 from .controls import Control, pointer_controls, view_controls

@@ -56,7 +56,7 @@ def view_controls(workspace: Workspace) -> list[Control]:
         *[marks] * (workspace.tool.result == "edit"),
         Control("\N{MINUS SIGN}", "Zoom out.", lambda: workspace.zoom(workspace.view.scale / _ZOOM_STEP)),
         Control("+", "Zoom in.", lambda: workspace.zoom(workspace.view.scale * _ZOOM_STEP)),
-        Control("Fi_t", "Show the whole picture.", workspace.show_all),
+        Control("Fi_t", "Show the whole picture.", workspace.framing.show_all),
         Control("_100 %", "Show the real result, pixel for pixel.", lambda: workspace.zoom(1)),
         Control("_Variations", "Show four results to choose from.", workspace.show_variations),
         Control("Try _another", "Show another result.", workspace.try_another),

@@ -1,5 +1,6 @@
 """One tool's preview: what is shown, what the user has marked in it, and what the pointer does."""
 
+import math
 import random
 import time
 from collections.abc import Callable, Iterator
@@ -7,18 +8,19 @@ from typing import Any
 
 from ..catalogue import SAMPLE_VISIBLE, Tool
 from ..hints import next_step
-from ..installation import TexcoreError
-from ..rectangles import Point, Rectangle, enclosing, holds, overlap, widened
+from ..installation import TexcoreError, has_model, remedy
+from ..rectangles import Point, Rectangle, holds
 from ..sources import Inputs, Mark, Preview
 from . import gestures
+from .framing import VARIATIONS, Framing
 from .gestures import Drag, Effect, Gesture
 from .looks import BRUSH_SIZES
 from .previewing import Finder, Host, Previewer
 from .scene import Scene
 from .tiles import Blit, Toolkit
-from .viewport import Viewport, side_by_side
+from .viewport import Viewport
 
-_VARIATIONS = 4
+_FINEST_STEP = 2  # of the pointer, on the screen; it keeps a long stroke to a modest number of points
 _LARGEST_VARIATION = 600  # the side that its draft is made for
 _SETTLE_SECONDS = 0.15  # while a number is typed or a slider dragged
 _TICK_SECONDS = 0.01
@@ -33,8 +35,9 @@ class Workspace:
         self.gesture = self.gestures[0]
         self.marks: list[Mark] = []
         self.brush_size = BRUSH_SIZES[1]
-        self.view = Viewport()
         self.scene = Scene(toolkit, in_canvas=tool.result == "layer" or not tool.makes_image)
+        self.framing = Framing(tool, self.scene)
+        self.view = self.framing.view
         self.shows_before = self.shows_marks = False
         self.is_live = True
         self.is_stale = True  # on the screen
@@ -45,8 +48,9 @@ class Workspace:
         self._problem = ""
         self._painted_at = 0.0
         self._is_refused = False
+        self._has_model = has_model()
         self._due: float | None = 0.0  # when to ask for a new preview
-        self._follows = True  # the view fits itself to the work, until the user takes it over
+        self._is_behind = True  # the pictures shown are not yet those of the latest values
         self._previewed: list[Mark] = []  # the marks that the pictures shown have taken in
         self._first_seed: int | None = None  # of the variations, while they are wanted
         self._drag: Drag | None = None
@@ -58,12 +62,13 @@ class Workspace:
         """The options have changed."""
         self._previewer.stop()
         self._first_seed = None
+        self._is_behind = True
         self._due = 0.0 if at_once or self._due == 0 else time.monotonic() + _SETTLE_SECONDS
 
     def reload(self) -> None:
         """The image or its selection has changed."""
         self._photo_key = None
-        self._follows = not self.marks
+        self.framing.follows = not self.marks
         self.refresh()
 
     def resize(self, width: int, height: int) -> None:
@@ -96,16 +101,18 @@ class Workspace:
             self._held = point
         elif self.scene.photo:
             radius = max(round(self.brush_size / 2 / self.view.scale), 1)
-            self._drag = Drag([point], radius, self._values, self.scene.photo, self.scene.extent)
+            self._drag = Drag([point], radius, self._values, self.scene.photo, self._frame(self.scene.photo))
         self.is_stale = True
 
     def drag(self, at: Point) -> None:
+        point = self.view.to_canvas(at)
         if self._held:
-            self.view.hold(self._held, at)
-            self._take_over()
-        elif self._drag:
-            self._drag.points.append(self.view.to_canvas(at))
-            self.is_stale = True
+            self.framing.pan(self._held, at)
+        elif self._drag and math.dist(point, self._drag.points[-1]) * self.view.scale >= _FINEST_STEP:
+            self._drag.points.append(point)
+        elif self._drag and len(self._drag.points) > 1 and self.gesture.pointer != "brush":
+            self._drag.points[-1] = point
+        self.is_stale = True
 
     def release(self) -> None:
         effect = self._effect()
@@ -113,7 +120,7 @@ class Workspace:
         if effect.mark:
             self._mark(effect.mark)
         elif effect.values:
-            self._follows &= self.tool.result == "canvas"
+            self.framing.follows &= self.tool.result == "canvas"
             self.change(effect.values)
         elif effect.clicked and self.scene.photo and holds(self.scene.photo, effect.clicked):
             self._finder.clicks.append(effect.clicked)
@@ -145,20 +152,15 @@ class Workspace:
             self.refresh(at_once=True)
 
     def zoom(self, scale: float, at: Point | None = None) -> None:
-        if self.scene.count <= 1:
-            self.view.zoom(scale, at)
-            self._take_over()
-
-    def show_all(self) -> None:
-        self.view.fit(self._everything())
-        self._take_over()
+        self.framing.zoom(scale, at)
+        self.is_stale = True
 
     def try_another(self) -> None:
         self.change({"seed": random.randrange(1, 1_000_000)})
 
     def show_variations(self) -> None:
         """Each call shows the next few."""
-        seed = self.host.values()["seed"] if self._first_seed is None else self._first_seed + _VARIATIONS
+        seed = self.host.values()["seed"] if self._first_seed is None else self._first_seed + VARIATIONS
         self.refresh(at_once=True)
         self._first_seed = seed % 2**30
 
@@ -200,6 +202,8 @@ class Workspace:
             return "Finding the object..."
         if self.scene.count > 1:
             return "Click the one to use, or press Variations for four more."
+        if self.gesture is gestures.CLICK and not self._has_model:
+            return f"Objects are told only by their colours, since the model was not fetched. To get it, {remedy()}."
         return next_step(self.tool, self._values, self._has_area, self.host.confirm) or self.tool.summary
 
     @property
@@ -218,7 +222,9 @@ class Workspace:
         mark = self._effect().mark
         self.scene.begin(self.marks)
         if self.scene.count > 1:
-            return [blit for number, view in enumerate(self._variation_views()) for blit in self._picture(view, number)]
+            return [
+                blit for number, view in enumerate(self.framing.of_variations()) for blit in self._picture(view, number)
+            ]
         marks = [each for each in self.marks if self._shows(each)] + ([mark] if mark else [])
         return [*self._single(), *(blit for each in marks for blit in self.scene.trail(self.view, each))]
 
@@ -227,19 +233,24 @@ class Workspace:
 
     def _single(self) -> Iterator[Blit]:
         dragged = self._effect().values
-        if dragged and self.tool.moves:
+        values = dragged or self._values
+        offset = values.get("right", 0), values.get("down", 0)
+        if self.tool.moves and (dragged or self._is_behind):
             yield from self.scene.before(self.view)
-            yield from self.scene.carried(self.view, (dragged["right"], dragged["down"]))
+            yield from self.scene.carried(self.view, offset)
             return
         yield from self._picture(self.view)
-        if self.shows_marks or (self.tool.moves and not (self._values.get("right") or self._values.get("down"))):
+        if self.shows_marks or (self.tool.moves and not any(offset)):
             yield from self.scene.tint(self.view, "mask")
         if self._shows_steering:
             yield from self.scene.tint(self.view, "avoid")
         if self.tool.result == "canvas" and (photo := self.scene.photo):
-            is_behind = dragged or (self.is_busy and not self._values["aspect-width"])
-            frame = gestures.framed(photo, dragged or self._values) if is_behind else self.scene.extent
-            yield from self.scene.frame(self.view, frame)
+            yield from self.scene.frame(self.view, gestures.framed(photo, dragged) if dragged else self._frame(photo))
+
+    def _frame(self, photo: Rectangle) -> Rectangle:
+        """Of the extended canvas. Only the worker knows that of a shape."""
+        has_margins_alone = self.tool.result == "canvas" and not self._values["aspect-width"]
+        return gestures.framed(photo, self._values) if has_margins_alone else self.scene.extent
 
     @property
     def _shows_steering(self) -> bool:
@@ -267,7 +278,7 @@ class Workspace:
         if preview:
             self._show(preview)
         shown = self.scene.preview
-        if shown and not shown.is_exact and (not shown.is_shortened or (self.view.scale >= 1 and not self._follows)):
+        if shown and not shown.is_exact and (not shown.is_shortened or self.framing.is_close):
             self._previewer.refine()
 
     def _ask(self) -> None:
@@ -282,12 +293,13 @@ class Workspace:
             self._show(None)
             raise
         self._load_photo(inputs)
+        self.framing.selected = inputs.selection.box if inputs.selection else None
         if self.tool.names_of("selection") and not self._has_area:
             self.gesture = gestures.CLICK if self.gesture is gestures.MOVE else self.gesture
             self._show(None)
         elif self._first_seed is not None:
-            side = min(max(self._variation_views()[0].pane[2:]), _LARGEST_VARIATION)
-            self._previewer.draft(self._values | {"seed": self._first_seed}, inputs, side, _VARIATIONS)
+            side = min(max(self.framing.of_variations()[0].pane[2:]), _LARGEST_VARIATION)
+            self._previewer.draft(self._values | {"seed": self._first_seed}, inputs, side, VARIATIONS)
         elif self.is_live:
             self._previewer.draft(self._values, inputs)
         else:
@@ -304,6 +316,7 @@ class Workspace:
     def _show(self, preview: Preview | None) -> None:
         extent = self.scene.extent
         self.scene.show(preview)
+        self._is_behind = False
         self._previewed = list(self.marks) if preview else []
         tiling = self._values.get("direction" if self.tool.edits else "tileable")
         is_tile = preview and (self.tool.edits or not preview.in_canvas) and self.scene.count == 1
@@ -323,40 +336,17 @@ class Workspace:
 
     def _mark(self, mark: Mark) -> None:
         self.marks.append(mark)
-        self._follows = False
+        self.framing.follows = False
         self.refresh(at_once=True)
         self.is_stale = True
 
-    def _take_over(self) -> None:
-        self._follows = False
-        self.view.keep_near(self._everything())
-        self.is_stale = True
-
     def _follow(self) -> None:
-        if self._follows:
-            is_local = self.tool.names_of("selection") and not self.tool.moves
-            is_part = self.scene.preview and self.scene.preview.is_shortened
-            self.view.fit(self._focus(4, 60) if is_local or is_part else self._everything())
+        if not self._drag:  # the picture must not move under the pointer
+            self.framing.follow()
         self.is_stale = True
-
-    def _everything(self) -> Rectangle:
-        x, y, width, height = self.scene.extent
-        if self.tool.result == "canvas":  # with room to drag into
-            return widened(self.scene.extent, max(width, height) // 8)
-        across, down = (side // 2 * wraps for side, wraps in zip((width, height), self.scene.wraps, strict=True))
-        return x - across, y - down, width + 2 * across, height + 2 * down
-
-    def _focus(self, share: int, least: int) -> Rectangle:
-        """What has changed or is selected, with a margin of one part in `share`."""
-        selected = [self._inputs.selection.box] if self._inputs and self._inputs.selection and self.scene.photo else []
-        box = enclosing(self.scene.changed + selected or [self.scene.extent])
-        return overlap(widened(box, max(max(box[2:]) // share, least)), self.scene.extent) or self.scene.extent
-
-    def _variation_views(self) -> list[Viewport]:
-        return side_by_side(self.view.pane, self._focus(16, 12), _VARIATIONS)
 
     def _choose_variation(self, at: Point) -> None:
-        for number, view in enumerate(self._variation_views()):
+        for number, view in enumerate(self.framing.of_variations()):
             if holds(view.pane, at) and not self.is_busy and self._first_seed is not None:
                 self.scene.keep_only(number)
                 self.change({"seed": self._first_seed + number})

@@ -284,6 +284,7 @@ def setting(key, value=None):
 
 
 def undo_steps():
+    _settle()
     [history] = [each.findChild(QtWidgets.QListView) for each in app.dockers() if each.objectName() == "History"]
     return history.currentIndex().row()
 
