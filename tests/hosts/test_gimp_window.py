@@ -6,6 +6,7 @@ import pytest
 from blemishes import dabs_at, dusty_sky
 from hosts.driving import packed, unpacked, wait_until
 from hosts.gimp_steps import open_by_search, opened, preview_of, profile_of, search_words
+from hosts.previews import middle_of
 from PIL import Image
 from scenes import SAMPLES, box_mask, photo, porch
 
@@ -66,7 +67,7 @@ def test_the_menu_is_grouped(gimp_window):
 def test_escape_changes_nothing(gimp_window, screen, scene):
     _, pixels = scene
     original = pixels()
-    open_by_search(gimp_window, screen, "heal inpaint").click(100, 100)
+    screen.click(*middle_of(open_by_search(gimp_window, screen, "heal inpaint")["canvas"]))
     screen.do("key", "Escape")
     wait_until(lambda: not gimp_window.plug_ins())
     gimp_window.wait_until_resting()

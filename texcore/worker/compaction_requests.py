@@ -69,6 +69,8 @@ def paint(request: Request) -> Iterator[Piece]:
             "changed": np.zeros(shape_of(window), bool),
         }
         given["changed"][within(box, window)] = True
+    if request.preview and layer.has_alpha and not layer.read(window)[..., -1].any():
+        raise InputError("the layer is empty; paint on it first, in the compaction's colours.")
     values = request.arguments(window, given | {"control": _like(control, layer, layer.read(window))})
     pixels = _in_format_of(layer, Picture.of(request.tool.run(**values), "texture", True))
     if previous:

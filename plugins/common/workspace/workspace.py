@@ -138,7 +138,6 @@ class Workspace:
 
     def choose_gesture(self, gesture: Gesture) -> None:
         self.gesture = gesture
-        self.shows_marks = gesture is gestures.ERASE
 
     def change(self, values: dict[str, Any]) -> None:
         self.host.set_values(values)
@@ -240,7 +239,7 @@ class Workspace:
             yield from self.scene.carried(self.view, offset)
             return
         yield from self._picture(self.view)
-        if self.shows_marks or (self.tool.moves and not any(offset)):
+        if self.shows_marks or self.gesture is gestures.ERASE or (self.tool.moves and not any(offset)):
             yield from self.scene.tint(self.view, "mask")
         if self._shows_steering:
             yield from self.scene.tint(self.view, "avoid")
