@@ -105,6 +105,12 @@ def _shows_all(tool: Tool, values: dict[str, Any], active: Any) -> bool:
     )
 
 
+def _needs_room(tool: Tool, layer: Any, document: Any) -> bool:
+    """Whether the emptiness round a layer counts: an object may move into it, or be all that the layer holds."""
+    selected = selection_bounds(document) if layer and tool.names_of("selection") else None
+    return tool.moves or bool(selected and QtCore.QRect(*selected).contains(layer.bounds()))
+
+
 def source_layer(tool: Tool, values: dict[str, Any], active: Any) -> Any:
     """The layer that a result in the canvas belongs to, or None if that is the whole image."""
     if tool.result == "layer":
@@ -130,7 +136,8 @@ def inputs(tool: Tool, values: dict[str, Any], document: Any) -> Inputs:
             return visible
         node = document.activeNode() if chosen is ... else chosen
         home = next((each for each in Krita.instance().documents() if node and is_in(each, node)), document)
-        return node_source(node, home, home.bounds().getRect() if name in tool.names_of("frames") else None)
+        spans_canvas = name in tool.names_of("frames") or (chosen is ... and _needs_room(tool, node, document))
+        return node_source(node, home, home.bounds().getRect() if spans_canvas else None)
 
     layers = {name: [chosen_source(name, each) for each in chosen] for name, chosen in tool.layers(values, ...).items()}
     return Inputs(layers, selection_source(document), canvas, visible=visible)

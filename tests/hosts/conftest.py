@@ -24,10 +24,10 @@ _SCREEN_TOOLS = ("Xvfb", "openbox", "xdotool", "import")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """These share one installation and mostly wait, so they keep to one process while another runs the rest."""
+    """Each host's tests share one installation and one screen, so they keep to one process."""
     for item in items:
         if item.path.parent == INSIDE.parent:
-            item.add_marker(pytest.mark.xdist_group("hosts"))
+            item.add_marker(pytest.mark.xdist_group("krita" if "krita" in item.nodeid else "gimp"))
 
 
 def require(*programs):

@@ -95,9 +95,11 @@ def test_a_texture_is_sampled_from_the_selection_as_it_is_seen(krita, active):
 
 
 @pytest.mark.parametrize("tool", ["heal", "move"])
-@pytest.mark.parametrize("sample_visible", [True, False])
-def test_removing_and_moving_on_a_transparent_layer(krita, tool, sample_visible):
+@pytest.mark.parametrize(("sample_visible", "is_alone"), [(True, False), (False, False), (False, True)])
+def test_removing_and_moving_on_a_transparent_layer(krita, tool, sample_visible, is_alone):
     picture, around_disc = sprites()
+    if is_alone:
+        picture[~around_disc] = 0
     fresh_docker(krita, tool, sample_visible=sample_visible)
     open_photo(krita, picture[..., SWAP], around_disc)
     krita.set_values(**{"right": 140} if tool == "move" else {})
