@@ -41,7 +41,7 @@ class Runner(QtCore.QObject):
     def _step(self) -> None:
         if self._running is None:
             return
-        task, finish, is_wanted = self._running
+        task, finish, is_wanted = running = self._running
         try:
             if not is_wanted():
                 self.cancel()
@@ -50,8 +50,12 @@ class Runner(QtCore.QObject):
             elif (outcome := task.pump()) is None:
                 self.progressed.emit(task.fraction)
             else:
-                self.cancel()
-                finish(outcome)
+                self._timer.stop()  # still busy, as Krita may run its main loop while the result is added
+                try:
+                    finish(outcome)
+                finally:
+                    if self._running is running:
+                        self.cancel()
         except TexcoreError as error:
             self.cancel()
             self.failed.emit(str(error))

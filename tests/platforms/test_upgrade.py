@@ -1,6 +1,7 @@
 """From the first release's real installation, with both hosts open and their workers running."""
 
 import os
+import re
 import sys
 from contextlib import ExitStack
 
@@ -8,7 +9,7 @@ import numpy as np
 from hosts import gimp_steps, krita_steps
 from hosts.driving import Host, unpacked, wait_until
 from hosts.starting import let_tests_into_krita, start_gimp
-from platforms.steps import MASK, check_out_first_release, environments_in, heal_in_gimp, heal_in_krita, run
+from platforms.steps import MASK, check_out_first_release, environments_in, heal_in_gimp, run
 from scenes import CHECKOUT, photo
 
 import texcore
@@ -17,16 +18,15 @@ PYTHON = os.path.realpath(sys.executable)  # the system's, in which the old inst
 
 
 def choose_values_in_gimps_dialog(gimp, screen):
-    """Only a dialog makes GIMP store them. Returns what they make of the photo."""
+    """Only a dialog makes GIMP store them. Returns the seed."""
     image, layer = gimp_steps.opened(gimp, photo(), MASK)
     gimp.send("run", "texcore-heal", image, layer, mode="INTERACTIVE")
     screen.activate("^Remove Object$")
     gimp.wait_until_resting()
     screen.do("key", "alt+a", "sleep", 1, "key", "alt+o")  # another seed, and OK
     assert gimp.answer() is None
-    result = unpacked(gimp.pixels(layer))
-    assert not any(np.array_equal(result, other) for other in (photo(), texcore.heal(photo(), MASK)))
-    return result
+    [stored] = gimp_steps.profile_of(gimp).glob("plug-in-settings/*texcore-heal.last")
+    return int(re.findall(r"\(seed ([1-9]\d*)\)", stored.read_text())[0])
 
 
 def make_compaction(krita):
@@ -45,11 +45,13 @@ def test_settings_and_compactions_are_kept(folder, home, screen):
     kritas_side.write_bytes((folder / "old/tests/hosts/inside/krita_side.py").read_bytes())
     with ExitStack() as hosts:
         gimp = hosts.enter_context(start_gimp(user, ["gimp"], "-s"))
-        as_chosen = choose_values_in_gimps_dialog(gimp, screen)
+        seed = choose_values_in_gimps_dialog(gimp, screen)
         krita = hosts.enter_context(Host.started(["krita", "--nosplash"], user))
         wait_until(krita.is_ready)
         make_compaction(krita)
-        heal_in_krita(krita, quality="fast", grow=7)
+        krita_steps.fresh_docker(krita, "heal", quality="fast", grow=7)
+        krita_steps.open_photo(krita, krita_steps.bgra(photo()), MASK)
+        krita_steps.apply(krita)
         [compaction] = home.rglob("Forest.texcore")
         stored = compaction.read_bytes()
         assert gimp.workers() and krita.workers()
@@ -67,7 +69,7 @@ def test_settings_and_compactions_are_kept(folder, home, screen):
     with start_gimp(user, ["gimp"], "-s") as gimp:
         image, layer = gimp_steps.opened(gimp, photo(), MASK)
         assert gimp.run("texcore-heal", image, layer, mode="WITH_LAST_VALS") is None
-        np.testing.assert_array_equal(unpacked(gimp.pixels(layer)), as_chosen)
+        np.testing.assert_array_equal(unpacked(gimp.pixels(layer)), texcore.heal(photo(), MASK, seed=seed))
     with Host.started(["krita", "--nosplash"], user) as krita:
         wait_until(krita.is_ready)
         assert krita.values().items() >= {"quality": "fast", "grow": 7}.items()
