@@ -23,11 +23,12 @@ class Applier(Runner):
     def __init__(self, parent: Any) -> None:
         super().__init__(parent)
         self._waiting: deque[Callable[[], None]] = deque()
+        self._is_beginning = False  # asking Krita about an image can run its main loop
         self.ended.connect(lambda: QtCore.QTimer.singleShot(0, self._begin_next))
 
     @property
     def is_idle(self) -> bool:
-        return not (self.is_busy or self._waiting)
+        return not (self.is_busy or self._is_beginning or self._waiting)
 
     def apply(self, tool: Tool, values: dict[str, Any], marks: Sequence[Mark] = (), selected: bool = True) -> None:
         """Once what is under way has ended. Without `selected`, only the marks count."""
@@ -40,8 +41,12 @@ class Applier(Runner):
         self.cancel()
 
     def _begin_next(self) -> None:
-        while self._waiting and not self.is_busy:
-            self._waiting.popleft()()
+        while self._waiting and not (self.is_busy or self._is_beginning):
+            self._is_beginning = True
+            try:
+                self._waiting.popleft()()
+            finally:
+                self._is_beginning = False
 
     def _begin(
         self, tool: Tool, values: dict[str, Any], document: Any, marks: tuple[Mark, ...], selected: bool

@@ -198,13 +198,14 @@ class TexcoreDocker(DockWidget):
 
     def _preview_ended(self, is_accepted: int) -> None:
         assert self.preview
-        window, self.preview = self.preview, None
+        window = self.preview
+        if is_accepted:
+            self.apply(self.form.tool, self.form.values(), window.workspace.marks)
+        self.preview = None
         self._berth.layout().addWidget(self.options)
         window.deleteLater()
         self._settings.preview = window.workspace.is_live
         self._form_changed()
-        if is_accepted:
-            self.apply(self.form.tool, self.form.values(), window.workspace.marks)
 
     def _start_brush(self) -> None:
         self._close_modes()
