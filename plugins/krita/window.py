@@ -51,7 +51,7 @@ class PreviewWindow(QtWidgets.QDialog):
         self.workspace.is_live = is_live
         self.canvas = Canvas(self.workspace)
         self._buttons: list[tuple[Any, Control]] = []
-        self._is_applying = False
+        self._is_applying = self.is_ticking = False
         self._seen = documents.glance(document)
         self._build(options)
         screen = parent.screen().availableGeometry()
@@ -113,6 +113,14 @@ class PreviewWindow(QtWidgets.QDialog):
         self.workspace.refresh()
 
     def _tick(self) -> None:
+        if not self.is_ticking:  # asking Krita about an image can run its main loop
+            self.is_ticking = True
+            try:
+                self._step()
+            finally:
+                self.is_ticking = False
+
+    def _step(self) -> None:
         workspace = self.workspace
         if not documents.is_open(self._document):
             self.reject()

@@ -61,7 +61,7 @@ def test_settings_and_compactions_are_kept(folder, home, screen):
         assert len(environments_in(home)) == 1 and not old.exists()
         heal_in_gimp(gimp)
         krita.press("apply_button")  # the old adapter, with the new worker
-        wait_until(lambda: "Texcore was upgraded. Restart" in krita.message())
+        wait_until(lambda: "Restart the program" in krita.message())
         krita.close_documents()
         krita.send("trigger", "file_quit")
         assert krita.process.wait(60) == 0

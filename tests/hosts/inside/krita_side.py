@@ -244,6 +244,7 @@ def workspace():
         "buttons": {each.text().replace("&", ""): _place(each) for each in buttons},
         "canvas": _place(window.canvas),
         **workspaces.described(space),
+        **({"is_settled": False} if window.is_ticking else {}),
         "hint": window.hint.text(),
         "status": window.status.text(),
         "values": values(),
