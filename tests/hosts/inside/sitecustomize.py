@@ -4,6 +4,7 @@ import os
 import queue
 import sys
 import threading
+import time
 import traceback
 from multiprocessing.connection import Listener
 
@@ -32,8 +33,6 @@ def _place(widget):
 
 
 def _shown(kind):
-    if "texcore_plugin.gimp.dialog" not in sys.modules:
-        return []
     from gi.repository import Gtk
 
     return [each for window in Gtk.Window.list_toplevels() for each in _widgets(window) if type(each).__name__ in kind]
@@ -84,6 +83,8 @@ def _serve():
 
     with Listener(os.path.join(os.environ["XDG_RUNTIME_DIR"], f"dialog-{os.getpid()}")) as listener:
         tests = listener.accept()
+    while not hasattr(sys.modules.get("texcore_plugin.gimp.dialog"), "ask"):  # gi cannot load on two threads at once
+        time.sleep(0.02)
     from gi.repository import GLib
 
     while True:
