@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 from numpy.lib.stride_tricks import sliding_window_view
-from scenes import box_mask, photo, with_alpha
+from scenes import as_dtype, box_mask, photo, with_alpha
 from scipy import ndimage
 
 from texcore import InputError
@@ -59,3 +59,19 @@ def test_jobs_share_out_the_holes(boxes):
     assert all(overlap(job.core, job.window) == job.core for job in jobs)
     windows = separate_windows(jobs)
     assert all(sum(area(part) for w in windows if (part := overlap(job.window, w))) == area(job.window) for job in jobs)
+
+
+@pytest.mark.parametrize("dtype", [np.uint8, np.uint16, np.float16, np.float32])
+@pytest.mark.parametrize("channels", [(), (3,), (4,)])
+def test_invisible_noise_is_no_part_of_a_mask(dtype, channels):
+    mask = box_mask((160, 200))
+    is_white = np.dstack([mask, mask, mask, mask | True])[..., : channels[0]] if channels else mask
+    noise = np.random.default_rng(0).integers(0, 4, is_white.shape)
+    noisy = as_dtype(np.where(is_white, 255 - noise, noise), dtype)
+    np.testing.assert_array_equal(Mask.of(noisy, "mask").share(), mask)
+
+
+def test_small_whole_numbers_are_classes_but_weights_keep_them():
+    mask = box_mask((160, 200))
+    np.testing.assert_array_equal(Mask.of(mask * np.uint8(2), "mask").share(), mask)
+    np.testing.assert_allclose(Mask.exactly(mask * np.uint8(2), "weights").share(), mask * 2 / 255)

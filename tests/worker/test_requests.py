@@ -86,6 +86,13 @@ def heal(host, layer, selection, **options):
     return outcome
 
 
+def test_invisible_noise_in_a_selection_changes_nothing(host):
+    clean = box_mask((160, 200)) * np.uint8(255)
+    noisy = clean ^ np.random.default_rng(0).integers(0, 3, clean.shape, np.uint8)
+    [wanted], [piece] = (heal(host, source_of(photo()), source_of(each)) for each in (clean, noisy))
+    assert (piece.box, bytes(piece.pixels)) == (wanted.box, bytes(wanted.pixels))
+
+
 def test_only_the_surroundings_of_each_spot_cross_over(host):
     asked = []
     spots = np.zeros((5000, 40), np.uint8)

@@ -10,7 +10,9 @@ from scipy import ndimage
 
 from .boxes import Box, Point, bounding_box, expand, holds, moved, overlap, shape_of, whole, within
 from .errors import InputError
-from .pixels import as_array, sample_of, size_text, white
+from .pixels import as_array, sample_of, size_text, strips, white
+
+INVISIBLE = 0.02  # of a mask's full value: 5 levels of 255
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,13 @@ class Mask:
 
     @staticmethod
     def of(mask: object, name: str, shape: tuple[int, ...] | None = None) -> "Mask":
+        """As its maker saw it: what looks black is 0, and what looks white is full."""
+        mask = Mask.exactly(mask, name, shape)
+        return mask.as_classes() if mask.has_classes_below(INVISIBLE) else mask.without_noise()
+
+    @staticmethod
+    def exactly(mask: object, name: str, shape: tuple[int, ...] | None = None) -> "Mask":
+        """With even its faintest values."""
         values = as_array(mask, name)
         if values.ndim not in (2, 3) or not values.size or (values.ndim == 3 and values.shape[2] > 4):
             raise InputError(f"{name} has shape {values.shape}; give (rows, columns).")
@@ -35,6 +44,36 @@ class Mask:
         if values.ndim == 3:
             values = _painted_area(values, name)
         return Mask(values, _full_value(values))
+
+    def has_classes_below(self, share: float) -> bool:
+        """Whether it holds only small whole numbers, in areas rather than specks, as a segmentation does."""
+        if self.full == 1 or self.values.max() > share * self.full:
+            return False
+        part = self.values[bounding_box(self.values)]
+        marked = part[:, 1:] != 0
+        return bool(2 * np.count_nonzero(marked & (part[:, 1:] == part[:, :-1])) >= np.count_nonzero(marked))
+
+    def as_classes(self) -> "Mask":
+        """The lowest class is the background."""
+        return Mask(self.values > self.values.min(), 1.0)
+
+    def without_noise(self) -> "Mask":
+        if self.values.dtype.kind != "f" and self.full == 1:
+            return self
+        if (box := bounding_box(self.values)) is None:
+            return self
+        part = self.values[box]
+        low, high = (np.asarray(share * self.full).astype(part.dtype) for share in (INVISIBLE, 1 - INVISIBLE))
+
+        def is_noisy(strip: np.ndarray) -> bool:
+            return bool((((strip > 0) & (strip <= low)) | ((strip > high) & (strip < self.full))).any())
+
+        if not any(is_noisy(part[rows]) for rows in strips(part.shape)):
+            return self
+        clean = np.zeros(self.values.shape, part.dtype)
+        np.copyto(clean[box], part, where=part > low)
+        clean[box][part > high] = self.full
+        return Mask(clean, self.full)
 
     def covers(self, where: object = ...) -> np.ndarray:
         return np.not_equal(self.values[where], 0, order="C")  # type: ignore[call-overload]
@@ -57,7 +96,7 @@ def _painted_area(picture: np.ndarray, name: str) -> np.ndarray:
     has_alpha = picture.shape[2] in (2, 4)
     colours = [picture[..., channel] for channel in range(picture.shape[2] - has_alpha)]
     light = np.maximum.reduce(colours)
-    if has_alpha and (alpha := picture[..., -1]).min() < (opaque := alpha.max()):
+    if has_alpha and (alpha := picture[..., -1]).min() < (1 - INVISIBLE) * (opaque := alpha.max()):
         paint = sample_of(light, alpha > opaque / 2) / _full_value(light)
         if np.ptp(np.percentile(paint, (1, 99))) < 0.2:
             return alpha
@@ -68,7 +107,8 @@ def _painted_area(picture: np.ndarray, name: str) -> np.ndarray:
         return Mask(light, _full_value(light)).share() * Mask(alpha, _full_value(alpha)).share()
     if has_alpha and not picture[..., -1].any():
         return picture[..., -1]
-    if all(np.array_equal(colours[0], other) for other in colours[1:]):
+    is_faint = light.max() <= INVISIBLE * _full_value(light)
+    if is_faint or all(np.array_equal(colours[0], other) for other in colours[1:]):
         return light
     return light / np.float32(light.max())  # dark red on black is a mask, not half of one
 

@@ -42,10 +42,11 @@ class Layer:
     has_alpha: bool
     is_bgr: bool
     is_linear: bool
+    is_selection: bool = False
     _latest: dict[str, np.ndarray] = attribute(default_factory=dict)  # variations read the same again
 
     @staticmethod
-    def described(description: object, channel: Channel) -> "Layer":
+    def described(description: object, channel: Channel, *, is_selection: bool = False) -> "Layer":
         depth, model = field(description, "depth", str), field(description, "model", str)
         if depth not in _DTYPES or model not in (*COLOURS, "bgr"):
             raise InputError(f"layers of {depth} {model} cannot be read; convert the image to RGB.")
@@ -58,6 +59,7 @@ class Layer:
             field(description, "alpha", bool),
             model == "bgr",
             field(description, "linear", bool),
+            is_selection,
         )
 
     @staticmethod
@@ -89,12 +91,14 @@ class Layer:
         part = np.empty((*shape_of(box), self.channels), self.dtype)
         self.origin.send({"type": "read", "number": self.number, "box": host_rectangle(box)})
         self.origin.receive(into=part)
+        if self.is_selection:
+            return Mask(part[..., 0], white(self.dtype)).without_noise().values[..., None]
         return self.in_other_order(part)
 
     def as_mask(self, box: Box, label: str) -> Mask:
         """What is painted on it. In the colour models that have no black or white of RGB's kind, that is its alpha."""
         pixels = self.read(box)
-        return Mask.of(pixels[..., -1] if self.model in ("cmyk", "lab") else pixels, f"the layer “{label}”")
+        return Mask.exactly(pixels[..., -1] if self.model in ("cmyk", "lab") else pixels, f"the layer “{label}”")
 
     def in_other_order(self, pixels: np.ndarray) -> np.ndarray:
         """From the host's order of channels to ours, or back, in place."""

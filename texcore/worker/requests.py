@@ -106,7 +106,7 @@ class Request:
             tool,
             {each.name: each.checked(options.get(each.name, each.default)) for each in applied},
             layers,
-            Layer.described(message["selection"], channel) if message.get("selection") else None,
+            Layer.described(message["selection"], channel, is_selection=True) if message.get("selection") else None,
             box_from(field(message, "canvas", list)),
             preview,
             field(message, "is_exact", bool),

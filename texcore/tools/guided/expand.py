@@ -123,7 +123,7 @@ def _redo(
     previous.require_finite()
     if previous.colours != like.colours:
         raise InputError(f"previous has {previous.colours} colour channels; a result has {like.colours}.")
-    mask = Mask.of(changed, "changed", wanted.shape)
+    mask = Mask.exactly(changed, "changed", wanted.shape)
     result = np.array(previous.pixels, order="C")
     box = boxes.bounding_box(mask.values)
     if box is None:

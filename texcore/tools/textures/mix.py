@@ -137,5 +137,5 @@ def _weight_image(weight: Any, name: str, shape: tuple[int, int]) -> np.ndarray:
         )
     if values.ndim == 0:
         return np.full((1, 1), values, np.float32)
-    mask = Mask.of(values, name)
+    mask = Mask.exactly(values, name)
     return np.divide(mask.values, mask.full, dtype=np.float32)
