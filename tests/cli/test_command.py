@@ -67,7 +67,7 @@ def test_one_bad_file_does_not_stop_a_folder(capsys):
     [
         ("missing.png --mask mask.png -o out.png", "missing.png: there is no such file"),
         ("photo.png --mask missing.png -o out.png", "missing.png: there is no such file"),
-        ("photo.png --mask mask.png -o out.psd", "end its name with"),
+        ("photo.png --mask mask.png -o out.xcf", "end its name with"),
         ("photo.png --mask mask.png -o out.png --grow -2", "grow is -2"),
         ("photo.png --mask mask.png -o out.png --compare out.png", "a name of its own"),
         (". --mask mask.png -o .", "would overwrite"),

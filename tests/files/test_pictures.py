@@ -1,8 +1,6 @@
 """Files are made and checked with the libraries directly, never with Texcore's own reader alone."""
 
-import contextlib
 import struct
-import sys
 import zlib
 
 import imagecodecs
@@ -13,7 +11,8 @@ from PIL import Image, ImageCms, ImageOps
 from scenes import as_dtype, box_mask, photo, with_alpha
 
 from texcore import InputError
-from texcore.files.pictures import read_mask, read_photo, write_photo
+from texcore.files.mask_files import read_mask
+from texcore.files.pictures import read_photo, write_photo
 
 ICC = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
 DEEP = (as_dtype(photo(), np.uint16) + np.arange(200, dtype=np.uint16)[:, None] // 2 * (photo() < 250)).astype(
@@ -204,11 +203,10 @@ def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path, monkeypatch):
     assert [each.read_bytes() for each in tmp_path.iterdir()] == [before]
 
 
-def test_a_read_only_file_is_replaced_or_on_windows_refused_and_no_draft_is_left(tmp_path):
+def test_a_read_only_file_is_refused_and_no_draft_is_left(tmp_path):
     Image.fromarray(photo()).save(path := tmp_path / "photo.png")
     path.chmod(0o444)
-    is_refused = sys.platform == "win32"
-    with pytest.raises(InputError, match="read-only") if is_refused else contextlib.nullcontext():
+    with pytest.raises(InputError, match="read-only"):
         write_photo(read_photo(path).showing(photo() // 2), path)
     assert list(tmp_path.iterdir()) == [path]
-    np.testing.assert_array_equal(Image.open(path), photo() if is_refused else photo() // 2)
+    np.testing.assert_array_equal(Image.open(path), photo())

@@ -1,13 +1,13 @@
-"""The `texcore` command."""
+"""The `texcore` command. It loads the libraries only once it can take a Ctrl-C."""
 
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import nullcontext
 
 from ..imaging.errors import InputError
-from . import fetching, installing
-from .flags import build_parser
-from .running import complain, run_tool
+from . import installing, interrupts
+from .messages import complain
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -19,15 +19,23 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         if words[:1] == [installing.NAME]:
             return installing.run_installer(words[1:])
-        flags = build_parser().parse_args(words)
-        if "tool" not in flags:
-            return fetching.run(flags)
-        with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: complain(message)
-            return 0 if run_tool(flags.tool, flags) else 1
+        with interrupts.ending_at_once() if arguments is None else nullcontext():
+            return _run(words)
     except InputError as error:
         complain(error)
         return 1
     except KeyboardInterrupt:
-        complain("interrupted.")
-        return 130
+        complain(interrupts.MESSAGE)
+        return interrupts.STATUS
+
+
+def _run(words: list[str]) -> int:
+    from . import fetching, parsing, running
+
+    flags = parsing.parsed(words)
+    if "tool" not in flags:
+        with interrupts.unwinding():
+            return fetching.run(flags)
+    with warnings.catch_warnings(action="default", category=UserWarning):
+        warnings.showwarning = lambda message, *_, **__: complain(message)
+        return 0 if running.run_tool(flags.tool, flags) else 1

@@ -5,53 +5,53 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..catalogue import Parameter, Tool
-from ..files.photo import Photo
-from ..files.pictures import FORMATS, read_mask, read_photo
+from ..files.formats import SUFFIXES
+from ..files.maps import as_companions
+from ..files.mask_files import read_mask, read_selection, read_weights
+from ..files.photo import INFRARED, Photo
+from ..files.pictures import read_photo
 from ..imaging.errors import InputError
 from ..pipelines.compaction import Compaction, as_control
+from .flags import FILE_KINDS
+from .messages import libraries_muted
 
 
 class Inputs(NamedTuple):
     values: dict[str, Any]
     photos: list[Photo]  # of the tool's main parameter
-    companions: list[Photo]
+    companions: list[Photo]  # in `values`, the first photo's maps may follow them
+    paths: list[Path]  # all that were read
 
 
 def read_inputs(tool: Tool, flags: argparse.Namespace) -> Inputs:
     assert tool.main
-    files = {
-        each.name: [read_photo(path) for path in paths_of(each, flags)] for each in tool.of_kind("target", "picture")
-    }
+    paths = {parameter.name: paths_of(parameter, flags) for parameter in tool.of_kind(*FILE_KINDS)}
+    for parameter in tool.of_kind("selection", "mask"):
+        named = paths[tool.main.name][0]
+        paths[parameter.name] = [
+            _mask_for(named, each, flags.is_batch) if each.is_dir() else each for each in paths[parameter.name]
+        ]
+    with libraries_muted():
+        files = {each.name: list(map(read_photo, paths[each.name])) for each in tool.of_kind("target", "picture")}
     photos = files[tool.main.name]
-    values: dict[str, Any] = {}
-    for parameter in tool.parameters:
+    values: dict[str, Any] = {parameter.name: getattr(flags, parameter.name, None) for parameter in tool.parameters}
+    for parameter in tool.of_kind("target", "picture", "selection", "mask"):
         if parameter.name in files:
             given = [_picture(tool, parameter, photo) for photo in files[parameter.name]]
-        elif parameter.kind in ("selection", "mask"):
-            of_photo = photos[0] if parameter.most == 1 else None
-            named = paths_of(tool.main, flags)[0]
-            given = [
-                read_mask(_mask_for(named, path) if path.is_dir() else path, of_photo)
-                for path in paths_of(parameter, flags)
-            ]
         else:
-            values[parameter.name] = getattr(flags, parameter.name, None)
-            continue
+            given = [_mask(parameter, path, photos[0], flags) for path in paths[parameter.name]]
         values[parameter.name] = (given if parameter.most > 1 else given[0]) if given else None
-    if values.get("infrared", ...) is None and photos[0].infrared is not None:
-        values["infrared"] = photos[0].upright(photos[0].infrared)
+    _add_maps(tool, values, photos[0])
+    has_alpha = photos[0].has_alpha and not flags.no_alpha
     # Otherwise each picture speaks for itself.
-    if photos[0].has_alpha != (photos[0].pixels.shape[2] in (2, 4)) or tool.of_kind("compaction"):
-        values["alpha"] = photos[0].has_alpha
+    if flags.no_alpha or has_alpha != (photos[0].pixels.shape[2] in (2, 4)) or tool.of_kind("compaction"):
+        values["alpha"] = has_alpha
     for parameter in tool.of_kind("compaction"):
         compaction = values[parameter.name] = Compaction.load(values[parameter.name])
         control = values[tool.main.name]
-        if (
-            control.shape[2] > 2
-            and compaction._pictures[1].colours == as_control(control, photos[0].has_alpha).shape[2] == 1
-        ):
-            values[tool.main.name] = control[..., [0, -1][: 1 + photos[0].has_alpha]]
-    return Inputs(values, photos, files.get("companions", []))
+        if control.shape[2] > 2 and compaction._pictures[1].colours == as_control(control, has_alpha).shape[2] == 1:
+            values[tool.main.name] = control[..., [0, -1][: 1 + has_alpha]]
+    return Inputs(values, photos, files.get("companions", []), [path for each in paths.values() for path in each])
 
 
 def paths_of(parameter: Parameter, flags: argparse.Namespace) -> list[Path]:
@@ -64,9 +64,30 @@ def _picture(tool: Tool, parameter: Parameter, photo: Photo) -> Any:
     return as_control(photo.upright(), photo.has_alpha) if is_control else photo.upright()
 
 
-def _mask_for(photo: Path, folder: Path) -> Path:
+def _mask(parameter: Parameter, path: Path, photo: Photo, flags: argparse.Namespace) -> Any:
+    if parameter.kind == "selection":
+        return read_selection(path, photo, inverted=flags.invert_mask)
+    return read_mask(path, photo) if parameter.most == 1 else read_weights(path)
+
+
+def _add_maps(tool: Tool, values: dict[str, Any], photo: Photo) -> None:
+    """The file's own infrared finds dust, and its maps are filled with it by a tool that can do so."""
+    if values.get("infrared", ...) is None and INFRARED in photo.maps:
+        values["infrared"] = photo.upright(photo.maps[INFRARED])
+    copies_within = values.get("source_image") is None and not values.get("show_sources")
+    if photo.maps and "companions" in values and tool.result in ("edit", "canvas") and copies_within:
+        values["companions"] = [*(values["companions"] or []), *as_companions(photo)]
+
+
+def _mask_for(photo: Path, folder: Path, is_batch: bool) -> Path:
     for stem in (f"{photo.stem}.mask", photo.stem):
-        for suffix in (*FORMATS, *map(str.upper, FORMATS)):
-            if (mask := folder / (stem + suffix)).is_file() and not mask.samefile(photo):
-                return mask
+        for suffix in (*SUFFIXES, *map(str.upper, SUFFIXES)):
+            if not (mask := folder / (stem + suffix)).is_file() or mask.resolve() == photo.resolve():
+                continue
+            if is_batch and stem == photo.stem and folder.resolve() == photo.parent.resolve():
+                raise InputError(
+                    f"{photo} and {mask.name} are in one folder, so either could be the other's mask; "
+                    f"name the mask {photo.stem}.mask.png."
+                )
+            return mask
     raise InputError(f"{folder} has no mask for {photo.name}; name it {photo.stem}.mask.png.")

@@ -3,6 +3,7 @@
 import numpy as np
 from PIL import Image, ImageDraw
 
+from ..files.metadata import Metadata
 from ..files.photo import Photo
 from ..imaging.boxes import bounding_box, expand
 
@@ -18,7 +19,7 @@ def before_and_after(before: Photo, after: Photo) -> Photo:
         old, new = old[window], new[window]
     scale = min(_LONGEST_SIDE / max(old.shape + new.shape), 1)
     sheet = _sheet({"Before": old, "After": new}, scale, 2)
-    return Photo(sheet, "rgb", False, icc=before.icc if before.model == "rgb" else None)
+    return Photo(sheet, "rgb", False, Metadata(before.metadata.icc if before.model == "rgb" else b""))
 
 
 def contact_sheet(by_seed: dict[int, Photo]) -> Photo:

@@ -7,9 +7,11 @@ from typing import Any
 
 from .. import __version__
 from ..catalogue import TOOLS, Parameter, Tool
+from ..files.formats import USUAL_SUFFIXES
 from . import fetching, installing
 
 FILE_KINDS = ("target", "selection", "picture", "mask", "compaction")
+POINT = re.compile(r"(-?\d{1,9}),(-?\d{1,9})")
 _OUTPUTS = {
     "volume": "The file to write: .tif for a stack, .npy, or .png for an atlas of slices.",
     "compaction": "The file to write, usually .texcore.",
@@ -22,6 +24,15 @@ def command_name(tool: Tool) -> str:
 
 def flag_name(parameter: Parameter) -> str:
     return "--size" if parameter.kind == "size" else "--" + parameter.name.replace("_", "-")
+
+
+def split_parameters(tool: Tool) -> list[Parameter]:
+    """Those whose parts have flags of their own, since their order is Python's and not that of --size."""
+    return [parameter for parameter in tool.parameters if parameter.parts == ("down", "right")]
+
+
+def commands_of(parser: argparse.ArgumentParser) -> dict[str, argparse.ArgumentParser]:
+    return next(action.choices for action in parser._actions if isinstance(action, argparse._SubParsersAction))
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -44,33 +55,33 @@ def build_parser() -> argparse.ArgumentParser:
 def _add_tool(command: argparse.ArgumentParser, tool: Tool) -> None:
     first, *others = (parameter for parameter in tool.parameters if parameter.kind != "hidden")
     takes_folder = first.kind == "target"
-    command.add_argument(
+    files = command.add_argument(
         first.name,
         type=Path,
-        nargs="+" if first.most > 1 else None,
+        nargs="+" if first.most > 1 or takes_folder else None,
         metavar=first.label.upper().replace(" ", "_"),
-        help=first.help + " A folder means every picture in it." * takes_folder,
+        help=first.help + " Or several, or a folder of them." * takes_folder,
     )
+    files.required = False  # `parsing` looks for it behind the flags too
     command.add_argument(
         "-o",
         "--output",
-        type=Path,
-        required=True,
         metavar="OUT",
-        help=_OUTPUTS.get(tool.result, "The file to write: .png, .jpg, .tif or .webp.")
-        + " Or a folder." * takes_folder,
+        help=_OUTPUTS.get(tool.result, f"The file to write: {USUAL_SUFFIXES}.")
+        + f" Or a folder, ending in a slash if it is new. By default NAME.{command_name(tool)}, beside the original.",
     )
     for parameter in others:
         command.add_argument(
             flag_name(parameter),
             dest=parameter.name,
-            required=parameter.required,
+            required=parameter.required and parameter not in split_parameters(tool),
             default=parameter.default,
             help=_help(parameter, takes_folder),
             **_syntax(parameter),
         )
     _add_extras(command, tool)
-    command.add_argument("-q", "--quiet", action="store_true", help="Print only errors.")
+    command.add_argument("-q", "--quiet", action="store_true", help="Print only errors and warnings.")
+    _add_readings(command, tool)
 
 
 def _add_extras(command: argparse.ArgumentParser, tool: Tool) -> None:
@@ -89,6 +100,20 @@ def _add_extras(command: argparse.ArgumentParser, tool: Tool) -> None:
     if tool.name == "heal":
         text = "Instead of the result, write a sheet of this many fills, each with the --seed that gives it."
         command.add_argument("--variations", type=int, metavar="N", help=text)
+
+
+def _add_readings(command: argparse.ArgumentParser, tool: Tool) -> None:
+    """Other ways to read the input."""
+    text = "Take the last channel for data, such as a height or a roughness, and not for transparency."
+    command.add_argument("--no-alpha", action="store_true", help=text)
+    if tool.of_kind("selection"):
+        command.add_argument(
+            "--invert-mask", action="store_true", help="Black marks what is meant, and white the rest."
+        )
+    for parameter in split_parameters(tool):
+        for part, opposite in (("right", "left"), ("down", "up")):
+            text = f"Instead of {flag_name(parameter)}: pixels {part}, or {opposite} if negative."
+            command.add_argument(f"--{part}", type=int, metavar="N", help=text)
 
 
 def _help(parameter: Parameter, takes_folder: bool) -> str:
@@ -118,7 +143,7 @@ def _syntax(parameter: Parameter) -> dict[str, Any]:
 
 
 def _point(text: str) -> tuple[int, int]:
-    if not (found := re.fullmatch(r"(-?\d{1,9}),(-?\d{1,9})", text)):
+    if not (found := POINT.fullmatch(text)):
         raise argparse.ArgumentTypeError(f"{text!r} is not a point such as 640,480")
     return int(found[2]), int(found[1])
 

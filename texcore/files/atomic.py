@@ -1,9 +1,9 @@
 """Writing a file so that it is either complete or untouched."""
 
 import os
+import reprlib
 import secrets
 import shutil
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,9 +12,9 @@ from typing import IO
 from ..imaging.errors import InputError
 
 
-def as_path(path: object) -> Path:
+def as_path(path: object, name: str = "path") -> Path:
     if not isinstance(path, str | os.PathLike) or "\0" in os.fsdecode(path):
-        raise InputError(f"path is {path!r}; give the name of a file.")
+        raise InputError(f"{name} is {reprlib.repr(path)}; give the name of a file.")
     return Path(os.fsdecode(path))
 
 
@@ -28,9 +28,9 @@ def require_writable(path: Path) -> None:
 
 
 def _refuse_read_only(path: Path) -> None:
-    """Windows neither replaces such a file nor deletes a draft that has taken on its mode."""
-    if sys.platform == "win32" and os.path.isfile(path) and not os.access(path, os.W_OK):
-        raise InputError(f"cannot write {path}: it is read-only.")
+    """Renaming a draft over it would succeed on POSIX, where root may also write to anything."""
+    if os.path.isfile(path) and not (os.access(path, os.W_OK) and path.stat().st_mode & 0o222):
+        raise InputError(f"cannot write {path}: it is read-only; allow writing to it, or give another name.")
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Opening a user's file, so that whatever is wrong with it becomes an error that names it."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -21,5 +22,13 @@ def reading(path: Path) -> Iterator[BinaryIO]:
         raise InputError(f"cannot read {path}: permission denied.") from error
     except MemoryError:
         raise
+    except ImportError as error:
+        raise InputError(f"cannot read {path}: its library does not load ({error}); install Texcore again.") from error
     except Exception as error:  # decoders raise errors of every type on damaged data
-        raise InputError(f"cannot read {path}: it is truncated or damaged ({error}).") from error
+        raise InputError(f"cannot read {path}: it is truncated or damaged ({_gist(error)}).") from error
+
+
+def _gist(error: Exception) -> str:
+    """On one line, and without the address of a buffer."""
+    words = re.sub(r"<[^<>]* at 0x\w+>", "", str(error)).split()
+    return " ".join(words).rstrip(".")[:200] or type(error).__name__

@@ -9,26 +9,34 @@ import tifffile
 from ..imaging.errors import InputError
 from ..imaging.volumes import slice_grid
 from .atomic import replacing, require_writable
+from .fitting import require_fit
+from .formats import named_by
 from .photo import Photo
-from .pictures import FORMATS, fitted, write_photo
+from .pictures import write_photo
 
 
-def require_volume_format(like: Photo, path: Path) -> None:
-    if path.suffix.lower() not in (*FORMATS, ".npy"):
+def is_atlas(path: Path) -> bool:
+    kind = named_by(path)
+    return kind is not None and kind.name != "TIFF"
+
+
+def require_volume_format(like: Photo, path: Path, shape: tuple[int, ...]) -> None:
+    if not named_by(path) and path.suffix.lower() != ".npy":
         raise InputError(f"cannot write {path}: end its name with .tif for a stack, .npy, or .png for an atlas.")
     require_writable(path)
-    if path.suffix.lower() != ".npy":
-        fitted(like, path)
+    if is_atlas(path):
+        down, across, _ = slice_grid(np.empty((shape[0], 1, 1, 1))).shape
+        require_fit(like, path, (down * shape[1], across * shape[2]))
 
 
 def write_volume(volume: np.ndarray, like: Photo, path: Path) -> None:
     """`like` has the colours of a slice."""
-    require_volume_format(like, path)
+    require_volume_format(like, path, volume.shape)
     slices = volume.reshape(*volume.shape[:3], -1)
     if path.suffix.lower() == ".npy":
         with replacing(path) as stream:
             np.save(stream, volume, allow_pickle=False)
-    elif FORMATS[path.suffix.lower()] == "TIFF":
+    elif not is_atlas(path):
         with replacing(path) as stream, tifffile.TiffWriter(stream, bigtiff=volume.nbytes > 2**32 - 2**25) as stack:
             for pixels in slices:
                 stack.write(
@@ -36,7 +44,7 @@ def write_volume(volume: np.ndarray, like: Photo, path: Path) -> None:
                     photometric={"grey": "minisblack", "rgb": "rgb", "cmyk": "separated", "lab": "icclab"}[like.model],
                     planarconfig="contig" if pixels.shape[2] > 1 else None,
                     extrasamples=["unassalpha"] * like.has_alpha or None,
-                    iccprofile=like.icc,
+                    iccprofile=like.metadata.icc or None,
                     metadata=None,
                 )
     else:

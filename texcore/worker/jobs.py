@@ -1,6 +1,5 @@
 """One request: run its tool, and send back the changed pieces or previews."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from ..catalogue import Tool
 from ..imaging import progress
-from ..imaging.errors import InputError
+from ..imaging.errors import InputError, with_names
 from ..pipelines.drafts import drafting
 from . import compaction_requests, creation_requests, edit_requests
 from .layers import host_rectangle
@@ -44,8 +43,7 @@ def _in_host_words(message: str, tool: Tool) -> str:
     """A tool's errors name its arguments, which a host's user knows by their labels."""
     words = {each.name: f"“{each.label}”" for each in tool.parameters}
     words |= {each.name: "the selection" for each in tool.of_kind("selection")} | {"image": "the image"}
-    message = message.replace(" (rough_mask)", "")
-    return re.sub(r"^\w+(?= )|\b[a-z]+_[a-z_]+\b(?![./\\])", lambda name: words.get(name[0], name[0]), message)
+    return with_names(message, words)
 
 
 def _pieces(request: Request) -> list[Piece]:

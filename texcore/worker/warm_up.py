@@ -1,5 +1,6 @@
 """Running every tool on a small made-up picture, so that no user waits for compilation."""
 
+import io
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -8,6 +9,8 @@ from scipy import ndimage
 
 from ..catalogue import TOOLS, Parameter, Tool
 from ..engines import segmentation
+from ..files.formats import jpeg
+from ..files.photo import Photo
 from ..pipelines.compaction import Compaction
 
 SIDE = 96
@@ -89,9 +92,16 @@ def variations(tool: Tool) -> Iterator[dict[str, Any]]:
                 yield {parameter.name: choice} | _NEEDS.get(parameter.name, {})
 
 
+def _repair_jpeg() -> None:
+    jpeg.write(Photo.guessed(example_picture()), file := io.BytesIO())
+    file.seek(0)
+    jpeg.write(jpeg.read(file).showing(example_picture(1)), io.BytesIO())
+
+
 def warm_up(announce: Callable[[str], object] = print) -> None:
     """Announces each tool as “2/14 Its Label”, from which the installer shows progress."""
     segmentation.compile_kernels()  # the model may be fetched later
+    _repair_jpeg()
     for number, tool in enumerate(TOOLS.values()):
         announce(f"{number}/{len(TOOLS)} {tool.label}")
         for options in variations(tool):

@@ -92,8 +92,8 @@ def move(
     landing = Mask(_landing(carried.values, offset), carried.full)
     if (box := bounding_box(landing.values)) is None:
         raise InputError(
-            f"offset {offset} moves the object wholly off the image ({size_text(picture.shape)}); "
-            "move it less, or remove it with heal."
+            f"offset moves the object {offset[1]} right and {offset[0]} down, wholly off the image "
+            f"({size_text(picture.shape)}); move it less, or remove it with heal."
         )
     with tracking.span(0.3 * shrink_to_object, 0.8):
         filler = by_optimisation(quality, adaptation, np.random.default_rng(seed), variation=seed)

@@ -1,0 +1,134 @@
+"""Flags as people type them, and what they are told."""
+
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from made_files import MASK, THING, encoded
+from PIL import Image
+from scenes import CHECKOUT, with_alpha
+
+import texcore
+from texcore.catalogue import TOOLS
+from texcore.cli import main, running
+from texcore.cli.flags import command_name
+from texcore.cli.parsing import parsed
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("a.png").write_bytes(encoded(THING, "PNG"))
+    Path("m.png").write_bytes(encoded(MASK, "PNG"))
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("synthesize a.png --size 512", "synthesize a.png --size 512x512"),
+        ("synthesize a.png --size 512*256", "synthesize a.png --size 512x256"),
+        ("synthesize --size 512 256 a.png", "synthesize a.png --size 512x256"),
+        ("synthesize a.png --size=512,256", "synthesize a.png --size 512x256"),
+        ("solid a.png --size 64", "solid a.png --size 64x64x64"),
+        ("synthesize --tileable a.png --size 9", "synthesize a.png --size 9 --tileable both"),
+        ("synthesize --tileable horizontal a.png --size 9", "synthesize a.png --size 9 --tileable=horizontal"),
+        ("extend a.png --aspect 16:9", "extend a.png --aspect 16 9"),
+        ("extend --aspect 1.5 a.png", "extend a.png --aspect 3 2"),
+        ("extend a.png --aspect 2.35:1", "extend a.png --aspect 47 20"),
+        ("extend --margins 20 a.png", "extend a.png --margins 20 20 20 20"),
+        ("extend a.png --margins 0,30", "extend a.png --margins 0 30 0 30"),
+        ("remove-object --points 1,2 3,4 a.png", "remove-object a.png --points 1,2 --points 3,4"),
+    ],
+)
+def test_other_spellings_mean_the_same(typed, meant):
+    assert parsed(typed.split()) == parsed(meant.split())
+
+
+@pytest.mark.parametrize(
+    ("flags", "offset"), [("--offset 60 0", [60, 0]), ("--right 60", [0, 60]), ("--down -5 --right 7", [-5, 7])]
+)
+def test_offsets(flags, offset):
+    assert parsed(f"move a.png --mask m.png {flags}".split()).offset == offset
+
+
+def test_alpha_can_be_data():
+    Path("a.png").write_bytes(encoded(packed := with_alpha(THING, 255 * (THING[..., 1] > 110)), "PNG"))
+    assert main(["heal", "a.png", "--mask", "m.png", "--no-alpha", "-o", "o.png"]) == 0
+    np.testing.assert_array_equal(Image.open("o.png"), texcore.heal(packed, MASK, alpha=False))
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("synthesize a.png --size 32769x8", "--size is 32769x8; give width and height, each from 1 to 32768."),
+        ("heal a.png --mask m.png --variations 1000", "--variations is 1000; give a whole number from 1 to 36."),
+        ("heal a.png --mask m.png --ring-width 1", "--ring-width is 1;"),
+        ("extend a.png --margins 0 -4 0 0", "--margins is 0 -4 0 0;"),
+        ("move a.png --mask m.png --right 9999999", "--right is 9999999;"),
+        ("synthesize a.png --size 17000x64 -o o.webp", "17000×64 is too large for WebP"),
+        ("extend a.png --margins 0 17000 0 0 -o o.webp", "17200×160 is too large for WebP"),
+        ("solid a.png --size 1000x8x17 -o o.webp", "17000×8 is too large for WebP"),
+    ],
+)
+def test_an_error_names_the_flag_and_comes_before_the_work(flags, words, capsys, monkeypatch):
+    monkeypatch.delattr(running, "progress_bar")
+    assert main(flags.split()) == 1
+    assert words in capsys.readouterr().err
+
+
+def test_a_tools_own_errors_name_flags_too(capsys):
+    assert main(["heal", "a.png", "--mask", "m.png", "--source-image", "a.png", "--show-sources"]) == 1
+    assert "--source-image cannot be used with companions or --show-sources" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("", [command_name(tool) for tool in TOOLS.values()]),
+        ("hael a.png", ["did you mean heal?"]),
+        ("uncrop a.png", ["did you mean extend?"]),
+        ("heal a.png --maks m.png", ["did you mean --mask?"]),
+        ("select-object a.png --mask m.png", ["did you mean --rough-mask?"]),
+        ("heal --mask m.png", ["required: PHOTO"]),
+        ("heal a.png --mask m.png --tileable horizontl", ["invalid choice"]),
+        ("move a.png --mask m.png --right 1 --offset 1 1", ["either --right and --down"]),
+    ],
+)
+def test_wrong_words_get_advice(flags, words, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(flags.split())
+    said = "".join(capsys.readouterr())
+    assert all(each in said for each in words)
+
+
+INTERRUPTED = """
+import signal, sys
+class Finder:
+    def find_spec(name, *_):
+        if name == sys.argv[-1]:
+            signal.raise_signal(signal.SIGINT)
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.meta_path.insert(0, Finder)
+from texcore.cli import main
+sys.exit(main())
+"""
+
+
+@pytest.mark.parametrize("module", ["numpy", "llvmlite.binding", "scipy.ndimage"])
+def test_ctrl_c_while_the_libraries_load_gives_no_traceback(module):
+    done = subprocess.run([sys.executable, "-c", INTERRUPTED, module], cwd=CHECKOUT, capture_output=True, text=True)
+    assert (done.returncode, done.stderr.strip()) == (128 + signal.SIGINT, "texcore: interrupted.")
+
+
+def test_ctrl_c_while_a_file_is_written_leaves_no_draft(monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["texcore", "heal", "a.png", "--mask", "m.png"])
+    monkeypatch.setattr("os.fsync", lambda _: signal.raise_signal(signal.SIGINT))
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        assert main() == 130
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert sorted(path.name for path in Path().iterdir()) == ["a.png", "m.png"]

@@ -1,0 +1,26 @@
+"""What the command says when something is wrong, and what it keeps the libraries from saying."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+def complain(problem: object) -> None:
+    print(f"texcore: {problem}", file=sys.stderr)
+
+
+@contextmanager
+def libraries_muted() -> Iterator[None]:
+    """Some decoders print their own account of a damaged file, past Python."""
+    sys.stdout.flush()
+    with open(os.devnull, "wb") as nowhere:
+        saved = {stream: os.dup(stream) for stream in (1, 2)}
+        try:
+            for stream in saved:
+                os.dup2(nowhere.fileno(), stream)
+            yield
+        finally:
+            for stream, copy in saved.items():
+                os.dup2(copy, stream)
+                os.close(copy)

@@ -1,0 +1,81 @@
+"""From the command's words to its flags, with a suggestion for whatever is mistyped."""
+
+import argparse
+import difflib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from ..catalogue import TOOLS, Tool
+from .flags import build_parser, command_name, commands_of, flag_name, split_parameters
+from .spelling import respelled
+
+
+def parsed(words: Sequence[str]) -> argparse.Namespace:
+    """Exits with 2 if they are wrong."""
+    parser = build_parser()
+    commands = commands_of(parser)
+    if not words:
+        parser.print_help()
+        parser.exit(2)
+    name, *rest = words
+    if name not in commands and not name.startswith("-"):
+        _refuse_tool(parser, name)
+    tool = commands[name].get_default("tool") if name in commands else None
+    if tool is None:
+        return parser.parse_args(words)
+    command = commands[name]
+    _refuse_unknown_flags(command, rest)
+    flags, others = command.parse_known_args(respelled(tool, rest))
+    _gather_files(command, tool, flags, others)
+    _gather_parts(command, tool, flags)
+    return flags
+
+
+def _refuse_tool(parser: argparse.ArgumentParser, name: str) -> NoReturn:
+    """A tool is also known by its label in the hosts, and by what other programs call it."""
+    names = {word: command_name(tool) for tool in TOOLS.values() for word in (*tool.keywords, tool.label.lower())}
+    names |= {each: each for each in commands_of(parser)}
+    nearest = difflib.get_close_matches(name.lower(), names, n=1)
+    advice = f"did you mean {names[nearest[0]]}?" if nearest else f"choose from {', '.join(commands_of(parser))}."
+    parser.exit(2, f"texcore: there is no tool called {name}; {advice}\n")
+
+
+def _refuse_unknown_flags(command: argparse.ArgumentParser, words: Sequence[str]) -> None:
+    """Before the parser, which would first complain that the flag that was meant is missing."""
+    known = command._option_string_actions
+    for word in words[: words.index("--") if "--" in words else None]:
+        flag = word.partition("=")[0]
+        if flag.startswith("--") and flag not in known:
+            nearest = [each for each in known if flag[2:] in each] or difflib.get_close_matches(flag, known, n=1)
+            advice = f"did you mean {nearest[0]}?" if nearest else "--help lists them."
+            command.exit(2, f"{command.prog}: there is no flag {flag}; {advice}\n")
+
+
+def _gather_files(command: argparse.ArgumentParser, tool: Tool, flags: argparse.Namespace, others: list[str]) -> None:
+    """Files may stand anywhere among the flags."""
+    first = tool.parameters[0]
+    given = getattr(flags, first.name)
+    if others and (not isinstance(given, list) or any(word.startswith("-") for word in others)):
+        command.error(f"unrecognized arguments: {' '.join(others)}")
+    if others:
+        given += map(Path, others)
+    if given is not None:
+        return
+    for name in ("compare", "preview"):  # it has taken the only file for its own
+        if isinstance(taken := getattr(flags, name, None), Path):
+            setattr(flags, first.name, [taken] if first.kind == "target" or first.most > 1 else taken)
+            setattr(flags, name, True)
+            return
+    command.error(f"the following arguments are required: {first.label.upper().replace(' ', '_')}")
+
+
+def _gather_parts(command: argparse.ArgumentParser, tool: Tool, flags: argparse.Namespace) -> None:
+    for parameter in split_parameters(tool):
+        parts = [getattr(flags, part) for part in parameter.parts]
+        is_split = any(part is not None for part in parts)
+        if is_split == (getattr(flags, parameter.name) is not None):
+            both = " and ".join(f"--{part}" for part in reversed(parameter.parts))
+            command.error(f"give either {both}, of which one is enough, or {flag_name(parameter)}")
+        if is_split:
+            setattr(flags, parameter.name, [part or 0 for part in parts])

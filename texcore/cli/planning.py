@@ -1,0 +1,115 @@
+"""Which files a command works on, and what each result is called."""
+
+import argparse
+import glob
+import itertools
+import os
+from collections import Counter
+from pathlib import Path
+from typing import NamedTuple
+
+from ..catalogue import Tool
+from ..files import compaction_archive
+from ..files.formats import USUAL_SUFFIXES, named_by
+from ..files.pictures import listed
+from ..imaging.errors import InputError
+from .arguments import paths_of
+from .flags import command_name
+from .messages import complain
+
+_NOT_PHOTOS = (".mask", ".compare")
+_OWN_SUFFIXES = {"selection": ".png", "volume": ".tif", "compaction": compaction_archive.SUFFIX}
+_MOST_LISTED = 20
+
+
+class Plan(NamedTuple):
+    outputs: list[tuple[Path, Path]]  # each photo, or the first of the samples, with its result
+    is_batch: bool
+    named: Path | None  # the one file that the user asked to have written, whatever it holds
+
+
+def plan(tool: Tool, flags: argparse.Namespace) -> Plan:
+    first = tool.parameters[0]
+    output = None if flags.output is None else Path(flags.output)
+    given = _expanded(getattr(flags, first.name)) if first.kind == "target" else paths_of(tool.main or first, flags)[:1]
+    if len(given) > 1 or (first.kind == "target" and given[0].is_dir()):
+        return Plan(_batch(tool, flags, given, output), True, None)
+    if output is None:
+        return Plan([(given[0], _beside(tool, given[0]))], False, None)
+    if output.is_dir() or flags.output.endswith((os.sep, "/")):
+        return Plan([(given[0], _within(tool, output, given[0]))], False, None)
+    return Plan([(given[0], output)], False, output)
+
+
+def _expanded(paths: list[Path]) -> list[Path]:
+    """Windows's shells leave wildcards to the program."""
+    expanded = []
+    for path in paths:
+        is_pattern = "*" in path.name and not os.path.lexists(path)
+        expanded += (sorted(map(Path, glob.glob(str(path)))) if is_pattern else []) or [path]
+    return list(dict.fromkeys(expanded))
+
+
+def _batch(tool: Tool, flags: argparse.Namespace, given: list[Path], output: Path | None) -> list[tuple[Path, Path]]:
+    if output and (output.is_file() or (named_by(output) and not output.is_dir() and not flags.output.endswith("/"))):
+        what = (
+            f"{given[0]} is a folder, so the output must be one too"
+            if len(given) == 1
+            else "for several pictures the output must be a folder"
+        )
+        raise InputError(f"{what}, not {output}.")
+    if isinstance(getattr(flags, "compare", None), Path):
+        raise InputError("with several pictures, give --compare last and without a file name.")
+    masks = {mask.resolve() for each in tool.of_kind("selection", "mask") for mask in paths_of(each, flags)}
+    outputs = []
+    for path in given:
+        if path.is_dir():
+            if output and output.resolve() == path.resolve():
+                raise InputError(f"the results would overwrite the pictures in {path}; give another output folder.")
+            folder = output or _unused(path, command_name(tool), "")
+            outputs += [(photo, _within(tool, folder, photo)) for photo in _photos_in(path, masks)]
+        elif not _is_by_product(path, masks):  # which a wildcard takes in too
+            outputs.append((path, _within(tool, output, path) if output else _beside(tool, path)))
+    if not outputs:
+        raise InputError("these are all masks or comparisons; give the photos.")
+    [(result, count)] = Counter(result for _, result in outputs).most_common(1)
+    if count > 1:
+        raise InputError(f"{count} pictures would all be written as {result}; rename them, or do them one by one.")
+    return outputs
+
+
+def _photos_in(folder: Path, masks: set[Path]) -> list[Path]:
+    try:
+        paths = [
+            path for path in sorted(folder.iterdir()) if not (path.name.startswith(".") or _is_by_product(path, masks))
+        ]
+    except OSError as error:
+        raise InputError(f"cannot read {folder}: {error.strerror}.") from error
+    photos = [path for path in paths if named_by(path) and not path.is_dir()]
+    if skipped := [path.name + os.sep * path.is_dir() for path in sorted(set(paths) - set(photos))]:
+        more = [f"{len(skipped) - _MOST_LISTED} more"] * (len(skipped) > _MOST_LISTED)
+        complain(f"skipped in {folder}, as no pictures that Texcore reads: {listed(skipped[:_MOST_LISTED] + more)}.")
+    if not photos:
+        raise InputError(f"{folder} holds no picture that ends in {USUAL_SUFFIXES}.")
+    return photos
+
+
+def _is_by_product(path: Path, masks: set[Path]) -> bool:
+    return path.stem.endswith(_NOT_PHOTOS) or path.resolve() in masks
+
+
+def _within(tool: Tool, folder: Path, photo: Path) -> Path:
+    if tool.result == "compaction":
+        return folder / (photo.stem + compaction_archive.SUFFIX)
+    return folder / (photo.name if named_by(photo) else f"{photo.name}.png")
+
+
+def _beside(tool: Tool, photo: Path) -> Path:
+    suffix = _OWN_SUFFIXES.get(tool.result, photo.suffix if named_by(photo) else ".png")
+    return _unused(photo.parent, f"{photo.stem}.{command_name(tool)}", suffix)
+
+
+def _unused(folder: Path, stem: str, suffix: str) -> Path:
+    """A name that the user did not choose replaces nothing."""
+    names = itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))
+    return next(path for name in names if not os.path.lexists(path := folder / (name + suffix)))

@@ -1,0 +1,132 @@
+"""AVIF. imagecodecs has the pixels at every depth, but not the container's metadata."""
+
+import struct
+from dataclasses import replace
+from typing import IO
+
+import imagecodecs
+import numpy as np
+
+from ...imaging.errors import InputError
+from ...imaging.kernels import thread_count
+from ..depths import narrowed, widened
+from ..limits import check_size, check_still
+from ..metadata import SRGB, Metadata, cicp_of
+from ..metadata.previews import FURTHER_PICTURES, THUMBNAIL
+from ..metadata.xmp import DEPTH_MAP, GAIN_MAP
+from ..photo import Photo
+from . import items
+from .boxes import attachments_in, exif_in
+from .items import Container, Item, Property
+
+_XMP = b"application/rdf+xml"
+_PICTURES = (b"av01", b"grid")
+_LIGHT = (b"clli", b"mdcv", b"pasp")  # properties that stay true
+_IDENTITY = 0  # the matrix of a file that is stored without loss
+_QUALITY, _LOSSLESS, _SPEED = 90, 100, 8
+_LARGEST = 16384**2  # pixels that libavif decodes
+# By EXIF orientation: quarter turns anticlockwise, and then the axis that is reversed.
+_TURNS = {2: (0, 1), 3: (2, None), 4: (0, 0), 5: (1, 0), 6: (3, None), 7: (3, 0), 8: (1, None)}
+
+
+def read(stream: IO[bytes]) -> Photo:
+    data = stream.read()
+    check_still(2 if data[8:12] == b"avis" else 1)
+    container = items.parsed(data)
+    picture = container.items[container.primary]
+    width, height = struct.unpack(">4xII", picture.property(b"ispe"))
+    check_size(width, height)
+    if width * height > _LARGEST:
+        raise InputError(f"it is {width}×{height}; the limit for AVIF is {_LARGEST // 10**6} megapixels.")
+    samples = np.atleast_3d(imagecodecs.avif_decode(data, 0, numthreads=thread_count()))
+    bits = _bits(container) if samples.itemsize > 1 else 8
+    nclx = picture.property(b"colr", b"nclx")
+    primaries, transfer, matrix = struct.unpack_from(">4x3H", nclx) if nclx else (*SRGB, None)
+    described = [item for item in container.items.values() if container.primary in item.references.get(b"cdsc", ())]
+    metadata = Metadata(
+        icc=picture.property(b"colr", (b"prof", b"rICC"))[4:],
+        cicp=cicp_of(primaries, transfer),
+        exif=next((exif_in(item.data) for item in described if item.kind == b"Exif"), b""),
+        xmp=next((item.data for item in described if item.content_type == _XMP), b""),
+    )
+    photo = Photo.from_upright(_shown(widened(samples, bits), picture), metadata)
+    light = [each for each in picture.properties if each.name in _LIGHT]
+    photo = replace(photo, bits=bits if bits > 8 else 0, is_lossy=matrix != _IDENTITY, native=light)
+    return photo.dropping(*_other_pictures(container), *attachments_in(data))
+
+
+def _bits(container: Container) -> int:
+    """A grid's are those of its tiles."""
+    picture = container.items[container.primary]
+    coded = container.items[picture.references[b"dimg"][0]] if picture.kind == b"grid" else picture
+    return 12 if coded.property(b"av1C")[2] & 0x20 else 10
+
+
+def _shown(pixels: np.ndarray, picture: Item) -> np.ndarray:
+    for name, body, _ in picture.properties:
+        if name == b"clap":
+            pixels = _cropped(pixels, body)
+        elif name == b"irot":
+            pixels = np.rot90(pixels, body[0] & 3)
+        elif name == b"imir":
+            pixels = np.flip(pixels, body[0] & 1)
+    return pixels
+
+
+def _cropped(pixels: np.ndarray, aperture: bytes) -> np.ndarray:
+    """It holds four fractions: the width and height, and how far the centre lies right of and below the picture's."""
+    width, height, right, down = (top / bottom for top, bottom in struct.iter_unpack(">iI", aperture))
+    top = round(down + (pixels.shape[0] - height) / 2)
+    left = round(right + (pixels.shape[1] - width) / 2)
+    cropped = pixels[max(top, 0) : top + round(height), max(left, 0) : left + round(width)]
+    return cropped if cropped.size else pixels
+
+
+def _other_pictures(container: Container) -> list[str]:
+    parts = {number for item in container.items.values() for number in item.references.get(b"dimg", ())}
+    names = [GAIN_MAP for item in container.items.values() if item.kind == b"tmap"]
+    for number, item in container.items.items():
+        is_other = item.kind in _PICTURES and number != container.primary and number not in parts
+        if is_other and b"alpha" not in item.property(b"auxC"):
+            references = item.references
+            names.append(
+                THUMBNAIL if b"thmb" in references else DEPTH_MAP if b"auxl" in references else FURTHER_PICTURES
+            )
+    return names
+
+
+def write(photo: Photo, stream: IO[bytes]) -> Photo:
+    photo = photo.with_bits_among((8, 10, 12))
+    primaries, transfer = photo.metadata.cicp or SRGB
+    samples = np.ascontiguousarray(narrowed(photo.pixels, photo.depth))
+    encoded = imagecodecs.avif_encode(
+        samples[..., 0] if samples.shape[2] == 1 else samples,
+        _QUALITY if photo.is_lossy else _LOSSLESS,
+        speed=_SPEED,
+        bitspersample=photo.depth,
+        primaries=primaries,
+        transfer=transfer,
+        numthreads=thread_count(),
+    )
+    container = items.parsed(bytes(encoded))
+    _describe(container, photo)
+    stream.write(items.serialised(container))
+    return photo.compressed_again()
+
+
+def _describe(container: Container, photo: Photo) -> None:
+    metadata = photo.metadata
+    picture = container.items[container.primary]
+    picture.properties += photo.native or []
+    if metadata.icc:
+        picture.properties.append(Property(b"colr", b"prof" + metadata.icc))
+    quarter_turns, axis = _TURNS.get(photo.orientation, (0, None))
+    for item in container.items.values():  # alpha is turned with the colours
+        if quarter_turns:
+            item.properties.append(Property(b"irot", bytes([quarter_turns]), is_essential=True))
+        if axis is not None:
+            item.properties.append(Property(b"imir", bytes([axis]), is_essential=True))
+    for item in (Item(b"Exif", metadata.exif and bytes(4) + metadata.exif), Item(b"mime", metadata.xmp, _XMP)):
+        if item.data:
+            item.references[b"cdsc"] = [container.primary]
+            container.items[max(container.items) + 1] = item

@@ -1,0 +1,137 @@
+"""JPEG XL. A JPEG can be packed into it and out again without loss, and then keeps all that a JPEG keeps."""
+
+import inspect
+import io
+from dataclasses import replace
+from typing import IO, Any
+
+import imagecodecs
+import numpy as np
+
+from ...imaging.kernels import thread_count
+from ..depths import narrowed, widened
+from ..metadata import SRGB, Metadata, cicp_of
+from ..metadata.previews import CREDENTIALS, PRIVATE_DATA, THUMBNAIL
+from ..metadata.xmp import GAIN_MAP
+from ..photo import Photo
+from . import jpeg
+from .boxes import box, boxes_in, exif_in
+from .jpeg_xl_header import checked_header, labelled_srgb
+
+_CODESTREAM = b"\xff\x0a"
+_SIGNATURE = box(b"JXL ", b"\r\n\x87\n") + box(b"ftyp", b"jxl \0\0\0\0jxl ")
+_HIGH_LEVEL = 10  # of conformance, which deep pictures need
+_OWN_PRIMARIES = {12: 11, 2: 1}  # where its numbers are not H.273's: P3, and unspecified
+_OWN_BOXES = {b"JXL ", b"ftyp", b"jxll", b"jxlc", b"jxlp", b"jxli", b"jbrd", b"Exif", b"xml "}
+_OTHER_BOXES = {b"jhgm": GAIN_MAP, b"jumb": CREDENTIALS}
+_LONGEST_METADATA = 1 << 26  # bytes
+_LINEAR = (SRGB[0], 8)
+_DISTANCE, _EFFORT = 0.5, 4
+# imagecodecs can tell and set colour spaces only in releases that need Python 3.12.
+_KNOWS_COLOURS = "primaries" in inspect.signature(imagecodecs.jpegxl_encode).parameters
+
+
+def read(stream: IO[bytes]) -> Photo:
+    data = stream.read()
+    header = checked_header(_codestream(data))
+    boxes = {} if data.startswith(_CODESTREAM) else _boxes(data)
+    dropped = [_OTHER_BOXES.get(name, PRIVATE_DATA) for name in boxes.keys() - _OWN_BOXES]
+    if b"jbrd" in boxes:
+        packed = jpeg.read(io.BytesIO(imagecodecs.jpegxl_decode_jpeg(data, numthreads=thread_count())))
+        return replace(packed, format="JPEG").dropping(*dropped)
+    samples = np.atleast_3d(imagecodecs.jpegxl_decode(data, 0, numthreads=thread_count()))
+    bits = header.bits if samples.dtype.kind == "u" and header.bits < 8 * samples.itemsize else 0
+    is_linear = header.cicp == _LINEAR and samples.dtype.kind == "f"
+    icc = imagecodecs.jpegxl_info(data)["iccprofile"] if _KNOWS_COLOURS and not header.cicp else None
+    dropped += [THUMBNAIL] * header.has_preview + ["the colour profile"] * (not (icc or header.cicp))
+    metadata = Metadata(
+        icc=icc or b"",
+        cicp=cicp_of(*header.cicp) if header.cicp and not is_linear else None,
+        exif=exif_in(boxes.get(b"Exif", b"")),
+        xmp=boxes.get(b"xml ", b""),
+    )
+    photo = Photo.from_upright(widened(samples, bits) if bits else samples, metadata)
+    if header.is_premultiplied:
+        photo = replace(photo, has_alpha=False, premultiplied=True)
+    return replace(photo, bits=bits, is_linear=is_linear, is_lossy=header.is_lossy).dropping(*dropped)
+
+
+def _boxes(data: bytes) -> dict[bytes, bytes]:
+    """The first of each name. Any but the picture's may be compressed."""
+    boxes: dict[bytes, bytes] = {}
+    for name, body in boxes_in(data):
+        if name == b"brob" and body[:4] not in boxes:
+            is_wanted = body[:4] in (b"Exif", b"xml ")
+            name, body = (
+                body[:4],
+                bytes(imagecodecs.brotli_decode(body[4:], out=_LONGEST_METADATA)) if is_wanted else b"",
+            )
+        boxes.setdefault(name, body)
+    return boxes
+
+
+def objection(photo: Photo) -> str:
+    can_name_space = _KNOWS_COLOURS or photo.metadata.cicp in (None, _space_of_encoder(photo))
+    if _goes_as_jpeg(photo) or (can_name_space and not _has_own_profile(photo)):
+        return ""
+    return "Texcore cannot give JPEG XL this picture's colour profile; use .png, .tif or .avif"
+
+
+def _space_of_encoder(photo: Photo) -> tuple[int, int]:
+    """Unless it is told one."""
+    return SRGB if photo.pixels.itemsize == 1 else _LINEAR
+
+
+def _has_own_profile(photo: Photo) -> bool:
+    icc = photo.metadata.icc
+    return bool(icc) and b"sRGB" not in icc.replace(b"\0", b"")  # its name may be in UTF-16
+
+
+def _goes_as_jpeg(photo: Photo) -> bool:
+    fits = photo.pixels.itemsize == 1 and photo.pixels.shape[2] in (1, 3)
+    return fits and (photo.format == "JPEG" or (photo.is_lossy and _has_own_profile(photo)))
+
+
+def write(photo: Photo, stream: IO[bytes]) -> Photo:
+    if _goes_as_jpeg(photo):
+        photo = jpeg.write(photo, buffer := io.BytesIO())
+        stream.write(imagecodecs.jpegxl_encode_jpeg(buffer.getvalue(), usecontainer=True, numthreads=thread_count()))
+        return photo
+    photo = photo.stored_upright()
+    space = photo.metadata.cicp or (_LINEAR if photo.is_linear else SRGB)
+    if _KNOWS_COLOURS or space == _space_of_encoder(photo):
+        codestream = _encoded(photo, space)
+    else:  # without loss the curve is only a label, which can be changed afterwards
+        photo = replace(photo, is_lossy=False)
+        codestream = labelled_srgb(_encoded(photo, space))
+    level = box(b"jxll", bytes([_HIGH_LEVEL])) if photo.pixels.itemsize > 1 else b""
+    described = {b"Exif": photo.metadata.exif and bytes(4) + photo.metadata.exif, b"xml ": photo.metadata.xmp}
+    stream.write(_SIGNATURE + level + b"".join(box(name, body) for name, body in described.items() if body))
+    stream.write(box(b"jxlc", codestream))
+    return photo.compressed_again()
+
+
+def _encoded(photo: Photo, space: tuple[int, int]) -> bytes:
+    primaries, transfer = space
+    options: dict[str, Any] = {"distance": _DISTANCE} if photo.is_lossy else {"lossless": True}
+    if _KNOWS_COLOURS:
+        options |= {"primaries": _OWN_PRIMARIES.get(primaries, primaries), "transfer": transfer}
+    samples = np.ascontiguousarray(narrowed(photo.pixels, photo.depth))
+    file = imagecodecs.jpegxl_encode(
+        samples[..., 0] if samples.shape[2] == 1 else samples,
+        effort=_EFFORT,
+        bitspersample=photo.bits or None,
+        usecontainer=True,
+        numthreads=thread_count(),
+        **options,
+    )
+    return _codestream(bytes(file))
+
+
+def _codestream(data: bytes) -> bytes:
+    """It stands alone, in one box, or in several that are numbered."""
+    if data.startswith(_CODESTREAM):
+        return data
+    return b"".join(
+        body[4:] if name == b"jxlp" else body for name, body in boxes_in(data) if name in (b"jxlc", b"jxlp")
+    )

@@ -1,0 +1,134 @@
+"""Reading a mask file as its maker meant it, with a warning wherever that takes a guess."""
+
+import warnings
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+from ..imaging.errors import InputError
+from ..imaging.masks import INVISIBLE, Mask
+from ..imaging.pixels import sample_of, size_text, white
+from ..imaging.pyramids import resize
+from .photo import Photo
+from .pictures import read_photo
+
+_RIPPLES = 0.25  # of the full value: what compression leaves round an edge
+_HIGHEST_CLASS = 1 / 8  # of the full value
+_HIGHEST_FLOOR = 0.1
+_NEARLY_FULL = 0.9
+_LEAST_PLATEAU = 0.25  # of the marked pixels
+_MOSTLY = 0.5
+
+
+def read_weights(path: Path) -> np.ndarray:
+    """(rows, columns), with every value as it is."""
+    return _painted(read_photo(path), path).values
+
+
+def read_mask(path: Path, photo: Photo | None = None) -> np.ndarray:
+    """(rows, columns), of the size and the way round that `photo` is shown."""
+    return _fitted(_as_meant(read_photo(path), path), path, photo).values
+
+
+def read_selection(path: Path, photo: Photo, *, inverted: bool = False) -> np.ndarray:
+    """As `read_mask`, for the mask of what a tool is to work on."""
+    file = read_photo(path)
+    if _is_colour_photo(file):
+        raise InputError(f"{path} looks like a photo; give a mask: white on black, or one colour on transparency.")
+    mask = _as_meant(file, path)
+    if inverted:
+        mask = Mask(~mask.values, 1) if mask.values.dtype == bool else Mask(1 - mask.share(), 1).without_noise()
+    if not mask.values.any():
+        _warn(f"{path} marks nothing; paint white on black over what is meant.")
+    elif (level := _usual_level(mask)) < _NEARLY_FULL:
+        _warn(f"{path} is only {level:.0%} white, so what it marks will show through; paint it full white.")
+    if not inverted and (share := _share_if_inverted(mask)):
+        _warn(f"{path} marks {share:.0%} of the picture, and its edges; if black was to mark, add --invert-mask.")
+    return _fitted(mask, path, photo).values
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, stacklevel=3)
+
+
+def _painted(file: Photo, path: Path) -> Mask:
+    pixels = file.for_display() if file.model in ("cmyk", "lab") else file.with_straight_alpha().upright()
+    if file.integer_type:
+        pixels = pixels.astype(file.integer_type)
+    if file.is_lossy and pixels.dtype.kind == "u":
+        low = _RIPPLES * white(pixels.dtype)
+        pixels = np.clip((pixels - np.float32(low + 0.25)) / (1 - 2 * _RIPPLES), 0, white(pixels.dtype)).astype(
+            pixels.dtype
+        )
+    return Mask.exactly(pixels, str(path))
+
+
+def _as_meant(file: Photo, path: Path) -> Mask:
+    mask = _painted(file, path)
+    if mask.has_classes_below(_HIGHEST_CLASS):
+        _warn(
+            f"{path} has no value above {mask.values.max()}, so it is read as classes; all but the lowest are marked."
+        )
+        return mask.as_classes()
+    mask = mask.without_noise()
+    if 0 < (floor := float(mask.values.min()) / mask.full) <= _HIGHEST_FLOOR and mask.values.max() > mask.full / 2:
+        mask = Mask(mask.values * (mask.values > (floor + INVISIBLE) * mask.full), mask.full)  # video's black is 16
+    is_paint = file.has_alpha and file.pixels[..., -1].min() < white(file.pixels.dtype) / 2
+    if is_paint and mask.values.any() and (level := _usual_level(mask)) < 1:
+        return Mask(mask.share() / np.float32(level), 1).without_noise()  # a brush is translucent to show the photo
+    return mask
+
+
+def _usual_level(mask: Mask) -> float:
+    """The share that much of the marked area has, or else the highest. Strokes that cross have more."""
+    levels, counts = np.unique(sample_of(mask.values, mask.covers()), return_counts=True)
+    has_plateau = counts.max() >= _LEAST_PLATEAU * counts.sum()
+    return min(float(levels[counts.argmax()] if has_plateau else mask.values.max()) / mask.full, 1.0)
+
+
+def _share_if_inverted(mask: Mask) -> float:
+    """Of the picture, if the mask covers most of it and most of its border; otherwise 0."""
+    covered = mask.covers()
+    border = np.concatenate([covered[0], covered[-1], covered[:, 0], covered[:, -1]])
+    share = np.count_nonzero(covered) / covered.size
+    return share if _MOSTLY < share < 1 and border.mean() > _MOSTLY else 0.0
+
+
+def _is_colour_photo(file: Photo) -> bool:
+    """Most of it is visible and neither dark nor white, in more colours than any set of classes has."""
+    if file.model != "rgb":
+        return False
+    sample = sample_of(file.pixels) / white(file.pixels.dtype)
+    colours = sample[:, :3]
+    is_coloured = (np.ptp(colours, axis=1) > INVISIBLE) & (colours.mean(axis=1) > _HIGHEST_FLOOR)
+    is_visible = sample[:, -1] > _MOSTLY if file.has_alpha else True
+    hues = np.unique(np.rint(32 * colours / np.maximum(colours.max(axis=1, keepdims=True), INVISIBLE)), axis=0)
+    return bool((is_coloured & is_visible).mean() > _MOSTLY and len(hues) > 32)
+
+
+def _fitted(mask: Mask, path: Path, photo: Photo | None) -> Mask:
+    if photo is None:
+        return mask
+    shape = photo.upright().shape[:2]
+    if not _has_aspect(mask.values.shape, shape) and _has_aspect(mask.values.shape, photo.pixels.shape):
+        mask = Mask(photo.upright(mask.values), mask.full)  # drawn by a program that ignores EXIF orientation
+    if mask.values.shape != shape and _has_aspect(mask.values.shape, shape):
+        _warn(f"{path} is {size_text(mask.values.shape)}, and has been scaled to the photo's {size_text(shape)}.")
+        return _scaled(mask, shape)
+    return Mask.exactly(mask.values, str(path), shape)
+
+
+def _has_aspect(shape: tuple[int, ...], other: tuple[int, ...]) -> bool:
+    """As nearly as rounding allows. One side alone is changed by cropping, not by scaling."""
+    (rows, columns), (large_rows, large_columns) = sorted([shape[:2], other[:2]])
+    return (rows == large_rows) == (columns == large_columns) and abs(
+        rows * large_columns - columns * large_rows
+    ) <= max(large_rows, large_columns)
+
+
+def _scaled(mask: Mask, shape: tuple[int, ...]) -> Mask:
+    """A hard mask stays hard, and takes in every pixel that it touches."""
+    share = mask.share()
+    scaled = resize(share[..., None], shape, Image.Resampling.BILINEAR)[..., 0]
+    return Mask(scaled > INVISIBLE if ((share == 0) | (share == 1)).all() else scaled, 1)

@@ -1,0 +1,64 @@
+"""Finding pictures inside other data. Every maker points to its previews in its own way, so they are found by sight."""
+
+import re
+from collections.abc import Iterator
+
+THUMBNAIL = "the thumbnail"
+VIDEO = "the video"
+FURTHER_PICTURES = "further pictures"
+PRIVATE_DATA = "private data that may show the picture"
+CREDENTIALS = "the content credentials"  # C2PA's hold thumbnails, and vouch for the old pixels
+_LONGEST_UNKNOWN = 4096  # bytes: more could be raw pixels
+_MOST_SEGMENTS = 64
+# Some makers overwrite a preview's first byte.
+_JPEG_START = re.compile(rb".\xd8(?=\xff[\xc0-\xc4\xdb\xdd\xe0-\xef\xfe])", re.DOTALL)
+_OTHER_STARTS = re.compile(rb"\x89PNG\r\n|GIF8[79]a|WEBPVP8|ftyp(?:hei|mif1|avif|mp4|isom|qt)")
+_BASE64_STARTS = re.compile(rb"(?<![\w+/])(?:/9j/[2-9+/]|iVBORw0K|R0lGOD[dl]|UklGR|AAAA[\w+/]{2}Z0eX)[\w+/]{8}")
+
+
+def shows_picture(data: bytes) -> bool:
+    return any(_jpegs_in(data)) or bool(_OTHER_STARTS.search(data)) or has_base64_picture(data)
+
+
+def has_base64_picture(text: bytes) -> bool:
+    return bool(_BASE64_STARTS.search(text))
+
+
+def may_show_picture(unknown: bytes) -> bool:
+    """For binary data whose meaning we do not know."""
+    return len(unknown) > _LONGEST_UNKNOWN or shows_picture(unknown)
+
+
+def names_in_trailer(trailer: bytes) -> list[str]:
+    """Of what follows a file's end."""
+    names = [VIDEO] * (b"ftyp" in trailer) + [FURTHER_PICTURES] * shows_picture(trailer.partition(b"ftyp")[0])
+    return names or ["the data after the picture"] * bool(trailer.strip(b"\0\xff\r\n "))
+
+
+def blanked(data: bytes) -> bytes:
+    """With zeros in place of every JPEG, so that all offsets into the rest still hold."""
+    result = bytearray(data)
+    for start, stop in _jpegs_in(data):
+        result[start:stop] = bytes(stop - start)
+    return bytes(result)
+
+
+def _jpegs_in(data: bytes) -> Iterator[tuple[int, int]]:
+    at = 0
+    while found := _JPEG_START.search(data, at):
+        at = found.end()
+        if scan := _first_scan(data, at):
+            end = data.find(b"\xff\xd9", scan)
+            at = len(data) if end < 0 else end + 2
+            yield found.start(), at
+
+
+def _first_scan(data: bytes, at: int) -> int | None:
+    """Three bytes can look like a JPEG's start by chance, but not a chain of segments."""
+    for _ in range(_MOST_SEGMENTS):
+        if data[at : at + 2] == b"\xff\xda":
+            return at
+        if data[at : at + 1] != b"\xff":
+            break
+        at += 2 + int.from_bytes(data[at + 2 : at + 4])
+    return None

@@ -1,0 +1,66 @@
+"""Picture files for Python callers, with the care that the command takes."""
+
+import os
+import warnings
+
+import numpy as np
+
+from ..files.atomic import as_path
+from ..files.maps import with_estimated_maps
+from ..files.photo import COLOURS, Model, Photo
+from ..files.pictures import read_photo, write_photo
+from ..imaging.errors import InputError
+from ..imaging.pixels import Picture, as_array
+
+
+def load_picture(path: str | os.PathLike[str]) -> np.ndarray:
+    """A picture file as an upright array that every tool takes: (rows, columns) if it is grey, or with channels.
+
+    It has the file's depth, and a palette's colours in place of its indices. A warning says when the tools would take
+    its last channel for alpha although it is not, as with CMYK.
+    """
+    photo = read_photo(file := as_path(path))
+    if photo.pixels.shape[2] in (2, 4) and not photo.has_alpha:
+        last = "premultiplied alpha" if photo.premultiplied else "black ink" if photo.model == "cmyk" else "data"
+        warnings.warn(f"the last channel of {file} is {last}; give the tools alpha=False.", stacklevel=2)
+    pixels = photo.upright()
+    return np.require(pixels[..., 0] if pixels.shape[2] == 1 else pixels, requirements=("C", "W"))
+
+
+def save_picture(
+    image: np.ndarray,
+    path: str | os.PathLike[str],
+    *,
+    like: str | os.PathLike[str] | None = None,
+    alpha: bool | None = None,
+) -> None:
+    """Write an image whole or not at all, in the format that its name ends in. A boolean mask is white on black.
+
+    `like` is the file that it was loaded from. The result then has that file's metadata, colour mode and palette, a
+    JPEG's untouched blocks, and none of its previews. A warning names whatever could not be kept. Without `like`,
+    `alpha=False` makes four channels CMYK.
+    """
+    file = as_path(path)
+    if not (alpha is None or isinstance(alpha, bool | np.bool_)):
+        raise InputError(f"alpha is {alpha!r}; give True, False or None.")
+    array = as_array(image, "image")
+    pixels = array * np.uint8(255) if array.dtype == bool else array.astype(array.dtype.newbyteorder("="), copy=False)
+    picture = Picture.of(pixels, "image", alpha)
+    photo = _alone(picture) if like is None else _like(read_photo(as_path(like, "like")), picture)
+    if note := write_photo(photo, file):
+        warnings.warn(f"wrote {file} ({note}).", stacklevel=2)
+
+
+def _alone(picture: Picture) -> Photo:
+    """With every channel."""
+    model: Model = "cmyk" if picture.colours == 4 else "rgb" if picture.colours > 2 else "grey"
+    return Photo(picture.pixels, model, picture.has_alpha)
+
+
+def _like(original: Photo, picture: Picture) -> Photo:
+    channels = picture.pixels.shape[2]
+    if channels != original.pixels.shape[2] and channels - COLOURS[original.model] not in (0, 1):
+        raise InputError(
+            f"image has {channels} channels, but like is {original.model.upper()}; give a file of its kind."
+        )
+    return with_estimated_maps(original.showing(picture.pixels))
