@@ -12,15 +12,15 @@ from PIL import Image
 
 from texcore.catalogue import TOOLS, Parameter
 from texcore.cli import main
-from texcore.cli.flags import command_name, flag_name
+from texcore.cli.flags import command_name, flag_name, split_parameters
 
 DOCS = Path(__file__).resolve().parent
 PAGES = [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
 _WIDEST = 1040
 _INTRODUCTION = """# Tools
 
-`docs/build.py` makes this page from the tools' signatures. [Python and the command](python.md) has the conventions
-that all of them share.
+`docs/build.py` makes this page from the tools' signatures. [Python](python.md) and [Files and masks](files.md) have the
+conventions that all of them share.
 """
 
 
@@ -35,6 +35,8 @@ def reference() -> str:
         ]
         for each in tool.parameters:
             flag = "" if each.kind == "hidden" or each is tool.parameters[0] else f"`{flag_name(each)}`"
+            if each in split_parameters(tool):
+                flag = ", ".join(f"`--{part}`" for part in reversed(each.parts))
             default = "required" if each.required else f"`{each.default!r}`"
             lines.append(f"| `{each.name}` | {flag} | {_values(each)} | {default} | {each.help} |")
         lines.append("")

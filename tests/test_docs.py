@@ -58,9 +58,14 @@ def test_the_manuals_commands_run_and_make_its_pictures(tmp_path):
 
 def test_the_python_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    [example] = re.findall(r"```python\n(.*?)```", (CHECKOUT / "docs/python.md").read_text("utf-8"), re.DOTALL)
+    example, with_files = re.findall(
+        r"```python\n(.*?)```", (CHECKOUT / "docs/python.md").read_text("utf-8"), re.DOTALL
+    )
     names = dict.fromkeys(("photo", "sample", "colour", "normal"), photo()) | {"mask": box_mask((160, 200))}
-    exec(example, names)
+    Image.fromarray(names["photo"]).save("photo.jpg")
+    Image.fromarray(names["mask"]).save("mask.png")
+    exec(example + with_files, names)
+    assert Image.open("healed.jpg").size == (200, 160)
     assert names["painted"].shape == photo().shape
 
 

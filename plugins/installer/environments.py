@@ -31,7 +31,8 @@ class Environment(NamedTuple):
         return Path(self.run("-c", code, doing="Asking Python for its folders"))
 
     def works(self) -> bool:
-        return bool(answer_of(*starter(self.python, self.flatpak), "-I", "-c", "import imagecodecs, texcore; print()"))
+        loading = "import imagecodecs; from texcore import heal; print()"
+        return bool(answer_of(*starter(self.python, self.flatpak), "-I", "-c", loading))
 
     def compile_kernels(self, console: Console) -> None:
         self.warm_up(progress_on(console))

@@ -20,6 +20,7 @@ from scenes import as_dtype, photo, with_alpha
 
 import texcore
 from texcore import InputError
+from texcore.cli import main
 from texcore.files.formats import FORMATS
 from texcore.files.pictures import read_photo
 
@@ -174,6 +175,12 @@ def test_an_exrs_other_channels_get_the_same_fill(healed):
     assert line == "Wrote out.exr (without the channel id)"
     np.testing.assert_allclose(exr_pixels(data, "Z"), 9, atol=0.01)
     assert OpenEXR.File(io.BytesIO(data)).header()["owner"] == "Exämple"
+
+
+def test_premultiplied_transparency_can_be_filled(tmp_path):
+    (source := tmp_path / "in.exr").write_bytes(made.exr({"RGBA": with_alpha(LIGHT) * ~MASK[..., None]}))
+    assert main(["heal-transparency", str(source), "-o", str(source)]) == 0
+    assert exr_pixels(source.read_bytes(), "RGBA")[MASK].min() > 0
 
 
 def test_a_scans_infrared_page_is_filled_and_its_thumbnail_dropped(healed):

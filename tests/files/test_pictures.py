@@ -150,6 +150,7 @@ def test_exif_orientation_is_applied_and_kept(tmp_path, orientation):
         ("m.gif", "P"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*read as classes")
 def test_masks_are_read_as_meant(tmp_path, name, mode):
     mask = np.hypot(*np.mgrid[-80:80, -100:100]) < 37
     Image.fromarray(mask * np.uint8(255)).convert(mode).save(

@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 
 
 def complain(problem: object) -> None:
@@ -12,9 +12,12 @@ def complain(problem: object) -> None:
 
 @contextmanager
 def libraries_muted() -> Iterator[None]:
-    """Some decoders print their own account of a damaged file, past Python."""
+    """Some decoders print their own account of a damaged file."""
+    if not (sys.stdout and sys.stderr):  # it was started without them
+        yield
+        return
     sys.stdout.flush()
-    with open(os.devnull, "wb") as nowhere:
+    with open(os.devnull, "w") as nowhere, redirect_stdout(nowhere):
         saved = {stream: os.dup(stream) for stream in (1, 2)}
         try:
             for stream in saved:

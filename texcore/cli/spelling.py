@@ -37,10 +37,14 @@ def respelled(tool: Tool, words: Sequence[str]) -> list[str]:
 def _values(parameter: Parameter, following: Sequence[str]) -> list[str]:
     """Those of the next words that belong to a flag which takes a varying number of them."""
     if parameter.is_switch:  # a mistyped choice is left for the parser to name
-        return [word for word in following[:1] if word.isalpha() and not os.path.exists(word)]
+        return [word for word in following[:1] if word in parameter.choices or _is_word(word)]
     if parameter.kind == "points":
         return list(takewhile(POINT.fullmatch, following))
     return list(takewhile(_is_numbers, following[: len(parameter.parts)]))
+
+
+def _is_word(word: str) -> bool:
+    return word.isalpha() and not os.path.exists(word)
 
 
 def _is_numbers(word: str) -> bool:

@@ -57,10 +57,9 @@ def _painted(file: Photo, path: Path) -> Mask:
     if file.integer_type:
         pixels = pixels.astype(file.integer_type)
     if file.is_lossy and pixels.dtype.kind == "u":
-        low = _RIPPLES * white(pixels.dtype)
-        pixels = np.clip((pixels - np.float32(low + 0.25)) / (1 - 2 * _RIPPLES), 0, white(pixels.dtype)).astype(
-            pixels.dtype
-        )
+        full = white(pixels.dtype)
+        levels = np.interp(np.arange(full + 1), (_RIPPLES * full + 1, (1 - _RIPPLES) * full), (0, full))
+        pixels = np.rint(levels).astype(pixels.dtype)[pixels]
     return Mask.exactly(pixels, str(path))
 
 

@@ -110,7 +110,8 @@ class Photo:
         has_alpha = pixels.shape[2] > COLOURS[self.model] and (self.has_alpha or pixels.shape[2] > self.pixels.shape[2])
         premultiplied = self.premultiplied and pixels.shape[2] == self.pixels.shape[2]
         unlike = replace(self.without_native(), bits=0, integer_type=None, palette=None, original=None)
-        return replace(unlike, pixels=pixels, has_alpha=has_alpha, premultiplied=premultiplied)
+        is_linear = self.is_linear and pixels.dtype.kind == "f"
+        return replace(unlike, pixels=pixels, has_alpha=has_alpha, premultiplied=premultiplied, is_linear=is_linear)
 
     def without_native(self) -> "Photo":
         return replace(self, format="", native=None, native_only=()).dropping(*self.native_only)

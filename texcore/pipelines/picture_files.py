@@ -10,7 +10,7 @@ from ..files.maps import with_estimated_maps
 from ..files.photo import COLOURS, Model, Photo
 from ..files.pictures import read_photo, write_photo
 from ..imaging.errors import InputError
-from ..imaging.pixels import Picture, as_array
+from ..imaging.pixels import Picture, as_array, white
 
 
 def load_picture(path: str | os.PathLike[str]) -> np.ndarray:
@@ -20,7 +20,8 @@ def load_picture(path: str | os.PathLike[str]) -> np.ndarray:
     its last channel for alpha although it is not, as with CMYK.
     """
     photo = read_photo(file := as_path(path))
-    if photo.pixels.shape[2] in (2, 4) and not photo.has_alpha:
+    is_opaque = photo.premultiplied and photo.pixels[..., -1].min() >= white(photo.pixels.dtype)
+    if photo.pixels.shape[2] in (2, 4) and not (photo.has_alpha or is_opaque):
         last = "premultiplied alpha" if photo.premultiplied else "black ink" if photo.model == "cmyk" else "data"
         warnings.warn(f"the last channel of {file} is {last}; give the tools alpha=False.", stacklevel=2)
     pixels = photo.upright()

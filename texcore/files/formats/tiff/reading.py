@@ -22,7 +22,7 @@ from . import layout, tags
 from .layout import Layout
 
 _MODELS: dict[int, Model] = {0: "grey", 1: "grey", 2: "rgb", 3: "rgb", 5: "cmyk", 6: "rgb", 8: "lab", 9: "lab"}
-_OLD_JPEG, _JPEG = 6, 7
+_LZW, _OLD_JPEG, _JPEG = 5, 6, 7
 _OBSOLETE = (32766, 32771, 32809)  # NeXT's, word-aligned fax and ThunderScan's compression
 _RATIOS = {1: 1, 5: 4096, 8: DEFLATE_RATIO, 32773: 64, 32946: DEFLATE_RATIO}  # by compression, at most
 _MOST_PAGES = 1000
@@ -130,7 +130,9 @@ def _check(page: Any) -> None:
 
 def _needs_libtiff(page: Any) -> bool:
     is_raw_ycbcr = page.photometric == layout.YCBCR and (page.compression != _JPEG or page.axes.startswith("S"))
-    return bool(is_raw_ycbcr or page.compression in (*layout.FAX, _OLD_JPEG, *_OBSOLETE))
+    # tifffile's decoder, in imagecodecs 2026.3, can crash on damaged LZW.
+    is_lzw = page.compression == _LZW and page.bitspersample in (1, 2, 4, 8, 16, 32, 64)
+    return bool(is_raw_ycbcr or is_lzw or page.compression in (*layout.FAX, _OLD_JPEG, *_OBSOLETE))
 
 
 def _samples(page: Any, stream: IO[bytes]) -> np.ndarray:

@@ -30,7 +30,7 @@ def write(photo: Photo, stream: IO[bytes]) -> Photo:
         tags.BITS: Value.of(SHORT, [bits] * samples.shape[2]),
     }
     if stored.extra_samples:
-        described[tags.EXTRA_SAMPLES] = Value.of(SHORT, stored.extra_samples)
+        described[tags.EXTRA_SAMPLES] = Value.of(SHORT, layout.STRAIGHT if photo.has_alpha else stored.extra_samples)
     if bits == 1 and samples.shape[2] == 1 and stored.compression in layout.FAX:
         Image.fromarray(samples[..., 0] != 0).save(stream, "TIFF", compression="group4")
     else:
