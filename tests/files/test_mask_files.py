@@ -90,7 +90,13 @@ def test_a_mask_of_another_resolution_is_scaled(heal, size):
 
 
 @pytest.mark.parametrize(
-    ("mask", "words"), [(WHITE[:-1], "200×159"), (WHITE[::2, ::3], "67×80"), (photo(), "looks like a photo")]
+    ("mask", "words"),
+    [
+        (WHITE[:-1], "200×159"),
+        (WHITE[::2, ::3], "67×80"),
+        (WHITE[78:81, 78:81], "3×3"),
+        (photo(), "looks like a photo"),
+    ],
 )
 def test_what_cannot_be_the_photos_mask_is_refused(heal, mask, words):
     result, said = heal(mask)

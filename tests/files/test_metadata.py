@@ -117,6 +117,11 @@ def test_metadata_keeps_its_bytes_there_and_back(healed, to, order):
         assert (IptcImagePlugin.getiptcinfo(back)[2, 116], back.info["photoshop"][2000]) == (b"Example!", PATH)
 
 
+def test_a_loss_of_depth_does_not_cost_the_paths(healed):
+    data, line = healed(made.psd(THING * np.uint16(257), listed=[(2000, PATH)]), "psd", "jpg")
+    assert (line, PATH in data) == ("Wrote out.jpg (reduced to 8-bit integers)", True)
+
+
 def test_other_programs_read_a_tiffs_metadata(healed):
     tags = tifffile.TiffFile(io.BytesIO(healed(described(">"), "jpg", "tif")[0])).pages[0].tags
     assert (tags[33432].value, tags[33723].value, tags[700].value) == (CREDIT.decode(), IPTC, xmp())

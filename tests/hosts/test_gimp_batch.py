@@ -90,6 +90,13 @@ def test_a_feathered_selection_is_blended_once(gimp, options):
     np.testing.assert_array_equal(unpacked(gimp.selection(image))[..., 0], MASK * 128)
 
 
+def test_invisible_noise_in_the_selection_changes_nothing(gimp):
+    specks = np.random.default_rng(0).random(MASK.shape) < 0.1
+    image, layer = open_photo(gimp, mask=np.maximum(MASK, specks * 0.01))
+    assert gimp.run("texcore-heal", image, layer) is None
+    np.testing.assert_array_equal(unpacked(gimp.pixels(layer)), HEALED)
+
+
 def test_growing_reaches_past_the_selection_and_leaves_it_as_it_was(gimp):
     image, layer = open_photo(gimp)
     assert gimp.run("texcore-heal", image, layer, grow=6) is None

@@ -133,6 +133,15 @@ def test_a_feathered_selection_becomes_the_layers_alpha(krita):
     np.testing.assert_array_equal(unpacked(krita.pixels(RESULT))[MASK], with_alpha(healed(photo())[..., :3], 102)[MASK])
 
 
+def test_invisible_noise_in_the_selection_changes_nothing(krita):
+    specks = np.random.default_rng(0).random(MASK.shape) < 0.1
+    open_photo(krita, bgra(photo()), np.maximum(MASK, specks * 0.01))
+    apply(krita)
+    result = unpacked(krita.pixels(RESULT))
+    np.testing.assert_array_equal(result[MASK], healed(photo())[MASK])
+    np.testing.assert_array_equal(result[..., 3], MASK * 255)
+
+
 def test_a_painted_layer_says_where_to_sample(krita):
     open_photo(krita, bgra(photo()), MASK)
     krita.add_layer("Here", packed(bgra(np.zeros((50, 200, 3), np.uint8))), at=(0, 110))

@@ -60,7 +60,7 @@ def fitted(photo: Photo, kind: Format) -> Photo:
         photo = photo.without_native()
     if "exif" not in kind.carries:
         photo = photo.stored_upright()
-    return _with_fitting_metadata(_with_fitting_pixels(photo, kind), kind)
+    return _with_fitting_pixels(_with_fitting_metadata(photo, kind), kind)
 
 
 def _with_maps(photo: Photo, maps: dict[str, np.ndarray]) -> Photo:

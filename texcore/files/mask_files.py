@@ -19,6 +19,9 @@ _HIGHEST_FLOOR = 0.1
 _NEARLY_FULL = 0.9
 _LEAST_PLATEAU = 0.25  # of the marked pixels
 _MOSTLY = 0.5
+_HUE_STEPS = 32
+_MOST_CLASSES = 32
+_LEAST_SCALED_SIDE = 16  # below that, rounding allows any shape
 
 
 def read_weights(path: Path) -> np.ndarray:
@@ -38,7 +41,7 @@ def read_selection(path: Path, photo: Photo, *, inverted: bool = False) -> np.nd
         raise InputError(f"{path} looks like a photo; give a mask: white on black, or one colour on transparency.")
     mask = _as_meant(file, path)
     if inverted:
-        mask = Mask(~mask.values, 1) if mask.values.dtype == bool else Mask(1 - mask.share(), 1).without_noise()
+        mask = _without_floor(Mask(1 - mask.share(), 1).without_noise())
     if not mask.values.any():
         _warn(f"{path} marks nothing; paint white on black over what is meant.")
     elif (level := _usual_level(mask)) < _NEARLY_FULL:
@@ -70,13 +73,19 @@ def _as_meant(file: Photo, path: Path) -> Mask:
             f"{path} has no value above {mask.values.max()}, so it is read as classes; all but the lowest are marked."
         )
         return mask.as_classes()
-    mask = mask.without_noise()
-    if 0 < (floor := float(mask.values.min()) / mask.full) <= _HIGHEST_FLOOR and mask.values.max() > mask.full / 2:
-        mask = Mask(mask.values * (mask.values > (floor + INVISIBLE) * mask.full), mask.full)  # video's black is 16
+    mask = _without_floor(mask.without_noise())
     is_paint = file.has_alpha and file.pixels[..., -1].min() < white(file.pixels.dtype) / 2
     if is_paint and mask.values.any() and (level := _usual_level(mask)) < 1:
         return Mask(mask.share() / np.float32(level), 1).without_noise()  # a brush is translucent to show the photo
     return mask
+
+
+def _without_floor(mask: Mask) -> Mask:
+    """Video's black is 16, and its white 235."""
+    floor = float(mask.values.min()) / mask.full
+    if not (0 < floor <= _HIGHEST_FLOOR and mask.values.max() > mask.full / 2):
+        return mask
+    return Mask(mask.values * (mask.values > (floor + INVISIBLE) * mask.full), mask.full)
 
 
 def _usual_level(mask: Mask) -> float:
@@ -102,8 +111,8 @@ def _is_colour_photo(file: Photo) -> bool:
     colours = sample[:, :3]
     is_coloured = (np.ptp(colours, axis=1) > INVISIBLE) & (colours.mean(axis=1) > _HIGHEST_FLOOR)
     is_visible = sample[:, -1] > _MOSTLY if file.has_alpha else True
-    hues = np.unique(np.rint(32 * colours / np.maximum(colours.max(axis=1, keepdims=True), INVISIBLE)), axis=0)
-    return bool((is_coloured & is_visible).mean() > _MOSTLY and len(hues) > 32)
+    hues = np.unique(np.rint(_HUE_STEPS * colours / np.maximum(colours.max(axis=1, keepdims=True), INVISIBLE)), axis=0)
+    return bool((is_coloured & is_visible).mean() > _MOSTLY and len(hues) > _MOST_CLASSES)
 
 
 def _fitted(mask: Mask, path: Path, photo: Photo | None) -> Mask:
@@ -121,9 +130,9 @@ def _fitted(mask: Mask, path: Path, photo: Photo | None) -> Mask:
 def _has_aspect(shape: tuple[int, ...], other: tuple[int, ...]) -> bool:
     """As nearly as rounding allows. One side alone is changed by cropping, not by scaling."""
     (rows, columns), (large_rows, large_columns) = sorted([shape[:2], other[:2]])
-    return (rows == large_rows) == (columns == large_columns) and abs(
-        rows * large_columns - columns * large_rows
-    ) <= max(large_rows, large_columns)
+    if rows == large_rows or columns >= large_columns or max(rows, columns) < _LEAST_SCALED_SIDE:
+        return shape[:2] == other[:2]
+    return abs(rows * large_columns - columns * large_rows) <= max(large_rows, large_columns)
 
 
 def _scaled(mask: Mask, shape: tuple[int, ...]) -> Mask:

@@ -87,7 +87,7 @@ FORMATS = (
     Format(
         "PSD",
         "psd",
-        (".psd", ".psb"),
+        (".psd",),
         rb"8BPS",
         (np.uint8, np.uint16, np.float32),
         models=("grey", "rgb", "cmyk", "lab"),
