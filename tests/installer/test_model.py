@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from importlib.util import find_spec
 
 import pytest
 from homes import add_both_hosts, add_file, check, contents, gimp_plug_in, install, uninstall
@@ -67,6 +68,7 @@ def test_it_can_be_left_out_or_copied_from_a_folder(model_file, monkeypatch, cap
     assert asked == []
 
 
+@pytest.mark.skipif(not any(map(find_spec, ("ensurepip", "pip"))), reason="the installer refuses this Python first")
 def test_a_folder_without_it_is_refused_at_once(home):
     command = [sys.executable, CHECKOUT / "install.py", "--model", home]
     done = subprocess.run(command, capture_output=True, text=True, errors="replace")
