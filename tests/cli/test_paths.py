@@ -89,6 +89,14 @@ def test_a_name_that_was_not_chosen_replaces_nothing():
     assert (Path("a.heal.png").read_bytes(), Path("a.heal-2.png").exists()) == (b"precious", True)
 
 
+def test_compare_does_not_take_the_first_of_two_photos_for_its_file(capsys):
+    before = files()
+    with pytest.raises(SystemExit):
+        main(["heal", "--compare", "a.png", "b.png", "--mask", "mask.png"])
+    assert "would overwrite a.png" in capsys.readouterr().err
+    assert files() == before
+
+
 def test_two_results_are_not_given_one_name(capsys):
     assert main(["heal", "a.png", "in/a.png", "--mask", "mask.png", "-o", "new"]) == 1
     assert "2 pictures would all be written as" in capsys.readouterr().err
@@ -106,7 +114,7 @@ def test_every_file_of_a_folder_is_done_or_listed(capsys):
         Path("in", name).write_bytes(data)
     assert main(["heal", "in", "--mask", "mask.png", "-o", "out"]) == 0
     assert sorted(os.listdir("out")) == ["a.png", "b.png", "c.HEIC", "d.bmp", "e.jfif"]
-    assert "skipped in in, as no pictures that Texcore reads: f.NEF and g.txt." in capsys.readouterr().err
+    assert "in in, skipped what Texcore does not read: f.NEF and g.txt." in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

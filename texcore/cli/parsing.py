@@ -28,6 +28,7 @@ def parsed(words: Sequence[str]) -> argparse.Namespace:
     _refuse_unknown_flags(command, rest)
     flags, others = command.parse_known_args(respelled(tool, rest))
     _gather_files(command, tool, flags, others)
+    _refuse_taken_photo(command, flags, rest)
     _gather_parts(command, tool, flags)
     return flags
 
@@ -68,6 +69,16 @@ def _gather_files(command: argparse.ArgumentParser, tool: Tool, flags: argparse.
             setattr(flags, name, True)
             return
     command.error(f"the following arguments are required: {first.label.upper().replace(' ', '_')}")
+
+
+def _refuse_taken_photo(command: argparse.ArgumentParser, flags: argparse.Namespace, words: list[str]) -> None:
+    """After `--compare *.jpg`, the first photo has become the comparison's name."""
+    taken = getattr(flags, "compare", None)
+    if not (isinstance(taken, Path) and "--compare" in words and taken.exists()):
+        return
+    is_among_photos = any(not word.startswith("-") for word in words[words.index("--compare") + 2 :][:1])
+    if is_among_photos and not (flags.output and Path(flags.output).suffix):
+        command.error(f"--compare would overwrite {taken}; put it after the photos, or write --compare={taken}")
 
 
 def _gather_parts(command: argparse.ArgumentParser, tool: Tool, flags: argparse.Namespace) -> None:

@@ -36,9 +36,13 @@ def plan(tool: Tool, flags: argparse.Namespace) -> Plan:
         return Plan(_batch(tool, flags, given, output), True, None)
     if output is None:
         return Plan([(given[0], _beside(tool, given[0]))], False, None)
-    if output.is_dir() or flags.output.endswith((os.sep, "/")):
+    if _names_folder(flags.output):
         return Plan([(given[0], _within(tool, output, given[0]))], False, None)
     return Plan([(given[0], output)], False, output)
+
+
+def _names_folder(typed: str) -> bool:
+    return Path(typed).is_dir() or typed.endswith((os.sep, "/"))
 
 
 def _expanded(paths: list[Path]) -> list[Path]:
@@ -51,7 +55,7 @@ def _expanded(paths: list[Path]) -> list[Path]:
 
 
 def _batch(tool: Tool, flags: argparse.Namespace, given: list[Path], output: Path | None) -> list[tuple[Path, Path]]:
-    if output and (output.is_file() or (named_by(output) and not output.is_dir() and not flags.output.endswith("/"))):
+    if output and (output.is_file() or (named_by(output) and not _names_folder(flags.output))):
         what = (
             f"{given[0]} is a folder, so the output must be one too"
             if len(given) == 1
@@ -60,11 +64,11 @@ def _batch(tool: Tool, flags: argparse.Namespace, given: list[Path], output: Pat
         raise InputError(f"{what}, not {output}.")
     if isinstance(getattr(flags, "compare", None), Path):
         raise InputError("with several pictures, give --compare last and without a file name.")
-    masks = {mask.resolve() for each in tool.of_kind("selection", "mask") for mask in paths_of(each, flags)}
+    masks = {os.path.realpath(mask) for each in tool.of_kind("selection", "mask") for mask in paths_of(each, flags)}
     outputs = []
     for path in given:
         if path.is_dir():
-            if output and output.resolve() == path.resolve():
+            if output and os.path.realpath(output) == os.path.realpath(path):
                 raise InputError(f"the results would overwrite the pictures in {path}; give another output folder.")
             folder = output or _unused(path, command_name(tool), "")
             outputs += [(photo, _within(tool, folder, photo)) for photo in _photos_in(path, masks)]
@@ -78,7 +82,7 @@ def _batch(tool: Tool, flags: argparse.Namespace, given: list[Path], output: Pat
     return outputs
 
 
-def _photos_in(folder: Path, masks: set[Path]) -> list[Path]:
+def _photos_in(folder: Path, masks: set[str]) -> list[Path]:
     try:
         paths = [
             path for path in sorted(folder.iterdir()) if not (path.name.startswith(".") or _is_by_product(path, masks))
@@ -88,14 +92,14 @@ def _photos_in(folder: Path, masks: set[Path]) -> list[Path]:
     photos = [path for path in paths if named_by(path) and not path.is_dir()]
     if skipped := [path.name + os.sep * path.is_dir() for path in sorted(set(paths) - set(photos))]:
         more = [f"{len(skipped) - _MOST_LISTED} more"] * (len(skipped) > _MOST_LISTED)
-        complain(f"skipped in {folder}, as no pictures that Texcore reads: {listed(skipped[:_MOST_LISTED] + more)}.")
+        complain(f"in {folder}, skipped what Texcore does not read: {listed(skipped[:_MOST_LISTED] + more)}.")
     if not photos:
         raise InputError(f"{folder} holds no picture that ends in {USUAL_SUFFIXES}.")
     return photos
 
 
-def _is_by_product(path: Path, masks: set[Path]) -> bool:
-    return path.stem.endswith(_NOT_PHOTOS) or path.resolve() in masks
+def _is_by_product(path: Path, masks: set[str]) -> bool:
+    return path.stem.endswith(_NOT_PHOTOS) or os.path.realpath(path) in masks
 
 
 def _within(tool: Tool, folder: Path, photo: Path) -> Path:

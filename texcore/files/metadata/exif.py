@@ -9,7 +9,7 @@ from .previews import blanked
 PREFIX = b"Exif\0\0"  # what some containers put before it
 WIDTH, HEIGHT, ORIENTATION, X_RESOLUTION, Y_RESOLUTION, RESOLUTION_UNIT = 256, 257, 274, 282, 283, 296
 PIXEL_WIDTH, PIXEL_HEIGHT = 40962, 40963
-_THUMBNAIL_TAGS = ((513, 514), (273, 279))  # the offsets and lengths of a JPEG, and of raw strips
+_STRIP_STARTS, _STRIP_LENGTHS, _JPEG_START, _JPEG_LENGTH = 273, 279, 513, 514
 _UNITS_PER_INCH = {2: 1.0, 3: 2.54}
 _HEADER = 8  # bytes
 _PADDING = 8  # what may follow a thumbnail at the very end
@@ -58,17 +58,21 @@ def without_previews(exif: bytes) -> bytes:
         link = reader.link_after(reader.first_link)
         if reader.target_of(link):
             edited[link : link + reader.dialect.offset.size] = bytes(reader.dialect.offset.size)
-            _erase_thumbnail(edited, reader.directory(link), link)
+            thumbnail = reader.directory(link)
+            _erase_raw_thumbnail(edited, thumbnail)
+            _cut_blanked_thumbnail(edited, thumbnail)
     return bytes(edited)
 
 
-def _erase_thumbnail(exif: bytearray, thumbnail: Directory, link: int) -> None:
-    for offsets, lengths in _THUMBNAIL_TAGS:
-        for start, length in zip(numbers_in(thumbnail, offsets), numbers_in(thumbnail, lengths), strict=False):
-            is_raw = offsets == _THUMBNAIL_TAGS[1][0]
-            # Editors leave stale offsets behind. A JPEG that was really there has been blanked by now.
-            if start <= max(link, _HEADER) or not (is_raw or not any(exif[start : start + length])):
-                continue
+def _erase_raw_thumbnail(exif: bytearray, thumbnail: Directory) -> None:
+    strips = zip(numbers_in(thumbnail, _STRIP_STARTS), numbers_in(thumbnail, _STRIP_LENGTHS), strict=False)
+    for start, length in strips:
+        if start >= _HEADER:
             exif[start : start + length] = bytes(len(exif[start : start + length]))
-            if not is_raw and start + length + _PADDING > len(exif) and not any(exif[start:]):
-                del exif[start:]
+
+
+def _cut_blanked_thumbnail(exif: bytearray, thumbnail: Directory) -> None:
+    """If it comes last. Its offset alone is not trusted, since editors leave stale ones behind."""
+    for start, length in zip(numbers_in(thumbnail, _JPEG_START), numbers_in(thumbnail, _JPEG_LENGTH), strict=False):
+        if length > _PADDING and abs(start + length - len(exif)) < _PADDING and not any(exif[start:]):
+            del exif[start:]
