@@ -8,7 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
+from threadpoolctl import threadpool_limits
 
+from texcore.imaging import blas
 from texcore.imaging.kernels import in_chunks, parallel_map, random_below, random_bits
 from texcore.imaging.vectors import convert, fold, load, maximum, minimum, paired_products, repeat, splat, store, tile
 
@@ -72,3 +74,18 @@ def test_threads_work_again_after_a_fork():
     parallel_map(abs, range(-4, 0))
     with multiprocessing.get_context("fork").Pool(1) as pool:
         assert pool.apply_async(parallel_map, (abs, range(-4, 0))).get(30) == [4, 3, 2, 1]
+
+
+def test_blas_stays_serial_until_the_last_of_two_jobs_ends():
+    def threads():
+        return {each["num_threads"] for each in blas._libraries().select(user_api="blas").info()}
+
+    if not threads():
+        pytest.skip("this BLAS has no threads to limit")
+    with threadpool_limits(2, "blas"):
+        first, second = blas.serial_products(), blas.serial_products()
+        first.__enter__()
+        with second:
+            first.__exit__(None, None, None)
+            assert threads() == {1}
+        assert threads() == {2}

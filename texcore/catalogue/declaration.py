@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeVar, cast
 
 import numpy as np
 
-from ..imaging import progress
+from ..imaging import blas, progress
 from ..imaging.boxes import Box
 from ..imaging.errors import InputError
 from .parameters import Parameter, parameter_of
@@ -103,7 +103,7 @@ def tool(
                 raise InputError(f"progress is {values['progress']!r}; give a function that takes a fraction.")
             if not (values.get("alpha") is None or isinstance(values["alpha"], bool | np.bool_)):
                 raise InputError(f"alpha is {values['alpha']!r}; give True, False or None.")
-            with progress.reporting_to(values["progress"]):
+            with progress.reporting_to(values["progress"]), blas.safe_for_threads():
                 return function(**values)
 
         summary = (inspect.getdoc(function) or label).splitlines()[0]

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...imaging.blas import serial_products
 from ...imaging.boxes import Box, area, expand, scaled, whole
 from ...imaging.kernels import in_chunks
 from .encoder import Embedding
-from .layers import Weights, attention, gelu, linear, normalised, serial_products, softmax
+from .layers import Weights, attention, gelu, linear, normalised, softmax
 
 _HEADS = 8
 _LAYERS = 2

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...imaging import progress
+from ...imaging.blas import serial_products
 from ...imaging.boxes import Box
 from ...imaging.kernels import parallel_map
-from .layers import Weights, attention, gelu, linear, max_pooled, normalised, serial_products
+from .layers import Weights, attention, gelu, linear, max_pooled, normalised
 
 _MEAN = np.array([0.485, 0.456, 0.406], np.float32)
 _DEVIATION = np.array([0.229, 0.224, 0.225], np.float32)
@@ -35,6 +36,7 @@ def encode(weights: Weights, picture: np.ndarray) -> Embedding:
     backbone = weights / "vision_encoder.backbone"
     blocks = [(stage, place) for stage, windows in enumerate(_WINDOWS) for place in range(len(windows))]
     stages = {}
+    # Each of our threads takes a tile through a whole block while it is in the cache. BLAS's own would only spin.
     with serial_products():
         grid = _patches(backbone, picture)
         for number, (stage, place) in enumerate(progress.steps(blocks)):

@@ -1,12 +1,9 @@
 """A transformer's layers. Tokens are float32, with their channels on the last axis."""
 
 from collections.abc import Mapping
-from contextlib import AbstractContextManager
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from ...imaging.kernels import float32, reordering_kernel
 
@@ -35,16 +32,6 @@ class Weights(NamedTuple):
     @property
     def bias(self) -> np.ndarray:
         return self.tensor("bias")
-
-
-@cache
-def _libraries() -> ThreadpoolController:
-    return ThreadpoolController()
-
-
-def serial_products() -> AbstractContextManager[object]:
-    """Each of our threads takes a tile through a whole block while it is in the cache. BLAS's own would only spin."""
-    return _libraries().limit(limits=1, user_api="blas")
 
 
 def _rows(tokens: np.ndarray) -> np.ndarray:
