@@ -91,6 +91,7 @@ def test_invisible_noise_in_a_selection_changes_nothing(host):
     noisy = clean ^ np.random.default_rng(0).integers(0, 3, clean.shape, np.uint8)
     [wanted], [piece] = (heal(host, source_of(photo()), source_of(each)) for each in (clean, noisy))
     assert (piece.box, bytes(piece.pixels)) == (wanted.box, bytes(wanted.pixels))
+    assert (piece.follows_selection, wanted.follows_selection) == (False, True)
 
 
 def test_only_the_surroundings_of_each_spot_cross_over(host):

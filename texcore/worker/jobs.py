@@ -71,6 +71,8 @@ def _done(request: Request) -> tuple[dict[str, Any], list[np.ndarray]]:
     headers = []
     buffers: list[np.ndarray] = []
     pieces = [piece.trimmed() for piece in _pieces(request)]
+    if request.selection and request.selection.cleaned:  # the host must not blend by the noise
+        pieces = [piece._replace(follows_selection=False) for piece in pieces]
     any_erases = bool(request.erasing) and any(piece.lets_through() for piece in pieces)
     for piece in pieces:
         erases = any_erases and piece.before is not None

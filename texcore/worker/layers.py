@@ -43,6 +43,7 @@ class Layer:
     is_bgr: bool
     is_linear: bool
     is_selection: bool = False
+    cleaned: list[Box] = attribute(default_factory=list)  # where a selection was read without its noise
     _latest: dict[str, np.ndarray] = attribute(default_factory=dict)  # variations read the same again
 
     @staticmethod
@@ -92,7 +93,10 @@ class Layer:
         self.origin.send({"type": "read", "number": self.number, "box": host_rectangle(box)})
         self.origin.receive(into=part)
         if self.is_selection:
-            return Mask(part[..., 0], white(self.dtype)).without_noise().values[..., None]
+            mask = Mask(part[..., 0], white(self.dtype))
+            if (clean := mask.without_noise()) is not mask:
+                self.cleaned.append(box)
+            return clean.values[..., None]
         return self.in_other_order(part)
 
     def as_mask(self, box: Box, label: str) -> Mask:
