@@ -138,7 +138,8 @@ def test_the_workers_and_the_installers_tests_pass_on_the_zips_python(wine, fold
 
 
 def test_upgrading_the_first_release_while_its_worker_runs(wine, folder, python, pip):
-    wine.run(python, check_out_first_release(folder / "old") / "install.py", **pip)
+    # That release can hang in BLAS's threads. The upgrade gets no such help.
+    wine.run(python, check_out_first_release(folder / "old") / "install.py", OPENBLAS_NUM_THREADS="1", **pip)
     [old] = wine.home.glob("environment-*")
     (wine.home / "compactions").mkdir(exist_ok=True)
     compaction = Path(shutil.copy(CHECKOUT / "tests/tools/version-1.texcore", wine.home / "compactions"))
