@@ -11,6 +11,7 @@ import numpy as np
 from ..imaging import blas, progress
 from ..imaging.boxes import Box
 from ..imaging.errors import InputError
+from ..imaging.pixels import check_alpha
 from .parameters import Parameter, parameter_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -49,6 +50,7 @@ class Tool:
     regions: Regions | None = field(repr=False)
     previewing: Previewing = field(repr=False)
     growth: Growth = field(repr=False)
+    fills_transparency: bool  # it reads the main picture's alpha as its mask, and leaves it opaque
 
     def of_kind(self, *kinds: str) -> list[Parameter]:
         return [parameter for parameter in self.parameters if parameter.kind in kinds]
@@ -82,6 +84,7 @@ def tool(
     result: Result,
     family: Family = "texture",
     keywords: tuple[str, ...] = (),
+    fills_transparency: bool = False,
     coverage: Coverage | None = lambda selection, _: selection,
     regions: Regions | None = None,
     previewing: Previewing = lambda values, _: values,
@@ -101,8 +104,7 @@ def tool(
             values = {parameter.name: parameter.checked(bound.arguments[parameter.name]) for parameter in parameters}
             if not (values["progress"] is None or callable(values["progress"])):
                 raise InputError(f"progress is {values['progress']!r}; give a function that takes a fraction.")
-            if not (values.get("alpha") is None or isinstance(values["alpha"], bool | np.bool_)):
-                raise InputError(f"alpha is {values['alpha']!r}; give True, False or None.")
+            check_alpha(values.get("alpha"))
             with progress.reporting_to(values["progress"]), blas.safe_for_threads():
                 return function(**values)
 
@@ -120,6 +122,7 @@ def tool(
             regions=regions,
             previewing=previewing,
             growth=growth,
+            fills_transparency=fills_transparency,
         )
         return cast(Function, run)
 

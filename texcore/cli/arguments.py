@@ -33,7 +33,7 @@ def read_inputs(tool: Tool, flags: argparse.Namespace) -> Inputs:
         ]
     with libraries_muted():
         files = {each.name: list(map(read_photo, paths[each.name])) for each in tool.of_kind("target", "picture")}
-    if tool.main.kind != "target" or tool.name == "heal_transparency":  # then the tool must know what is transparent
+    if tool.main.kind != "target" or tool.fills_transparency:  # then the tool must know what is transparent
         files[tool.main.name] = [photo.with_straight_alpha() for photo in files[tool.main.name]]
     photos = files[tool.main.name]
     values: dict[str, Any] = {parameter.name: getattr(flags, parameter.name, None) for parameter in tool.parameters}

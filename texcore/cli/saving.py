@@ -70,7 +70,7 @@ def _pictures(tool: Tool, flags: argparse.Namespace, inputs: Inputs, output: Pat
     margins = tool.growth(inputs.values, models[0].upright().shape[:2])
     for number, (model, path) in enumerate(zip(models, outputs, strict=True)):
         originals.require_spared(path)
-        ends_opaque = tool.name == "heal_transparency" and model.has_alpha and not number
+        ends_opaque = tool.fills_transparency and model.has_alpha and not number
         model = replace(model, pixels=model.pixels[..., :-1], has_alpha=False) if ends_opaque else model
         require_fit(model, path, _result_shape(tool, inputs, margins))
     comparison = _side_path(getattr(flags, "compare", None), output, "compare", originals)

@@ -28,6 +28,11 @@ def strips(shape: tuple[int, ...]) -> list[slice]:
     return [slice(top, top + rows) for top in range(0, shape[0], rows)]
 
 
+def check_alpha(alpha: object) -> None:
+    if not (alpha is None or isinstance(alpha, bool | np.bool_)):
+        raise InputError(f"alpha is {alpha!r}; give True, False or None.")
+
+
 def as_array(value: object, name: str) -> np.ndarray:
     try:
         array = np.asarray(value)

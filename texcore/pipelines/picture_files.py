@@ -10,7 +10,7 @@ from ..files.maps import with_estimated_maps
 from ..files.photo import COLOURS, Model, Photo
 from ..files.pictures import read_photo, write_photo
 from ..imaging.errors import InputError
-from ..imaging.pixels import Picture, as_array, white
+from ..imaging.pixels import Picture, as_array, check_alpha, white
 
 
 def load_picture(path: str | os.PathLike[str]) -> np.ndarray:
@@ -42,8 +42,7 @@ def save_picture(
     `alpha=False` makes four channels CMYK.
     """
     file = as_path(path)
-    if not (alpha is None or isinstance(alpha, bool | np.bool_)):
-        raise InputError(f"alpha is {alpha!r}; give True, False or None.")
+    check_alpha(alpha)
     array = as_array(image, "image")
     pixels = array * np.uint8(255) if array.dtype == bool else array.astype(array.dtype.newbyteorder("="), copy=False)
     picture = Picture.of(pixels, "image", alpha)

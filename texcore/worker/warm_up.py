@@ -66,7 +66,7 @@ def example_value(tool: Tool, parameter: Parameter) -> Any:
         is_thin = parameter.drawn or parameter.name == "avoid"
         mask = np.eye(SIDE, dtype=bool) if is_thin else hole if parameter.kind == "selection" else ~hole
         return mask if parameter.most == 1 else [mask]
-    if tool.name == "heal_transparency" and parameter is tool.main:
+    if tool.fills_transparency and parameter is tool.main:
         return np.dstack([example_picture(), ~hole * np.uint8(255)])
     if parameter.kind in ("target", "picture"):
         return example_picture() if parameter.most == 1 else [example_picture(seed) for seed in range(parameter.least)]

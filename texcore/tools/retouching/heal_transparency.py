@@ -32,6 +32,7 @@ from ...pipelines.source_area import SourceArea
     result="edit",
     family="rearrange",
     keywords=("heal transparency", "panorama", "corners", "straighten"),
+    fills_transparency=True,
 )
 def heal_transparency(
     image: Annotated[np.ndarray, Parameter("Photo", "A picture with empty parts, such as a panorama.", "target")],
