@@ -76,7 +76,8 @@ def _refuse_taken_photo(command: argparse.ArgumentParser, flags: argparse.Namesp
     taken = getattr(flags, "compare", None)
     if not (isinstance(taken, Path) and "--compare" in words and taken.exists()):
         return
-    is_among_photos = any(not word.startswith("-") for word in words[words.index("--compare") + 2 :][:1])
+    following = words[words.index("--compare") + 2 :]
+    is_among_photos = following and not following[0].startswith("-")
     if is_among_photos and not (flags.output and Path(flags.output).suffix):
         command.error(f"--compare would overwrite {taken}; put it after the photos, or write --compare={taken}")
 
