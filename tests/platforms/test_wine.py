@@ -53,10 +53,10 @@ class Wine:
         pipes = dict.fromkeys(("stdin", "stdout"), subprocess.PIPE)
         with subprocess.Popen(command, env=self.variables, stderr=subprocess.STDOUT, bufsize=0, **pipes) as process:
 
-            def heal(answer=b"healed"):
+            def heal(refusal=None):
                 process.stdin.write(b"\n")
-                assert process.stdout.readline().strip().endswith(answer)
-                assert answer != b"healed" or processes("texcore.worker", "pipe")
+                assert process.stdout.readline().strip() == (refusal or b"healed")
+                assert refusal or processes("texcore.worker", "pipe")
 
             yield heal
 
@@ -150,7 +150,7 @@ def test_upgrading_the_first_release_while_its_worker_runs(wine, folder, python,
         heal()
         wine.run(python, CHECKOUT / "install.py", **pip)
         assert not old.exists()
-        heal(answer=b"Restart the program.")  # the old adapter, with the new worker
+        heal(refusal=b"Texcore was upgraded while this program was running. Restart the program.")
     with wine.host(python) as heal:
         heal()
         assert (compaction.read_bytes(), settings.read_bytes()) == stored
