@@ -7,10 +7,12 @@ Every tool that uses an engine must have a test that notices. This names the fir
 """
 
 import inspect
+import multiprocessing
 import os
 import pkgutil
 import sys
 from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack, chdir
 from pathlib import Path
 from unittest import mock
@@ -26,7 +28,8 @@ from texcore.worker.warm_up import warm_up
 
 CHECKOUT = Path(__file__).parents[2]
 # test_every_tool.py checks types and repeatability, so a failure there would say nothing about pictures.
-TESTS = ["tests/tools", "--ignore=tests/tools/test_every_tool.py", "tests/worker/test_resynthesize.py"]
+TOOL_TESTS = [path for path in sorted(CHECKOUT.glob("tests/tools/**/test_*.py")) if path.stem != "test_every_tool"]
+TESTS = [*TOOL_TESTS, CHECKOUT / "tests/worker/test_resynthesize.py"]
 TOOL_NAMES = {inspect.unwrap(tool.run).__code__: name for name, tool in (TOOLS | HOST_TOOLS).items()}
 
 
@@ -77,24 +80,48 @@ class Trial:
                 item.session.shouldstop = "noticed"
 
 
+def uses_in_warm_up():
+    """It reaches the uses that no test does."""
+    survey = Trial()
+    with survey.patched():
+        warm_up(len)
+    return list(survey.tests_by_use)
+
+
+def uses_in_tests(path):
+    survey = Trial()
+    if survey.run([str(path)]):
+        raise SystemExit(f"{path.name} fails even with the real engines.")
+    return survey.tests_by_use
+
+
+def noticing_tests(use, tests):
+    trial = Trial(mutated=use)
+    if tests:
+        trial.run(sorted(tests))
+    return trial.noticed
+
+
 def main():
     os.environ.setdefault("TEXCORE_MODEL", str(CHECKOUT / ".model"))
     packages = {module.name for module in pkgutil.iter_modules(engines.__path__)}
     if missing := packages - {entry.partition(".")[0] for entry in STAND_INS}:
         return f"random_blocks.py has no stand-in for {', '.join(sorted(missing))}."
-    survey = Trial()
-    with survey.patched():
-        warm_up(len)  # reaches the uses that no test does
-    if survey.run(TESTS):
-        return "The tests fail even with the real engines."
 
-    unnoticed = 0
-    for use, tests in sorted(survey.tests_by_use.items()):
-        trial = Trial(mutated=use)
-        if tests := sorted(filter(None, tests)):
-            trial.run(tests)
-        print(f"{use[0]} in {use[1]}:", *trial.noticed or [f"none of {len(tests)} tests notices"], flush=True)
-        unnoticed += not trial.noticed
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        warming_up = pool.submit(uses_in_warm_up)
+        tests_by_use = defaultdict(set)
+        for surveyed in pool.map(uses_in_tests, TESTS):
+            for use, tests in surveyed.items():
+                tests_by_use[use] |= tests
+        uses = sorted({*warming_up.result(), *tests_by_use})
+        trials = {use: pool.submit(noticing_tests, use, tests_by_use[use]) for use in uses}
+
+        unnoticed = 0
+        for use, trial in trials.items():
+            noticed = trial.result()
+            print(f"{use[0]} in {use[1]}:", *noticed or [f"none of {len(tests_by_use[use])} tests notices"], flush=True)
+            unnoticed += not noticed
     return f"{unnoticed} uses of an engine have no test that notices." if unnoticed else 0
 
 
