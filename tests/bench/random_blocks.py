@@ -45,10 +45,26 @@ def filling_features(real, image, hole, sample, usable, settings, rng, **options
 
 
 def sampling_synthesize(real, sample, usable, shape, wrap, settings, rng):
-    quilt = real(sample, usable, shape, wrap, settings, rng)
+    return scrambled(real(sample, usable, shape, wrap, settings, rng), usable, rng)
+
+
+def scrambled(quilt, usable, rng):
     corners = rng.choice(coordinates_of(whole_squares(usable, quilt.patch)), len(quilt.placements))
     placements = [one._replace(from_y=y, from_x=x) for one, (y, x) in zip(quilt.placements, corners, strict=True)]
-    return quilt._replace(origins=random_blocks(shape, usable, rng), placements=placements)
+    return quilt._replace(origins=random_blocks(quilt.origins.shape[:2], usable, rng), placements=placements)
+
+
+def sampling_fill(real, image, hole, sample, usable, settings, rng):
+    quilt = real(image, hole, sample, usable, settings, rng)
+    return scrambled(quilt, usable, rng)
+
+
+def sampling_close_joins(real, sample, usable, shape, wrap, settings, rng):
+    return random_blocks(shape, usable, rng)
+
+
+def left_cut(real, elements, origins, *arguments):
+    return origins
 
 
 def graphcut_synthesize(real, problem, settings, rng):
@@ -121,6 +137,7 @@ STAND_INS = {
     "dust.find_dust": random_dust,
     "dust.find_in_infrared": random_dust,
     "edges.continue_edges": no_layouts,
+    "elements.make_whole": left_cut,
     "graphcut.synthesize": graphcut_synthesize,
     "inverse.compact": inverse_compact,
     "multisource.synthesize": multisource_synthesize,
@@ -129,7 +146,8 @@ STAND_INS = {
     "pixelwise.resynthesize": filling_features,
     "plain.continue_plain": no_layouts,
     "repeats.continue_repeats": no_repeats,
-    "sampling.fill": filling_features,
+    "sampling.close_joins": sampling_close_joins,
+    "sampling.fill": sampling_fill,
     "sampling.synthesize": sampling_synthesize,
     "segmentation.decode": segmentation_decode,
     "shadows.cast_shadow": no_shadow,

@@ -91,7 +91,7 @@ def test_a_hole_at_the_pictures_edge_is_filled_from_its_known_side():
     )
     hole = box_mask(sky.shape, 20, 0, 80, 60)
     for seed in range(5):
-        origins = sampling.fill(sky, hole, sky, ~hole, sampling.Settings(20, 0.0), np.random.default_rng(seed))
+        origins = sampling.fill(sky, hole, sky, ~hole, sampling.Settings(20, 0.0), np.random.default_rng(seed)).origins
         assert np.mean(origins[hole][:, 1] < 120) > 0.95
 
 

@@ -36,6 +36,38 @@ Progress = Annotated[
     Parameter("Progress", "Called with the fraction done. Raise from it to cancel.", "hidden"),
 ]
 
+KeepPalette = Annotated[
+    bool,
+    Parameter("Keep a small palette", "A picture of few colours, such as pixel art, gets no new ones.", advanced=True),
+]
+
+# Of those that can lay down patches.
+Seams = Annotated[
+    Literal["cut", "feather"],
+    Parameter(
+        "Seams", "For patches: join them along the least visible cut, or fade them into each other.", advanced=True
+    ),
+]
+PatchSearch = Annotated[
+    Literal["auto", "exhaustive", "pyramid", "tree", "pca"],
+    Parameter(
+        "Patch search",
+        "For patches: the quickest, or one of the paper's, with which the randomness is the paper's tolerance.",
+        titles=("Auto", "Every place", "Quadtree pyramid", "Pyramid and kd-tree", "Pyramid, kd-tree and PCA"),
+        advanced=True,
+    ),
+]
+ZoneWidth = Annotated[
+    int | None,
+    Parameter(
+        "Overlap",
+        "For patches: how far they overlap, in steps of 4 pixels and up to half a patch.",
+        minimum=4,
+        maximum=512,
+        advanced=True,
+    ),
+]
+
 # Of those that fill a hole.
 FillMethod = Annotated[
     Literal["optimize", "patches", "pixels"],
@@ -166,6 +198,12 @@ Shape = Annotated[
         maximum=32768,
         parts=("rows", "columns"),
         suggested=(1024, 1024),
+    ),
+]
+Flatten = Annotated[
+    bool,
+    Parameter(
+        "Flatten", "First take out the perspective and the uneven lighting of a surface that was seen at a slant."
     ),
 ]
 Update = Annotated[

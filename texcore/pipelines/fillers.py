@@ -1,7 +1,7 @@
 """Each engine, set up to fill a hole."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -40,11 +40,30 @@ class Window(NamedTuple):
     sources: SourceArea
 
 
+class Fill(NamedTuple):
+    """What an engine gives."""
+
+    mosaic: Mosaic
+    hint: Hint | None = None  # the colours to add, if it knows them
+    quilt: sampling.Quilt | None = None  # the patches, if they are to be feathered
+
+
+class PatchOptions(NamedTuple):
+    """For the method "patches"."""
+
+    search: sampling.Method | Literal["auto"] = "auto"
+    randomness: float = 0.0
+    seams: str = "cut"
+    zone_width: int | None = None
+
+
 class Filler(NamedTuple):
-    engine: Callable[[Window], tuple[Mosaic, Hint | None]]  # also gives the colours to add, if it knows them
+    engine: Callable[[Window], Fill]
     screening: float  # for blending the mosaic
+    rng: np.random.Generator  # the engine's
     transforms: Sequence[np.ndarray] = ()  # of the source, each of which gives the atlas another chart
     ignores_fringe: bool = False  # what the mask just missed is taken for part of the hole
+    keeps_palette: bool = True  # a picture of few colours gets no new ones
 
     def rolled(self, shift: tuple[int, int]) -> "Filler":
         """For a picture that has been rolled, while the maps that the engine holds have not."""
@@ -62,15 +81,18 @@ def filler_for(
     *,
     perspective: Picture | None = None,
     layout: GivenLayout | None = None,
+    patches: PatchOptions = PatchOptions(),  # noqa: B008
 ) -> Filler:
     """From a tool's options."""
     rng = np.random.default_rng(seed)
     if method == "optimize":
         filler = by_optimisation(quality, adaptation, rng, variation=seed, layout=layout)
     elif method == "patches":
-        filler = _by_patches(quality, rng)
+        filler = _by_patches(quality, patches, rng)
     else:
-        filler = _by_pixels(quality, order, perspective, rng)
+        filler = by_pixels(quality, order, perspective, rng)
+    if adaptation in ("low", "high"):  # whoever sets how far colours may change has asked for new ones
+        filler = filler._replace(keeps_palette=False)
     return filler._replace(screening=SEAMS_ONLY) if adaptation == "none" else filler
 
 
@@ -90,7 +112,7 @@ def by_optimisation(
     preset = patchmatch.PRESETS[quality]._replace(variation=variation)
     coarsest_shift, finest_shift = (shift * _SHIFT_LIMITS[adaptation] for shift in preset.max_shift)
 
-    def engine(window: Window) -> tuple[Mosaic, Hint]:
+    def engine(window: Window) -> Fill:
         unseen = unseen_levels(window.hole.shape)
         settings = preset._replace(max_shift=(coarsest_shift, finest_shift), unsearched_levels=unseen)
         [own_rng] = rng.spawn(1)  # so that a draft of one hole leaves the next the same numbers
@@ -104,27 +126,34 @@ def by_optimisation(
                 placed = window.hole, window.box, window.depth, analysed_level(problem)
                 layouts, leads = layout.imposed_on(layouts, leads, *placed, window.tone, problem.projection)
         with progress.span(0.2, 1):
-            return patchmatch.fill(problem, layouts, leads, settings, own_rng)
+            return Fill(*patchmatch.fill(problem, layouts, leads, settings, own_rng))
 
-    return Filler(engine, preset.screening, ignores_fringe=not is_texture)
+    return Filler(engine, preset.screening, rng, ignores_fringe=not is_texture, keeps_palette=layout is None)
 
 
-def _by_patches(quality: str, rng: np.random.Generator) -> Filler:
-    def engine(window: Window) -> tuple[Mosaic, None]:
+def _by_patches(quality: str, options: PatchOptions, rng: np.random.Generator) -> Filler:
+    def engine(window: Window) -> Fill:
         projection, image, source = _features(window)
         wanted = int(np.clip(_PATCH_PER_DEPTH * window.depth, *_PATCH_SIZES))
         patch = sampling.fitting_patch(window.atlas.usable, wanted, least_share=_LEAST_FITTING_SHARE)
-        settings = sampling.Settings(patch, tolerance=0.0, method=_PATCH_SEARCHES[quality], black=projection.black)
-        origins = sampling.fill(image, window.hole, source, window.atlas.usable, settings, rng)
-        return Mosaic(coordinates_of(window.hole), origins[window.hole]), None
+        settings = sampling.Settings(
+            patch,
+            tolerance=options.randomness,
+            method=_PATCH_SEARCHES[quality] if options.search == "auto" else options.search,
+            overlap=sampling.fitting_overlap(patch, options.zone_width) if options.zone_width else 0,
+            black=projection.black,
+        )
+        quilt = sampling.fill(image, window.hole, source, window.atlas.usable, settings, rng)
+        mosaic = Mosaic(coordinates_of(window.hole), quilt.origins[window.hole])
+        return Fill(mosaic, quilt=quilt if options.seams == "feather" else None)
 
-    return Filler(engine, _SCREENING)
+    return Filler(engine, _SCREENING, rng)
 
 
-def _by_pixels(quality: str, order: pixelwise.Order, perspective: Picture | None, rng: np.random.Generator) -> Filler:
+def by_pixels(quality: str, order: pixelwise.Order, perspective: Picture | None, rng: np.random.Generator) -> Filler:
     settings = pixelwise.Settings(order=order, probes=2 * pixelwise.PROBES[quality])
 
-    def engine(window: Window) -> tuple[Mosaic, None]:
+    def engine(window: Window) -> Fill:
         _, image, source = _features(window)
         maps = None
         if perspective:
@@ -132,9 +161,9 @@ def _by_pixels(quality: str, order: pixelwise.Order, perspective: Picture | None
             features = project(values, fit_projection(sample_of(values)))
             maps = pixelwise.Maps(input=features, output=features)
         origins = pixelwise.resynthesize(image, window.hole, source, window.atlas.usable, settings, rng, maps=maps)
-        return Mosaic(coordinates_of(window.hole), origins[window.hole]), None
+        return Fill(Mosaic(coordinates_of(window.hole), origins[window.hole]))
 
-    return Filler(engine, _SCREENING)
+    return Filler(engine, _SCREENING, rng)
 
 
 def _features(window: Window) -> tuple[Projection, np.ndarray, np.ndarray]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..engines import patchmatch
+from ..engines import patchmatch, sampling
 from ..imaging import progress
 from ..imaging.blending import blend, unblended
 from ..imaging.boxes import Box, area, overlap, within
@@ -13,6 +13,7 @@ from ..imaging.errors import InputError
 from ..imaging.fringes import missed_fringe
 from ..imaging.holes import Job, plan_jobs
 from ..imaging.masks import Mask, whole_squares
+from ..imaging.palettes import Palette
 from ..imaging.pixels import Picture, whole_pixels
 from ..imaging.pyramids import fill_smoothly
 from ..imaging.ranges import clear, value_range
@@ -20,11 +21,12 @@ from ..imaging.source_atlas import chart, stacked, transformed
 from ..imaging.tone import ToneCurve
 from .drafts import unseen_levels
 from .drawn_lines import DrawnLines
-from .fillers import Filler, Window, by_optimisation
+from .fillers import SEAMS_ONLY, Filler, Window, by_optimisation, by_pixels
 from .source_area import SourceArea, decoded_outside
 
 MAX_HOLE_PIXELS = 64_000_000
 MAX_SEARCHED_PIXELS = 400_000_000
+_SPRITE_PIXELS = 48 * 48
 
 
 def margin_for(depth: float) -> int:
@@ -51,6 +53,10 @@ def fill_holes(
         if hole.any():
             for result, colours in zip(results, _fill_window(results, hole, job, mask, sources, filler), strict=True):
                 _put_back(result, hole, colours, job)
+        for picture, result in zip(pictures, results, strict=True):
+            if filler.keeps_palette and (palette := _palette(picture, job, mask, sources)):
+                filled = mask.covers(job.core)
+                result.pixels[job.core][filled] = palette.nearest(result.pixels[job.core][filled])
     for picture, result in zip(pictures, results, strict=True):
         for job in jobs:  # last, so that no job sees what a soft edge lets through
             apply_soft_mask(picture, result.pixels, mask, job.core)
@@ -81,6 +87,15 @@ def _checked_jobs(pictures: Sequence[Picture], mask: Mask, sources: SourceArea, 
     return jobs
 
 
+def _palette(picture: Picture, job: Job, mask: Mask, sources: SourceArea) -> Palette | None:
+    """Of what lies round a hole, and of what it is filled from."""
+    parts = [(picture.pixels[job.window], ~mask.covers(job.window))]
+    if sources.is_chosen:
+        box, usable, _ = sources.around(job, mask)
+        parts.append(((sources.picture or picture).pixels[box], usable))
+    return Palette.of(picture, parts)
+
+
 def _put_back(result: Picture, hole: np.ndarray, colours: np.ndarray, job: Job) -> None:
     """Of the colours of all the hole in the window, keep those in the core."""
     core = within(job.core, job.window)
@@ -99,16 +114,18 @@ def _fill_window(
     box, usable, corner = sources.around(job, mask)
     if not _holds_patch(usable):
         sources.refuse_if_chosen()
-        for picture in pictures:
-            yield fill_smoothly(decoded_outside(picture, job.window, hole), ~hole)[hole]
-        return
+        if hole.size > _SPRITE_PIXELS or not usable.any():
+            for picture in pictures:
+                yield fill_smoothly(decoded_outside(picture, job.window, hole), ~hole)[hole]
+            return
+        filler = by_pixels("best", "inward", None, filler.rng)._replace(screening=SEAMS_ONLY)
 
     gap = 1 << int(np.log2(job.depth + 1))  # between charts: still a row wide at the coarsest level
     is_rough = unseen_levels(hole.shape) > 0  # a draft, in which no seam would show
-    mosaic = is_wanted = None
+    fill = is_wanted = None
     for picture in pictures:
         image = source = decoded_outside(picture, job.window, hole)
-        if mosaic is None and filler.ignores_fringe:
+        if fill is None and filler.ignores_fringe:
             fringe = missed_fringe(image, hole, job.depth)
             clean = usable & ~fringe if box == job.window and not sources.picture else usable
             if fringe.any() and _holds_patch(clean):
@@ -126,15 +143,18 @@ def _fill_window(
         plain = chart(source, usable, corner)
         atlas = stacked([plain, *(transformed(plain, matrix) for matrix in filler.transforms)], gap)
 
-        hint = None  # a companion has none
-        if mosaic is None:
+        if fill is None:
             with progress.span(0.05, 0.85):
-                mosaic, hint = filler.engine(Window(image, hole, atlas, job.depth, job.window, tone, sources))
-            sources.record(mosaic, atlas, job.window)
-        if is_rough:
-            colours = unblended(atlas.pixels, mosaic, hint)
+                fill = filler.engine(Window(image, hole, atlas, job.depth, job.window, tone, sources))
+            sources.record(fill.mosaic, atlas, job.window)
         else:
-            colours = blend(image, atlas.pixels, atlas.usable, mosaic, hint, filler.screening)
+            fill = fill._replace(hint=None)  # a companion has none
+        if fill.quilt:
+            colours = sampling.feather_hole(fill.quilt, atlas.pixels, image, hole)
+        elif is_rough:
+            colours = unblended(atlas.pixels, fill.mosaic, fill.hint)
+        else:
+            colours = blend(image, atlas.pixels, atlas.usable, fill.mosaic, fill.hint, filler.screening)
         tone.restore(colours)
         progress.poll()
         colours = colours if is_wanted is None else colours[is_wanted]

@@ -46,11 +46,28 @@ class Samples:
     def projection(self) -> Projection:
         return fit_projection(sample_of(self.atlas.pixels, self.atlas.usable))
 
-    def blended(self, origins: np.ndarray, *, screening: float, wrap: tuple[bool, bool] = (False, False)) -> np.ndarray:
-        """The picture that (rows, columns, 2) origins stand for, with its seams blended."""
+    def blended(
+        self,
+        origins: np.ndarray,
+        *,
+        screening: float,
+        wrap: tuple[bool, bool] = (False, False),
+        kept: np.ndarray | None = None,
+    ) -> np.ndarray:
+        """The picture that (rows, columns, 2) origins stand for, with its seams blended.
+
+        What `kept` marks in the atlas is copied as it is, and has no say in the rest.
+        """
         result, deliver = self._canvas(origins.shape)
-        blend_canvas(self.atlas.pixels, self.atlas.usable, origins, wrap, screening, deliver)
+        usable = self.atlas.usable if kept is None else self.atlas.usable & ~kept
+        blend_canvas(self.atlas.pixels, usable, origins, wrap, screening, deliver)
+        if kept is not None:
+            np.copyto(result, self.copied(origins), where=kept[origins[..., 0], origins[..., 1], None])
         return result
+
+    def copied(self, origins: np.ndarray) -> np.ndarray:
+        """The same with its seams left as they are."""
+        return np.asarray(self.encoded(self.atlas.pixels)[origins[..., 0], origins[..., 1]])
 
     def encoded(self, colours: np.ndarray) -> np.ndarray:
         """From the atlas's own units."""

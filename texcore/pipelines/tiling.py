@@ -21,11 +21,11 @@ _NARROWEST_BAND = 2 * PATCH
 
 
 def join_edges(
-    pictures: Sequence[Picture], wrap: Wrap, border: int, quality: str, rng: np.random.Generator
+    pictures: Sequence[Picture], wrap: Wrap, border: int, quality: str, rng: np.random.Generator, *, keeps_palette: bool
 ) -> list[np.ndarray]:
     """Make the pictures repeat, by filling `border` pixels to each side of their joins."""
     everywhere = np.ones(pictures[0].shape, bool)
-    filler = by_optimisation(quality, "normal", rng, is_texture=True)
+    filler = by_optimisation(quality, "normal", rng, is_texture=True)._replace(keeps_palette=keeps_palette)
     return _fill_joins(pictures, everywhere, wrap, border, (0, 0), SourceArea(), filler)
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...imaging.features import LANES
+from ...imaging.lattices import Lattice
 from .boundary_cut import cut_costs
 from .search import Method, ZoneSearch
 from .zones import CELL, Zone, zone_of
@@ -16,6 +17,8 @@ _NARROW_ZONE_CANDIDATES = 8
 _WIDE_ZONE_CANDIDATES = 120
 _WIDE_OVERLAP = 32
 _DOWNHILL_STEPS = 2
+_IN_PHASE_DRAWS = 96
+_EXACT = 0.85  # the regularity of a lattice from which no patch need stray
 
 
 class Settings(NamedTuple):
@@ -25,6 +28,7 @@ class Settings(NamedTuple):
     overlap: int = 0  # w_E, a multiple of CELL; by default about a fifth of the patch
     effort: float = 1.0  # multiplies the work of the sparse method
     black: tuple[float, ...] = (0.0,) * LANES  # as features, since d_max is relative to the zone's brightness
+    lattice: Lattice | None = None  # ours: the sample's, which every patch then keeps to
 
     @property
     def zone_width(self) -> int:
@@ -59,6 +63,33 @@ def choose_patch(
     if not len(matching):  # step 3
         return corners[np.argmin(distances)]
     return corners[matching[rng.integers(len(matching))]]  # step 4
+
+
+def choose_in_phase(
+    search: ZoneSearch,
+    old: np.ndarray,
+    filled: np.ndarray,
+    settings: Settings,
+    rng: np.random.Generator,
+    like: np.ndarray,
+) -> np.ndarray:
+    """Ours: the same among the corners that have the phase of the place `like`, so that no error can add up."""
+    assert settings.lattice
+    drawn = search.corners[rng.integers(len(search.corners), size=round(_IN_PHASE_DRAWS * settings.effort))]
+    corners = np.rint(settings.lattice.in_phase(drawn, like)).astype(np.int32)
+    is_inside = ((corners >= 0) & (corners < search.valid.shape)).all(axis=1)
+    corners = np.unique(corners[is_inside][search.valid[*corners[is_inside].T]], axis=0)
+    if not len(corners):
+        return choose_patch(search, old, filled, settings, rng)
+    zone = zone_of(old, filled)
+    if not len(zone.runs):
+        return corners[rng.integers(len(corners))]
+    steps = 0 if settings.lattice.regularity >= _EXACT else _DOWNHILL_STEPS
+    costs = search.distances(zone, corners, downhill_steps=steps)
+    if len(zone.cells):
+        costs += cut_costs(search.pyramid, zone, filled, corners, settings.zone_width)
+    costs = (costs + 1) * search.reuse_penalties[corners[:, 0] // CELL, corners[:, 1] // CELL]
+    return corners[rng.choice(np.flatnonzero(costs <= costs.min() * (1 + settings.tolerance)))]
 
 
 def _distance_tolerance(zone: Zone, settings: Settings) -> float:

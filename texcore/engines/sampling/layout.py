@@ -23,6 +23,16 @@ def grid(shape: tuple[int, int], wrap: Wrap, patch: int, overlap: int, rng: np.r
     return [(tops[row], lefts[column]) for row, column in order]
 
 
+def astride_joins(shape: tuple[int, int], wrap: Wrap, patch: int, overlap: int) -> Corners:
+    """A grid within the output. It begins with the patches that have their middles on a join."""
+    sides = []
+    for length, wraps in zip(shape, wrap, strict=True):
+        starts = np.array(_starts(length, patch, overlap, wraps))
+        sides.append(((starts - patch // 2) % length if wraps else np.minimum(starts, length - patch)).tolist())
+    corners = [(top, left) for top in sides[0] for left in sides[1]]
+    return sorted(corners, key=lambda corner: not any(wrap[axis] and corner[axis] == sides[axis][0] for axis in (0, 1)))
+
+
 def spiral(hole: np.ndarray, known: np.ndarray, patch: int, overlap: int) -> Corners:
     """For a hole (section 2.3): ring by ring from the known pixels, and round each ring in turn."""
     box = bounding_box(hole)

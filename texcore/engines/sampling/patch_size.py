@@ -37,6 +37,11 @@ def suggested_overlap(patch: int, usable: np.ndarray) -> int:
     return max(int(patch * share / CELL + 0.25), 1) * CELL
 
 
+def fitting_overlap(patch: int, wanted: int) -> int:
+    """The nearest w_E that is whole cells, and at most half of the patch."""
+    return max(min(round(wanted / CELL), patch // 2 // CELL), 1) * CELL
+
+
 def _autocorrelation(light: np.ndarray, usable: np.ndarray) -> np.ndarray:
     """For lags up to half the size, with lag zero in the middle. Uneven lighting is taken out first."""
     weight = usable.astype(np.float32)

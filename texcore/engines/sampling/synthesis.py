@@ -10,7 +10,7 @@ from ...imaging.features import LANES
 from ...imaging.kernels import kernel
 from . import layout
 from .boundary_cut import taken_from_new
-from .choice import Settings, choose_patch
+from .choice import Settings, choose_in_phase, choose_patch
 from .reuse import ReuseCounter
 from .search import ZoneSearch
 
@@ -58,8 +58,37 @@ def synthesize(
         filled=np.zeros(covered, bool),
         origins=np.zeros((*covered, 2), np.int32),
     )
-    placements = _paste_patches(canvas, corners, sample, usable, settings, rng)
+    shift = rng.integers(usable.shape) if settings.lattice else np.zeros(2, int)
+    placements = _paste_patches(canvas, corners, sample, usable, settings, rng, shift)
     return Quilt(canvas.origins[: shape[0], : shape[1]], placements, settings.patch, settings.zone_width, wrap)
+
+
+def close_joins(
+    sample: np.ndarray,
+    usable: np.ndarray,
+    shape: tuple[int, int],
+    wrap: Wrap,
+    settings: Settings,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """Ours: the (rows, columns, 2) origins of a tile that is the sample's middle, with patches over its joins."""
+    shift = np.subtract(usable.shape, shape) // 2
+    origins = np.moveaxis(np.indices(shape, np.int32), 0, 2) + shift.astype(np.int32)
+    clipped = np.clip(origins, 0, np.subtract(usable.shape, 1), dtype=np.int32, order="C")
+    filled = (origins == clipped).all(axis=2) & usable[clipped[..., 0], clipped[..., 1]]
+    filled[[0, -1]] &= not wrap[0]
+    filled[:, [0, -1]] &= not wrap[1]
+    canvas = _Canvas(sample[clipped[..., 0], clipped[..., 1]], filled, clipped)
+    _paste_patches(
+        canvas,
+        layout.astride_joins(shape, wrap, settings.patch, settings.zone_width),
+        sample,
+        usable,
+        settings,
+        rng,
+        shift,
+    )
+    return canvas.origins
 
 
 def fill(
@@ -69,10 +98,10 @@ def fill(
     usable: np.ndarray,
     settings: Settings,
     rng: np.random.Generator,
-) -> np.ndarray:
+) -> Quilt:
     """Constrained synthesis (section 2.3): the same, within a hole of the features `image`.
 
-    Returns (rows, columns, 2) int32 origins in `sample`, which are negative outside the hole.
+    The origins are negative outside the hole, and the placements may reach beyond the image.
     """
     patch = settings.patch
     filled = np.pad(~hole, patch)
@@ -82,8 +111,9 @@ def fill(
         origins=np.full((*filled.shape, 2), -1, np.int32),
     )
     corners = layout.spiral(np.pad(hole, patch), filled, patch, settings.zone_width)
-    _paste_patches(canvas, corners, sample, usable, settings, rng)
-    return canvas.origins[patch:-patch, patch:-patch]
+    placements = _paste_patches(canvas, corners, sample, usable, settings, rng, np.zeros(2, int))
+    placements = [one._replace(y=one.y - patch, x=one.x - patch) for one in placements]
+    return Quilt(canvas.origins[patch:-patch, patch:-patch], placements, patch, settings.zone_width, (False, False))
 
 
 def _paste_patches(
@@ -93,8 +123,9 @@ def _paste_patches(
     usable: np.ndarray,
     settings: Settings,
     rng: np.random.Generator,
+    shift: np.ndarray,
 ) -> list[Placement]:
-    """Steps 1 to 5."""
+    """Steps 1 to 5. With a lattice, a place of the canvas has the phase that the sample has `shift` farther on."""
     patch = settings.patch
     search = ZoneSearch(sample, usable, patch, settings.method, effort=settings.effort)
     reuse = ReuseCounter(search)
@@ -103,8 +134,13 @@ def _paste_patches(
         window = layout.window_at(y, x, patch, canvas.filled.shape)
         old = np.ascontiguousarray(canvas.features[window])
         filled = np.ascontiguousarray(canvas.filled[window])
-        continuations = _continuations(canvas.origins[window], filled)
-        from_y, from_x = choose_patch(search, old, filled, settings, rng, continuations).tolist()
+        if settings.lattice and filled.all():
+            continue
+        if settings.lattice:
+            corner = choose_in_phase(search, old, filled, settings, rng, like=np.add(shift, (y, x)))
+        else:
+            corner = choose_patch(search, old, filled, settings, rng, _continuations(canvas.origins[window], filled))
+        from_y, from_x = corner.tolist()
 
         new = np.ascontiguousarray(sample[from_y : from_y + patch, from_x : from_x + patch])
         _paste(canvas, y, x, new, taken_from_new(old, filled, new, settings.zone_width), from_y, from_x)

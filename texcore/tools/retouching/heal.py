@@ -13,15 +13,19 @@ from ...catalogue.options import (
     Alpha,
     Companions,
     FillMethod,
+    KeepPalette,
+    PatchSearch,
     PixelOrder,
     Progress,
     Quality,
     RingWidth,
     Sampling,
+    Seams,
     Seed,
     ShrinkMethod,
     ShrinkToObject,
     Tiling,
+    ZoneWidth,
 )
 from ...imaging import progress as tracking
 from ...imaging.boxes import Box, Wrap, whole
@@ -32,7 +36,7 @@ from ...imaging.pixels import Picture, one_or_all
 from ...imaging.source_atlas import MIRROR, similarity
 from ...pipelines.drafts import drafting, surroundings, thumbnail
 from ...pipelines.drawn_lines import DrawnLines
-from ...pipelines.fillers import filler_for
+from ...pipelines.fillers import PatchOptions, filler_for
 from ...pipelines.given_layouts import GivenLayout
 from ...pipelines.hole_filling import margin_for
 from ...pipelines.objects import Method, around_selection, shrunk_to_objects
@@ -178,6 +182,16 @@ def heal(
             advanced=True,
         ),
     ] = None,
+    keep_palette: KeepPalette = True,
+    seams: Seams = "cut",
+    search: PatchSearch = "auto",
+    randomness: Annotated[
+        float,
+        Parameter(
+            "Randomness", "For patches: how far a match may be from the best.", minimum=0, maximum=1, advanced=True
+        ),
+    ] = 0.0,
+    zone_width: ZoneWidth = None,
 ) -> Any:
     """Remove what is selected, and fill the gap from its surroundings.
 
@@ -206,9 +220,10 @@ def heal(
         raise InputError(f'layout needs method "optimize", not "{method}".')
     wrap = WRAPS[str(tileable)]
     given = None if layout is None else GivenLayout.of(layout, picture, wrap)
-    filler = filler_for(
-        method, quality, adaptation, order, seed, perspective=_checked_map(perspective, picture), layout=given
-    )
+    patches = PatchOptions(search, randomness, seams, zone_width)
+    depths = _checked_map(perspective, picture)
+    filler = filler_for(method, quality, adaptation, order, seed, perspective=depths, layout=given, patches=patches)
+    filler = filler._replace(transforms=transforms, keeps_palette=filler.keeps_palette and keep_palette)
     drawn_lines = None if lines is None else DrawnLines(Mask.of(lines, "lines", picture.shape), seed)
 
     if shrink_to_object:
@@ -216,7 +231,7 @@ def heal(
     hole = Mask(grow_wrapped(hole.values, grow, wrap), hole.full)
     if show_sources:
         sources.used = np.zeros(picture.shape, bool)
-    results = fill_wrapped_holes(pictures, hole, wrap, sources, filler._replace(transforms=transforms), drawn_lines)
+    results = fill_wrapped_holes(pictures, hole, wrap, sources, filler, drawn_lines)
     sources.tint(picture, results[0], hole)
     return one_or_all(pictures, results, companions)
 

@@ -1,17 +1,17 @@
 """Make Tileable."""
 
-from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
 
 from ...catalogue import Parameter, tool
-from ...catalogue.options import WRAPS, Alpha, Companions, Progress, Quality, Seed
+from ...catalogue.options import WRAPS, Alpha, Companions, Flatten, KeepPalette, Progress, Quality, Seed
 from ...imaging.errors import InputError
-from ...imaging.lighting import evenly_lit
 from ...imaging.pixels import Picture, one_or_all, size_text
+from ...pipelines.flattening import flattened
 from ...pipelines.hole_filling import MAX_HOLE_PIXELS
-from ...pipelines.tiling import join_edges
+from ...pipelines.sample_sets import SampleSet
+from ...pipelines.tiles import tile_of
 
 _SMALLEST_SIDE = 16
 
@@ -32,7 +32,8 @@ def make_tileable(
         int | None,
         Parameter(
             "Border",
-            "How many pixels along each edge may change. By default a twelfth of the shorter side.",
+            "How many pixels along each edge may change. By default a twelfth of the shorter side, "
+            "or more where a regular pattern or a large shape needs it.",
             minimum=1,
             maximum=2048,
             advanced=True,
@@ -43,10 +44,13 @@ def make_tileable(
     alpha: Alpha = None,
     seed: Seed = 0,
     progress: Progress = None,
+    flatten: Flatten = False,
+    keep_palette: KeepPalette = True,
 ) -> Any:
     """Repaint a picture's borders so that it repeats without a seam.
 
-    The result is like `image`. Unless the lighting is evened out, every bit away from the borders is kept.
+    The result is like `image`. Every bit away from the borders is kept, unless it is flattened or its lighting is
+    evened out. Without a `border`, a regular pattern is also stretched until the picture holds whole periods.
     With `companions`, the result is a list: the image's, and then theirs, whose lighting is left alone.
 
     >>> ramp = np.tile(np.linspace(0.4, 0.6, 96), (64, 1))
@@ -62,13 +66,18 @@ def make_tileable(
         raise InputError(
             f"image is {size_text(picture.shape)}; a side that tiles needs {_SMALLEST_SIDE} pixels or more."
         )
+    may_go_further = border is None
     border = border or max(min(shortest // 12, 256), 2)
     if 4 * border > shortest or 2 * border * max(picture.shape) > MAX_HOLE_PIXELS:
         most = min(shortest // 4, MAX_HOLE_PIXELS // (2 * max(picture.shape)))
         raise InputError(f"border is {border}; for this image give at most {most}.")
     for each in pictures:
         each.require_finite()
-    if even_lighting:
-        pictures[0] = replace(picture, pixels=evenly_lit(picture))
-    results = join_edges(pictures, wrap, border, quality, np.random.default_rng(seed))
+    given = SampleSet.of([[each] for each in pictures], [np.ones(picture.shape, bool)], keeps_palette=keep_palette)
+    if flatten:
+        given = flattened(given, keeps_shape=True)
+    elif even_lighting:
+        given = given.evenly_lit()
+    rng = np.random.default_rng(seed)
+    results = tile_of(given, wrap, border, may_go_further=may_go_further, quality=quality, rng=rng)
     return one_or_all(pictures, results, companions)
