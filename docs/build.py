@@ -58,6 +58,7 @@ def _values(parameter: Parameter) -> str:
         "mask": f"mask{plural}",
         "bool": "on or off",
         "compaction": "compaction",
+        "path": "a file's path",
         "points": "(row, column) pairs; X,Y in the command",
     }.get(str(parameter.kind), "")
 

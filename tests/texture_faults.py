@@ -2,7 +2,7 @@
 
 import numpy as np
 from PIL import Image
-from scipy import ndimage
+from scipy import ndimage, signal
 from scipy.spatial import KDTree
 
 
@@ -85,3 +85,19 @@ def new_colours(result, picture):
         for one in (picture, result)
     )
     return len(ours - theirs)
+
+
+def likeness_to_neighbours(picture, side=20, nearest=8, farthest=48):
+    """For squares all over, the best correlation of their grain with any square nearby. A plain repeat has 1."""
+    grey = np.atleast_3d(picture).mean(axis=2)
+    grain = grey - ndimage.gaussian_filter(grey, 3)
+    norms = np.sqrt(ndimage.uniform_filter(grain**2, side, origin=-(side // 2)).clip(0) + 0.05) * side
+    is_far_enough = np.hypot(*np.mgrid[-farthest : farthest + 1, -farthest : farthest + 1]) >= nearest
+    best = []
+    for y in range(farthest, len(grey) - side - farthest, side):
+        for x in range(farthest, grey.shape[1] - side - farthest, side):
+            around = grain[y - farthest : y + farthest + side, x - farthest : x + farthest + side]
+            products = signal.correlate(around, grain[y : y + side, x : x + side], "valid", "fft")
+            others = norms[y - farthest : y + farthest + 1, x - farthest : x + farthest + 1]
+            best.append((products / others / norms[y, x])[is_far_enough].max())
+    return np.array(best)

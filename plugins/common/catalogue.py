@@ -183,5 +183,7 @@ def _fields(parameter: dict[str, Any], main: str) -> Iterator[Field]:
             side = _SIDE_NAMES[part] if kind == "size" and part in _SIDE_NAMES else part
             label = field.titles[parameter["parts"].index(part)] if field.titles else _title(side)
             yield replace(field, kind="int", name=side, label=label, default=value, titles=())
+    elif kind == "path":
+        yield replace(field, kind="text", default="")
     elif kind not in ("target", "selection"):
         yield field

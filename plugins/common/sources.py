@@ -17,6 +17,7 @@ class Source(NamedTuple):
     alpha: bool
     read: Callable[[Rectangle], bytes]
     linear: bool = False
+    version: str = ""  # if given, the worker may keep what it has made of the pixels until this changes
 
 
 class Mark(NamedTuple):

@@ -73,6 +73,7 @@ class Task:
             "model": source.model,
             "alpha": source.alpha,
             "linear": source.linear,
+            "version": source.version,
         }
 
     def _describe_mark(self, mark: Mark) -> dict[str, Any]:

@@ -1,11 +1,12 @@
 """Live painting: a layer of texture that follows the strokes on the control layer beneath it."""
 
 import os
+import uuid
 from typing import Any
 
 from ..common.catalogue import Tool
 from ..common.installation import TexcoreError
-from ..common.sources import Inputs, Piece, full_mask
+from ..common.sources import Inputs, Piece, Source, full_mask
 from ..common.tasks import Task
 from . import blanks, documents, placing
 from .qt import QtCore
@@ -45,10 +46,27 @@ class LivePainting(QtCore.QObject):
         """Paint everything anew."""
         self._runner.cancel()
         self._values = values | {"method": "parallel"}
+        self._directions: Source | None = None
+        if (layer := values["strokes"]) and documents.is_in(self._document, layer):
+            self._directions = documents.node_source(layer, self._document, self._canvas)
+            self._direction_strokes = Strokes(self._directions.read, self._canvas[2:])
+        self._repaint()
+
+    def _repaint(self) -> None:
         self._strokes = Strokes(self._source.read, self._canvas[2:])
+        if self._directions:
+            self._directions = self._directions._replace(version=uuid.uuid4().hex)
+
+    def _follow_directions(self, everywhere: bool = False) -> None:
+        """A new direction stroke turns the texture all round it."""
+        if self._directions:
+            self._direction_strokes.look(everywhere)
+            if list(iter(self._direction_strokes.take, None)):
+                self._repaint()
 
     def commit(self) -> None:
         """Keep what is shown, once that has caught up with the strokes."""
+        self._follow_directions(everywhere=True)
         self._strokes.look(everywhere=True)
         self._is_finishing = True
 
@@ -69,6 +87,8 @@ class LivePainting(QtCore.QObject):
             return
         if self._document.activeNode() == self._layer:  # Krita moves to a new layer a moment after it is added
             self._document.setActiveNode(self._control)
+        if not self._is_finishing:
+            self._follow_directions()
         self._strokes.look()
         if not self._runner.is_busy and not self._paint_next() and self._is_finishing:
             finished = self._layer.duplicate()
@@ -85,7 +105,10 @@ class LivePainting(QtCore.QObject):
         if (box := self._strokes.take()) is None:
             return False
         previous = documents.node_source(self._layer, self._document, self._canvas)
-        inputs = Inputs({self._tool.frame: [self._source], "previous": [previous]}, full_mask(box), self._canvas)
+        layers = {self._tool.frame: [self._source], "previous": [previous]}
+        if self._directions:
+            layers["strokes"] = [self._directions]
+        inputs = Inputs(layers, full_mask(box), self._canvas)
         self._runner.start(
             lambda: Task(self._tool, self._values, inputs, os.getpid(), new_layer=True),
             self._show,

@@ -8,7 +8,7 @@ import pytest
 from hosts.driving import packed, unpacked, wait_until
 from hosts.krita_steps import SWAP, apply, bgra, fresh_docker, open_photo
 from PIL import Image
-from scenes import SAMPLES, with_alpha
+from scenes import SAMPLES, grain, with_alpha
 
 import texcore
 
@@ -84,6 +84,26 @@ def test_the_texture_follows_the_brush_and_is_applied_as_one_undo_step(krita, sc
     assert krita.pixels("Paint with Compaction") == seen
     krita.trigger("edit_undo")
     wait_until(lambda: [name for name, _ in krita.layers()] == ["Photo"])
+
+
+def test_live_painting_follows_direction_strokes(krita, screen, blank, tmp_path):
+    def is_upright():
+        painted = unpacked(krita.peek(LIVE))[250:350, 350:550]
+        return painted[..., 3].all() and grain(painted[..., :3]) > 2 * grain(painted[..., :3].swapaxes(0, 1))
+
+    level = np.broadcast_to(np.uint8(128 + 90 * np.sin(np.arange(64) * np.pi / 8))[:, None, None], (64, 64, 3))
+    texcore.Compaction(level, np.full_like(level, 128), direction=0).save(tmp_path / "stripes.texcore")
+    krita.paint("Photo", packed(bgra(np.full((200, 300, 3), 128, np.uint8))), (300, 200))
+    krita.add_layer("Directions")
+    krita.set_values(compaction=str(tmp_path / "stripes.texcore"), control="Photo", strokes="Directions")
+    krita.press("paint_button")
+    wait_until(lambda: unpacked(krita.peek(LIVE))[250:350, 350:550, 3].all())
+    assert not is_upright()
+    krita.paint("Directions", packed(bgra(np.zeros((150, 6, 3), np.uint8))), (60, 20))
+    wait_until(is_upright)
+    krita.wait_until_resting()
+    screen.photograph("krita-directions")
+    krita.press("cancel_button")
 
 
 def test_erasing_cancelling_and_closing_while_painting(krita, blank):

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from PIL import Image
 from scenes import GREEN, RED, SAMPLES, box_mask, grain, noise, two_materials, with_alpha
 from scipy import ndimage
+from texture_faults import likeness_to_neighbours
 
 import texcore
 from texcore import Compaction
@@ -89,6 +90,47 @@ def test_a_directional_texture_can_be_turned(start):
     assert made.flow().shape[:2] == (128, 128)
     level = texcore.expand(made, np.full((80, 80), 128, np.uint8), orientation=0)
     assert grain(level.T) > 3 * grain(level)
+
+
+@pytest.fixture(scope="module")
+def forest():
+    picture = np.asarray(Image.open(SAMPLES / "forest.jpg"))
+    return picture, texcore.compact(picture, quality="fast")
+
+
+@METHODS
+def test_an_even_control_is_painted_without_a_repeat(forest, method):
+    picture, made = forest
+    grass = picture[370:]
+    even = np.broadcast_to(np.uint8(grass.mean(axis=(0, 1))), (260, 360, 3))
+    likeness = likeness_to_neighbours(texcore.expand(made, even, method=method))
+    assert np.median(likeness) < np.median(likeness_to_neighbours(grass)) + 0.03
+    assert np.mean(likeness > 0.85) < 0.05
+
+
+def test_a_sketch_is_painted_with_the_originals_light_and_shade(forest):
+    def mottling(grey):
+        return (ndimage.gaussian_filter(grey, 3) - ndimage.gaussian_filter(grey, 12))[20:-20, 20:-20].std()
+
+    picture, made = forest
+    trees = picture[170:340, 60:380]
+    painted = texcore.expand(made, np.broadcast_to(np.uint8(trees.mean(axis=(0, 1))), trees.shape))
+    assert mottling(painted.mean(axis=2)) > 0.65 * mottling(trees.mean(axis=2))
+
+
+def test_a_sketch_that_tiles_has_no_seam(forest):
+    sketch = np.asarray(Image.open(SAMPLES / "sketch.png").convert("RGB"))[:200, :256]
+    tile = texcore.expand(forest[1], sketch, tileable=True) * 1.0
+    steps = np.abs(tile - np.roll(tile, 1, axis=1)).mean(axis=(0, 2))
+    assert steps[0] < 1.2 * steps[1:].max()
+
+
+def test_a_smaller_control_map_is_enlarged():
+    made = texcore.compact(SOURCE, control=GUIDE[::4, ::4, 0], shape=(48, 48))
+    result = texcore.expand(made, DISC[1::3, 1::3] * np.uint8(255), shape=DISC.shape)
+    assert (redness(result) == DISC).mean() > 0.96
+    with pytest.raises(texcore.InputError, match="control is 40×64 but image is 160×128.*same proportions"):
+        texcore.compact(SOURCE, control=GUIDE[::2, ::4])
 
 
 def test_a_transparent_control_leaves_the_result_transparent(swatch):

@@ -28,6 +28,7 @@ Kind = Literal[
     "size",  # (rows, columns) in Python, width and height everywhere else
     "points",  # (row, column) pairs in Python and X,Y in the command; a host has its selection instead
     "compaction",  # in Python the object or its path; elsewhere its file
+    "path",  # of a file that the tool reads itself
     "hidden",  # for Python callers only
 ]
 

@@ -133,6 +133,7 @@ def _syntax(parameter: Parameter) -> dict[str, Any]:
     syntaxes: dict[str | None, dict[str, Any]] = {
         "choice": {"choices": parameter.choices},
         "bool": {"action": argparse.BooleanOptionalAction if parameter.default else "store_true"},
+        "path": {"type": Path, "metavar": "FILE"},
         "int": {"type": int, "metavar": "N"},
         "float": {"type": float, "metavar": "X"},
         "ints": {"type": int, "nargs": len(parameter.parts), "metavar": tuple(map(str.upper, parameter.parts))},

@@ -91,3 +91,12 @@ def blur(image: np.ndarray, deviation: float) -> np.ndarray:
     if deviation < 3:
         return np.asarray(ndimage.gaussian_filter(image, (deviation, deviation, 0), truncate=3))
     return double(blur(halve(image), np.sqrt(deviation**2 - 1) / 2), image.shape)
+
+
+def blur_wrapped(image: np.ndarray, deviation: float, wrap: tuple[bool, bool]) -> np.ndarray:
+    """The same, also across the joins of an image that tiles."""
+    if not any(wrap):
+        return blur(image, deviation)
+    top, left = (int(3 * deviation + 1) * wraps for wraps in wrap)
+    blurred = blur(np.pad(image, ((top, top), (left, left), (0, 0)), "wrap"), deviation)
+    return np.ascontiguousarray(blurred[top : top + image.shape[0], left : left + image.shape[1]])

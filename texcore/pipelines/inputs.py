@@ -1,12 +1,15 @@
 """Checking the pictures that a tool is to copy from."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from PIL import Image
 
 from ..imaging.errors import InputError
 from ..imaging.pixels import Picture, size_text
+from ..imaging.pyramids import resize
 
 MAX_SAMPLE_PIXELS = 64_000_000
 _NEARLY_OPAQUE = 0.98
@@ -38,11 +41,37 @@ def require_size(shape: Sequence[int], what: str, limit: int) -> None:
 
 def paired_with(pictures: Sequence[Picture], given: Any, name: str, alpha: bool | None = None) -> list[Picture]:
     """A picture in register with each of `pictures`."""
+    others = _one_for_each(pictures, given, name, alpha)
+    for other, picture in zip(others, pictures, strict=True):
+        other.require_shape_of(picture)
+    return others
+
+
+def stretched_over(pictures: Sequence[Picture], given: Any, name: str) -> list[Picture]:
+    """The same for maps, none of whose channels is alpha. Smaller ones are enlarged."""
+    others = _one_for_each(pictures, given, name, False)
+    return [enlarged_to(other, picture.shape, picture.name) for other, picture in zip(others, pictures, strict=True)]
+
+
+def enlarged_to(picture: Picture, shape: tuple[int, int], whose: str) -> Picture:
+    """It must have the proportions of `shape`, but for rounding."""
+    if picture.shape == shape:
+        return picture
+    (rows, columns), (all_rows, all_columns) = picture.shape, shape
+    is_alike = abs(rows * all_columns - columns * all_rows) <= max(shape)
+    if rows > all_rows or columns > all_columns or not is_alike:
+        raise InputError(
+            f"{picture.name} is {size_text(picture.shape)} but {whose} is {size_text(shape)} (width×height); "
+            "it must be the same size, or smaller with the same proportions."
+        )
+    floats = resize(picture.decode(picture.pixels), shape, Image.Resampling.BILINEAR)
+    return replace(picture, pixels=picture.encode(floats))
+
+
+def _one_for_each(pictures: Sequence[Picture], given: Any, name: str, alpha: bool | None) -> list[Picture]:
     others = checked_samples(given, name, alpha)
     if len(others) != len(pictures):
         raise InputError(f"{name} has {len(others)} pictures; give {len(pictures)}, one for each that it describes.")
-    for other, picture in zip(others, pictures, strict=True):
-        other.require_shape_of(picture)
     return others
 
 

@@ -8,7 +8,7 @@ from ..engines import controllable
 from ..imaging import progress
 from ..imaging.formats import as_data
 from ..imaging.pixels import Picture, white
-from ..imaging.pyramids import fill_smoothly
+from ..imaging.pyramids import blur_wrapped, fill_smoothly
 from ..imaging.ranges import whole_range
 from ..imaging.tone import ToneCurve
 
@@ -52,7 +52,9 @@ class Painter:
             alpha = np.clip(wanted.pixels[..., -1:] / np.float32(white(wanted.pixels.dtype)), 0, 1)
             if not alpha.all():  # what a brush leaves under no paint is anything
                 control = fill_smoothly(control, alpha[..., 0] > 0)
-        control = brush.jittered(control, rng)
+        is_sketch = brush.is_sketch(control)
+        if is_sketch:
+            control = blur_wrapped(control, controllable.SOFTNESS, wrap)
 
         context = None
         free = np.ones(wanted.shape, bool)
@@ -64,7 +66,7 @@ class Painter:
         with progress.span(0, 0.9):
             canvas = controllable.synthesize(brush, goal, method, rng)
 
-        colours = controllable.render(brush, canvas, control, max_shift=max_shift)
+        colours = controllable.render(brush, canvas, control, wrap, max_shift=max_shift, is_sketch=is_sketch)
         self._tone.restore(colours)
         self._limits.confine(colours)
         if alpha is None:

@@ -17,6 +17,7 @@ from ..imaging.pixels import Picture, white
 from ..pipelines.compaction import Compaction, as_control
 from ..pipelines.painting import CONTEXT
 from .creation_requests import selected_part, selected_sample
+from .directions import orientation_within
 from .layers import Layer
 from .requests import Piece, Request
 
@@ -69,6 +70,8 @@ def paint(request: Request) -> Iterator[Piece]:
             "changed": np.zeros(shape_of(window), bool),
         }
         given["changed"][within(box, window)] = True
+        if strokes := request.layers["strokes"]:  # those beyond the window steer it too
+            given |= {"strokes": None, "orientation": orientation_within(strokes[0], window)}
     if request.preview and layer.has_alpha and not layer.read(window)[..., -1].any():
         raise InputError("the layer is empty; paint on it first, in the compaction's colours.")
     values = request.arguments(window, given | {"control": _like(control, layer, layer.read(window))})

@@ -43,6 +43,7 @@ class Layer:
     is_bgr: bool
     is_linear: bool
     is_selection: bool = False
+    version: str = ""  # the same for as long as its pixels are, if the host knows
     cleaned: list[Box] = attribute(default_factory=list)  # where a selection was read without its noise
     _latest: dict[str, np.ndarray] = attribute(default_factory=dict)  # variations read the same again
 
@@ -61,6 +62,7 @@ class Layer:
             model == "bgr",
             field(description, "linear", bool),
             is_selection,
+            str(description.get("version", "")) if isinstance(description, dict) else "",
         )
 
     @staticmethod

@@ -11,7 +11,10 @@ from ..catalogue import TOOLS, Parameter, Tool
 from ..engines import segmentation
 from ..files.formats import jpeg
 from ..files.photo import Photo
+from ..imaging.pixels import Picture
+from ..imaging.surfaces import Mesh
 from ..pipelines.compaction import Compaction
+from ..pipelines.unwrapping import unwrap
 
 SIDE = 96
 # What a tool needs besides its required arguments, and what an option needs to have any effect.
@@ -26,13 +29,14 @@ _NEEDS: dict[str, dict[str, Any]] = {"order": {"method": "pixels"}, "perspective
 _MAY_BE_REFUSED = ("model", "on")  # the model is optional, and there is no object under the made-up mask
 # Kernels that no choice reaches.
 _CHEQUERS = (np.indices((2 * SIDE, 2 * SIDE)) // 12).sum(axis=0) % 2 * 0.5  # for edges and repeats
+_DOTS = ndimage.binary_dilation(np.random.default_rng(0).random((SIDE, SIDE)) < 0.002, iterations=3) * 1.0  # elements
 _DEEP_HOLE = np.pad(np.ones((2 * SIDE // 3, 2 * SIDE // 3), bool), 2 * SIDE // 3)
 _SPECIAL: dict[str, list[dict[str, Any]]] = {
     "heal": [
         {"image": _CHEQUERS, "mask": _DEEP_HOLE, "layout": _CHEQUERS[::2, ::2]},
         {"image": np.zeros((SIDE, SIDE))},
     ],
-    "synthesize": [{"patch_size": 80}],
+    "synthesize": [{"patch_size": 80}, {"sample": _DOTS}],
     "compact": [{"shape": None}],
 }
 
@@ -98,10 +102,16 @@ def _repair_jpeg() -> None:
     jpeg.write(jpeg.read(file).showing(example_picture(1)), io.BytesIO())
 
 
+def _unwrap_mesh() -> None:
+    triangle = np.array([[[0.0, 0, 0], [1, 0, 0], [0, 1, 0]]])
+    unwrap(Mesh(triangle, triangle[..., :2].copy()), (SIDE, SIDE), None).picture(Picture.of(example_picture(), "atlas"))
+
+
 def warm_up(announce: Callable[[str], object] = print) -> None:
     """Announces each tool as “2/14 Its Label”, from which the installer shows progress."""
     segmentation.compile_kernels()  # the model may be fetched later
     _repair_jpeg()
+    _unwrap_mesh()
     for number, tool in enumerate(TOOLS.values()):
         announce(f"{number}/{len(TOOLS)} {tool.label}")
         for options in variations(tool):

@@ -7,16 +7,17 @@ Wei et al. 2008 (section 5) paint by two methods of others, each with the contro
 | --- | --- |
 | The outline of both methods | `synthesis` |
 | The output, and how a copy is continued in it | `canvas` |
-| Initialisation, upsampling and jitter | `initialisation` |
+| In neither paper: the start, from large pieces | `pieces` |
+| Upsampling | `initialisation` |
 | Correction, which is also optimisation's M-step | `correction` |
 | Optimisation's E-step | `vote` |
 | In neither paper: how colour follows the control | `brush` |
 | From origins to real colours | `render` |
 """
 
-from .brush import Brush, Method
+from .brush import SOFTNESS, Brush, Method
 from .canvas import Canvas, Goal
 from .render import render
 from .synthesis import synthesize
 
-__all__ = ["Brush", "Canvas", "Goal", "Method", "render", "synthesize"]
+__all__ = ["SOFTNESS", "Brush", "Canvas", "Goal", "Method", "render", "synthesize"]

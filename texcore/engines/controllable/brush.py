@@ -3,27 +3,30 @@
 from typing import Literal, NamedTuple
 
 import numpy as np
-from PIL import Image
 from scipy import ndimage
 
 from ...imaging.control_features import JointProjection
 from ...imaging.neighbourhoods import Exemplar, index_exemplar, smoothness_penalty
 from ...imaging.pixels import sample_of
-from ...imaging.pyramids import blur, halve_features, resize
+from ...imaging.pyramids import blur, halve_features
 
 Method = Literal["optimize", "parallel"]
 
 _NEIGHBOURHOOD_SIDES = {"parallel": 5, "optimize": 9}
+SOFTNESS = 7  # pixels: the deviation by which a sketch is blurred, to be like a real control
 _SMALLEST_SIDE = 16
-_MOST_LEVELS = 4
+_MOST_LEVELS = 3
 _CONTRAST_EXPONENT = 0.25
 _CONTROL_WEIGHT = 2.0
+_SMALLEST_MIRRORED = 64
+_MOST_LEAN = 0.2  # 1 is diagonal stripes
+_TINT = 0.035  # by which the colours may differ from what the control explains
+_SAME_COLOUR = 0.04
+_LEAST_STRICTNESS = 0.15
 _RIDGE = 1e-3
-_JITTER_CELL = 16  # pixels
-_JITTER_SHARE = 0.12  # of the compaction: what a flat colour may range over
+_FLAT_CELL = 16  # pixels
 _LEAST_FLAT_SHARE = 0.1  # of a control that is taken to be painted
-_MOST_FLAT_COLOURS = 4096
-_MOST_SOFTNESS = 6  # pixels
+_MOST_FLAT_SHARE = 0.5  # of a compaction's control that is taken to be soft
 
 
 class Level(NamedTuple):
@@ -34,6 +37,9 @@ class Level(NamedTuple):
 class Brush:
     def __init__(self, colours: np.ndarray, controls: np.ndarray, *, colour_channels: int) -> None:
         """Both are (rows, columns, channels) float32, and tile. Channels beyond `colour_channels` are never shifted."""
+        self.is_mirrored = min(colours.shape[:2]) >= _SMALLEST_MIRRORED and _has_no_slant(colours)
+        if self.is_mirrored:  # twice as much to choose from, and it still tiles
+            colours, controls = (np.hstack([picture, picture[:, ::-1]]) for picture in (colours, controls))
         self.colours = colours
         self.controls = controls
         some_colours = sample_of(colours, count=20_000)
@@ -41,10 +47,13 @@ class Brush:
         # (controls, channels): lets the colour follow the control where the compaction has nothing for that control.
         self.response = _ridge_regression(some_controls, some_colours)
         self.response[:, colour_channels:] = 0
+        explained = controls @ self.response
+        self.layers = np.dstack([colours, explained, _trust(colours, explained)])  # what `render` copies
         residuals = some_colours - some_controls @ self.response
-        self._projection = JointProjection.fit(residuals, some_controls, control_weight=_CONTROL_WEIGHT)
-        self._examples = some_controls[:: len(some_controls) // 400 | 1]
-        self._softness = _edge_width(controls, control_span=np.ptp(some_controls, axis=0).max())
+        self.strictness = _strictness(colours[..., :colour_channels], controls)
+        weight = _CONTROL_WEIGHT * self.strictness
+        self._projection = JointProjection.fit(residuals, some_controls, control_weight=weight)
+        self._is_soft = _flat_share(controls, 4) < _MOST_FLAT_SHARE
         self._pyramids: dict[Method, list[Level]] = {}
 
     def features(self, colours: np.ndarray | None, control: np.ndarray) -> np.ndarray:
@@ -57,21 +66,9 @@ class Brush:
             self._pyramids[method] = _index_pyramid(self.features(self.colours, self.controls), method)
         return self._pyramids[method]
 
-    def jittered(self, control: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        """A control of flat colours is made as soft and as varied as a real one, or it would use one place alone."""
-        cells = control[::_JITTER_CELL, ::_JITTER_CELL]
-        is_flat = (ndimage.maximum_filter(cells, (2, 2, 1)) == ndimage.minimum_filter(cells, (2, 2, 1))).all(axis=2)
-        flat_colours, colour_of = np.unique(cells[is_flat], axis=0, return_inverse=True)
-        if is_flat.mean() < _LEAST_FLAT_SHARE or len(flat_colours) > _MOST_FLAT_COLOURS:
-            return control
-        ranking = np.square(self._examples).sum(axis=1) - 2 * flat_colours @ self._examples.T  # as by distance
-        count = int(len(self._examples) * _JITTER_SHARE) + 1
-        deviations = self._examples[np.argsort(ranking, axis=1)[:, :count]]
-        deviations -= np.median(deviations, axis=1, keepdims=True)
-        jitter = np.zeros(cells.shape, np.float32)
-        jitter[is_flat] = deviations[colour_of.ravel(), rng.integers(count, size=colour_of.size)]
-        soft = blur(control, self._softness) if self._softness >= 1 else control
-        return soft + resize(jitter, control.shape[:2], Image.Resampling.BICUBIC)
+    def is_sketch(self, control: np.ndarray) -> bool:
+        """Whether a control is painted in flat colours, where the compaction's own is soft and varied."""
+        return self._is_soft and _flat_share(control, _FLAT_CELL) >= _LEAST_FLAT_SHARE
 
 
 def _ridge_regression(controls: np.ndarray, colours: np.ndarray) -> np.ndarray:
@@ -81,10 +78,39 @@ def _ridge_regression(controls: np.ndarray, colours: np.ndarray) -> np.ndarray:
     return np.linalg.solve(scatter + damping, centred.T @ colours).astype(np.float32)
 
 
-def _edge_width(controls: np.ndarray, control_span: np.floating) -> float:
-    """About how many pixels the control's steepest edges would take to cross its whole range."""
-    steps = np.abs(controls - np.roll(controls, (1, 1), (0, 1))).max(axis=2)
-    return min(0.9 * float(control_span / max(np.percentile(steps, 99.5), 1e-9)), _MOST_SOFTNESS)
+def _strictness(colours: np.ndarray, controls: np.ndarray) -> float:
+    """How closely the control must be matched, up to 1.
+
+    The smoothed colours of one even material are mere chance, and a shift makes up for them unseen.
+    """
+    if colours.shape != controls.shape or np.abs(blur(colours - controls, 12)).mean() > _SAME_COLOUR:
+        return 1.0
+    ratio = np.sqrt(controls.var(axis=(0, 1)).sum() / ((colours - controls).var(axis=(0, 1)).sum() + 1e-12))
+    return float(np.clip(ratio, _LEAST_STRICTNESS, 1))
+
+
+def _trust(colours: np.ndarray, explained: np.ndarray) -> np.ndarray:
+    """How much of a shift to make. At the border of two materials a soft control has the colour of neither."""
+    unexplained = ndimage.gaussian_filter(colours - explained, 2, mode="wrap", axes=(0, 1))
+    unexplained -= unexplained.mean(axis=(0, 1))
+    tints = np.square(unexplained - unexplained.mean(axis=2, keepdims=True)).sum(axis=2)
+    nearby = ndimage.gaussian_filter(tints, 3, mode="wrap")
+    return np.asarray(1 / (1 + (nearby / np.float32(_TINT**2)) ** 2))
+
+
+def _has_no_slant(colours: np.ndarray) -> bool:
+    """Whether its lines lean as much to the left as to the right, so that a mirrored piece would not stand out."""
+    light = colours.mean(axis=2)
+    down, across = (ndimage.gaussian_filter(light, 1, order, mode="wrap") for order in ((1, 0), (0, 1)))
+    energy = ndimage.uniform_filter(down**2 + across**2, 8, mode="wrap")
+    lean = ndimage.uniform_filter(2 * down * across / (energy + np.float32(1e-12)), 48, mode="wrap")
+    return bool(np.abs(lean).mean() < _MOST_LEAN)
+
+
+def _flat_share(control: np.ndarray, step: int) -> float:
+    cells = control[::step, ::step]
+    is_flat = ndimage.maximum_filter(cells, (2, 2, 1)) == ndimage.minimum_filter(cells, (2, 2, 1))
+    return float(is_flat.all(axis=2).mean())
 
 
 def _index_pyramid(pixels: np.ndarray, method: Method) -> list[Level]:
@@ -92,7 +118,9 @@ def _index_pyramid(pixels: np.ndarray, method: Method) -> list[Level]:
     disc = np.hypot(*(np.indices((side, side)) - side // 2)) <= side / 2 + 0.3
     levels: list[Level] = []
     while not levels or (min(pixels.shape[:2]) >= _SMALLEST_SIDE and len(levels) < _MOST_LEVELS):
-        exemplar = index_exemplar(pixels, np.ones(pixels.shape[:2], bool), disc.astype(np.int16), wraps=True)
+        indexed = np.ones(pixels.shape[:2], bool)
+        indexed[1:] = bool(levels)  # the finest level's tree is never asked
+        exemplar = index_exemplar(pixels, indexed, disc.astype(np.int16), wraps=True)
         levels.append(Level(exemplar, smoothness_penalty(exemplar, _CONTRAST_EXPONENT)))
         pixels = halve_features(pixels)
     return levels

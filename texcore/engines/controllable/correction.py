@@ -11,7 +11,8 @@ from ...imaging.vectors import load, store
 from .canvas import REACH, Canvas, continuation, copy_from, position_of, torus_of
 
 _COHERENCE_WEIGHT = 2.5  # multiplies the distance of a candidate that does not continue a neighbour's copy
-_CONTROL_TOLERANCE = 20  # within a copy, how far the control may be off before a pixel is matched again
+_PIECE_WEIGHT = 12.0  # ours: the same where the control is right, so that only a plain break is mended
+_CONTROL_TOLERANCE = 40  # within a copy, how far the control may be off before a pixel is matched again
 
 
 class Subpass(NamedTuple):
@@ -53,13 +54,23 @@ def _match(
 
 
 @inlined
+def _is_misplaced(canvas: Canvas, exemplar: Exemplar, y: int, x: int) -> bool:
+    row, column = (
+        np.uint32(canvas.origins[y, x, 0] + (MARGIN + 0.5)),
+        np.uint32(canvas.origins[y, x, 1] + (MARGIN + 0.5)),
+    )
+    for byte in range(LANES, canvas.pixels.shape[2]):
+        if abs(int64(canvas.pixels[y, x, byte]) - int64(exemplar.pixels[row, column, byte])) > _CONTROL_TOLERANCE:
+            return True
+    return False
+
+
+@inlined
 def _is_settled(canvas: Canvas, exemplar: Exemplar, y: int, x: int) -> bool:
     """Ours: a pixel in the midst of one copy, whose control is about right, is not worth a search."""
     own_y, own_x = canvas.origins[y, x, 0], canvas.origins[y, x, 1]
-    row, column = np.uint32(own_y + (MARGIN + 0.5)), np.uint32(own_x + (MARGIN + 0.5))
-    for byte in range(LANES, canvas.pixels.shape[2]):
-        if abs(int64(canvas.pixels[y, x, byte]) - int64(exemplar.pixels[row, column, byte])) > _CONTROL_TOLERANCE:
-            return False
+    if _is_misplaced(canvas, exemplar, y, x):
+        return False
     agrees = True
     for step_y, step_x in FOUR_NEIGHBOURS:
         from_y, from_x = continuation(canvas, y, x, step_y, step_x, torus_of(exemplar))
@@ -86,7 +97,7 @@ def _gather(canvas: Canvas, words: np.ndarray, taps: np.ndarray, y: int, x: int,
 
 @inlined
 def _best_candidate(canvas: Canvas, subpass: Subpass, query: Query, y: int, x: int) -> tuple[float, float]:
-    """Of the pixel's own origin, its eight neighbours' continuations, and the query's similar set."""
+    """Of its own origin, its eight neighbours' continuations, and the query's similar set."""
     exemplar = subpass.exemplar
     width = exemplar.pixels.shape[1]
     best_y, best_x = canvas.origins[y, x, 0], canvas.origins[y, x, 1]
@@ -103,10 +114,11 @@ def _best_candidate(canvas: Canvas, subpass: Subpass, query: Query, y: int, x: i
                 best_cost, best_position = cost, position
                 best_y, best_x = from_y, from_x
     if subpass.uses_tree:
+        weight = _COHERENCE_WEIGHT if _is_misplaced(canvas, exemplar, y, x) else _PIECE_WEIGHT
         first, last = similar_set(exemplar, query, random_bits(subpass.key, y * 65536 + x))
         for number in range(first, last):
             position = int64(exemplar.indexed[number])
-            cost = _cost(subpass, query, position, _COHERENCE_WEIGHT)
+            cost = _cost(subpass, query, position, weight)
             if cost < best_cost:
                 best_cost = cost
                 best_y, best_x = float32(position // width - MARGIN), float32(position % width - MARGIN)

@@ -4,27 +4,38 @@ import numpy as np
 
 from ...imaging.kernels import float32, in_chunks, inlined, kernel
 from ...imaging.neighbourhoods import FOUR_NEIGHBOURS
+from ...imaging.pyramids import blur_wrapped
 from ...imaging.vectors import load, splat, store
-from .brush import Brush
+from .brush import SOFTNESS, Brush
 from .canvas import Canvas, continuation
 
 _WIDTH = 4  # values that are handled at a time
 _SEAM_SHARE = 0.3  # the weight of a neighbour's copy at a seam
+_SKETCH_REACH = 32  # pixels, over which a mean colour is held to a sketch
 _LEAST_SEAM = 1.5  # pixels between two origins; less is the drift of a rotated copy
 
 
-def render(brush: Brush, canvas: Canvas, control: np.ndarray, *, max_shift: float) -> np.ndarray:
+def render(
+    brush: Brush, canvas: Canvas, control: np.ndarray, wrap: tuple[bool, bool], *, max_shift: float, is_sketch: bool
+) -> np.ndarray:
     """The (rows, columns, channels) float32 picture.
 
     Where the copied control differs from the wanted `control`, colours shift to make up for it, by up to `max_shift`.
+    A sketch only says what belongs where, so then the copies keep their own light and shade, and their own outlines.
     """
     if not max_shift:
         return np.ascontiguousarray(_look_up(canvas, brush.colours))
     channels = brush.colours.shape[2]
-    copied = _look_up(canvas, np.dstack([brush.colours, brush.controls @ brush.response]))
-    shifts = (control.reshape(-1, control.shape[2]) @ brush.response).reshape(*canvas.free.shape, -1)
-    shifts -= copied[..., channels:]
+    copied = _look_up(canvas, brush.layers)
+    explained = np.ascontiguousarray(copied[..., channels:-1])
+    shifts = (control.reshape(-1, control.shape[2]) @ brush.response).reshape(explained.shape)
+    shifts -= explained
+    if is_sketch:  # the mean colour is held, and the steps between the pieces are evened out
+        shifts = blur_wrapped(shifts, _SKETCH_REACH, wrap) + blur_wrapped(explained, SOFTNESS / 2, wrap)
+        shifts -= explained
     np.clip(shifts, -max_shift, max_shift, out=shifts)
+    if not is_sketch:
+        shifts *= copied[..., -1:]
     return np.add(shifts, copied[..., :channels], out=shifts)
 
 

@@ -7,7 +7,8 @@ from ...imaging.kernels import fresh_key
 from .brush import Brush, Level, Method
 from .canvas import Canvas, Goal, copy_from
 from .correction import Subpass, correct
-from .initialisation import initial_origins, upsample_and_jitter
+from .initialisation import upsample
+from .pieces import lay_pieces
 from .vote import vote
 
 _PHASES = ((0, 0), (1, 1), (0, 1), (1, 0))
@@ -29,14 +30,16 @@ def synthesize(brush: Brush, goal: Goal, method: Method, rng: np.random.Generato
     for number in progress.steps(numbers, costs=[0.4**number for number in numbers]):
         level = pyramid[number]
         if number == coarsest:
-            origins = initial_origins(goals[number], level.exemplar, rng)
+            origins = lay_pieces(goals[number], brush, level.exemplar, rng)
         else:
-            origins = upsample_and_jitter(origins, goals[number], level.exemplar, fresh_key(rng))
+            origins = upsample(origins, goals[number], level.exemplar)
+        if number == coarsest and number:
+            continue  # a correction there would crumble the pieces
         canvas = Canvas.of(goals[number], origins)
         copy_from(level.exemplar, canvas, origins, phase=(0, 0), spacing=1)
         uses_tree = number > 0  # the finest level only mends seams, and the tree would take most of its time
         if method == "parallel":
-            _correct_in_parallel(canvas, level, uses_tree, rng, passes=2 if number > 1 or number == coarsest else 1)
+            _correct_in_parallel(canvas, level, uses_tree, rng, passes=1 if coarsest else 2)
         else:
             _optimise(canvas, level, uses_tree, rng, iterations=2 + number)
     return canvas

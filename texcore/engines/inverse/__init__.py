@@ -9,15 +9,16 @@
 | Initialising and upsampling Z | `initialisation` |
 | The four steps | `inverse_m_step`, `forward_m_step`, `z_e_step`, `w_e_step` |
 | The choice of size, in section 5 | `size` |
-| Not in the paper | `sharpening`, and whatever a comment marks as "Ours" |
+| Not in the paper | `pieces`, `sharpening`, and whatever a comment marks as "Ours" |
 
 The caller supplies the control map, and the first w, which `imaging.orientation` finds or reads from strokes. It gets
 the compaction's real colours by copying from the solution's origins. Reconstruction and painting are the job of
-`engines.controllable`. Textures on surfaces are not implemented.
+`engines.controllable`. A texture on a surface comes as flat charts, from `pipelines.unwrapping`.
 """
 
 from .original import Original
+from .pieces import has_room_for_pieces
 from .size import suggested_area
 from .solve import Settings, Solution, compact
 
-__all__ = ["Original", "Settings", "Solution", "compact", "suggested_area"]
+__all__ = ["Original", "Settings", "Solution", "compact", "has_room_for_pieces", "suggested_area"]

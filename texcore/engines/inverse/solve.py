@@ -7,7 +7,7 @@ import numpy as np
 
 from ...imaging import progress
 from ...imaging.kernels import fresh_key
-from . import forward_m_step, inverse_m_step, z_e_step
+from . import forward_m_step, inverse_m_step, pieces, z_e_step
 from .initialisation import initial_state, upsample_copies, upsample_means
 from .original import SIDE, Original
 from .preprocess import Inputs, cut_clusters, preprocess
@@ -19,6 +19,7 @@ _SMALLEST_SIDE = 16  # of the compaction on the coarsest level
 _FEWEST_PIXELS = 4 * SIDE**2  # of the original there
 _CONVERGED = 0.002  # an iteration that takes less than this share off the energy is the last
 _ITERATIONS_AFTER_W = 2
+_MOST_CLUSTERS = 4096
 
 
 class Settings(NamedTuple):
@@ -34,7 +35,7 @@ class Solution(NamedTuple):
     pixels: np.ndarray  # z: (rows, columns, bytes) uint8
     origins: np.ndarray  # (rows, columns, 2) float32: the location in the original that each pixel is a copy of
     orientation: np.ndarray  # w, like the original's
-    energy: float  # Φ, before the last sharpening
+    energy: float  # Φ, before it is sharpened or rebuilt from pieces
 
 
 class _Level(NamedTuple):
@@ -61,15 +62,25 @@ def compact(original: Original, shape: tuple[int, int], settings: Settings, rng:
                 state = upsample(state, inputs, level.shape, rng)
             reached = _iterate(inputs, state, level.iterations, settings, rng)
             # Ours. Not on the coarsest level, where whole pieces would crowd out rare kinds of neighbourhood.
-            if settings.sharpens and level is not levels[0] and level is not levels[-1]:
+            if (
+                settings.sharpens
+                and not pieces.has_room_for_pieces(shape)
+                and level is not levels[0]
+                and level is not levels[-1]
+            ):
                 sharpen(inputs, state, rng)
     assert state is not None
 
     with progress.span(z_share, 1):
         inputs, state, reached = _refine_orientation(inputs, state, reached, settings, rng)
 
-    # Ours. The basic solver always needs it, as its pixels are means, which have no origins.
-    if settings.sharpens or settings.solver == "basic":
+    # Ours. The basic solver always needs one of these, as its pixels are means, which have no origins.
+    is_rebuilt = (
+        settings.sharpens
+        and pieces.has_room_for_pieces(shape)
+        and pieces.rebuild_from_pieces(inputs.original, state, rng)
+    )
+    if not is_rebuilt and (settings.sharpens or settings.solver == "basic"):
         sharpen(inputs, state, rng)
     return Solution(state.pixels, state.origins, inputs.original.orientation, reached)
 
@@ -160,7 +171,7 @@ class ImprovedSolver:
         self._weights = weights
         self._rng = rng
         # Ours: as many as Z† has members. The paper has about as many as Z has pixels, which is four times that.
-        self._clusters = cut_clusters(inputs, count=len(state.corners))
+        self._clusters = cut_clusters(inputs, count=min(len(state.corners), _MOST_CLUSTERS))
 
     def inverse_m_step(self) -> None:
         inverse_m_step.match_through_clusters(self._inputs, self._state, self._clusters, fresh_key(self._rng))

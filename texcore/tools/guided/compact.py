@@ -1,5 +1,6 @@
 """Make Compaction."""
 
+import os
 from collections.abc import Sequence
 from typing import Annotated, Literal
 
@@ -8,6 +9,8 @@ import numpy as np
 from ...catalogue import Parameter, tool
 from ...catalogue.options import Alpha, Orientation, Progress, Quality, Seed, Strokes
 from ...engines import inverse
+from ...files.atomic import as_path
+from ...files.meshes import read_mesh
 from ...imaging import progress as tracking
 from ...imaging.boxes import whole
 from ...imaging.errors import InputError
@@ -19,15 +22,16 @@ from ...imaging.pyramids import blur, fill_smoothly
 from ...imaging.source_atlas import chart_tops
 from ...pipelines.compaction import Compaction
 from ...pipelines.directions import given_angles
-from ...pipelines.inputs import checked_samples, paired_with, visible_part
+from ...pipelines.inputs import checked_samples, stretched_over, visible_part
 from ...pipelines.samples import GAP, Samples, in_register
+from ...pipelines.unwrapping import unwrap
 
 _SMALLEST_SIDE = 8
 _LONGEST_SIDE = 512
-_DEFAULT_SIDES = (128, 256)
+_DEFAULT_SIDES = (256, 320)  # less has no room for whole pieces of several materials
 _SETTINGS = {
     "fast": inverse.Settings(coarsest_iterations=6, finest_iterations=2, orientation_rounds=1),
-    "balanced": inverse.Settings(coarsest_iterations=12, finest_iterations=4, orientation_rounds=1),
+    "balanced": inverse.Settings(coarsest_iterations=8, finest_iterations=4, orientation_rounds=1),
     "best": inverse.Settings(coarsest_iterations=24, finest_iterations=10, orientation_rounds=2),
 }
 _SCREENING = 0.1
@@ -97,10 +101,32 @@ def compact(
     alpha: Alpha = None,
     seed: Seed = 0,
     progress: Progress = None,
+    mesh: Annotated[
+        str | os.PathLike[str] | None,
+        Parameter(
+            "Mesh",
+            "The path of an OBJ file whose texture atlas the image is. The texture is then taken as it lies on that.",
+            "path",
+            advanced=True,
+            per_photo=True,
+        ),
+    ] = None,
+    mesh_scale: Annotated[
+        float | None,
+        Parameter(
+            "Pixels to a unit",
+            "With a mesh: how many pixels a unit of its length has. By default, as many as in most of the atlas.",
+            minimum=0,
+            maximum=10**6,
+            advanced=True,
+            per_photo=True,
+        ),
+    ] = None,
 ) -> Compaction:
     """Shrink a varying texture to a small swatch that holds all of its variety.
 
     The swatch tiles. Every channel of `control` is data, and none is alpha; for several frames, give a list.
+    A smaller control map of the same proportions is enlarged. With `mesh`, both it and `valid` are atlases too.
 
     >>> fade = np.random.default_rng(0).normal(np.linspace(0.2, 0.8, 120), 0.03, (80, 120))
     >>> swatch = compact(fade, shape=(32, 32))
@@ -109,8 +135,15 @@ def compact(
     """
     frames = checked_samples(image, "image", alpha)
     usable = _valid_pixels(frames, valid)
+    controls = [] if control is None else stretched_over(frames, control, "control")
+    if mesh is not None:
+        if strokes is not None or orientation is not None:
+            raise InputError("strokes and orientation cannot be used with mesh; turn on directional instead.")
+        with tracking.span(0, 0.05):
+            unwrapping = unwrap(read_mesh(as_path(mesh, "mesh")), frames[0].shape, mesh_scale)
+        frames, controls = ([unwrapping.picture(one) for one in pictures] for pictures in (frames, controls))
+        usable = [unwrapping.mask(mask) for mask in usable]
     _require_room(frames, shape)
-    controls = [] if control is None else paired_with(frames, control, "control", alpha=False)
     angles = [one for frame in frames if (one := given_angles(strokes, orientation, frame)) is not None]
     samples = Samples.of(frames, usable)
     colours = samples.atlas.pixels
@@ -139,9 +172,12 @@ def compact(
         texture = samples.blended(origins, screening=_SCREENING, wrap=(True, True))
     else:  # blending would take every step of a rotated copy for a seam
         texture = samples.encoded(colours[copied])
+    own_control = control_format.encode(control_values[copied])
+    if control is None and direction is None and inverse.has_room_for_pieces(shape):  # it explains the same steps
+        own_control = Samples.of(controls, usable).blended(origins, screening=_SCREENING, wrap=(True, True))
     result = Compaction(
         samples.format.shaped(texture),
-        control_format.shaped(control_format.encode(control_values[copied])),
+        control_format.shaped(own_control),
         direction=None if direction is None else -np.degrees(direction),
         alpha=samples.format.has_alpha,
     )

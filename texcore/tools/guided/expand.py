@@ -19,10 +19,11 @@ from ...imaging.orientation import relative_orientation
 from ...imaging.pixels import Picture
 from ...pipelines.compaction import Compaction
 from ...pipelines.directions import given_angles
-from ...pipelines.inputs import require_size
+from ...pipelines.inputs import enlarged_to, require_size
 from ...pipelines.painting import CONTEXT, Kept
 
 MAX_PAINTED_PIXELS = 64_000_000
+_SHAPE = Parameter("", "", "size", minimum=1, maximum=32768, parts=("rows", "columns"), name="shape")
 _FEATHER = 4
 _SHIFT_LIMITS = {"none": 0.0, "low": 0.04, "normal": 0.12, "high": 0.4}
 
@@ -70,6 +71,10 @@ def expand(
     alpha: Alpha = None,
     seed: Seed = 0,
     progress: Progress = None,
+    shape: Annotated[
+        tuple[int, int] | None,
+        Parameter("Size", "The result's rows and columns, if the control map is a smaller copy.", "hidden"),
+    ] = None,
 ) -> np.ndarray:
     """Paint a compaction's texture wherever a control map asks for it.
 
@@ -94,6 +99,10 @@ def expand(
             f"give as many{', or alpha=True if the last is alpha' * may_be_alpha}."
         )
     wanted.require_finite()
+    if shape is not None:
+        shape = _SHAPE.checked(shape)
+        require_size(shape, "shape", MAX_PAINTED_PIXELS)
+        wanted = enlarged_to(wanted, shape, "shape")
     angles = given_angles(strokes, orientation, wanted)
     field = None if angles is None else relative_orientation(angles, np.radians(-(compaction.direction or 0)))
 

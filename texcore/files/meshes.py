@@ -1,0 +1,95 @@
+"""Reading the triangles of a Wavefront OBJ file, with their places in the texture atlas."""
+
+import codecs
+import stat
+from array import array
+from pathlib import Path
+
+import numpy as np
+
+from ..imaging import progress
+from ..imaging.errors import InputError
+from ..imaging.surfaces import Mesh
+
+MOST_BYTES = 500_000_000
+MOST_TRIANGLES = 4_000_000
+_LINES_PER_POLL = 20_000
+
+
+def read_mesh(path: Path) -> Mesh:
+    """Polygons are divided into fans. Those without texture coordinates are left out, if others have them."""
+    positions, uvs, corners = array("d"), array("d"), array("q")
+    face_count = 0
+    for number, line in enumerate(_text(path).replace("\\\r\n", " ").replace("\\\n", " ").splitlines(), 1):
+        keyword, *words = line.partition("#")[0].split() or [""]
+        try:
+            if keyword == "v":
+                positions.extend(_numbers(words, 3))
+            elif keyword == "vt":
+                uvs.extend(_numbers([*words, "0"] if len(words) == 1 else words, 2))
+            elif keyword == "f":
+                face_count += 1
+                corners.extend(_fan(words, len(positions) // 3, len(uvs) // 2))
+        except ValueError as error:
+            raise InputError(f"cannot read the mesh {path}: line {number} is broken: {error}.") from error
+        if len(corners) > 6 * MOST_TRIANGLES:
+            raise InputError(f"the mesh {path} has over {MOST_TRIANGLES // 10**6} million triangles; simplify it.")
+        if not number % _LINES_PER_POLL:
+            progress.poll()
+    if not face_count:
+        raise InputError(f"the mesh {path} has no faces; give a Wavefront OBJ file.")
+    if not corners:
+        raise InputError(f"the mesh {path} has no UVs; unwrap it, and export it with its texture coordinates.")
+    indices = np.reshape(corners, (-1, 3, 2))
+    for column, (values, name) in enumerate(((len(positions) // 3, "vertex"), (len(uvs) // 2, "UV"))):
+        if (wanted := indices[..., column].max() + 1) > values:
+            raise InputError(f"the mesh {path} has a broken face: it names {name} {wanted}, but there are {values}.")
+    return Mesh(np.reshape(positions, (-1, 3))[indices[..., 0]], np.reshape(uvs, (-1, 2))[indices[..., 1]])
+
+
+def _text(path: Path) -> str:
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError(f"cannot read the mesh {path}: it is not a file.")
+        if status.st_size > MOST_BYTES:
+            raise InputError(f"the mesh {path} has over {MOST_BYTES // 10**6} MB; simplify it.")
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read the mesh {path}: {error.strerror}.") from error
+    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return data.decode("utf-16" if is_wide else "utf-8-sig", "replace")
+
+
+def _numbers(words: list[str], count: int) -> list[float]:
+    try:
+        numbers = [float(word) for word in words[:count]]
+    except ValueError:
+        numbers = []
+    if len(numbers) < count or not all(abs(number) < 1e30 for number in numbers):
+        raise ValueError(f"it needs {count} finite numbers")
+    return numbers
+
+
+def _fan(words: list[str], vertices: int, uvs: int) -> list[int]:
+    """The vertex and the UV, counted from 0, of each corner of a face's triangles. Nothing if it has no UVs."""
+    if len(words) < 3:
+        raise ValueError("a face needs three corners")
+    corners = []
+    for word in words:
+        vertex, uv, *_ = (*word.split("/"), "")
+        corners.append([_index(vertex, vertices), _index(uv, uvs) if uv else -1])
+    if any(uv < 0 for _, uv in corners):
+        return []
+    return [index for last in range(2, len(corners)) for index in (*corners[0], *corners[last - 1], *corners[last])]
+
+
+def _index(word: str, so_far: int) -> int:
+    """A negative one counts back from the latest."""
+    try:
+        index = int(word)
+    except ValueError:
+        index = 0
+    if not (index and -so_far <= index < 2**31):
+        raise ValueError(f"a face names {word[:20]!r}, which is no vertex or UV")
+    return index - 1 if index > 0 else so_far + index
