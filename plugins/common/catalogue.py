@@ -34,6 +34,7 @@ class Field:
     zero: str = ""  # what 0 is called, if it is no number but leaves the choice to the tool
     per_photo: bool = False  # it goes back to its default on another photo
     is_main: bool = False  # a layer that, left empty, is the active one
+    offered: Any = None  # what a person is offered first, if a script gets another default
 
 
 SAMPLE_VISIBLE = Field(
@@ -99,6 +100,9 @@ class Tool:
     def defaults(self) -> dict[str, Any]:
         return {field.name: field.default for field in self.fields()}
 
+    def offers(self) -> dict[str, Any]:
+        return {field.name: field.offered for field in self.fields() if field.offered is not None}
+
     def for_another_photo(self) -> dict[str, Any]:
         return {field.name: field.default for field in self.fields() if field.per_photo}
 
@@ -112,7 +116,7 @@ class Tool:
             elif parameter["default"] is None and not parameter["required"]:
                 if parameter["kind"] == "size":  # one side stands for both
                     given = [side or max(given) for side in given]
-                if not all(given):
+                if not (any if parameter["kind"] == "floats" else all)(given):
                     continue
             if given:
                 parts = given[::-1] if parameter["kind"] == "size" else given
@@ -162,10 +166,13 @@ def _fields(parameter: dict[str, Any], main: str) -> Iterator[Field]:
         tuple(parameter["choices"]),
         tuple(parameter["titles"] or map(_title, parameter["choices"])),
         per_photo=kind == "mask" or any(parameter[flag] for flag in ("per_photo", "aligned", "paired", "frames")),
+        offered=parameter["offered"],
     )
     if kind in ("int", "float", "ints", "size") and default is None:
         zero = "any" if kind == "ints" else "automatic"
         field = replace(field, default=0, minimum=0, zero=zero, help=f"{field.help} 0 is {zero}.")
+    if kind == "floats":
+        field = replace(field, help=f"{field.help} All 0 is that default.")
     if kind in ("picture", "mask"):
         is_main = parameter["name"] == main
         yield replace(field, kind="layer", is_main=is_main, per_photo=field.per_photo or is_main)
@@ -177,12 +184,14 @@ def _fields(parameter: dict[str, Any], main: str) -> Iterator[Field]:
                 label=f"{field.label} {number}",
                 advanced=field.advanced or number > parameter["least"],
             )
-    elif kind in ("ints", "size"):
+    elif kind in ("ints", "floats", "size"):
         parts = list(zip(parameter["parts"], default or [0] * len(parameter["parts"]), strict=True))
         for part, value in parts[::-1] if kind == "size" else parts:
             side = _SIDE_NAMES[part] if kind == "size" and part in _SIDE_NAMES else part
             label = field.titles[parameter["parts"].index(part)] if field.titles else _title(side)
-            yield replace(field, kind="int", name=side, label=label, default=value, titles=())
+            yield replace(
+                field, kind="float" if kind == "floats" else "int", name=side, label=label, default=value, titles=()
+            )
     elif kind == "path":
         yield replace(field, kind="text", default="")
     elif kind not in ("target", "selection"):

@@ -141,7 +141,10 @@ class Form(QtWidgets.QWidget):
         """What is missing from `saved`, or of the wrong type there, gets its default."""
         # Each result is a layer of its own, which the next run has to see.
         defaults = (
-            self.tool.defaults() | {SAMPLE_VISIBLE.name: True} | dict.fromkeys(self.tool.names_of("compaction"), "")
+            self.tool.defaults()
+            | self.tool.offers()
+            | {SAMPLE_VISIBLE.name: True}
+            | dict.fromkeys(self.tool.names_of("compaction"), "")
         )
         usable = {name: value for name, value in saved.items() if isinstance(value, type(defaults.get(name)))}
         self.set_values(defaults | usable)

@@ -190,4 +190,4 @@ def test_mix_takes_a_layer_of_another_image(krita):
     krita.set_values(samples_2="Photo  (Test)")
     apply(krita)
     wait_until(lambda: krita.layers()[0][0] == "Mix Textures")
-    equal(shown(krita), texcore.mix([green, red], (60, 160), ramp="horizontal"))
+    equal(shown(krita), texcore.mix([green, red], (60, 160), ramp="horizontal", interlock=True))

@@ -162,7 +162,10 @@ def test_mix(krita, run):
     add(krita, Other=noise(RED))
     run(samples_2="Other", width=200, height=60, ramp="horizontal")
     wait_until(lambda: krita.layers()[0][0] == "Mix Textures")
-    equal(shown(krita), texcore.mix([with_alpha(noise(GREEN)), with_alpha(noise(RED))], (60, 200), ramp="horizontal"))
+    equal(
+        shown(krita),
+        texcore.mix([with_alpha(noise(GREEN)), with_alpha(noise(RED))], (60, 200), ramp="horizontal", interlock=True),
+    )
 
 
 def test_the_slices_of_a_solid_are_layers(krita, run):

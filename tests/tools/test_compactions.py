@@ -129,7 +129,7 @@ def test_a_smaller_control_map_is_enlarged():
     made = texcore.compact(SOURCE, control=GUIDE[::4, ::4, 0], shape=(48, 48))
     result = texcore.expand(made, DISC[1::3, 1::3] * np.uint8(255), shape=DISC.shape)
     assert (redness(result) == DISC).mean() > 0.96
-    with pytest.raises(texcore.InputError, match="control is 40×64 but image is 160×128.*same proportions"):
+    with pytest.raises(texcore.InputError, match=r"control is 40×64 but image is 160×128.*same proportions"):
         texcore.compact(SOURCE, control=GUIDE[::2, ::4])
 
 

@@ -1,8 +1,22 @@
 import numpy as np
 import pytest
 from PIL import Image
-from scenes import GREEN, RED, discs, grain, landscape, noise, photo, two_materials, with_alpha
+from scenes import (
+    GREEN,
+    RED,
+    SAMPLES,
+    discs,
+    grain,
+    landscape,
+    noise,
+    photo,
+    porch,
+    two_materials,
+    unlikeness,
+    with_alpha,
+)
 from scipy import ndimage
+from texture_faults import brick_wall
 
 import texcore
 
@@ -93,11 +107,8 @@ def test_stylize_keeps_the_shapes_in_the_styles_colours(match):
 
 @pytest.mark.parametrize("match", ["colour", "brightness"])
 def test_stylize_draws_each_tone_with_the_material_that_has_it(match):
-    """Shading changes only brightness, so the hue shows what was copied."""
     style = np.where(GUIDE, noise((230, 170, 160), (96, 128)), noise((30, 90, 40), (96, 128), seed=1))
-    result = texcore.stylize(
-        np.where(DISC[..., None], np.uint8([200] * 3), np.uint8(60)), style, match=match, strength=0.25
-    )
+    result = texcore.stylize(np.where(DISC[..., None], np.uint8([200] * 3), np.uint8(60)), style, match=match)
     assert (redness(result) == DISC).mean() > 0.95
 
 
@@ -118,3 +129,68 @@ def test_enlarge_adds_grain_and_shrinks_back(factor):
     back = np.asarray(Image.fromarray(result).resize(small.size, Image.Resampling.LANCZOS), float)
     assert 10 * np.log10(255**2 / np.mean((back - small) ** 2)) > 35
     assert grain(result) == pytest.approx(grain(sharp), rel=0.35)
+
+
+def likeness_to(picture, result):
+    return np.corrcoef(*(ndimage.gaussian_filter(each.mean(axis=2), 2).ravel() for each in (picture, result)))[0, 1]
+
+
+def test_a_style_is_not_shaded_but_copied_and_the_picture_is_still_seen():
+    picture = porch()[::3, ::3]
+    rock = np.asarray(Image.open(SAMPLES / "rock.jpg"))[:160, :160]
+    copied, shaded = (texcore.stylize(picture, rock, shading=shading) for shading in (0, 1))
+    assert likeness_to(picture, copied) > 0.85
+    assert likeness_to(picture, shaded) > likeness_to(picture, copied)
+    assert unlikeness(copied[:120, :120, 1], rock[..., 1], 5) < 0.8 * unlikeness(shaded[:120, :120, 1], rock[..., 1], 5)
+
+
+def test_stylize_by_colour_tells_apart_what_is_equally_bright():
+    green, red = (70, 140, 70), (190, 90, 90)
+    style = np.where(GUIDE, noise(red, (96, 128)), noise(green, (96, 128), seed=1))
+    assert (redness(texcore.stylize(np.uint8(np.where(DISC[..., None], red, green)), style)) == DISC).mean() > 0.95
+
+
+def test_a_larger_neighbourhood_loses_small_features():
+    """Figure 10B."""
+    picture = porch()[::4, ::4]
+    small, large = (texcore.stylize(picture, photo(), neighbourhood=side) for side in (1, 15))
+    assert likeness_to(picture, small) > likeness_to(picture, large) + 0.03
+
+
+def is_mortar(wall):
+    return wall[..., 2] > 130
+
+
+WALL, OTHER_WALL = (brick_wall(shape, 14, 36, seed) for seed, shape in enumerate([(150, 200), (160, 200)]))
+
+
+def test_drawn_mortar_lines_steer_a_tenfold_enlargement():
+    """Figure 7B. The small picture is too blurred to show the courses."""
+    small = ndimage.gaussian_filter(WALL, (8, 8, 0))[5::10, 5::10]
+    guides = {"guide": ~is_mortar(WALL) * 1.0, "detail_guide": ~is_mortar(OTHER_WALL) * 1.0}
+    free, guided = (texcore.enlarge(small, 10, detail=OTHER_WALL, **options) for options in ({}, guides))
+    assert (is_mortar(guided) == is_mortar(WALL)).mean() > 0.96 > (is_mortar(free) == is_mortar(WALL)).mean()
+
+
+def test_several_constraints_are_followed_at_once():
+    lines = np.broadcast_to(np.arange(96)[:, None] % 16 < 3, (96, 128))
+    wanted = np.broadcast_to(np.isin(np.arange(120) // 3, (3, 9, 20, 27, 35))[:, None], DISC.shape)
+    source = np.where(lines[..., None], SOURCE // 3, SOURCE)
+    extras = {"extra_source_guides": [lines * 1.0], "extra_target_guides": [wanted * 1.0]}
+    result = texcore.transfer(source, GUIDE, DISC * np.uint8(255), **extras)
+    assert (redness(result) == DISC).mean() > 0.93
+    assert ((result.max(axis=2) < 90) == wanted).mean() > 0.93  # 0.78 by chance
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"extra_target_guides": GUIDE}, "go together"),
+        ({"extra_source_guides": GUIDE, "extra_target_guides": GUIDE[:9]}, "extra_target_guides is 128×9"),
+        ({"extra_source_guides": GUIDE, "extra_target_guides": [GUIDE] * 2}, "has 1 pictures; give 2"),
+        ({"extra_source_guides": GUIDE, "extra_target_guides": GUIDE, "method": "pixels"}, "need method"),
+    ],
+)
+def test_bad_extra_guides_are_named(options, words):
+    with pytest.raises(texcore.InputError, match=words):
+        texcore.transfer(SOURCE, GUIDE, GUIDE, **options)

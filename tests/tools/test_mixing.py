@@ -3,8 +3,13 @@ import pytest
 import tifffile
 from PIL import Image
 from scenes import GREEN, RED, discs, grain, noise, unlikeness
+from scipy import ndimage
+from scipy.spatial import KDTree
+from texture_faults import brick_wall, whole_bricks
 
 import texcore
+from texcore.imaging.pixels import Picture
+from texcore.pipelines.solids import View
 
 SAMPLES = [noise(GREEN, spread=20), noise(RED, spread=20, seed=1)]
 
@@ -98,3 +103,72 @@ def test_a_volume_is_saved_as_a_stack_an_array_or_an_atlas(tmp_path):
     )
     with pytest.raises(texcore.InputError, match=r"v\.obj"):
         texcore.save_volume(volume, tmp_path / "v.obj")
+
+
+WALL = brick_wall((200, 230))
+
+
+def is_green(picture):
+    return picture[..., 1] > 1.3 * picture[..., 0]
+
+
+@pytest.mark.parametrize("share", [0.25, 0.5, 0.75])
+def test_interlocked_materials_keep_their_colours_and_their_shares(share):
+    mixed = texcore.mix([WALL, noise(GREEN)], (300, 300), weights=[1 - share, share], interlock=True)
+    colours = np.vstack([WALL[::3, ::3].reshape(-1, 3), noise(GREEN).reshape(-1, 3)])
+    assert np.percentile(KDTree(colours).query(mixed[::3, ::3])[0], 99) < 12
+    assert is_green(mixed).mean() == pytest.approx(share, abs=0.03)
+
+
+def test_grass_takes_the_joints_and_leaves_bricks_whole():
+    mixed = texcore.mix([noise(GREEN), WALL], (300, 400), interlock=True)
+    is_brick = ~is_green(mixed) & (mixed[..., 2] < 130)
+    areas = np.bincount(ndimage.label(ndimage.binary_opening(is_brick, np.ones((3, 3))))[0].ravel())[1:]
+    assert areas[(areas > 620) & (areas < 950)].sum() > 0.7 * areas.sum()
+    assert (mixed[..., 2] > 130).sum() / is_brick.sum() < 0.5 * (WALL[..., 2] > 130).sum() / (WALL[..., 2] < 130).sum()
+
+
+def test_an_interlocked_ramp_is_pure_at_its_ends_and_tiles():
+    mixed = texcore.mix([noise(RED), noise(GREEN)], (128, 400), ramp="horizontal", tileable="vertical", interlock=True)
+    green = is_green(mixed)
+    assert (green[:, :40].mean(), green[:, -40:].mean()) == (0, 1)
+    changes = (green != np.roll(green, 1, axis=0)).sum(axis=1)
+    assert changes[0] <= changes[1:].max()
+
+
+@pytest.mark.parametrize(
+    ("shape", "tileable"), [((104, 84, 104), True), ((96, 96, 150), True), ((90, 100, 120), False)]
+)
+@pytest.mark.parametrize("seed", range(2))
+def test_a_solid_of_bricks_is_a_wall_from_the_front_and_the_side(shape, tileable, seed):
+    volume = texcore.solid(WALL, shape, tileable=tileable, seed=seed)
+    for cut in (volume[0], volume[41], volume[:, :, 7].swapaxes(0, 1), volume[:, :, 60].swapaxes(0, 1)):
+        assert whole_bricks(cut, wraps=tileable)[0] == 1
+
+
+def test_a_view_counts_by_its_weight():
+    views = [noise(GREEN), noise(RED, seed=1)]
+    for weights, share in (((1, 1, 0), 0), ((1, 1, 2), 0.5), ((0, 0, 0.5), 1)):
+        mean = texcore.solid(views, (16, 16, 16), weights=weights).mean(axis=(0, 1, 2))
+        np.testing.assert_allclose(mean, np.add(GREEN, np.subtract(RED, GREEN) * share), atol=5)
+    with pytest.raises(texcore.InputError, match="weights are all zero"):
+        texcore.solid(views, (8, 8, 8), weights=(0, 0, 0))
+
+
+def test_one_view_of_fibres_leaves_the_top_free():
+    fibres = np.broadcast_to(noise(128, spread=30)[:1], (96, 96, 3))
+    deep, down, across = (
+        np.abs(np.diff(texcore.solid(fibres, (24, 24, 24)) * 1.0, axis=axis)).mean() for axis in range(3)
+    )
+    assert 5 * down < min(deep, across)
+
+
+def test_larger_shapes_get_more_levels():
+    pictures = noise(128), discs((200, 200), radius=12), discs((400, 400), radius=26)
+    assert [View(Picture.of(each, "view")).coarser_levels for each in pictures] == [2, 3, 4]
+
+
+def test_the_preview_of_a_small_volume_has_no_blocks():
+    volume = np.broadcast_to(np.linspace(0.2, 0.8, 8), (8, 8, 8))
+    row = texcore.preview_volume(volume, side=200)[100, 30:170, 0].astype(int)
+    assert np.abs(np.diff(row)).max() <= 3

@@ -238,6 +238,22 @@ QuarterTurns = Annotated[
     bool,
     Parameter("Quarter turns", "Also copy parts turned by right angles, if the texture has no up.", advanced=True),
 ]
+Neighbourhood = Annotated[
+    int | None,
+    Parameter(
+        "Neighbourhood",
+        "The width that is compared round each pixel, 3 by default. More keeps large shapes, and less follows curves.",
+        minimum=1,
+        maximum=15,
+        advanced=True,
+    ),
+]
+ExtraWeight = Annotated[
+    float,
+    Parameter(
+        "Weight of the extra guides", "How much they count beside the first.", minimum=0, maximum=100, advanced=True
+    ),
+]
 Strokes = Annotated[
     np.ndarray | None,
     Parameter(

@@ -25,6 +25,7 @@ Kind = Literal[
     "int",
     "float",
     "ints",  # a tuple with named `parts`
+    "floats",
     "size",  # (rows, columns) in Python, width and height everywhere else
     "points",  # (row, column) pairs in Python and X,Y in the command; a host has its selection instead
     "compaction",  # in Python the object or its path; elsewhere its file
@@ -46,13 +47,15 @@ class Parameter:
     least: int = 1  # how many such a list needs
     aligned: bool = False  # a picture in register with the first parameter's
     paired: bool = False  # a list of pictures, each in register with its fellow in the first parameter's list
-    frames: bool = False  # the picture whose place and size the result takes
+    beside: str = ""  # the name of that list, if it is not the first parameter
+    frames: bool = False  # the picture whose place and size the result takes, and any after it in register with that
     drawn: bool = False  # a mask of lines, for which a host may take a path
     preview_only: bool = False  # a host never applies it
     per_photo: bool = False  # a host does not carry it over to the next photo; nor any layer that is in register
     parts: tuple[str, ...] = ()
     titles: tuple[str, ...] = ()  # what a form calls the choices or the parts, if not by their names
     suggested: Any = None  # what a form starts with, if not the default
+    offered: Any = None  # the same, for an option that came later: a script that leaves it out gets the default
     # The rest comes from the signature.
     name: str = ""
     default: Any = None
@@ -74,7 +77,7 @@ class Parameter:
             return bool(value)
         if self.kind in ("int", "float"):
             return self._number(value, value)
-        if self.kind in ("ints", "size"):
+        if self.kind in ("ints", "floats", "size"):
             is_list = isinstance(value, tuple | list) or (isinstance(value, np.ndarray) and value.ndim == 1)
             if not is_list or len(value) != len(self.parts):
                 raise InputError(f"{self.name} is {value!r}; give ({', '.join(self.parts)}).")
@@ -95,10 +98,11 @@ class Parameter:
         return tuple((math.floor(row), math.floor(column)) for row, column in pairs.reshape(-1, 2).tolist())
 
     def _number(self, number: Any, whole_value: Any) -> float:
-        is_float = self.kind == "float"
+        is_float = self.kind in ("float", "floats")
         fits = isinstance(number, numbers.Real if is_float else numbers.Integral) and not isinstance(number, bool)
         if not (fits and self.minimum <= number <= self.maximum):
-            noun = "a number" if is_float else "whole numbers" if self.parts else "a whole number"
+            noun = "number" if is_float else "whole number"
+            noun = f"{noun}s" if self.parts else f"a {noun}"
             raise InputError(f"{self.name} is {whole_value!r}; give {noun} from {self.minimum} to {self.maximum}.")
         return float(number) if is_float else int(number)
 

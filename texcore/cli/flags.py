@@ -137,6 +137,7 @@ def _syntax(parameter: Parameter) -> dict[str, Any]:
         "int": {"type": int, "metavar": "N"},
         "float": {"type": float, "metavar": "X"},
         "ints": {"type": int, "nargs": len(parameter.parts), "metavar": tuple(map(str.upper, parameter.parts))},
+        "floats": {"type": float, "nargs": len(parameter.parts), "metavar": tuple(map(str.upper, parameter.parts))},
         "points": {"type": _point, "nargs": "+", "action": "extend", "metavar": "X,Y"},
         "size": {"type": _size, "metavar": "WIDTHxHEIGHT" + "xDEPTH" * (len(parameter.parts) == 3)},
     }

@@ -97,7 +97,7 @@ def _pictures(tool: Tool, flags: argparse.Namespace, inputs: Inputs, output: Pat
 def _result_shape(tool: Tool, inputs: Inputs, margins: tuple[int, ...]) -> tuple[int, ...]:
     for parameter in tool.parameters:
         value = inputs.values[parameter.name]
-        if value is not None and (parameter.kind == "size" or parameter.frames):
+        if value is not None and (parameter.kind == "size" or (parameter.frames and parameter.most == 1)):
             return tuple(value.shape if parameter.frames else value)
     rows, columns = (round(side * inputs.values.get("factor", 1)) for side in inputs.photos[0].upright().shape[:2])
     top, right, bottom, left = margins

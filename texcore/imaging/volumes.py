@@ -1,5 +1,7 @@
 """Flat pictures of a (depth, rows, columns, channels) volume."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 _LIGHT = np.array([0.62, -0.6, -0.5])  # from the viewer's upper left, as (towards, down, right)
@@ -15,13 +17,25 @@ def slice_grid(volume: np.ndarray) -> np.ndarray:
 
 
 def carved(shape: tuple[int, ...], side: int) -> tuple[np.ndarray, np.ndarray]:
-    """A sphere beside a block with a corner cut out: the voxel that each pixel shows, and its light, 0 for none."""
+    """A sphere beside a block with a corner cut out: the place that each pixel shows, and its light, 0 for none."""
     down, right = (np.indices((side, side)) + 0.5) / side * 2.1 - 1.05
     height = np.sqrt(np.maximum(1 - down**2 - right**2, 0))
     normals = np.dstack([height, down, right])
     sphere = (normals * (-1, 1, 1) * min(shape) + shape) / 2, np.where(height > 0, _lit(normals), 0)
     places, light = (np.hstack(pair) for pair in zip(sphere, _block(np.array(shape), down, right), strict=True))
-    return np.clip(places, 0, np.subtract(shape, 1)).astype(int), light.astype(np.float32)
+    return np.clip(places - 0.5, 0, np.subtract(shape, 1)), light.astype(np.float32)
+
+
+def interpolated(volume: np.ndarray, places: np.ndarray, decode: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    """The float32 colours at (..., 3) places, from the eight voxels round each."""
+    firsts = places.astype(int)
+    fractions = (places - firsts).astype(np.float32)
+    colours = np.zeros((*places.shape[:-1], volume.shape[3]), np.float32)
+    for corner in np.ndindex(2, 2, 2):
+        voxels = np.minimum(firsts + corner, np.subtract(volume.shape[:3], 1))
+        shares = np.where(corner, fractions, 1 - fractions).prod(axis=-1, keepdims=True)
+        colours += decode(volume[*np.moveaxis(voxels, -1, 0)]) * shares
+    return colours
 
 
 def shaded(colours: np.ndarray, light: np.ndarray) -> np.ndarray:

@@ -9,6 +9,7 @@ import numpy as np
 from ..engines import graphcut, pixelwise
 from ..imaging import progress
 from ..imaging.features import LANES, project, project_alike
+from ..imaging.formats import common_format, decoded_as
 from ..imaging.pixels import Picture
 from ..imaging.pyramids import blur
 from .samples import Samples, in_register
@@ -23,6 +24,10 @@ _PIXELS_RANGE = 5
 _PIXEL_NOISE = 0.3
 _EDGE_WEIGHT = 0.03
 COLOUR_WEIGHT = 0.004
+_EXTRA_WEIGHT = 0.004
+_DRAWING_BLUR = 1.2
+_USUAL_NEIGHBOURHOOD = 3  # N
+_SEARCHED_SIDES = (6, 32)
 
 
 class Constraint(NamedTuple):
@@ -37,6 +42,13 @@ def detail_constraints(maps: Sequence[np.ndarray], wanted: np.ndarray, *, scale:
     """For copying detail: edges of about this scale must match, and colours need only be alike."""
     edges = Constraint([one - blur(one, scale) for one in maps], wanted - blur(wanted, scale), _EDGE_WEIGHT)
     return [edges, Constraint(maps, wanted, COLOUR_WEIGHT)]
+
+
+def extra_constraint(guides: Sequence[Picture], target: Picture, weight: float) -> Constraint:
+    """From any further pair of a user's guides. They are softened, since no two drawn lines are equally wide."""
+    like = common_format([*guides, target])
+    *maps, wanted = (blur(decoded_as(one, like), _DRAWING_BLUR) for one in (*guides, target))
+    return Constraint(maps, wanted, _EXTRA_WEIGHT * weight)
 
 
 class ConstrainedSynthesis(NamedTuple):
@@ -76,7 +88,17 @@ class ConstrainedSynthesis(NamedTuple):
         )
         return ConstrainedSynthesis(samples, problem, strength)
 
-    def by_graph_cut(self, settings: graphcut.Settings, quality: str, rng: np.random.Generator) -> np.ndarray:
+    def by_graph_cut(
+        self, settings: graphcut.Settings, quality: str, rng: np.random.Generator, neighbourhood: int | None = None
+    ) -> np.ndarray:
+        """`neighbourhood` is the paper's N, with which the squares that are searched for grow and shrink."""
+        problem = self.problem
+        if neighbourhood:
+            problem = problem._replace(radius=neighbourhood // 2)
+            growth = np.sqrt(neighbourhood / _USUAL_NEIGHBOURHOOD)
+            sides = np.array([settings.neighbourhood, settings.finest_neighbourhood or settings.neighbourhood]) * growth
+            coarse, finest = np.clip(sides, *_SEARCHED_SIDES).astype(int).tolist()
+            settings = settings._replace(neighbourhood=coarse, finest_neighbourhood=finest)
         effort = _EFFORTS[quality]
         settings = settings._replace(
             coarsest_visits=settings.coarsest_visits * effort,
@@ -85,7 +107,7 @@ class ConstrainedSynthesis(NamedTuple):
             candidates=_BEST_CANDIDATES if quality == "best" else settings.candidates,
         )
         with progress.span(0.05, 0.9):
-            return graphcut.synthesize(self.problem, settings, rng)
+            return graphcut.synthesize(problem, settings, rng)
 
     def by_pixels(self, quality: str, rng: np.random.Generator) -> np.ndarray:
         """Harrison's maps take the first constraint alone."""
@@ -102,6 +124,10 @@ class ConstrainedSynthesis(NamedTuple):
         with progress.span(0.05, 0.9):
             return pixelwise.resynthesize(blank, hole, problem.source, problem.usable, settings, rng, maps=maps)
 
-    def blended(self, origins: np.ndarray) -> np.ndarray:
+    def emphasising(self, emphasis: np.ndarray) -> "ConstrainedSynthesis":
+        """With the constraints' weights multiplied, for each pixel of the result."""
+        return self._replace(problem=self.problem._replace(emphasis=np.ascontiguousarray(emphasis, np.float32)))
+
+    def blended(self, origins: np.ndarray, screening: float = _SCREENING) -> np.ndarray:
         with progress.span(0.9, 1):
-            return self.samples.blended(origins, screening=_SCREENING)
+            return self.samples.blended(origins, screening=screening)

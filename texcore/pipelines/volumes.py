@@ -5,13 +5,16 @@ import os
 from dataclasses import replace
 
 import numpy as np
+from PIL import Image
 
 from ..files.atomic import as_path
 from ..files.photo import photo_of
 from ..files.volumes import write_volume
 from ..imaging.errors import InputError
 from ..imaging.pixels import Picture, as_array
-from ..imaging.volumes import carved, shaded
+from ..imaging.volumes import carved, interpolated, shaded
+
+_LARGEST_SMOOTHED = 512
 
 
 def save_volume(volume: np.ndarray, path: str | os.PathLike[str], *, alpha: bool | None = None) -> None:
@@ -32,9 +35,11 @@ def preview_volume(volume: np.ndarray, *, side: int = 256, alpha: bool | None = 
     if not (isinstance(side, numbers.Integral) and 8 <= side <= 2048):
         raise InputError(f"side is {side!r}; give a whole number from 8 to 2048.")
     volume, first = _checked(volume, alpha)
-    places, light = carved(volume.shape[:3], side)
-    surface = replace(first, pixels=np.atleast_3d(volume[*np.moveaxis(places, 2, 0)]))
-    return shaded(photo_of(surface).for_display(), light)
+    rays = 2 if side <= _LARGEST_SMOOTHED else 1  # along each side of a pixel, for smooth outlines
+    places, light = carved(volume.shape[:3], side * rays)
+    colours = interpolated(volume.reshape(*volume.shape[:3], -1), places, first.decode)
+    picture = shaded(photo_of(replace(first, pixels=first.encode(colours))).for_display(), light)
+    return np.array(Image.fromarray(picture).reduce(rays))
 
 
 def _checked(volume: np.ndarray, alpha: bool | None) -> tuple[np.ndarray, Picture]:

@@ -33,13 +33,16 @@ def new_volume(request: Request) -> Iterator[Piece]:
 
 
 def new_layer(request: Request) -> Iterator[Piece]:
-    framing = next(each for each in request.tool.parameters if each.frames)
+    framing, *alongside = (each for each in request.tool.parameters if each.frames)
     if not (layers := request.layers[framing.name]):
         [(layer, pixels)] = request.run(request.mains[0].box, {})
         yield Piece(layer, request.mains[0].box, pixels, name="Regions")
         return
     box = selected_part(request, layers[0].box)
-    [(layer, pixels)] = request.run(request.mains[0].box, {framing.name: layers[0].read(box)})
+    given: dict[str, Any] = {framing.name: layers[0].read(box)}
+    for parameter in alongside:
+        given[parameter.name] = [each.read(box) for each in request.layers[parameter.name]] or None
+    [(layer, pixels)] = request.run(request.mains[0].box, given)
     yield Piece(layer, box, pixels, request.selected(box))
 
 

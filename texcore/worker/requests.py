@@ -144,6 +144,8 @@ class Request:
     def _read(self, layer: Layer, number: int, parameter: Parameter, frame: Box) -> np.ndarray:
         if parameter.kind == "mask":
             return layer.as_mask(frame, parameter.label).values
+        if parameter.beside and number < len(self.layers[parameter.beside]):
+            return layer.read(self.layers[parameter.beside][number].box)
         if parameter.paired and 0 < number < len(self.mains):
             return layer.read(self.mains[number].box)
         return layer.read(frame if parameter.aligned or parameter.paired or parameter.kind == "target" else None)

@@ -25,7 +25,13 @@ _BASICS: dict[str, tuple[str, ...]] = {
     "select_object": ("rough_mask",),
     "remove_object": ("rough_mask",),
 }
-_NEEDS: dict[str, dict[str, Any]] = {"order": {"method": "pixels"}, "perspective": {"method": "pixels"}}
+_NEEDS: dict[str, dict[str, Any]] = {
+    "order": {"method": "pixels"},
+    "perspective": {"method": "pixels"},
+    "search": {"method": "patches"},
+    "seams": {"method": "patches"},
+}
+_GO_TOGETHER = (("extra_source_guides", "extra_target_guides"), ("guide", "detail_guide", "detail"))
 _MAY_BE_REFUSED = ("model", "on")  # the model is optional, and there is no object under the made-up mask
 # Kernels that no choice reaches.
 _CHEQUERS = (np.indices((2 * SIDE, 2 * SIDE)) // 12).sum(axis=0) % 2 * 0.5  # for edges and repeats
@@ -90,7 +96,9 @@ def variations(tool: Tool) -> Iterator[dict[str, Any]]:
         if parameter.kind == "bool":
             yield {parameter.name: not parameter.default}
         elif parameter.kind in ("mask", "picture") and not parameter.required:
-            yield {parameter.name: example_value(tool, parameter)} | _NEEDS.get(parameter.name, {})
+            names = next((group for group in _GO_TOGETHER if parameter.name in group), (parameter.name,))
+            pictures = {each.name: example_value(tool, each) for each in tool.parameters if each.name in names}
+            yield pictures | _NEEDS.get(parameter.name, {})
         for choice in parameter.choices:
             if choice not in (parameter.default, *_MAY_BE_REFUSED):
                 yield {parameter.name: choice} | _NEEDS.get(parameter.name, {})

@@ -44,7 +44,7 @@ def mismatch(problem: Problem, y: int, x: int, shift_y: int, shift_x: int) -> fl
         in_constraint = (number * rows + y) * columns + x
         in_mapped = (number * height + from_y) * width + from_x
         total += problem.weights[number] * _squared(problem.constraints, in_constraint, problem.mapped, in_mapped)
-    return total
+    return total * problem.emphasis[min(y, len(problem.emphasis) - 1), min(x, problem.emphasis.shape[1] - 1)]
 
 
 @inlined

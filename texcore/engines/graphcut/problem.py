@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.pyramids import halve_features, halve_mask
+from ...imaging.pyramids import halve, halve_features, halve_mask
 
 DUMMY = -1  # the row of an origin that has no label yet
 
@@ -18,6 +18,7 @@ class Problem(NamedTuple):
     constraints: np.ndarray  # C: the same, with the output's rows and columns
     weights: np.ndarray  # K: (constraints,) float32, for the mean over a neighbourhood
     radius: int  # N is twice this, and one
+    emphasis: np.ndarray = np.ones((1, 1), np.float32)  # ours: multiplies every K; by output pixel, or one for all
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -32,6 +33,7 @@ class Problem(NamedTuple):
             constraints=np.array([halve_features(picture) for picture in self.constraints]),
             weights=self.weights * np.float32(2),
             radius=max(self.radius // 2, min(self.radius, 1)),
+            emphasis=halve(self.emphasis),
         )
 
 

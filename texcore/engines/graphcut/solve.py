@@ -28,6 +28,7 @@ class Settings(NamedTuple):
     tolerance: float = 0.2  # t, for each pixel of a neighbourhood
     # Ours.
     coarser_levels: int = 2
+    finest_neighbourhood: int = 0  # if it differs, and there are coarser levels
     coarsest_visits: float = 4.0  # at most, on that level, for each neighbourhood that the output holds
     middle_visits: float = 0.7
     finest_visits: float = 0.12
@@ -49,6 +50,8 @@ def synthesize(problem: Problem, settings: Settings, rng: np.random.Generator) -
         if number:
             rows, columns = np.indices(level.shape, sparse=True)
             origins = upsample_origins(parents_of(origins, level.shape), rows, columns)
+        if number and level is problem:
+            settings = settings._replace(neighbourhood=settings.finest_neighbourhood or settings.neighbourhood)
         minimise(level, labeling_of(level, origins), visits[number], settings, rng)
     return origins
 

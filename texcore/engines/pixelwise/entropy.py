@@ -57,8 +57,12 @@ def measure_information(predictor: np.ndarray, image: np.ndarray, usable: np.nda
 
 
 def priority_weights(information: Information) -> np.ndarray:
-    """W of Equation 6, for each set. A neighbour that seems to tell less than nothing tells nothing."""
-    gains = np.maximum(information.gains, 1e-3)
+    """W of Equation 6, for each set.
+
+    Ours: no set tells less than the mean. Round the rare pixels of a sparse texture there is more variance than in
+    the whole, so their G is negative, though they are the ones that a branch must go on from.
+    """
+    gains = np.maximum(information.gains, np.maximum(information.mean_gain, 1e-3))
     gains[:, RADIUS, RADIUS] = 0
     return (gains / gains.sum(axis=(1, 2), keepdims=True)).astype(np.float32)
 

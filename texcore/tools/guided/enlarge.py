@@ -6,31 +6,30 @@ from typing import Annotated, Any
 import numpy as np
 
 from ...catalogue import Parameter, tool
-from ...catalogue.options import Alpha, Progress, Quality, QuarterTurns, Seed, Strength
-from ...engines import graphcut
+from ...catalogue.options import Alpha, ExtraWeight, Neighbourhood, Progress, Quality, QuarterTurns, Seed, Strength
 from ...imaging.boxes import middle
 from ...imaging.errors import InputError
-from ...imaging.formats import as_data, common_format, decoded_as
+from ...imaging.formats import common_format, decoded_as
 from ...imaging.pixels import Picture, size_text
 from ...imaging.pyramids import fill_smoothly, resize
 from ...imaging.ranges import whole_range
-from ...pipelines.constraints import MAX_CONSTRAINED_PIXELS, ConstrainedSynthesis, detail_constraints
-from ...pipelines.inputs import checked_samples, require_size, visible_part
+from ...pipelines.constraints import MAX_CONSTRAINED_PIXELS, extra_constraint
+from ...pipelines.details import Effort, Examples, detail_for
+from ...pipelines.inputs import checked_samples, enlarged_to, paired_with, require_size, visible_part
 
-_SETTINGS = graphcut.Settings(
-    neighbourhood=12, coarser_levels=1, coarsest_visits=1.6, middle_visits=0.3, finest_visits=0.1, reuse_weight=0.24
-)
-_LARGE_FACTOR = 7  # from here on there is one more level
-_EDGE_SCALE = 1.5  # pixels of the input
+_MOST_COPIES = {"fast": 1, "balanced": 3, "best": 4}  # of examples' detail, where it is faint
 _SELF_SIMILARITY = -0.6  # a picture's own detail is weakened by this power of the factor, as it fits ever less
 _BACK_PROJECTIONS = 3
+_GUIDE_WEIGHT = 10  # beside the edges' own large one
 
 
 def _middle_only(values: dict[str, Any], side: int) -> dict[str, Any]:
     """What a preview at full scale has room for."""
     image = values["image"]
     detail = values.get("detail") or [middle(image, 2 * side)]
-    return values | {"image": middle(image, round(side / values["factor"])), "detail": detail}
+    shown = round(side / values["factor"])
+    guide = {} if values.get("guide") is None else {"guide": middle(values["guide"], shown)}
+    return values | {"image": middle(image, shown), "detail": detail} | guide
 
 
 @tool(
@@ -60,6 +59,30 @@ def enlarge(
     alpha: Alpha = None,
     seed: Seed = 0,
     progress: Progress = None,
+    guide: Annotated[
+        np.ndarray | None,
+        Parameter(
+            "Extra guide",
+            "A drawing of what is too blurred to see, such as lines of mortar, at any size up to the result's.",
+            "picture",
+            aligned=True,
+            advanced=True,
+        ),
+    ] = None,
+    detail_guide: Annotated[
+        np.ndarray | Sequence[np.ndarray] | None,
+        Parameter(
+            "Extra guide on the detail",
+            "The same drawn on each of the sharp pictures.",
+            "picture",
+            most=3,
+            paired=True,
+            beside="detail",
+            advanced=True,
+        ),
+    ] = None,
+    extra_weight: ExtraWeight = 1.0,
+    neighbourhood: Neighbourhood = None,
 ) -> np.ndarray:
     """Enlarge a picture, and give it the fine detail of sharp examples.
 
@@ -77,17 +100,22 @@ def enlarge(
     usable = [visible_part(each) for each in examples]
     if not any(mask.any() for mask in usable):
         raise InputError(f"{examples[0].name} is wholly transparent, which leaves no detail to take.")
+    extras = []
+    if guide is not None or detail_guide is not None:
+        if guide is None or detail_guide is None or detail is None:
+            raise InputError("guide, detail_guide and detail go together; give all three.")
+        drawing = Picture.of(guide, "guide")
+        drawing.require_finite()
+        drawings = paired_with(examples, detail_guide, "detail_guide")
+        extras.append(
+            extra_constraint(drawings, enlarged_to(drawing, shape, "the result"), _GUIDE_WEIGHT * extra_weight)
+        )
     small = picture.decode(picture.pixels)
     result = resize(small, shape)
 
-    # Each example is a soft picture, like the plain enlargement, and the detail that goes with that.
-    sharp = [_in_colours_of(picture, example) for example in examples]
-    soft = [_softened(example, factor) for example in sharp]
-    details = [as_data(example - softened, "detail") for example, softened in zip(sharp, soft, strict=True)]
-    constraints = detail_constraints(soft, result[..., : picture.colours], scale=_EDGE_SCALE * factor)
-    synthesis = ConstrainedSynthesis.of(details, usable, constraints, strength=strength, quarter_turns=quarter_turns)
-    settings = _SETTINGS._replace(coarser_levels=2) if factor >= _LARGE_FACTOR else _SETTINGS
-    added = synthesis.blended(synthesis.by_graph_cut(settings, quality, np.random.default_rng(seed)))
+    sharp = Examples([_in_colours_of(picture, example) for example in examples], usable, extras)
+    effort = Effort(strength, quality, quarter_turns, neighbourhood, 1 if detail is None else _MOST_COPIES[quality])
+    added = detail_for(result[..., : picture.colours], factor, sharp, effort, np.random.default_rng(seed))
     if detail is None:
         added *= np.float32(factor**_SELF_SIMILARITY)
     if picture.has_alpha:
@@ -98,11 +126,6 @@ def enlarge(
     for _ in range(_BACK_PROJECTIONS):  # put back what shrinking would lose
         result += resize(small - resize(limits.confine(result), picture.shape), shape)
     return picture.shaped(picture.encode(limits.confine(result)))
-
-
-def _softened(image: np.ndarray, factor: float) -> np.ndarray:
-    shrunk = resize(image, [max(round(side / factor), 1) for side in image.shape[:2]])
-    return resize(shrunk, image.shape)
 
 
 def _in_colours_of(picture: Picture, example: Picture) -> np.ndarray:

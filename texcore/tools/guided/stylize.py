@@ -6,20 +6,28 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from ...catalogue import Parameter, tool
-from ...catalogue.options import Alpha, Progress, Quality, QuarterTurns, Seed, Strength
+from ...catalogue.options import Alpha, Neighbourhood, Progress, Quality, QuarterTurns, Seed, Strength
 from ...engines import graphcut
+from ...imaging.errors import InputError
 from ...imaging.formats import as_data, brightness
 from ...imaging.pixels import Picture, sample_of
 from ...imaging.pyramids import blur
 from ...imaging.ranges import whole_range
 from ...pipelines.constraints import MAX_CONSTRAINED_PIXELS, ConstrainedSynthesis, Constraint
 from ...pipelines.inputs import checked_samples, require_size, visible_part
+from ...pipelines.tones import edge_emphasis, in_tones_of, luminance_matched, with_tints
 
 _SETTINGS = graphcut.Settings(
-    neighbourhood=12, coarser_levels=1, coarsest_visits=2, finest_visits=0.1, reuse_weight=0.24
+    neighbourhood=11,
+    coarser_levels=1,
+    finest_neighbourhood=8,
+    coarsest_visits=1.8,
+    finest_visits=0.6,
+    reuse_weight=0.12,
 )
-_WEIGHT = 0.002  # K
-_STYLE_BLUR = 0.8  # pixels; the style's finest grain is not matched to the image
+_WEIGHT = 0.03  # K, at the image's edges
+_SCREENING = 0.5  # a wider blend would even out the steps between pieces, which draw the picture
+_STYLE_BLUR = 1.6  # pixels; the style's finest grain is not matched to the image
 _SHADING_BLUR = 2
 _LEAST_PREVIEWED_STYLE = 64  # pixels
 
@@ -59,10 +67,21 @@ def stylize(
     alpha: Alpha = None,
     seed: Seed = 0,
     progress: Progress = None,
+    shading: Annotated[
+        float,
+        Parameter(
+            "Shading",
+            "How far the pieces are lightened and darkened, to show what is too small for them.",
+            minimum=0,
+            maximum=1,
+        ),
+    ] = 0.0,
+    neighbourhood: Neighbourhood = None,
 ) -> np.ndarray:
     """Redraw a picture in another's texture.
 
-    The result is like `image`, and keeps its alpha. A style of another depth or colour mode is converted.
+    The result is like `image`, and keeps its alpha. It is made of pieces of the style alone, unless `shading` or
+    `keep_colours` changes them. A style of another depth or colour mode is converted.
 
     >>> night = np.tile(np.linspace(0, 0.2, 64), (64, 1))
     >>> chalk = np.random.default_rng(0).normal(np.linspace(0.5, 0.9, 64)[:, None], 0.01, (64, 64))
@@ -78,24 +97,31 @@ def stylize(
     original = _straight(picture, picture.colours)
     paints = [_straight(one, picture.colours) for one in styles]
     seen = visible_part(picture)
-    gain, offset = _luminance_matching(paints, usable, original, seen if seen.any() else ~seen)
-
-    compared = (lambda colours: colours) if match == "colour" else brightness
-    matched = [paint + (brightness(paint) * (gain - 1) + offset) for paint in paints]
-    constraint = Constraint([blur(compared(one), _STYLE_BLUR) for one in matched], compared(original), _WEIGHT)
+    seen = seen if seen.any() else ~seen
+    soft = [blur(paint, _STYLE_BLUR) for paint in paints]
+    offered = np.concatenate([sample_of(*pair) for pair in zip(soft, usable, strict=True)])
+    if not len(offered):
+        raise InputError("style is wholly transparent, which leaves no pixels to sample.")
+    tones = in_tones_of(brightness(offered), brightness(original), seen)
+    if match == "colour":
+        constraint = Constraint(
+            [with_tints(brightness(one), one, offered) for one in soft], with_tints(tones, original, offered), _WEIGHT
+        )
+    else:
+        constraint = Constraint([brightness(one) for one in soft], tones, _WEIGHT)
     pictures = [as_data(paint, "style") for paint in paints]
     synthesis = ConstrainedSynthesis.of(pictures, usable, [constraint], strength=strength, quarter_turns=quarter_turns)
-    colours = synthesis.blended(synthesis.by_graph_cut(_SETTINGS, quality, np.random.default_rng(seed)))
+    synthesis = synthesis.emphasising(edge_emphasis(constraint.wanted))
+    origins = synthesis.by_graph_cut(_SETTINGS, quality, np.random.default_rng(seed), neighbourhood)
+    colours = synthesis.blended(origins, _SCREENING)
 
-    # Whole pieces of the style cannot draw small features, so those are partly shaded in.
-    wanted = (brightness(original) - offset) / gain
-    fine_detail = wanted - blur(wanted, _SHADING_BLUR)
-    shading = wanted - blur(brightness(colours), _SHADING_BLUR) - strength * fine_detail / 2
-    colours = synthesis.samples.limits.confine(colours + shading * np.float32(1 - strength**2))
+    if shading:
+        colours += (tones - blur(brightness(colours), _SHADING_BLUR)) * np.float32(shading)
+        synthesis.samples.limits.confine(colours)
     if keep_colours:
         limits = whole_range(original, has_alpha=False).with_black_and_white()
-        colours = original + (brightness(colours) * gain + offset - brightness(original))
-        np.clip(colours, limits.low, limits.high, out=colours)
+        light = luminance_matched(brightness(colours), sample_of(tones, seen), sample_of(brightness(original), seen))
+        colours = np.clip(original + (light - brightness(original)), limits.low, limits.high)
     result = np.array(picture.pixels, order="C")
     result[..., : picture.colours] = as_data(picture.pixels).encode(colours)
     return picture.shaped(result)
@@ -107,15 +133,3 @@ def _straight(picture: Picture, colours: int) -> np.ndarray:
     if picture.has_alpha:
         floats[picture.pixels[..., -1] <= 0] = 0
     return floats if picture.colours == colours else brightness(floats).repeat(colours, axis=2)
-
-
-def _luminance_matching(
-    paints: list[np.ndarray], usable: list[np.ndarray], image: np.ndarray, seen: np.ndarray
-) -> tuple[np.float32, np.float32]:
-    """The gain and offset that give the style's brightness the image's mean and deviation (Hertzmann et al. 2001)."""
-    theirs = brightness(np.concatenate([sample_of(*pair) for pair in zip(paints, usable, strict=True)]))
-    if not len(theirs):
-        return np.float32(1), np.float32(0)
-    ours = brightness(sample_of(image, seen))
-    gain = np.float32((ours.std() + 1e-3) / (theirs.std() + 1e-3))
-    return gain, np.float32(ours.mean() - gain * theirs.mean())

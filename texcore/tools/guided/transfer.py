@@ -8,16 +8,17 @@ import numpy as np
 from scipy import ndimage
 
 from ...catalogue import Parameter, tool
-from ...catalogue.options import Alpha, Progress, Quality, QuarterTurns, Seed, Strength
+from ...catalogue.options import Alpha, ExtraWeight, Neighbourhood, Progress, Quality, QuarterTurns, Seed, Strength
 from ...engines import graphcut
 from ...imaging.errors import InputError
 from ...imaging.formats import common_format, decoded_as
 from ...imaging.pixels import Picture, white
 from ...imaging.regions import MOST_REGIONS, find_regions
 from ...pipelines.analogies import draw_analogy
-from ...pipelines.constraints import MAX_CONSTRAINED_PIXELS, ConstrainedSynthesis
+from ...pipelines.constraints import MAX_CONSTRAINED_PIXELS, ConstrainedSynthesis, Constraint, extra_constraint
 from ...pipelines.inputs import checked_samples, paired_with, require_size, visible_part
 
+MOST_EXTRA_GUIDES = 8
 _SETTINGS = {
     "regions": graphcut.Settings(corrects_regions=True),
     "maps": graphcut.Settings(),
@@ -29,9 +30,8 @@ def _reduced(values: dict[str, Any], side: int) -> dict[str, Any]:
     """The layout is what matters, so everything shrinks alike."""
     if values.get("target_guide") is None or (step := max(values["target_guide"].shape[:2]) // side) < 2:
         return values
-    lists = {
-        name: [each[::step, ::step] for each in values[name]] for name in ("source", "source_guide") if values.get(name)
-    }
+    listed = ("source", "source_guide", "extra_source_guides", "extra_target_guides")
+    lists = {name: [each[::step, ::step] for each in values[name]] for name in listed if values.get(name)}
     return values | lists | {"target_guide": values["target_guide"][::step, ::step]}
 
 
@@ -94,6 +94,30 @@ def transfer(
     alpha: Alpha = None,
     seed: Seed = 0,
     progress: Progress = None,
+    extra_source_guides: Annotated[
+        np.ndarray | Sequence[np.ndarray] | None,
+        Parameter(
+            "Extra guide on the source",
+            "Further guides, such as lines drawn along its mortar: for each extra sketch, one on each source.",
+            "picture",
+            most=2,
+            paired=True,
+            advanced=True,
+        ),
+    ] = None,
+    extra_target_guides: Annotated[
+        np.ndarray | Sequence[np.ndarray] | None,
+        Parameter(
+            "Extra sketch",
+            "The same guides for the result, all of which it follows at once.",
+            "picture",
+            most=2,
+            frames=True,
+            advanced=True,
+        ),
+    ] = None,
+    extra_weight: ExtraWeight = 1.0,
+    neighbourhood: Neighbourhood = None,
 ) -> np.ndarray:
     """Paint a new layout with a picture's textures, or repeat a filter from an example.
 
@@ -114,6 +138,9 @@ def transfer(
     if target:
         require_size(target.shape, "target_guide", MAX_CONSTRAINED_PIXELS)
         target.require_finite()
+    extras = _extra_constraints(pictures, target, extra_source_guides, extra_target_guides, extra_weight)
+    if extras and method == "pixels":
+        raise InputError('extra_target_guides need method "graphcut"; "pixels" follows one guide.')
     if source_guide is None:
         guides = _regions_of(pictures, usable, regions)
     elif target is None:
@@ -126,17 +153,38 @@ def transfer(
     target, opacity = _painted_throughout(target, guides, usable)
     analogy = draw_analogy(pictures, usable, guides, target)
     synthesis = ConstrainedSynthesis.of(
-        analogy.pictures, usable, analogy.constraints, strength=strength, quarter_turns=quarter_turns
+        analogy.pictures, usable, analogy.constraints + extras, strength=strength, quarter_turns=quarter_turns
     )
     rng = np.random.default_rng(seed)
     if method == "pixels":
         origins = synthesis.by_pixels(quality, rng)
     else:
-        origins = synthesis.by_graph_cut(_SETTINGS[analogy.kind], quality, rng)
+        settings = _SETTINGS[analogy.kind]
+        if extras:  # drawn lines are thin
+            settings = settings._replace(neighbourhood=12, coarser_levels=1, coarsest_visits=2.5, finest_visits=0.8)
+        origins = synthesis.by_graph_cut(settings, quality, rng, neighbourhood)
     result = analogy.finish(synthesis.blended(origins))
     if opacity is not None and like.has_alpha:
         result[..., -1] = result[..., -1] * opacity
     return like.shaped(result)
+
+
+def _extra_constraints(
+    pictures: list[Picture], target: Picture | None, on_sources: Any, on_result: Any, weight: float
+) -> list[Constraint]:
+    if on_sources is None and on_result is None:
+        return []
+    if on_sources is None or on_result is None or target is None:
+        raise InputError("extra_source_guides, extra_target_guides and target_guide go together; give all three.")
+    sketches = checked_samples(on_result, "extra_target_guides", None)
+    if len(sketches) > MOST_EXTRA_GUIDES:
+        raise InputError(f"extra_target_guides has {len(sketches)} pictures; the limit is {MOST_EXTRA_GUIDES}.")
+    guides = paired_with(pictures * len(sketches), on_sources, "extra_source_guides")
+    constraints = []
+    for number, sketch in enumerate(sketches):
+        sketch.require_shape_of(target)
+        constraints.append(extra_constraint(guides[number * len(pictures) :][: len(pictures)], sketch, weight))
+    return constraints
 
 
 def _painted_throughout(

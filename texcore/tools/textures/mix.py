@@ -14,6 +14,7 @@ from ...imaging.pixels import as_array, size_text
 from ...imaging.pyramids import fill_smoothly
 from ...pipelines.drafts import with_modest_shape
 from ...pipelines.inputs import checked_samples, require_size
+from ...pipelines.interlocking import interlocked
 from ...pipelines.mixtures import Mixture, synthesize_mixture
 
 MAX_MIXED_PIXELS = 8192 * 8192
@@ -57,11 +58,20 @@ def mix(
     alpha: Alpha = None,
     seed: Seed = 0,
     progress: Progress = None,
+    interlock: Annotated[
+        bool,
+        Parameter(
+            "Keep each material",
+            "Each keeps its colours, and they meet along their own features. Otherwise they merge into a new one.",
+            offered=True,
+        ),
+    ] = False,
 ) -> np.ndarray:
     """Grow one texture from several: evenly mixed, along a ramp, or by painted weights.
 
     `shape` is (rows, columns). Samples of different kinds are converted to the richest. Only the weights' ratios
-    matter, and a place where all are zero takes those of its surroundings.
+    matter, and a place where all are zero takes those of its surroundings. With `interlock` each pixel is of one
+    sample, and a weight is the share of the area that it gets; `update` and `neighbourhoods` then have no effect.
 
     >>> dark, light = (np.random.default_rng(0).normal(mean, 0.05, (48, 48)) for mean in (0.2, 0.8))
     >>> ramp = mix([dark, light], (32, 200), ramp="horizontal")
@@ -80,6 +90,8 @@ def mix(
         shares = _ramp(ramp, len(pictures), shape, wrap)
     else:
         shares = _given_weights(weights, len(pictures), shape)
+    if interlock:
+        return interlocked(pictures, shares, wrap, quality, np.random.default_rng(seed))
     mixture = Mixture(
         numbers=range(len(pictures)), planes=[(0, 1)] * len(pictures), weights=shares[..., None], wrap=(*wrap, False)
     )

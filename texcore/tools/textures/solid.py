@@ -12,12 +12,12 @@ from ...engines import multisource
 from ...imaging.errors import InputError
 from ...pipelines.inputs import checked_samples
 from ...pipelines.mixtures import Mixture, synthesize_mixture
+from ...pipelines.solids import View
 
 MAX_VOXELS = 400**3
 _PLANES = ((1, 2), (1, 0), (0, 2))  # the front, the side and the top, as axes of (depth, rows, columns)
 _VIEWS = {1: [0, 0, 0], 2: [0, 0, 1], 3: [0, 1, 2]}  # by their number: which of them each plane shows
 _BALANCED = multisource.Settings(
-    coarser_levels=2,
     coarsest_passes=8,
     middle_passes=5,
     finest_passes=2,
@@ -70,6 +70,20 @@ def solid(
     alpha: Alpha = None,
     seed: Seed = 0,
     progress: Progress = None,
+    weights: Annotated[
+        tuple[float, float, float] | None,
+        Parameter(
+            "Weights",
+            "How much the front, the side and the top count; 0 leaves one free. By default they count alike, "
+            "but one view of layers, courses or fibres leaves the top free.",
+            "floats",
+            minimum=0,
+            maximum=100,
+            parts=("front", "side", "top"),
+            titles=("Weight of the front", "Weight of the side", "Weight of the top"),
+            advanced=True,
+        ),
+    ] = None,
 ) -> np.ndarray:
     """Grow a volume that looks like the views wherever it is cut.
 
@@ -86,11 +100,24 @@ def solid(
     pictures = checked_samples(views, "views", alpha)
     if len(pictures) > 3:
         raise InputError(f"views has {len(pictures)} pictures; give one, two or three.")
+    if weights is not None and not any(weights):
+        raise InputError("weights are all zero; give at least one view some weight.")
+    rng = np.random.default_rng(seed)
+    analysed = [View(picture) for picture in pictures]
+    front, side, top = weights or (1, 1, 0 if len(pictures) == 1 and analysed[0].has_up else 1)
+    is_wall = len(pictures) == 1 and front and side and not top and update == "matched" and neighbourhoods is None
+    if is_wall and (wall := analysed[0].as_wall(shape, tileable, quality, rng)) is not None:
+        return pictures[0].shaped(wall)
+
+    shares = np.ceil(np.array([front, side, top]) / max(front, side, top) * 255).astype(np.uint8)
+    counted = np.flatnonzero(shares)
     mixture = Mixture(
-        numbers=_VIEWS[len(pictures)],
-        planes=_PLANES,
-        weights=np.broadcast_to(np.uint8(255), (len(_PLANES), *shape)),
+        numbers=[_VIEWS[len(pictures)][plane] for plane in counted],
+        planes=[_PLANES[plane] for plane in counted],
+        weights=np.broadcast_to(shares[counted, None, None, None], (len(counted), *shape)),
         wrap=(tileable, tileable, tileable),
     )
-    settings = _SETTINGS[quality] if update == "matched" else _SETTINGS[quality].plain()
-    return synthesize_mixture(pictures, mixture, neighbourhoods, settings, np.random.default_rng(seed))
+    settings = _SETTINGS[quality]._replace(coarser_levels=max(analysed[one].coarser_levels for one in mixture.numbers))
+    return synthesize_mixture(
+        pictures, mixture, neighbourhoods, settings if update == "matched" else settings.plain(), rng
+    )

@@ -83,7 +83,7 @@ def synthesize(
         ),
     ] = 0.1,
     seams: Seams = "cut",
-    order: PixelOrder = "entropy",
+    order: PixelOrder = "random",
     sample_tiles: Annotated[
         bool,
         Parameter(
