@@ -4,29 +4,51 @@
 python compactions.py TEXTURES [--sheets OUT]
 """
 
+import sys
+import tempfile
 from functools import partial
+from pathlib import Path
 from unittest import mock
 
 import numpy as np
 from metrics import measure
+from PIL import Image
 from shared import load_samples, resized, row, run_parts, save_row, timed
+from texture_metrics import statistics_distance
 
 import texcore
 from texcore.engines import inverse
 from texcore.engines.inverse import inverse_m_step
-from texcore.engines.inverse.state import Weights
+from texcore.engines.inverse.preprocess import preprocess
+from texcore.engines.inverse.state import State, Weights
 from texcore.tools.guided.compact import _SETTINGS
+
+sys.path.append(str(Path(__file__).parents[1]))
+from made_meshes import cut_and_stretched
+from texture_faults import likeness_to_neighbours
 
 SHAPE = (128, 128)
 
 
-def with_energy(image, **options):
-    """The compaction, its energy and its seconds."""
-    solutions = []
+def solved(image, weights=None, **options):
+    """The compaction as the paper's solver leaves it, the solver's input and output, and the seconds."""
+    calls = []
     solve = inverse.compact
-    with mock.patch.object(inverse, "compact", lambda *given: solutions.append(solve(*given)) or solutions[-1]):
+    settings = _SETTINGS["balanced"]._replace(weights=weights or Weights(), sharpens=False)
+
+    def record(original, *others):
+        calls.extend([original, solve(original, *others)])
+        return calls[1]
+
+    with mock.patch.object(inverse, "compact", record), mock.patch.dict(_SETTINGS, balanced=settings):
         made, seconds = timed(texcore.compact, image, **options)
-    return made, solutions[0].energy / 64, seconds
+    return made, *calls, seconds
+
+
+def with_energy(image, **options):
+    """That compaction, its energy and its seconds."""
+    made, _, solution, seconds = solved(image, **options)
+    return made, solution.energy / 64, seconds
 
 
 def best_crop(image, control):
@@ -43,19 +65,12 @@ def best_crop(image, control):
 
 
 def rebuilding(folder, sheets):
-    """Figures 2 and 6: the scoreboard's error of the original rebuilt from 128², with no colour adaptation.
-
-    The last three are the paper's energy alone, without the sharpening that follows it by default.
-    """
-    row("", "compaction", "best crop", "downscaled", "both terms", "inverse only", "forward only")
+    """Figure 2: the scoreboard's error of the original rebuilt from 128², with no colour adaptation."""
+    row("", "compaction", "best crop", "downscaled")
     for name, image in load_samples(folder, varying=True).items():
         made = texcore.compact(image, shape=SHAPE)
         control = made.source_control
         swatches = [made, best_crop(image, control), texcore.Compaction(resized(image, SHAPE), resized(control, SHAPE))]
-        for weights in (Weights(), Weights(1, 0), Weights(0, 1)):
-            papers = _SETTINGS["balanced"]._replace(weights=weights, sharpens=False)
-            with mock.patch.dict(_SETTINGS, balanced=papers):
-                swatches.append(texcore.compact(image, shape=SHAPE))
         results = [texcore.expand(each, control, adaptation="none") for each in swatches]
         row(name, *(measure(each, image, np.ones(image.shape[:2], bool))["error"] for each in results))
         panels = [
@@ -63,6 +78,49 @@ def rebuilding(folder, sheets):
             for one, result in zip(swatches, results, strict=True)
         ]
         save_row([np.pad(image, ((132, 0), (0, 0), (0, 0))), *panels], sheets, name)
+
+
+def both_terms(original, pixels):
+    """For each pixel, by a full search from 1500 random neighbourhoods of each side."""
+    rng = np.random.default_rng(0)
+    theirs = preprocess(original).values.astype(np.float32)
+    ours = State(pixels, *[None] * 4).neighbourhoods().reshape(-1, theirs.shape[1]).astype(np.float32)
+    terms = []
+    for wanted, offered in ((theirs, ours), (ours, theirs)):
+        some = rng.choice(wanted, 1500)
+        terms.append(np.square(some - offered[inverse_m_step.nearest(some - 128, offered - 128)]).sum() / 1500 / 64)
+    return terms
+
+
+def terms(folder, sheets):
+    """Figure 6: what a solved 64² compaction lacks of the original (inverse), and what it invents (forward)."""
+    choices = {
+        "inverse only": Weights(1, 0),
+        "alpha 0.01": Weights(),
+        "alpha 0.1": Weights(1, 0.1),
+        "forward only": Weights(0, 1),
+    }
+    row("", *(cell for label in choices for cell in (label, "")))
+    for name, image in load_samples(folder, varying=True).items():
+        figures, textures = [], []
+        for weights in choices.values():
+            made, original, solution, _ = solved(image, weights, shape=(64, 64))
+            figures += both_terms(original, solution.pixels)
+            textures.append(resized(made.texture, (256, 256), Image.Resampling.NEAREST))
+        row(name, *figures)
+        save_row(textures, sheets, f"{name}-terms")
+
+
+def repeats(folder, sheets):
+    """How like its neighbourhood a square is: the median, and the share above 0.85. From the default compaction."""
+    row("", "original", "", "rebuilt", "", "even control", "", "seconds")
+    for name, image in load_samples(folder, varying=True).items():
+        made, seconds = timed(texcore.compact, image)
+        even = np.broadcast_to(np.uint8(np.median(made.source_control[-150:], axis=(0, 1))), (400, 500, 3))
+        pictures = [image, texcore.expand(made, made.source_control), texcore.expand(made, even)]
+        likenesses = [likeness_to_neighbours(each) for each in pictures]
+        row(name, *(figure for each in likenesses for figure in (np.median(each), np.mean(each > 0.85))), seconds)
+        save_row(pictures, sheets, f"{name}-repeats")
 
 
 def sizes(folder, sheets):
@@ -89,21 +147,42 @@ def solvers(folder, sheets):
 
 
 def painting(folder, sheets):
-    """The parallel method: frames of 512² and dabs of 128² in a second, and the speed beside the whole original's."""
-    row("", "frames", "dabs", "ratio")
+    """The parallel method: frames of 512² and dabs of 128² in a second, and the speed beside the whole original's.
+
+    The first call includes the analysis, as the paper's times do.
+    """
+    row("", "frames", "dabs", "ratio", "first call")
     for name, image in load_samples(folder, varying=True).items():
-        made = texcore.compact(image, shape=SHAPE)
+        made = texcore.compact(image)
         control = resized(made.source_control, (512, 512))
         dab = np.pad(np.ones(SHAPE, bool), 192)
 
-        def rate(compaction, control=control, **options):
+        def times(compaction, control=control, **options):
             paint = partial(texcore.expand, compaction, control, method="parallel", **options)
-            return 1 / np.median([timed(paint)[1] for _ in range(9)])
+            return [timed(paint)[1] for _ in range(9)]
 
-        frames = rate(made)
-        whole = rate(texcore.Compaction(image, made.source_control))
-        row(name, frames, rate(made, previous=texcore.expand(made, control), changed=dab), frames / whole)
+        frames = times(made)
+        whole = times(texcore.Compaction(image, made.source_control))
+        dabs = times(made, previous=texcore.expand(made, control), changed=dab)
+        row(
+            name, 1 / np.median(frames), 1 / np.median(dabs), np.median(whole) / np.median(frames), whole[0] / frames[0]
+        )
+
+
+def meshes(folder, sheets):
+    """The `statistics` distance of a 128² compaction from its flat texture: made from that, and from a cut atlas."""
+    row("", "flat", "on the mesh", "atlas alone")
+    for name, image in load_samples(folder, varying=True).items():
+        flat = image[-300:, :300]
+        text, atlas = cut_and_stretched(flat, curl=2)
+        with tempfile.TemporaryDirectory() as scratch:
+            (path := Path(scratch, "sheet.obj")).write_text(text)
+            on_mesh = texcore.compact(atlas, mesh=path, shape=SHAPE)
+        is_painted = (atlas != (255, 0, 255)).any(axis=2)
+        made = [texcore.compact(flat, shape=SHAPE), on_mesh, texcore.compact(atlas, valid=is_painted, shape=SHAPE)]
+        row(name, *(statistics_distance(each.texture, flat) for each in made))
+        save_row([flat, *(each.texture for each in made)], sheets, f"{name}-mesh")
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, rebuilding, sizes, solvers, painting)
+    run_parts(__doc__, rebuilding, terms, repeats, sizes, solvers, painting, meshes)

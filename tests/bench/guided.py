@@ -1,15 +1,20 @@
 #!/usr/bin/env python3
-"""Texture by Numbers and Enlarge with Detail.
+"""Texture by Numbers, Map Style and Enlarge with Detail.
 
 python guided.py TEXTURES [--sheets OUT]
 """
 
+from functools import partial
+from pathlib import Path
 from unittest import mock
 
 import numpy as np
 from metrics import measure
 from PIL import Image
-from shared import load_samples, resized, row, run_parts, save_row, timed
+from random_blocks import graphcut_synthesize
+from scipy import ndimage
+from shared import load, load_samples, resized, row, run_parts, save_row, timed
+from texture_metrics import statistics_distance
 
 import texcore
 from texcore.engines import graphcut
@@ -46,6 +51,22 @@ def by_numbers(folder, sheets):
             save_row(pictures, sheets, f"{name}-{shape[1]}")
 
 
+def styles(folder, sheets):
+    """The README's dog in each style: its correlation with the photo, and that with random blocks for the graph cut."""
+
+    def likeness(result):
+        return np.corrcoef(*(ndimage.gaussian_filter(each.mean(axis=2), 2).ravel() for each in (photo, result)))[0, 1]
+
+    photo = load(Path(__file__).parents[2] / "docs/samples/porch.jpg")
+    row("", "correlation", "random", "statistics", "seconds")
+    for name, style in load_samples(folder).items():
+        result, seconds = timed(texcore.stylize, photo, style)
+        with mock.patch.object(graphcut, "synthesize", partial(graphcut_synthesize, None)):
+            by_chance = texcore.stylize(photo, style)
+        row(name, likeness(result), likeness(by_chance), statistics_distance(result, style), seconds)
+        save_row([style, result], sheets, f"style-{name}")
+
+
 def enlarge(folder, sheets):
     """The left half is shrunk 4 times and enlarged with detail from the right half."""
     row("", "texture", "Lanczos", "ratio", "dB back", "seconds")
@@ -67,4 +88,4 @@ def enlarge(folder, sheets):
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, by_numbers, enlarge)
+    run_parts(__doc__, by_numbers, styles, enlarge)

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw
 from scipy import ndimage
-from shared import load_samples
+from shared import load, load_samples, row
 from texture_metrics import statistics_distance
 
 from texcore.engines import pixelwise, sampling
@@ -36,7 +36,7 @@ def seam_error(sample, origins):
 
 
 def search_speeds(samples):
-    """Liang et al., Table I: 200² from 128², with the time to build trees apart. Then the same for a real job."""
+    """Liang et al., Table I: 200² from 128², with the time to build trees apart. Then the same for a larger job."""
     build = search._Tree.__init__
     spent = []
 
@@ -46,7 +46,7 @@ def search_speeds(samples):
         spent.append(time.perf_counter() - start)
 
     search._Tree.__init__ = timed_build
-    for side, size, patch, overlap in ((128, 200, 32, 4), (256, 512, 64, 12)):
+    for side, size, patch, overlap in ((128, 200, 32, 4), (256, 512, 32, 4)):
         print(f"\n{size}² from {side}²{'analysis':>12}{'synthesis':>12}{'speed-up':>12}{'seam':>12}{'statistics':>12}")
         slowest = None
         for method in ("exhaustive", "pyramid", "tree", "pca", "sparse"):
@@ -88,33 +88,40 @@ def branching_sample(rng, side=128):
     return np.clip(grey[..., None] * (0.9, 1, 0.7), 0, 255).astype(np.uint8)
 
 
-def pixel_orders(picture):
-    """Harrison, Figure 2. `twig` is the mean size of a connected twig, as a share of the sample's."""
+def in_order(sample, order, seed):
+    origins = pixelwise.resynthesize(
+        np.zeros((256, 256, 4), np.uint8),
+        np.ones((256, 256), bool),
+        features_of(sample)[0],
+        np.ones(sample.shape[:2], bool),
+        pixelwise.Settings(order, noise=0.3),
+        np.random.default_rng(seed),
+    )
+    return sample[origins[..., 0], origins[..., 1]]
+
+
+def pixel_orders(textures, picture):
+    """Harrison, Figure 2. `twig` is the mean size of a connected twig, as a share of the sample's.
+
+    The other columns are `statistics`: of those twigs, of photos of larches' branches, and of the given textures.
+    """
 
     def twig_size(image):
         return (light := image[..., 1] > 110).sum() / max(ndimage.label(light, np.ones((3, 3)))[1], 1)
 
-    print(f"\n{'order':14}{'statistics':>12}{'± error':>12}{'twig':>12}")
-    samples = [branching_sample(np.random.default_rng(seed)) for seed in range(8)]
-    panels = [np.pad(samples[0], ((0, 128), (0, 0), (0, 0)))]
+    forest = load(Path(__file__).parents[2] / "docs/samples/forest.jpg")
+    sets = {
+        "twigs": [branching_sample(np.random.default_rng(seed)) for seed in range(8)],
+        "branches": [forest[y : y + 128, x : x + 128] for y in (140, 210) for x in (0, 70, 140, 300)],
+        "textures": [each[:128, :128] for each in textures],
+    }
+    row("\norder", "twig", *sets)
+    panels = []
     for order in ("entropy", "down", "up", "right", "left", "random"):
-        outputs = []
-        for seed, sample in enumerate(samples):
-            origins = pixelwise.resynthesize(
-                np.zeros((256, 256, 4), np.uint8),
-                np.ones((256, 256), bool),
-                features_of(sample)[0],
-                np.ones((128, 128), bool),
-                pixelwise.Settings(order, noise=0.3),
-                np.random.default_rng(seed),
-            )
-            outputs.append(sample[origins[..., 0], origins[..., 1]])
-        distances = [statistics_distance(*pair) for pair in zip(outputs, samples, strict=True)]
-        twigs = np.mean(
-            [twig_size(output) / twig_size(sample) for output, sample in zip(outputs, samples, strict=True)]
-        )
-        print(f"{order:14}{np.mean(distances):12.3f}{np.std(distances) / 7**0.5:12.3f}{twigs:12.2f}", flush=True)
-        panels.append(outputs[0])
+        pairs = {name: [(in_order(one, order, seed), one) for seed, one in enumerate(sets[name])] for name in sets}
+        twig = np.mean([twig_size(output) / twig_size(sample) for output, sample in pairs["twigs"]])
+        row(order, twig, *(np.mean([statistics_distance(*pair) for pair in pairs[name]]) for name in sets))
+        panels.append(np.vstack([pairs["twigs"][0][0], pairs["branches"][2][0]]))
     if picture:
         Image.fromarray(np.hstack([np.pad(each, ((0, 0), (0, 4), (0, 0))) for each in panels])).save(picture)
 
@@ -124,5 +131,6 @@ if __name__ == "__main__":
     parser.add_argument("textures", type=Path)
     parser.add_argument("--picture", type=Path)
     flags = parser.parse_args()
-    search_speeds(list(load_samples(flags.textures).values()))
-    pixel_orders(flags.picture)
+    given = list(load_samples(flags.textures).values())
+    search_speeds(given)
+    pixel_orders(given, flags.picture)

@@ -22,6 +22,16 @@ def barcode():
     return with_alpha(bars.repeat(100, axis=0).repeat(3, axis=2), 0)
 
 
+def test_the_rare_pixels_of_a_sparse_texture_give_priority_in_every_direction():
+    twigs = np.zeros((96, 96, 4), np.uint8)
+    twigs[ndimage.binary_dilation(np.random.default_rng(0).random((96, 96)) < 0.004, np.eye(5, dtype=bool)), 0] = 200
+    information = measure_information(twigs, twigs, np.ones((96, 96), bool))
+    twig = set_numbers(np.uint8([200, 0, 0, 0]), information.bits)
+    weights = priority_weights(information)[twig]
+    assert information.gains[twig, 4, 4] < 0
+    assert weights[4, 4] > 5 * weights[4, 2]
+
+
 def test_gains_are_equations_4_and_5():
     image = with_alpha(photo(), 0)
     information = measure_information(image, image, np.ones((160, 200), bool))

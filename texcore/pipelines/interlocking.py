@@ -37,7 +37,7 @@ def interlocked(
     like = common_format(pictures)
     shape = weights.shape[1], weights.shape[2]
     reliefs = [_relief_of(picture) for picture in pictures]
-    finest_first = sorted(np.flatnonzero(weights.any(axis=(1, 2))), key=lambda number: reliefs[number].scale)
+    finest_first = sorted(np.flatnonzero(weights.any(axis=(1, 2))).tolist(), key=lambda number: reliefs[number].scale)
     result = np.zeros((*shape, like.pixels.shape[2]), like.pixels.dtype)
     heights_beneath = np.zeros(shape, np.float32)
     total = np.zeros(shape, np.float32)

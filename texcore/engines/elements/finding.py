@@ -56,7 +56,7 @@ def find_elements(features: np.ndarray, usable: np.ndarray) -> Elements | None:
 
 def _commonest_colours(colours: np.ndarray) -> list[np.ndarray]:
     """Two, since the elements may have one colour too, and cover more than the ground."""
-    found = []
+    found: list[np.ndarray] = []
     while len(colours) and len(found) < 2:
         tries = colours[:: max(len(colours) // 48, 1)]
         distances = np.linalg.norm(colours - tries[:, None], axis=2)
