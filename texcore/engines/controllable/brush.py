@@ -5,7 +5,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy import ndimage
 
+from ...imaging.contrast import roughness
 from ...imaging.control_features import JointProjection
+from ...imaging.features import COLOUR_LANES
 from ...imaging.neighbourhoods import Exemplar, index_exemplar, smoothness_penalty
 from ...imaging.pixels import sample_of
 from ...imaging.pyramids import blur, halve_features
@@ -23,6 +25,7 @@ _MOST_LEAN = 0.2  # 1 is diagonal stripes
 _TINT = 0.035  # by which the colours may differ from what the control explains
 _SAME_COLOUR = 0.04
 _LEAST_STRICTNESS = 0.15
+_ROUGHNESS_GAIN = 5
 _RIDGE = 1e-3
 _FLAT_CELL = 16  # pixels
 _LEAST_FLAT_SHARE = 0.1  # of a control that is taken to be painted
@@ -58,7 +61,12 @@ class Brush:
 
     def features(self, colours: np.ndarray | None, control: np.ndarray) -> np.ndarray:
         """Colours are compared apart from what the control explains, so that a copy can go on where that drifts."""
-        return self._projection.features(None if colours is None else colours - control @ self.response, control)
+        features = self._projection.features(None if colours is None else colours - control @ self.response, control)
+        if colours is not None:  # or a coarse level would set sharp pieces among blurred ones
+            features[..., COLOUR_LANES] = np.minimum(
+                _ROUGHNESS_GAIN * roughness(features[..., 0].astype(np.float32)), 255
+            )
+        return features
 
     def pyramid(self, method: Method) -> list[Level]:
         """The finest level first. It is built when it is first needed."""

@@ -27,7 +27,7 @@ _ROWS_AT_ONCE = 16
 _TOLERANCE = 0.05
 _MISFIT = 0.25  # that calls for a smaller piece
 _STEEPNESS_WEIGHT = 1.5  # or the borders between materials would stand in for the colours between them
-_SEAM_WEIGHT = 0.05
+_SEAM_WEIGHT = 0.3
 _REPEAT_WEIGHT = 1.6
 
 
