@@ -10,7 +10,7 @@ from markdown.extensions.toc import slugify
 
 from ..catalogue import TOOLS
 
-_PAGES = ("preview", "selecting", "tools", "install", "samples/CREDITS")  # after the host's own
+_PAGES = ("preview", "selecting", "textures", "tools", "install", "samples/CREDITS")  # after the host's own
 _FILE = "manual.html"
 _HEAD = """<!DOCTYPE html>
 <html lang="en"><meta charset="utf-8"><title>Texcore's manual</title>
