@@ -8,7 +8,9 @@ from blemishes import dabs_at, dusty_sky, sky, wired_sky
 from built_scenes import sketched_across_a_join
 from hosts.driving import packed, unpacked
 from hosts.gimp_steps import RGBA, layers_of, opened
+from made_meshes import cut_and_stretched
 from scenes import GREEN, RED, box_mask, noise, photo, porch, two_materials, wire, with_alpha
+from texture_faults import brick_wall
 
 import texcore
 
@@ -171,9 +173,45 @@ def test_mix_along_a_ramp_and_by_a_painted_weight(gimp):
     equal(layers_of(gimp, canvas)[0], texcore.mix(samples, (96, 128), weights=[guide[..., 0]]))
 
 
+def test_drawn_lines_guide_an_enlargement_and_a_sketch(gimp):
+    wall = brick_wall((90, 120), 14, 36)
+    lines = np.where(wall[..., 2:] > 130, np.uint8([0, 0, 0]), np.uint8(255))
+    (image, small), (other, sharp) = opened(gimp, wall[::2, ::2]), opened(gimp, wall)
+    on_small, on_sharp = gimp.add_layer(image, packed(lines[::2, ::2])), gimp.add_layer(other, packed(lines))
+    made = gimp.run("texcore-enlarge", image, small, detail=sharp, guide=on_small, detail_guide=on_sharp)
+    wall, lines = with_alpha(wall), with_alpha(lines)
+    equal(
+        *layers_of(gimp, made),
+        texcore.enlarge(wall[::2, ::2], 2, detail=wall, guide=lines[::2, ::2], detail_guide=lines),
+    )
+    guides = {
+        "source_guide": sharp,
+        "target_guide": small,
+        "extra_source_guides": on_sharp,
+        "extra_target_guides": on_small,
+    }
+    assert gimp.run("texcore-transfer", image, small, source=sharp, **guides) == image
+    expected = texcore.transfer(
+        wall, wall, wall[::2, ::2], extra_source_guides=lines, extra_target_guides=lines[::2, ::2]
+    )
+    assert any(np.array_equal(each, expected) for each in layers_of(gimp, image))
+
+
+def test_a_compaction_from_a_mesh(gimp, tmp_path):
+    text, atlas = cut_and_stretched(photo(100, 100))
+    (path := tmp_path / "sheet.obj").write_text(text)
+    made = gimp.run(
+        "texcore-compact", *opened(gimp, atlas), width=32, mesh=str(path), save_as=str(tmp_path / "made.texcore")
+    )
+    equal(layers_of(gimp, made)[0], texcore.compact(with_alpha(atlas), shape=(32, 32), mesh=path).texture)
+    assert "cannot read the mesh" in gimp.run("texcore-compact", *opened(gimp, atlas), mesh=str(tmp_path / "none.obj"))
+
+
 def test_the_slices_of_a_solid_are_layers(gimp):
     made = gimp.run("texcore-solid", *opened(gimp, noise(RED)), width=24, height=20, depth=6)
     equal(layers_of(gimp, made), texcore.solid(with_alpha(noise(RED)), (6, 20, 24)))
+    made = gimp.run("texcore-solid", *opened(gimp, noise(RED)), width=24, height=20, depth=6, front=1.0, side=0.5)
+    equal(layers_of(gimp, made), texcore.solid(with_alpha(noise(RED)), (6, 20, 24), weights=(1, 0.5, 0)))
 
 
 def test_a_compaction_is_kept_opened_and_painted_with(gimp, tmp_path):

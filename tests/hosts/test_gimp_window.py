@@ -180,6 +180,8 @@ def test_the_other_dialogs(gimp_window, screen, tool):
         screen.do("key", "alt+i", "sleep", 0.3, "key", "Tab", "sleep", 0.3, "key", "Down", "sleep", 0.5)
         preview.settle()
         screen.photograph("gimp-stylize")
+    if tool.name == "mix":
+        assert preview["values"]["interlock"]
     if tool.name in ("mix", "expand"):  # these need more than the defaults
         preview.close()
         assert state() == before

@@ -27,7 +27,7 @@ _SHAPE_SCALE = 1.5
 _NEARBY = 2.0
 _GAINS = (0.85, 1.8)  # an image that is out of focus should still get the detail
 _NEARLY_ALL = 0.9
-_RESTORED = 0.25  # the power to which the variance that a mean loses is given back
+_RESTORED = 0.18  # the power to which the variance that a mean loses is given back
 
 
 class Examples(NamedTuple):
