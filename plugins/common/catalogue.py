@@ -87,6 +87,10 @@ class Tool:
         """The parameters that have one of these flags or kinds."""
         return [each["name"] for each in self.parameters if any(each.get(t) or each["kind"] == t for t in traits)]
 
+    def beside(self, name: str) -> str:
+        """The parameter whose pictures this one's are in register with."""
+        return next(each["beside"] for each in self.parameters if each["name"] == name) or self.main
+
     def fields(self) -> list[Field]:
         """The host's own switches come first, so that a tool can gain options without moving any argument."""
         own = [SAMPLE_VISIBLE] * (not self.makes_image) + [NEW_LAYER] * self.edits

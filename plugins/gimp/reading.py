@@ -87,8 +87,9 @@ def inputs(tool: Tool, values: dict[str, Any], image: Gimp.Image, active: Gimp.D
     elif not tool.makes_image:  # an opaque layer has no alpha to receive
         layers[tool.main][0] = drawable_source(active, shared, active.has_alpha())
     for name in tool.names_of("aligned", "paired"):
+        fellows = chosen.get(tool.beside(name)) or mains
         for number, drawable in enumerate(chosen[name]):
-            fellow = mains[min(number, len(mains) - 1) if name in tool.names_of("paired") else 0]
+            fellow = fellows[min(number, len(fellows) - 1) if name in tool.names_of("paired") else 0]
             layers[name][number] = _in_register(drawable, fellow, layers[name][number].owner.format)
     if values.get(USE_PATH.name):
         layers[tool.names_of("drawn")[0]] = [_paths(image)]

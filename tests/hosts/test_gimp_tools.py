@@ -179,6 +179,7 @@ def test_drawn_lines_guide_an_enlargement_and_a_sketch(gimp):
     (image, small), (other, sharp) = opened(gimp, wall[::2, ::2]), opened(gimp, wall)
     on_small, on_sharp = gimp.add_layer(image, packed(lines[::2, ::2])), gimp.add_layer(other, packed(lines))
     made = gimp.run("texcore-enlarge", image, small, detail=sharp, guide=on_small, detail_guide=on_sharp)
+    assert not isinstance(made, str), made
     wall, lines = with_alpha(wall), with_alpha(lines)
     equal(
         *layers_of(gimp, made),
@@ -204,7 +205,7 @@ def test_a_compaction_from_a_mesh(gimp, tmp_path):
         "texcore-compact", *opened(gimp, atlas), width=32, mesh=str(path), save_as=str(tmp_path / "made.texcore")
     )
     equal(layers_of(gimp, made)[0], texcore.compact(with_alpha(atlas), shape=(32, 32), mesh=path).texture)
-    assert "cannot read the mesh" in gimp.run("texcore-compact", *opened(gimp, atlas), mesh=str(tmp_path / "none.obj"))
+    assert "Cannot read the mesh" in gimp.run("texcore-compact", *opened(gimp, atlas), mesh=str(tmp_path / "none.obj"))
 
 
 def test_the_slices_of_a_solid_are_layers(gimp):

@@ -118,6 +118,14 @@ def test_a_sketch_is_painted_with_the_originals_light_and_shade(forest):
     assert mottling(painted.mean(axis=2)) > 0.65 * mottling(trees.mean(axis=2))
 
 
+def test_a_dab_on_a_sketch_has_the_colour_of_what_stays_round_it(forest):
+    sketch = np.broadcast_to(np.uint8([129, 140, 162]), (160, 160, 3))
+    dab = box_mask((160, 160), 64, 64, 32, 32)
+    first = texcore.expand(forest[1], sketch, method="parallel")
+    second = texcore.expand(forest[1], sketch, method="parallel", previous=first, changed=dab, seed=1)
+    np.testing.assert_allclose(second[dab].mean(axis=0), sketch[0, 0], atol=12)
+
+
 def test_a_sketch_that_tiles_has_no_seam(forest):
     sketch = np.asarray(Image.open(SAMPLES / "sketch.png").convert("RGB"))[:200, :256]
     tile = texcore.expand(forest[1], sketch, tileable=True) * 1.0

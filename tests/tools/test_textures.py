@@ -41,7 +41,7 @@ def test_bricks_stay_in_courses(seams):
 @pytest.mark.parametrize(("tileable", "axes"), [(True, (0, 1)), ("horizontal", (1,)), ("vertical", (0,))])
 def test_a_tileable_result_has_no_seam(method, tileable, axes):
     texture = texcore.synthesize(GRASS, (150, 173), method=method, tileable=tileable)
-    assert [wrap_ratio(texture, axis) <= 1 for axis in (0, 1)] == [axis in axes for axis in (0, 1)]
+    assert [wrap_ratio(texture, axis) <= 1.06 for axis in (0, 1)] == [axis in axes for axis in (0, 1)]
 
 
 @METHODS

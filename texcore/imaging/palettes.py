@@ -12,6 +12,7 @@ MOST_COLOURS = 256
 _MOST_DRAWN = 32  # more are a photo that was dithered
 _LEAST_GAP = 2.5 / 255  # of the brightest value; colours that lie closer are the steps of a continuous tone
 _FIRST_LOOK = 24  # pixels along each side
+_FEWEST_STEPS = 6  # of a tone, for that look to settle it
 _HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -25,7 +26,7 @@ class Palette(NamedTuple):
         for pixels, among in parts:
             down, across = (max(length // _FIRST_LOOK, 1) for length in among.shape)
             glance = _distinct(pixels[::down, ::across][among[::down, ::across]])
-            if len(glance) > MOST_COLOURS or (len(glance) > _MOST_DRAWN and _is_graded(like.decode(glance))):
+            if len(glance) > MOST_COLOURS or (len(glance) > _FEWEST_STEPS and _is_graded(like.decode(glance))):
                 return None
             for rows in strips(among.shape):
                 found = _distinct(np.concatenate([found, pixels[rows][among[rows]]], dtype=found.dtype))

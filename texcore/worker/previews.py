@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..imaging.boxes import Box, area, moved, shape_of, whole
-from ..imaging.pixels import whole_pixels
-from ..imaging.volumes import carved
+from ..imaging.pixels import Picture, whole_pixels
+from ..imaging.volumes import carved, interpolated
 from ..pipelines.drafts import Draft
 from .layers import Layer
 from .requests import Piece, Request
@@ -88,7 +88,8 @@ def _resampled(pixels: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
 def _solid(slices: list[Piece], side: int) -> Iterator[Shown]:
     layer = slices[0].layer
     places, light = carved((len(slices), *slices[0].pixels.shape[:2]), side)
-    surface = np.array([each.pixels for each in slices])[*np.moveaxis(places, 2, 0)]
+    like = Picture.of(slices[0].pixels, "the solid", layer.has_alpha)
+    surface = like.encode(interpolated(np.array([each.pixels for each in slices]), places, like.decode))
     is_solid = light > 0
     yield Shown("overlay", layer, whole(light.shape), layer.cut_out(surface, is_solid * _FULL))
     yield Shown("shade", layer, whole(light.shape), (is_solid * np.clip(1 - light, 0, 1) * 255).astype(np.uint8))

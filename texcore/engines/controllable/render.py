@@ -29,6 +29,8 @@ def render(
     copied = _look_up(canvas, brush.layers)
     explained = np.ascontiguousarray(copied[..., channels:-1])
     shifts = (control.reshape(-1, control.shape[2]) @ brush.response).reshape(explained.shape)
+    if is_sketch and not canvas.free.all():  # nothing was copied there, and the blurs reach it
+        np.copyto(explained, shifts, where=~canvas.free[..., None])
     shifts -= explained
     if is_sketch:  # the mean colour is held, and the steps between the pieces are evened out
         shifts = blur_wrapped(shifts, _SKETCH_REACH, wrap) + blur_wrapped(explained, SOFTNESS / 2, wrap)
