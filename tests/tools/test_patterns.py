@@ -127,6 +127,11 @@ def test_a_tile_of_16_pixels_keeps_its_grain_at_the_borders():
     assert grain(np.roll(tile, 2, axis=0)[:4]) > 0.6 * grain(art)
 
 
+def test_a_tile_of_16_pixels_goes_on_with_its_pattern():
+    stripes = np.uint8(np.indices((16, 16)).sum(axis=0) % 4 < 2) * 255
+    assert (texcore.make_tileable(stripes, border=2) == stripes).mean() > 0.97
+
+
 @pytest.mark.parametrize("search", ["exhaustive", "pyramid", "tree", "pca"])
 def test_the_papers_searches_take_its_tolerance(search):
     """Figure 8: with no tolerance every seam matches, and with 1 any patch will do."""

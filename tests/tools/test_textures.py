@@ -126,6 +126,7 @@ def test_the_joins_of_a_tile_have_whole_shapes():
     sample = discs((128, 128))
     for tile in (
         texcore.make_tileable(sample),
+        texcore.make_tileable(sample, border=10),  # too narrow to replace the cut ones
         texcore.synthesize(sample, (128, 128), method="optimize", tileable=True),
     ):
         joins = np.hstack([np.roll(turned, 16, axis=0)[:32] for turned in (tile, tile.T)])
