@@ -7,7 +7,7 @@
 | The algorithm of section IV-C | `solve` |
 | Step 1: where to refine | `locations` |
 | Step 2: which labels to try there (Equation 8) | `search` |
-| Step 3: an alpha-expansion | `expansion` |
+| Step 3: an alpha-expansion, and its cut | `expansion`, `push_relabel` |
 """
 
 from .energy import energy, labeling_of

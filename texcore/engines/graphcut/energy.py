@@ -2,27 +2,32 @@
 
 import numpy as np
 
-from ...imaging.boxes import Box, whole
 from ...imaging.features import LANES
 from ...imaging.kernels import float32, in_chunks, inlined, int64, kernel
-from ...imaging.vectors import convert, fold, load, paired_products
+from ...imaging.vectors import convert, fold, load, paired_products, paired_sums, splat, store
 from .problem import DUMMY, Labeling, Problem
 
 DUMMY_COST = 1e9
+_RUN = 8  # pixels that are compared at once
+_RUN_LANES = _RUN * LANES
 _BLIND_GAP = 60.0  # half of B, where a copy ends at the source's edge and there is nothing to compare
 
 
 def labeling_of(problem: Problem, origins: np.ndarray) -> Labeling:
     """With the agreement costs of these (rows, columns, 2) int32 origins, which it shares."""
     labeling = Labeling(origins, np.empty(problem.shape, np.float32))
-    in_chunks(_agree, problem.shape[0], max(20_000 // problem.shape[1], 1), problem, labeling)
+
+    def agree(start: int, stop: int) -> None:
+        _agree(problem, labeling, np.empty((2, problem.shape[1] + 2 * problem.radius), np.float32), start, stop)
+
+    in_chunks(agree, problem.shape[0], max(20_000 // problem.shape[1], 1))
     return labeling
 
 
 def energy(problem: Problem, labeling: Labeling) -> float:
     """E' of Equation 6."""
     total = np.zeros((1, 1))
-    match_errors(problem, labeling, max(problem.shape), total, whole(total.shape))
+    match_errors(problem, labeling, max(problem.shape), total, np.ones((1, 1), bool))
     return float(total[0, 0])
 
 
@@ -48,12 +53,38 @@ def mismatch(problem: Problem, y: int, x: int, shift_y: int, shift_x: int) -> fl
 
 
 @inlined
+def row_mismatches(problem: Problem, y: int, left: int, shift_y: int, shift_x: int, mismatches: np.ndarray) -> None:
+    """The same for as many pixels of a row as `mismatches` holds."""
+    count, rows, columns = problem.constraints.shape[:3]
+    height, width = problem.usable.shape
+    length = len(mismatches)
+    is_clear = 0 <= y < rows and 0 <= left <= columns - length
+    if not (is_clear and 0 <= y + shift_y < height and 0 <= left + shift_x <= width - length and length >= _RUN):
+        for pixel in range(length):
+            mismatches[pixel] = mismatch(problem, y, left + pixel, shift_y, shift_x)
+        return
+    for start in range(0, length, _RUN):
+        x = left + min(start, length - _RUN)
+        total = splat(float32(0), _RUN)
+        for number in range(count):
+            in_constraint = (number * rows + y) * columns + x
+            in_mapped = (number * height + y + shift_y) * width + x + shift_x
+            wanted = convert(load(problem.constraints, in_constraint * LANES, _RUN_LANES), np.int16)
+            step = wanted - convert(load(problem.mapped, in_mapped * LANES, _RUN_LANES), np.int16)
+            squares = convert(paired_sums(paired_products(step, step)), np.float32)
+            total = total + squares * splat(problem.weights[number], _RUN)
+        is_even = problem.emphasis.size == 1
+        emphasis = splat(problem.emphasis[0, 0], _RUN) if is_even else load(problem.emphasis, y * columns + x, _RUN)
+        store(mismatches, x - left, total * emphasis)
+
+
+@inlined
 def is_usable(problem: Problem, y: int, x: int) -> bool:
     return 0 <= y < problem.usable.shape[0] and 0 <= x < problem.usable.shape[1] and problem.usable[y, x]
 
 
 @inlined
-def _gap(problem: Problem, y: int, x: int, other_y: int, other_x: int) -> float:
+def gap(problem: Problem, y: int, x: int, other_y: int, other_x: int) -> float:
     """From a usable pixel to another."""
     if not is_usable(problem, other_y, other_x):
         return float32(_BLIND_GAP)
@@ -66,47 +97,64 @@ def boundary_cost(problem: Problem, y: int, x: int, next_y: int, next_x: int, st
     """B between a pixel copied from (y, x) and its neighbour a step on, copied from (next_y, next_x)."""
     if y == DUMMY or next_y == DUMMY or (y + step_y == next_y and x + step_x == next_x):
         return float32(0)
-    here = _gap(problem, y, x, next_y - step_y, next_x - step_x)
-    there = _gap(problem, next_y, next_x, y + step_y, x + step_x)
+    here = gap(problem, y, x, next_y - step_y, next_x - step_x)
+    there = gap(problem, next_y, next_x, y + step_y, x + step_x)
     return here + there
 
 
 @kernel
-def _agree(problem: Problem, labeling: Labeling, start: int, stop: int) -> None:
-    radius = problem.radius
+def _agree(problem: Problem, labeling: Labeling, scratch: np.ndarray, start: int, stop: int) -> None:
+    """A run of pixels with one label at a time. `scratch` has two rows, each wider than the output by N."""
+    side = 2 * problem.radius + 1
     for y in range(start, stop):
-        for x in range(labeling.origins.shape[1]):
-            if labeling.origins[y, x, 0] == DUMMY:
-                labeling.agreement[y, x] = DUMMY_COST
+        origins = labeling.origins[y]
+        first = 0
+        while first < len(origins):
+            if origins[first, 0] == DUMMY:
+                labeling.agreement[y, first] = DUMMY_COST
+                first += 1
                 continue
-            total = float32(0)
-            shift_y, shift_x = labeling.origins[y, x, 0] - y, labeling.origins[y, x, 1] - x
-            for near_y in range(y - radius, y + radius + 1):
-                for near_x in range(x - radius, x + radius + 1):
-                    total += mismatch(problem, near_y, near_x, shift_y, shift_x)
-            labeling.agreement[y, x] = total / (2 * radius + 1) ** 2
+            shift_y, shift_x = origins[first, 0] - y, origins[first, 1] - first
+            end = first + 1
+            while end < len(origins) and origins[end, 0] == y + shift_y and origins[end, 1] == end + shift_x:
+                end += 1
+            mismatches, sums = scratch[0, : end - first + side - 1], scratch[1]
+            for row in range(side):
+                row_mismatches(problem, y + row - problem.radius, first - problem.radius, shift_y, shift_x, mismatches)
+                for x in range(len(mismatches)):
+                    sums[x] = mismatches[x] + (sums[x] if row else float32(0))
+            for x in range(end - first):
+                total = float32(0)
+                for near in range(side):
+                    total += sums[x + near]
+                labeling.agreement[y, first + x] = total / side**2
+            first = end
 
 
-def match_errors(problem: Problem, labeling: Labeling, cell: int, errors: np.ndarray, box: Box) -> None:
-    """MatchErr of Equation 7. Each entry of `errors` within the box becomes its sum over a square of `cell` pixels."""
-    _sum_cells(problem, labeling, cell, errors, box[0].start, box[0].stop, box[1].start, box[1].stop)
+def match_errors(problem: Problem, labeling: Labeling, cell: int, errors: np.ndarray, where: np.ndarray) -> None:
+    """MatchErr of Equation 7. Each entry of `errors` that is marked becomes its sum over a square of `cell` pixels."""
+    cells = np.flatnonzero(where)
+    in_chunks(_sum_cells, len(cells), max(20_000 // cell**2, 1), problem, labeling, cell, errors, cells)
 
 
 @kernel
 def _sum_cells(
-    problem: Problem, labeling: Labeling, cell: int, errors: np.ndarray, top: int, bottom: int, left: int, right: int
+    problem: Problem, labeling: Labeling, cell: int, errors: np.ndarray, cells: np.ndarray, start: int, stop: int
 ) -> None:
     origins = labeling.origins
     rows, columns = labeling.agreement.shape
-    for row in range(top, bottom):
-        for column in range(left, right):
-            total = 0.0
-            for y in range(row * cell, min((row + 1) * cell, rows)):
-                for x in range(column * cell, min((column + 1) * cell, columns)):
-                    total += labeling.agreement[y, x]
-                    from_y, from_x = int64(origins[y, x, 0]), int64(origins[y, x, 1])
-                    for down, across in ((1, 0), (0, 1)):
-                        if y + down < rows and x + across < columns:
-                            next_y, next_x = origins[y + down, x + across, 0], origins[y + down, x + across, 1]
-                            total += boundary_cost(problem, from_y, from_x, next_y, next_x, down, across)
-            errors[row, column] = total
+    for number in range(start, stop):
+        row, column = divmod(cells[number], errors.shape[1])
+        total = 0.0
+        for y in range(row * cell, min((row + 1) * cell, rows)):
+            for x in range(column * cell, min((column + 1) * cell, columns)):
+                total += labeling.agreement[y, x]
+                from_y, from_x = int64(origins[y, x, 0]), int64(origins[y, x, 1])
+                for down, across in ((1, 0), (0, 1)):
+                    if y + down < rows and x + across < columns:
+                        next_y, next_x = (
+                            int64(origins[y + down, x + across, 0]),
+                            int64(origins[y + down, x + across, 1]),
+                        )
+                        total += boundary_cost(problem, from_y, from_x, next_y, next_x, down, across)
+        errors[row, column] = total

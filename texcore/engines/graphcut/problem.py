@@ -40,3 +40,10 @@ class Problem(NamedTuple):
 class Labeling(NamedTuple):
     origins: np.ndarray  # (rows, columns, 2) int32: each pixel's row and column plus its label
     agreement: np.ndarray  # (rows, columns) float32: A' under that label
+
+
+class Labels(NamedTuple):
+    """The candidates for each of some locations."""
+
+    shifts: np.ndarray  # (locations, most, 2) int64
+    counts: np.ndarray  # (locations,) int64

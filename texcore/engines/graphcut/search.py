@@ -11,12 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from ...imaging.boxes import Box
 from ...imaging.features import NEUTRAL
-from ...imaging.kernels import kernel
+from ...imaging.kernels import float32, kernel
 from ...imaging.masks import coordinates_of, whole_squares
 from ...imaging.pixels import sample_of
-from .problem import DUMMY, Problem
+from .problem import DUMMY, Labels, Problem
 
 USE_CELL = 8  # reuse of the source is counted in squares of this side
 _TILE = 64
@@ -28,10 +27,25 @@ _LEAST_FITTING_SHARE = 0.2  # of the usable pixels: where a neighbourhood must f
 _LEAST_VARIANCE_SHARE = 0.04  # of the most varied lane's
 
 
+class Templates(NamedTuple):
+    """What is sought for each of some locations."""
+
+    planes: np.ndarray  # (locations, planes, side, side) float32
+    known: np.ndarray  # (locations, side, side) bool: where the output has a pixel to compare with S
+
+
+class _Lanes(NamedTuple):
+    """Those that tell labels apart. Each becomes a plane, scaled so that plain squared differences add up to Imprv."""
+
+    of_constraints: np.ndarray  # (some, 2): the constraint, and its lane
+    of_source: np.ndarray  # (some,)
+    gains: np.ndarray  # (planes,) float32
+
+
 class _Tile(NamedTuple):
     corner: tuple[int, int]
     spectra: np.ndarray  # of each plane, and lastly of the sum of the squares of S
-    squares: np.ndarray  # (2, rows, columns): by label, the sums of the squares of Q and of S
+    squares: np.ndarray  # (2, rows, columns): by label, the sums of the squares of Q, and of both Q and S
     valid: np.ndarray  # whether a label has the whole neighbourhood to copy
 
 
@@ -46,10 +60,10 @@ class LabelSearch:
         self._valid = whole_squares(usable, side)
 
         variances = problem.weights[:, None] * [sample_of(mapped, usable).var(axis=0) for mapped in problem.mapped]
-        self._constraint_lanes = _varied_lanes(variances)
-        self._source_lanes = _varied_lanes(sample_of(problem.source, usable).var(axis=0)[None])[:, 1]
-        weights = np.append(problem.weights[self._constraint_lanes[:, 0]], [_SEAM_WEIGHT] * len(self._source_lanes))
-        self._gains = np.sqrt(weights, dtype=np.float32)[:, None, None]
+        of_constraints = _varied_lanes(variances)
+        of_source = _varied_lanes(sample_of(problem.source, usable).var(axis=0)[None])[:, 1]
+        weights = np.append(problem.weights[of_constraints[:, 0]], [_SEAM_WEIGHT] * len(of_source))
+        self._lanes = _Lanes(np.array(of_constraints, order="C"), of_source.copy(), np.sqrt(weights, dtype=np.float32))
 
         self._fft_shape = tuple(min(fft.next_fast_len(length, True), _TILE) for length in usable.shape)
         self._tile_steps = [length if length <= _TILE else _TILE - side + 1 for length in usable.shape]
@@ -61,53 +75,70 @@ class LabelSearch:
         self._probes = np.repeat(thirds, 3), np.tile(thirds, 3)  # the pixels of a neighbourhood that are compared
         probed = [along[:, None] + self._spots[:, axis] for axis, along in enumerate(self._probes)]
         self._spot_planes = self._planes(problem.mapped[:, *probed], problem.source[*probed])
-        self._spot_cells = tuple(((self._spots + side // 2) // USE_CELL).T)
+        self._spot_cells = np.ravel_multi_index(((self._spots + side // 2) // USE_CELL).T, self.reuse_penalties.shape)
 
     def best_labels(
-        self, origins: np.ndarray, location: Box, count: int, rng: np.random.Generator, only: np.ndarray | None = None
-    ) -> np.ndarray:
-        """Up to `count` labels, the best first and no two close together. `location` is a square of this side.
+        self, origins: np.ndarray, corners: np.ndarray, count: int, luck: np.ndarray, only: np.ndarray | None = None
+    ) -> Labels:
+        """For each location, up to `count` labels: the best first, and no two close together.
 
-        With `only`, a mask of the location, the labels suit those pixels' constraints and nothing else.
+        A location is a square of this side, with one of the (locations, 2) `corners`. Its `luck`, from 0 to 1, decides
+        where in the source is searched. With `only`, a mask of each, the labels suit those pixels' constraints alone.
         """
-        origins = origins[location]
-        constraints = self._problem.constraints[:, *location]
-        known = origins[..., 0] != DUMMY  # where the output has a pixel to compare with S
+        templates = self.templates_at(origins, corners)
         if only is not None:
-            known[...] = False
-            typical = np.median(constraints[:, only], axis=1).astype(np.uint8)
-            constraints = np.broadcast_to(typical[:, None, None], constraints.shape)
-        planes = self._planes(constraints, self._problem.source[origins[..., 0], origins[..., 1]])
-        planes[len(self._constraint_lanes) :] *= known
-        tile = self._tile(*self._promising_tile(planes, known, rng))
-        costs = self.improvements(tile, planes, known)
-        corners = np.empty((count, 2), np.int64)
-        found = _spread_minima(costs, tile.valid, tile.corner, self.side, self.reuse_penalties, corners)
-        return corners[:found] + tile.corner - (location[0].start, location[1].start)
+            templates.known[...] = False
+            for planes, mask in zip(templates.planes, only, strict=True):
+                planes[...] = np.median(planes[:, mask], axis=1)[:, None, None]
+                planes[len(self._lanes.of_constraints) :] = 0
+        tiles = self._promising_tiles(templates, luck)
+        labels = Labels(np.zeros((len(corners), count, 2), np.int64), np.empty(len(corners), np.int64))
+        for number, (tile, costs) in enumerate(zip(tiles, self.improvements(tiles, templates), strict=True)):
+            found = labels.shifts[number]
+            labels.counts[number] = _spread_minima(
+                costs, tile.valid, tile.corner, self.side, self.reuse_penalties, found
+            )
+        labels.shifts[...] -= corners[:, None]
+        return labels
 
-    def improvements(self, tile: _Tile, planes: np.ndarray, known: np.ndarray) -> np.ndarray:
+    def templates_at(self, origins: np.ndarray, corners: np.ndarray) -> Templates:
+        shape = len(corners), len(self._lanes.gains), self.side, self.side
+        templates = Templates(np.empty(shape, np.float32), np.empty((shape[0], *shape[2:]), bool))
+        _cut_out(self._problem, origins, corners, self._lanes, templates)
+        return templates
+
+    def improvements(self, tiles: list[_Tile], templates: Templates) -> np.ndarray:
         """A sum of squared differences is both sides' squares, less twice their correlation."""
+        planes, known = templates
         is_all_known = bool(known.all())
-        templates = -2 * planes if is_all_known else np.concatenate([-2 * planes, known[None]], dtype=np.float32)
-        spectra = fft.fft(fft.rfft(templates, self._fft_shape[1]), self._fft_shape[0], axis=1)
-        np.conjugate(spectra, out=spectra)
-        spectra *= tile.spectra[: len(spectra)]
-        costs = fft.irfft2(spectra.sum(axis=0), self._fft_shape)[: tile.valid.shape[0], : tile.valid.shape[1]]
-        return costs + (tile.squares.sum(axis=0) if is_all_known else tile.squares[0]) + np.vdot(planes, planes)
+        weights = -2 * planes
+        if not is_all_known:
+            weights = np.concatenate([weights, known[:, None]], axis=1, dtype=np.float32)
+        spectra = fft.fft(fft.rfft(weights, self._fft_shape[1]), self._fft_shape[0], axis=2)
+        products = np.empty((len(tiles), *spectra.shape[2:]), np.complex64)
+        for tile, ours, product in zip(tiles, spectra, products, strict=True):
+            _correlate(ours, tile.spectra, product)
+        own_squares = np.einsum("npyx,npyx->n", planes, planes)
+        rows, columns = tiles[0].valid.shape
+        correlations = fft.irfft(fft.ifft(products, axis=1, overwrite_x=True)[:, :rows], self._fft_shape[1])
+        costs = correlations[..., :columns] + own_squares[:, None, None]
+        costs += [tile.squares[int(is_all_known)] for tile in tiles]
+        return np.asarray(costs)
 
     def _planes(self, mapped: np.ndarray, source: np.ndarray) -> np.ndarray:
-        """The lanes that tell labels apart, scaled so that plain squared differences add up to Imprv."""
-        numbers, lanes = self._constraint_lanes.T
-        planes = np.concatenate([mapped[numbers, ..., lanes], source.transpose(2, 0, 1)[self._source_lanes]])
-        return np.multiply(planes - np.float32(NEUTRAL), self._gains, order="C")
+        numbers, lanes = self._lanes.of_constraints.T
+        planes = np.concatenate([mapped[numbers, ..., lanes], source.transpose(2, 0, 1)[self._lanes.of_source]])
+        return np.multiply(planes - np.float32(NEUTRAL), self._lanes.gains[:, None, None], order="C")
 
-    def _promising_tile(self, planes: np.ndarray, known: np.ndarray, rng: np.random.Generator) -> tuple[int, int]:
-        costs = np.ones(len(self._spots), np.float32)
-        _compare_spots(self._spot_planes, planes, known, len(self._constraint_lanes), self._probes, costs)
-        costs *= self.reuse_penalties[self._spot_cells]
-        best = np.argpartition(costs, min(_PROMISING, len(costs)) - 1)[:_PROMISING]
-        y, x = self._spots[best[rng.integers(len(best))]] // self._tile_steps
-        return int(y), int(x)
+    def _promising_tiles(self, templates: Templates, luck: np.ndarray) -> list[_Tile]:
+        costs = np.ones((len(luck), len(self._spots)), np.float32)
+        _compare_spots(self._spot_planes, templates, len(self._lanes.of_constraints), self._probes, costs)
+        costs *= self.reuse_penalties.take(self._spot_cells)
+        for rank in range(1, _PROMISING):  # strike out as many of the best as luck has it
+            passing = np.flatnonzero(luck * min(_PROMISING, len(self._spots)) >= rank)
+            costs[passing, costs.argmin(axis=1)[passing]] = np.inf
+        places = self._spots[costs.argmin(axis=1)] // self._tile_steps
+        return [self._tile(row, column) for row, column in places.tolist()]
 
     def _transform_tile(self, row: int, column: int) -> _Tile:
         top, left = (
@@ -116,7 +147,7 @@ class LabelSearch:
         )
         box = slice(top, top + _TILE), slice(left, left + _TILE)
         planes = self._planes(self._problem.mapped[:, *box], self._problem.source[box])
-        of_constraints, of_source = np.split(planes, [len(self._constraint_lanes)])
+        of_constraints, of_source = np.split(planes, [len(self._lanes.of_constraints)])
         squares = np.array([np.einsum("pyx,pyx->yx", part, part) for part in (of_constraints, of_source)])
         table = np.pad(squares.cumsum(axis=1, dtype=float).cumsum(axis=2), ((0, 0), (1, 0), (1, 0)))
         side = self.side
@@ -124,7 +155,7 @@ class LabelSearch:
         return _Tile(
             corner=(top, left),
             spectra=fft.rfft2(np.concatenate([planes, squares[1:]]), self._fft_shape),
-            squares=sums.astype(np.float32),
+            squares=sums.cumsum(axis=0).astype(np.float32),
             valid=self._valid[box][: sums.shape[1], : sums.shape[2]].copy(),
         )
 
@@ -143,22 +174,53 @@ def _varied_lanes(variances: np.ndarray) -> np.ndarray:
 
 
 @kernel
+def _cut_out(problem: Problem, origins: np.ndarray, corners: np.ndarray, lanes: _Lanes, templates: Templates) -> None:
+    planes, known = templates
+    first_of_source = len(lanes.of_constraints)
+    for number in range(len(corners)):
+        for row in range(known.shape[1]):
+            for column in range(known.shape[2]):
+                y, x = corners[number, 0] + row, corners[number, 1] + column
+                known[number, row, column] = origins[y, x, 0] != DUMMY
+                for plane in range(len(lanes.gains)):
+                    value = NEUTRAL
+                    if plane < first_of_source:
+                        constraint, lane = lanes.of_constraints[plane, 0], lanes.of_constraints[plane, 1]
+                        value = problem.constraints[constraint, y, x, lane]
+                    elif known[number, row, column]:
+                        lane = lanes.of_source[plane - first_of_source]
+                        value = problem.source[origins[y, x, 0], origins[y, x, 1], lane]
+                    planes[number, plane, row, column] = float32(value - NEUTRAL) * lanes.gains[plane]
+
+
+@kernel
+def _correlate(ours: np.ndarray, theirs: np.ndarray, product: np.ndarray) -> None:
+    """The spectrum of the correlation, summed over our planes."""
+    for plane in range(len(ours)):
+        for y in range(product.shape[0]):
+            for x in range(product.shape[1]):
+                term = ours[plane, y, x].conjugate() * theirs[plane, y, x]
+                product[y, x] = product[y, x] + term if plane else term
+
+
+@kernel
 def _compare_spots(
     spot_planes: np.ndarray,
-    planes: np.ndarray,
-    known: np.ndarray,
+    templates: Templates,
     constraints: int,
     probes: tuple[np.ndarray, np.ndarray],
     costs: np.ndarray,
 ) -> None:
-    for plane in range(len(planes)):
+    for plane in range(len(spot_planes)):
         for probe in range(spot_planes.shape[1]):
             y, x = probes[0][probe], probes[1][probe]
-            if plane < constraints or known[y, x]:
-                theirs = spot_planes[plane, probe]
-                ours = planes[plane, y, x]
-                for spot in range(len(costs)):
-                    costs[spot] += (theirs[spot] - ours) * (theirs[spot] - ours)
+            theirs = spot_planes[plane, probe]
+            for number in range(len(costs)):
+                if plane < constraints or templates.known[number, y, x]:
+                    ours = templates.planes[number, plane, y, x]
+                    totals = costs[number]
+                    for spot in range(len(totals)):
+                        totals[spot] += (theirs[spot] - ours) * (theirs[spot] - ours)
 
 
 @kernel
@@ -189,6 +251,6 @@ def _spread_minima(
                     best_y, best_x = y, x
         if best_y < 0:
             return found
-        corners[found, 0], corners[found, 1] = best_y, best_x
+        corners[found, 0], corners[found, 1] = corner[0] + best_y, corner[1] + best_x
         costs[max(best_y - apart + 1, 0) : best_y + apart, max(best_x - apart + 1, 0) : best_x + apart] = np.inf
     return len(corners)

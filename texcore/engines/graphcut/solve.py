@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...imaging import progress
-from ...imaging.boxes import Box
+from ...imaging.kernels import in_chunks
 from ...imaging.origins import parents_of, upsample_origins
 from ...imaging.reuse import count_uses, reuse_penalty
 from .energy import labeling_of
-from .expansion import expand_label
+from .expansion import expand_labels
 from .locations import Locations
 from .problem import DUMMY, Labeling, Problem
 from .search import USE_CELL, LabelSearch
@@ -20,6 +20,7 @@ _COUNTED_PIXELS = 20_000  # of the output, about, from which its use of the sour
 _ALLOWANCE = 0.5  # of the mean use, or of one plain copy if that is more
 _LEAST_WRONG_SHARE = 0.1  # of a location, for a second search
 _SECOND_CANDIDATES = 2
+_BATCHES = (2, 8)  # the locations that a thread takes at once, at least and about at most
 
 
 class Settings(NamedTuple):
@@ -57,29 +58,43 @@ def synthesize(problem: Problem, settings: Settings, rng: np.random.Generator) -
 
 
 def minimise(problem: Problem, labeling: Labeling, visits: float, settings: Settings, rng: np.random.Generator) -> None:
-    """Steps 1 to 4, in place, on one thread, as PyMaxflow holds the GIL.
-
-    Ours: it also ends when the visits are spent.
-    """
+    """Steps 1 to 4, in place. Ours: it also ends when the visits are spent."""
     search = LabelSearch(problem, settings.neighbourhood, rng)
     locations = Locations(problem, labeling, search.side)
     budget = max(visits * labeling.agreement.size / max(search.side, 8) ** 2, _HISTORY)
     history = max(_HISTORY, budget / 20)
     spent = failures = 0
 
+    def refine(corners: np.ndarray, luck: np.ndarray, start: int, stop: int) -> np.ndarray:
+        """Steps 2 and 3 at some locations of a wave. Returns their gains."""
+        corners, luck = corners[start:stop], luck[start:stop]
+        labels = search.best_labels(labeling.origins, corners, settings.candidates, luck)
+        gains = expand_labels(problem, labeling, locations.windows(corners), labels)
+        if settings.corrects_regions:
+            numbers, is_wrong = _wrong_regions(problem, labeling, corners, search.side)
+            if len(numbers):
+                labels = search.best_labels(
+                    labeling.origins, corners[numbers], _SECOND_CANDIDATES, luck[numbers], is_wrong
+                )
+                gains[numbers] += expand_labels(problem, labeling, locations.windows(corners[numbers]), labels)
+        return gains
+
     while locations.has_dummy_labels() or (spent < budget and failures < history):  # step 4
         search.reuse_penalties = _reuse_penalties(labeling.origins, problem.usable.shape, settings.reuse_weight)
-        for location in locations.worst():  # step 1
-            window = locations.window(location)
-            labels = search.best_labels(labeling.origins, location, settings.candidates, rng)  # step 2
-            gain = sum(expand_label(problem, labeling, window, label) for label in labels)  # step 3
-            if settings.corrects_regions:
-                labels = _labels_for_wrong_region(problem, labeling, search, location, rng)
-                gain += sum(expand_label(problem, labeling, window, label) for label in labels)
-            locations.record_visit(location)
-            failures = 0 if gain > settings.tolerance * search.side**2 else failures + 1
-            spent += 1
+        waves = locations.worst()  # step 1
+        gains = []
+        for wave in waves:
+            chunk = int(np.clip(len(wave) // 2, *_BATCHES))
+            gains += in_chunks(refine, len(wave), chunk, wave, rng.random(len(wave)))
+            spent += len(wave)
             progress.report(min(spent / budget, 1))
+        failures = _failures_after(np.concatenate(gains) > settings.tolerance * search.side**2, failures)
+        locations.record_visits(np.concatenate(waves), np.concatenate(gains) > 0)
+
+
+def _failures_after(succeeded: np.ndarray, before: int) -> int:
+    """How many visits in a row have now failed."""
+    return int(succeeded[::-1].argmax()) if succeeded.any() else before + len(succeeded)
 
 
 def _pyramid(problem: Problem, coarser_levels: int) -> list[Problem]:
@@ -93,14 +108,17 @@ def _pyramid(problem: Problem, coarser_levels: int) -> list[Problem]:
     return levels[::-1]
 
 
-def _labels_for_wrong_region(
-    problem: Problem, labeling: Labeling, search: LabelSearch, location: Box, rng: np.random.Generator
-) -> np.ndarray:
-    """Ours. Between regions of very different brightness, Imprv prefers going on to following the constraint."""
-    is_wrong = labeling.agreement[location] > problem.weights[0] * 255**2
-    if is_wrong.mean() <= _LEAST_WRONG_SHARE:
-        return np.empty((0, 2), int)
-    return search.best_labels(labeling.origins, location, _SECOND_CANDIDATES, rng, only=is_wrong)
+def _wrong_regions(
+    problem: Problem, labeling: Labeling, corners: np.ndarray, side: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Which of the locations show much of a wrong region, and a mask of that in each.
+
+    Ours. Between regions of very different brightness, Imprv prefers going on to following the constraint.
+    """
+    squares = np.array([labeling.agreement[top : top + side, left : left + side] for top, left in corners.tolist()])
+    is_wrong = squares > problem.weights[0] * 255**2
+    numbers = np.flatnonzero(np.count_nonzero(is_wrong, axis=(1, 2)) > _LEAST_WRONG_SHARE * side**2)
+    return numbers, is_wrong[numbers]
 
 
 def _reuse_penalties(origins: np.ndarray, source_shape: tuple[int, ...], weight: float) -> np.ndarray:
