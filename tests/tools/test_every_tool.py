@@ -53,7 +53,7 @@ def test_the_installers_warm_up_reaches_every_kernel():
         " and not each.targetoptions.get('no_cpython_wrapper')))"
     )
     unused = subprocess.check_output([sys.executable, "-c", script], cwd=CHECKOUT, text=True).split()
-    called_by_kernels = {"fill_location", "_add_differences", "_compare_cell", "_trace_one_way"}
+    called_by_kernels = {"fill_location", "_add_differences", "_compare_cell", "_trace_one_way", "saturate"}
     assert set(unused) <= called_by_kernels
 
 

@@ -10,9 +10,9 @@ from ..catalogue import HOST_TOOLS, TOOLS
 from ..files.model import checked_bytes
 from ..imaging.errors import InputError
 from . import fetching
+from .compiling import compile_kernels
 from .messages import PROTOCOL
 from .server import serve
-from .warm_up import warm_up
 
 
 def main() -> None:
@@ -45,7 +45,7 @@ def _run(flags: argparse.Namespace) -> None:
         catalogue = {"version": __version__, "protocol": PROTOCOL, "tools": public, "host_tools": private}
         print(json.dumps(catalogue, indent=1))
     elif flags.command == "rehearse":
-        warm_up()
+        compile_kernels()
     elif flags.command == "fetch-model":
         fetching.fetch(flags.path, flags.source)
     elif flags.command == "check-model":

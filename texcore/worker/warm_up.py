@@ -2,7 +2,8 @@
 
 import io
 from collections.abc import Callable, Iterator
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -115,14 +116,30 @@ def _unwrap_mesh() -> None:
     unwrap(Mesh(triangle, triangle[..., :2].copy()), (SIDE, SIDE), None).picture(Picture.of(example_picture(), "atlas"))
 
 
+class Exercise(NamedTuple):
+    label: str  # of the tool, or of what else it is for
+    run: Callable[[], object]
+
+
+def _run_tool(tool: Tool, options: dict[str, Any]) -> None:
+    result = tool.run(**example_arguments(tool) | options)
+    if isinstance(result, Compaction):
+        result.flow()
+
+
+def exercises() -> list[Exercise]:
+    """Between them they reach every kernel, in any order."""
+    return [
+        *(Exercise(tool.label, partial(_run_tool, tool, each)) for tool in TOOLS.values() for each in variations(tool)),
+        Exercise("The segmentation model", segmentation.compile_kernels),  # it may be fetched later
+        Exercise("JPEG files", _repair_jpeg),
+        Exercise("Meshes", _unwrap_mesh),
+    ]
+
+
 def warm_up(announce: Callable[[str], object] = print) -> None:
-    """Announces each tool as “2/14 Its Label”, from which the installer shows progress."""
-    segmentation.compile_kernels()  # the model may be fetched later
-    _repair_jpeg()
-    _unwrap_mesh()
-    for number, tool in enumerate(TOOLS.values()):
-        announce(f"{number}/{len(TOOLS)} {tool.label}")
-        for options in variations(tool):
-            result = tool.run(**example_arguments(tool) | options)
-            if isinstance(result, Compaction):
-                result.flow()
+    """In this process. Announces each exercise as “2/14 Its Label”, from which the installer shows progress."""
+    waiting = exercises()
+    for number, exercise in enumerate(waiting):
+        announce(f"{number}/{len(waiting)} {exercise.label}")
+        exercise.run()
