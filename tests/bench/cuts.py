@@ -19,13 +19,10 @@ def fallback(folder, _):
     """The best of three times, in seconds, and whether the results are the same."""
     if cuts.maxflow is None:
         raise SystemExit("PyMaxflow is not installed.")
-    forest, rock, boulder = (load(folder / f"{name}.jpg") for name in ("forest", "rock", "boulder"))
-    sketch = load(folder / "sketch.png")
+    forest, boulder = (load(folder / f"{name}.jpg") for name in ("forest", "boulder"))
     box = load(folder / "boulder.mask.png")[..., 0]
     jobs = {
-        "Texture by Numbers": lambda: texcore.transfer(forest, target_guide=sketch),
-        "Map Style": lambda: texcore.stylize(forest, rock),
-        "Enlarge with Detail": lambda: texcore.enlarge(rock, 3),
+        "Make Compaction": lambda: texcore.compact(forest).texture,
         "Select Object": lambda: texcore.select_object(boulder, box, method="graphcut"),
     }
     row("", "PyMaxflow", "fallback", "ratio", "same", "target")

@@ -77,7 +77,7 @@ def test_both_find_the_same_cut_even_where_rounding_decides_a_tie(seed, side, st
 
 
 @WITH_PYMAXFLOW
-@pytest.mark.parametrize("name", ["transfer", "stylize", "enlarge", "select_object"])
+@pytest.mark.parametrize("name", ["compact", "select_object"])
 def test_tools_give_the_same_bytes_with_either(name, monkeypatch):
     tool = TOOLS[name]
     calls = []
@@ -87,7 +87,12 @@ def test_tools_give_the_same_bytes_with_either(name, monkeypatch):
         arguments["image"][40:56, 38:58] = (250, 30, 20)
         arguments["method"] = "graphcut"
     monkeypatch.setattr(cuts, "maximum_flow", lambda *graph: calls.append(1) or solve(*graph))
-    theirs = tool.run(**arguments)
+
+    def run():
+        result = tool.run(**arguments)
+        return result.texture if name == "compact" else result
+
+    theirs = run()
     assert not calls
-    np.testing.assert_array_equal(by_fallback(tool.run, **arguments), theirs)
+    np.testing.assert_array_equal(by_fallback(run), theirs)
     assert calls

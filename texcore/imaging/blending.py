@@ -6,6 +6,7 @@ equation: it steps by the mismatch at each seam, is zero outside the mosaic, and
 """
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from .masks import coordinates_of
 from .vectors import load, splat, store
 
 _LANES = 4
+_CHUNK = 40_000  # pixels
 _TILE = 384
 _STEPS = ((-1, 0), (0, -1), (0, 1), (1, 0))
 
@@ -56,27 +58,43 @@ def blend(
     channels = source.shape[2]
     numbers = np.zeros(image.shape[:2], np.int32)
     colours = np.empty((count, channels), np.float32)
-    in_chunks(_copy_and_number, count, 50_000, source, mosaic, colours, numbers)
+    in_chunks(_copy_and_number, count, _CHUNK, source, mosaic, colours, numbers)
     # The best over-relaxation for this equation shrinks the error by (relaxation - 1) in each sweep.
     relaxation = 2 / (1 + np.sqrt(1 - (4 / (4 + screening)) ** 2))
     sweeps = int(np.ceil(np.log(0.01) / np.log(relaxation - 1))) + 2
+    bands = _bands(count, image.shape[1])
     for first in range(0, channels, _LANES):
         system = _System(
             neighbours=np.empty((count, 4), np.int32),
             scale=np.empty(count, np.float32),
-            pull=np.zeros((count, _LANES), np.float32),
+            pull=np.empty((count, _LANES), np.float32),
             correction=np.zeros((count + 1, _LANES), np.float32),
         )
         if hint is not None:
-            _add_lanes(hint.changes, first, system.correction[1:], 0)
-        in_chunks(_assemble, count, 20_000, image, source, usable, mosaic, numbers, first, screening, system)
+            in_chunks(_add_lanes, count, _CHUNK, hint.changes, first, system.correction[1:], 0)
+        in_chunks(_assemble, count, _CHUNK // 4, image, source, usable, mosaic, numbers, first, screening, system)
         for sweep in range(sweeps):
-            _relax(system, float32(relaxation if sweep < sweeps - 1 else 1))
+            _sweep(system, bands, float32(relaxation if sweep < sweeps - 1 else 1))
             progress.poll()
         if hint is not None and hint.leeways is not None:
-            _hold(hint.changes, hint.leeways, first, system.correction[1:])
-        _add_lanes(system.correction[1:], 0, colours, first)
+            in_chunks(_hold, count, _CHUNK, hint.changes, hint.leeways, first, system.correction[1:])
+        in_chunks(_add_lanes, count, _CHUNK, system.correction[1:], 0, colours, first)
     return colours
+
+
+def _sweep(system: _System, bands: list[tuple[int, int]], relaxation: float) -> None:
+    """Every other band, and then the rest. Bands that do not touch may be relaxed in any order."""
+    if len(bands) == 1:
+        _relax(system, relaxation, *bands[0])
+        return
+    for some in (bands[0::2], bands[1::2]):
+        parallel_map(lambda band: _relax(system, relaxation, *band), some)
+
+
+def _bands(count: int, width: int) -> list[tuple[int, int]]:
+    """Of a mosaic's pixels. Each is longer than a row of its image."""
+    pieces = count // (4 * max(_CHUNK, width + 1)) * 4 or 1
+    return list(pairwise(count * piece // pieces for piece in range(pieces + 1)))
 
 
 def unblended(source: np.ndarray, mosaic: Mosaic, hint: Hint | None) -> np.ndarray:
@@ -129,16 +147,18 @@ def _copy_and_number(
 
 
 @kernel
-def _add_lanes(values: np.ndarray, first: int, totals: np.ndarray, first_total: int) -> None:
-    for pixel in range(len(values)):
+def _add_lanes(values: np.ndarray, first: int, totals: np.ndarray, first_total: int, start: int, stop: int) -> None:
+    for pixel in range(start, stop):
         for lane in range(min(values.shape[1] - first, totals.shape[1] - first_total)):
             totals[pixel, first_total + lane] += values[pixel, first + lane]
 
 
 @kernel
-def _hold(changes: np.ndarray, leeways: np.ndarray, first: int, correction: np.ndarray) -> None:
+def _hold(changes: np.ndarray, leeways: np.ndarray, first: int, correction: np.ndarray, start: int, stop: int) -> None:
     lanes = min(changes.shape[1] - first, _LANES)
-    for pixel in range(len(changes)):
+    for pixel in range(start, stop):
+        if leeways[pixel] == np.inf:
+            continue
         square = 0.0
         for lane in range(lanes):
             square += (correction[pixel, lane] - changes[pixel, first + lane]) ** 2
@@ -167,8 +187,11 @@ def _assemble(
         y, x = mosaic.pixels[pixel, 0], mosaic.pixels[pixel, 1]
         from_y, from_x = mosaic.origins[pixel, 0], mosaic.origins[pixel, 1]
         diagonal = screening
-        for lane in range(lanes):
-            system.pull[pixel, lane] = screening * system.correction[pixel + 1, lane]
+        hinted = load(system.correction, (pixel + 1) * _LANES, _LANES)
+        store(system.pull, pixel * _LANES, hinted * splat(float32(screening), _LANES))
+        if _is_seamless(mosaic, numbers, pixel, system.neighbours):
+            system.scale[pixel] = float32(1 / (4 + screening))
+            continue
         for side in range(4):
             step_y, step_x = _STEPS[side]
             system.neighbours[pixel, side] = 0
@@ -196,20 +219,40 @@ def _assemble(
 
 
 @inlined
+def _is_seamless(mosaic: Mosaic, numbers: np.ndarray, pixel: int, neighbours: np.ndarray) -> bool:
+    """Whether all four neighbours go on with the pixel's copy, as most do. If so, it has noted them."""
+    rows, columns = numbers.shape
+    y, x = mosaic.pixels[pixel, 0], mosaic.pixels[pixel, 1]
+    if not (0 < y < rows - 1 and 0 < x < columns - 1):
+        return False
+    origin = load(mosaic.origins, 2 * pixel, 2)
+    is_seamless = True
+    for side in range(4):
+        step_y, step_x = _STEPS[side]
+        other = load(numbers, (y + step_y) * columns + x + step_x, 1)[0]
+        step = load(mosaic.origins, 2 * max(other - 1, 0), 2) - origin
+        is_seamless &= (other > 0) & (step[0] == step_y) & (step[1] == step_x)
+        neighbours[np.uint32(pixel), side] = other
+    return is_seamless
+
+
+@inlined
 def _is_usable(usable: np.ndarray, y: int, x: int) -> bool:
     return 0 <= y < usable.shape[0] and 0 <= x < usable.shape[1] and usable[y, x]
 
 
 @kernel
-def _relax(system: _System, relaxation: float) -> None:
-    """One sweep of successive over-relaxation."""
+def _relax(system: _System, relaxation: float, start: int, stop: int) -> None:
+    """One sweep of successive over-relaxation, over some pixels."""
     correction = system.correction
-    neighbours = system.neighbours
-    for pixel in range(len(neighbours)):
+    previous = load(correction, start * _LANES, _LANES)
+    for pixel in range(start, stop):
+        neighbours = load(system.neighbours, pixel * 4, 4)
         total = load(system.pull, pixel * _LANES, _LANES)
         for side in (0, 2, 3):
-            total = total + load(correction, neighbours[pixel, side] * _LANES, _LANES)
-        # The left neighbour was written a moment ago; adding it last keeps the wait for it short.
-        scale = splat(system.scale[pixel] * relaxation, _LANES)
+            total = total + load(correction, neighbours[side] * _LANES, _LANES)
+        scale = splat(load(system.scale, pixel, 1)[0] * relaxation, _LANES)
         rest = total * scale + load(correction, (pixel + 1) * _LANES, _LANES) * splat(float32(1) - relaxation, _LANES)
-        store(correction, (pixel + 1) * _LANES, rest + load(correction, neighbours[pixel, 1] * _LANES, _LANES) * scale)
+        # A left neighbour is the previous pixel. It is added last and from a register, to keep the wait for it short.
+        previous = rest + previous * (scale * splat(float32(neighbours[1] > 0), _LANES))
+        store(correction, (pixel + 1) * _LANES, previous)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .kernels import in_row_bands, kernel
+from .kernels import in_row_bands, inlined, kernel
 from .pca import fit_pca
 from .pixels import sample_of
 from .vectors import convert, load, maximum, minimum, splat, store
@@ -56,7 +56,7 @@ def fit_projection(colours: np.ndarray, *, chroma: float = 1.0, max_gain: float 
 def project(image: np.ndarray, projection: Projection) -> np.ndarray:
     """The (rows, columns, LANES) uint8 features of a float32 (rows, columns, channels) image."""
     features = np.empty((*image.shape[:2], LANES), np.uint8)
-    in_row_bands(_project_rows, image.shape, image, projection, features)
+    in_row_bands(_project_rows, image.shape, np.ascontiguousarray(image), projection, features)
     return features
 
 
@@ -71,10 +71,21 @@ def project_alike(maps: list[np.ndarray]) -> list[np.ndarray]:
 
 @kernel
 def _project_rows(image: np.ndarray, projection: Projection, features: np.ndarray, start: int, stop: int) -> None:
-    for y in range(start, stop):
-        for x in range(image.shape[1]):
-            total = load(projection.offset, 0, LANES)
-            for channel in range(image.shape[2]):
-                total = total + load(projection.forward, channel * LANES, LANES) * splat(image[y, x, channel], LANES)
-            total = minimum(maximum(total, splat(np.float32(0), LANES)), splat(np.float32(255), LANES))
-            store(features, (y * image.shape[1] + x) * LANES, convert(total, np.uint8))
+    first, end = start * image.shape[1], stop * image.shape[1]
+    if image.shape[2] == 3:  # a count that the compiler knows makes the commonest case twice as fast
+        _project_pixels(image, 3, projection, features, first, end)
+    else:
+        _project_pixels(image, image.shape[2], projection, features, first, end)
+
+
+@inlined
+def _project_pixels(
+    image: np.ndarray, channels: int, projection: Projection, features: np.ndarray, first: int, end: int
+) -> None:
+    for pixel in range(first, end):
+        total = load(projection.offset, 0, LANES)
+        for channel in range(channels):
+            value = load(image, pixel * channels + channel, 1)[0]
+            total = total + load(projection.forward, channel * LANES, LANES) * splat(value, LANES)
+        total = minimum(maximum(total, splat(np.float32(0), LANES)), splat(np.float32(255), LANES))
+        store(features, pixel * LANES, convert(total, np.uint8))

@@ -7,7 +7,7 @@ farther out has. A shadow may be wider, and is darker than all of that.
 import numpy as np
 
 from .boxes import bounding_box, expand
-from .kernels import inlined, kernel
+from .kernels import in_chunks, inlined, kernel
 from .masks import coordinates_of
 from .scenes import distances_from
 
@@ -26,26 +26,36 @@ def missed_fringe(image: np.ndarray, hole: np.ndarray, depth: float) -> np.ndarr
     fringe = np.zeros(hole.shape, bool)
     core = bounding_box(hole)
     assert core
-    near = expand(core, 1, hole.shape)
-    rim = coordinates_of(distances_from(hole[near]) == 1) + np.array([near[0].start, near[1].start], np.int32)
+    near = expand(core, _SHADOW_WIDTH + _REACH, hole.shape)
+    fine_distances = distances_from(hole[near])
+    rim = coordinates_of(fine_distances == 1) + np.array([near[0].start, near[1].start], np.int32)
     for step in {1, max(int(depth // _DEPTH_PER_STEP), 1)}:
         box = expand(core, (_SHADOW_WIDTH + _REACH) * step, hole.shape)
-        distances = distances_from(hole[box][::step, ::step])
+        distances = distances_from(hole[box][::step, ::step]) if step > 1 else fine_distances
         is_stray = np.zeros(distances.shape, bool)
-        _find_strays(image, distances, rim, box[0].start, box[1].start, step, is_stray)
+        in_chunks(_find_strays, len(rim), 2000, image, distances, rim, box[0].start, box[1].start, step, is_stray)
         _mark(is_stray, coordinates_of(is_stray), box[0].start, box[1].start, step, fringe)
     return fringe & ~hole
 
 
 @kernel
 def _find_strays(
-    image: np.ndarray, distances: np.ndarray, rim: np.ndarray, top: int, left: int, step: int, is_stray: np.ndarray
+    image: np.ndarray,
+    distances: np.ndarray,
+    rim: np.ndarray,
+    top: int,
+    left: int,
+    step: int,
+    is_stray: np.ndarray,
+    start: int,
+    stop: int,
 ) -> None:
     """`distances` and `is_stray` have every so many of the pixels from this corner on."""
-    for number in range(len(rim)):
+    for number in range(start, stop):
         row, column = rim[number, 0], rim[number, 1]
         y, x = (row - top) // step, (column - left) // step
-        is_stray[y, x] |= _is_stray(image[row, column], image[top::step, left::step], distances, y, x, step > 1)
+        if _is_stray(image[row, column], image[top::step, left::step], distances, y, x, step > 1):
+            is_stray[y, x] = True
 
 
 @kernel

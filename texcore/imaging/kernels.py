@@ -2,10 +2,10 @@
 
 import os
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache
-from threading import local
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
 import numpy as np
@@ -17,7 +17,6 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_this_thread = local()
 
 # Casts for kernels, in which NumPy's scalars and Python's are the same thing.
 int32 = cast(Callable[[Any], int], np.int32)
@@ -49,41 +48,69 @@ def thread_count() -> int:
     return int(numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
 
 
+class _Pool(NamedTuple):
+    executor: ThreadPoolExecutor
+    idle: list[None]  # an entry for each thread that has no work; taking and giving one are atomic
+
+    def helpers(self, wanted: int, work: Callable[[], None]) -> list[Future[None]]:
+        """Set up to so many idle threads to work."""
+        futures: list[Future[None]] = []
+        with suppress(IndexError):
+            while len(futures) < wanted:
+                self.idle.pop()
+                futures.append(self.executor.submit(self._help, work))
+        return futures
+
+    def dismiss(self, futures: list[Future[None]]) -> list[Future[None]]:
+        """Wait for those that have begun, and return them."""
+        begun = [future for future in futures if not future.cancel()]
+        self.idle.extend([None] * (len(futures) - len(begun)))
+        for future in begun:
+            future.exception()
+        return begun
+
+    def _help(self, work: Callable[[], None]) -> None:
+        try:
+            work()
+        finally:
+            self.idle.append(None)
+
+
 @cache
-def _pool(process: int, helpers: int) -> ThreadPoolExecutor:
+def _pool(process: int, helpers: int) -> _Pool:
     """Keyed by process, because a pool's threads do not survive a fork."""
-    return ThreadPoolExecutor(helpers, "texcore")
+    return _Pool(ThreadPoolExecutor(max(helpers, 1), "texcore"), [None] * helpers)
 
 
 def parallel_map(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    """Map over all cores. A nested call stays on its own thread."""
+    """Map on this thread and on all that are idle. The first items are begun first, so put the longest there."""
     tasks = list(items)
-    helpers = 0 if getattr(_this_thread, "busy", False) else min(thread_count(), len(tasks)) - 1
     waiting = iter(list(enumerate(tasks)))
     results: list[Any] = [None] * len(tasks)
 
     def drain() -> None:
-        was_busy = getattr(_this_thread, "busy", False)
-        _this_thread.busy = was_busy or helpers > 0
         try:
             for index, task in waiting:
                 results[index] = work(task)
                 progress.poll()
         finally:
-            _this_thread.busy = was_busy
             for _ in waiting:  # after a failure, the other threads find nothing left to start
                 pass
 
-    futures = [_pool(os.getpid(), thread_count() - 1).submit(drain) for _ in range(helpers)]
+    pool = _pool(os.getpid(), thread_count() - 1)
+    futures = pool.helpers(len(tasks) - 1, drain)
     try:
         drain()
     finally:
-        started = [future for future in futures if not future.cancel()]
-        if started:
-            wait(started)
-    for future in started:
+        begun = pool.dismiss(futures)
+    for future in begun:
         future.result()
     return results
+
+
+def together(*jobs: Callable[[], Any]) -> list[Any]:
+    """The results of jobs that do not depend on each other."""
+    return parallel_map(lambda job: job(), jobs)
 
 
 def in_chunks(run: Callable[..., Any], count: int, chunk: int, *arguments: Any) -> list[Any]:

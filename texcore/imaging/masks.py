@@ -10,9 +10,12 @@ from scipy import ndimage
 
 from .boxes import Box, Point, bounding_box, expand, holds, moved, overlap, shape_of, whole, within
 from .errors import InputError
+from .kernels import kernel
 from .pixels import as_array, sample_of, size_text, strips, white
+from .vectors import fold, load, minimum, splat
 
 INVISIBLE = 0.02  # of a mask's full value: 5 levels of 255
+_RUN = 32  # pixels that are passed over at once if none is marked
 
 
 @dataclass(frozen=True)
@@ -185,6 +188,17 @@ def grow(mask: np.ndarray, pixels: int) -> np.ndarray:
     return grown
 
 
+def grown_by_square(mask: np.ndarray, radius: int) -> np.ndarray:
+    """A boolean mask's maximum filter, for a small radius."""
+    grown = mask.copy()
+    for view in (grown, grown.T):
+        for _ in range(radius):
+            pairs = view[1:] | view[:-1]
+            view[1:] = pairs
+            view[:-1] |= pairs
+    return grown
+
+
 def with_holes_filled(mask: np.ndarray) -> np.ndarray:
     """As SciPy's `binary_fill_holes`, which takes many times as long on a large mask."""
     regions, _ = ndimage.label(np.pad(~mask, 1, constant_values=True))
@@ -193,11 +207,27 @@ def with_holes_filled(mask: np.ndarray) -> np.ndarray:
 
 def coordinates_of(mask: np.ndarray) -> np.ndarray:
     """(count, 2) int32, in reading order: `np.argwhere`, in half the memory and a fraction of the time."""
-    flat = np.flatnonzero(mask).astype(np.int32)
-    result = np.empty((len(flat), 2), np.int32)
-    np.floor_divide(flat, np.int32(mask.shape[1]), out=result[:, 0])
-    np.subtract(flat, result[:, 0] * np.int32(mask.shape[1]), out=result[:, 1])
+    mask = np.require(mask, bool, "CW")
+    result = np.empty((np.count_nonzero(mask), 2), np.int32)
+    _list_pixels(mask.view(np.uint8), result)
     return result
+
+
+@kernel
+def _list_pixels(mask: np.ndarray, pixels: np.ndarray) -> None:
+    rows, columns = mask.shape
+    count = 0
+    for y in range(rows):
+        for first in range(0, columns, _RUN):
+            if (
+                first + _RUN <= columns
+                and not fold(minimum(load(mask, y * columns + first, _RUN), splat(np.uint8(1), _RUN)), 1)[0]
+            ):
+                continue
+            for x in range(first, min(first + _RUN, columns)):
+                if mask[y, np.uint32(x)]:
+                    pixels[np.uint32(count), 0], pixels[np.uint32(count), 1] = y, x
+                    count += 1
 
 
 def whole_squares(mask: np.ndarray, side: int) -> np.ndarray:

@@ -111,10 +111,10 @@ class Picture:
                     f"{x}; replace it{'' if outside is None else ' or add it to the mask'}."
                 )
 
-    def decode(self, pixels: np.ndarray) -> np.ndarray:
-        """Some of this picture's pixels as a new float32 array, white being 1, premultiplied by alpha."""
+    def decode(self, pixels: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
+        """Some of this picture's pixels as float32, in `out` or a new array: white is 1, and alpha is premultiplied."""
         with np.errstate(over="ignore", invalid="ignore"):  # what lies under a mask may be anything
-            floats = np.multiply(pixels, np.float32(1 / white(pixels.dtype)), dtype=np.float32, order="C")
+            floats = np.multiply(pixels, np.float32(1 / white(pixels.dtype)), out, dtype=np.float32, order="C")
             if self.has_alpha and not floats[..., -1].min(initial=1) >= 1:
                 np.clip(floats[..., -1], 0, 1, out=floats[..., -1])
                 floats[..., :-1] *= floats[..., -1:]

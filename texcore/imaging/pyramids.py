@@ -6,7 +6,7 @@ import numpy as np
 from PIL import Image
 from scipy import ndimage
 
-from .kernels import in_row_bands, kernel, parallel_map
+from .kernels import float32, in_row_bands, inlined, kernel, parallel_map
 
 
 def halve(image: np.ndarray) -> np.ndarray:
@@ -28,15 +28,19 @@ def double(image: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
 @kernel
 def _double_rows(coarse: np.ndarray, fine: np.ndarray, start: int, stop: int) -> None:
     for y in range(start, stop):
-        near_y = y >> 1
-        far_y = min(max((y >> 1) + 2 * (y & 1) - 1, 0), coarse.shape[0] - 1)
         for x in range(fine.shape[1]):
-            near_x = x >> 1
-            far_x = min(max((x >> 1) + 2 * (x & 1) - 1, 0), coarse.shape[1] - 1)
             for channel in range(fine.shape[2]):
-                near = 0.75 * coarse[near_y, near_x, channel] + 0.25 * coarse[near_y, far_x, channel]
-                far = 0.75 * coarse[far_y, near_x, channel] + 0.25 * coarse[far_y, far_x, channel]
-                fine[y, x, channel] = 0.75 * near + 0.25 * far
+                fine[y, x, channel] = _doubled(coarse, y, x, channel)
+
+
+@inlined
+def _doubled(coarse: np.ndarray, y: int, x: int, channel: int) -> float:
+    near_y, near_x = np.uint32(y >> 1), np.uint32(x >> 1)
+    far_y = np.uint32(min(max((y >> 1) + 2 * (y & 1) - 1, 0), coarse.shape[0] - 1))
+    far_x = np.uint32(min(max((x >> 1) + 2 * (x & 1) - 1, 0), coarse.shape[1] - 1))
+    near = 0.75 * coarse[near_y, near_x, channel] + 0.25 * coarse[near_y, far_x, channel]
+    far = 0.75 * coarse[far_y, near_x, channel] + 0.25 * coarse[far_y, far_x, channel]
+    return float32(0.75 * near + 0.25 * far)
 
 
 def fill_smoothly(image: np.ndarray, known: np.ndarray) -> np.ndarray:
@@ -44,17 +48,62 @@ def fill_smoothly(image: np.ndarray, known: np.ndarray) -> np.ndarray:
 
     `known` is a mask or a confidence from 0 to 1.
     """
-    weight = known.astype(np.float32)[..., None]
-    return _spread(np.where(weight > 0, image, 0).astype(np.float32) * weight, weight)
+    weight = np.array(known, np.float32, order="C")
+    weighted = np.array(image, np.float32, order="C")
+    _weigh(weighted, weight)
+    _spread(weighted, weight)
+    return weighted
 
 
-def _spread(weighted: np.ndarray, weight: np.ndarray) -> np.ndarray:
-    if weight.min() >= 1 or weight.size == 1:
-        return weighted / np.maximum(weight, np.float32(1e-20))
-    coarse_weight = halve(weight)
-    gain = np.minimum(np.float32(2), 1 / np.maximum(coarse_weight, np.float32(1e-20)))
-    coarse = _spread(halve(weighted) * gain, coarse_weight * gain)
-    return weighted + (1 - weight) * double(coarse, weight.shape)
+def _spread(weighted: np.ndarray, weight: np.ndarray) -> None:
+    """In place: what each pixel's weight lacks is made up from the next coarser level."""
+    if weight.size == 1:
+        weighted /= max(weight[0, 0], np.float32(1e-20))
+        return
+    coarse_weight = np.empty([-(-length // 2) for length in weight.shape], np.float32)
+    coarse = np.empty((*coarse_weight.shape, weighted.shape[2]), np.float32)
+    if _gather(weighted, weight, coarse, coarse_weight) < 1:
+        _spread(coarse, coarse_weight)
+    in_row_bands(_make_up, weight.shape, weighted, weight, coarse)
+
+
+@kernel
+def _weigh(image: np.ndarray, weight: np.ndarray) -> None:
+    for y in range(image.shape[0]):
+        for x in range(image.shape[1]):
+            if weight[y, x] != 1:
+                for channel in range(image.shape[2]):  # what is unknown may be NaN
+                    image[y, x, channel] = image[y, x, channel] * weight[y, x] if weight[y, x] > 0 else float32(0)
+
+
+@kernel
+def _gather(weighted: np.ndarray, weight: np.ndarray, coarse: np.ndarray, coarse_weight: np.ndarray) -> float:
+    """Halve both, and count two known pixels of four as enough. Returns the least weight that comes of it."""
+    rows, columns = weight.shape
+    least = float32(1)
+    for y in range(coarse.shape[0]):
+        top, bottom = np.uint32(2 * y), np.uint32(min(2 * y + 1, rows - 1))
+        for x in range(coarse.shape[1]):
+            left, right = np.uint32(2 * x), np.uint32(min(2 * x + 1, columns - 1))
+            total = weight[top, left] + weight[bottom, left] + (weight[top, right] + weight[bottom, right])
+            gain = float32(1) / max(total, float32(2))
+            coarse_weight[y, x] = min(total * float32(0.5), float32(1))
+            least = min(least, coarse_weight[y, x])
+            for channel in range(coarse.shape[2]):
+                on_left = weighted[top, left, channel] + weighted[bottom, left, channel]
+                on_right = weighted[top, right, channel] + weighted[bottom, right, channel]
+                coarse[y, x, channel] = (on_left + on_right) * gain
+    return least
+
+
+@kernel
+def _make_up(weighted: np.ndarray, weight: np.ndarray, coarse: np.ndarray, start: int, stop: int) -> None:
+    for y in range(start, stop):
+        for x in range(weight.shape[1]):
+            lacking = float32(1) - weight[y, x]
+            if lacking > 0:
+                for channel in range(weighted.shape[2]):
+                    weighted[y, x, channel] += lacking * _doubled(coarse, y, x, channel)
 
 
 def halve_features(features: np.ndarray) -> np.ndarray:

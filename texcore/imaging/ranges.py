@@ -5,7 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .kernels import in_row_bands, kernel
+from .kernels import in_row_bands, inlined, kernel
+from .vectors import fold, load, maximum, minimum, store
+
+_RUN = 16  # pixels that are taken at once
 
 
 class Range(NamedTuple):
@@ -33,12 +36,14 @@ def value_range(parts: Sequence[tuple[np.ndarray, np.ndarray]], has_alpha: bool)
     """Over the marked pixels of some (float32 image, mask) pairs."""
 
     def measure(image: np.ndarray, among: np.ndarray, start: int, stop: int) -> np.ndarray:
-        bounds = np.repeat(np.array([[np.inf], [-np.inf]], np.float32), image.shape[2], axis=1)
-        _widen(image[start:stop], among[start:stop], has_alpha, bounds)
+        bounds = np.empty((2, _RUN, image.shape[2]), np.float32)
+        bounds[0], bounds[1] = np.inf, -np.inf
+        image, among = (np.ascontiguousarray(each[start:stop]) for each in (image, among))
+        _widen(image, among.view(np.uint8), has_alpha, bounds)
         return bounds
 
-    bounds = np.array([band for image, among in parts for band in in_row_bands(measure, image.shape, image, among)])
-    low, high = bounds[:, 0].min(axis=0), bounds[:, 1].max(axis=0)
+    bounds = np.hstack([band for image, among in parts for band in in_row_bands(measure, image.shape, image, among)])
+    low, high = bounds[0].min(axis=0), bounds[1].max(axis=0)
     unseen = low > high
     low[unseen] = high[unseen] = 0
     return Range(low, high, bool(has_alpha))
@@ -50,20 +55,35 @@ def whole_range(image: np.ndarray, has_alpha: bool) -> Range:
 
 @kernel
 def _widen(image: np.ndarray, among: np.ndarray, has_alpha: bool, bounds: np.ndarray) -> None:
-    last = image.shape[2] - 1
-    for y in range(image.shape[0]):
-        for channel in range(last + 1):
-            low, high = bounds[0, channel], bounds[1, channel]
-            for x in range(image.shape[1]):
-                if among[y, x]:
+    """`bounds` has the lows and the highs, for each place in a run of pixels."""
+    rows, columns, channels = image.shape
+    last = channels - 1
+    for y in range(rows):
+        for first in range(0, columns, _RUN):
+            is_marked = first + _RUN <= columns and fold(load(among, y * columns + first, _RUN), 1)[0] == _RUN
+            if is_marked and (not has_alpha or _is_opaque(image[y, first : first + _RUN])):
+                for at in range(0, channels * _RUN, _RUN):
+                    values = load(image, (y * columns + first) * channels + at, _RUN)
+                    store(bounds, at, minimum(values, load(bounds, at, _RUN)))
+                    store(bounds, channels * _RUN + at, maximum(values, load(bounds, channels * _RUN + at, _RUN)))
+                continue
+            for x in range(first, min(first + _RUN, columns)):
+                for channel in range(channels if among[y, x] else 0):
                     value = image[y, x, channel]
                     if has_alpha and channel < last and image[y, x, last] != 1:
                         value /= image[y, x, last]  # NaN where nothing shows, which neither test passes
-                    if value < low:
-                        low = value
-                    if value > high:
-                        high = value
-            bounds[0, channel], bounds[1, channel] = low, high
+                    if value < bounds[0, 0, channel]:
+                        bounds[0, 0, channel] = value
+                    if value > bounds[1, 0, channel]:
+                        bounds[1, 0, channel] = value
+
+
+@inlined
+def _is_opaque(pixels: np.ndarray) -> bool:
+    is_opaque = True
+    for number in range(len(pixels)):
+        is_opaque &= pixels[number, -1] == 1
+    return is_opaque
 
 
 @kernel
@@ -83,4 +103,5 @@ def clear(image: np.ndarray, where: np.ndarray) -> None:
     for y in range(image.shape[0]):
         for x in range(image.shape[1]):
             if where[y, x]:
-                image[y, x] = 0
+                for channel in range(image.shape[2]):
+                    image[y, x, channel] = 0

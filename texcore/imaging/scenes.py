@@ -7,11 +7,12 @@ from scipy import ndimage
 
 from .boxes import Box, bounding_box, expand, moved, whole
 from .features import LANES
-from .kernels import float32, inlined, kernel
-from .vectors import convert, load, splat, store
+from .kernels import float32, in_row_bands, inlined, kernel
+from .vectors import convert, fold, load, minimum, splat, store
 
 KNOWN = 255  # in the spare lane
 FAR = 24  # distances from the hole are measured up to this
+_RUN = 32  # pixels that are passed over at once
 _COARSE = 4  # parts of a hole are told apart by every so many pixels
 _LEAST_KNOWN_SHARE = 0.8  # of a coarser pixel that counts as known
 
@@ -26,14 +27,20 @@ class Scene(NamedTuple):
 
 def scene_of(features: np.ndarray, known: np.ndarray) -> Scene:
     """From (rows, columns, LANES) uint8 features and a (rows, columns) bool mask."""
-    words = (features.view("<u4")[..., 0] | np.uint32(KNOWN << 24)) * known
+    words = np.empty(known.shape, "<u4")
+
+    def mark_rows(start: int, stop: int) -> None:
+        np.bitwise_or(features[start:stop].view("<u4")[..., 0], np.uint32(KNOWN << 24), out=words[start:stop])
+        np.copyto(words[start:stop], 0, where=~known[start:stop])
+
+    in_row_bands(mark_rows, known.shape)
     return _with_distances(words[..., None].view(np.uint8))
 
 
 def halved(scene: Scene) -> Scene:
     rows, columns = scene.distances.shape
     pixels = np.zeros((rows // 2, columns // 2, LANES), np.uint8)
-    _halve(scene.pixels, pixels)
+    in_row_bands(_halve, (len(pixels), columns), scene.pixels, pixels)
     down, across = (slice(side.start // 2, -(-side.stop // 2)) for side in scene.box)
     return _with_distances(pixels)._replace(box=expand((down, across), 1, pixels.shape))
 
@@ -66,8 +73,12 @@ def band(scene: Scene, nearest: int, farthest: int) -> np.ndarray:
 
 def distances_from(hole: np.ndarray) -> np.ndarray:
     """As in a Scene."""
-    distances = ~hole * np.uint8(FAR)
-    if box := bounding_box(hole):
+    return _distances_around(hole, bounding_box(hole))
+
+
+def _distances_around(hole: np.ndarray, box: Box | None) -> np.ndarray:
+    distances = np.multiply((~hole).view(np.uint8), np.uint8(FAR), order="C")
+    if box:
         rows, columns = expand(box, FAR, hole.shape)
         _measure_distances(distances, rows.start, rows.stop, columns.start, columns.stop)
     return distances
@@ -75,32 +86,51 @@ def distances_from(hole: np.ndarray) -> np.ndarray:
 
 def _with_distances(pixels: np.ndarray) -> Scene:
     hole = pixels.view("<u4")[..., 0] == 0
-    return Scene(pixels, distances_from(hole), bounding_box(hole) or whole((0, 0)))
+    box = bounding_box(hole)
+    return Scene(pixels, _distances_around(hole, box), box or whole((0, 0)))
 
 
 @kernel
 def _measure_distances(distances: np.ndarray, top: int, bottom: int, left: int, right: int) -> None:
-    """The two sweeps of a chamfer transform, in place."""
+    """A chamfer transform, in place: along each row from the hole, and then down and up, straight or aslant."""
+    for y in range(top, bottom):
+        row = distances[y, left:right]
+        for first in range(0, len(row) - 1, _RUN):
+            if first + _RUN < len(row) and _is_even(distances, y * distances.shape[1] + left + first):
+                continue
+            for x in range(first, min(first + _RUN, len(row) - 1)):
+                if (row[x] == 0) != (row[x + 1] == 0):
+                    _lay_ramp(row[x:] if row[x] == 0 else row[x + 1 :: -1])
     for step in (1, -1):
-        for number in range(bottom - top):
+        for number in range(1, bottom - top):
             y = top + number if step > 0 else bottom - 1 - number
-            row = distances[y, left:right]
-            if number:
-                before = distances[y - step, left:right]
-                for here, there in ((row, before), (row[1:], before), (row[:-1], before[1:])):
-                    for x in range(len(here)):
-                        here[x] = min(here[x], np.uint8(there[x] + 1))
-            last = FAR
-            for column in range(len(row)):
-                x = column if step > 0 else len(row) - 1 - column
-                last = row[x] = min(row[x], last + 1)
+            row, before = distances[y, left:right], distances[y - step, left:right]
+            for here, there in ((row, before), (row[1:], before), (row[:-1], before[1:])):
+                for x in range(len(here)):
+                    here[x] = min(here[x], np.uint8(there[x] + 1))
+
+
+@inlined
+def _is_even(values: np.ndarray, at: int) -> bool:
+    """Whether a run of bytes and the next one are all the same."""
+    steps = load(values, at, _RUN) - load(values, at + 1, _RUN)
+    return not fold(minimum(steps, splat(np.uint8(1), _RUN)), 1)[0]
+
+
+@inlined
+def _lay_ramp(row: np.ndarray) -> None:
+    """From the hole, in which the row begins."""
+    for x in range(1, min(FAR, len(row))):
+        if row[x] <= x:
+            return
+        row[x] = x
 
 
 @kernel
-def _halve(fine: np.ndarray, coarse: np.ndarray) -> None:
+def _halve(fine: np.ndarray, coarse: np.ndarray, start: int, stop: int) -> None:
     """By the binomial filter (1 3 3 1) over the known pixels, which aliases less than a box."""
     thrice = splat(float32(3), LANES)
-    for y in range(coarse.shape[0]):
+    for y in range(start, stop):
         first = second = _filtered_column(fine, y, 0)
         for x in range(coarse.shape[1]):
             third = _filtered_column(fine, y, 2 * x + 1)

@@ -130,6 +130,19 @@ def repeat(_: Any, vector: Any, times: Any) -> Any:
 
 
 @_operation
+def halves(_: Any, vector: Any) -> Any:
+    """a b c d -> (a b, c d)"""
+    half = vector.count // 2
+    pair = types.UniTuple(Vector(vector.lane, half), 2)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        parts = [_shuffle(builder, values[0], range(first, first + half)) for first in (0, half)]
+        return context.make_tuple(builder, pair, parts)
+
+    return pair(vector), emit
+
+
+@_operation
 def fold(_: Any, vector: Any, count: Any) -> Any:
     """Add the vector's halves until `count` lanes are left."""
 

@@ -12,6 +12,7 @@ from ..imaging.boxes import Box, area, overlap, within
 from ..imaging.errors import InputError
 from ..imaging.fringes import missed_fringe
 from ..imaging.holes import Job, plan_jobs
+from ..imaging.kernels import in_chunks
 from ..imaging.masks import Mask, whole_squares
 from ..imaging.palettes import Palette
 from ..imaging.pixels import Picture, whole_pixels
@@ -27,6 +28,7 @@ from .source_area import SourceArea, decoded_outside
 MAX_HOLE_PIXELS = 64_000_000
 MAX_SEARCHED_PIXELS = 400_000_000
 _SPRITE_PIXELS = 48 * 48
+_COPIED_BYTES = 4_000_000  # by one thread at a time
 
 
 def margin_for(depth: float) -> int:
@@ -42,7 +44,7 @@ def fill_holes(
     The others are its companions, which are copied in the same way.
     """
     jobs = _checked_jobs(pictures, mask, sources, filler)
-    results = [replace(picture, pixels=np.array(picture.pixels, order="C")) for picture in pictures]
+    results = [replace(picture, pixels=_copied(picture.pixels)) for picture in pictures]
     rest = lines.follow(results, mask, jobs) if lines and jobs else mask
     for number in progress.steps(range(len(jobs)), [area(job.window) for job in jobs]):
         job = jobs[number]
@@ -67,6 +69,17 @@ def without(picture: Picture, found: np.ndarray, quality: str, seed: int) -> np.
     """The picture with what a tool has found removed, by the default fill."""
     filler = by_optimisation(quality, "normal", np.random.default_rng(seed), variation=seed)
     return picture.shaped(fill_holes([picture], Mask(found, 1), SourceArea(), filler)[0])
+
+
+def _copied(pixels: np.ndarray) -> np.ndarray:
+    """On all cores, since a photo may be a hundred times the size of its hole."""
+    copy = np.empty(pixels.shape, pixels.dtype)
+
+    def copy_rows(start: int, stop: int) -> None:
+        copy[start:stop] = pixels[start:stop]
+
+    in_chunks(copy_rows, len(pixels), max(_COPIED_BYTES // pixels[0].nbytes, 1))
+    return copy
 
 
 def _checked_jobs(pictures: Sequence[Picture], mask: Mask, sources: SourceArea, filler: Filler) -> list[Job]:
@@ -162,7 +175,8 @@ def _fill_window(
 
 
 def _holds_patch(usable: np.ndarray) -> bool:
-    return bool(whole_squares(usable, patchmatch.PATCH).any())
+    """The first rows nearly always settle it."""
+    return any(whole_squares(part, patchmatch.PATCH).any() for part in (usable[: 2 * patchmatch.PATCH], usable))
 
 
 def apply_soft_mask(picture: Picture, result: np.ndarray, mask: Mask, core: Box) -> None:

@@ -168,8 +168,7 @@ def decoded_outside(picture: Picture, box: Box, unknown: np.ndarray) -> np.ndarr
     image = np.empty(pixels.shape, np.float32)
 
     def decode_rows(start: int, stop: int) -> None:
-        image[start:stop] = picture.decode(pixels[start:stop])
-        clear(image[start:stop], unknown[start:stop])
+        clear(picture.decode(pixels[start:stop], image[start:stop]), unknown[start:stop])
 
     in_row_bands(decode_rows, image.shape)
     return image

@@ -5,7 +5,6 @@ Ours: a large source is divided into tiles. A search compares a few pixels at so
 then ranks only the tile that holds one of the best.
 """
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -67,7 +66,7 @@ class LabelSearch:
 
         self._fft_shape = tuple(min(fft.next_fast_len(length, True), _TILE) for length in usable.shape)
         self._tile_steps = [length if length <= _TILE else _TILE - side + 1 for length in usable.shape]
-        self._tile = lru_cache(_KEPT_TILES)(self._transform_tile)
+        self._tiles: dict[tuple[int, int], _Tile] = {}
 
         corners = coordinates_of(self._valid)
         self._spots = corners[rng.permutation(len(corners))[:_SPOTS]]
@@ -139,6 +138,13 @@ class LabelSearch:
             costs[passing, costs.argmin(axis=1)[passing]] = np.inf
         places = self._spots[costs.argmin(axis=1)] // self._tile_steps
         return [self._tile(row, column) for row, column in places.tolist()]
+
+    def _tile(self, row: int, column: int) -> _Tile:
+        if (tile := self._tiles.get((row, column))) is None:
+            if len(self._tiles) >= _KEPT_TILES:
+                self._tiles.clear()
+            tile = self._tiles[row, column] = self._transform_tile(row, column)
+        return tile
 
     def _transform_tile(self, row: int, column: int) -> _Tile:
         top, left = (

@@ -8,11 +8,15 @@ from itertools import pairwise
 import numpy as np
 from scipy import ndimage
 
-from ...imaging.kernels import parallel_map
-from ...imaging.masks import coordinates_of
+from ...imaging.boxes import Box, bounding_box, expand, whole
+from ...imaging.features import LANES
+from ...imaging.kernels import float32, kernel, parallel_map
+from ...imaging.masks import grown_by_square
 from ...imaging.pyramids import fill_smoothly, halve
+from ...imaging.scenes import pixel_at
+from ...imaging.vectors import convert, dot, load, splat, store
 from .descent import Estimate, follow_layouts, refine, upsample
-from .grid import unmatched
+from .grid import Grid, unmatched
 from .levels import MOSTLY, Level
 from .settings import Settings
 from .stages import Stage
@@ -27,7 +31,7 @@ def find_consensus(stages: list[Stage], settings: Settings, rng: np.random.Gener
     skipped = [int(settings.stagger * (start + 0.5) / settings.starts + 0.25) for start in range(settings.starts)]
     estimate = _consensus(stages, [max(len(stages) - count, 1) for count in skipped], settings, rng)
     if settings.second_starts and len(stages) > 1:
-        _guess(stages[1].level, halve(estimate.features.astype(np.float32)))
+        _guess(stages[1].level, halve(estimate.features.astype(np.float32)), 0, 0)
         trusting = settings._replace(first_trust=round(settings.trust[0]), first_adaptation=settings.adaptation[0])
         estimate = _consensus(stages, [2] * settings.second_starts, trusting, rng)
     return estimate
@@ -62,35 +66,66 @@ def _merge(stage: Stage, starts: list[Estimate], selectivity: float) -> Estimate
     grid = stage.grid
     if not len(grid.places):  # specks, too small to show on this level
         return starts[0]
-    y, x = coordinates_of(grid.hole).T
-    rows, columns = (np.clip(along // 2, 0, side - 1) for along, side in zip((y, x), grid.numbers.shape, strict=True))
-    costs = np.zeros((len(starts), *grid.numbers.shape), np.float32)
-    costs[:, grid.places[:, 0] + 1, grid.places[:, 1] + 1] = [start.matches.costs for start in starts]
-    local_costs = ndimage.uniform_filter(costs, (1, _COST_WINDOW, _COST_WINDOW))[:, rows, columns, None]
+    # Only the box round the patches, with room for the window. A place's number has a border of one.
+    first = np.maximum(grid.places.min(axis=0) + 1 - _COST_WINDOW, 0)
+    end = np.minimum(grid.places.max(axis=0) + 2 + _COST_WINDOW, grid.numbers.shape)
+    costs = np.zeros((len(starts), *(end - first)), np.float32)
+    costs[:, *(grid.places + 1 - first).T] = [start.matches.costs for start in starts]
+    local_costs = ndimage.uniform_filter(costs, (1, _COST_WINDOW, _COST_WINDOW))
+    local_costs = local_costs[:, *np.minimum(grid.cells - first, end - first - 1).T]
     weights = (local_costs.min(axis=0) / local_costs) ** np.float32(selectivity)
     # A start that fits worse all over has a wrong layout, and would only smear the others' edges.
     overall_costs = np.exp([np.log(start.matches.costs).mean() for start in starts])
-    weights *= (overall_costs.min() / overall_costs)[:, None, None] ** _DISMISSAL_EXPONENT
+    weights *= (overall_costs.min() / overall_costs)[:, None] ** _DISMISSAL_EXPONENT
 
-    fills = np.array([start.features[y, x] for start in starts], np.float32)
-    mean = (fills * weights).sum(axis=0) / weights.sum(axis=0)
-    stage.level.features[y, x] = mean + 0.5
-    most_typical = starts[int(np.argmin(((fills - mean) ** 2).sum(axis=(1, 2))))]
-    return Estimate(stage.level.features, most_typical.matches)
+    departures = np.zeros(len(starts))
+    shares = np.ascontiguousarray((weights / weights.sum(axis=0)).T, np.float32)
+    _average(np.array([start.features for start in starts]), grid, shares, stage.level.features, departures)
+    return Estimate(stage.level.features, starts[int(departures.argmin())].matches)
+
+
+@kernel
+def _average(fills: np.ndarray, grid: Grid, shares: np.ndarray, features: np.ndarray, departures: np.ndarray) -> None:
+    """Into the hole of `features`, by the (cells, fills) shares. `departures` gets each fill's squares from the mean."""
+    for cell in range(len(grid.cells)):
+        for corner in range(4):
+            y, x = 2 * grid.cells[cell, 0] + (corner >> 1), 2 * grid.cells[cell, 1] + (corner & 1)
+            if grid.hole[y, x]:
+                mean = splat(float32(0), LANES)
+                for number in range(len(fills)):
+                    mean = mean + pixel_at(fills[number], y, x) * splat(shares[cell, number], LANES)
+                for number in range(len(fills)):
+                    difference = pixel_at(fills[number], y, x) - mean
+                    departures[number] += dot(difference, difference)
+                rounded = convert(mean + splat(float32(0.5), LANES), np.uint8)
+                store(features, (y * features.shape[1] + x) * LANES, rounded)
 
 
 def _guess_smoothly(levels: list[Level]) -> None:
     """The first guess comes from the finest of these levels' rim alone, and not from what lies beyond it."""
-    features = levels[0].features
     hole = levels[0].known < MOSTLY
-    rim = ndimage.maximum_filter(hole, 3) & ~hole
+    box = _aligned(expand(bounding_box(hole) or whole(hole.shape), 1, hole.shape), 2 ** (len(levels) - 1))
+    features, hole = levels[0].features[box], hole[box]
+    rim = grown_by_square(hole, 1) & ~hole
     smooth = fill_smoothly(features, rim) if rim.any() else features.astype(np.float32)
-    smooth[~hole] = features[~hole]
-    for level in levels:
-        _guess(level, smooth)
+    np.copyto(smooth, features, where=~hole[..., None])
+    for number, level in enumerate(levels):
+        _guess(level, smooth, box[0].start >> number, box[1].start >> number)
         smooth = halve(smooth)
 
 
-def _guess(level: Level, picture: np.ndarray) -> None:
-    y, x = coordinates_of(level.known < MOSTLY).T
-    level.features[y, x] = picture[np.minimum(y, len(picture) - 1), np.minimum(x, picture.shape[1] - 1)] + 0.5
+def _aligned(box: Box, side: int) -> Box:
+    rows, columns = (slice(each.start // side * side, -(-each.stop // side) * side) for each in box)
+    return rows, columns
+
+
+@kernel
+def _guess(level: Level, picture: np.ndarray, top: int, left: int) -> None:
+    """Fill the level's hole from a float32 picture that has its corner there."""
+    rows, columns = picture.shape[:2]
+    for y in range(level.known.shape[0]):
+        for x in range(level.known.shape[1]):
+            if level.known[y, x] < MOSTLY:
+                at = min(max(y - top, 0), rows - 1) * columns + min(max(x - left, 0), columns - 1)
+                colour = load(picture, at * LANES, LANES) + splat(float32(0.5), LANES)
+                store(level.features, (y * level.known.shape[1] + x) * LANES, convert(colour, np.uint8))

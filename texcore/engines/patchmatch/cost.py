@@ -1,6 +1,6 @@
 """How unlike two patches are: a weighted mean of squared differences, with a share of their mean colours taken out.
 
-A pixel in the hole weighs `trust`, and a known one FULL_TRUST. Half of a patch's row is one vector.
+A pixel in the hole weighs `trust`, and a known one FULL_TRUST. A patch's row is one vector.
 """
 
 from typing import Any, NamedTuple
@@ -15,7 +15,7 @@ from .settings import FULL_TRUST, SearchParameters
 
 _ROW = PATCH * LANES
 _HALF_ROW = _ROW // 2
-_PAIRS = _HALF_ROW // 2
+_PAIRS = _ROW // 2
 SCRATCH = 2 * PATCH * _ROW
 
 
@@ -70,16 +70,14 @@ def patch_error(
     """
     squares = splat(np.int32(0), _PAIRS)
     products = splat(np.int32(0), _PAIRS)
-    sums = splat(np.int16(0), _HALF_ROW)
+    sums = splat(np.int16(0), _ROW)
     for row in range(PATCH):
-        at = ((y + row) * source.shape[1] + x) * LANES
-        for half in (0, _HALF_ROW):
-            values = load(target.rows, 2 * row * _ROW + half, _HALF_ROW)
-            difference = values - convert(load(source, at + half, _HALF_ROW), np.int16)
-            weighted = difference * load(target.rows, (2 * row + 1) * _ROW + half, _HALF_ROW)
-            squares = squares + paired_products(weighted, difference)
-            products = products + paired_products(weighted, values)
-            sums = sums + weighted
+        values = load(target.rows, 2 * row * _ROW, _ROW)
+        difference = values - convert(load(source, ((y + row) * source.shape[1] + x) * LANES, _ROW), np.int16)
+        weighted = difference * load(target.rows, (2 * row + 1) * _ROW, _ROW)
+        squares = squares + paired_products(weighted, difference)
+        products = products + paired_products(weighted, values)
+        sums = sums + weighted
     mean_difference = _lane_means(sums, target.per_weight)
     mean_square = float32(fold(squares, 1)[0]) * target.per_weight
 
@@ -113,17 +111,16 @@ def by_lane(scratch: np.ndarray, colour: float, roughness: float) -> Any:
 @inlined
 def _moments(rows: np.ndarray, per_weight: float) -> tuple[Any, float]:
     squares = splat(np.int32(0), _PAIRS)
-    sums = splat(np.int16(0), _HALF_ROW)
+    sums = splat(np.int16(0), _ROW)
     for row in range(PATCH):
-        for half in (0, _HALF_ROW):
-            values = load(rows, 2 * row * _ROW + half, _HALF_ROW)
-            weighted = values * load(rows, (2 * row + 1) * _ROW + half, _HALF_ROW)
-            squares = squares + paired_products(weighted, values)
-            sums = sums + weighted
+        values = load(rows, 2 * row * _ROW, _ROW)
+        weighted = values * load(rows, (2 * row + 1) * _ROW, _ROW)
+        squares = squares + paired_products(weighted, values)
+        sums = sums + weighted
     mean = _lane_means(sums, per_weight)
     return mean, max(float32(fold(squares, 1)[0]) * per_weight - dot(mean, mean), float32(0))
 
 
 @inlined
 def _lane_means(sums: Any, per_weight: float) -> Any:
-    return convert(fold(convert(sums, np.int32), LANES), np.float32) * splat(per_weight, LANES)
+    return convert(fold(convert(fold(sums, _HALF_ROW), np.int32), LANES), np.float32) * splat(per_weight, LANES)

@@ -1,7 +1,7 @@
 """Ours: holding the estimate to layouts after each vote, so that the next search looks for what they show."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,17 +9,30 @@ from ...imaging.features import LANES, Projection
 from ...imaging.kernels import float32, in_chunks, inlined, kernel
 from ...imaging.layouts import Layout
 from ...imaging.leads import LEADS, MOST_STEPS, Leads
-from ...imaging.scenes import colour_at, pixel_at
-from ...imaging.vectors import convert, dot, load, maximum, minimum, splat, store
+from ...imaging.scenes import pixel_at
+from ...imaging.vectors import convert, dot, halves, load, maximum, minimum, splat, store
 from .grid import Grid
 from .levels import PATCH
 from .search import Suggestions
 
+_PAIR = 2 * LANES
 _COLOURS_ONLY = np.array([1, 1, 1, 0], np.float32)
 _ROUGHNESS_ONLY = 1 - _COLOURS_ONLY
 _LEAST_WEIGHT = 0.1  # a layout that has no more anywhere is not worth its time
 _LEEWAY_PER_DOUBT = 20.0
 _ROUGHNESS_PER_SLACK = 3.0
+_CHUNK = 40_000  # pixels
+
+
+class _Placed(NamedTuple):
+    """A layout, as one level sees it."""
+
+    values: np.ndarray
+    top: int
+    left: int
+    side: int  # of one of its pixels
+    slack: float
+    roughest: float
 
 
 def layouts_by_level(layouts: list[Layout], levels: int) -> list[list[Layout]]:
@@ -48,20 +61,19 @@ def draw_towards(features: np.ndarray, grid: Grid, level: int, layout: Layout) -
 
     Detail that it cannot show is kept, unless it is calm.
     """
-    top, left = layout.corner
-    side = 1 << (layout.level - level)
-    roughest = float(_ROUGHNESS_PER_SLACK * layout.slack if layout.is_calm else np.inf)
-    if side == 1:
-        _mix(features, grid.hole, layout.values, top, left, float(layout.slack), roughest)
-        return
-    if layout.is_calm:
-        placed = layout.values, top, left, side
-        in_chunks(_mix_enlarged, len(grid.cells), 10_000, features, grid, *placed, float(layout.slack), roughest)
-        return
     rows, columns = layout.values.shape[:2]
-    changes = np.zeros((rows + 2, columns + 2, LANES), np.float32)
-    in_chunks(_measure_changes, rows, 64, features, layout.values, top, left, side, float(layout.slack), changes)
-    in_chunks(_add_changes, len(grid.cells), 10_000, features, grid, changes, top, left, side)
+    side = 1 << (layout.level - level)
+    roughest = _ROUGHNESS_PER_SLACK * layout.slack if layout.is_calm else np.inf
+    placed = _Placed(layout.values, *layout.corner, side, float(layout.slack), float(roughest))
+    chunk = max(_CHUNK // (columns * side**2), 1)
+    if side == 1:
+        in_chunks(_mix, rows, chunk, features, grid.hole, placed)
+    elif layout.is_calm:
+        in_chunks(_mix_enlarged, rows, chunk, features, grid.hole, placed)
+    else:
+        changes = np.zeros((rows + 2, columns + 2, LANES), np.float32)
+        in_chunks(_measure_changes, rows, chunk, features, placed, changes)
+        in_chunks(_add_changes, rows + 1, chunk, features, grid.hole, placed._replace(values=changes))
 
 
 def leeways_of(layouts: Sequence[Layout], pixels: np.ndarray, projection: Projection) -> np.ndarray | None:
@@ -127,10 +139,9 @@ def _follow_leads(
 
 
 @kernel
-def _mix(
-    features: np.ndarray, hole: np.ndarray, values: np.ndarray, top: int, left: int, slack: float, roughest: float
-) -> None:
-    for row in range(min(values.shape[0], hole.shape[0] - top)):
+def _mix(features: np.ndarray, hole: np.ndarray, placed: _Placed, start: int, stop: int) -> None:
+    values, top, left, _, slack, roughest = placed
+    for row in range(start, min(stop, hole.shape[0] - top)):
         for column in range(min(values.shape[1], hole.shape[1] - left)):
             y, x = top + row, left + column
             wanted = load(values, (row * values.shape[1] + column) * LANES, LANES)
@@ -139,47 +150,45 @@ def _mix(
 
 
 @kernel
-def _mix_enlarged(
-    features: np.ndarray,
-    grid: Grid,
-    values: np.ndarray,
-    top: int,
-    left: int,
-    side: int,
-    slack: float,
-    roughest: float,
-    start: int,
-    stop: int,
-) -> None:
-    for cell in range(start, stop):
-        for corner in range(4):
-            y, x = 2 * grid.cells[cell, 0] + (corner >> 1), 2 * grid.cells[cell, 1] + (corner & 1)
-            wanted = colour_at(values, max((y + 0.5) / side - 0.5 - top, 0), max((x + 0.5) / side - 0.5 - left, 0))
-            if wanted[LANES - 1] > 0 and grid.hole[y, x]:
-                _mix_pixel(features, y, x, wanted, slack, roughest)
+def _mix_enlarged(features: np.ndarray, hole: np.ndarray, placed: _Placed, start: int, stop: int) -> None:
+    """Bilinearly, in each square that has four of the values at its corners. The first values reach to its edges."""
+    values, top, left, side, slack, roughest = placed
+    per_side = float32(1) / float32(side)
+    for row in range(start, min(stop, len(values) - 1)):
+        for column in range(values.shape[1] - 1):
+            above, below = _corners(values, row, column)
+            if not dot(above, above) + dot(below, below):
+                continue
+            first_y, first_x = (top + row) * side + side // 2, (left + column) * side + side // 2
+            for y in range(first_y if row else top * side, min(first_y + side, hole.shape[0])):
+                down = max(float32(y - first_y) + float32(0.5), float32(0)) * per_side
+                on_left, on_right = halves(above + (below - above) * splat(down, _PAIR))
+                for x in range(first_x if column else left * side, min(first_x + side, hole.shape[1])):
+                    if load(hole, y * hole.shape[1] + x, 1)[0]:
+                        across = max(float32(x - first_x) + float32(0.5), float32(0)) * per_side
+                        wanted = on_left + (on_right - on_left) * splat(across, LANES)
+                        _mix_pixel(features, y, x, wanted, slack, roughest)
+
+
+@inlined
+def _corners(values: np.ndarray, row: int, column: int) -> tuple[Any, Any]:
+    """Two values beside each other, and the two below them."""
+    at = (row * values.shape[1] + column) * LANES
+    return load(values, at, _PAIR), load(values, at + values.shape[1] * LANES, _PAIR)
 
 
 @inlined
 def _mix_pixel(features: np.ndarray, y: int, x: int, wanted: Any, slack: float, roughest: float) -> None:
     present = pixel_at(features, y, x)
-    excess = float32(max(present[LANES - 1] - roughest, 0) * wanted[LANES - 1])
+    excess = max(present[LANES - 1] - float32(roughest), float32(0)) * wanted[LANES - 1]
     calming = load(_ROUGHNESS_ONLY, 0, LANES) * splat(excess, LANES)
     _put(features, y, x, present + _change(present, wanted, slack) - calming)
 
 
 @kernel
-def _measure_changes(
-    features: np.ndarray,
-    values: np.ndarray,
-    top: int,
-    left: int,
-    side: int,
-    slack: float,
-    changes: np.ndarray,
-    start: int,
-    stop: int,
-) -> None:
-    """What the mean of each square of this side lacks. `changes` has a border of one."""
+def _measure_changes(features: np.ndarray, placed: _Placed, changes: np.ndarray, start: int, stop: int) -> None:
+    """What the mean of each of the layout's squares lacks. `changes` has a border of one."""
+    values, top, left, side, slack, _ = placed
     for row in range(start, stop):
         for column in range(values.shape[1]):
             wanted = load(values, (row * values.shape[1] + column) * LANES, LANES)
@@ -193,16 +202,23 @@ def _measure_changes(
 
 
 @kernel
-def _add_changes(
-    features: np.ndarray, grid: Grid, changes: np.ndarray, top: int, left: int, side: int, start: int, stop: int
-) -> None:
-    scale = 1 / side
-    for cell in range(start, stop):
-        for corner in range(4):
-            y, x = 2 * grid.cells[cell, 0] + (corner >> 1), 2 * grid.cells[cell, 1] + (corner & 1)
-            if grid.hole[y, x]:
-                change = colour_at(changes, (y + 0.5) * scale + 0.5 - top, (x + 0.5) * scale + 0.5 - left)
-                _put(features, y, x, pixel_at(features, y, x) + change)
+def _add_changes(features: np.ndarray, hole: np.ndarray, placed: _Placed, start: int, stop: int) -> None:
+    """Bilinearly, in each square that has four of the changes at its corners. Most have none to add."""
+    changes, top, left, side, _, _ = placed
+    for row in range(start, stop):
+        for column in range(changes.shape[1] - 1):
+            above, below = _corners(changes, row, column)
+            if not dot(above, above) + dot(below, below):
+                continue
+            first_y, first_x = (top + row) * side - side // 2, (left + column) * side - side // 2
+            for y in range(max(first_y, 0), min(first_y + side, hole.shape[0])):
+                ends = above + (below - above) * splat(float32(y - first_y + 0.5) / float32(side), _PAIR)
+                on_left, on_right = halves(ends)
+                step = (on_right - on_left) * splat(float32(1) / float32(side), LANES)
+                for x in range(max(first_x, 0), min(first_x + side, hole.shape[1])):
+                    if load(hole, y * hole.shape[1] + x, 1)[0]:
+                        change = on_left + step * splat(float32(x - first_x) + float32(0.5), LANES)
+                        _put(features, y, x, pixel_at(features, y, x) + change)
 
 
 @inlined
