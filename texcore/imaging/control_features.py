@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .features import LANES, NEUTRAL, Projection, fit_projection, project
+from .contrast import roughness
+from .features import COLOUR_LANES, LANES, NEUTRAL, Projection, fit_projection, project
 
 _LEAST_DEVIATION = 8  # of the colour features, so that a flat texture still leaves its control a say
 _CONTROL_SPAN = 250
+_ROUGHNESS_GAIN = 5  # so that it varies about as much as the colours
 
 
 class JointProjection(NamedTuple):
@@ -41,6 +43,12 @@ class JointProjection(NamedTuple):
         for word, projection in enumerate(self.controls, 1):
             words[..., word] = _as_words(control, projection)
         return words.view(np.uint8)
+
+
+def add_roughness(features: np.ndarray) -> None:
+    """Put the size of the finest detail in the spare lane. A mean of pixels loses that detail, but keeps this."""
+    light = features[..., 0].astype(np.float32)
+    features[..., COLOUR_LANES] = np.minimum(_ROUGHNESS_GAIN * roughness(light), 255)
 
 
 def _as_words(image: np.ndarray, projection: Projection) -> np.ndarray:

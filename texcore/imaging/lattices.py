@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, ndimage
 
+from .autocorrelation import power_spectrum, products_by_lag, without_lighting
 from .boxes import Wrap, middle
 from .features import COLOUR_LANES
 
@@ -71,8 +72,9 @@ def find_lattice(features: np.ndarray, usable: np.ndarray) -> Lattice | None:
     step = -(-min(usable.shape) // _ANALYSED)
     planes, weight = _reduced(middle(features, 2 * _ANALYSED * step), middle(usable, 2 * _ANALYSED * step), step)
     padded = [fft.next_fast_len(side * 3 // 2 + 4, True) for side in weight.shape]
-    power = sum(np.abs(fft.rfft2(plane, padded)) ** 2 for plane in planes)
-    pairs = _by_lag(np.abs(fft.rfft2(weight, padded)) ** 2, padded, weight.shape)
+    longest = [side // 2 + 2 for side in weight.shape]
+    power = sum(power_spectrum(plane, padded) for plane in planes)
+    pairs = products_by_lag(power_spectrum(weight, padded), padded, longest)
     squares = (fft.fftfreq(padded[0])[:, None] ** 2 + fft.rfftfreq(padded[1]) ** 2).astype(np.float32)
 
     def blurred(deviation: float) -> np.ndarray:
@@ -81,7 +83,7 @@ def find_lattice(features: np.ndarray, usable: np.ndarray) -> Lattice | None:
     # Bricks of many tints repeat in their joints alone.
     lattices = []
     for band in (blurred(0.7), blurred(0.7) - blurred(_LINE_BAND)):
-        covariance = _by_lag(power * band**2, padded, weight.shape) / np.maximum(pairs, pairs.max() / 6 + 1e-6)
+        covariance = products_by_lag(power * band**2, padded, longest) / np.maximum(pairs, pairs.max() / 6 + 1e-6)
         variance = covariance[len(covariance) // 2, covariance.shape[1] // 2]
         if variance > 1e-3:
             correlation = covariance / variance
@@ -100,17 +102,10 @@ def _reduced(features: np.ndarray, usable: np.ndarray, step: int) -> tuple[list[
 
     weight = (shrunk(usable) == 1).astype(np.float32)
     reach = max(min(rows, columns) // 3, 1)
-    nearby = np.maximum(ndimage.uniform_filter(weight, reach), np.float32(1e-6))
     lanes = [shrunk(features[..., lane]) for lane in range(COLOUR_LANES)]
     variances = [lane[::3, ::3].var() for lane in lanes]
     varied = [lane for lane, variance in zip(lanes, variances, strict=True) if variance >= 0.2 * max(variances)]
-    return [(lane - ndimage.uniform_filter(lane * weight, reach) / nearby) * weight for lane in varied], weight
-
-
-def _by_lag(power: np.ndarray, padded: list[int], shape: tuple[int, ...]) -> np.ndarray:
-    """Sums of products, for lags up to a little over half the size, with lag zero in the middle."""
-    rows, columns = (np.arange(-(side // 2) - 2, side // 2 + 3) for side in shape)
-    return np.asarray(fft.irfft2(power, padded)[np.ix_(rows, columns)])
+    return [without_lighting(lane, weight, reach) for lane in varied], weight
 
 
 def _at(correlation: np.ndarray, lags: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ from ..imaging.features import LANES, project, project_alike
 from ..imaging.formats import common_format, decoded_as
 from ..imaging.pixels import Picture
 from ..imaging.pyramids import blur
-from .samples import Samples, in_register
+from .samples import Samples, in_each_turn, in_register
 
 MAX_CONSTRAINED_PIXELS = 64_000_000
 _EFFORTS = {"fast": 0.45, "balanced": 1.0, "best": 3.0}  # multiply the graph cut's visits
@@ -67,15 +67,18 @@ class ConstrainedSynthesis(NamedTuple):
         strength: float,
         quarter_turns: bool,
     ) -> "ConstrainedSynthesis":
-        turns = range(4 if quarter_turns else 1)
-        masks = [np.rot90(mask, turn) for mask in usable for turn in turns]
-        turned = [replace(picture, pixels=np.rot90(picture.pixels, turn)) for picture in pictures for turn in turns]
+        masks = in_each_turn(usable, quarter_turns=quarter_turns)
+        turned = [
+            replace(picture, pixels=pixels)
+            for picture in pictures
+            for pixels in in_each_turn([picture.pixels], quarter_turns=quarter_turns)
+        ]
         samples = Samples.of(turned, masks)
         mapped = []
         wanted = []
         for constraint in constraints:
             *maps, target = project_alike([*constraint.maps, constraint.wanted])
-            mapped.append(in_register([np.rot90(one, turn) for one in maps for turn in turns], masks))
+            mapped.append(in_register(in_each_turn(maps, quarter_turns=quarter_turns), masks))
             wanted.append(target)
         gain = _GRAPH_CUT_RANGE ** (1 - 2 * strength)
         problem = graphcut.Problem(

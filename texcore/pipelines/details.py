@@ -13,7 +13,7 @@ from ..imaging import progress
 from ..imaging.formats import as_data
 from ..imaging.pyramids import blur, resize
 from .constraints import ConstrainedSynthesis, Constraint, detail_constraints
-from .samples import in_register
+from .samples import in_each_turn, in_register
 
 _SETTINGS = graphcut.Settings(
     neighbourhood=8, coarser_levels=1, coarsest_visits=1.2, middle_visits=0.3, finest_visits=0.05, reuse_weight=0.24
@@ -62,10 +62,10 @@ def detail_for(
         details, usable, constraints, strength=effort.strength, quarter_turns=effort.quarter_turns
     )
     settings = _SETTINGS._replace(coarser_levels=2) if factor >= _LARGE_FACTOR else _SETTINGS
-    turns = range(4 if effort.quarter_turns else 1)
+    bands = [_band(one, _FINEST_SCALE * factor) for one in soft]
     offered = in_register(
-        [np.rot90(_band(one, _FINEST_SCALE * factor), turn) for one in soft for turn in turns],
-        [np.rot90(mask, turn) for mask in usable for turn in turns],
+        in_each_turn(bands, quarter_turns=effort.quarter_turns),
+        in_each_turn(usable, quarter_turns=effort.quarter_turns),
     )
     wanted = _energy(_band(enlarged, _FINEST_SCALE * factor), factor)
     floor = np.float32(0.02 * wanted.mean() + 1e-20)
@@ -78,9 +78,11 @@ def detail_for(
 
     with progress.span(0, 1 / effort.most_copies):
         first = copy()
+    if effort.most_copies == 1:
+        return first
     energy = _energy(first, factor)
     textured = np.minimum(energy / (_energy(enlarged - blur(enlarged, _SHAPE_SCALE * factor), factor) + floor), 1)
-    if effort.most_copies == 1 or textured.mean() > _NEARLY_ALL:
+    if textured.mean() > _NEARLY_ALL:
         return first
     mixed = first.copy()
     with progress.span(1 / effort.most_copies, 1):

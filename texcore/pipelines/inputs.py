@@ -83,3 +83,11 @@ def visible_part(picture: Picture) -> np.ndarray:
     visible = alpha > 0
     solid = alpha >= _NEARLY_OPAQUE * float(alpha.max())
     return visible & solid if 2 * np.count_nonzero(solid) > np.count_nonzero(visible) else visible
+
+
+def part_to_sample(picture: Picture) -> np.ndarray:
+    """The `visible_part` of a picture that must have one."""
+    usable = visible_part(picture)
+    if not usable.any():
+        raise InputError(f"{picture.name} is wholly transparent, which leaves no pixels to sample.")
+    return usable

@@ -11,12 +11,12 @@ from scipy import ndimage
 
 from ..imaging import progress
 from ..imaging.boxes import Wrap
-from ..imaging.errors import InputError
 from ..imaging.formats import common_format, converted
 from ..imaging.pixels import Picture
 from ..imaging.pyramids import blur_wrapped
 from ..imaging.relief import JOINT_DEPTH, Relief
-from .inputs import visible_part
+from ..imaging.wrapping import padded_across_joins
+from .inputs import part_to_sample
 from .sample_sets import SampleSet
 from .textures import Recipe, grow_texture
 
@@ -36,14 +36,15 @@ def interlocked(
     """Of the pictures' common format. `weights` is (pictures, rows, columns) uint8, and each gets that share."""
     like = common_format(pictures)
     shape = weights.shape[1], weights.shape[2]
-    reliefs = [_relief_of(picture) for picture in pictures]
+    usable = [part_to_sample(picture) for picture in pictures]
+    reliefs = [Relief.of(_light(picture), mask) for picture, mask in zip(pictures, usable, strict=True)]
     finest_first = sorted(np.flatnonzero(weights.any(axis=(1, 2))).tolist(), key=lambda number: reliefs[number].scale)
     result = np.zeros((*shape, like.pixels.shape[2]), like.pixels.dtype)
     heights_beneath = np.zeros(shape, np.float32)
     total = np.zeros(shape, np.float32)
     for number in progress.steps(finest_first):
         picture = pictures[number]
-        given = SampleSet.of([[picture]], [visible_part(picture)], keeps_palette=True)
+        given = SampleSet.of([[picture]], [usable[number]], keeps_palette=True)
         with progress.span(0, 0.6):
             [pixels] = grow_texture(given, shape, wrap, Recipe(quality=quality), rng)
         grown = Picture(pixels, picture.has_alpha, picture.is_flat, picture.name)
@@ -63,13 +64,6 @@ def _light(picture: Picture) -> np.ndarray:
     return np.asarray(picture.decode(picture.pixels)[..., : picture.colours].mean(axis=2, keepdims=True))
 
 
-def _relief_of(picture: Picture) -> Relief:
-    usable = visible_part(picture)
-    if not usable.any():
-        raise InputError(f"{picture.name} is wholly transparent, which leaves no pixels to sample.")
-    return Relief.of(_light(picture), usable)
-
-
 def _firmness(
     heights: np.ndarray, beneath: np.ndarray, scale: float, wrap: Wrap, rng: np.random.Generator
 ) -> np.ndarray:
@@ -81,16 +75,15 @@ def _firmness(
     chance = blur_wrapped(rng.standard_normal((*heights.shape, 1), np.float32), clump, wrap)[..., 0]
     chance /= chance.std() + np.float32(1e-12)
     is_single = np.zeros(heights.shape, bool)
-    top, left = (int(_STONE_REACH * scale) * wraps for wraps in wrap)
-    padding = (top, top), (left, left)
-    wide_chance = np.pad(chance, padding, "wrap")
-    is_stone = np.pad(heights > -JOINT_DEPTH, padding, "wrap")
+    reach = int(_STONE_REACH * scale)
+    wide_chance, inner = padded_across_joins(chance, reach, wrap)
+    is_stone, _ = padded_across_joins(heights > -JOINT_DEPTH, reach, wrap)
     cores, count = ndimage.label(ndimage.minimum_filter(is_stone, int(scale / 3) * 2 + 1))
     if count:
         stones = cores[*ndimage.distance_transform_cdt(cores == 0, return_distances=False, return_indices=True)]
         areas = np.bincount(stones.ravel())
         means = np.bincount(stones.ravel(), wide_chance.ravel()) / np.maximum(areas, 1)
-        stones = stones[top : top + heights.shape[0], left : left + heights.shape[1]]
+        stones = stones[inner]
         is_single = (areas < (_STONE_REACH * scale) ** 2 / 4)[stones]
         chance = np.where(is_single, means.astype(np.float32)[stones], chance)
     joints = np.clip(-heights / np.float32(JOINT_DEPTH) - 0.5, 0, 1)

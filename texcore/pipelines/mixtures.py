@@ -15,7 +15,7 @@ from ..imaging.pixels import Picture, sample_of
 from ..imaging.pyramids import fill_smoothly
 from ..imaging.ranges import value_range
 from ..imaging.tone import ToneCurve
-from .inputs import visible_part
+from .inputs import part_to_sample
 
 
 class Mixture(NamedTuple):
@@ -76,9 +76,7 @@ def synthesize_mixture(
 
 def _decoded(picture: Picture, like: Picture) -> tuple[np.ndarray, np.ndarray]:
     """And what is usable. The rest takes the colours round it, since a neighbourhood may reach there."""
-    usable = visible_part(picture)
-    if not usable.any():
-        raise InputError(f"{picture.name} is wholly transparent, which leaves no pixels to sample.")
+    usable = part_to_sample(picture)
     image = decoded_as(picture, like)
     return image if usable.all() else fill_smoothly(image, usable), usable
 

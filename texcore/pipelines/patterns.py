@@ -8,7 +8,7 @@ from scipy import ndimage
 from ..engines import elements, pixelwise, sampling
 from ..engines.elements import VACANT, Elements
 from ..imaging.boxes import Wrap
-from ..imaging.lattices import Lattice, find_lattice
+from ..imaging.lattices import Lattice
 from ..imaging.warping import about_middles
 from .sample_sets import SampleSet
 
@@ -28,13 +28,10 @@ class Pattern(NamedTuple):
 
     @staticmethod
     def of(given: SampleSet) -> "Pattern":
-        """Several samples would each have a phase of their own, so they get no lattice."""
-        usable = given.main.atlas.usable
-        rows, columns = given.usable[0].shape
-        lattice = find_lattice(given.features[:rows, :columns], given.usable[0]) if len(given.usable) == 1 else None
+        lattice = given.lattice
         if lattice and (lattice.regularity >= _STRICT or len(lattice.frequencies) == 1):  # as of letters in lines
             return Pattern(lattice)
-        found = elements.find_elements(given.features, usable)
+        found = elements.find_elements(given.features, given.main.atlas.usable)
         return Pattern(elements=found) if found else Pattern(lattice)
 
     def fitted(self, given: SampleSet, shape: tuple[int, int], wrap: Wrap) -> tuple[SampleSet, "Pattern"]:

@@ -11,6 +11,7 @@ from ..imaging import progress
 from ..imaging.boxes import Wrap
 from ..imaging.features import Projection, project
 from ..imaging.formats import common_format, converted
+from ..imaging.lattices import Lattice, find_lattice
 from ..imaging.lighting import evenly_lit
 from ..imaging.palettes import Palette
 from ..imaging.pixels import Picture
@@ -46,6 +47,14 @@ class SampleSet:
     @cached_property
     def features(self) -> np.ndarray:
         return project(self.main.atlas.pixels, self.projection)
+
+    @cached_property
+    def lattice(self) -> Lattice | None:
+        """Several samples would each have a phase of their own, so they get none."""
+        if len(self.usable) > 1:
+            return None
+        rows, columns = self.usable[0].shape
+        return find_lattice(self.features[:rows, :columns], self.usable[0])
 
     def wrapped(self, by: int) -> "SampleSet":
         return replace(self, wrap_by=by)

@@ -89,3 +89,8 @@ class Samples:
 def in_register(images: Sequence[np.ndarray], usable: Sequence[np.ndarray]) -> np.ndarray:
     """A picture for each sample, stacked as the samples are in their atlas."""
     return stacked([chart(image, mask) for image, mask in zip(images, usable, strict=True)], GAP).pixels
+
+
+def in_each_turn(images: Sequence[np.ndarray], *, quarter_turns: bool) -> list[np.ndarray]:
+    """Each image, followed by its three rotations if there are `quarter_turns`."""
+    return [np.rot90(image, turn) for image in images for turn in range(4 if quarter_turns else 1)]

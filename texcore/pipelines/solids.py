@@ -1,9 +1,10 @@
 """What a view says of the solid that it is cut from: the size of its shapes, and whether it has an up."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ..imaging.boxes import middle
-from ..imaging.lattices import Lattice, find_lattice
 from ..imaging.pixels import Picture
 from ..imaging.relief import Relief
 from .inputs import visible_part
@@ -21,10 +22,9 @@ class View:
     def __init__(self, picture: Picture) -> None:
         self._given = SampleSet.of([[picture]], [visible_part(picture)], keeps_palette=True)
         features, usable = self._given.features, self._given.usable[0]
-        self._lattice: Lattice | None = find_lattice(features, usable)
         self._light = middle(np.where(usable, features[..., 0], features[..., 0][usable].mean()), _MEASURED_SIDE)
 
-    @property
+    @cached_property
     def coarser_levels(self) -> int:
         """So many that on the coarsest a neighbourhood holds a whole shape."""
         scale = Relief.of(self._given.features[..., :1].astype(np.float32), self._given.usable[0]).scale
@@ -36,7 +36,7 @@ class View:
         if min(self._light.shape) < 2:
             return False
         less, more = sorted(np.square(np.diff(self._light, axis=axis), dtype=float).mean() for axis in (0, 1))
-        return bool(more > (_COURSED if self._lattice else _LAYERED) * less)
+        return bool(more > (_COURSED if self._given.lattice else _LAYERED) * less)
 
     def as_wall(
         self, shape: tuple[int, ...], tileable: bool, quality: str, rng: np.random.Generator
@@ -49,7 +49,7 @@ class View:
         depth, rows, columns = shape
         length = min(depth, columns) if tileable else depth + columns
         wrap = tileable, tileable
-        if not (self._lattice and self._lattice.fitted((rows, length), wrap)):
+        if not (self._given.lattice and self._given.lattice.fitted((rows, length), wrap)):
             return None
         [flat] = grow_texture(self._given, (rows, length), wrap, Recipe(quality=quality), rng)
         inwards, across = (

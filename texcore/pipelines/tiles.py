@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..engines import sampling
-from ..engines.elements import Elements
+from ..engines.elements import MOST_PIXELS, Elements
 from ..imaging import progress
 from ..imaging.boxes import Wrap
 from ..imaging.masks import grow
@@ -23,7 +23,8 @@ def tile_of(
 
     If it `may_go_further`, a lattice is stretched to fit, and an element that a join cuts is replaced all over.
     """
-    pattern = Pattern.of(given)
+    may_use_pattern = may_go_further or given.usable[0].size <= MOST_PIXELS  # within a border only elements are of use
+    pattern = Pattern.of(given) if may_use_pattern else Pattern()
     if pattern.lattice and may_go_further and (results := _with_lattice(given, pattern, wrap, rng)):
         return results
     if pattern.elements and (results := _with_elements(given, pattern.elements, wrap, border, may_go_further, rng)):

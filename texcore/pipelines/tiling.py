@@ -11,6 +11,7 @@ from ..imaging.boxes import Wrap, bounding_box
 from ..imaging.holes import hole_depth
 from ..imaging.masks import Mask, grow
 from ..imaging.pixels import Picture
+from ..imaging.wrapping import padded_across_joins
 from .drawn_lines import DrawnLines
 from .fillers import Filler, by_optimisation
 from .hole_filling import apply_soft_mask, fill_holes, margin_for
@@ -77,9 +78,8 @@ def grow_wrapped(mask: np.ndarray, pixels: int, wrap: Wrap) -> np.ndarray:
     """As `grow`, also across the joins."""
     if not (pixels and any(wrap)):
         return grow(mask, pixels)
-    top, left = (pixels * wraps for wraps in wrap)
-    grown = grow(np.pad(mask, ((top, top), (left, left)), "wrap"), pixels)
-    return grown[top : top + mask.shape[0], left : left + mask.shape[1]]
+    padded, inner = padded_across_joins(mask, pixels, wrap)
+    return grow(padded, pixels)[inner]
 
 
 def _fill_joins(

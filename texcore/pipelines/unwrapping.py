@@ -1,6 +1,6 @@
 """A textured mesh as flat pictures without the cuts and the stretch of its atlas (Wei et al. 2008, section 3)."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +29,16 @@ _GAP = 8
 _FARTHEST_UV = 1e6
 
 
-class Unwrapping(NamedTuple):
+class _Texels(NamedTuple):
+    """Where the surface lies in an atlas of one size."""
+
+    is_owned: np.ndarray | None  # (rows, columns) bool: the islands; None if the atlas repeats
+    nearest: np.ndarray  # (count, 2): for each pixel of the surface, the nearest texel of its own island
+    is_inner: np.ndarray  # (count,) bool: whether that lies well within the island
+
+
+@dataclass(frozen=True)
+class Unwrapping:
     """Charts of the surface, stacked into one picture."""
 
     uvs: np.ndarray  # (count, 2): for each pixel that is `on_surface`, in reading order
@@ -37,15 +46,15 @@ class Unwrapping(NamedTuple):
     on_surface: np.ndarray  # (rows, columns) bool
     surface: Surface
     islands_by_triangle: np.ndarray
+    _texels_by_shape: dict[tuple[int, ...], _Texels] = field(default_factory=dict, init=False)
 
     def picture(self, atlas: Picture) -> Picture:
         """Interpolated, except beside a cut, where a pixel takes the nearest of its own island."""
         places = _in_texels(self.uvs, atlas.shape)
-        owners = self._owners(atlas.shape)
-        nearest, is_inner = self._nearest_texels(owners, atlas.shape)
+        is_owned, nearest, is_inner = self._texels(atlas.shape)
         floats = atlas.decode(atlas.pixels)
-        if owners is not None and owners.max() >= 0:  # a spline reaches far, and what lies between islands is anything
-            floats = floats[*ndimage.distance_transform_cdt(owners < 0, return_distances=False, return_indices=True)]
+        if is_owned is not None and is_owned.any():  # a spline reaches far, and what lies between islands is anything
+            floats = floats[*ndimage.distance_transform_cdt(~is_owned, return_distances=False, return_indices=True)]
 
         def interpolate(plane: np.ndarray) -> np.ndarray:
             return np.asarray(ndimage.map_coordinates(plane, places[is_inner].T, order=3, mode="grid-wrap"))
@@ -59,8 +68,16 @@ class Unwrapping(NamedTuple):
 
     def mask(self, in_atlas: np.ndarray) -> np.ndarray:
         result = self.on_surface.copy()
-        result[self.on_surface] = in_atlas[*self._nearest_texels(self._owners(in_atlas.shape), in_atlas.shape)[0].T]
+        result[self.on_surface] = in_atlas[*self._texels(in_atlas.shape).nearest.T]
         return result
+
+    def _texels(self, shape: tuple[int, ...]) -> _Texels:
+        """Every frame, control map and mask of one size shares them."""
+        if shape not in self._texels_by_shape:
+            owners = self._owners(shape)
+            is_owned = None if owners is None else owners >= 0
+            self._texels_by_shape[shape] = _Texels(is_owned, *self._nearest_texels(owners, shape))
+        return self._texels_by_shape[shape]
 
     def _owners(self, shape: tuple[int, ...]) -> np.ndarray | None:
         """Each texel's island, or -1. None if the UVs go beyond the atlas, which then repeats."""

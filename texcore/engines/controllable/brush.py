@@ -5,9 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ...imaging.contrast import roughness
-from ...imaging.control_features import JointProjection
-from ...imaging.features import COLOUR_LANES
+from ...imaging.control_features import JointProjection, add_roughness
 from ...imaging.neighbourhoods import Exemplar, index_exemplar, smoothness_penalty
 from ...imaging.pixels import sample_of
 from ...imaging.pyramids import blur, halve_features
@@ -16,7 +14,7 @@ Method = Literal["optimize", "parallel"]
 
 _NEIGHBOURHOOD_SIDES = {"parallel": 5, "optimize": 9}
 SOFTNESS = 7  # pixels: the deviation by which a sketch is blurred, to be like a real control
-_SMALLEST_SIDE = 16
+_SMALLEST_HALVED = 31  # pixels, so that a coarser level has 16
 _MOST_LEVELS = 3
 _CONTRAST_EXPONENT = 0.25
 _CONTROL_WEIGHT = 2.0
@@ -25,7 +23,6 @@ _MOST_LEAN = 0.2  # 1 is diagonal stripes
 _TINT = 0.035  # by which the colours may differ from what the control explains
 _SAME_COLOUR = 0.04
 _LEAST_STRICTNESS = 0.15
-_ROUGHNESS_GAIN = 5
 _RIDGE = 1e-3
 _FLAT_CELL = 16  # pixels
 _LEAST_FLAT_SHARE = 0.1  # of a control that is taken to be painted
@@ -63,9 +60,7 @@ class Brush:
         """Colours are compared apart from what the control explains, so that a copy can go on where that drifts."""
         features = self._projection.features(None if colours is None else colours - control @ self.response, control)
         if colours is not None:  # or a coarse level would set sharp pieces among blurred ones
-            features[..., COLOUR_LANES] = np.minimum(
-                _ROUGHNESS_GAIN * roughness(features[..., 0].astype(np.float32)), 255
-            )
+            add_roughness(features)
         return features
 
     def pyramid(self, method: Method) -> list[Level]:
@@ -124,11 +119,13 @@ def _flat_share(control: np.ndarray, step: int) -> float:
 def _index_pyramid(pixels: np.ndarray, method: Method) -> list[Level]:
     side = _NEIGHBOURHOOD_SIDES[method]
     disc = np.hypot(*(np.indices((side, side)) - side // 2)) <= side / 2 + 0.3
-    levels: list[Level] = []
-    while not levels or (min(pixels.shape[:2]) >= _SMALLEST_SIDE and len(levels) < _MOST_LEVELS):
-        indexed = np.ones(pixels.shape[:2], bool)
-        indexed[1:] = bool(levels)  # the finest level's tree is never asked
-        exemplar = index_exemplar(pixels, indexed, disc.astype(np.int16), wraps=True)
+    pictures = [pixels]
+    while min(pictures[-1].shape[:2]) >= _SMALLEST_HALVED and len(pictures) < _MOST_LEVELS:
+        pictures.append(halve_features(pictures[-1]))
+    levels = []
+    for number, picture in enumerate(pictures):
+        indexed = np.ones(picture.shape[:2], bool)
+        indexed[1:] = 0 < number < len(pictures) - 1  # the finest and the coarsest level's trees are never asked
+        exemplar = index_exemplar(picture, indexed, disc.astype(np.int16), wraps=True)
         levels.append(Level(exemplar, smoothness_penalty(exemplar, _CONTRAST_EXPONENT)))
-        pixels = halve_features(pixels)
     return levels

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ...imaging.neighbourhoods import MARGIN, Exemplar
+from ...imaging.kernels import kernel
+from ...imaging.neighbourhoods import Exemplar
 from ...imaging.origins import parents_of, upsample_origins
-from .canvas import Goal
+from .canvas import Goal, torus_of, wrapped
 
 
 def upsample(coarse: np.ndarray, goal: Goal, exemplar: Exemplar) -> np.ndarray:
@@ -12,10 +13,14 @@ def upsample(coarse: np.ndarray, goal: Goal, exemplar: Exemplar) -> np.ndarray:
     rows, columns = np.ogrid[: goal.free.shape[0], : goal.free.shape[1]]
     angles = None if goal.orientation is None else -goal.orientation
     origins = upsample_origins(parents_of(coarse, goal.free.shape), rows, columns, angles)
-    for axis in (0, 1):
-        along = origins[..., axis]
-        length = exemplar.pixels.shape[axis] - 2 * MARGIN
-        along[along < -0.499] += length
-        along[along >= length - 0.499] -= length
-        np.minimum(along, np.float32(length - 0.501), out=along)
+    _wrap_all(origins, exemplar)
     return origins
+
+
+@kernel
+def _wrap_all(origins: np.ndarray, exemplar: Exemplar) -> None:
+    height, width = torus_of(exemplar)
+    for y in range(origins.shape[0]):
+        for x in range(origins.shape[1]):
+            origins[y, x, 0] = wrapped(origins[y, x, 0], height)
+            origins[y, x, 1] = wrapped(origins[y, x, 1], width)

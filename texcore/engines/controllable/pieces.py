@@ -12,6 +12,7 @@ from ...imaging.features import LANES
 from ...imaging.kernels import float32, fresh_key, inlined, int64, kernel, random_below, random_bits, random_step
 from ...imaging.neighbourhoods import MARGIN, Exemplar
 from ...imaging.vectors import convert, fold, load, paired_products
+from ...imaging.wrapping import on_canvas
 from .brush import Brush
 from .canvas import Canvas, Goal, position_of, torus_of, wrapped
 
@@ -110,14 +111,6 @@ def _lay_rows(work: _Work, pieces: _Round, start: int, stop: int) -> None:
 
 
 @inlined
-def _on_canvas(work: _Work, y: int, x: int) -> tuple[int, int, bool]:
-    rows, columns = work.claims.shape
-    y = y % rows if work.wrap[0] else y
-    x = x % columns if work.wrap[1] else x
-    return y, x, 0 <= y < rows and 0 <= x < columns
-
-
-@inlined
 def _gather(work: _Work, pieces: _Round, y: int, x: int, cos: float, sin: float) -> tuple[int, float]:
     """Fill in the taps. Returns their number, and how far the control is off there now, in the mean."""
     width = work.exemplar.pixels.shape[1]
@@ -125,7 +118,7 @@ def _gather(work: _Work, pieces: _Round, y: int, x: int, cos: float, sin: float)
     misfit = float32(0)
     for step in range(pieces.compared):
         down, across = pieces.steps[step, 0], pieces.steps[step, 1]
-        row, column, is_inside = _on_canvas(work, y + down, x + across)
+        row, column, is_inside = on_canvas(y + down, x + across, work.claims.shape, work.wrap)
         if is_inside:
             turned_down, turned_across = round(cos * down - sin * across), round(sin * down + cos * across)
             work.taps[taps, 0] = row * work.claims.shape[1] + column
@@ -219,7 +212,7 @@ def _paste(work: _Work, pieces: _Round, y: int, x: int, cos: float, sin: float, 
     pixel_bytes = canvas.pixels.shape[2]
     for step in range(len(pieces.steps)):
         down, across = pieces.steps[step, 0], pieces.steps[step, 1]
-        row, column, is_inside = _on_canvas(work, y + down, x + across)
+        row, column, is_inside = on_canvas(y + down, x + across, work.claims.shape, work.wrap)
         if not is_inside:
             continue
         origin_y = wrapped(float32(from_y + cos * down - sin * across), height)

@@ -4,7 +4,7 @@ No seam between two patches can miss them all where they lie close. So they are 
 each that a finished copy has cut is put back whole, moved a little or left out (`placing`).
 """
 
-from .finding import Elements, find_elements
+from .finding import MOST_PIXELS, Elements, find_elements
 from .placing import VACANT, make_whole
 
-__all__ = ["VACANT", "Elements", "find_elements", "make_whole"]
+__all__ = ["MOST_PIXELS", "VACANT", "Elements", "find_elements", "make_whole"]

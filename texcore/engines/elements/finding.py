@@ -9,7 +9,7 @@ from ...imaging.features import COLOUR_LANES
 from ...imaging.masks import with_holes_filled
 from ...imaging.pixels import sample_of
 
-_MOST_PIXELS = 9_000_000
+MOST_PIXELS = 9_000_000  # of a sample in which elements are sought
 _THRESHOLDS = (6, 9, 13, 19, 28, 40, 56, 80)  # distances from the ground's colour, in features
 _CLEAR_VALLEY, _SHALLOWEST_VALLEY = 0.05, 0.2  # the pixels near a threshold, as a share of those on its rarer side
 _TRIED = 3
@@ -43,12 +43,15 @@ class Elements(NamedTuple):
 
 def find_elements(features: np.ndarray, usable: np.ndarray) -> Elements | None:
     """Of (rows, columns, LANES) uint8 features. None unless several plainly stand apart from a ground."""
-    if usable.size > _MOST_PIXELS or not usable.any():
+    if usable.size > MOST_PIXELS or not usable.any():
         return None
     some = sample_of(features, usable)[:, :COLOUR_LANES].astype(np.float32)
     for colour in _commonest_colours(some):
-        for threshold in _thresholds(np.linalg.norm(some - colour, axis=1)):
-            distances = np.linalg.norm(features[..., :COLOUR_LANES] - colour, axis=2)
+        thresholds = _thresholds(np.linalg.norm(some - colour, axis=1))
+        if not thresholds:
+            continue
+        distances = np.linalg.norm(features[..., :COLOUR_LANES] - colour, axis=2)
+        for threshold in thresholds:
             if elements := _beyond(distances, threshold, usable):
                 return elements
     return None

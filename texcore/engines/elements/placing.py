@@ -9,6 +9,7 @@ from ...imaging.boxes import Wrap
 from ...imaging.kernels import fresh_key, inlined, kernel, random_below, random_bits, random_step
 from ...imaging.masks import coordinates_of
 from ...imaging.pixels import strips
+from ...imaging.wrapping import on_canvas
 from .finding import Elements
 
 VACANT = -1  # the row of an origin where an element has left, and ground is needed
@@ -56,8 +57,7 @@ def make_whole(
     is_laid = np.zeros(len(wishes), bool)
     has_claim = (shares >= _MOST_OF_IT) & elements.is_whole[wishes[:, 0]]
     is_laid[has_claim] = _lay_all(canvas, shapes, wishes[has_claim], 1, rng)
-    with progress.span(0, 1):
-        _lay_all(canvas, shapes, wishes[~is_laid], _TRIES, rng)
+    _lay_all(canvas, shapes, wishes[~is_laid], _TRIES, rng)
     anywhere = rng.integers(is_free.shape, size=(len(wishes), 2))
     extras = np.column_stack([rng.choice(shapes.typical, len(wishes)), anywhere])
     _lay_all(canvas, shapes, extras[is_free[*anywhere.T]], _TRIES, rng)
@@ -127,17 +127,10 @@ def _lay_batch(canvas: _Canvas, shapes: _Shapes, wishes: np.ndarray, tries: int,
 
 
 @inlined
-def _on_canvas(canvas: _Canvas, y: int, x: int) -> tuple[int, int, bool]:
-    rows, columns = canvas.is_taken.shape
-    y = y % rows if canvas.wrap[0] else y
-    x = x % columns if canvas.wrap[1] else x
-    return y, x, 0 <= y < rows and 0 <= x < columns
-
-
-@inlined
 def _fits(canvas: _Canvas, shapes: _Shapes, number: int, y: int, x: int) -> bool:
     for pixel in range(shapes.starts[number], shapes.starts[number + 1]):
-        row, column, is_inside = _on_canvas(canvas, y + shapes.steps[pixel, 0], x + shapes.steps[pixel, 1])
+        down, across = shapes.steps[pixel, 0], shapes.steps[pixel, 1]
+        row, column, is_inside = on_canvas(y + down, x + across, canvas.is_taken.shape, canvas.wrap)
         if is_inside and canvas.is_taken[row, column]:
             return False
     return True
@@ -146,9 +139,10 @@ def _fits(canvas: _Canvas, shapes: _Shapes, number: int, y: int, x: int) -> bool
 @inlined
 def _lay(canvas: _Canvas, shapes: _Shapes, number: int, y: int, x: int) -> None:
     for pixel in range(shapes.starts[number], shapes.starts[number + 1]):
-        row, column, is_inside = _on_canvas(canvas, y + shapes.steps[pixel, 0], x + shapes.steps[pixel, 1])
+        down, across = shapes.steps[pixel, 0], shapes.steps[pixel, 1]
+        row, column, is_inside = on_canvas(y + down, x + across, canvas.is_taken.shape, canvas.wrap)
         if is_inside:
             canvas.is_taken[row, column] = True
-            canvas.origins[row, column, 0] = shapes.middles[number, 0] + shapes.steps[pixel, 0]
-            canvas.origins[row, column, 1] = shapes.middles[number, 1] + shapes.steps[pixel, 1]
+            canvas.origins[row, column, 0] = shapes.middles[number, 0] + down
+            canvas.origins[row, column, 1] = shapes.middles[number, 1] + across
             canvas.room[0] -= 1

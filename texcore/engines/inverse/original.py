@@ -12,10 +12,9 @@ Z is never rotated. A step within it stands for a step in X that is rotated by w
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
-from ...imaging.contrast import roughness
-from ...imaging.control_features import JointProjection
-from ...imaging.features import COLOUR_LANES
+from ...imaging.control_features import JointProjection, add_roughness
 from ...imaging.kernels import float64, in_chunks, inlined, kernel
 from ...imaging.origins import rotate_step
 from ...imaging.pixels import sample_of
@@ -24,8 +23,7 @@ from ...imaging.pyramids import fill_smoothly, halve_features, halve_mask
 SIDE = 8  # of a neighbourhood
 MIDDLE = (SIDE - 1) / 2  # from its first row or column to its middle
 LIGHT = 0
-_ROUGHNESS = COLOUR_LANES  # the byte after those
-_ROUGHNESS_GAIN = 5  # so that it varies about as much as the colours
+_ROTATED_SIDE = SIDE + 5  # of a square that holds a neighbourhood at any angle: its diagonal, and room for rounding
 
 
 class Original(NamedTuple):
@@ -40,13 +38,17 @@ class Original(NamedTuple):
         pixels = projection.features(colours, control)
         if not usable.all():
             pixels = (fill_smoothly(pixels, usable) + 0.5).astype(np.uint8)
-        # Ours: roughness is the size of the finest detail. A mean of pixels loses that detail, but keeps this measure.
-        light = pixels[..., LIGHT].astype(np.float32)
-        pixels[..., _ROUGHNESS] = np.minimum(_ROUGHNESS_GAIN * roughness(light), 255)
+        add_roughness(pixels)
         return Original(pixels, usable, orientation)
 
     def halved(self) -> "Original":
         return Original(halve_features(self.pixels), halve_mask(self.usable), self.orientation[::2, ::2].copy())
+
+    def inner_middles(self, *, is_rotated: bool) -> np.ndarray:
+        """(rows, columns) bool: where a whole neighbourhood is usable, by its middle rounded down."""
+        side = _ROTATED_SIDE if is_rotated else SIDE
+        # An even window is shifted to reach further down and right, as a neighbourhood does from its rounded middle.
+        return np.asarray(ndimage.minimum_filter(self.usable, side, mode="constant", origin=side % 2 - 1))
 
     def orientations_at(self, locations: np.ndarray) -> np.ndarray:
         """w at (..., 2) locations."""

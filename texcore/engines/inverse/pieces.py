@@ -78,8 +78,8 @@ def _candidates(original: Original, halvings: int, rng: np.random.Generator) -> 
     reduced = original
     for _ in range(halvings):
         reduced = reduced.halved()
-    room = SIDE + 5 if original.orientation.any() else SIDE
-    inner = coordinates_of(ndimage.minimum_filter(reduced.usable, room, mode="constant", origin=room % 2 - 1))
+    # Pieces are cut from the finest level, so its angles count.
+    inner = coordinates_of(reduced.inner_middles(is_rotated=bool(original.orientation.any())))
     if len(inner) < 0.1 * reduced.usable.sum() or not len(inner):
         return None
     middles = inner[rng.permutation(len(inner))[:_MOST_CANDIDATES]] + np.float32(0.5)

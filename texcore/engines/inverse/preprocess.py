@@ -3,19 +3,17 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from ...imaging.clusters import Tree, build_tree
 from ...imaging.features import NEUTRAL
 from ...imaging.kernels import inlined
 from ...imaging.masks import coordinates_of
 from ...imaging.pca import leading_axes
-from .original import SIDE, Original
+from .original import Original
 
 _MOST_NEIGHBOURHOODS = 26_000  # this and the next bound the time of an iteration
 _COMPONENTS = 24
 _LEAF_SIZE = 3  # small, as a leaf is where a similarity set comes from
-_ROTATED_SIDE = SIDE + 5  # of a square that holds a neighbourhood at any angle: its diagonal, and room for rounding
 _LEAST_INNER_SHARE = 0.25  # of the valid pixels
 
 
@@ -102,9 +100,7 @@ def similar_location(inputs: Inputs, y: float, x: float) -> tuple[float, float]:
 
 def _valid_middles(original: Original) -> np.ndarray:
     """Where the whole neighbourhood is valid. If the valid area is too thin for that, anywhere in it."""
-    side = _ROTATED_SIDE if original.orientation.any() else SIDE
-    # An even window is shifted to reach further down and right, as a neighbourhood does from its rounded middle.
-    inner = ndimage.minimum_filter(original.usable, side, mode="constant", origin=side % 2 - 1)
+    inner = original.inner_middles(is_rotated=bool(original.orientation.any()))
     is_too_thin = np.count_nonzero(inner) < _LEAST_INNER_SHARE * np.count_nonzero(original.usable)
     return original.usable if is_too_thin else inner
 

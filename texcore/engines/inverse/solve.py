@@ -170,7 +170,7 @@ class ImprovedSolver:
         self._state = state
         self._weights = weights
         self._rng = rng
-        # Ours: as many as Z† has members. The paper has about as many as Z has pixels, which is four times that.
+        # Ours: as many as Z† has members, up to a limit. The paper has about as many as Z has pixels, or four times Z†.
         self._clusters = cut_clusters(inputs, count=min(len(state.corners), _MOST_CLUSTERS))
 
     def inverse_m_step(self) -> None:

@@ -12,8 +12,8 @@ from ...imaging.features import COLOUR_LANES, LANES
 from ...imaging.kernels import inlined
 from ...imaging.masks import coordinates_of
 from ...imaging.vectors import convert, fold, load, maximum, paired_products, splat, store
+from ...imaging.wrapping import on_canvas
 from .entropy import RADIUS, SIDE, Information, distance_weights
-from .frontier import wrapped
 
 WIDTH = 2 * LANES
 UNUSABLE = COLOUR_LANES  # the lane
@@ -122,8 +122,8 @@ def gather(output: Output, metric: Metric, y: int, x: int, neighbours: Neighbour
         if number >= metric.window and terms > metric.fewest_neighbours:
             break
         down, across = metric.offsets[number, 0], metric.offsets[number, 1]
-        near_y, near_x = wrapped(y + down, rows, output.wrap[0]), wrapped(x + across, columns, output.wrap[1])
-        if near_y < 0 or near_x < 0 or output.empty[near_y, near_x]:
+        near_y, near_x, is_inside = on_canvas(y + down, x + across, (rows, columns), output.wrap)
+        if not is_inside or output.empty[near_y, near_x]:
             continue
         neighbours.offsets[terms, 0], neighbours.offsets[terms, 1] = down, across
         pixel = convert(load(output.pixels, (near_y * columns + near_x) * WIDTH, WIDTH), np.int16)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from ...imaging.kernels import inlined, kernel
+from ...imaging.wrapping import wrapped_index
 from .entropy import RADIUS
 
 
@@ -59,23 +60,15 @@ def _seed(
 
 
 @inlined
-def wrapped(coordinate: int, length: int, wraps: bool) -> int:
-    """Within 0..length-1, or -1 beyond an edge."""
-    if 0 <= coordinate < length:
-        return coordinate
-    return coordinate % length if wraps else -1
-
-
-@inlined
 def raise_priorities(
     frontier: Frontier, empty: np.ndarray, wrap: tuple[bool, bool], y: int, x: int, weights: np.ndarray
 ) -> None:
     """Add a new pixel's W to the priorities round it."""
     rows, columns = empty.shape
     for step_y in range(-RADIUS, RADIUS + 1):
-        near_y = wrapped(y + step_y, rows, wrap[0])
+        near_y = wrapped_index(y + step_y, rows, wrap[0])
         for step_x in range(-RADIUS, RADIUS + 1 if near_y >= 0 else -RADIUS):
-            near_x = wrapped(x + step_x, columns, wrap[1])
+            near_x = wrapped_index(x + step_x, columns, wrap[1])
             if near_x >= 0 and empty[near_y, near_x]:
                 _promote(frontier, near_y * columns + near_x, weights[step_y + RADIUS, step_x + RADIUS])
 

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import fft, ndimage
 
+from ...imaging.autocorrelation import power_spectrum, products_by_lag, without_lighting
 from ...imaging.masks import whole_squares
 from .zones import CELL
 
@@ -45,15 +46,13 @@ def fitting_overlap(patch: int, wanted: int) -> int:
 def _autocorrelation(light: np.ndarray, usable: np.ndarray) -> np.ndarray:
     """For lags up to half the size, with lag zero in the middle. Uneven lighting is taken out first."""
     weight = usable.astype(np.float32)
-    reach = max(min(light.shape) // 2, 1)
-    trend = ndimage.uniform_filter(light * weight, reach) / np.maximum(ndimage.uniform_filter(weight, reach), 1e-6)
+    even = without_lighting(light, weight, reach=max(min(light.shape) // 2, 1))
     padded = [fft.next_fast_len(side * 3 // 2, True) for side in light.shape]
-    products, pairs = (
-        fft.irfft2(np.abs(fft.rfft2(plane, padded)) ** 2, padded) for plane in ((light - trend) * weight, weight)
-    )
-    covariance = products / np.maximum(pairs, max(pairs[0, 0] / 8, 1))
-    rows, columns = (np.arange(-(side // 2), side // 2 + 1) for side in light.shape)
-    return covariance[np.ix_(rows, columns)] / max(covariance[0, 0], 1e-6)
+    longest = [side // 2 for side in light.shape]
+    products, pairs = (products_by_lag(power_spectrum(plane, padded), padded, longest) for plane in (even, weight))
+    lag_zero = tuple(longest)
+    covariance = products / np.maximum(pairs, max(pairs[lag_zero] / 8, 1))
+    return np.asarray(covariance / max(covariance[lag_zero], 1e-6))
 
 
 def fitting_patch(usable: np.ndarray, wanted: int, *, least_share: float = 0.0) -> int:

@@ -143,6 +143,7 @@ def compact(
             unwrapping = unwrap(read_mesh(as_path(mesh, "mesh")), frames[0].shape, mesh_scale)
         frames, controls = ([unwrapping.picture(one) for one in pictures] for pictures in (frames, controls))
         usable = [unwrapping.mask(mask) for mask in usable]
+        del unwrapping  # several times the size of the pictures
     _require_room(frames, shape)
     angles = [one for frame in frames if (one := given_angles(strokes, orientation, frame)) is not None]
     samples = Samples.of(frames, usable)

@@ -1,0 +1,29 @@
+"""Reaching across the joins of a picture that tiles."""
+
+import numpy as np
+
+from .boxes import Box, Wrap, moved, whole
+from .kernels import inlined
+
+
+@inlined
+def wrapped_index(index: int, length: int, wraps: bool) -> int:
+    """Within 0..length-1, or -1 beyond an edge."""
+    if 0 <= index < length:
+        return index
+    return index % length if wraps else -1
+
+
+@inlined
+def on_canvas(y: int, x: int, shape: tuple[int, ...], wrap: Wrap) -> tuple[int, int, bool]:
+    """The row and column that a place stands for, and whether there is such a pixel."""
+    row = wrapped_index(y, shape[0], wrap[0])
+    column = wrapped_index(x, shape[1], wrap[1])
+    return row, column, row >= 0 and column >= 0
+
+
+def padded_across_joins(image: np.ndarray, margin: int, wrap: Wrap) -> tuple[np.ndarray, Box]:
+    """An image continued by `margin` pixels on the sides that wrap, and the box in that which is the image."""
+    top, left = (margin * wraps for wraps in wrap)
+    padding = [(top, top), (left, left)] + [(0, 0)] * (image.ndim - 2)
+    return np.pad(image, padding, "wrap"), moved(whole(image.shape), top, left)
