@@ -32,7 +32,9 @@ class Samples:
         padding = [(0, wrap_by)] * 2
         charts = []
         for picture, mask in zip(pictures, usable, strict=True):
-            pixels = np.pad(decoded_as(picture, like), [*padding, (0, 0)], "wrap")
+            pixels = decoded_as(picture, like)
+            if wrap_by:
+                pixels = np.pad(pixels, [*padding, (0, 0)], "wrap")
             charts.append(chart(np.ascontiguousarray(pixels), np.ascontiguousarray(np.pad(mask, padding, "wrap"))))
         atlas = stacked(charts, GAP)
         if not atlas.usable.any():

@@ -9,6 +9,7 @@ from ...imaging.features import COLOUR_LANES, LANES
 from ...imaging.kernels import inlined, kernel
 from ...imaging.masks import coordinates_of, whole_squares
 from ...imaging.pca import fit_pca
+from ...imaging.pixels import whole_pixels
 from ...imaging.vectors import convert, load, paired_products, splat, tile
 from .zones import CELL, HALF_RUN, RUN, Zone, measure
 
@@ -41,9 +42,12 @@ def build_pyramid(sample: np.ndarray, valid: np.ndarray) -> Pyramid:
     for step in (1, 2):
         sums = sums[step:] + sums[:-step]
         sums = sums[:, step:] + sums[:, :-step]
-    means = ((sums + CELL * CELL // 2) // (CELL * CELL)).astype(np.uint8)
+    sums += CELL * CELL // 2
+    sums //= CELL * CELL
+    means = whole_pixels(sums.astype(np.uint8, order="C"))
+    by_shift = np.ascontiguousarray(means.reshape(rows, CELL, columns, CELL).transpose(1, 3, 0, 2))
     return Pyramid(
-        np.ascontiguousarray(means.reshape(rows, CELL, columns, CELL, LANES).transpose(1, 3, 0, 2, 4)),
+        by_shift[..., None].view(np.uint8),
         np.ascontiguousarray(valid.reshape(rows, CELL, columns, CELL).transpose(1, 3, 0, 2)),
     )
 

@@ -8,6 +8,7 @@ from ...imaging import progress
 from ...imaging.boxes import Wrap
 from ...imaging.features import LANES
 from ...imaging.kernels import kernel
+from ...imaging.pixels import whole_pixels
 from . import layout
 from .boundary_cut import taken_from_new
 from .choice import Settings, choose_in_phase, choose_patch
@@ -73,12 +74,17 @@ def close_joins(
 ) -> np.ndarray:
     """Ours: the (rows, columns, 2) origins of a tile that is the sample's middle, with patches over its joins."""
     shift = np.subtract(usable.shape, shape) // 2
-    origins = np.moveaxis(np.indices(shape, np.int32), 0, 2) + shift.astype(np.int32)
-    clipped = np.clip(origins, 0, np.subtract(usable.shape, 1), dtype=np.int32, order="C")
-    filled = (origins == clipped).all(axis=2) & usable[clipped[..., 0], clipped[..., 1]]
+    rows, columns = (np.arange(length) + start for length, start in zip(shape, shift, strict=True))
+    from_rows = np.clip(rows, 0, usable.shape[0] - 1)
+    from_columns = np.clip(columns, 0, usable.shape[1] - 1)
+    origins = np.empty((*shape, 2), np.int32)
+    origins[..., 0] = from_rows[:, None]
+    origins[..., 1] = from_columns
+    is_inside = (rows == from_rows)[:, None] & (columns == from_columns)
+    filled = is_inside & usable.take(from_rows, axis=0).take(from_columns, axis=1)
     filled[[0, -1]] &= not wrap[0]
     filled[:, [0, -1]] &= not wrap[1]
-    canvas = _Canvas(sample[clipped[..., 0], clipped[..., 1]], filled, clipped)
+    canvas = _Canvas(sample.take(from_rows, axis=0).take(from_columns, axis=1), filled, origins)
     _paste_patches(
         canvas,
         layout.astride_joins(shape, wrap, settings.patch, settings.zone_width),
@@ -106,7 +112,7 @@ def fill(
     patch = settings.patch
     filled = np.pad(~hole, patch)
     canvas = _Canvas(
-        features=np.pad(image, ((patch, patch), (patch, patch), (0, 0))),
+        features=np.ascontiguousarray(np.pad(image, ((patch, patch), (patch, patch), (0, 0)))),
         filled=filled,
         origins=np.full((*filled.shape, 2), -1, np.int32),
     )
@@ -132,10 +138,10 @@ def _paste_patches(
     placements = []
     for y, x in progress.steps(corners):
         window = layout.window_at(y, x, patch, canvas.filled.shape)
-        old = np.ascontiguousarray(canvas.features[window])
         filled = np.ascontiguousarray(canvas.filled[window])
         if settings.lattice and filled.all():
             continue
+        old = np.ascontiguousarray(whole_pixels(canvas.features)[window])[..., None].view(np.uint8)
         if settings.lattice:
             corner = choose_in_phase(search, old, filled, settings, rng, like=np.add(shift, (y, x)))
         else:
