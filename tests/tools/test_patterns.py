@@ -106,6 +106,21 @@ def test_few_colours_get_no_new_ones(run, dtype):
     assert new_colours(run(art, keep_palette=False), art) > 20
 
 
+@pytest.mark.parametrize("option", ["even_lighting", "flatten"])
+def test_evening_out_a_tile_of_few_colours_gives_no_new_ones(option):
+    assert new_colours(texcore.make_tileable(ART, **{option: True}), ART) == 0
+    assert new_colours(texcore.make_tileable(ART, keep_palette=False, **{option: True}), ART) > 20
+
+
+def test_a_few_float64_colours_keep_every_bit_when_samples_are_combined():
+    art = as_dtype(ART, "f8")
+    grey = art[..., 1]
+    interlocked = texcore.mix([art, art[::-1]], (60, 60), interlock=True)
+    widened = texcore.synthesize([art, grey], (60, 60))
+    assert np.isin(interlocked, art).all()
+    assert np.isin(widened, art).all()
+
+
 def test_extending_pixel_art_gives_no_new_colours():
     assert new_colours(texcore.extend(ART, (0, 20, 0, 0)), ART) == 0
 

@@ -52,9 +52,10 @@ def converted(picture: Picture, like: Picture) -> Picture:
     """With the type, the colour channels and the alpha of another. Colour becomes grey, and grey colour."""
     if 1 not in (picture.colours, like.colours):
         common_format([like, picture])  # refuses different colour modes
-    floats = as_data(picture.pixels).decode(picture.pixels)
+    stays_float64 = picture.pixels.itemsize == like.pixels.itemsize == 8  # decoding would round to float32
+    floats = picture.pixels if stays_float64 else as_data(picture.pixels).decode(picture.pixels)
     colours = floats[..., : picture.colours]
-    result = np.ones((*picture.shape, like.pixels.shape[2]), np.float32)
+    result = np.ones((*picture.shape, like.pixels.shape[2]), floats.dtype)
     result[..., : like.colours] = colours if picture.colours <= like.colours else brightness(colours)
     if like.has_alpha and picture.has_alpha:
         result[..., -1] = floats[..., -1]

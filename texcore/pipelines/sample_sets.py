@@ -73,6 +73,14 @@ class SampleSet:
         samples = [replace(picture, pixels=evenly_lit(picture)) for picture in self.groups[0]]
         return replace(self, groups=[samples, *self.groups[1:]])
 
+    def in_palettes(self) -> "SampleSet":
+        """Without the new colours that warping and lighting have made. A group's pictures must share a format."""
+        groups = [
+            [replace(picture, pixels=palette.nearest(picture.pixels)) for picture in group] if palette else group
+            for group, palette in zip(self.groups, self.palettes, strict=True)
+        ]
+        return replace(self, groups=groups)
+
     def copied(
         self, origins: np.ndarray, screening: float, wrap: Wrap, elements: Elements | None = None
     ) -> list[np.ndarray]:

@@ -75,9 +75,9 @@ def make_tileable(
         each.require_finite()
     given = SampleSet.of([[each] for each in pictures], [np.ones(picture.shape, bool)], keeps_palette=keep_palette)
     if flatten:
-        given = flattened(given, keeps_shape=True)
+        given = flattened(given, keeps_shape=True).in_palettes()
     elif even_lighting:
-        given = given.evenly_lit()
+        given = given.evenly_lit().in_palettes()
     rng = np.random.default_rng(seed)
     results = tile_of(given, wrap, border, may_go_further=may_go_further, quality=quality, rng=rng)
     return one_or_all(pictures, results, companions)
