@@ -3,6 +3,7 @@
 import gc
 import subprocess
 import sys
+import tracemalloc
 
 import numba
 import numpy as np
@@ -17,11 +18,15 @@ EVERY_TOOL = pytest.mark.parametrize("tool", TOOLS.values(), ids=list(TOOLS))
 EVERY_METHOD = pytest.mark.parametrize(
     ("tool", "method"),
     [
-        pytest.param(tool, options, id=f"{tool.name}-{options.get('method', 'default')}")
+        pytest.param(tool, options, id=f"{tool.name}-{options.get('method', '-'.join(options) or 'default')}")
         for tool in TOOLS.values()
         for options in variations(tool)
-        if set(options) <= {"method"}
+        if set(options) <= {"method", "interlock"}
     ],
+)
+WITH_A_SELECTION = pytest.mark.parametrize(
+    ("tool", "selection"),
+    [pytest.param(tool, each.name, id=tool.name) for tool in TOOLS.values() for each in tool.of_kind("selection")],
 )
 
 
@@ -189,3 +194,116 @@ def test_tiny_pictures_give_a_result_or_a_clear_error(tool, method, shape, flat)
         assert any(parameter.name in str(error) for parameter in tool.parameters)
     else:
         assert np.isfinite(result).all()
+
+
+@EVERY_METHOD
+def test_colours_under_transparency_never_show(tool, method):
+    def hiding(colour):
+        def change(picture):
+            picture = with_alpha(picture) if picture.shape[2] == 3 else picture.copy()
+            picture[20:40, 24:44] = picture[:, :3] = (*colour, 0)
+            return picture
+
+        result = run(tool, arguments_with(tool, change), alpha=True, **method)
+        return result * (result[..., -1:] > 0) if result.shape[-1] == 4 else result
+
+    np.testing.assert_array_equal(hiding((255, 0, 255)), hiding((0, 255, 0)))
+
+
+@EVERY_METHOD
+def test_light_beyond_white_keeps_its_range_and_its_depth(tool, method):
+    rng = np.random.default_rng(0)
+
+    def change(picture):
+        bright = (picture + rng.random(picture.shape, np.float32)) / 32
+        bright[..., 3:] = picture[..., 3:] / 255
+        return bright
+
+    arguments = arguments_with(tool, change)
+    given = np.array(arguments[tool.main.name])[..., :3]
+    if tool.name == "expand":
+        arguments["compaction"] = texcore.Compaction(given[:32, :32], given[:32, :32])
+    result = run(tool, arguments, **method)
+    if tool.result == "selection":
+        usual = run(tool, example_arguments(tool), **method)
+        assert (result == usual).mean() > 0.95
+        return
+    colours = result[..., :3]
+    assert colours.mean() == pytest.approx(given.mean(), rel=0.1)
+    everything = [np.ravel(arguments.get(each.name, 0)) for each in tool.of_kind("target", "picture")]
+    assert 0 <= colours.min() <= colours.max() <= np.concatenate(everything).max() + 1e-4
+    new_values = colours[(colours != given).any(axis=2)] if tool.result == "edit" else colours
+    assert len(np.unique(new_values)) > min(256, new_values.size / 2)
+
+
+@pytest.mark.parametrize(
+    ("tool", "parameter"),
+    [
+        pytest.param(tool, each, id=f"{tool.name}-{each.name}")
+        for tool in TOOLS.values()
+        for each in tool.of_kind("picture")
+        if each is not tool.main or each.least > 1
+    ],
+)
+def test_a_further_picture_may_be_of_another_kind(tool, parameter):
+    def another_kind(picture):
+        return as_dtype(picture[..., 1], "u2")
+
+    arguments = example_arguments(tool)
+    if parameter.name not in arguments:
+        arguments |= next(
+            options for options in variations(tool) if parameter.name in options and "image" not in options
+        )
+    value = arguments[parameter.name]
+    changed = [*value[:-1], another_kind(value[-1])] if parameter.most > 1 else another_kind(value)
+    result = run(tool, arguments | {parameter.name: changed})
+    if parameter.name == "companions":
+        result, companion = result
+        assert (companion.dtype, companion.shape) == (np.uint16, result.shape[:2])
+    if tool.result == "selection":
+        assert result.shape == arguments["image"].shape[:2]
+    else:
+        assert result.shape[2] == 3 + tool.fills_transparency
+        assert result.dtype == (np.uint16 if parameter is tool.main else np.uint8)
+
+
+@WITH_A_SELECTION
+def test_a_selection_means_the_same_however_it_is_spelled(tool, selection):
+    arguments = example_arguments(tool)
+    mask = arguments[selection]
+    expected = run(tool, arguments)
+    for spelled in (mask * np.uint8(1), mask * np.uint16(65535), np.dstack([mask * 1.0] * 3)):
+        np.testing.assert_array_equal(run(tool, arguments | {selection: spelled}), expected)
+    with pytest.raises(texcore.InputError, match=f"{selection} is 96×95"):
+        run(tool, arguments | {selection: mask[1:]})
+
+
+@WITH_A_SELECTION
+@pytest.mark.parametrize(
+    "box", [np.s_[:0], np.s_[:], np.s_[50, 50], np.s_[-1, -1], np.s_[:20, :20], np.s_[-9:], np.s_[:, -1]], ids=str
+)
+def test_a_degenerate_selection_gives_a_result_or_a_clear_error(tool, selection, box):
+    arguments = example_arguments(tool)
+    arguments[selection] = np.zeros_like(arguments[selection])
+    arguments[selection][box] = True
+    try:
+        result = run(tool, arguments)
+    except texcore.InputError as error:
+        assert any(parameter.name in str(error) for parameter in tool.parameters)
+    else:
+        assert result.shape[:2] == arguments[selection].shape
+
+
+@WITH_A_SELECTION
+@pytest.mark.usefixtures("no_model")  # which needs the same memory for any picture
+def test_a_small_selection_in_a_large_picture_costs_little_and_leaves_the_rest(tool, selection):
+    arguments = arguments_with(tool, lambda picture: as_dtype(picture, "f8"))
+    margins = ((0, 1900), (0, 1900))
+    image = arguments["image"] = np.pad(arguments["image"], (*margins, (0, 0)), "edge")
+    arguments[selection] = np.pad(arguments[selection], margins)
+    tracemalloc.start()
+    result = run(tool, arguments)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak - result.nbytes < image.nbytes / 4
+    assert not result[400:].any() if tool.result == "selection" else np.array_equal(result[400:], image[400:])

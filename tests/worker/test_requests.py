@@ -220,9 +220,7 @@ def something_to_find(tool):
     return dusty_sky()[0], box_mask((240, 320), 10, 10, 60, 60)
 
 
-@pytest.mark.parametrize(
-    "tool", [tool for tool in TOOLS.values() if tool.name != "heal_transparency"], ids=lambda tool: tool.name
-)
+@pytest.mark.parametrize("tool", TOOLS.values(), ids=list(TOOLS))
 def test_every_tool_gives_previews_and_a_result(tool):
     request, layers = request_for(tool), ()
     if tool.name.endswith(("_wire", "_dust", "remove_object")):  # these refuse a blank picture
@@ -230,6 +228,10 @@ def test_every_tool_gives_previews_and_a_result(tool):
         whole = [0, 0, *stroke.shape[::-1]]
         request["canvas"] = request["selection"]["box"] = request["layers"]["image"][0]["box"] = whole
         layers = picture[..., 1], stroke * np.uint8(255)
+    if tool.fills_transparency:
+        request["layers"]["image"][0]["alpha"] = True
+        opacity = ~box_mask((30, 30), 8, 8, 6, 6) * np.uint8(255)
+        layers = with_alpha(photo(30, 30)[..., 1], opacity), np.full((30, 30), 255, np.uint8)
     for more, expected in (({}, "done"), ({"preview": 64, "variations": 2}, "preview"), ({"new_layer": True}, "done")):
         header = answer_to(json.dumps(request | more).encode(), layers)
         assert header["type"] == expected, header
