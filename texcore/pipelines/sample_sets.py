@@ -11,6 +11,7 @@ from ..imaging import progress
 from ..imaging.boxes import Wrap
 from ..imaging.features import Projection, project
 from ..imaging.formats import common_format, converted
+from ..imaging.lattices import Lattice, find_lattice
 from ..imaging.lighting import evenly_lit
 from ..imaging.palettes import Palette
 from ..imaging.pixels import Picture
@@ -47,6 +48,14 @@ class SampleSet:
     def features(self) -> np.ndarray:
         return project(self.main.atlas.pixels, self.projection)
 
+    @cached_property
+    def lattice(self) -> Lattice | None:
+        """Several samples would each have a phase of their own, so they get none."""
+        if len(self.usable) > 1:
+            return None
+        rows, columns = self.usable[0].shape
+        return find_lattice(self.features[:rows, :columns], self.usable[0])
+
     def wrapped(self, by: int) -> "SampleSet":
         return replace(self, wrap_by=by)
 
@@ -63,6 +72,14 @@ class SampleSet:
         """The companions' lighting is left alone."""
         samples = [replace(picture, pixels=evenly_lit(picture)) for picture in self.groups[0]]
         return replace(self, groups=[samples, *self.groups[1:]])
+
+    def in_palettes(self) -> "SampleSet":
+        """Without the new colours that warping and lighting have made. A group's pictures must share a format."""
+        groups = [
+            [replace(picture, pixels=palette.nearest(picture.pixels)) for picture in group] if palette else group
+            for group, palette in zip(self.groups, self.palettes, strict=True)
+        ]
+        return replace(self, groups=groups)
 
     def copied(
         self, origins: np.ndarray, screening: float, wrap: Wrap, elements: Elements | None = None

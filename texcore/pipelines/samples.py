@@ -32,7 +32,9 @@ class Samples:
         padding = [(0, wrap_by)] * 2
         charts = []
         for picture, mask in zip(pictures, usable, strict=True):
-            pixels = np.pad(decoded_as(picture, like), [*padding, (0, 0)], "wrap")
+            pixels = decoded_as(picture, like)
+            if wrap_by:
+                pixels = np.pad(pixels, [*padding, (0, 0)], "wrap")
             charts.append(chart(np.ascontiguousarray(pixels), np.ascontiguousarray(np.pad(mask, padding, "wrap"))))
         atlas = stacked(charts, GAP)
         if not atlas.usable.any():
@@ -89,3 +91,8 @@ class Samples:
 def in_register(images: Sequence[np.ndarray], usable: Sequence[np.ndarray]) -> np.ndarray:
     """A picture for each sample, stacked as the samples are in their atlas."""
     return stacked([chart(image, mask) for image, mask in zip(images, usable, strict=True)], GAP).pixels
+
+
+def in_each_turn(images: Sequence[np.ndarray], *, quarter_turns: bool) -> list[np.ndarray]:
+    """Each image, followed by its three rotations if there are `quarter_turns`."""
+    return [np.rot90(image, turn) for image in images for turn in range(4 if quarter_turns else 1)]
