@@ -119,7 +119,8 @@ sys.exit(main())
 
 @pytest.mark.parametrize("module", ["numpy", "llvmlite.binding", "scipy.ndimage"])
 def test_ctrl_c_while_the_libraries_load_gives_no_traceback(module):
-    done = subprocess.run([sys.executable, "-c", INTERRUPTED, module], cwd=CHECKOUT, capture_output=True, text=True)
+    command = [sys.executable, "-c", INTERRUPTED, "heal", "a.png", "--mask", module]
+    done = subprocess.run(command, cwd=CHECKOUT, capture_output=True, text=True)
     assert (done.returncode, done.stderr.strip()) == (128 + signal.SIGINT, "texcore: interrupted.")
 
 

@@ -3,19 +3,19 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from . import declaration
-from .declaration import HOST_TOOLS, Tool, tool
+from .outlines import Outline
 from .parameters import Parameter
 
 if TYPE_CHECKING:
-    from .declaration import TOOLS
+    from .declaration import HOST_TOOLS, TOOLS, Tool, tool
 
-__all__ = ["HOST_TOOLS", "TOOLS", "Parameter", "Tool", "tool"]
+__all__ = ["HOST_TOOLS", "TOOLS", "Outline", "Parameter", "Tool", "tool"]
 
 
 def __getattr__(name: str) -> Any:
-    """Tools enter the catalogue as they are loaded, so whoever asks for it has them loaded."""
-    if name != "TOOLS":
+    """These need the libraries, which the command's help does without."""
+    if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    importlib.import_module(".._interface", __name__)
-    return declaration.TOOLS
+    if name == "TOOLS":  # tools enter the catalogue as they are loaded
+        importlib.import_module(".._interface", __name__)
+    return getattr(importlib.import_module(".declaration", __name__), name)

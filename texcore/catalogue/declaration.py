@@ -4,7 +4,7 @@ import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
-from typing import Any, Literal, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from ..imaging import blas, progress
 from ..imaging.boxes import Box
 from ..imaging.errors import InputError
 from ..imaging.pixels import check_alpha
-from .parameters import Parameter, parameter_of
+from .outlines import Family, Outline, Result
+from .parameters import parameter_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,41 +25,16 @@ Regions = Callable[[np.ndarray, dict[str, Any]], list[Box]]
 Growth = Callable[[dict[str, Any], tuple[int, int]], tuple[int, ...]]
 # For hosts. From the arguments and a preview's side to arguments that show the same sooner:
 Previewing = Callable[[dict[str, Any], int], dict[str, Any]]
-Result = Literal[
-    "edit",  # the target, changed
-    "canvas",  # the target, with more round it
-    "selection",  # a mask of the target
-    "image",  # a new picture
-    "layer",  # a new picture that lies where the `frames` parameter's does, or else where the first does
-    "volume",  # a stack of pictures
-    "compaction",
-]
-Family = Literal["remove", "rearrange", "select", "texture"]  # its place in a host's menu
 
 
 @dataclass(frozen=True)
-class Tool:
-    name: str
-    label: str
-    family: Family
-    summary: str
-    keywords: tuple[str, ...]
-    result: Result
-    parameters: tuple[Parameter, ...]
+class Tool(Outline):
     run: Callable[..., Any] = field(repr=False)
     coverage: Coverage | None = field(repr=False)
     regions: Regions | None = field(repr=False)
     previewing: Previewing = field(repr=False)
     growth: Growth = field(repr=False)
     fills_transparency: bool  # it reads the main picture's alpha as its mask, and leaves it opaque
-
-    def of_kind(self, *kinds: str) -> list[Parameter]:
-        return [parameter for parameter in self.parameters if parameter.kind in kinds]
-
-    @property
-    def main(self) -> Parameter | None:
-        """The picture that a host's active layer stands for."""
-        return next(iter(self.of_kind("target", "picture")), None)
 
     def described(self) -> dict[str, Any]:
         """Plain data, for the hosts' catalogue file."""

@@ -9,8 +9,6 @@ import typing
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, Literal
 
-import numpy as np
-
 from ..imaging.errors import InputError
 
 _MOST_POINTS = 1000
@@ -65,6 +63,8 @@ class Parameter:
 
     def checked(self, value: Any) -> Any:
         """Numbers, switches and choices as plain Python values. Arrays are for the tool to check."""
+        import numpy as np  # only here, so that the command can read its flags without it
+
         if value is None and self.default is None and not self.required:
             return None
         if self.is_switch and isinstance(value, bool | np.bool_):
@@ -86,6 +86,8 @@ class Parameter:
 
     def _points(self, value: Any) -> tuple[tuple[int, int], ...]:
         """One pair will do for a list of one. A fraction belongs to the pixel that it lies in."""
+        import numpy as np
+
         try:
             pairs = np.asarray(value)
         except (TypeError, ValueError):

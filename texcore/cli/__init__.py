@@ -1,4 +1,4 @@
-"""The `texcore` command. It loads the libraries only once it can take a Ctrl-C."""
+"""The `texcore` command. It loads the libraries only once it has read its flags and can take a Ctrl-C."""
 
 import sys
 import warnings
@@ -30,12 +30,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(words: list[str]) -> int:
-    from . import fetching, parsing, running
+    from . import fetching, parsing
 
     flags = parsing.parsed(words)
     if "tool" not in flags:
         with interrupts.unwinding():
             return fetching.run(flags)
+    from ..catalogue import TOOLS
+    from . import running
+
     with warnings.catch_warnings(action="default", category=UserWarning):
         warnings.showwarning = lambda message, *_, **__: complain(message)
-        return 0 if running.run_tool(flags.tool, flags) else 1
+        return 0 if running.run_tool(TOOLS[flags.tool.name], flags) else 1

@@ -4,24 +4,25 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from ..files import model
-from ..imaging import progress
 from ..imaging.errors import InputError
-from .progress import progress_bar
-
-_SUMMARY = f"Download the model that finds objects ({model.SIZE // 10**6} MB). Nothing else uses the network."
+from . import vocabulary
 
 
 def add_command(commands: Any) -> None:
-    where = f"It is kept in the folder that {model.FOLDER_VARIABLE} names, or else in Texcore's own."
-    command = commands.add_parser("fetch-model", help=_SUMMARY, description=f"{_SUMMARY} {where}", allow_abbrev=False)
-    text = f"Copy it from this folder, which holds {model.FILE_NAME} of {model.REPOSITORY}."
+    model = vocabulary.stored().model
+    summary = f"Download the model that finds objects ({model.size // 10**6} MB). Nothing else uses the network."
+    where = f"It is kept in the folder that {model.folder_variable} names, or else in Texcore's own."
+    command = commands.add_parser("fetch-model", help=summary, description=f"{summary} {where}", allow_abbrev=False)
+    text = f"Copy it from this folder, which holds {model.file_name} of {model.repository}."
     command.add_argument("--from", dest="source", type=Path, metavar="FOLDER", help=text)
     command.add_argument("-q", "--quiet", action="store_true", help="Print only errors.")
 
 
 def run(flags: argparse.Namespace) -> int:
+    from ..files import model
     from ..files.model_download import fetch_model  # no other command loads anything that can reach the network
+    from ..imaging import progress
+    from .progress import progress_bar
 
     path = model.model_path()
     try:

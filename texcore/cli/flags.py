@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from ..catalogue import TOOLS, Parameter, Tool
-from ..files.formats import USUAL_SUFFIXES
-from . import fetching, installing
+from ..catalogue import Outline, Parameter
+from . import fetching, installing, vocabulary
 
 FILE_KINDS = ("target", "selection", "picture", "mask", "compaction")
 POINT = re.compile(r"(-?\d{1,9}),(-?\d{1,9})")
@@ -18,7 +17,7 @@ _OUTPUTS = {
 }
 
 
-def command_name(tool: Tool) -> str:
+def command_name(tool: Outline) -> str:
     return tool.name.replace("_", "-")
 
 
@@ -26,7 +25,7 @@ def flag_name(parameter: Parameter) -> str:
     return "--size" if parameter.kind == "size" else "--" + parameter.name.replace("_", "-")
 
 
-def split_parameters(tool: Tool) -> list[Parameter]:
+def split_parameters(tool: Outline) -> list[Parameter]:
     """Those whose parts have flags of their own, since their order is Python's and not that of --size."""
     return [parameter for parameter in tool.parameters if parameter.parts == ("down", "right")]
 
@@ -41,7 +40,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"texcore {__version__}")
     commands = parser.add_subparsers(required=True, metavar="TOOL")
-    for tool in TOOLS.values():
+    for tool in vocabulary.stored().tools:
         command = commands.add_parser(
             command_name(tool), help=tool.summary, description=tool.summary, allow_abbrev=False
         )
@@ -52,7 +51,7 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _add_tool(command: argparse.ArgumentParser, tool: Tool) -> None:
+def _add_tool(command: argparse.ArgumentParser, tool: Outline) -> None:
     first, *others = (parameter for parameter in tool.parameters if parameter.kind != "hidden")
     takes_folder = first.kind == "target"
     files = command.add_argument(
@@ -67,7 +66,7 @@ def _add_tool(command: argparse.ArgumentParser, tool: Tool) -> None:
         "-o",
         "--output",
         metavar="OUT",
-        help=_OUTPUTS.get(tool.result, f"The file to write: {USUAL_SUFFIXES}.")
+        help=_OUTPUTS.get(tool.result, f"The file to write: {vocabulary.stored().usual_suffixes}.")
         + f" Or a folder, ending in a slash if it is new. By default NAME.{command_name(tool)}, beside the original.",
     )
     for parameter in others:
@@ -84,7 +83,7 @@ def _add_tool(command: argparse.ArgumentParser, tool: Tool) -> None:
     _add_readings(command, tool)
 
 
-def _add_extras(command: argparse.ArgumentParser, tool: Tool) -> None:
+def _add_extras(command: argparse.ArgumentParser, tool: Outline) -> None:
     """What only the command does."""
     if tool.result == "volume" or (tool.parameters[0].kind == "target" and tool.result != "selection"):
         word, what = (
@@ -102,7 +101,7 @@ def _add_extras(command: argparse.ArgumentParser, tool: Tool) -> None:
         command.add_argument("--variations", type=int, metavar="N", help=text)
 
 
-def _add_readings(command: argparse.ArgumentParser, tool: Tool) -> None:
+def _add_readings(command: argparse.ArgumentParser, tool: Outline) -> None:
     """Other ways to read the input."""
     text = "Take the last channel for data, such as a height or a roughness, and not for transparency."
     command.add_argument("--no-alpha", action="store_true", help=text)

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from ..catalogue import TOOLS, Tool
+from ..catalogue import Outline
+from . import vocabulary
 from .flags import build_parser, command_name, commands_of, flag_name, split_parameters
 from .spelling import respelled
 
@@ -35,7 +36,8 @@ def parsed(words: Sequence[str]) -> argparse.Namespace:
 
 def _refuse_tool(parser: argparse.ArgumentParser, name: str) -> NoReturn:
     """A tool is also known by its label in the hosts, and by what other programs call it."""
-    names = {word: command_name(tool) for tool in TOOLS.values() for word in (*tool.keywords, tool.label.lower())}
+    tools = vocabulary.stored().tools
+    names = {word: command_name(tool) for tool in tools for word in (*tool.keywords, tool.label.lower())}
     names |= {each: each for each in commands_of(parser)}
     nearest = difflib.get_close_matches(name.lower(), names, n=1)
     advice = f"did you mean {names[nearest[0]]}?" if nearest else f"choose from {', '.join(commands_of(parser))}."
@@ -53,7 +55,9 @@ def _refuse_unknown_flags(command: argparse.ArgumentParser, words: Sequence[str]
             command.exit(2, f"{command.prog}: there is no flag {flag}; {advice}\n")
 
 
-def _gather_files(command: argparse.ArgumentParser, tool: Tool, flags: argparse.Namespace, others: list[str]) -> None:
+def _gather_files(
+    command: argparse.ArgumentParser, tool: Outline, flags: argparse.Namespace, others: list[str]
+) -> None:
     """Files may stand anywhere among the flags."""
     first = tool.parameters[0]
     given = getattr(flags, first.name)
@@ -82,7 +86,7 @@ def _refuse_taken_photo(command: argparse.ArgumentParser, flags: argparse.Namesp
         command.error(f"--compare would overwrite {taken}; put it after the photos, or write --compare={taken}")
 
 
-def _gather_parts(command: argparse.ArgumentParser, tool: Tool, flags: argparse.Namespace) -> None:
+def _gather_parts(command: argparse.ArgumentParser, tool: Outline, flags: argparse.Namespace) -> None:
     for parameter in split_parameters(tool):
         parts = [getattr(flags, part) for part in parameter.parts]
         is_split = any(part is not None for part in parts)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import takewhile
 
-from ..catalogue import Parameter, Tool
+from ..catalogue import Outline, Parameter
 from .flags import POINT, flag_name
 
 _SEPARATOR = re.compile(r"\s*[xX×*:,/]\s*|\s+")
@@ -14,7 +14,7 @@ _NUMBER = re.compile(r"[-+]?\d{1,12}(?:\.\d{1,12})?")
 _LARGEST_TERM = 1000  # of a ratio that was given with decimals
 
 
-def respelled(tool: Tool, words: Sequence[str]) -> list[str]:
+def respelled(tool: Outline, words: Sequence[str]) -> list[str]:
     """No flag then takes a file that follows it for one of its values."""
     by_flag = {flag_name(parameter): parameter for parameter in tool.parameters}
     result: list[str] = []
