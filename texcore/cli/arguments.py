@@ -25,12 +25,7 @@ class Inputs(NamedTuple):
 
 def read_inputs(tool: Tool, flags: argparse.Namespace) -> Inputs:
     assert tool.main
-    paths = {parameter.name: paths_of(parameter, flags) for parameter in tool.of_kind(*FILE_KINDS)}
-    for parameter in tool.of_kind("selection", "mask"):
-        named = paths[tool.main.name][0]
-        paths[parameter.name] = [
-            _mask_for(named, each, flags.is_batch) if each.is_dir() else each for each in paths[parameter.name]
-        ]
+    paths = input_paths(tool, flags)
     with libraries_muted():
         files = {each.name: list(map(read_photo, paths[each.name])) for each in tool.of_kind("target", "picture")}
     if tool.main.kind != "target" or tool.fills_transparency:  # then the tool must know what is transparent
@@ -54,6 +49,18 @@ def read_inputs(tool: Tool, flags: argparse.Namespace) -> Inputs:
         if control.shape[2] > 2 and compaction._pictures[1].colours == as_control(control, has_alpha).shape[2] == 1:
             values[tool.main.name] = control[..., [0, -1][: 1 + has_alpha]]
     return Inputs(values, photos, files.get("companions", []), [path for each in paths.values() for path in each])
+
+
+def input_paths(tool: Tool, flags: argparse.Namespace) -> dict[str, list[Path]]:
+    """By parameter. For a folder of masks, the photo's own."""
+    assert tool.main
+    paths = {parameter.name: paths_of(parameter, flags) for parameter in tool.of_kind(*FILE_KINDS)}
+    for parameter in tool.of_kind("selection", "mask"):
+        named = paths[tool.main.name][0]
+        paths[parameter.name] = [
+            _mask_for(named, each, flags.is_batch) if each.is_dir() else each for each in paths[parameter.name]
+        ]
+    return paths
 
 
 def paths_of(parameter: Parameter, flags: argparse.Namespace) -> list[Path]:

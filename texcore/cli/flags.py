@@ -81,6 +81,9 @@ def _add_tool(command: argparse.ArgumentParser, tool: Outline) -> None:
     _add_extras(command, tool)
     command.add_argument("-q", "--quiet", action="store_true", help="Print only errors and warnings.")
     _add_readings(command, tool)
+    if takes_folder:
+        text = "Go on with an interrupted run: skip pictures whose results are all there, and no older than the inputs."
+        command.add_argument("--resume", action="store_true", help=text)
 
 
 def _add_extras(command: argparse.ArgumentParser, tool: Outline) -> None:

@@ -5,7 +5,7 @@ import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
-from typing import Any
+from typing import Any, NoReturn
 
 MESSAGE = "interrupted."
 STATUS = 130
@@ -18,7 +18,21 @@ def ending_at_once() -> AbstractContextManager[None]:
 
 def unwinding() -> AbstractContextManager[None]:
     """While a file is written, whose draft must be removed."""
-    return _handled_by(signal.default_int_handler) if signal.getsignal(signal.SIGINT) is _end else nullcontext()
+    return _handled_by(signal.default_int_handler) if is_ending_at_once() else nullcontext()
+
+
+def is_ending_at_once() -> bool:
+    return signal.getsignal(signal.SIGINT) is _end
+
+
+def ignore_further() -> None:
+    """A second Ctrl-C must not cut short the tidying up after the first."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def end_process() -> NoReturn:
+    """Without waiting for any thread."""
+    os._exit(STATUS)
 
 
 @contextmanager
@@ -34,4 +48,4 @@ def _end(*_: object) -> None:
     with suppress(RuntimeError, OSError):  # it may have been in the middle of a line
         sys.stdout.flush()
     os.write(2, f"\ntexcore: {MESSAGE}\n".encode())
-    os._exit(STATUS)
+    end_process()

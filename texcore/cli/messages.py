@@ -6,13 +6,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 
 
+def complaint(problem: object) -> str:
+    return f"texcore: {problem}"
+
+
 def complain(problem: object) -> None:
-    print(f"texcore: {problem}", file=sys.stderr)
+    print(complaint(problem), file=sys.stderr)
 
 
 @contextmanager
 def libraries_muted() -> Iterator[None]:
-    """Some decoders print their own account of a damaged file."""
+    """Some decoders print their own account of a damaged file. Only one thread at a time may mute them."""
     if not (sys.stdout and sys.stderr):  # it was started without them
         yield
         return

@@ -15,8 +15,11 @@ class Originals(NamedTuple):
     def including(self, paths: Iterable[Path]) -> "Originals":
         return self._replace(identities=self.identities | {_identity(path) for path in paths})
 
+    def holds(self, path: Path) -> bool:
+        return os.path.exists(path) and _identity(path) in self.identities
+
     def require_spared(self, output: Path) -> None:
-        if output != self.named and os.path.exists(output) and _identity(output) in self.identities:
+        if output != self.named and self.holds(output):
             raise InputError(
                 f"the result would overwrite the original {output}; give another output, or that very name to -o."
             )

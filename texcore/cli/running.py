@@ -1,55 +1,36 @@
 """Running a tool on files: one picture, or each of several."""
 
 import argparse
-from functools import partial
-from pathlib import Path
 
 from ..catalogue import Tool
-from ..imaging.errors import InputError
-from ..tools.retouching.heal import heal_variations
-from . import interrupts
-from .arguments import read_inputs
-from .messages import complain
-from .options import check_options, naming_flags
+from . import interrupts, resuming, stages
+from .batches import run_batch
+from .options import check_options
 from .originals import Originals
-from .planning import plan
+from .planning import Job, plan
 from .progress import progress_bar
-from .saving import saver
 
 
 def run_tool(tool: Tool, flags: argparse.Namespace) -> bool:
     """Whether every picture was done."""
     check_options(tool, flags)
-    outputs, is_batch, named = plan(tool, flags)
-    originals = Originals(named=named).including(photo for photo, _ in outputs)
-    first = tool.parameters[0]
-    failures = 0
-    for photo, output in outputs:
-        own = {first.name: photo} if first.kind == "target" else {}
-        try:
-            _run_once(tool, argparse.Namespace(**vars(flags) | own, is_batch=is_batch), photo, output, originals)
-        except InputError as error:
-            if not is_batch:
-                raise
-            complain(error if photo.name in str(error) else f"{photo}: {error}")
-            failures += 1
-    if failures:
-        complain(f"{failures} of {len(outputs)} pictures failed.")
-    return not failures
+    jobs, named = plan(tool, flags)
+    originals = Originals(named=named).including(job.photo for job in jobs)
+    remaining = resuming.remaining(tool, flags, jobs, originals) if getattr(flags, "resume", False) else jobs
+    if not remaining:
+        return True
+    if remaining[0].is_in_batch:
+        return run_batch(tool, flags, remaining, originals)
+    _run_alone(tool, flags, remaining[0], originals)
+    return True
 
 
-def _run_once(tool: Tool, flags: argparse.Namespace, photo: Path, output: Path, originals: Originals) -> None:
-    try:
-        inputs = read_inputs(tool, flags)
-        save = saver(tool, flags, inputs, output, originals.including(inputs.paths))
-        run = tool.run
-        if getattr(flags, "variations", None) is not None:
-            run = partial(heal_variations, count=flags.variations)
-        with progress_bar(photo.name, flags.quiet) as inputs.values["progress"], naming_flags(tool):
-            result = run(**inputs.values)
+def _run_alone(tool: Tool, flags: argparse.Namespace, job: Job, originals: Originals) -> None:
+    with stages.explaining_memory(job.photo):
+        loaded = stages.load(tool, flags, job, originals)
+        with progress_bar(job.photo.name, flags.quiet) as show:
+            result = loaded.run(show)
         with interrupts.unwinding():
-            for written, note in save(result):
+            for line in loaded.write(result):
                 if not flags.quiet:
-                    print(f"Wrote {written} ({note})" if note else f"Wrote {written}")
-    except MemoryError as error:
-        raise InputError(f"there is not enough memory for {photo}; close other programs or do less at once.") from error
+                    print(line)

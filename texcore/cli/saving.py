@@ -28,6 +28,7 @@ from .originals import Originals
 
 Saver = Callable[[Any], Iterator[tuple[Path, str]]]  # says what it has written, each with a note
 _PARTS = ("texture", "control", "source-control", "flow")
+_ROW_STEP = 16
 
 
 def saver(tool: Tool, flags: argparse.Namespace, inputs: Inputs, output: Path, originals: Originals) -> Saver:
@@ -52,6 +53,19 @@ def saver(tool: Tool, flags: argparse.Namespace, inputs: Inputs, output: Path, o
     return _pictures(tool, flags, inputs._replace(photos=[model]), output, originals)
 
 
+def outputs_of(tool: Tool, flags: argparse.Namespace, output: Path) -> list[Path]:
+    """All that is written for one photo, by a tool that takes several."""
+    if getattr(flags, "variations", None) is not None or tool.result == "selection":
+        return [output]
+    wanted = getattr(flags, "compare", None)
+    comparisons = [_side_name(wanted, output, "compare")] if wanted else []
+    return [output, *_companion_outputs(flags, output), *comparisons]
+
+
+def _companion_outputs(flags: argparse.Namespace, output: Path) -> list[Path]:
+    return [output.with_suffix(f".{path.stem}{path.suffix}") for path in getattr(flags, "companions", None) or []]
+
+
 def _one_photo(make: Callable[[Any], Photo], output: Path, shape: tuple[int, ...] = (1, 1)) -> Saver:
     require_fit(Photo.guessed(np.zeros((1, 1), np.uint8)), output, shape)
 
@@ -63,8 +77,8 @@ def _one_photo(make: Callable[[Any], Photo], output: Path, shape: tuple[int, ...
 
 def _pictures(tool: Tool, flags: argparse.Namespace, inputs: Inputs, output: Path, originals: Originals) -> Saver:
     models = [*inputs.photos, *inputs.companions]
-    companions = getattr(flags, "companions", None) or []
-    outputs = [output, *(output.with_suffix(f".{path.stem}{path.suffix}") for path in companions)]
+    companions = _companion_outputs(flags, output)
+    outputs = [output, *companions]
     if len(set(outputs)) < len(outputs):
         raise InputError("two companions have the same name; rename one, since the results are named after them.")
     margins = tool.growth(inputs.values, models[0].upright().shape[:2])
@@ -72,7 +86,8 @@ def _pictures(tool: Tool, flags: argparse.Namespace, inputs: Inputs, output: Pat
         originals.require_spared(path)
         ends_opaque = tool.fills_transparency and model.has_alpha and not number
         model = replace(model, pixels=model.pixels[..., :-1], has_alpha=False) if ends_opaque else model
-        require_fit(model, path, _result_shape(tool, inputs, margins))
+        if path not in flags.finished:
+            require_fit(model, path, result_shape(tool, inputs))
     comparison = _side_path(getattr(flags, "compare", None), output, "compare", originals)
 
     def result_of(model: Photo, pixels: np.ndarray, maps: list[np.ndarray]) -> Photo:
@@ -86,21 +101,30 @@ def _pictures(tool: Tool, flags: argparse.Namespace, inputs: Inputs, output: Pat
         results = [result_of(models[0], first, others[len(companions) :])]
         results += [result_of(model, pixels, []) for model, pixels in zip(models[1:], others, strict=False)]
         for result, path in zip(results, outputs, strict=True):
-            is_unchanged = result.original and np.array_equal(result.pixels, result.original.pixels)
+            if path in flags.finished:
+                continue
+            is_unchanged = result.original and _are_equal(result.pixels, result.original.pixels)
             yield path, write_photo(result.altering("nothing changed") if is_unchanged else result, path)
-        if comparison:
+        if comparison and comparison not in flags.finished:
             yield comparison, write_photo(before_and_after(models[0], results[0]), comparison)
 
     return save
 
 
-def _result_shape(tool: Tool, inputs: Inputs, margins: tuple[int, ...]) -> tuple[int, ...]:
+def _are_equal(pixels: np.ndarray, others: np.ndarray) -> bool:
+    """Most repairs show in a few of the rows, which spares comparing them all."""
+    some = slice(None, None, _ROW_STEP)
+    return np.array_equal(pixels[some], others[some]) and np.array_equal(pixels, others)
+
+
+def result_shape(tool: Tool, inputs: Inputs) -> tuple[int, ...]:
     for parameter in tool.parameters:
         value = inputs.values[parameter.name]
         if value is not None and (parameter.kind == "size" or (parameter.frames and parameter.most == 1)):
             return tuple(value.shape if parameter.frames else value)
-    rows, columns = (round(side * inputs.values.get("factor", 1)) for side in inputs.photos[0].upright().shape[:2])
-    top, right, bottom, left = margins
+    shape = inputs.photos[0].upright().shape[:2]
+    rows, columns = (round(side * inputs.values.get("factor", 1)) for side in shape)
+    top, right, bottom, left = tool.growth(inputs.values, shape)
     return top + rows + bottom, left + columns + right
 
 
@@ -147,10 +171,14 @@ def _compaction(output: Path, with_parts: bool, originals: Originals) -> Saver:
     return save
 
 
+def _side_name(wanted: Path | bool, output: Path, word: str) -> Path:
+    return wanted if isinstance(wanted, Path) else output.with_suffix(f".{word}.jpg")
+
+
 def _side_path(wanted: Path | bool | None, output: Path, word: str, originals: Originals) -> Path | None:
     if not wanted:
         return None
-    path = wanted if isinstance(wanted, Path) else output.with_suffix(f".{word}.jpg")
+    path = _side_name(wanted, output, word)
     if not named_by(path) or path.resolve() == output.resolve():
         raise InputError(f"cannot write --{word} as {path}; give it a name of its own, ending in .jpg or .png.")
     originals.require_spared(path)

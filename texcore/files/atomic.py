@@ -4,12 +4,16 @@ import os
 import reprlib
 import secrets
 import shutil
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
 from ..imaging.errors import InputError
+
+_drafts: dict[Path, IO[bytes]] = {}
+_opening = threading.Lock()
 
 
 def as_path(path: object, name: str = "path") -> Path:
@@ -41,7 +45,9 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
-            with draft.open("w+b") as stream:
+            with _opening:
+                stream = _drafts[draft] = draft.open("w+b")
+            with stream:
                 yield stream
                 stream.flush()
                 os.fsync(stream.fileno())
@@ -50,5 +56,16 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
+            _drafts.pop(draft, None)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}.") from error
+
+
+def abandon_drafts() -> None:
+    """For a process that is about to end while other threads write. Their drafts go, and they can begin no more."""
+    _opening.acquire()
+    for draft, stream in _drafts.copy().items():
+        with suppress(OSError):
+            stream.close()  # Windows removes no open file
+        with suppress(OSError):
+            draft.unlink()

@@ -1,6 +1,5 @@
 """Reading a mask file as its maker meant it, with a warning wherever that takes a guess."""
 
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +9,7 @@ from ..imaging.errors import InputError
 from ..imaging.masks import INVISIBLE, Mask
 from ..imaging.pixels import sample_of, size_text, white
 from ..imaging.pyramids import resize
+from .notices import warn
 from .photo import Photo
 from .pictures import read_photo
 
@@ -43,16 +43,12 @@ def read_selection(path: Path, photo: Photo, *, inverted: bool = False) -> np.nd
     if inverted:
         mask = _without_floor(Mask(1 - mask.share(), 1).without_noise())
     if not mask.values.any():
-        _warn(f"{path} marks nothing; paint white on black over what is meant.")
+        warn(f"{path} marks nothing; paint white on black over what is meant.")
     elif (level := _usual_level(mask)) < _NEARLY_FULL:
-        _warn(f"{path} is only {level:.0%} white, so what it marks will show through; paint it full white.")
+        warn(f"{path} is only {level:.0%} white, so what it marks will show through; paint it full white.")
     if not inverted and (share := _share_if_inverted(mask)):
-        _warn(f"{path} marks {share:.0%} of the picture, and its edges; if black was to mark, add --invert-mask.")
+        warn(f"{path} marks {share:.0%} of the picture, and its edges; if black was to mark, add --invert-mask.")
     return _fitted(mask, path, photo).values
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, stacklevel=3)
 
 
 def _painted(file: Photo, path: Path) -> Mask:
@@ -69,9 +65,7 @@ def _painted(file: Photo, path: Path) -> Mask:
 def _as_meant(file: Photo, path: Path) -> Mask:
     mask = _painted(file, path)
     if mask.has_classes_below(_HIGHEST_CLASS):
-        _warn(
-            f"{path} has no value above {mask.values.max()}, so it is read as classes; all but the lowest are marked."
-        )
+        warn(f"{path} has no value above {mask.values.max()}, so it is read as classes; all but the lowest are marked.")
         return mask.as_classes()
     mask = _without_floor(mask.without_noise())
     is_paint = file.has_alpha and file.pixels[..., -1].min() < white(file.pixels.dtype) / 2
@@ -122,7 +116,7 @@ def _fitted(mask: Mask, path: Path, photo: Photo | None) -> Mask:
     if not _has_aspect(mask.values.shape, shape) and _has_aspect(mask.values.shape, photo.pixels.shape):
         mask = Mask(photo.upright(mask.values), mask.full)  # drawn by a program that ignores EXIF orientation
     if mask.values.shape != shape and _has_aspect(mask.values.shape, shape):
-        _warn(f"{path} is {size_text(mask.values.shape)}, and has been scaled to the photo's {size_text(shape)}.")
+        warn(f"{path} is {size_text(mask.values.shape)}, and has been scaled to the photo's {size_text(shape)}.")
         return _scaled(mask, shape)
     return Mask.exactly(mask.values, str(path), shape)
 

@@ -1,13 +1,12 @@
 """Reading and writing a picture file of any format, with clear errors, and one line on whatever could not be kept."""
 
 import struct
-import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import IO
 
 from ..imaging.errors import InputError
-from . import formats
+from . import formats, notices
 from .atomic import replacing
 from .fitting import fitted, require_fit
 from .formats import others
@@ -18,7 +17,7 @@ _SIGNATURE_LENGTH = 64
 
 
 def read_photo(path: Path) -> Photo:
-    with reading(path) as stream, warnings.catch_warnings(action="ignore"):
+    with reading(path) as stream, notices.ignored():
         kind = _format_of(stream, path)
         photo: Photo = kind.module.read(stream)
     return replace(photo, format=photo.format or kind.name, original=Original(photo.pixels))
