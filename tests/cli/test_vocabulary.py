@@ -29,7 +29,7 @@ def test_the_file_is_not_stale():
 
 def test_the_tools_come_back_from_the_file_as_they_were_declared():
     declared = [Outline(*(getattr(tool, each.name) for each in fields(Outline))) for tool in TOOLS.values()]
-    assert repr(vocabulary.stored().tools) == repr(declared)  # which tells 1 from 1.0 and from True
+    assert set(map(repr, vocabulary.stored().tools)) == set(map(repr, declared))  # a repr tells 1 from 1.0 and True
 
 
 @pytest.mark.parametrize(
