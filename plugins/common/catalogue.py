@@ -176,7 +176,7 @@ def _fields(parameter: dict[str, Any], main: str) -> Iterator[Field]:
         zero = "any" if kind == "ints" else "automatic"
         field = replace(field, default=0, minimum=0, zero=zero, help=f"{field.help} 0 is {zero}.")
     if kind == "floats":
-        field = replace(field, help=f"{field.help} Leave all at 0 for that.")
+        field = replace(field, help=f"{field.help} Leave all at 0 for the default.")
     if kind in ("picture", "mask"):
         is_main = parameter["name"] == main
         yield replace(field, kind="layer", is_main=is_main, per_photo=field.per_photo or is_main)

@@ -9,7 +9,7 @@ from ..imaging.neighbourhoods import LONGEST_SIDE
 from .parameters import Parameter
 
 # Of every tool, or most.
-Quality = Annotated[Literal["fast", "balanced", "best"], Parameter("Quality", "Trade time for a better result.")]
+Quality = Annotated[Literal["fast", "balanced", "best"], Parameter("Quality", "A higher quality takes longer.")]
 Seed = Annotated[
     int,
     Parameter(
@@ -20,7 +20,8 @@ Companions = Annotated[
     Sequence[Any] | None,
     Parameter(
         "Also change",
-        "Pictures in register with the first, such as normal or height maps, that get the same treatment.",
+        "Further pictures that line up with this one, such as its normal or height map. They are changed in "
+        "the same way.",
         "picture",
         most=3,
         aligned=True,
@@ -45,14 +46,17 @@ KeepPalette = Annotated[
 Seams = Annotated[
     Literal["cut", "feather"],
     Parameter(
-        "Seams", "For patches: join them along the least visible cut, or fade them into each other.", advanced=True
+        "Seams",
+        "For the patch method: join the patches along the least visible cut, or fade them into each other.",
+        advanced=True,
     ),
 ]
 PatchSearch = Annotated[
     Literal["auto", "exhaustive", "pyramid", "tree", "pca"],
     Parameter(
         "Patch search",
-        "For patches: the quickest, or one of the paper's, with which the randomness is the paper's tolerance.",
+        "For the patch method: how matching patches are found. Auto is the quickest. The others are for "
+        "comparing with the research paper, and take the randomness as its tolerance.",
         titles=("Auto", "Every place", "Quadtree pyramid", "Pyramid and kd-tree", "Pyramid, kd-tree and PCA"),
         advanced=True,
     ),
@@ -61,7 +65,7 @@ ZoneWidth = Annotated[
     int | None,
     Parameter(
         "Overlap",
-        "For patches: how far they overlap, in steps of 4 pixels and up to half a patch.",
+        "For the patch method: how far the patches overlap, in steps of 4 pixels and up to half a patch.",
         minimum=4,
         maximum=512,
         advanced=True,
@@ -73,7 +77,7 @@ FillMethod = Annotated[
     Literal["optimize", "patches", "pixels"],
     Parameter(
         "Method",
-        "Optimize suits nearly every photo. Patches lays down blocks; pixels grows the fill one by one.",
+        "Optimize suits nearly every photo. The other two copy whole patches, or one pixel at a time.",
         titles=("For photos (optimize)", "Patch by patch", "Pixel by pixel"),
         advanced=True,
     ),
@@ -82,7 +86,8 @@ PixelOrder = Annotated[
     Literal["entropy", "random", "inward", "outward"],
     Parameter(
         "Pixel order",
-        "For pixels: the order in which they are added. Entropy takes the most constrained first.",
+        "For the pixel method: the order in which pixels are added. Entropy begins with those that their "
+        "neighbours say most about.",
         titles=("Surest first (entropy)", "Random", "Inward", "Outward"),
         advanced=True,
     ),
@@ -97,7 +102,8 @@ Sampling = Annotated[
     Literal["auto", "ring", "sides", "above-and-below"],
     Parameter(
         "Sample from",
-        "Auto looks as far as the hole needs. The others keep within a set distance of it.",
+        "Where the fill is copied from. Auto looks as far as the gap needs. The others keep within the "
+        "sampling distance.",
         titles=("Auto", "Close by", "The sides", "Above and below"),
     ),
 ]
@@ -105,7 +111,7 @@ RingWidth = Annotated[
     int,
     Parameter(
         "Sampling distance",
-        "Unless sampling is auto: how far to look, in pixels.",
+        "How far from the gap the fill may be copied from, in pixels. It has no effect while sampling is on auto.",
         minimum=12,
         maximum=10000,
         advanced=True,
@@ -115,15 +121,18 @@ ShrinkToObject = Annotated[
     bool,
     Parameter(
         "Shrink to the object",
-        "First find the object within the mask, so that less background is lost.",
+        "First find the object inside what you marked, and take only that, so that more background is kept.",
         per_photo=True,
     ),
 ]
-_FINDING = "The model knows objects, and the graph cut only colours. Auto takes the model if it has been fetched."
+_FINDING = (
+    "The model recognises whole objects, and the graph cut only tells colours apart. "
+    "Auto uses the model if it has been downloaded."
+)
 _FINDERS = ("Auto", "Shape (model)", "Colours (graph cut)")
 ShrinkMethod = Annotated[
     Literal["auto", "model", "graphcut"],
-    Parameter("Find the object by", f"For shrinking. {_FINDING}", advanced=True, titles=_FINDERS),
+    Parameter("Find the object by", f"For shrinking to the object. {_FINDING}", advanced=True, titles=_FINDERS),
 ]
 
 # Of those that find an object.
@@ -155,7 +164,7 @@ Drawn = Annotated[
     Literal["auto", "around", "on"] | None,
     Parameter(
         "Selection is drawn",
-        "Around the object, or on it. Auto takes small dabs and thin scribbles to be on it.",
+        "Whether you drew around the object or on it. Auto takes small dabs and thin scribbles to be on it.",
         advanced=True,
         per_photo=True,
         suggested="auto",
@@ -167,17 +176,24 @@ RoughWire = Annotated[
     np.ndarray, Parameter("Rough mask", "A stroke along each wire, or a dab at each of its ends.", "selection")
 ]
 WireMargin = Annotated[
-    int, Parameter("Margin", "Pixels to add on each side, beyond the wire's own halo.", minimum=0, maximum=100)
+    int,
+    Parameter("Margin", "Pixels to add on each side, beyond the wire and its blurred edge.", minimum=0, maximum=100),
 ]
 Sensitivity = Annotated[
     float,
-    Parameter("Sensitivity", "Higher finds fainter dust, and then real details too.", minimum=0, maximum=1),
+    Parameter(
+        "Sensitivity",
+        "A higher value finds fainter dust, but may also take real details for dust.",
+        minimum=0,
+        maximum=1,
+    ),
 ]
 Infrared = Annotated[
     np.ndarray | None,
     Parameter(
         "Infrared",
-        "A scanner's infrared picture, in which dust is dark. One that came with the scan is used by itself.",
+        "A scanner's infrared picture, in which dust is dark. If the scan has one as its fourth channel, that "
+        "is used automatically.",
         "picture",
         aligned=True,
         advanced=True,
@@ -210,7 +226,7 @@ Update = Annotated[
     Literal["matched", "plain"],
     Parameter(
         "Contrast",
-        "Matched keeps the samples' contrast. Plain is the paper's average, which washes it out.",
+        "Matched keeps the samples' contrast. Plain averages them, which washes it out.",
         advanced=True,
     ),
 ]
@@ -229,20 +245,25 @@ Strength = Annotated[
     float,
     Parameter(
         "Texture strength",
-        "0 follows the guide most closely, and 1 keeps the texture most whole.",
+        "0 follows the shapes of your picture or sketch most closely. 1 keeps the pieces of texture most whole.",
         minimum=0,
         maximum=1,
     ),
 ]
 QuarterTurns = Annotated[
     bool,
-    Parameter("Quarter turns", "Also copy parts turned by right angles, if the texture has no up.", advanced=True),
+    Parameter(
+        "Quarter turns",
+        "Also copy parts turned by right angles. Use it for a texture that looks right any way up.",
+        advanced=True,
+    ),
 ]
 Neighbourhood = Annotated[
     int | None,
     Parameter(
         "Neighbourhood",
-        "The width that is compared round each pixel, 3 by default. More keeps large shapes, and less follows curves.",
+        "The width of the area that is compared round each pixel, 3 by default. A larger one keeps large "
+        "shapes whole, and a smaller one follows curves better.",
         minimum=1,
         maximum=15,
         advanced=True,
@@ -251,13 +272,21 @@ Neighbourhood = Annotated[
 ExtraWeight = Annotated[
     float,
     Parameter(
-        "Weight of the extra guides", "How much they count beside the first.", minimum=0, maximum=100, advanced=True
+        "Weight of the extra guides",
+        "How much the extra guides count, compared with the main picture or sketch.",
+        minimum=0,
+        maximum=100,
+        advanced=True,
     ),
 ]
 Strokes = Annotated[
     np.ndarray | None,
     Parameter(
-        "Direction strokes", "A few lines drawn the way that the texture runs.", "picture", aligned=True, advanced=True
+        "Direction strokes",
+        "A few lines, drawn in the direction in which the texture runs.",
+        "picture",
+        aligned=True,
+        advanced=True,
     ),
 ]
 Orientation = Annotated[

@@ -53,7 +53,8 @@ def compact(
         np.ndarray | Sequence[np.ndarray] | None,
         Parameter(
             "What it varies with",
-            "What decides how the texture varies, such as its wetness. By default, its own smoothed colours.",
+            "A control map: a picture of what makes the texture vary, such as how wet it is. By default, a "
+            "blurred copy of the image is used.",
             "picture",
             most=4,
             paired=True,
@@ -73,12 +74,16 @@ def compact(
     ] = None,
     valid: Annotated[
         np.ndarray | None,
-        Parameter("Sample only from", "A mask of what counts. Transparent parts never do.", "mask", advanced=True),
+        Parameter(
+            "Sample only from", "A mask of the part to use. Transparent parts are never used.", "mask", advanced=True
+        ),
     ] = None,
     directional: Annotated[
         bool,
         Parameter(
-            "Has a grain", "The texture has a grain that changes direction, like fur or a leaf. Strokes imply it."
+            "Has a grain",
+            "The texture has a grain that changes direction, like fur or a leaf. Giving direction strokes turns "
+            "this on too.",
         ),
     ] = False,
     strokes: Strokes = None,
@@ -87,7 +92,8 @@ def compact(
         float,
         Parameter(
             "Smoothing",
-            "For the default control map: what is smaller than about this many pixels counts as texture.",
+            "How much the image is blurred to make the default control map, in pixels. Anything smaller counts as "
+            "texture.",
             minimum=1,
             maximum=200,
             advanced=True,
@@ -96,7 +102,11 @@ def compact(
     quality: Quality = "balanced",
     solver: Annotated[
         Literal["improved", "basic"],
-        Parameter("Method", "Basic is the paper's slow reference.", advanced=True),
+        Parameter(
+            "Method",
+            "Keep to improved. Basic is much slower, and is there for comparing with the research paper.",
+            advanced=True,
+        ),
     ] = "improved",
     alpha: Alpha = None,
     seed: Seed = 0,
@@ -105,7 +115,8 @@ def compact(
         str | os.PathLike[str] | None,
         Parameter(
             "Mesh",
-            "The path of an OBJ file whose texture atlas the image is. The texture is then taken as it lies on that.",
+            "The path of a 3D model's OBJ file, if the image is that model's texture atlas. The texture is then "
+            "read as it lies on the model.",
             "path",
             advanced=True,
             per_photo=True,
@@ -115,7 +126,8 @@ def compact(
         float | None,
         Parameter(
             "Pixels to a unit",
-            "With a mesh: how many pixels a unit of its length has. By default, as many as in most of the atlas.",
+            "With a mesh: how many pixels stand for one unit of the model's length. By default, as many as in "
+            "most of the atlas.",
             minimum=0,
             maximum=10**6,
             advanced=True,

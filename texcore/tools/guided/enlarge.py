@@ -73,7 +73,7 @@ def enlarge(
         np.ndarray | Sequence[np.ndarray] | None,
         Parameter(
             "Extra guide on the detail",
-            "The same drawn on each of the sharp pictures.",
+            "The same kind of drawing, made on each of the sharp pictures.",
             "picture",
             most=3,
             paired=True,

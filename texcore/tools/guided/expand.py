@@ -44,7 +44,8 @@ def expand(
         np.ndarray,
         Parameter(
             "Painted layer",
-            "What goes where, in the terms of the compaction's own control map: by default, its colours.",
+            "A painting of what goes where, in the compaction's colours, or in those of its control map if it was "
+            "given one.",
             "picture",
             frames=True,
         ),

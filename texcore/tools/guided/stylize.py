@@ -71,7 +71,7 @@ def stylize(
         float,
         Parameter(
             "Shading",
-            "How far the pieces are lightened and darkened, to show what is too small for them.",
+            "How far the pieces are lightened and darkened, to bring out details that are smaller than a piece.",
             minimum=0,
             maximum=1,
         ),

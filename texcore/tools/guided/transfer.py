@@ -45,14 +45,18 @@ def transfer(
     source: Annotated[
         np.ndarray | Sequence[np.ndarray],
         Parameter(
-            "Source", "The picture to copy from, or several. For a filter, the example after it.", "picture", most=2
+            "Source",
+            "The picture to copy from, or several. To repeat a filter: the example after it was filtered.",
+            "picture",
+            most=2,
         ),
     ],
     source_guide: Annotated[
         np.ndarray | Sequence[np.ndarray] | None,
         Parameter(
             "Source's regions",
-            "Each source's regions in flat colours; by default they are found. For a filter, the example before it.",
+            "Each source's regions, painted in flat colours. By default they are found for you. To repeat a "
+            "filter: the example before it was filtered.",
             "picture",
             most=2,
             paired=True,
@@ -62,8 +66,8 @@ def transfer(
         np.ndarray | None,
         Parameter(
             "Your sketch",
-            "The layout to make, in the same colours. For a filter, the picture to apply it to. "
-            "With neither guide, the result is the source's regions, to paint with.",
+            "The layout to make, in the colours of the source's regions. To repeat a filter: the picture to "
+            "filter. With neither a sketch nor regions, the result is the source's regions, for you to repaint.",
             "picture",
             frames=True,
         ),
@@ -84,7 +88,7 @@ def transfer(
         int,
         Parameter(
             "Number of regions",
-            "How many to find when the source's regions are not given.",
+            "How many regions to find when the source's regions are not given.",
             minimum=2,
             maximum=MOST_REGIONS,
             advanced=True,
@@ -98,7 +102,8 @@ def transfer(
         np.ndarray | Sequence[np.ndarray] | None,
         Parameter(
             "Extra guide on the source",
-            "Further guides, such as lines drawn along its mortar: for each extra sketch, one on each source.",
+            "A further drawing on the source, such as lines along its mortar. Each extra sketch needs one on each "
+            "source.",
             "picture",
             most=2,
             paired=True,
@@ -109,7 +114,7 @@ def transfer(
         np.ndarray | Sequence[np.ndarray] | None,
         Parameter(
             "Extra sketch",
-            "The same guides for the result, all of which it follows at once.",
+            "The same kind of drawing for the result, which follows it as well as the main sketch.",
             "picture",
             most=2,
             frames=True,

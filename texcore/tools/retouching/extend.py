@@ -51,7 +51,8 @@ def extend(
         tuple[int, int] | None,
         Parameter(
             "Aspect ratio",
-            "Then grow equally on two opposite sides until the shape is this, such as 16 by 9.",
+            "The shape to reach, such as 16 by 9. After the margins are added, two opposite sides grow equally "
+            "until the picture has it.",
             "ints",
             minimum=1,
             maximum=32768,

@@ -81,7 +81,10 @@ def heal(
     grow: Annotated[
         int,
         Parameter(
-            "Grow by", "Widen the mask by this many pixels, to catch an object's fringe.", minimum=0, maximum=500
+            "Grow by",
+            "Widen the area to remove by this many pixels, to catch an object's fringe.",
+            minimum=0,
+            maximum=500,
         ),
     ] = 0,
     shrink_to_object: ShrinkToObject = False,
@@ -95,7 +98,8 @@ def heal(
         np.ndarray | None,
         Parameter(
             "Sample another image",
-            "Fill from the visible part of this picture instead. One of the same size is taken to show the same view.",
+            "Copy the fill from the visible part of this other picture. If it has the same size, it is taken to "
+            "show the same view.",
             "picture",
             per_photo=True,
             advanced=True,
@@ -105,7 +109,7 @@ def heal(
         bool,
         Parameter(
             "Show what is copied",
-            "Tint what was copied from. A host does so in the preview only.",
+            "Tint the places that the fill was copied from. GIMP and Krita show the tint only in the preview.",
             preview_only=True,
             per_photo=True,
         ),
@@ -142,7 +146,8 @@ def heal(
         np.ndarray | None,
         Parameter(
             "Perspective map",
-            "For pixels: a picture, such as a gradient, in which places equally far away look alike.",
+            "For the pixel method: a picture, such as a gradient, in which places equally far from the camera "
+            "have the same colour.",
             "picture",
             aligned=True,
             advanced=True,
@@ -188,7 +193,11 @@ def heal(
     randomness: Annotated[
         float,
         Parameter(
-            "Randomness", "For patches: how far a match may be from the best.", minimum=0, maximum=1, advanced=True
+            "Randomness",
+            "For the patch method: how much worse than the best match a chosen patch may be.",
+            minimum=0,
+            maximum=1,
+            advanced=True,
         ),
     ] = 0.0,
     zone_width: ZoneWidth = None,

@@ -37,15 +37,17 @@ def mix(
     ramp: Annotated[
         Literal["none", "horizontal", "vertical", "radial"],
         Parameter(
-            "Gradient", "Go from the first sample to the last: rightwards, downwards or outwards. None mixes evenly."
+            "Gradient",
+            "Change gradually from the first sample to the last: rightwards, downwards or outwards. None mixes "
+            "them evenly.",
         ),
     ] = "none",
     weights: Annotated[
         Sequence[Any] | np.ndarray | None,
         Parameter(
             "Where it goes",
-            "How much of each sample goes where: masks of the result's size, or in Python also numbers. "
-            "With one too few, they are for the later samples, and the first fills the rest.",
+            "A mask for each sample, of the result's size, that says where it goes. If you give one mask fewer, "
+            "the first sample fills what the others leave.",
             "mask",
             most=4,
             advanced=True,
@@ -62,7 +64,8 @@ def mix(
         bool,
         Parameter(
             "Keep each material",
-            "Each keeps its colours, and they meet along their own features. Otherwise they merge into a new one.",
+            "Each sample keeps its colours, and they meet along their own shapes. Otherwise they merge into a new "
+            "material.",
             offered=True,
         ),
     ] = False,

@@ -44,8 +44,8 @@ def solid(
         np.ndarray | Sequence[np.ndarray],
         Parameter(
             "View",
-            "What a cut looks like. One serves all directions; two are the sides and the top; "
-            "three are the front, the side and the top.",
+            "What a cut through the material looks like. One view serves all directions. Two are the sides and "
+            "the top. Three are the front, the side and the top.",
             "picture",
             most=3,
         ),
@@ -74,8 +74,9 @@ def solid(
         tuple[float, float, float] | None,
         Parameter(
             "Weights",
-            "How much the front, the side and the top count; 0 leaves one free. By default they count alike, "
-            "but one view of layers, courses or fibres leaves the top free.",
+            "How closely the front, the side and the top must look like their views; a direction with 0 may look "
+            "like anything. By default they count alike, except that a single view of layers, bricks or fibres is "
+            "not applied to the top.",
             "floats",
             minimum=0,
             maximum=100,

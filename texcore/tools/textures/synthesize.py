@@ -57,8 +57,8 @@ def synthesize(
         Literal["auto", "patches", "pixels", "optimize"],
         Parameter(
             "Method",
-            "Auto is patches that keep to a regular pattern and leave separate things whole. "
-            "Pixels suits fine grain. Optimize rearranges most.",
+            "Auto copies patches, keeps a regular pattern in step and leaves separate things whole. Patches does "
+            "without those two checks. Pixels suits fine grain. Optimize rearranges the most.",
         ),
     ] = "auto",
     quality: Quality = "balanced",
@@ -66,7 +66,7 @@ def synthesize(
         int | None,
         Parameter(
             "Patch size",
-            "The size of what stays whole, in pixels. By default it follows the sample's own scale.",
+            "The size of the pieces that are copied whole, in pixels. By default it follows the sample's own scale.",
             minimum=8,
             maximum=1024,
             advanced=True,
@@ -76,7 +76,8 @@ def synthesize(
         float,
         Parameter(
             "Randomness",
-            "For patches and pixels: how far a match may be from the best. More gives variety and seams.",
+            "For the patch and pixel methods: how much worse than the best match a copied part may be. More gives "
+            "more variety, but also more seams.",
             minimum=0,
             maximum=1,
             advanced=True,
