@@ -2,17 +2,26 @@ import re
 
 import numpy as np
 import pytest
+from markdown.extensions.toc import slugify
 from PIL import Image
 from scenes import CHECKOUT, box_mask, photo
 from scipy import ndimage
 
-from docs import build
+from docs import gallery, tables
+from plugins.common.catalogue import FAMILIES
+from texcore.catalogue import TOOLS
+from texcore.cli.flags import command_name
+from texcore.worker.manual import write_manual
 
 # Another processor may round differently, which acts like another seed. So each picture may differ by about half as
 # much again as other seeds make it, and those whose layout is left to chance are compared without it.
 TOLERANCES = {
     "heal": 4,
-    "pointing": 4,
+    "remove-object": 6,
+    "remove-wire": 4,
+    "select-wire": 2.5,
+    "remove-dust": 1.5,
+    "select-dust": 2.5,
     "extend": 6,
     "heal-transparency": 1.5,
     "select-object": 2.5,
@@ -26,12 +35,77 @@ TOLERANCES = {
     "mix": 2.4,
     "solid": 5,
     "compact": 7,
+    "expand": 7,
 }
 WITHOUT_LAYOUT = ("synthesize", "mix", "solid")
+REMEDY = "run python -m docs.build"
+MANUAL = (CHECKOUT / "docs/tools.md").read_text("utf-8")
+SECTIONS = dict(tables.sections(MANUAL))
+each_tool = pytest.mark.parametrize("tool", TOOLS.values(), ids=TOOLS)
 
 
 def test_the_reference_is_current():
-    assert (CHECKOUT / "docs/tools.md").read_text("utf-8") == build.reference(), "run docs/build.py"
+    assert (CHECKOUT / "docs/reference.md").read_text("utf-8") == tables.reference(), f"{REMEDY} --tables"
+
+
+def test_the_manuals_options_are_current():
+    assert tables.with_options(MANUAL) == MANUAL, f"{REMEDY} --tables"
+
+
+def test_the_manual_is_in_the_order_of_the_menus():
+    expected = ["Remove Object"]
+    for family, title in FAMILIES.items():
+        labels = [tool.label for tool in TOOLS.values() if tool.family == family and tool.name != "heal"]
+        expected += [title, *sorted(labels)]
+    assert list(SECTIONS)[-len(expected) :] == expected
+
+
+@each_tool
+def test_a_tool_has_its_picture_prose_and_advice(tool):
+    before, after = tables.OPTIONS.split(SECTIONS[tool.label])
+    assert f"](pictures/{command_name(tool)}.jpg)" in before
+    assert command_name(tool) in TOLERANCES
+    assert len(re.sub(r"(?m)^[#!].*", "", before).split()) >= 30
+    assert re.search(r"\| If the result is wrong \| Try this \|\n.*\n(\|.+\|.+\|\n){2}", after)
+
+
+def test_the_manual_has_no_python_names_or_flags():
+    assert re.findall(r"`.*?`|\w+_\w+| --[a-z]+", MANUAL) == []
+
+
+def bold_in(text):
+    return {" ".join(words.split()) for words in re.findall(r"\*\*(.+?)\*\*", text, re.DOTALL)}
+
+
+def labels_of(tools):
+    """Of their options and choices, and of the controls that the hosts put round them."""
+    fields = [field for tool in tools for field in tables.form_of(tool).fields()]
+    hosts = [
+        path for part in ("common/workspace", "gimp", "krita") for path in (CHECKOUT / "plugins" / part).glob("*.py")
+    ]
+    sources = "".join(path.read_text("utf-8") for path in hosts).replace("_", "")  # that marks a shortcut's letter
+    controls = set(re.findall(r'"([A-Z][^"\n]*)"', sources))
+    return controls | {label for field in fields for label in (field.label, *field.titles)}
+
+
+@each_tool
+def test_what_is_bold_in_a_tools_section_is_in_its_dialog(tool):
+    assert bold_in(SECTIONS[tool.label]) - labels_of([tool]) == set()
+
+
+def test_what_is_bold_elsewhere_on_that_page_is_in_some_dialog():
+    assert bold_in(MANUAL) - labels_of(TOOLS.values()) == set()
+
+
+@pytest.mark.parametrize("host", ["gimp", "krita"])
+def test_the_installed_manual_leads_to_each_tool(host, tmp_path):
+    write_manual(CHECKOUT / "docs", host, tmp_path)
+    manual, index = ((tmp_path / name).read_text("utf-8") for name in ("manual.html", "gimp-help.xml"))
+    anchors = dict(re.findall(r'id="texcore-(.+?)" ref="manual.html#(.+?)"', index))
+    for tool in TOOLS.values():
+        assert f'id="{anchors[command_name(tool)]}">{tool.label}</h' in manual
+    assert set(re.findall(r'href="#(.+?)"', manual)) - set(re.findall(r' id="(.+?)"', manual)) == set()
+    assert "| --- |" not in manual
 
 
 def cells(picture):
@@ -45,7 +119,7 @@ def cells(picture):
 
 def test_the_manuals_commands_run_and_make_its_pictures(tmp_path):
     differences = {}
-    for title, picture in build.gallery(tmp_path).items():
+    for title, picture in gallery.pictures(tmp_path).items():
         shown = Image.open(CHECKOUT / f"docs/pictures/{title}.jpg")
         assert picture.size == shown.size
         ours, theirs = cells(picture), cells(shown)
@@ -53,7 +127,7 @@ def test_the_manuals_commands_run_and_make_its_pictures(tmp_path):
             ours, theirs = np.sort(ours, axis=0), np.sort(theirs, axis=0)
         differences[title] = np.sqrt(np.mean((ours - theirs) ** 2))
     stale = {title: difference for title, difference in differences.items() if difference > TOLERANCES[title]}
-    assert stale == {}, "run docs/build.py, and look at the pictures"
+    assert stale == {}, f"{REMEDY}, and look at the pictures"
 
 
 def test_the_python_examples_run(tmp_path, monkeypatch):
@@ -69,7 +143,14 @@ def test_the_python_examples_run(tmp_path, monkeypatch):
     assert names["painted"].shape == photo().shape
 
 
-@pytest.mark.parametrize("page", build.PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", gallery.PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     links = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text("utf-8"))
     assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+@pytest.mark.parametrize("page", gallery.PAGES, ids=lambda page: page.name)
+def test_links_to_headings_find_them(page):
+    for name, anchor in re.findall(r"\]\(([^)#:]*)#([^)]+)\)", page.read_text("utf-8")):
+        target = (page.parent / name if name else page).read_text("utf-8")
+        assert anchor in [slugify(heading, "-") for heading, _ in tables.sections(target)], name

@@ -98,6 +98,9 @@ class Tool:
         own += [USE_PATH] * bool(self.names_of("drawn")) + [SAVE_AS] * (self.result == "compaction" and bool(self.main))
         return own + [field for parameter in self.parameters for field in _fields(parameter, self.main)]
 
+    def fields_of(self, name: str) -> list[Field]:
+        return [field for each in self.parameters if each["name"] == name for field in _fields(each, self.main)]
+
     def fields_as_shown(self) -> list[Field]:
         return sorted(self.fields(), key=lambda field: field.kind in ("bool", "text") and not field.advanced)
 

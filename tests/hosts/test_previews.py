@@ -295,8 +295,10 @@ def test_help_opens_the_installed_manual(studio, screen):
     else:
         time.sleep(0.5)
         screen.click(*studio.host.centre_of("help_button"))
-    manual = Path(wait_until(lambda: opened.exists() and opened.read_text().strip())).read_text("utf-8")
-    assert manual.index(f'<section id="{studio.name}">') < manual.index("Remove Object</h2>")
+    path, _, anchor = wait_until(lambda: opened.exists() and opened.read_text().strip()).partition("#")
+    manual = Path(path).read_text("utf-8")
+    assert anchor == ("tools-remove-object" if studio.name == "gimp" else "")
+    assert manual.index(f'<section id="{studio.name}">') < manual.index('"tools-remove-object">Remove Object</h2>')
     assert 'src="data:image/jpeg;base64,' in manual
     assert ".md" not in "".join(part.partition('"')[0] for part in manual.split('href="'))
     if studio.name == "gimp":

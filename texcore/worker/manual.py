@@ -10,7 +10,7 @@ from markdown.extensions.toc import slugify
 
 from ..catalogue import TOOLS
 
-_PAGES = ("preview", "selecting", "textures", "tools", "install", "samples/CREDITS")  # after the host's own
+_PAGES = ("tools", "preview", "selecting", "textures", "install", "samples/CREDITS")  # after the host's own
 _FILE = "manual.html"
 _HEAD = """<!DOCTYPE html>
 <html lang="en"><meta charset="utf-8"><title>Texcore's manual</title>
@@ -24,15 +24,23 @@ pre { overflow-x: auto }
 
 
 def write_manual(docs: Path, host: str, folder: Path) -> None:
-    """With the index in which GIMP looks up a procedure's help."""
+    """With the index in which GIMP looks up a procedure's help, which leads to that tool's section."""
     pages = {name: (docs / f"{name}.md").read_text("utf-8") for name in (host, *_PAGES)}
     titles = {name: text.partition("\n")[0].lstrip("# ") for name, text in pages.items()}
     contents = "".join(f'<a href="#{name}">{title}</a>' for name, title in titles.items())
     sections = [f'<section id="{name}">{_html(name, pages, docs)}</section>' for name in pages]
-    items = [f'<help-item id="texcore-{name.replace("_", "-")}" ref="{_FILE}"/>' for name in TOOLS]
+    items = [
+        f'<help-item id="texcore-{name.replace("_", "-")}" ref="{_FILE}#{_anchor("tools", tool.label)}"/>'
+        for name, tool in TOOLS.items()
+    ]
     folder.mkdir(parents=True, exist_ok=True)
     (folder / _FILE).write_text(f"{_HEAD}<nav>{contents}</nav>{''.join(sections)}</html>\n", "utf-8")
     (folder / "gimp-help.xml").write_text(f"<gimp-help>{''.join(items)}</gimp-help>\n", "utf-8")
+
+
+def _anchor(page: str, heading: str) -> str:
+    """Pages share one file here, so their headings need the page's name to stay apart."""
+    return f"{page}-{slugify(heading, '-')}"
 
 
 def _html(name: str, pages: dict[str, str], docs: Path) -> str:
@@ -45,7 +53,7 @@ def _html(name: str, pages: dict[str, str], docs: Path) -> str:
         page, heading, text = found[1] or name, found[2], found[3]
         return f'<a href="#{page}{f"-{heading}" if heading else ""}">{text}</a>' if page in pages else text
 
-    headings = {"toc": {"slugify": lambda title, separator: f"{name}-{slugify(title, separator)}"}}
+    headings = {"toc": {"slugify": lambda title, _: _anchor(name, title)}}
     html = markdown.markdown(pages[name], extensions=["tables", "fenced_code", "toc"], extension_configs=headings)
     html = re.sub(r'<a href="(?:([^":#]+?)(?:\.md)?)?(?:#([^"]*))?">(.*?)</a>', linked, html, flags=re.DOTALL)
     return re.sub(r'src="([^":]+)"', embedded, html)
