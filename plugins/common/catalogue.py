@@ -98,6 +98,9 @@ class Tool:
         own += [USE_PATH] * bool(self.names_of("drawn")) + [SAVE_AS] * (self.result == "compaction" and bool(self.main))
         return own + [field for parameter in self.parameters for field in _fields(parameter, self.main)]
 
+    def fields_of(self, name: str) -> list[Field]:
+        return [field for each in self.parameters if each["name"] == name for field in _fields(each, self.main)]
+
     def fields_as_shown(self) -> list[Field]:
         return sorted(self.fields(), key=lambda field: field.kind in ("bool", "text") and not field.advanced)
 
@@ -176,7 +179,7 @@ def _fields(parameter: dict[str, Any], main: str) -> Iterator[Field]:
         zero = "any" if kind == "ints" else "automatic"
         field = replace(field, default=0, minimum=0, zero=zero, help=f"{field.help} 0 is {zero}.")
     if kind == "floats":
-        field = replace(field, help=f"{field.help} Leave all at 0 for that.")
+        field = replace(field, help=f"{field.help} Leave all at 0 for the default.")
     if kind in ("picture", "mask"):
         is_main = parameter["name"] == main
         yield replace(field, kind="layer", is_main=is_main, per_photo=field.per_photo or is_main)
