@@ -1,10 +1,14 @@
-"""Remake what is generated in the manual: its tables and its pictures. Run `python -m docs.build` in the checkout."""
+"""Remake what is generated: the command's vocabulary, and the manual's tables and pictures.
+
+Run `python -m docs.build` in the checkout.
+"""
 
 import argparse
 import tempfile
 from pathlib import Path
 
 from docs import gallery, tables
+from texcore.cli import vocabulary
 
 DOCS = Path(__file__).resolve().parent
 
@@ -13,6 +17,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tables", action="store_true", help="leave the pictures, which take minutes, as they are")
     flags = parser.parse_args()
+    vocabulary.regenerate()
     (DOCS / "reference.md").write_text(tables.reference(), "utf-8")
     tools = DOCS / "tools.md"
     tools.write_text(tables.with_options(tools.read_text("utf-8")), "utf-8")

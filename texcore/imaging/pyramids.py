@@ -7,6 +7,7 @@ from PIL import Image
 from scipy import ndimage
 
 from .kernels import float32, in_row_bands, inlined, kernel, parallel_map
+from .wrapping import padded_across_joins
 
 
 def halve(image: np.ndarray) -> np.ndarray:
@@ -146,6 +147,5 @@ def blur_wrapped(image: np.ndarray, deviation: float, wrap: tuple[bool, bool]) -
     """The same, also across the joins of an image that tiles."""
     if not any(wrap):
         return blur(image, deviation)
-    top, left = (int(3 * deviation + 1) * wraps for wraps in wrap)
-    blurred = blur(np.pad(image, ((top, top), (left, left), (0, 0)), "wrap"), deviation)
-    return np.ascontiguousarray(blurred[top : top + image.shape[0], left : left + image.shape[1]])
+    padded, inner = padded_across_joins(image, int(3 * deviation + 1), wrap)
+    return np.ascontiguousarray(blur(padded, deviation)[inner])

@@ -162,23 +162,23 @@ def paired_products(_: Any, first: Any, second: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         wide = ir.VectorType(_INT32, first.count)
-        return _add_pairs(builder, builder.mul(builder.sext(values[0], wide), builder.sext(values[1], wide)))
+        return _add_pairs(builder, builder.mul(builder.sext(values[0], wide), builder.sext(values[1], wide)), builder.add)
 
     return Vector(types.int32, first.count // 2)(first, second), emit
 
 
 @_operation
 def paired_sums(_: Any, vector: Any) -> Any:
-    """a b c d -> a+b c+d, for integers."""
+    """a b c d -> a+b c+d"""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _add_pairs(builder, values[0])
+        return _add_pairs(builder, values[0], builder.fadd if vector.is_float else builder.add)
 
     return Vector(vector.lane, vector.count // 2)(vector), emit
 
 
-def _add_pairs(builder: Any, value: Any) -> Any:
-    return builder.add(*(_shuffle(builder, value, range(start, value.type.count, 2)) for start in (0, 1)))
+def _add_pairs(builder: Any, value: Any, add: Any) -> Any:
+    return add(*(_shuffle(builder, value, range(start, value.type.count, 2)) for start in (0, 1)))
 
 
 def _choice(comparison: str) -> Any:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...imaging.features import LANES
 from ...imaging.kernels import float32, inlined, int64
-from ...imaging.vectors import convert, dot, fold, load, maximum, minimum, paired_products, repeat, splat, store
+from ...imaging.vectors import convert, dot, fold, load, maximum, minimum, paired_products, paired_sums, repeat, splat, store, tile
 from .levels import PATCH
 from .settings import FULL_TRUST, SearchParameters
 
@@ -17,6 +17,8 @@ _ROW = PATCH * LANES
 _HALF_ROW = _ROW // 2
 _PAIRS = _ROW // 2
 SCRATCH = 2 * PATCH * _ROW
+GROUP = 4  # candidates that are concluded at once
+_GROUP_LANES = GROUP * LANES
 
 
 class Target(NamedTuple):
@@ -33,6 +35,20 @@ class Target(NamedTuple):
     invariance: Any  # for each lane, the share of a difference in the means that is ignored
 
 
+class Comparisons(NamedTuple):
+    """Of a target with each of its candidates. The sums are weighted, and kept in LANES parts."""
+
+    sums: np.ndarray  # (candidates, LANES) int32: of each lane's differences
+    squares: np.ndarray  # of the squared differences
+    products: np.ndarray  # of the differences times the target
+    errors: np.ndarray  # (candidates,) float32
+    relative_errors: np.ndarray  # to the contrast
+
+    @staticmethod
+    def for_up_to(candidates: int) -> "Comparisons":
+        return Comparisons(*np.zeros((3, candidates + GROUP, LANES), np.int32), *np.empty((2, candidates + GROUP), np.float32))
+
+
 @inlined
 def load_target(
     features: np.ndarray,
@@ -46,13 +62,14 @@ def load_target(
     """The result lives in `scratch`."""
     doubt = FULL_TRUST - parameters.trust
     in_hole_by_column = splat(np.int16(0), PATCH)
+    at = y * features.shape[1] + x
     for row in range(PATCH):
-        at = (y + row) * features.shape[1] + x
         in_hole = convert(load(hole, at, PATCH), np.int16)
         in_hole_by_column = in_hole_by_column + in_hole
         weights = splat(np.int16(FULL_TRUST), PATCH) - in_hole * splat(np.int16(doubt), PATCH)
         store(scratch, 2 * row * _ROW, convert(load(features, at * LANES, _ROW), np.int16))
         store(scratch, (2 * row + 1) * _ROW, repeat(weights, LANES))
+        at += features.shape[1]
     hole_pixels = int64(fold(in_hole_by_column, 1)[0])
     per_weight = float32(1) / float32(PATCH * PATCH * FULL_TRUST - hole_pixels * doubt)
     mean, variance = _moments(scratch, per_weight)
@@ -61,42 +78,65 @@ def load_target(
 
 
 @inlined
-def patch_error(
-    target: Target, source: np.ndarray, y: int, x: int, parameters: SearchParameters
-) -> tuple[float, float, Any]:
-    """Against the source's patch at this corner: the error, its divisor for contrast, and each lane's mean difference.
-
-    Without that divisor, which grows with the source patch's variance, smooth sources would win.
-    """
+def compare(target: Target, source: np.ndarray, y: int, x: int, comparisons: Comparisons, number: int) -> None:
+    """Note the sums over the source's patch at this corner."""
     squares = splat(np.int32(0), _PAIRS)
     products = splat(np.int32(0), _PAIRS)
     sums = splat(np.int16(0), _ROW)
+    at = (y * source.shape[1] + x) * LANES
     for row in range(PATCH):
         values = load(target.rows, 2 * row * _ROW, _ROW)
-        difference = values - convert(load(source, ((y + row) * source.shape[1] + x) * LANES, _ROW), np.int16)
+        difference = values - convert(load(source, at, _ROW), np.int16)
         weighted = difference * load(target.rows, (2 * row + 1) * _ROW, _ROW)
         squares = squares + paired_products(weighted, difference)
         products = products + paired_products(weighted, values)
         sums = sums + weighted
-    mean_difference = _lane_means(sums, target.per_weight)
-    mean_square = float32(fold(squares, 1)[0]) * target.per_weight
-
-    shift = bounded_shift(mean_difference, target.invariance, parameters.max_shift)
-    explained = dot(shift, mean_difference + mean_difference - shift)
-    error = max(mean_square - explained, float32(0)) + float32(parameters.noise)
-
-    # The source is the target less the difference, so its variance follows from theirs and their covariance.
-    covariance = float32(fold(products, 1)[0]) * target.per_weight - dot(mean_difference, target.mean)
-    variance = target.variance + mean_square - dot(mean_difference, mean_difference) - covariance - covariance
-    credit = min(
-        max(variance, float32(0)) * target.per_variance, float32(parameters.contrast_weight * parameters.most_contrast)
-    )
-    return error, float32(1) + credit, mean_difference
+        at += source.shape[1] * LANES
+    store(comparisons.sums, number * LANES, _lane_sums(sums))
+    store(comparisons.squares, number * LANES, fold(squares, LANES))
+    store(comparisons.products, number * LANES, fold(products, LANES))
 
 
 @inlined
-def bounded_shift(mean_difference: Any, shares: Any, limit: float) -> Any:
-    return maximum(minimum(mean_difference * shares, splat(float32(limit), LANES)), splat(float32(-limit), LANES))
+def conclude(target: Target, comparisons: Comparisons, first: int, parameters: SearchParameters) -> None:
+    """The errors of a GROUP of candidates from their sums.
+
+    A relative error falls as the source patch's variance grows. Otherwise smooth sources would win.
+    """
+    per_weight = splat(target.per_weight, _GROUP_LANES)
+    mean_differences = convert(load(comparisons.sums, first * LANES, _GROUP_LANES), np.float32) * per_weight
+    squares = convert(load(comparisons.squares, first * LANES, _GROUP_LANES), np.float32) * per_weight
+    products = convert(load(comparisons.products, first * LANES, _GROUP_LANES), np.float32) * per_weight
+    zero = splat(float32(0), GROUP)
+
+    limit = splat(float32(parameters.max_shift), _GROUP_LANES)
+    shifts = bounded(mean_differences * tile(target.invariance, GROUP), limit)
+    errors = _over_lanes(squares - shifts * (mean_differences + mean_differences - shifts))
+    errors = maximum(errors, zero) + splat(float32(parameters.noise), GROUP)
+    store(comparisons.errors, first, errors)
+
+    # The source is the target less the difference, so its variance follows from theirs and their covariance.
+    of_means = mean_differences * (tile(target.mean + target.mean, GROUP) - mean_differences)
+    variances = splat(target.variance, GROUP) + _over_lanes(squares - products - products + of_means)
+    most = splat(float32(parameters.contrast_weight * parameters.most_contrast), GROUP)
+    credits = minimum(maximum(variances, zero) * splat(target.per_variance, GROUP), most)
+    store(comparisons.relative_errors, first, errors / (splat(float32(1), GROUP) + credits))
+
+
+@inlined
+def mean_difference(target: Target, comparisons: Comparisons, number: int) -> Any:
+    """Of each lane."""
+    return convert(load(comparisons.sums, number * LANES, LANES), np.float32) * splat(target.per_weight, LANES)
+
+
+@inlined
+def bounded(shifts: Any, limits: Any) -> Any:
+    return maximum(minimum(shifts, limits), limits - limits - limits)
+
+
+@inlined
+def _over_lanes(values: Any) -> Any:
+    return paired_sums(paired_sums(values))
 
 
 @inlined
@@ -117,10 +157,10 @@ def _moments(rows: np.ndarray, per_weight: float) -> tuple[Any, float]:
         weighted = values * load(rows, (2 * row + 1) * _ROW, _ROW)
         squares = squares + paired_products(weighted, values)
         sums = sums + weighted
-    mean = _lane_means(sums, per_weight)
+    mean = convert(_lane_sums(sums), np.float32) * splat(per_weight, LANES)
     return mean, max(float32(fold(squares, 1)[0]) * per_weight - dot(mean, mean), float32(0))
 
 
 @inlined
-def _lane_means(sums: Any, per_weight: float) -> Any:
-    return convert(fold(convert(fold(sums, _HALF_ROW), np.int32), LANES), np.float32) * splat(per_weight, LANES)
+def _lane_sums(sums: Any) -> Any:
+    return fold(convert(fold(sums, _HALF_ROW), np.int32), LANES)

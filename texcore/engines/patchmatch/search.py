@@ -9,6 +9,7 @@ from ...imaging.kernels import (
     float32,
     in_chunks,
     inlined,
+    int32,
     int64,
     kernel,
     random_below,
@@ -16,14 +17,17 @@ from ...imaging.kernels import (
     random_step,
 )
 from ...imaging.reuse import inlined_reuse_penalty
-from ...imaging.vectors import splat, store
-from .cost import SCRATCH, Target, bounded_shift, by_lane, load_target, patch_error
+from ...imaging.vectors import load, splat, store
+from .cost import GROUP, SCRATCH, Comparisons, Target, bounded, by_lane, compare, conclude, load_target, mean_difference
 from .grid import Grid, Matches
 from .levels import PATCH
 from .settings import SearchParameters
 
 LENIENT = 2  # in `Source.valid`: a patch of which some is not usable
-USE_CELL = 4  # reuse of the source is counted in squares of this side
+_USE_BITS = 2
+USE_CELL = 1 << _USE_BITS  # reuse of the source is counted in squares of this side
+_FIRST_CANDIDATES = 6  # the present match, four continuations and the patch's own place
+_FAR_DRAWS, _AROUND_DRAWS, _RESCUE_DRAWS = 64, 128, 192  # where these begin among a patch's random numbers
 _NEARBY_RESCUES = 8  # for a patch that its tries left without a match; then it takes any
 _STRICT_RESCUES = 16  # after so many, it may even match itself
 
@@ -60,14 +64,11 @@ class _Pass(NamedTuple):
     suggestions: Suggestions
 
 
-class _Best(NamedTuple):
-    """A patch's best match so far."""
+class _Shortlist(NamedTuple):
+    """A patch's candidates. They are listed first and compared afterwards, since a branch for each could not be predicted."""
 
-    y: int  # negative if there is none
-    x: int
-    cost: float
-    error: float
-    mean_difference: Any  # of each lane
+    corners: np.ndarray  # (most,) int64, as from `_packed`
+    comparisons: Comparisons
 
 
 def improve_matches(
@@ -85,8 +86,12 @@ def improve_matches(
         _count_uses(matches.corners, uses)
     state = _Pass(target, grid, source, matches, matches.corners.copy(), uses, parameters, key, suggestions)
 
+    tries = parameters.near_tries + parameters.far_tries + parameters.refine_tries
+    most = _FIRST_CANDIDATES + suggestions.corners.shape[1] + tries + 1
+
     def improve_chunk(start: int, stop: int) -> None:
-        _improve(state, np.empty(SCRATCH, np.int16), start, stop)
+        shortlist = _Shortlist(np.empty(most, np.int64), Comparisons.for_up_to(most))
+        _improve(state, np.empty(SCRATCH, np.int16), shortlist, start, stop)
 
     count = len(grid.places)
     in_chunks(improve_chunk, count, max(400, min(count // 4, 4000)))
@@ -101,14 +106,14 @@ def _count_uses(corners: np.ndarray, uses: np.ndarray) -> None:
 
 
 @kernel
-def _improve(state: _Pass, scratch: np.ndarray, start: int, stop: int) -> None:
+def _improve(state: _Pass, scratch: np.ndarray, shortlist: _Shortlist, start: int, stop: int) -> None:
     grid = state.grid
     matches = state.matches
     parameters = state.parameters
     invariance = by_lane(scratch, parameters.colour_invariance, 0.0)
     adaptation = by_lane(scratch, parameters.adaptation, parameters.roughness_adaptation)
     for number in range(stop - start):
-        patch = stop - 1 - number if parameters.direction < 0 else start + number
+        patch = np.uint32(stop - 1 - number if parameters.direction < 0 else start + number)
         y, x = grid.places[patch, 0] * grid.stride, grid.places[patch, 1] * grid.stride
         target = load_target(state.target, grid.hole, y, x, parameters, invariance, scratch)
         continuations = (
@@ -117,132 +122,177 @@ def _improve(state: _Pass, scratch: np.ndarray, start: int, stop: int) -> None:
             _continuation(state, patch, 1, 0, start, stop),
             _continuation(state, patch, 0, 1, start, stop),
         )
-        best = _best_match(state, patch, target, continuations)
+        best, cost = _best_match(state, patch, target, continuations, shortlist)
 
-        matches.corners[patch, 0], matches.corners[patch, 1] = best.y, best.x
-        store(matches.shifts, patch * LANES, bounded_shift(best.mean_difference, adaptation, parameters.max_shift))
-        matches.costs[patch] = best.cost
+        matches.corners[patch, 0], matches.corners[patch, 1] = _unpacked(shortlist.corners[best])
+        shift = mean_difference(target, shortlist.comparisons, best) * adaptation
+        store(matches.shifts, patch * LANES, bounded(shift, splat(float32(parameters.max_shift), LANES)))
+        matches.costs[patch] = cost
         known_share = float32(1 - target.hole_pixels / (PATCH * PATCH))
         confidence = 1 + parameters.rim_weight * known_share
-        matches.weights[patch] = confidence * best.error ** float32(-parameters.selectivity)
+        matches.weights[patch] = confidence * shortlist.comparisons.errors[best] ** float32(-parameters.selectivity)
 
 
 @inlined
-def _best_match(state: _Pass, patch: int, target: Target, continuations: Any) -> _Best:
-    """Each random try takes the next of the patch's random numbers, which `draw` counts."""
+def _best_match(
+    state: _Pass, patch: int, target: Target, continuations: Any, shortlist: _Shortlist
+) -> tuple[int, float]:
+    """Its number in the shortlist, and its cost. The rounds are propagation, random search, and then any rescues."""
+    corners, comparisons = shortlist
+    best, least = -1, float32(np.inf)
+    end = rounds = 0
+    while rounds < 2 or best < 0:
+        first = end if best >= 0 else 0
+        if rounds == 0:
+            end = _list_first(state, patch, target, continuations, corners)
+        elif best >= 0:
+            end = _list_around(state, patch, corners[best], corners, first)
+        else:
+            corners[0], end = _rescue(state, patch, target, rounds), 1
+        end = _keep_valid(state.source.valid, corners, first, end)
+
+        for number in range(np.uint32(first), np.uint32(end)):
+            y, x = _unpacked(corners[number])
+            compare(target, state.source.features, y, x, comparisons, number)
+        for number in range(first, end, GROUP):
+            conclude(target, comparisons, number, state.parameters)
+        for number in range(np.uint32(first), np.uint32(end)):
+            cost = comparisons.relative_errors[number] * _discount(state.suggestions, patch, corners[number])
+            if cost < least:  # the other factors can only raise it
+                cost *= _factor(state, target, continuations, corners[number], rounds > _STRICT_RESCUES)
+                best = int64(number) if cost < least else best
+                least = min(cost, least)
+        rounds += 1
+    return best, least
+
+
+@inlined
+def _list_first(state: _Pass, patch: int, target: Target, continuations: Any, corners: np.ndarray) -> int:
+    """The present match, and the candidates that do not depend on how good that is. Returns their number."""
     parameters = state.parameters
-    best = _Best(-1, -1, float32(np.inf), float32(0), splat(float32(0), LANES))
-    present = int64(state.matches.corners[patch, 0]), int64(state.matches.corners[patch, 1])
-    best = _try(state, patch, target, continuations, present, best, False)
-    draw = 1
-
-    for number in range(state.suggestions.corners.shape[1]):
-        suggested = (
-            int64(state.suggestions.corners[patch, number, 0]),
-            int64(state.suggestions.corners[patch, number, 1]),
-        )
-        best = _try(state, patch, target, continuations, suggested, best, False)
-
+    corners[0] = present = _packed(state.matches.corners[patch, 0], state.matches.corners[patch, 1])
+    # Ours: the patch's own place, in case the source shows the same view.
+    corners[1] = _unless(not _is_wholly_usable(state.source, target.y, target.x), _packed(target.y, target.x))
+    end = 2
     if parameters.direction:  # propagation
-        for continuation in continuations:
-            best = _try(state, patch, target, continuations, continuation, best, False)
-            draw += 1
+        above, left, below, right = continuations
+        corners[2] = _unless(above == present, above)
+        corners[3] = _unless((left == present) | (left == above), left)
+        corners[4] = _unless((below == present) | (below == above) | (below == left), below)
+        corners[5] = _unless((right == present) | (right == above) | (right == left) | (right == below), right)
+        end = _FIRST_CANDIDATES
 
-    near_end = draw + parameters.near_tries
-    far_end = near_end + parameters.far_tries
-    refine_end = far_end + parameters.refine_tries
-
-    # Ours: the patch's own place, instead of the first random try, in case the source shows the same view.
-    if (draw < refine_end or best.y < 0) and _is_wholly_usable(state.source, target.y, target.x):
-        best = _try(state, patch, target, continuations, (target.y, target.x), best, False)
-        draw += 1
-
-    while draw < near_end:  # ours
-        best = _try(state, patch, target, continuations, _near_patch(state, patch, target, draw), best, False)
-        draw += 1
-
-    while draw < far_end:
-        best = _try(state, patch, target, continuations, _anywhere(state, patch, draw), best, False)
-        draw += 1
-
-    while draw < refine_end:  # random search
-        down, across = random_step(_bits(state, patch, draw), max(parameters.refine_radius >> (draw - far_end), 1))
-        candidate = (best.y + down, best.x + across) if best.y >= 0 else _anywhere(state, patch, draw)
-        best = _try(state, patch, target, continuations, candidate, best, False)
-        draw += 1
-
-    while best.y < 0:
-        rescues = draw - refine_end
-        stays_near = rescues < _NEARBY_RESCUES
-        candidate = _near_patch(state, patch, target, draw) if stays_near else _anywhere(state, patch, draw)
-        best = _try(state, patch, target, continuations, candidate, best, rescues >= _STRICT_RESCUES)
-        draw += 1
-    return best
+    suggested = state.suggestions.corners
+    for number in range(suggested.shape[1]):
+        suggestion = _packed(suggested[patch, number, 0], suggested[patch, number, 1])
+        corners[np.uint32(end + number)] = _unless(suggestion == present, suggestion)
+    end += suggested.shape[1]
+    for draw in range(parameters.near_tries):  # ours
+        corners[np.uint32(end + draw)] = _near_patch(state, patch, target, draw)
+    end += parameters.near_tries
+    for draw in range(parameters.far_tries):
+        corners[np.uint32(end + draw)] = _anywhere(state, patch, _FAR_DRAWS + draw)
+    return end + parameters.far_tries
 
 
 @inlined
-def _try(
-    state: _Pass,
-    patch: int,
-    target: Target,
-    continuations: Any,
-    candidate: tuple[int, int],
-    best: _Best,
-    may_be_itself: bool,
-) -> _Best:
-    """The better of the candidate and `best`."""
+def _list_around(state: _Pass, patch: int, best: int, corners: np.ndarray, first: int) -> int:
+    """Random search, at halving distances from the best corner. Returns where the list now ends."""
+    for draw in range(state.parameters.refine_tries):
+        radius = max(state.parameters.refine_radius >> draw, 1)
+        down, across = random_step(_bits(state, patch, _AROUND_DRAWS + draw), radius)
+        step = _packed(down, across)
+        corners[np.uint32(first + draw)] = _unless(step == 0, best + step)
+    return first + state.parameters.refine_tries
+
+
+@inlined
+def _rescue(state: _Pass, patch: int, target: Target, attempt: int) -> int:
+    draw = _RESCUE_DRAWS + attempt
+    return _near_patch(state, patch, target, draw) if attempt <= _NEARBY_RESCUES else _anywhere(state, patch, draw)
+
+
+@inlined
+def _keep_valid(valid: np.ndarray, corners: np.ndarray, first: int, end: int) -> int:
+    """Close the gaps that the others leave in this part of the list. Returns where it then ends."""
+    rows, columns = valid.shape
+    for number in range(np.uint32(first), np.uint32(end)):
+        y, x = _unpacked(corners[number])
+        is_inside = (np.uint32(y) < rows) & (np.uint32(x) < columns)
+        is_valid = is_inside & (load(valid, (y * columns + x) & -int64(is_inside), 1)[0] != 0)
+        corners[number] = _unless(not is_valid, corners[number])
+    kept = first
+    for number in range(np.uint32(first), np.uint32(end)):
+        corners[np.uint32(kept)] = corner = corners[number]
+        kept += corner >= 0
+    return kept
+
+
+@inlined
+def _factor(state: _Pass, target: Target, continuations: Any, corner: int, may_be_itself: bool) -> float:
+    """What a candidate's error is multiplied by, for where it lies."""
     source = state.source
     parameters = state.parameters
-    y, x = candidate
-    if not (0 <= y < source.valid.shape[0] and 0 <= x < source.valid.shape[1] and source.valid[y, x]):
-        return best
-    if y == best.y and x == best.x:
-        return best
-
-    error, contrast_divisor, mean_difference = patch_error(target, source.features, y, x, parameters)
-    rim_penalty = source.rim_penalties[y, x] if len(source.rim_penalties) else float32(0)
-    relative_error = error * (float32(1) + rim_penalty) * _discount(state.suggestions, patch, y, x) / contrast_divisor
-    if relative_error >= best.cost:  # the other factors can only raise it
-        return best
-
-    down = source.to_target[y, 0] + source.to_target[y, 2] * float32(x) - float32(target.y)
-    across = source.to_target[y, 1] + source.to_target[y, 3] * float32(x) - float32(target.x)
-    if abs(down) + abs(across) < 0.5 and source.valid[y, x] == LENIENT and not may_be_itself:
-        return best
+    y, x = _unpacked(corner)
+    at = y * source.valid.shape[1] + x
+    to_target = load(source.to_target, y * 4, 4)
+    down = to_target[0] + to_target[2] * float32(x) - float32(target.y)
+    across = to_target[1] + to_target[3] * float32(x) - float32(target.x)
+    if abs(down) + abs(across) < float32(0.5) and load(source.valid, at, 1)[0] == LENIENT and not may_be_itself:
+        return float32(np.inf)
     down *= float32(parameters.vertical_stretch)
     distance = np.sqrt(down * down + across * across) * float32(1 / parameters.reach)
     seams = 0
     for continuation in continuations:
-        seams += continuation[0] != y or continuation[1] != x
-    load = float32(state.uses[y // USE_CELL, x // USE_CELL]) * float32(1 / parameters.allowance)
-    cost = float32(
-        relative_error
-        * (1 + parameters.distance_weight * distance)
-        * (1 + parameters.coherence_weight * seams)
-        * inlined_reuse_penalty(load, parameters.reuse_weight)
+        seams += continuation != corner
+    uses = load(state.uses, (y >> _USE_BITS) * state.uses.shape[1] + (x >> _USE_BITS), 1)[0]
+    rim_penalty = load(source.rim_penalties, at, 1)[0] if len(source.rim_penalties) else float32(0)
+    factor = (
+        (float32(1) + rim_penalty)
+        * (float32(1) + float32(parameters.distance_weight) * distance)
+        * (float32(1) + float32(parameters.coherence_weight) * float32(seams))
+        * inlined_reuse_penalty(float32(uses) * float32(1 / parameters.allowance), float32(parameters.reuse_weight))
     )
-    return _Best(y, x, cost, error, mean_difference) if cost < best.cost else best
+    return float32(factor)
 
 
 @inlined
-def _discount(suggestions: Suggestions, patch: int, y: int, x: int) -> float:
+def _discount(suggestions: Suggestions, patch: int, corner: int) -> float:
     """A suggestion was rounded, so its neighbours count too."""
+    y, x = _unpacked(corner)
     discount = float32(1)
     for number in range(suggestions.corners.shape[1]):
-        if abs(suggestions.corners[patch, number, 0] - y) + abs(suggestions.corners[patch, number, 1] - x) <= 1:
-            discount = min(discount, suggestions.discounts[patch, number])
+        gap = abs(suggestions.corners[patch, number, 0] - y) + abs(suggestions.corners[patch, number, 1] - x)
+        discount = min(discount, suggestions.discounts[patch, number] + float32(gap > 1))
     return discount
 
 
 @inlined
-def _continuation(state: _Pass, patch: int, down: int, across: int, start: int, stop: int) -> tuple[int, int]:
+def _packed(y: int, x: int) -> int:
+    """A corner as one number, so that corners are compared and added at once."""
+    return (int64(y) << 32) + x
+
+
+@inlined
+def _unpacked(corner: int) -> tuple[int, int]:
+    """If the column is negative, the row is one too low."""
+    return corner >> 32, int64(int32(corner))
+
+
+@inlined
+def _unless(is_needless: bool, corner: int) -> int:
+    return corner | -int64(is_needless)  # all ones is nowhere
+
+
+@inlined
+def _continuation(state: _Pass, patch: int, down: int, across: int, start: int, stop: int) -> int:
     """Where a patch would copy from if it continued its neighbour's copy."""
     grid = state.grid
-    neighbour = grid.numbers[grid.places[patch, 0] + 1 + down, grid.places[patch, 1] + 1 + across]
-    if neighbour < 0:
-        return -PATCH, -PATCH
+    place = (grid.places[patch, 0] + 1 + down) * grid.numbers.shape[1] + grid.places[patch, 1] + 1 + across
+    neighbour = load(grid.numbers, place, 1)[0]
     corners = state.matches.corners if start <= neighbour < stop else state.earlier_corners
-    return corners[neighbour, 0] - down * grid.stride, corners[neighbour, 1] - across * grid.stride
+    corner = load(corners, 2 * max(neighbour, 0), 2)
+    return _unless(neighbour < 0, _packed(corner[0] - down * grid.stride, corner[1] - across * grid.stride))
 
 
 @inlined
@@ -251,16 +301,16 @@ def _bits(state: _Pass, patch: int, draw: int) -> int:
 
 
 @inlined
-def _near_patch(state: _Pass, patch: int, target: Target, draw: int) -> tuple[int, int]:
-    down, across = random_step(_bits(state, patch, draw), PATCH + (int(state.parameters.reach) >> (draw & 1)))
-    return target.y + down, target.x + across
+def _near_patch(state: _Pass, patch: int, target: Target, draw: int) -> int:
+    down, across = random_step(_bits(state, patch, draw), PATCH + (int(state.parameters.reach) >> (~draw & 1)))
+    return _packed(target.y + down, target.x + across)
 
 
 @inlined
-def _anywhere(state: _Pass, patch: int, draw: int) -> tuple[int, int]:
+def _anywhere(state: _Pass, patch: int, draw: int) -> int:
     candidates = state.source.candidates
-    pick = random_below(_bits(state, patch, draw), len(candidates))
-    return int64(candidates[pick, 0]), int64(candidates[pick, 1])
+    corner = load(candidates, 2 * random_below(_bits(state, patch, draw), len(candidates)), 2)
+    return _packed(corner[0], corner[1])
 
 
 @inlined
