@@ -29,8 +29,14 @@ class Layout(NamedTuple):
         return moved(whole(self.values.shape), *self.corner)
 
     def weakened(self, shares: np.ndarray) -> "Layout":
-        """With these (rows, columns, 1) shares of its weights taken away."""
-        return self._replace(values=(self.values * (1 - shares)).astype(np.float32, copy=False))
+        """With these (rows, columns) shares of its weights taken away."""
+        values = np.empty(self.values.shape, np.float32)
+        _weaken(np.ascontiguousarray(self.values), np.ascontiguousarray(shares, np.float32).reshape(-1), values)
+        return self._replace(values=values)
+
+    def weights_seen_from(self, other: "Layout") -> np.ndarray:
+        """The last lane of `seen_from`."""
+        return self._replace(values=np.ascontiguousarray(self.values[..., -1])).seen_from(other)
 
     def seen_from(self, other: "Layout") -> np.ndarray:
         """The nearest of its values to each pixel of another layout, or zero beyond its own."""
@@ -61,6 +67,13 @@ def overlaid(layouts: Sequence[Layout]) -> Layout:
         part = values[within(layout.box, box)]
         part += layout.values * (1 - part[..., -1:])
     return layouts[0]._replace(values=values, corner=(box[0].start, box[1].start))
+
+
+@kernel
+def _weaken(values: np.ndarray, shares: np.ndarray, weakened: np.ndarray) -> None:
+    for pixel in range(len(shares)):
+        kept = splat(float32(1) - shares[pixel], LANES)
+        store(weakened, pixel * LANES, load(values, pixel * LANES, LANES) * kept)
 
 
 @kernel

@@ -5,8 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..engines import edges, patchmatch, plain, repeats
+from ..imaging.kernels import parallel_map, together
 from ..imaging.layouts import COARSEST, Layout
 from ..imaging.leads import Leads
+from ..imaging.scenes import Scene
 from .source_area import SourceArea
 
 _DEEPEST = 128  # a deeper hole is analysed on a coarser level
@@ -60,18 +62,27 @@ def analysed_level(problem: patchmatch.Problem) -> int:
 def structure_layouts(problem: patchmatch.Problem, analysis: Analysis) -> tuple[list[Layout], Leads | None]:
     """The weakest first."""
     level = analysed_level(problem)
+    finer = max(level - _PLAIN_LEVELS, 0)
     scene = problem.scene(level)
+
+    def of_plain_rim() -> list[Layout]:
+        if analysis.plain is None:
+            return []
+        return _lifted(plain.continue_plain(problem.scene(finer) if level else scene, analysis.plain), finer)
+
+    (repeated, drawn), membranes = together(lambda: _repeats_and_edges(scene, analysis), of_plain_rim)
+    layouts = _lifted([repeated.detail, repeated.shapes] if repeated else [], level)
+    return layouts + membranes + _lifted(drawn, level), repeated.leads.enlarged(level) if repeated else None
+
+
+def _repeats_and_edges(scene: Scene, analysis: Analysis) -> tuple[repeats.Repeated | None, list[Layout]]:
+    """Each is a check on the other."""
     found = edges.survey(scene, analysis.edges)
     repeated = find_repeated(found, analysis)
     drawn = edges.continue_edges(found, repeated.opinion if repeated else None, analysis.edges)
     if repeated:
-        drawn = [_overruled(each, repeated) for each in drawn]
-
-    layouts = _lifted([repeated.detail, repeated.shapes] if repeated else [], level)
-    if analysis.plain:
-        finer = max(level - _PLAIN_LEVELS, 0)
-        layouts += _lifted(plain.continue_plain(problem.scene(finer) if level else scene, analysis.plain), finer)
-    return layouts + _lifted(drawn, level), repeated.leads.enlarged(level) if repeated else None
+        drawn = parallel_map(lambda layout: _overruled(layout, repeated), drawn)
+    return repeated, drawn
 
 
 def find_repeated(found: edges.Survey, analysis: Analysis) -> repeats.Repeated | None:
@@ -86,7 +97,7 @@ def find_repeated(found: edges.Survey, analysis: Analysis) -> repeats.Repeated |
 
 def _overruled(drawn: Layout, repeated: repeats.Repeated) -> Layout:
     """An exact repeat has all the edges in it already, and bands would only smudge what lies between them."""
-    sureness, opinion = (each.seen_from(drawn)[..., -1:] for each in (repeated.detail, repeated.opinion))
+    sureness, opinion = (each.weights_seen_from(drawn) for each in (repeated.detail, repeated.opinion))
     return drawn.weakened(sureness * (_OVERRULING + (1 - _OVERRULING) * opinion**_EXACTNESS))
 
 

@@ -59,17 +59,18 @@ def continue_edges(found: Survey, opinion: Layout | None, settings: Settings) ->
 
     `opinion` is what else is known of the hole.
     """
-    layouts = []
-    for level, (scene, edges) in enumerate(zip(*found, strict=True)):
-        if len(edges.courses):
-            chances = chances_of(scene, level, edges, opinion, settings)
-            corner = scene.box[0].start, scene.box[1].start
-            tolerance = np.inf if level else settings.tolerance
-            values = draw_edges(
-                scene, edges, chances, settings._replace(evenness=settings.soft_evenness) if level else settings
-            )
-            layouts.append(Layout(values, corner, level, finest=0, slack=settings.slack, tolerance=tolerance))
-    return layouts[::-1]
+
+    def drawn(level: int) -> Layout:
+        scene, edges = found.scenes[level], found.edges[level]
+        chances = chances_of(scene, level, edges, opinion, settings)
+        corner = scene.box[0].start, scene.box[1].start
+        tolerance = np.inf if level else settings.tolerance
+        values = draw_edges(
+            scene, edges, chances, settings._replace(evenness=settings.soft_evenness) if level else settings
+        )
+        return Layout(values, corner, level, finest=0, slack=settings.slack, tolerance=tolerance)
+
+    return parallel_map(drawn, [level for level, edges in enumerate(found.edges) if len(edges.courses)])[::-1]
 
 
 def sketch(found: Survey, settings: Settings) -> Layout | None:

@@ -29,24 +29,26 @@ def find_consensus(stages: list[Stage], settings: Settings, rng: np.random.Gener
     """An estimate on the first of `stages`, which are the coarse levels with the finest first."""
     _guess_smoothly([stage.level for stage in stages])
     skipped = [int(settings.stagger * (start + 0.5) / settings.starts + 0.25) for start in range(settings.starts)]
-    estimate = _consensus(stages, [max(len(stages) - count, 1) for count in skipped], settings, rng)
-    if settings.second_starts and len(stages) > 1:
+    has_second_round = bool(settings.second_starts) and len(stages) > 1
+    last_passes = settings.seeding_passes if has_second_round else settings.coarse_passes
+    estimate = _consensus(stages, [max(len(stages) - count, 1) for count in skipped], last_passes, settings, rng)
+    if has_second_round:
         _guess(stages[1].level, halve(estimate.features.astype(np.float32)), 0, 0)
         trusting = settings._replace(first_trust=round(settings.trust[0]), first_adaptation=settings.adaptation[0])
-        estimate = _consensus(stages, [2] * settings.second_starts, trusting, rng)
+        estimate = _consensus(stages, [2] * settings.second_starts, settings.coarse_passes, trusting, rng)
     return estimate
 
 
-def _consensus(stages: list[Stage], heights: list[int], settings: Settings, rng: np.random.Generator) -> Estimate:
+def _consensus(stages: list[Stage], heights: list[int], last_passes: int, settings: Settings, rng: np.random.Generator) -> Estimate:
     """Of starts that each work on so many of the stages."""
     generators = rng.spawn(len(heights))
-    starts = parallel_map(lambda n: _one_start(stages[: heights[n]], settings, generators[n]), range(len(heights)))
+    starts = parallel_map(lambda n: _one_start(stages[: heights[n]], last_passes, settings, generators[n]), range(len(heights)))
     estimate = _merge(stages[0], starts, settings.start_selectivity)
     refine(stages[0], estimate, rng, passes=1)
     return estimate
 
 
-def _one_start(stages: list[Stage], settings: Settings, rng: np.random.Generator) -> Estimate:
+def _one_start(stages: list[Stage], last_passes: int, settings: Settings, rng: np.random.Generator) -> Estimate:
     """From the guess in the coarsest of `stages` down to the finest, on copies of their features."""
     coarsest = stages[-1]
     estimate = Estimate(coarsest.level.features.copy(), unmatched(coarsest.grid))
@@ -57,7 +59,7 @@ def _one_start(stages: list[Stage], settings: Settings, rng: np.random.Generator
     refine(coarsest, estimate, rng, passes=settings.first_passes - doubting_passes)
     for coarse, fine in pairwise(reversed(stages)):
         estimate = upsample(estimate, coarse, fine, fine.level.features.copy(), rng)
-        refine(fine, estimate, rng, passes=settings.coarse_passes)
+        refine(fine, estimate, rng, passes=last_passes if fine is stages[0] else settings.coarse_passes)
     return estimate
 
 

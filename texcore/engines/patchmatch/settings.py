@@ -52,9 +52,11 @@ class Settings(NamedTuple):
     merge_depth: float = 25.0  # they are merged before the hole is deeper than this
     first_passes: int = 6  # on the level where a start begins
     coarse_passes: int = 5  # on its other levels
-    middle_passes: int = 3  # below the merge
+    seeding_passes: int = 1  # on its last, if second starts follow, which see the result only at half the size
+    middle_passes: int = 2  # below the merge
     finest_passes: int = 2
     sparse_levels: int = 1  # so many of the finest levels have a patch every 4 pixels, not every 2
+    sparse_depth: float = 50.0  # and so has any on which the hole is deeper than this
     unsearched_levels: int = 0  # so many of the finest only enlarge the coarser result, for a draft
     first_trust: int = 1  # these two hold for the first half of the first passes, so that the smooth guess fades
     first_adaptation: float = 0.2

@@ -69,7 +69,8 @@ def build_stages(
 
     stages = []
     for number, (pair, source) in enumerate(zip(pairs, sources, strict=True)):
-        grid = cover_hole(pair.target, stride=4 if number < min(settings.sparse_levels, coarsest) else 2)
+        is_sparse = number < coarsest and (number < settings.sparse_levels or depth / 2**number > settings.sparse_depth)
+        grid = cover_hole(pair.target, stride=4 if is_sparse else 2)
         coarseness = number / max(coarsest, 1)
         allowance = (USE_CELL / grid.stride) ** 2  # one plain copy
         if settings.uses_evenly:

@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...imaging.boxes import Box
-from ...imaging.kernels import parallel_map
+from ...imaging.kernels import parallel_map, together
 from ...imaging.layouts import Layout, overlaid
 from ...imaging.leads import Leads, gathered
 from ...imaging.scenes import Scene, separate_holes
@@ -69,14 +69,17 @@ def _continue_part(scene: Scene, depth: float, edges: Layout | None, settings: S
         return None
     blocks = blocks_of(repeats)
     for_detail, for_shapes = np.moveaxis(advantages_of(repeats, blocks, edges, settings), 2, 0)
-    detail = draw_repeats(
-        repeats, blocks, for_detail, 0, Trust(settings.selectivity, settings.half_sure, settings.steepness)
-    )
+    fine = Trust(settings.selectivity, settings.half_sure, settings.steepness)
     coarse = Trust(settings.coarse_selectivity, settings.coarse_half_sure, settings.coarse_steepness)
-    shapes = draw_repeats(repeats, blocks, for_shapes, 1, coarse)
+    detail, shapes, opinion, leads = together(
+        lambda: draw_repeats(repeats, blocks, for_detail, 0, fine),
+        lambda: draw_repeats(repeats, blocks, for_shapes, 1, coarse),
+        lambda: draw_repeats(repeats, blocks, for_shapes, 1, _OPINION),
+        lambda: leads_of(repeats, blocks, for_detail, settings),
+    )
     return Repeated(
         detail._replace(coarsest=0, slack=settings.slack, tolerance=settings.tolerance),
         shapes._replace(slack=settings.coarse_slack),
-        draw_repeats(repeats, blocks, for_shapes, 1, _OPINION),
-        leads_of(repeats, blocks, for_detail, settings),
+        opinion,
+        leads,
     )

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging import progress
-from ...imaging.kernels import inlined, kernel
+from ...imaging.kernels import inlined, kernel, parallel_map
 from ...imaging.scenes import Scene, halved
 from .alignment import Fits, align
 from .cells import SIDE, Cells, Frame, cells_of
@@ -37,13 +36,15 @@ def find_repeats(scene: Scene, depth: float, settings: Settings) -> Repeats | No
         return None
     judge = _Judge(scene, levels, nodes, settings)
     coarsest = len(levels) - 1
-    proposals = []
-    for level, radius in zip(range(coarsest, 0, -1), _RADII[: settings.searched_levels], strict=False):
+
+    def propose(level: int, radius: int) -> np.ndarray:
         cells = levels[level]
         warps, sites = propose_shifts(cells, nodes, radius, settings)
         fits = align(warps, sites, cells, (_GROWTH * SIDE / cells.frame.scale).tolist(), settings)
-        proposals.append(judge.choose(warps, level, fits, settings.kept))
-        progress.poll()
+        return judge.choose(warps, level, fits, settings.kept)
+
+    searches = zip(range(coarsest, 0, -1), _RADII[: settings.searched_levels], strict=False)
+    proposals = parallel_map(lambda search: propose(*search), searches)
     warps = np.concatenate([*proposals, *map(inverted, proposals)])
     for level in range(coarsest, -1, -1) if len(warps) else ():
         fits = align(warps, np.zeros((len(warps), 2)), levels[level], _EVERYWHERE, settings)

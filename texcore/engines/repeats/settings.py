@@ -7,7 +7,7 @@ class Settings(NamedTuple):
     shallowest: float = 7.0  # of a hole; the patches span a shallower one
     # Proposing.
     coarsest_depth: float = 14.0  # of the hole, on the coarsest level
-    sites: int = 20  # places on the rim for which a repeat is sought, on each searched level
+    sites: int = 16  # places on the rim for which a repeat is sought, on each searched level
     shifts: int = 3  # that are tried for each
     template_cells: int = 4
     searched_levels: int = 2
@@ -26,8 +26,8 @@ class Settings(NamedTuple):
     useless_mismatch: float = 1.3
     backup: float = 0.4  # what a second warp for the same place is worth, beside the first
     least_gain: float = 0.003
-    kept: int = 10  # from each searched level
-    most: int = 8  # in the end
+    kept: int = 8  # from each searched level
+    most: int = 6  # in the end
     # Drawing. An advantage is the log of how much less a warp is expected to err than the patches alone.
     bias: float = 0.0  # added to every advantage
     vouching: float = 0.8  # added for the share of the edges that a warp shows,

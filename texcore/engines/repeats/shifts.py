@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ...imaging.kernels import kernel, parallel_map
+from ...imaging.kernels import in_chunks, kernel
 from ...imaging.vectors import convert, load, maximum, minimum, splat, store
 from .cells import AREA, SIDE, Cells
 from .settings import Settings
@@ -32,26 +32,29 @@ def propose_shifts(cells: Cells, nodes: np.ndarray, radius: int, settings: Setti
     """
     search = _prepare(cells.grey, radius)
     last = np.subtract(cells.grey.shape, 1)
-
-    def best_shifts(site: int) -> np.ndarray:
-        template = cells.corners[_nearest(cells.places, cells.places[site], settings.template_cells)]
-        near = nodes[_nearest(nodes, cells.places[site], 4 * _PROBES)[::4]]
-        probes = cells.frame.pixels(near).astype(np.int64).clip(0, last)
-        errors = np.zeros((2 * radius, 2 * radius), np.uint16)
-        found = np.empty((settings.shifts, 3))
-        _search(search, template, probes, settings.usefulness, errors, found)
-        return found
-
     sites = _choose_sites(cells, settings)
-    found = np.array(parallel_map(best_shifts, sites)).reshape(-1, 3)
+    templates = cells.corners[_nearest(cells.places, cells.places[sites], settings.template_cells)]
+    near = nodes[_nearest(nodes, cells.places[sites], 4 * _PROBES)[:, ::4]]
+    probes = np.ascontiguousarray(cells.frame.pixels(near).astype(np.int64).clip(0, last))
+    found = np.empty((len(sites), settings.shifts, 3))
+
+    def search_sites(start: int, stop: int) -> None:
+        for site in range(start, stop):
+            errors = np.zeros((2 * radius, 2 * radius), np.uint16)
+            _search(search, templates[site], probes[site], settings.usefulness, errors, found[site])
+
+    in_chunks(search_sites, len(sites), 4)
+    found = found.reshape(-1, 3)
     is_good = found[:, 2] < settings.highest_error
     warps = np.tile(np.eye(3), (int(is_good.sum()), 1, 1))
     warps[:, :2, 2] = found[is_good, :2] / cells.frame.scale
     return warps, np.repeat(cells.places[sites], settings.shifts, axis=0)[is_good]
 
 
-def _nearest(places: np.ndarray, place: np.ndarray, count: int) -> np.ndarray:
-    return np.argsort(np.hypot(*(places - place).T), kind="stable")[:count]
+def _nearest(places: np.ndarray, sites: np.ndarray, count: int) -> np.ndarray:
+    """(sites, count): the numbers of the places that are nearest to each."""
+    squares = (places[:, 0] - sites[:, :1]) ** 2 + (places[:, 1] - sites[:, 1:]) ** 2
+    return np.ascontiguousarray(np.argsort(squares, axis=1, kind="stable")[:, :count])
 
 
 def _choose_sites(cells: Cells, settings: Settings) -> list[int]:
