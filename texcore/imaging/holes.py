@@ -7,8 +7,10 @@ import numpy as np
 from scipy import ndimage
 
 from .boxes import Box, area, bounding_box, expand, moved, overlap, union
+from .kernels import kernel
 
 _CELL = 16
+_UNREACHED = 1 << 30
 _SMALL_WINDOW = 300_000  # pixels; below this, another job costs more than it saves
 _LARGE_WINDOW = 3_000_000  # above this, even a connected hole is cut if it is long and thin
 
@@ -42,10 +44,31 @@ def separate_windows(jobs: list[Job]) -> list[Box]:
 
 def hole_depth(mask: np.ndarray, box: Box) -> float:
     step = max(int(np.sqrt(area(box) / 150_000)), 1)
-    hole = mask[expand(box, step, mask.shape)][::step, ::step] != 0
+    hole = mask[expand(box, step, mask.shape)][::step, ::step].astype(bool, order="C")
     if hole.all():
         return float(max(hole.shape) * step)
-    return float(max(ndimage.distance_transform_cdt(hole, "taxicab").max(), 1) * step)
+    return float(max(_deepest(np.where(hole, np.int32(_UNREACHED), np.int32(0))), 1) * step)
+
+
+@kernel
+def _deepest(distances: np.ndarray) -> int:
+    """The greatest taxicab distance from a zero, by the two sweeps of a chamfer transform."""
+    rows, columns = distances.shape
+    deepest = 0
+    for is_back in (False, True):
+        for number in range(rows):
+            y = rows - 1 - number if is_back else number
+            row = distances[y]
+            if number:
+                before = distances[y + 1 if is_back else y - 1]
+                for x in range(columns):
+                    row[x] = min(row[x], before[x] + 1)
+            last = _UNREACHED
+            for step in range(columns):
+                x = np.uint32(columns - 1 - step if is_back else step)
+                last = row[x] = min(row[x], last + 1)
+                deepest = max(deepest, last * is_back)
+    return deepest
 
 
 def _divide(mask: np.ndarray, box: Box, margin_for: Callable[[float], int]) -> Iterator[Job]:

@@ -79,7 +79,8 @@ class Mask:
         return Mask(clean, self.full)
 
     def covers(self, where: object = ...) -> np.ndarray:
-        return np.not_equal(self.values[where], 0, order="C")  # type: ignore[call-overload]
+        part = self.values[where]  # type: ignore[call-overload]
+        return np.not_equal(part.view(np.uint8) if part.dtype == bool else part, 0, order="C")  # bytes are quicker
 
     def share(self, where: object = ...) -> np.ndarray:
         part = self.values[where]  # type: ignore[call-overload]

@@ -101,7 +101,11 @@ def _confine(colours: np.ndarray, limits: Range) -> None:
 @kernel
 def clear(image: np.ndarray, where: np.ndarray) -> None:
     for y in range(image.shape[0]):
-        for x in range(image.shape[1]):
-            if where[y, x]:
+        row = where[y]
+        marked = 0
+        for x in range(len(row)):  # a count is vector code, and most rows have none
+            marked += row[x]
+        for x in range(len(row) if marked else 0):
+            if row[x]:
                 for channel in range(image.shape[2]):
                     image[y, x, channel] = 0

@@ -18,6 +18,7 @@ _BUILT_EDGES = 8  # so many long edges make a built scene
 _WARY_EFFORT = 0.5
 _WARY_SHALLOWEST = 20.0
 _WARY_MISMATCH = 0.6
+_WARY_GAIN = 0.15
 _WARINESS = 0.14
 _OVERRULING = 0.5  # of edges by repeats, which know where an edge is interrupted
 _EXACTNESS = 8  # the power of a repeat's weight that tells an exact one
@@ -113,6 +114,7 @@ def _wary(settings: repeats.Settings) -> repeats.Settings:
         useless_mismatch=_WARY_MISMATCH,
         bias=settings.bias - _WARINESS,
         least_lead=0.0,
+        least_gain=_WARY_GAIN,
     )
 
 

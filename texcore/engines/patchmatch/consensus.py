@@ -15,6 +15,7 @@ from ...imaging.masks import grown_by_square
 from ...imaging.pyramids import fill_smoothly, halve
 from ...imaging.scenes import pixel_at
 from ...imaging.vectors import convert, dot, load, splat, store
+from . import bursts
 from .descent import Estimate, follow_layouts, refine, upsample
 from .grid import Grid, unmatched
 from .levels import MOSTLY, Level
@@ -42,7 +43,8 @@ def find_consensus(stages: list[Stage], settings: Settings, rng: np.random.Gener
 def _consensus(stages: list[Stage], heights: list[int], last_passes: int, settings: Settings, rng: np.random.Generator) -> Estimate:
     """Of starts that each work on so many of the stages."""
     generators = rng.spawn(len(heights))
-    starts = parallel_map(lambda n: _one_start(stages[: heights[n]], last_passes, settings, generators[n]), range(len(heights)))
+    own = [stage._replace(has_own_thread=bursts.suits(stage)) for stage in stages]
+    starts = parallel_map(lambda n: _one_start(own[: heights[n]], last_passes, settings, generators[n]), range(len(heights)))
     estimate = _merge(stages[0], starts, settings.start_selectivity)
     refine(stages[0], estimate, rng, passes=1)
     return estimate

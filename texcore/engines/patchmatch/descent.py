@@ -6,11 +6,12 @@ import numpy as np
 
 from ...imaging import progress
 from ...imaging.kernels import fresh_key
+from . import bursts
 from .grid import Matches, inherit_matches
 from .guidance import draw_towards
 from .levels import inherit_estimate
-from .search import improve_matches
-from .settings import SearchParameters, Settings
+from .search import improve_matches, pass_over
+from .settings import Settings
 from .stages import Stage
 from .vote import vote
 
@@ -40,8 +41,8 @@ def upsample(
 ) -> Estimate:
     """Carry an estimate into the finer level's `features`: its colours by enlarging, its detail by its matches."""
     finer = _enlarged(estimate, coarse, fine, features)
-    only_measuring = fine.parameters._replace(direction=0, near_tries=0, far_tries=0, refine_tries=0)
-    _search_and_vote(fine, finer, only_measuring, rng)
+    only_measuring = fine.parameters._replace(propagates=False, near_tries=0, far_tries=0, refine_tries=0)
+    refine(fine._replace(parameters=only_measuring), finer, rng, passes=1)
     return finer
 
 
@@ -52,9 +53,13 @@ def _enlarged(estimate: Estimate, coarse: Stage, fine: Stage, features: np.ndarr
 
 def refine(stage: Stage, estimate: Estimate, rng: np.random.Generator, *, passes: int) -> None:
     """In place. Propagation goes forwards and backwards in turn."""
-    directions = stage.parameters, stage.parameters._replace(direction=-1)
+    if stage.has_own_thread:
+        bursts.run_passes(stage, *estimate, passes, rng)
+        return
+    state = pass_over(estimate.features, stage.grid, stage.source, estimate.matches, stage.parameters, stage.suggestions)
     for number in range(passes):
-        _search_and_vote(stage, estimate, directions[number % 2], rng)
+        improve_matches(state, fresh_key(rng), is_backwards=number % 2 == 1)
+        repaint(stage, estimate)
 
 
 def repaint(stage: Stage, estimate: Estimate) -> None:
@@ -65,10 +70,3 @@ def repaint(stage: Stage, estimate: Estimate) -> None:
 def follow_layouts(stage: Stage, features: np.ndarray) -> None:
     for layout in stage.layouts:
         draw_towards(features, stage.grid, stage.number, layout)
-
-
-def _search_and_vote(stage: Stage, estimate: Estimate, parameters: SearchParameters, rng: np.random.Generator) -> None:
-    improve_matches(
-        estimate.features, stage.grid, stage.source, estimate.matches, parameters, fresh_key(rng), stage.suggestions
-    )
-    repaint(stage, estimate)

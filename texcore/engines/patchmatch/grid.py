@@ -7,7 +7,6 @@ import numpy as np
 from ...imaging.features import LANES
 from ...imaging.kernels import in_chunks, inlined, kernel
 from ...imaging.masks import coordinates_of
-from ...imaging.origins import upsample_origins
 from .levels import MOSTLY, PATCH, Level
 
 
@@ -66,9 +65,9 @@ def random_blocks(grid: Grid, corners: np.ndarray, rng: np.random.Generator) -> 
 
 def inherit_matches(coarse: Grid, matches: Matches, source_shape: tuple[int, ...], fine: Grid) -> Matches:
     """Match each patch so that its middle goes on with the coarser level's copy there."""
-    middles = fine.places * np.int32(fine.stride) + np.int32(PATCH // 2)
-    parents = origins_of(middles // 2, coarse, matches, source_shape)
-    return unmatched(fine)._replace(corners=upsample_origins(parents, *middles.T) - np.int32(PATCH // 2))
+    inherited = unmatched(fine)
+    in_chunks(_inherit, len(fine.places), 50_000, coarse, matches.corners, source_shape, fine, inherited.corners)
+    return inherited
 
 
 def origins_of(pixels: np.ndarray, grid: Grid, matches: Matches, source_shape: tuple[int, ...]) -> np.ndarray:
@@ -78,12 +77,14 @@ def origins_of(pixels: np.ndarray, grid: Grid, matches: Matches, source_shape: t
     return origins
 
 
-@inlined
-def _centred_on(grid: Grid, y: int, x: int) -> int:
-    lead = (PATCH - grid.stride) // 2
-    row = min(max(y - lead, 0) // grid.stride, grid.numbers.shape[0] - 3)
-    column = min(max(x - lead, 0) // grid.stride, grid.numbers.shape[1] - 3)
-    return grid.numbers[row + 1, column + 1]
+@kernel
+def _inherit(
+    coarse: Grid, corners: np.ndarray, limits: tuple[int, int], fine: Grid, inherited: np.ndarray, start: int, stop: int
+) -> None:
+    for patch in range(start, stop):
+        y, x = fine.places[patch, 0] * fine.stride + PATCH // 2, fine.places[patch, 1] * fine.stride + PATCH // 2
+        from_y, from_x = _origin(coarse, corners, limits, y >> 1, x >> 1)
+        inherited[patch, 0], inherited[patch, 1] = 2 * from_y - PATCH // 2, 2 * from_x - PATCH // 2
 
 
 @kernel
@@ -96,10 +97,19 @@ def _follow_offsets(
     start: int,
     stop: int,
 ) -> None:
-    for pixel in range(start, stop):
-        patch = _centred_on(grid, pixels[pixel, 0], pixels[pixel, 1])
-        for axis in range(2):
-            origin = corners[patch, axis] + pixels[pixel, axis] - grid.places[patch, axis] * grid.stride
-            if patch < 0:
-                origin = -1
-            origins[pixel, axis] = min(origin, limits[axis] - 1)  # a patch may reach into the level's padding
+    for pixel in range(np.uint32(start), np.uint32(stop)):
+        origins[pixel, 0], origins[pixel, 1] = _origin(grid, corners, limits, pixels[pixel, 0], pixels[pixel, 1])
+
+
+@inlined
+def _origin(grid: Grid, corners: np.ndarray, limits: tuple[int, int], y: int, x: int) -> tuple[int, int]:
+    lead = (PATCH - grid.stride) // 2
+    stride_bits = grid.stride >> 1
+    row = min(max(y - lead, 0) >> stride_bits, grid.numbers.shape[0] - 3)
+    column = min(max(x - lead, 0) >> stride_bits, grid.numbers.shape[1] - 3)
+    patch = grid.numbers[np.uint32(row + 1), np.uint32(column + 1)]
+    if patch < 0:
+        return -1, -1
+    from_y = corners[patch, 0] + y - row * grid.stride
+    from_x = corners[patch, 1] + x - column * grid.stride
+    return min(from_y, limits[0] - 1), min(from_x, limits[1] - 1)  # a patch may reach into the level's padding

@@ -24,7 +24,7 @@ _ROUGHNESS_PER_SLACK = 3.0
 _CHUNK = 40_000  # pixels
 
 
-class _Placed(NamedTuple):
+class Placed(NamedTuple):
     """A layout, as one level sees it."""
 
     values: np.ndarray
@@ -33,6 +33,9 @@ class _Placed(NamedTuple):
     side: int  # of one of its pixels
     slack: float
     roughest: float
+
+
+NOTHING_PLACED = Placed(np.empty((0, 0, LANES), np.float32), 0, 0, 1, 0.0, 0.0)
 
 
 def layouts_by_level(layouts: list[Layout], levels: int) -> list[list[Layout]]:
@@ -56,20 +59,27 @@ def suggestions_for(grid: Grid, valid: np.ndarray, level: int, leads: Leads) -> 
     return suggestions
 
 
+def placed_on(level: int, layout: Layout) -> Placed:
+    roughest = _ROUGHNESS_PER_SLACK * layout.slack if layout.is_calm else np.inf
+    top, left = map(int, layout.corner)
+    return Placed(layout.values, top, left, 1 << (layout.level - level), float(layout.slack), float(roughest))
+
+
+def is_mixed(layout: Layout, level: int) -> bool:
+    """Whether it holds for each pixel of the level, and not only for their means."""
+    return layout.level == level or layout.is_calm
+
+
 def draw_towards(features: np.ndarray, grid: Grid, level: int, layout: Layout) -> None:
     """Move the hole's `features` towards the layout by its weight, in place.
 
     Detail that it cannot show is kept, unless it is calm.
     """
     rows, columns = layout.values.shape[:2]
-    side = 1 << (layout.level - level)
-    roughest = _ROUGHNESS_PER_SLACK * layout.slack if layout.is_calm else np.inf
-    placed = _Placed(layout.values, *layout.corner, side, float(layout.slack), float(roughest))
-    chunk = max(_CHUNK // (columns * side**2), 1)
-    if side == 1:
-        in_chunks(_mix, rows, chunk, features, grid.hole, placed)
-    elif layout.is_calm:
-        in_chunks(_mix_enlarged, rows, chunk, features, grid.hole, placed)
+    placed = placed_on(level, layout)
+    chunk = max(_CHUNK // (columns * placed.side**2), 1)
+    if is_mixed(layout, level):
+        in_chunks(mix if placed.side == 1 else mix_enlarged, rows, chunk, features, grid.hole, placed)
     else:
         changes = np.zeros((rows + 2, columns + 2, LANES), np.float32)
         in_chunks(_measure_changes, rows, chunk, features, placed, changes)
@@ -139,7 +149,7 @@ def _follow_leads(
 
 
 @kernel
-def _mix(features: np.ndarray, hole: np.ndarray, placed: _Placed, start: int, stop: int) -> None:
+def mix(features: np.ndarray, hole: np.ndarray, placed: Placed, start: int, stop: int) -> None:
     values, top, left, _, slack, roughest = placed
     for row in range(start, min(stop, hole.shape[0] - top)):
         for column in range(min(values.shape[1], hole.shape[1] - left)):
@@ -150,7 +160,7 @@ def _mix(features: np.ndarray, hole: np.ndarray, placed: _Placed, start: int, st
 
 
 @kernel
-def _mix_enlarged(features: np.ndarray, hole: np.ndarray, placed: _Placed, start: int, stop: int) -> None:
+def mix_enlarged(features: np.ndarray, hole: np.ndarray, placed: Placed, start: int, stop: int) -> None:
     """Bilinearly, in each square that has four of the values at its corners. The first values reach to its edges."""
     values, top, left, side, slack, roughest = placed
     per_side = float32(1) / float32(side)
@@ -186,7 +196,7 @@ def _mix_pixel(features: np.ndarray, y: int, x: int, wanted: Any, slack: float, 
 
 
 @kernel
-def _measure_changes(features: np.ndarray, placed: _Placed, changes: np.ndarray, start: int, stop: int) -> None:
+def _measure_changes(features: np.ndarray, placed: Placed, changes: np.ndarray, start: int, stop: int) -> None:
     """What the mean of each of the layout's squares lacks. `changes` has a border of one."""
     values, top, left, side, slack, _ = placed
     for row in range(start, stop):
@@ -202,7 +212,7 @@ def _measure_changes(features: np.ndarray, placed: _Placed, changes: np.ndarray,
 
 
 @kernel
-def _add_changes(features: np.ndarray, hole: np.ndarray, placed: _Placed, start: int, stop: int) -> None:
+def _add_changes(features: np.ndarray, hole: np.ndarray, placed: Placed, start: int, stop: int) -> None:
     """Bilinearly, in each square that has four of the changes at its corners. Most have none to add."""
     changes, top, left, side, _, _ = placed
     for row in range(start, stop):

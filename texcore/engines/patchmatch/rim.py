@@ -9,11 +9,13 @@ import numpy as np
 from ...imaging.features import LANES
 from ...imaging.kernels import float32, in_chunks, kernel
 from ...imaging.masks import coordinates_of, grown_by_square
-from ...imaging.vectors import fold, load, minimum, splat
+from ...imaging.vectors import convert, fold, halves, load, minimum, paired_products, splat, tile
 from .levels import MOSTLY, PATCH, Level
 
 _GROUPS = 8  # a colour counts as near the rim if it is near in each of these subsamples, not by one stray pixel
 _SAMPLES = 16 * _GROUPS
+_AT_ONCE = 2 * _GROUPS
+_PAIRED = 2 * _AT_ONCE
 _RIM_WIDTH = 2
 _HALF_DISSIMILAR = 40  # the distance between features that counts as a half
 
@@ -24,11 +26,10 @@ def dissimilarity_to_rim(target: Level, source: Level) -> np.ndarray:
     rim = coordinates_of(grown_by_square(hole, _RIM_WIDTH) & ~hole)
     distances = np.zeros(source.known.shape, np.float32)
     if len(rim):
-        samples = np.ascontiguousarray(
-            target.features[*rim[np.arange(_SAMPLES) * len(rim) // _SAMPLES].T].T, np.float32
-        )
-        in_chunks(_measure, distances.size, 8000, source.features.reshape(-1, LANES), samples, distances.reshape(-1))
-    return distances / (distances + np.float32(_HALF_DISSIMILAR**2)) * (source.known >= MOSTLY)
+        picked = target.features[*rim[np.arange(_SAMPLES) * len(rim) // _SAMPLES].T]
+        samples = np.array([picked[:, :2], picked[:, 2:]], np.int16)
+        in_chunks(_measure, distances.size, 20_000, source.features, samples, distances.reshape(-1))
+    return distances * (source.known >= MOSTLY)
 
 
 def patch_means(values: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
@@ -55,12 +56,14 @@ def _average_patches(values: np.ndarray, sums: np.ndarray, means: np.ndarray) ->
 
 @kernel
 def _measure(pixels: np.ndarray, samples: np.ndarray, distances: np.ndarray, start: int, stop: int) -> None:
+    """`samples` has the first two lanes of every sample, and then the last two."""
     for pixel in range(start, stop):
-        nearest = splat(np.float32(np.inf), _GROUPS)
-        for first in range(0, _SAMPLES, _GROUPS):
-            total = splat(np.float32(0), _GROUPS)
-            for lane in range(LANES):
-                step = load(samples, lane * _SAMPLES + first, _GROUPS) - splat(np.float32(pixels[pixel, lane]), _GROUPS)
-                total = total + step * step
-            nearest = minimum(nearest, total)
-        distances[pixel] = fold(nearest, 1)[0] / _GROUPS
+        first_pair, last_pair = halves(convert(load(pixels, pixel * LANES, LANES), np.int16))
+        nearest = splat(np.int32(1 << 30), _AT_ONCE)
+        for first in range(0, 2 * _SAMPLES, _PAIRED):
+            one = load(samples, first, _PAIRED) - tile(first_pair, _AT_ONCE)
+            other = load(samples, 2 * _SAMPLES + first, _PAIRED) - tile(last_pair, _AT_ONCE)
+            nearest = minimum(nearest, paired_products(one, one) + paired_products(other, other))
+        low, high = halves(nearest)
+        distance = float32(fold(minimum(low, high), 1)[0] / _GROUPS)
+        distances[pixel] = distance / (distance + float32(_HALF_DISSIMILAR**2))

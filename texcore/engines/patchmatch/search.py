@@ -52,103 +52,112 @@ class Suggestions(NamedTuple):
 NO_SUGGESTIONS = Suggestions(np.empty((0, 0, 2), np.int32), np.empty((0, 0), np.float32))
 
 
-class _Pass(NamedTuple):
-    target: np.ndarray
+class Pass(NamedTuple):
+    target: np.ndarray  # (rows, columns, LANES) uint8
     grid: Grid
     source: Source
     matches: Matches
     earlier_corners: np.ndarray  # before this pass: what a thread sees of the other threads' chunks
     uses: np.ndarray
     parameters: SearchParameters
-    key: int
     suggestions: Suggestions
 
 
-class _Shortlist(NamedTuple):
-    """A patch's candidates. They are listed first and compared afterwards, since a branch for each could not be predicted."""
+class Room(NamedTuple):
+    """For one thread's patch. Its candidates are listed first and compared afterwards, which saves branches."""
 
-    corners: np.ndarray  # (most,) int64, as from `_packed`
+    scratch: np.ndarray  # as in a Target
+    corners: np.ndarray  # (candidates,) int64, as from `_packed`
     comparisons: Comparisons
 
 
-def improve_matches(
+def pass_over(
     target: np.ndarray,
     grid: Grid,
     source: Source,
     matches: Matches,
     parameters: SearchParameters,
-    key: int,
-    suggestions: Suggestions = NO_SUGGESTIONS,
-) -> None:
-    """One pass over the grid's patches in the (rows, columns, LANES) uint8 `target`. It updates `matches` in place."""
-    uses = np.zeros((source.valid.shape[0] // USE_CELL, source.valid.shape[1] // USE_CELL), np.uint16)
-    if parameters.reuse_weight:
-        _count_uses(matches.corners, uses)
-    state = _Pass(target, grid, source, matches, matches.corners.copy(), uses, parameters, key, suggestions)
+    suggestions: Suggestions,
+) -> Pass:
+    uses = np.empty((source.valid.shape[0] // USE_CELL, source.valid.shape[1] // USE_CELL), np.uint16)
+    return Pass(target, grid, source, matches, np.empty_like(matches.corners), uses, parameters, suggestions)
 
-    tries = parameters.near_tries + parameters.far_tries + parameters.refine_tries
-    most = _FIRST_CANDIDATES + suggestions.corners.shape[1] + tries + 1
+
+def room_for(state: Pass) -> Room:
+    tries = state.parameters.near_tries + state.parameters.far_tries + state.parameters.refine_tries
+    most = _FIRST_CANDIDATES + state.suggestions.corners.shape[1] + tries
+    return Room(np.empty(SCRATCH, np.int16), np.empty(most, np.int64), Comparisons.for_up_to(most))
+
+
+def improve_matches(state: Pass, key: int, *, is_backwards: bool) -> None:
+    """One pass over the grid's patches. It updates the matches in place."""
 
     def improve_chunk(start: int, stop: int) -> None:
-        shortlist = _Shortlist(np.empty(most, np.int64), Comparisons.for_up_to(most))
-        _improve(state, np.empty(SCRATCH, np.int16), shortlist, start, stop)
+        improve(state, room_for(state), key, is_backwards, start, stop)
 
-    count = len(grid.places)
-    in_chunks(improve_chunk, count, max(400, min(count // 4, 4000)))
+    begin_pass(state)
+    count = len(state.grid.places)
+    in_chunks(improve_chunk, count, max(400, min(count // 8, 4000)))
 
 
 @kernel
-def _count_uses(corners: np.ndarray, uses: np.ndarray) -> None:
+def begin_pass(state: Pass) -> None:
+    """Note the matches as they are, and count how much each part of the source is used."""
+    uses, corners = state.uses, state.matches.corners
+    for y in range(uses.shape[0]):
+        for x in range(uses.shape[1]):
+            uses[y, x] = 0
     for patch in range(len(corners)):
-        y, x = corners[patch, 0] // USE_CELL, corners[patch, 1] // USE_CELL
+        store(state.earlier_corners, 2 * patch, load(corners, 2 * patch, 2))
+        y, x = corners[patch, 0] >> _USE_BITS, corners[patch, 1] >> _USE_BITS
         if 0 <= y < uses.shape[0] and 0 <= x < uses.shape[1]:
             uses[y, x] = min(uses[y, x] + 1, 65535)
 
 
 @kernel
-def _improve(state: _Pass, scratch: np.ndarray, shortlist: _Shortlist, start: int, stop: int) -> None:
+def improve(state: Pass, room: Room, key: int, is_backwards: bool, start: int, stop: int) -> None:
     grid = state.grid
     matches = state.matches
     parameters = state.parameters
-    invariance = by_lane(scratch, parameters.colour_invariance, 0.0)
-    adaptation = by_lane(scratch, parameters.adaptation, parameters.roughness_adaptation)
+    invariance = by_lane(room.scratch, parameters.colour_invariance, 0.0)
+    adaptation = by_lane(room.scratch, parameters.adaptation, parameters.roughness_adaptation)
     for number in range(stop - start):
-        patch = np.uint32(stop - 1 - number if parameters.direction < 0 else start + number)
+        patch = np.uint32(stop - 1 - number if is_backwards else start + number)
         y, x = grid.places[patch, 0] * grid.stride, grid.places[patch, 1] * grid.stride
-        target = load_target(state.target, grid.hole, y, x, parameters, invariance, scratch)
+        target = load_target(state.target, grid.hole, y, x, parameters, invariance, room.scratch)
         continuations = (
             _continuation(state, patch, -1, 0, start, stop),
             _continuation(state, patch, 0, -1, start, stop),
             _continuation(state, patch, 1, 0, start, stop),
             _continuation(state, patch, 0, 1, start, stop),
         )
-        best, cost = _best_match(state, patch, target, continuations, shortlist)
+        best, cost = _best_match(state, patch, random_bits(key, patch), target, continuations, room)
 
-        matches.corners[patch, 0], matches.corners[patch, 1] = _unpacked(shortlist.corners[best])
-        shift = mean_difference(target, shortlist.comparisons, best) * adaptation
+        matches.corners[patch, 0], matches.corners[patch, 1] = _unpacked(room.corners[best])
+        shift = mean_difference(target, room.comparisons, best) * adaptation
         store(matches.shifts, patch * LANES, bounded(shift, splat(float32(parameters.max_shift), LANES)))
         matches.costs[patch] = cost
         known_share = float32(1 - target.hole_pixels / (PATCH * PATCH))
         confidence = 1 + parameters.rim_weight * known_share
-        matches.weights[patch] = confidence * shortlist.comparisons.errors[best] ** float32(-parameters.selectivity)
+        matches.weights[patch] = confidence * room.comparisons.errors[best] ** float32(-parameters.selectivity)
 
 
 @inlined
 def _best_match(
-    state: _Pass, patch: int, target: Target, continuations: Any, shortlist: _Shortlist
+    state: Pass, patch: int, key: int, target: Target, continuations: Any, room: Room
 ) -> tuple[int, float]:
-    """Its number in the shortlist, and its cost. The rounds are propagation, random search, and then any rescues."""
-    corners, comparisons = shortlist
+    """Its number in the room, and its cost. The rounds are propagation, random search, and then any rescues."""
+    _, corners, comparisons = room
     best, least = -1, float32(np.inf)
     end = rounds = 0
     while rounds < 2 or best < 0:
         first = end if best >= 0 else 0
         if rounds == 0:
-            end = _list_first(state, patch, target, continuations, corners)
+            end = _list_first(state, patch, key, target, continuations, corners)
         elif best >= 0:
-            end = _list_around(state, patch, corners[best], corners, first)
+            end = _list_around(state, key, corners[best], corners, first)
         else:
-            corners[0], end = _rescue(state, patch, target, rounds), 1
+            corners[0], end = _rescue(state, key, target, rounds), 1
         end = _keep_valid(state.source.valid, corners, first, end)
 
         for number in range(np.uint32(first), np.uint32(end)):
@@ -167,14 +176,14 @@ def _best_match(
 
 
 @inlined
-def _list_first(state: _Pass, patch: int, target: Target, continuations: Any, corners: np.ndarray) -> int:
+def _list_first(state: Pass, patch: int, key: int, target: Target, continuations: Any, corners: np.ndarray) -> int:
     """The present match, and the candidates that do not depend on how good that is. Returns their number."""
     parameters = state.parameters
     corners[0] = present = _packed(state.matches.corners[patch, 0], state.matches.corners[patch, 1])
     # Ours: the patch's own place, in case the source shows the same view.
     corners[1] = _unless(not _is_wholly_usable(state.source, target.y, target.x), _packed(target.y, target.x))
     end = 2
-    if parameters.direction:  # propagation
+    if parameters.propagates:
         above, left, below, right = continuations
         corners[2] = _unless(above == present, above)
         corners[3] = _unless((left == present) | (left == above), left)
@@ -188,28 +197,28 @@ def _list_first(state: _Pass, patch: int, target: Target, continuations: Any, co
         corners[np.uint32(end + number)] = _unless(suggestion == present, suggestion)
     end += suggested.shape[1]
     for draw in range(parameters.near_tries):  # ours
-        corners[np.uint32(end + draw)] = _near_patch(state, patch, target, draw)
+        corners[np.uint32(end + draw)] = _near_patch(state, key, target, draw)
     end += parameters.near_tries
     for draw in range(parameters.far_tries):
-        corners[np.uint32(end + draw)] = _anywhere(state, patch, _FAR_DRAWS + draw)
+        corners[np.uint32(end + draw)] = _anywhere(state, key, _FAR_DRAWS + draw)
     return end + parameters.far_tries
 
 
 @inlined
-def _list_around(state: _Pass, patch: int, best: int, corners: np.ndarray, first: int) -> int:
+def _list_around(state: Pass, key: int, best: int, corners: np.ndarray, first: int) -> int:
     """Random search, at halving distances from the best corner. Returns where the list now ends."""
     for draw in range(state.parameters.refine_tries):
         radius = max(state.parameters.refine_radius >> draw, 1)
-        down, across = random_step(_bits(state, patch, _AROUND_DRAWS + draw), radius)
+        down, across = random_step(random_bits(key, _AROUND_DRAWS + draw), radius)
         step = _packed(down, across)
         corners[np.uint32(first + draw)] = _unless(step == 0, best + step)
     return first + state.parameters.refine_tries
 
 
 @inlined
-def _rescue(state: _Pass, patch: int, target: Target, attempt: int) -> int:
+def _rescue(state: Pass, key: int, target: Target, attempt: int) -> int:
     draw = _RESCUE_DRAWS + attempt
-    return _near_patch(state, patch, target, draw) if attempt <= _NEARBY_RESCUES else _anywhere(state, patch, draw)
+    return _near_patch(state, key, target, draw) if attempt <= _NEARBY_RESCUES else _anywhere(state, key, draw)
 
 
 @inlined
@@ -229,7 +238,7 @@ def _keep_valid(valid: np.ndarray, corners: np.ndarray, first: int, end: int) ->
 
 
 @inlined
-def _factor(state: _Pass, target: Target, continuations: Any, corner: int, may_be_itself: bool) -> float:
+def _factor(state: Pass, target: Target, continuations: Any, corner: int, may_be_itself: bool) -> float:
     """What a candidate's error is multiplied by, for where it lies."""
     source = state.source
     parameters = state.parameters
@@ -285,7 +294,7 @@ def _unless(is_needless: bool, corner: int) -> int:
 
 
 @inlined
-def _continuation(state: _Pass, patch: int, down: int, across: int, start: int, stop: int) -> int:
+def _continuation(state: Pass, patch: int, down: int, across: int, start: int, stop: int) -> int:
     """Where a patch would copy from if it continued its neighbour's copy."""
     grid = state.grid
     place = (grid.places[patch, 0] + 1 + down) * grid.numbers.shape[1] + grid.places[patch, 1] + 1 + across
@@ -296,20 +305,15 @@ def _continuation(state: _Pass, patch: int, down: int, across: int, start: int, 
 
 
 @inlined
-def _bits(state: _Pass, patch: int, draw: int) -> int:
-    return random_bits(state.key, patch * 1024 + draw)
-
-
-@inlined
-def _near_patch(state: _Pass, patch: int, target: Target, draw: int) -> int:
-    down, across = random_step(_bits(state, patch, draw), PATCH + (int(state.parameters.reach) >> (~draw & 1)))
+def _near_patch(state: Pass, key: int, target: Target, draw: int) -> int:
+    down, across = random_step(random_bits(key, draw), PATCH + (int(state.parameters.reach) >> (~draw & 1)))
     return _packed(target.y + down, target.x + across)
 
 
 @inlined
-def _anywhere(state: _Pass, patch: int, draw: int) -> int:
+def _anywhere(state: Pass, key: int, draw: int) -> int:
     candidates = state.source.candidates
-    corner = load(candidates, 2 * random_below(_bits(state, patch, draw), len(candidates)), 2)
+    corner = load(candidates, 2 * random_below(random_bits(key, draw), len(candidates)), 2)
     return _packed(corner[0], corner[1])
 
 

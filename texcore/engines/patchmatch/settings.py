@@ -9,7 +9,7 @@ class SearchParameters(NamedTuple):
     """Of one pass. Errors are mean squared differences per pixel, in the units of the features."""
 
     # The candidates.
-    direction: int  # of propagation: 1 in reading order, -1 against it, 0 not at all
+    propagates: bool  # the neighbours' continuations
     near_tries: int  # around the patch itself
     far_tries: int  # anywhere
     refine_tries: int  # around the best match, at halving distances
@@ -87,6 +87,8 @@ class Settings(NamedTuple):
     uses_evenly: bool = False  # count a source as reused only beyond its fair share of a large target
 
 
+_INTERPOLATED = [name for name in SearchParameters._fields if isinstance(Settings._field_defaults.get(name), tuple)]
+
 # With no rim to fit, colours are not adapted and no source is nearer than another.
 SYNTHESIS = Settings(
     leniency=0.0,
@@ -118,7 +120,7 @@ PRESETS = {
         stagger=0.0,
         first_passes=6,
         coarse_passes=4,
-        middle_passes=2,
+        sparse_depth=25.0,
         finest_passes=1,
         near_tries=(4, 2),
         refine_tries=(3, 4),
@@ -128,6 +130,9 @@ PRESETS = {
         starts=12,
         second_starts=6,
         sparse_levels=0,
+        sparse_depth=200.0,
+        seeding_passes=4,
+        middle_passes=3,
         near_tries=(8, 10),
         far_tries=(8, 1),
         finest_passes=3,
@@ -143,14 +148,10 @@ def between(pair: tuple[float, float], coarseness: float) -> float:
 
 def search_parameters(settings: Settings, *, coarseness: float, depth: float, allowance: float) -> SearchParameters:
     """For one level, on which the hole has this depth."""
-    values: dict[str, Any] = {
-        name: between(getattr(settings, name), coarseness)
-        for name in SearchParameters._fields
-        if isinstance(getattr(settings, name, None), tuple)
-    }
+    values: dict[str, Any] = {name: between(getattr(settings, name), coarseness) for name in _INTERPOLATED}
     counts = {name: round(values.pop(name)) for name in ("trust", "near_tries", "far_tries", "refine_tries")}
     return SearchParameters(
-        direction=1,
+        propagates=True,
         refine_radius=1 << max(counts["refine_tries"] - 1, 0),
         reach=2.0 * depth + 8,
         vertical_stretch=float(settings.vertical_stretch),

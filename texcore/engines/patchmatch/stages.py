@@ -29,6 +29,7 @@ class Stage(NamedTuple):
     number: int  # of halvings
     layouts: Sequence[Layout] = ()  # that hold on it, the last most firmly
     suggestions: Suggestions = NO_SUGGESTIONS
+    has_own_thread: bool = False  # and so its passes are not shared out
 
 
 class _Pair(NamedTuple):
@@ -127,12 +128,12 @@ def _source(level: Level, to_target: np.ndarray, *, scale: int, leniency: float)
         is_nearly_usable = patch_means(usable.astype(np.float32), usable.shape)[inside] >= 1 - leniency
         valid[inside][is_nearly_usable & (valid[inside] == 0)] = LENIENT
     step = max(int(np.sqrt(np.count_nonzero(valid) / _MOST_CANDIDATES)), 1)
-    candidates = coordinates_of(valid[::step, ::step] != 0) * np.int32(step)
+    candidates = coordinates_of(valid[::step, ::step]) * np.int32(step)
     rows = np.minimum(np.arange(len(valid)) * scale, len(to_target) - 1)
     return Source(
         features=features,
         valid=valid,
         rim_penalties=np.empty((0, 0), np.float32),
-        candidates=candidates if len(candidates) else coordinates_of(valid != 0),
+        candidates=candidates if len(candidates) else coordinates_of(valid),
         to_target=to_target[rows] / np.array([scale, scale, 1, 1], np.float32),
     )

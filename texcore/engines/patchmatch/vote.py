@@ -14,7 +14,7 @@ _PAIR = 2 * LANES  # two pixels are voted on at a time
 
 
 @lru_cache(64)
-def _bell(deviation: float) -> np.ndarray:
+def bell_of(deviation: float) -> np.ndarray:
     profile = np.exp(-0.5 * ((np.arange(PATCH) - (PATCH - 1) / 2) / deviation) ** 2)
     return np.repeat(np.outer(profile, profile)[..., None], LANES, axis=2).astype(np.float32)
 
@@ -22,11 +22,11 @@ def _bell(deviation: float) -> np.ndarray:
 def vote(target: np.ndarray, grid: Grid, source: np.ndarray, matches: Matches, deviation: float) -> None:
     """Repaint the hole of `target` in place. A patch counts most at its middle, by a bell of this deviation."""
     count = len(grid.cells)
-    in_chunks(_vote_cells, count, max(3000, count // 8), target, grid, source, matches, _bell(deviation))
+    in_chunks(vote_cells, count, max(3000, count // 8), target, grid, source, matches, bell_of(deviation))
 
 
 @kernel
-def _vote_cells(
+def vote_cells(
     target: np.ndarray, grid: Grid, source: np.ndarray, matches: Matches, bell: np.ndarray, start: int, stop: int
 ) -> None:
     stride_bits = 1 if grid.stride == 2 else 2

@@ -1,0 +1,52 @@
+"""Several passes in one kernel, for a start that has a thread to itself.
+
+On a coarse level a pass is so short that the starts would otherwise spend a third of their time waiting for the GIL.
+"""
+
+import numpy as np
+
+from ...imaging.kernels import fresh_key, int64, kernel
+from .grid import Matches
+from .guidance import NOTHING_PLACED, Placed, is_mixed, mix, mix_enlarged, placed_on
+from .search import Pass, Room, begin_pass, improve, pass_over, room_for
+from .stages import Stage
+from .vote import bell_of, vote_cells
+
+_MOST_PATCHES = 6000  # more are worth sharing among threads
+_MOST_LAYOUTS = 6  # a kernel is compiled for one number of them
+
+
+def suits(stage: Stage) -> bool:
+    has_few_layouts = len(stage.layouts) <= _MOST_LAYOUTS
+    is_small = len(stage.grid.places) <= _MOST_PATCHES
+    return is_small and has_few_layouts and all(is_mixed(layout, stage.number) for layout in stage.layouts)
+
+
+def run_passes(
+    stage: Stage,
+    features: np.ndarray,
+    matches: Matches,
+    passes: int,
+    rng: np.random.Generator,
+) -> None:
+    """Search, vote and follow the layouts, in place. The stage must suit."""
+    state = pass_over(features, stage.grid, stage.source, matches, stage.parameters, stage.suggestions)
+    layouts = [placed_on(stage.number, layout) for layout in stage.layouts]
+    layouts += [NOTHING_PLACED] * (_MOST_LAYOUTS - len(layouts))
+    keys = np.array([fresh_key(rng) for _ in range(passes)], np.int64)
+    _run(state, room_for(state), bell_of(stage.vote_deviation), tuple(layouts), keys)
+
+
+@kernel
+def _run(state: Pass, room: Room, bell: np.ndarray, layouts: tuple[Placed, ...], keys: np.ndarray) -> None:
+    grid = state.grid
+    start = int64(0)  # as a literal it would have the callees compiled once more
+    for number in range(len(keys)):
+        begin_pass(state)
+        improve(state, room, keys[number], number % 2 == 1, start, len(grid.places))
+        vote_cells(state.target, grid, state.source.features, state.matches, bell, start, len(grid.cells))
+        for placed in layouts:
+            if placed.side == 1:
+                mix(state.target, grid.hole, placed, start, len(placed.values))
+            else:
+                mix_enlarged(state.target, grid.hole, placed, start, len(placed.values))
