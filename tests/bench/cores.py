@@ -3,14 +3,16 @@
 
 python cores.py OBJECTS
 
-Each removal is run on one thread while the tasks that could be shared are timed. Those are then dealt out to so many
-imagined cores as `parallel_map` would, with no core for a task within a task. Memory's speed and the GIL are not
-modelled, so compare the prediction for this machine's cores with what is measured on them.
+Each removal is run on one thread while the tasks that could be shared are timed. "Serial" is the share of that time in
+which no second thread would have work. The tasks are then dealt out to imagined cores. Memory's speed, the GIL and
+waking a thread are not modelled, so the last two columns have what this machine's cores really give: for the removal,
+and for as many whole removals at once, each on one thread.
 """
 
 import heapq
 import sys
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
+from dataclasses import dataclass, field
 from functools import partial
 from unittest import mock
 
@@ -26,58 +28,78 @@ CORES = (2, 8, 16)
 RUNS = 5
 
 
-@contextmanager
-def recorded_batches():
-    """Everything stays on this thread. Gives a list with the seconds of each task, for each batch of two or more."""
-    batches = []
+@dataclass
+class Task:
+    seconds: float = 0.0
+    batches: list[list["Task"]] = field(default_factory=list)  # what it could have shared
+
+    def own_seconds(self):
+        return self.seconds - sum(task.seconds for batch in self.batches for task in batch)
+
+    def serial_seconds(self):
+        """In a batch, the longest task is alone once the second longest has ended."""
+        total = self.own_seconds()
+        for batch in self.batches:
+            longest, second = heapq.nlargest(2, batch, key=lambda task: task.seconds)
+            total += longest.serial_seconds() * (1 - second.seconds / longest.seconds)
+        return total
+
+    def seconds_on(self, cores):
+        """Tasks go in order to the first free core. A long one has its share of the cores for its own batches."""
+        total = self.own_seconds()
+        for batch in self.batches:
+            work = sum(task.seconds for task in batch)
+            ends = [0.0] * cores
+            for task in batch:
+                heapq.heapreplace(ends, ends[0] + task.seconds_on(max(int(cores * task.seconds / work), 1)))
+            total += max(ends)
+        return total
+
+
+def recorded(job):
+    """Run it on this thread alone."""
+    running = []
     real = kernels.parallel_map
-    is_within = False
+
+    def as_task(batch, work, *arguments):
+        running.append(Task())
+        result, running[-1].seconds = timed(work, *arguments)
+        batch.append(running.pop())
+        return result
 
     def one_by_one(work, items):
-        nonlocal is_within
         items = list(items)
-        if is_within or len(items) < 2:
+        if len(items) < 2:
             return [work(item) for item in items]
-        is_within = True
-        results, seconds = zip(*(timed(work, item) for item in items), strict=True)
-        is_within = False
-        batches.append(seconds)
-        return list(results)
+        running[-1].batches.append(batch := [])
+        return [as_task(batch, work, item) for item in items]
 
     with ExitStack() as stack:
         for name, module in list(sys.modules.items()):
             if name.startswith("texcore.") and vars(module).get("parallel_map") is real:
                 stack.enter_context(mock.patch.object(module, "parallel_map", one_by_one))
-        yield batches
+        as_task(whole := [], job)
+    return whole[0]
 
 
-def finishing_time(tasks, cores):
-    ends = [0.0] * cores
-    for seconds in tasks:
-        heapq.heapreplace(ends, ends[0] + seconds)
-    return max(ends)
-
-
-def on_one_thread(job):
-    """Its seconds, the share of them outside any batch, and the speed-up for each number of cores."""
-    with recorded_batches() as batches:
-        seconds = timed(job)[1]
-    serial = seconds - sum(map(sum, batches))
-    predicted = (serial + sum(finishing_time(tasks, cores) for tasks in batches) for cores in CORES)
-    return seconds, serial / seconds, *(seconds / each for each in predicted)
+def figures_of(job):
+    task = recorded(job)
+    cores = kernels.thread_count()
+    shared = timed(job)[1]
+    side_by_side = timed(kernels.together, *[job] * cores)[1] / cores
+    times = *(task.seconds_on(cores) for cores in CORES), shared, side_by_side
+    return task.seconds, task.serial_seconds() / task.seconds, *(task.seconds / each for each in times)
 
 
 def removals(folder, _):
-    """Medians. The last four are speed-ups over one thread."""
+    """Medians. The last five are speed-ups over one thread."""
     cases = {case.name: (case.photo, case.hole) for case in load_cases(folder)}
     largest = max((photo for photo, _ in cases.values()), key=np.size)
     cases["a hole of 2 MP"] = largest, disc(largest.shape, 800)
-    row("", "seconds", "serial share", *(f"{cores} predicted" for cores in CORES), f"{kernels.thread_count()} measured")
+    row("", "seconds", "serial", *(f"{cores} cores" for cores in CORES), "measured", "at best")
     table = []
     for name, case in cases.items():
-        job = partial(texcore.heal, *case)
-        *figures, shared = np.median([(*on_one_thread(job), timed(job)[1]) for _ in range(RUNS)], axis=0)
-        table.append((*figures, figures[0] / shared))
+        table.append(np.median([figures_of(partial(texcore.heal, *case)) for _ in range(RUNS)], axis=0))
         row(name, *table[-1])
     row("mean", *np.mean(table, axis=0))
 

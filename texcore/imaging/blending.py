@@ -13,7 +13,7 @@ import numpy as np
 
 from . import progress
 from .boxes import Box, shape_of, tiles
-from .kernels import float32, in_chunks, inlined, kernel, parallel_map
+from .kernels import float32, in_chunks, inlined, kernel, parallel_map, uint32
 from .masks import coordinates_of
 from .vectors import load, splat, store
 
@@ -232,7 +232,7 @@ def _is_seamless(mosaic: Mosaic, numbers: np.ndarray, pixel: int, neighbours: np
         other = load(numbers, (y + step_y) * columns + x + step_x, 1)[0]
         step = load(mosaic.origins, 2 * max(other - 1, 0), 2) - origin
         is_seamless &= (other > 0) & (step[0] == step_y) & (step[1] == step_x)
-        neighbours[np.uint32(pixel), side] = other
+        neighbours[uint32(pixel), side] = other
     return is_seamless
 
 

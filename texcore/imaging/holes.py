@@ -7,7 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from .boxes import Box, area, bounding_box, expand, moved, overlap, union
-from .kernels import kernel
+from .kernels import kernel, uint32
 
 _CELL = 16
 _UNREACHED = 1 << 30
@@ -65,7 +65,7 @@ def _deepest(distances: np.ndarray) -> int:
                     row[x] = min(row[x], before[x] + 1)
             last = _UNREACHED
             for step in range(columns):
-                x = np.uint32(columns - 1 - step if is_back else step)
+                x = uint32(columns - 1 - step if is_back else step)
                 last = row[x] = min(row[x], last + 1)
                 deepest = max(deepest, last * is_back)
     return deepest

@@ -21,6 +21,7 @@ _OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy"
 # Casts for kernels, in which NumPy's scalars and Python's are the same thing.
 int32 = cast(Callable[[Any], int], np.int32)
 int64 = cast(Callable[[Any], int], np.int64)
+uint32 = cast(Callable[[Any], int], np.uint32)  # as an index, it spares numba the test for a negative one
 float32 = cast(Callable[[Any], float], np.float32)
 float64 = cast(Callable[[Any], float], np.float64)
 

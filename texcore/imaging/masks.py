@@ -10,7 +10,7 @@ from scipy import ndimage
 
 from .boxes import Box, Point, bounding_box, expand, holds, moved, overlap, shape_of, whole, within
 from .errors import InputError
-from .kernels import kernel
+from .kernels import kernel, uint32
 from .pixels import as_array, sample_of, size_text, strips, white
 from .vectors import fold, load, minimum, splat
 
@@ -208,7 +208,7 @@ def with_holes_filled(mask: np.ndarray) -> np.ndarray:
 
 def coordinates_of(mask: np.ndarray) -> np.ndarray:
     """(count, 2) int32, in reading order: `np.argwhere`, in half the memory and a fraction of the time."""
-    mask = np.require(mask, bool, "CW")
+    mask = np.require(mask, bool, ("C", "W"))
     result = np.empty((np.count_nonzero(mask), 2), np.int32)
     _list_pixels(mask.view(np.uint8), result)
     return result
@@ -226,8 +226,8 @@ def _list_pixels(mask: np.ndarray, pixels: np.ndarray) -> None:
             ):
                 continue
             for x in range(first, min(first + _RUN, columns)):
-                if mask[y, np.uint32(x)]:
-                    pixels[np.uint32(count), 0], pixels[np.uint32(count), 1] = y, x
+                if mask[y, uint32(x)]:
+                    pixels[uint32(count), 0], pixels[uint32(count), 1] = y, x
                     count += 1
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from PIL import Image
 from scipy import ndimage
 
-from .kernels import float32, in_row_bands, inlined, kernel, parallel_map
+from .kernels import float32, in_row_bands, inlined, kernel, parallel_map, uint32
 from .wrapping import padded_across_joins
 
 
@@ -36,9 +36,9 @@ def _double_rows(coarse: np.ndarray, fine: np.ndarray, start: int, stop: int) ->
 
 @inlined
 def _doubled(coarse: np.ndarray, y: int, x: int, channel: int) -> float:
-    near_y, near_x = np.uint32(y >> 1), np.uint32(x >> 1)
-    far_y = np.uint32(min(max((y >> 1) + 2 * (y & 1) - 1, 0), coarse.shape[0] - 1))
-    far_x = np.uint32(min(max((x >> 1) + 2 * (x & 1) - 1, 0), coarse.shape[1] - 1))
+    near_y, near_x = uint32(y >> 1), uint32(x >> 1)
+    far_y = uint32(min(max((y >> 1) + 2 * (y & 1) - 1, 0), coarse.shape[0] - 1))
+    far_x = uint32(min(max((x >> 1) + 2 * (x & 1) - 1, 0), coarse.shape[1] - 1))
     near = 0.75 * coarse[near_y, near_x, channel] + 0.25 * coarse[near_y, far_x, channel]
     far = 0.75 * coarse[far_y, near_x, channel] + 0.25 * coarse[far_y, far_x, channel]
     return float32(0.75 * near + 0.25 * far)
@@ -83,9 +83,9 @@ def _gather(weighted: np.ndarray, weight: np.ndarray, coarse: np.ndarray, coarse
     rows, columns = weight.shape
     least = float32(1)
     for y in range(coarse.shape[0]):
-        top, bottom = np.uint32(2 * y), np.uint32(min(2 * y + 1, rows - 1))
+        top, bottom = uint32(2 * y), uint32(min(2 * y + 1, rows - 1))
         for x in range(coarse.shape[1]):
-            left, right = np.uint32(2 * x), np.uint32(min(2 * x + 1, columns - 1))
+            left, right = uint32(2 * x), uint32(min(2 * x + 1, columns - 1))
             total = weight[top, left] + weight[bottom, left] + (weight[top, right] + weight[bottom, right])
             gain = float32(1) / max(total, float32(2))
             coarse_weight[y, x] = min(total * float32(0.5), float32(1))

@@ -162,7 +162,9 @@ def paired_products(_: Any, first: Any, second: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         wide = ir.VectorType(_INT32, first.count)
-        return _add_pairs(builder, builder.mul(builder.sext(values[0], wide), builder.sext(values[1], wide)), builder.add)
+        return _add_pairs(
+            builder, builder.mul(builder.sext(values[0], wide), builder.sext(values[1], wide)), builder.add
+        )
 
     return Vector(types.int32, first.count // 2)(first, second), emit
 

@@ -1,7 +1,7 @@
 """The warm-up, shared among processes, since numba compiles on one thread and keeps what it makes on disk.
 
-A helper asks before it compiles a kernel. If another is already at that kernel, it drops its exercise and takes a different
-one. So nothing is compiled twice, nobody waits, and no two write one kernel's files at the same time.
+A helper asks before it compiles a kernel. If another is already at that kernel, it drops its exercise and takes a
+different one. So no work is done twice, nobody waits, and no two write one kernel's files at the same time.
 """
 
 import gc

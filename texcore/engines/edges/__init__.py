@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...imaging.boxes import Box
-from ...imaging.kernels import parallel_map
+from ...imaging.kernels import parallel_map, together
 from ...imaging.layouts import Layout
 from ...imaging.scenes import Scene, halved
 from .chances import chances_of
@@ -49,9 +49,16 @@ class Survey(NamedTuple):
 
 def survey(scene: Scene, settings: Settings) -> Survey:
     """The edges that meet the hole. One that is ragged or soft is clean on the next level, where it needs a mate."""
-    scenes = [scene, halved(scene)] if settings.seeks_soft else [scene]
-    by_level = settings, settings._replace(farthest_seed=_FARTHEST_SOFT_SEED, shortest_alone=3 * settings.longest)
-    return Survey(scenes, parallel_map(lambda level: find_edges(scenes[level], by_level[level]), range(len(scenes))))
+
+    def of_soft_edges() -> tuple[Scene, Edges]:
+        coarser = halved(scene)
+        for_soft = settings._replace(farthest_seed=_FARTHEST_SOFT_SEED, shortest_alone=3 * settings.longest)
+        return coarser, find_edges(coarser, for_soft)
+
+    if not settings.seeks_soft:
+        return Survey([scene], [find_edges(scene, settings)])
+    sharp, (coarser, soft) = together(lambda: find_edges(scene, settings), of_soft_edges)
+    return Survey([scene, coarser], [sharp, soft])
 
 
 def continue_edges(found: Survey, opinion: Layout | None, settings: Settings) -> list[Layout]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.kernels import float32, inlined, int32, int64, kernel
+from ...imaging.kernels import float32, inlined, int32, int64, kernel, uint32
 from .energy import boundary_cost, gap, is_usable, row_mismatches
 from .problem import DUMMY, Labeling, Labels, Problem
 from .push_relabel import CUT_OFF, DOWN, RIGHT, Network, saturate
@@ -90,7 +90,7 @@ def _agreement(problem: Problem, move: _Move, graph: _Graph) -> None:
         for column in range(move.columns):
             total = written[column]
             for near in range(1, side):
-                total += written[np.uint32(column + near)]
+                total += written[uint32(column + near)]
             written[column] = total / float32(side * side)
     for row in range(move.rows):
         totals = graph.agreement[row]
@@ -133,8 +133,8 @@ def _add_edges(problem: Problem, origins: np.ndarray, move: _Move, graph: _Graph
             own_gap = graph.gaps[row, column]
             if own_gap == _FIXED:
                 continue
-            y, x = np.uint32(move.top + row), np.uint32(move.left + column)
-            node = np.uint32(_node(graph, row, column))
+            y, x = uint32(move.top + row), uint32(move.left + column)
+            node = uint32(_node(graph, row, column))
             old_y, old_x = int64(origins[y, x, 0]), int64(origins[y, x, 1])
             new_y, new_x = y + move.shift_y, x + move.shift_x
             for direction in range(4):
@@ -146,7 +146,7 @@ def _add_edges(problem: Problem, origins: np.ndarray, move: _Move, graph: _Graph
                 if not (0 <= y + step_y < origins.shape[0] and 0 <= x + step_x < origins.shape[1]):
                     continue
                 next_y, next_x = int64(origins[y + step_y, x + step_x, 0]), int64(origins[y + step_y, x + step_x, 1])
-                other = np.uint32(_node(graph, row + step_y, column + step_x))
+                other = uint32(_node(graph, row + step_y, column + step_x))
                 if other_gap != _FIXED and old_y != DUMMY and (next_y, next_x) == (old_y + step_y, old_x + step_x):
                     # Most pairs have one label, and then either way of parting them costs the same.
                     residuals[direction, node] = residuals[direction ^ 1, other] = _units(own_gap + other_gap)

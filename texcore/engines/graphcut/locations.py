@@ -64,7 +64,7 @@ class Locations:
         ranks = is_dummy * ndimage.uniform_filter(np.float32(1) - is_dummy, 5, mode="constant")
         if is_dummy.all():
             ranks[len(ranks) // 2, ranks.shape[1] // 2] = 1
-        return _highest(ranks, np.count_nonzero(ranks > 1e-3))
+        return _highest(ranks, int(np.count_nonzero(ranks > 1e-3)))
 
     def _worst_eighth(self) -> np.ndarray:
         return _highest(ndimage.uniform_filter(self._errors, 2) * self._discounts, self._errors.size // 8 + 1)
@@ -73,7 +73,7 @@ class Locations:
         return np.clip(corners[:, None] + [[-margin], [self._side + margin]], 0, self._problem.shape)
 
     def _cells(self, squares: np.ndarray) -> list[tuple[slice, slice]]:
-        cells = (squares + [[0], [self._cell - 1]]) // self._cell
+        cells = np.add(squares, [[0], [self._cell - 1]]) // self._cell
         return [(slice(top, bottom), slice(left, right)) for (top, left), (bottom, right) in cells.tolist()]
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.kernels import inlined, int32, kernel
+from ...imaging.kernels import inlined, int32, kernel, uint32
 
 RIGHT, LEFT, DOWN, UP = range(4)  # `direction ^ 1` is the opposite one
 CUT_OFF = 1 << 20  # the height of a node that cannot reach the sink
@@ -69,19 +69,19 @@ def _measure_heights(network: Network) -> bool:
     queued = 0
     for node in range(len(excess)):
         heights[node] = 0 if excess[node] < 0 else CUT_OFF
-        queue[np.uint32(queued)] = node
+        queue[uint32(queued)] = node
         queued += excess[node] < 0
     done = active = 0
     while done < queued:
-        node = np.uint32(queue[np.uint32(done)])
+        node = uint32(queue[uint32(done)])
         done += 1
         active += excess[node] > 0
         above = heights[node] + 1
         for direction in range(4):
-            neighbour = np.uint32(node + _step(network, direction))
+            neighbour = uint32(node + _step(network, direction))
             is_reached = (residuals[direction ^ 1, neighbour] > 0) & (heights[neighbour] == CUT_OFF)
             heights[neighbour] = above if is_reached else heights[neighbour]
-            queue[np.uint32(queued)] = neighbour
+            queue[uint32(queued)] = neighbour
             queued += is_reached
     return active > 0
 

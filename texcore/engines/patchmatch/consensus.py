@@ -40,11 +40,15 @@ def find_consensus(stages: list[Stage], settings: Settings, rng: np.random.Gener
     return estimate
 
 
-def _consensus(stages: list[Stage], heights: list[int], last_passes: int, settings: Settings, rng: np.random.Generator) -> Estimate:
+def _consensus(
+    stages: list[Stage], heights: list[int], last_passes: int, settings: Settings, rng: np.random.Generator
+) -> Estimate:
     """Of starts that each work on so many of the stages."""
     generators = rng.spawn(len(heights))
     own = [stage._replace(has_own_thread=bursts.suits(stage)) for stage in stages]
-    starts = parallel_map(lambda n: _one_start(own[: heights[n]], last_passes, settings, generators[n]), range(len(heights)))
+    starts = parallel_map(
+        lambda n: _one_start(own[: heights[n]], last_passes, settings, generators[n]), range(len(heights))
+    )
     estimate = _merge(stages[0], starts, settings.start_selectivity)
     refine(stages[0], estimate, rng, passes=1)
     return estimate
@@ -90,7 +94,7 @@ def _merge(stage: Stage, starts: list[Estimate], selectivity: float) -> Estimate
 
 @kernel
 def _average(fills: np.ndarray, grid: Grid, shares: np.ndarray, features: np.ndarray, departures: np.ndarray) -> None:
-    """Into the hole of `features`, by the (cells, fills) shares. `departures` gets each fill's squares from the mean."""
+    """Into the hole of `features`, by (cells, fills) shares. `departures` gets each fill's squares from that."""
     for cell in range(len(grid.cells)):
         for corner in range(4):
             y, x = 2 * grid.cells[cell, 0] + (corner >> 1), 2 * grid.cells[cell, 1] + (corner & 1)

@@ -9,7 +9,20 @@ import numpy as np
 
 from ...imaging.features import LANES
 from ...imaging.kernels import float32, inlined, int64
-from ...imaging.vectors import convert, dot, fold, load, maximum, minimum, paired_products, paired_sums, repeat, splat, store, tile
+from ...imaging.vectors import (
+    convert,
+    dot,
+    fold,
+    load,
+    maximum,
+    minimum,
+    paired_products,
+    paired_sums,
+    repeat,
+    splat,
+    store,
+    tile,
+)
 from .levels import PATCH
 from .settings import FULL_TRUST, SearchParameters
 
@@ -46,7 +59,9 @@ class Comparisons(NamedTuple):
 
     @staticmethod
     def for_up_to(candidates: int) -> "Comparisons":
-        return Comparisons(*np.zeros((3, candidates + GROUP, LANES), np.int32), *np.empty((2, candidates + GROUP), np.float32))
+        return Comparisons(
+            *np.zeros((3, candidates + GROUP, LANES), np.int32), *np.empty((2, candidates + GROUP), np.float32)
+        )
 
 
 @inlined

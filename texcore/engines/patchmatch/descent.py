@@ -56,7 +56,9 @@ def refine(stage: Stage, estimate: Estimate, rng: np.random.Generator, *, passes
     if stage.has_own_thread:
         bursts.run_passes(stage, *estimate, passes, rng)
         return
-    state = pass_over(estimate.features, stage.grid, stage.source, estimate.matches, stage.parameters, stage.suggestions)
+    state = pass_over(
+        estimate.features, stage.grid, stage.source, estimate.matches, stage.parameters, stage.suggestions
+    )
     for number in range(passes):
         improve_matches(state, fresh_key(rng), is_backwards=number % 2 == 1)
         repaint(stage, estimate)

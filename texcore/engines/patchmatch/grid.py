@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...imaging.features import LANES
-from ...imaging.kernels import in_chunks, inlined, kernel
+from ...imaging.kernels import in_chunks, inlined, kernel, uint32
 from ...imaging.masks import coordinates_of
 from .levels import MOSTLY, PATCH, Level
 
@@ -97,7 +97,7 @@ def _follow_offsets(
     start: int,
     stop: int,
 ) -> None:
-    for pixel in range(np.uint32(start), np.uint32(stop)):
+    for pixel in range(uint32(start), uint32(stop)):
         origins[pixel, 0], origins[pixel, 1] = _origin(grid, corners, limits, pixels[pixel, 0], pixels[pixel, 1])
 
 
@@ -107,7 +107,7 @@ def _origin(grid: Grid, corners: np.ndarray, limits: tuple[int, int], y: int, x:
     stride_bits = grid.stride >> 1
     row = min(max(y - lead, 0) >> stride_bits, grid.numbers.shape[0] - 3)
     column = min(max(x - lead, 0) >> stride_bits, grid.numbers.shape[1] - 3)
-    patch = grid.numbers[np.uint32(row + 1), np.uint32(column + 1)]
+    patch = grid.numbers[uint32(row + 1), uint32(column + 1)]
     if patch < 0:
         return -1, -1
     from_y = corners[patch, 0] + y - row * grid.stride

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...imaging.features import LANES
-from ...imaging.kernels import in_row_bands, kernel
+from ...imaging.kernels import in_chunks, in_row_bands, kernel
 from ...imaging.vectors import convert, load, splat, store
 
 PATCH = 8
@@ -119,11 +119,17 @@ def _add_roughness(
                 written[x] = (here[x] & 0xFFFFFF) | (np.uint32(np.int32(min(value, np.float32(255)))) << 24)
 
 
-@kernel
 def inherit_estimate(coarse: np.ndarray, fine: np.ndarray, hole: np.ndarray, cells: np.ndarray) -> None:
     """Fill the hole of the features `fine`, which lies in these 2×2 `cells`, by enlarging `coarse` bilinearly."""
+    in_chunks(_enlarge_cells, len(cells), 10_000, coarse, fine, hole, cells)
+
+
+@kernel
+def _enlarge_cells(
+    coarse: np.ndarray, fine: np.ndarray, hole: np.ndarray, cells: np.ndarray, start: int, stop: int
+) -> None:
     rows, columns = coarse.shape[:2]
-    for cell in range(len(cells)):
+    for cell in range(start, stop):
         near_y, near_x = min(cells[cell, 0], rows - 1), min(cells[cell, 1], columns - 1)
         for corner in range(4):
             y, x = 2 * cells[cell, 0] + (corner >> 1), 2 * cells[cell, 1] + (corner & 1)

@@ -15,6 +15,7 @@ from ...imaging.kernels import (
     random_below,
     random_bits,
     random_step,
+    uint32,
 )
 from ...imaging.reuse import inlined_reuse_penalty
 from ...imaging.vectors import load, splat, store
@@ -122,7 +123,7 @@ def improve(state: Pass, room: Room, key: int, is_backwards: bool, start: int, s
     invariance = by_lane(room.scratch, parameters.colour_invariance, 0.0)
     adaptation = by_lane(room.scratch, parameters.adaptation, parameters.roughness_adaptation)
     for number in range(stop - start):
-        patch = np.uint32(stop - 1 - number if is_backwards else start + number)
+        patch = uint32(stop - 1 - number if is_backwards else start + number)
         y, x = grid.places[patch, 0] * grid.stride, grid.places[patch, 1] * grid.stride
         target = load_target(state.target, grid.hole, y, x, parameters, invariance, room.scratch)
         continuations = (
@@ -143,9 +144,7 @@ def improve(state: Pass, room: Room, key: int, is_backwards: bool, start: int, s
 
 
 @inlined
-def _best_match(
-    state: Pass, patch: int, key: int, target: Target, continuations: Any, room: Room
-) -> tuple[int, float]:
+def _best_match(state: Pass, patch: int, key: int, target: Target, continuations: Any, room: Room) -> tuple[int, float]:
     """Its number in the room, and its cost. The rounds are propagation, random search, and then any rescues."""
     _, corners, comparisons = room
     best, least = -1, float32(np.inf)
@@ -160,12 +159,12 @@ def _best_match(
             corners[0], end = _rescue(state, key, target, rounds), 1
         end = _keep_valid(state.source.valid, corners, first, end)
 
-        for number in range(np.uint32(first), np.uint32(end)):
+        for number in range(uint32(first), uint32(end)):
             y, x = _unpacked(corners[number])
             compare(target, state.source.features, y, x, comparisons, number)
         for number in range(first, end, GROUP):
             conclude(target, comparisons, number, state.parameters)
-        for number in range(np.uint32(first), np.uint32(end)):
+        for number in range(uint32(first), uint32(end)):
             cost = comparisons.relative_errors[number] * _discount(state.suggestions, patch, corners[number])
             if cost < least:  # the other factors can only raise it
                 cost *= _factor(state, target, continuations, corners[number], rounds > _STRICT_RESCUES)
@@ -194,13 +193,13 @@ def _list_first(state: Pass, patch: int, key: int, target: Target, continuations
     suggested = state.suggestions.corners
     for number in range(suggested.shape[1]):
         suggestion = _packed(suggested[patch, number, 0], suggested[patch, number, 1])
-        corners[np.uint32(end + number)] = _unless(suggestion == present, suggestion)
+        corners[uint32(end + number)] = _unless(suggestion == present, suggestion)
     end += suggested.shape[1]
     for draw in range(parameters.near_tries):  # ours
-        corners[np.uint32(end + draw)] = _near_patch(state, key, target, draw)
+        corners[uint32(end + draw)] = _near_patch(state, key, target, draw)
     end += parameters.near_tries
     for draw in range(parameters.far_tries):
-        corners[np.uint32(end + draw)] = _anywhere(state, key, _FAR_DRAWS + draw)
+        corners[uint32(end + draw)] = _anywhere(state, key, _FAR_DRAWS + draw)
     return end + parameters.far_tries
 
 
@@ -211,7 +210,7 @@ def _list_around(state: Pass, key: int, best: int, corners: np.ndarray, first: i
         radius = max(state.parameters.refine_radius >> draw, 1)
         down, across = random_step(random_bits(key, _AROUND_DRAWS + draw), radius)
         step = _packed(down, across)
-        corners[np.uint32(first + draw)] = _unless(step == 0, best + step)
+        corners[uint32(first + draw)] = _unless(step == 0, best + step)
     return first + state.parameters.refine_tries
 
 
@@ -225,14 +224,14 @@ def _rescue(state: Pass, key: int, target: Target, attempt: int) -> int:
 def _keep_valid(valid: np.ndarray, corners: np.ndarray, first: int, end: int) -> int:
     """Close the gaps that the others leave in this part of the list. Returns where it then ends."""
     rows, columns = valid.shape
-    for number in range(np.uint32(first), np.uint32(end)):
+    for number in range(uint32(first), uint32(end)):
         y, x = _unpacked(corners[number])
-        is_inside = (np.uint32(y) < rows) & (np.uint32(x) < columns)
+        is_inside = (uint32(y) < rows) & (uint32(x) < columns)
         is_valid = is_inside & (load(valid, (y * columns + x) & -int64(is_inside), 1)[0] != 0)
         corners[number] = _unless(not is_valid, corners[number])
     kept = first
-    for number in range(np.uint32(first), np.uint32(end)):
-        corners[np.uint32(kept)] = corner = corners[number]
+    for number in range(uint32(first), uint32(end)):
+        corners[uint32(kept)] = corner = corners[number]
         kept += corner >= 0
     return kept
 

@@ -80,7 +80,7 @@ def fill(
     mosaic = Mosaic(pixels, origins_of(pixels, finest.grid, estimate.matches, atlas.usable.shape))
     changes = np.empty((len(pixels), atlas.pixels.shape[2]), np.float32)
     compared = estimate.features, finest.source.features, mosaic
-    in_chunks(_colour_changes, len(pixels), 50_000, *compared, projection, changes)
+    in_chunks(_colour_changes, len(pixels), 25_000, *compared, projection, changes)
     return mosaic, Hint(changes, leeways_of(finest.layouts, pixels, projection))
 
 

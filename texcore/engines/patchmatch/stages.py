@@ -1,12 +1,13 @@
 """Preparing everything that stays fixed while a level is worked on."""
 
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging import progress
 from ...imaging.features import LANES, Projection, project
+from ...imaging.kernels import parallel_map, together
 from ...imaging.layouts import Layout
 from ...imaging.masks import coordinates_of, whole_squares
 from ...imaging.pyramids import fill_smoothly, halve
@@ -60,18 +61,17 @@ def build_stages(
     finest = _finest_pair(image, hole, atlas, projection, Roughness(gain=settings.roughness_gain[1], memory=0.0))
     pairs, sources = _pyramid(finest, atlas.to_target, depth, settings)
     coarsest = len(pairs) - 1
-    if settings.rim_dissimilarity_weight:
-        merge = merge_level(depth, coarsest, settings)
-        penalties = dissimilarity_to_rim(*pairs[merge]) * np.float32(settings.rim_dissimilarity_weight)
-        for number in range(merge, len(sources)):
-            source = sources[number]
-            sources[number] = source._replace(rim_penalties=patch_means(penalties, source.valid.shape))
-            penalties = halve(penalties)
 
+    def grid_on(number: int) -> Grid:
+        is_sparse = number < settings.sparse_levels or depth / 2**number > settings.sparse_depth
+        return cover_hole(pairs[number].target, stride=4 if is_sparse and number < coarsest else 2)
+
+    penalised, grids = together(
+        lambda: _with_rim_penalties(sources, pairs, merge_level(depth, coarsest, settings), settings),
+        lambda: parallel_map(grid_on, range(len(pairs))),
+    )
     stages = []
-    for number, (pair, source) in enumerate(zip(pairs, sources, strict=True)):
-        is_sparse = number < coarsest and (number < settings.sparse_levels or depth / 2**number > settings.sparse_depth)
-        grid = cover_hole(pair.target, stride=4 if is_sparse else 2)
+    for number, (pair, source, grid) in enumerate(zip(pairs, penalised, grids, strict=True)):
         coarseness = number / max(coarsest, 1)
         allowance = (USE_CELL / grid.stride) ** 2  # one plain copy
         if settings.uses_evenly:
@@ -81,8 +81,19 @@ def build_stages(
         )
         vote_deviation = between(settings.vote_deviation, coarseness)
         stages.append(Stage(pair.target, grid, source, parameters, vote_deviation, number))
-        progress.poll()
     return stages
+
+
+def _with_rim_penalties(sources: list[Source], pairs: list[_Pair], merge: int, settings: Settings) -> list[Source]:
+    """They hold on the starts' levels."""
+    if not settings.rim_dissimilarity_weight:
+        return sources
+    penalties = dissimilarity_to_rim(*pairs[merge]) * np.float32(settings.rim_dissimilarity_weight)
+    penalised = sources[:merge]
+    for source in sources[merge:]:
+        penalised.append(source._replace(rim_penalties=patch_means(penalties, source.valid.shape)))
+        penalties = halve(penalties)
+    return penalised
 
 
 def _finest_pair(
@@ -102,19 +113,19 @@ def _pyramid(
     finest: _Pair, to_target: np.ndarray, depth: float, settings: Settings
 ) -> tuple[list[_Pair], list[Source]]:
     pairs = [finest]
-    sources = [_source(finest.source, to_target, scale=1, leniency=0)]
     roughness = Roughness(gain=settings.roughness_gain[0], memory=settings.roughness_memory)
-    scale = 2
-    while depth / scale >= settings.coarsest_depth:
-        pair = pairs[-1].halved(roughness)
-        is_lenient = depth / scale < settings.merge_depth and scale > 2
-        source = _source(pair.source, to_target, scale=scale, leniency=settings.leniency if is_lenient else 0)
-        if len(source.candidates) < settings.min_sources:
-            break
-        pairs.append(pair)
-        sources.append(source)
-        scale *= 2
-    return pairs, sources
+    while depth / 2 ** len(pairs) >= settings.coarsest_depth:
+        pairs.append(pairs[-1].halved(roughness))
+
+    def source_on(number: int) -> Source:
+        is_lenient = number > 1 and depth / 2**number < settings.merge_depth
+        return _source(
+            pairs[number].source, to_target, scale=2**number, leniency=settings.leniency if is_lenient else 0
+        )
+
+    own, *coarser = parallel_map(source_on, range(len(pairs)))
+    sources = [own, *takewhile(lambda source: len(source.candidates) >= settings.min_sources, coarser)]
+    return pairs[: len(sources)], sources
 
 
 def _source(level: Level, to_target: np.ndarray, *, scale: int, leniency: float) -> Source:

@@ -22,7 +22,7 @@ def bell_of(deviation: float) -> np.ndarray:
 def vote(target: np.ndarray, grid: Grid, source: np.ndarray, matches: Matches, deviation: float) -> None:
     """Repaint the hole of `target` in place. A patch counts most at its middle, by a bell of this deviation."""
     count = len(grid.cells)
-    in_chunks(vote_cells, count, max(3000, count // 8), target, grid, source, matches, bell_of(deviation))
+    in_chunks(vote_cells, count, min(max(3000, count // 8), 10_000), target, grid, source, matches, bell_of(deviation))
 
 
 @kernel

@@ -1,5 +1,6 @@
 """Finding the few warps that between them best repeat the hole's surroundings."""
 
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -58,15 +59,15 @@ def _pyramid(scene: Scene, depth: float, settings: Settings) -> tuple[list[Scene
     middle = np.array([(side.start + side.stop) / 2 for side in scene.box])
     coarsest = max(round(np.log2(depth / settings.coarsest_depth)), 1)
     scenes = [scene]
-    levels = [cells_of(scene, Frame.of(middle, 0), spacing=6, rings=1)]
-    for level in range(1, coarsest + 1):
-        coarser = halved(scenes[-1])
-        cells = cells_of(coarser, Frame.of(middle, level), spacing=4, rings=2 if level == coarsest else 1)
-        if not (len(cells.places) and len(levels[0].places)):
-            break
-        scenes.append(coarser)
-        levels.append(cells)
-    return scenes, levels
+    for _ in range(coarsest):
+        scenes.append(halved(scenes[-1]))
+
+    def cells_on(level: int) -> Cells:
+        rings = 2 if level == coarsest else 1
+        return cells_of(scenes[level], Frame.of(middle, level), spacing=4 if level else 6, rings=rings)
+
+    levels = list(takewhile(lambda cells: len(cells.places), parallel_map(cells_on, range(len(scenes)))))
+    return scenes[: len(levels)], levels
 
 
 def _nodes(scene: Scene, frame: Frame) -> np.ndarray:

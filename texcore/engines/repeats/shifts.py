@@ -44,10 +44,10 @@ def propose_shifts(cells: Cells, nodes: np.ndarray, radius: int, settings: Setti
             _search(search, templates[site], probes[site], settings.usefulness, errors, found[site])
 
     in_chunks(search_sites, len(sites), 4)
-    found = found.reshape(-1, 3)
-    is_good = found[:, 2] < settings.highest_error
+    shifts = found.reshape(-1, 3)
+    is_good = shifts[:, 2] < settings.highest_error
     warps = np.tile(np.eye(3), (int(is_good.sum()), 1, 1))
-    warps[:, :2, 2] = found[is_good, :2] / cells.frame.scale
+    warps[:, :2, 2] = shifts[is_good, :2] / cells.frame.scale
     return warps, np.repeat(cells.places[sites], settings.shifts, axis=0)[is_good]
 
 
