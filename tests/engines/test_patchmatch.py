@@ -4,12 +4,20 @@ import numpy as np
 import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 from scenes import box_mask, photo, with_alpha
+from scipy import ndimage
 
+from texcore.engines.patchmatch import bursts
+from texcore.engines.patchmatch.descent import Estimate, refine
 from texcore.engines.patchmatch.grid import cover_hole, unmatched
+from texcore.engines.patchmatch.guidance import draw_towards
 from texcore.engines.patchmatch.levels import Roughness, coarser_level, finest_level
-from texcore.engines.patchmatch.search import Source, Suggestions, improve_matches
+from texcore.engines.patchmatch.rim import dissimilarity_to_rim, patch_means
+from texcore.engines.patchmatch.search import NO_SUGGESTIONS, Source, Suggestions, improve_matches, pass_over
 from texcore.engines.patchmatch.settings import Settings, search_parameters
+from texcore.engines.patchmatch.stages import Stage
 from texcore.engines.patchmatch.vote import vote
+from texcore.imaging.boxes import scaled
+from texcore.imaging.layouts import Layout
 from texcore.imaging.masks import coordinates_of, whole_squares
 from texcore.imaging.source_atlas import chart
 
@@ -42,6 +50,10 @@ def scene(stride=2):
     return level.features.copy(), grid, source, unmatched(grid)
 
 
+def search(target, grid, source, matches, parameters, key, suggestions=NO_SUGGESTIONS):
+    improve_matches(pass_over(target, grid, source, matches, parameters, suggestions), key, is_backwards=key % 2 == 1)
+
+
 def patches(image, corners):
     return sliding_window_view(np.atleast_3d(image).astype(float), (8, 8), (0, 1))[corners[:, 0], corners[:, 1]]
 
@@ -71,7 +83,7 @@ def test_the_grid_holds_exactly_the_patches_that_touch_the_hole(stride):
 
 def test_errors_and_shifts_are_weighted_and_bounded():
     target, grid, source, matches = scene()
-    improve_matches(
+    search(
         target, grid, source, matches, PLAIN._replace(trust=3, colour_invariance=0.5, adaptation=0.9, max_shift=4.0), 1
     )
     weights = np.where(patches(HOLE, grid.places * 2), 3, 8)
@@ -87,7 +99,7 @@ def test_a_suggestion_is_tried_and_costs_less():
     target, grid, source, matches = scene()
     corners = np.tile(np.int32([3, 5]), (len(grid.places), 1, 1))
     suggestions = Suggestions(corners, np.full(corners.shape[:2], 1e-6, np.float32))
-    improve_matches(target, grid, source, matches, PLAIN._replace(refine_tries=0), 1, suggestions)
+    search(target, grid, source, matches, PLAIN._replace(refine_tries=0), 1, suggestions)
     assert np.abs(matches.corners - (3, 5)).sum(axis=1).max() <= 1
     np.testing.assert_allclose(matches.costs, 1e-6 / matches.weights, rtol=1e-4)
 
@@ -96,7 +108,7 @@ def test_search_never_worsens_and_nears_the_exhaustive_best():
     target, grid, source, matches = scene()
     errors = []
     for key in range(80):
-        improve_matches(target, grid, source, matches, PLAIN._replace(direction=1 - 2 * (key % 2)), key)
+        search(target, grid, source, matches, PLAIN, key)
         errors.append(1 / matches.weights)
     assert (np.diff(errors, axis=0) <= 0).all()
     assert source.valid[matches.corners[:, 0], matches.corners[:, 1]].all()
@@ -110,7 +122,7 @@ def test_search_never_worsens_and_nears_the_exhaustive_best():
 @pytest.mark.parametrize("stride", [2, 4])
 def test_voting_is_a_weighted_mean_inside_the_hole(stride):
     target, grid, source, matches = scene(stride)
-    improve_matches(target, grid, source, matches, PLAIN._replace(far_tries=1), 0)
+    search(target, grid, source, matches, PLAIN._replace(far_tries=1), 0)
     bell = np.exp(-0.5 * ((np.arange(8) - 3.5) / 2) ** 2)
     total = np.zeros(target.shape)
     weight = np.full((64, 80, 1), 1e-30)
@@ -121,3 +133,74 @@ def test_voting_is_a_weighted_mean_inside_the_hole(stride):
     expected = np.where(HOLE[..., None], np.clip(total / weight, 0, 255), target)
     vote(target, grid, source.features, matches, 2.0)
     np.testing.assert_allclose(target, expected, atol=0.51)
+
+
+def test_a_relative_error_credits_the_sources_contrast_up_to_a_limit():
+    target, grid, source, matches = scene()
+    search(target, grid, source, matches, PLAIN._replace(contrast_weight=0.7, most_contrast=1.5), 1)
+    ours, theirs = (
+        each.var(axis=(2, 3)).sum(axis=1)
+        for each in (patches(target, grid.places * 2), patches(source.features, matches.corners))
+    )
+    ratios = theirs / (ours + 1)
+    assert ratios.min() < 1.5 < ratios.max()
+    np.testing.assert_allclose(matches.costs * matches.weights, 1 / (1 + 0.7 * np.minimum(ratios, 1.5)), rtol=2e-3)
+
+
+def layout_over_hole(level, **traits):
+    values = np.random.default_rng(level).random((30 >> level, 36 >> level, 4), np.float32)
+    values[..., :3] *= 255 * values[..., 3:]
+    values[: 8 >> level] = 0
+    return Layout(values, (16 >> level, 20 >> level), level, finest=0, **traits)
+
+
+def test_a_burst_does_what_its_passes_would():
+    layouts = [layout_over_hole(2, is_calm=True, slack=3.0), layout_over_hole(0)]
+    results = []
+    for has_own_thread in (False, True):
+        target, grid, source, matches = scene()
+        stage = Stage(None, grid, source, PLAIN._replace(reuse_weight=0.2), 2.0, 0, layouts)
+        assert bursts.suits(stage)
+        estimate = Estimate(target, matches)
+        refine(stage._replace(has_own_thread=has_own_thread), estimate, np.random.default_rng(0), passes=3)
+        results.append((target, *matches))
+    for one, other in zip(*results, strict=True):
+        np.testing.assert_array_equal(one, other)
+
+
+@pytest.mark.parametrize(("level", "is_calm"), [(0, False), (1, True), (2, True), (1, False), (2, False)])
+def test_a_layout_is_enlarged_bilinearly(level, is_calm):
+    features, grid, _, _ = scene()
+    features[..., :3] = features[..., :3] // 2 + 64
+    layout = layout_over_hole(level, is_calm=is_calm)
+    side = 1 << level
+    box = scaled(layout.box, side)
+
+    def enlarged(values):
+        return ndimage.zoom(values, (side, side, 1), order=1, mode="nearest", grid_mode=True)
+
+    present = features[box][..., :3].astype(float)
+    if is_calm:
+        wanted = enlarged(layout.values)
+        change = wanted[..., :3] - present * wanted[..., 3:]
+    else:
+        means = present.reshape(len(present) // side, side, -1, side, 3).mean(axis=(1, 3))
+        change = enlarged(layout.values[..., :3] - means * layout.values[..., 3:])
+    expected = features[..., :3].astype(float)
+    expected[box] += change * HOLE[box][..., None]
+    draw_towards(features, grid, 0, layout)
+    np.testing.assert_allclose(features[..., :3], expected.clip(0, 255), atol=0.51)
+
+
+def test_dissimilarity_is_the_mean_of_each_groups_nearest_rim_sample():
+    level = finest_level(with_alpha(photo(64, 80), 0), ~HOLE, ~HOLE, Roughness(5.0, 0.0))
+    rim = level.features[ndimage.maximum_filter(HOLE, 5) & ~HOLE].astype(float)
+    groups = rim[np.arange(128) * len(rim) // 128].reshape(16, 8, 4)
+    squares = ((level.features[:, :, None, None] - groups) ** 2).sum(axis=-1).min(axis=2).mean(axis=2)
+    np.testing.assert_allclose(dissimilarity_to_rim(level, level), squares / (squares + 40**2) * ~HOLE, atol=1e-5)
+
+
+def test_patch_means_are_at_the_patches_corners():
+    values = np.random.default_rng(0).random((20, 31), np.float32)
+    expected = sliding_window_view(values, (8, 8)).mean(axis=(2, 3))
+    np.testing.assert_allclose(patch_means(values, (20, 32))[:13, :24], expected, rtol=1e-5)

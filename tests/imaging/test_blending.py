@@ -4,6 +4,7 @@ from scenes import box_mask, photo
 from scipy import ndimage, sparse
 from scipy.sparse.linalg import spsolve
 
+from texcore.imaging import blending
 from texcore.imaging.blending import Hint, Mosaic, blend
 from texcore.imaging.features import fit_projection, project
 from texcore.imaging.masks import coordinates_of
@@ -100,3 +101,14 @@ def test_a_transformed_chart_knows_where_its_pixels_came_from(matrix):
     np.testing.assert_allclose(
         atlas.pixels[y, x], atlas.to_target[y, :2] + atlas.to_target[y, 2:] * x[:, None], atol=1.01
     )
+
+
+def test_a_mosaic_that_is_relaxed_in_bands_shows_none(monkeypatch):
+    rng = np.random.default_rng(0)
+    image, source = rng.random((2, 90, 70, 3), np.float32)
+    pixels = np.argwhere(np.pad(np.ones((80, 60), bool), 5)).astype(np.int32)
+    given = image, source + 1, np.ones((90, 70), bool), Mosaic(pixels, pixels), None, 0.05
+    whole = blend(*given)
+    monkeypatch.setattr(blending, "_CHUNK", 400)
+    assert len(blending._bands(len(pixels), 70)) == 12
+    np.testing.assert_allclose(blend(*given), whole, atol=0.02)

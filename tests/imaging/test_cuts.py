@@ -83,7 +83,9 @@ def test_tools_give_the_same_bytes_with_either(name, monkeypatch):
     calls = []
     solve = cuts.maximum_flow
     arguments = example_arguments(tool)
-    if name == "select_object":
+    if name == "compact":
+        arguments |= {tool.main.name: np.tile(arguments[tool.main.name][0], (2, 2, 1)), "shape": (64, 64)}
+    else:
         arguments["image"][40:56, 38:58] = (250, 30, 20)
         arguments["method"] = "graphcut"
     monkeypatch.setattr(cuts, "maximum_flow", lambda *graph: calls.append(1) or solve(*graph))

@@ -1,3 +1,4 @@
+import contextlib
 import multiprocessing
 import sys
 import threading
@@ -11,7 +12,7 @@ from hypothesis.extra.numpy import arrays
 from threadpoolctl import threadpool_limits
 
 from texcore.imaging import blas
-from texcore.imaging.kernels import in_chunks, parallel_map, random_below, random_bits
+from texcore.imaging.kernels import in_chunks, parallel_map, random_below, random_bits, thread_count, together
 from texcore.imaging.vectors import convert, fold, load, maximum, minimum, paired_products, repeat, splat, store, tile
 
 
@@ -66,6 +67,23 @@ def test_a_helpers_failure_reaches_the_caller(monkeypatch):
 
     with pytest.raises(KeyError, match="from the helper"):
         parallel_map(work, range(2))
+
+
+@pytest.mark.skipif(thread_count() < 2, reason="needs two threads")
+def test_a_thread_that_has_finished_helps_with_anothers_tasks():
+    meeting = threading.Barrier(2, timeout=0.05)
+
+    def meets(_):
+        with contextlib.suppress(threading.BrokenBarrierError):
+            return meeting.wait() >= 0
+
+    def tries_to_share():
+        for _ in range(200):
+            meeting.reset()
+            if all(parallel_map(meets, range(2))):
+                return True
+
+    assert together(tries_to_share, lambda: "at once") == [True, "at once"]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs fork")

@@ -8,9 +8,11 @@ from scenes import as_dtype, box_mask, photo, with_alpha
 from scipy import ndimage
 
 from texcore import InputError
-from texcore.imaging.boxes import area, overlap
-from texcore.imaging.holes import plan_jobs, separate_windows
-from texcore.imaging.masks import Mask, coordinates_of, grow, whole_squares, with_holes_filled
+from texcore.imaging.boxes import area, overlap, whole
+from texcore.imaging.holes import hole_depth, plan_jobs, separate_windows
+from texcore.imaging.masks import Mask, coordinates_of, grow, grown_by_square, whole_squares, with_holes_filled
+from texcore.imaging.ranges import value_range
+from texcore.imaging.scenes import FAR, distances_from
 
 MASKS = arrays(bool, array_shapes(min_dims=2, max_dims=2, max_side=24))
 
@@ -75,3 +77,49 @@ def test_small_whole_numbers_are_classes_but_weights_keep_them():
     mask = box_mask((160, 200))
     np.testing.assert_array_equal(Mask.of(mask * np.uint8(2), "mask").share(), mask)
     np.testing.assert_allclose(Mask.exactly(mask * np.uint8(2), "weights").share(), mask * 2 / 255)
+
+
+def blotches(seed, shape):
+    """With long runs of both kinds, which the kernels pass over at once, and lone pixels."""
+    rng = np.random.default_rng(seed)
+    return (ndimage.gaussian_filter(rng.normal(size=shape), 9) > 0.03) ^ (rng.random(shape) < 0.0005)
+
+
+SEEDS_AND_SHAPES = given(st.integers(0, 10**6), st.tuples(st.integers(1, 70), st.integers(1, 200)))
+
+
+@SEEDS_AND_SHAPES
+def test_positions_in_wide_masks(seed, shape):
+    mask = blotches(seed, shape)
+    np.testing.assert_array_equal(coordinates_of(mask), np.argwhere(mask))
+    np.testing.assert_array_equal(coordinates_of(mask.T), np.argwhere(mask.T))
+
+
+@SEEDS_AND_SHAPES
+def test_distances_and_depth_are_scipys(seed, shape):
+    hole = blotches(seed, shape)
+    hole[0, 0], hole[-1, -1] = False, True
+    np.testing.assert_array_equal(distances_from(hole), np.minimum(ndimage.distance_transform_cdt(~hole), FAR))
+    if not hole.all():
+        assert hole_depth(hole, whole(shape)) == ndimage.distance_transform_cdt(hole, "taxicab").max()
+
+
+@SEEDS_AND_SHAPES
+def test_growing_by_a_square_is_a_maximum_filter(seed, shape):
+    mask = blotches(seed, shape)
+    np.testing.assert_array_equal(grown_by_square(mask, 2), ndimage.maximum_filter(mask, 5))
+
+
+@SEEDS_AND_SHAPES
+@pytest.mark.parametrize(("channels", "has_alpha"), [(1, False), (3, False), (4, True), (5, False)])
+def test_the_range_is_of_the_marked_colours_without_their_alpha(channels, has_alpha, seed, shape):
+    among = ~blotches(seed, shape)
+    among[0, 0] = True
+    straight = np.random.default_rng(seed).normal(size=(*shape, channels)).astype(np.float32)
+    if has_alpha:
+        straight[..., -1] = np.where(blotches(seed + 1, shape), 0.5, 1)
+    image = np.where(among[..., None], straight, np.nan)
+    if has_alpha:
+        image[..., :-1] *= image[..., -1:]
+    low, high, _ = value_range([(image, among)], has_alpha)
+    np.testing.assert_array_equal([low, high], [straight[among].min(axis=0), straight[among].max(axis=0)])

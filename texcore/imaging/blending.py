@@ -54,6 +54,7 @@ def blend(
     `image` is what lies round the mosaic, and `source` what it is copied from, of which only `usable` pixels are read.
     Both are (rows, columns, channels) float32.
     """
+    mosaic = Mosaic(*map(np.ascontiguousarray, mosaic))
     count = len(mosaic.pixels)
     channels = source.shape[2]
     numbers = np.zeros(image.shape[:2], np.int32)

@@ -16,6 +16,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+# Waking a thread takes a tenth of a millisecond, so smaller work is not shared. Both are in pixels.
+_BAND = 200_000
+_LARGE = 700_000
 _OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 # Casts for kernels, in which NumPy's scalars and Python's are the same thing.
@@ -109,6 +112,11 @@ def parallel_map(work: Callable[[Item], Result], items: Iterable[Item]) -> list[
     return results
 
 
+def map_if_large(work: Callable[[Item], Result], items: Iterable[Item], pixels: int) -> list[Result]:
+    """`parallel_map` for many short NumPy calls on so many pixels. On few, threads would only wait for the GIL."""
+    return parallel_map(work, items) if pixels >= _LARGE else [work(item) for item in items]
+
+
 def together(*jobs: Callable[[], Any]) -> list[Any]:
     """The results of jobs that do not depend on each other."""
     return parallel_map(lambda job: job(), jobs)
@@ -128,7 +136,7 @@ def in_chunks(run: Callable[..., Any], count: int, chunk: int, *arguments: Any) 
 
 def in_row_bands(run: Callable[..., Any], shape: tuple[int, ...], *arguments: Any) -> list[Any]:
     """`in_chunks` over the rows of an image, for kernels that spend a few nanoseconds on a pixel."""
-    return in_chunks(run, shape[0], max(100_000 // shape[1], 1), *arguments)
+    return in_chunks(run, shape[0], max(_BAND // shape[1], 1), *arguments)
 
 
 def fresh_key(rng: np.random.Generator) -> int:

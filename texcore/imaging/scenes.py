@@ -40,7 +40,7 @@ def scene_of(features: np.ndarray, known: np.ndarray) -> Scene:
 def halved(scene: Scene) -> Scene:
     rows, columns = scene.distances.shape
     pixels = np.zeros((rows // 2, columns // 2, LANES), np.uint8)
-    in_row_bands(_halve, (len(pixels), columns), scene.pixels, pixels)
+    in_row_bands(_halve, (len(pixels), 2 * columns), scene.pixels, pixels)
     down, across = (slice(side.start // 2, -(-side.stop // 2)) for side in scene.box)
     return _with_distances(pixels)._replace(box=expand((down, across), 1, pixels.shape))
 

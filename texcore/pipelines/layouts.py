@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..engines import edges, patchmatch, plain, repeats
-from ..imaging.kernels import parallel_map, together
+from ..imaging.kernels import map_if_large, together
 from ..imaging.layouts import COARSEST, Layout
 from ..imaging.leads import Leads
 from ..imaging.scenes import Scene
@@ -18,7 +18,7 @@ _BUILT_EDGES = 8  # so many long edges make a built scene
 _WARY_EFFORT = 0.5
 _WARY_SHALLOWEST = 20.0
 _WARY_MISMATCH = 0.6
-_WARY_GAIN = 0.15
+_WARY_GAIN = 0.07
 _WARINESS = 0.14
 _OVERRULING = 0.5  # of edges by repeats, which know where an edge is interrupted
 _EXACTNESS = 8  # the power of a repeat's weight that tells an exact one
@@ -82,7 +82,7 @@ def _repeats_and_edges(scene: Scene, analysis: Analysis) -> tuple[repeats.Repeat
     repeated = find_repeated(found, analysis)
     drawn = edges.continue_edges(found, repeated.opinion if repeated else None, analysis.edges)
     if repeated:
-        drawn = parallel_map(lambda layout: _overruled(layout, repeated), drawn)
+        drawn = map_if_large(lambda layout: _overruled(layout, repeated), drawn, scene.distances.size)
     return repeated, drawn
 
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...imaging.boxes import Box
-from ...imaging.kernels import parallel_map, together
+from ...imaging.kernels import map_if_large, together
 from ...imaging.layouts import Layout
 from ...imaging.scenes import Scene, halved
 from .chances import chances_of
@@ -77,7 +77,8 @@ def continue_edges(found: Survey, opinion: Layout | None, settings: Settings) ->
         )
         return Layout(values, corner, level, finest=0, slack=settings.slack, tolerance=tolerance)
 
-    return parallel_map(drawn, [level for level, edges in enumerate(found.edges) if len(edges.courses)])[::-1]
+    levels = [level for level, edges in enumerate(found.edges) if len(edges.courses)]
+    return map_if_large(drawn, levels, found.scenes[0].distances.size)[::-1]
 
 
 def sketch(found: Survey, settings: Settings) -> Layout | None:

@@ -21,7 +21,7 @@ _ROUGHNESS_ONLY = 1 - _COLOURS_ONLY
 _LEAST_WEIGHT = 0.1  # a layout that has no more anywhere is not worth its time
 _LEEWAY_PER_DOUBT = 20.0
 _ROUGHNESS_PER_SLACK = 3.0
-_CHUNK = 40_000  # pixels
+_CHUNK = 80_000  # pixels
 
 
 class Placed(NamedTuple):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...imaging.features import LANES, Projection, project
-from ...imaging.kernels import parallel_map, together
+from ...imaging.kernels import map_if_large
 from ...imaging.layouts import Layout
 from ...imaging.masks import coordinates_of, whole_squares
 from ...imaging.pyramids import fill_smoothly, halve
@@ -66,10 +66,8 @@ def build_stages(
         is_sparse = number < settings.sparse_levels or depth / 2**number > settings.sparse_depth
         return cover_hole(pairs[number].target, stride=4 if is_sparse and number < coarsest else 2)
 
-    penalised, grids = together(
-        lambda: _with_rim_penalties(sources, pairs, merge_level(depth, coarsest, settings), settings),
-        lambda: parallel_map(grid_on, range(len(pairs))),
-    )
+    grids = map_if_large(grid_on, range(len(pairs)), hole.size)
+    penalised = _with_rim_penalties(sources, pairs, merge_level(depth, coarsest, settings), settings)
     stages = []
     for number, (pair, source, grid) in enumerate(zip(pairs, penalised, grids, strict=True)):
         coarseness = number / max(coarsest, 1)
@@ -123,7 +121,7 @@ def _pyramid(
             pairs[number].source, to_target, scale=2**number, leniency=settings.leniency if is_lenient else 0
         )
 
-    own, *coarser = parallel_map(source_on, range(len(pairs)))
+    own, *coarser = map_if_large(source_on, range(len(pairs)), finest.source.usable.size)
     sources = [own, *takewhile(lambda source: len(source.candidates) >= settings.min_sources, coarser)]
     return pairs[: len(sources)], sources
 

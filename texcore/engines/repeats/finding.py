@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.kernels import inlined, kernel, parallel_map
+from ...imaging.kernels import inlined, kernel, map_if_large, parallel_map
 from ...imaging.scenes import Scene, halved
 from .alignment import Fits, align
 from .cells import SIDE, Cells, Frame, cells_of
@@ -66,7 +66,8 @@ def _pyramid(scene: Scene, depth: float, settings: Settings) -> tuple[list[Scene
         rings = 2 if level == coarsest else 1
         return cells_of(scenes[level], Frame.of(middle, level), spacing=4 if level else 6, rings=rings)
 
-    levels = list(takewhile(lambda cells: len(cells.places), parallel_map(cells_on, range(len(scenes)))))
+    levels = map_if_large(cells_on, range(len(scenes)), scene.distances.size)
+    levels = list(takewhile(lambda cells: len(cells.places), levels))
     return scenes[: len(levels)], levels
 
 

@@ -27,7 +27,7 @@ class Settings(NamedTuple):
     backup: float = 0.4  # what a second warp for the same place is worth, beside the first
     least_gain: float = 0.003
     kept: int = 8  # from each searched level
-    most: int = 6  # in the end
+    most: int = 8  # in the end
     # Drawing. An advantage is the log of how much less a warp is expected to err than the patches alone.
     bias: float = 0.0  # added to every advantage
     vouching: float = 0.8  # added for the share of the edges that a warp shows,
