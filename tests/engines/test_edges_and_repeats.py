@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
 
-from texcore.engines import edges, repeats
+from texcore.engines import edges, plain, repeats
 from texcore.engines.repeats.cells import Frame
 from texcore.engines.repeats.finding import find_repeats
 from texcore.engines.repeats.warps import inverted
@@ -100,3 +100,20 @@ def test_layouts_keep_their_places_when_halved_and_overlaid():
     ground = Layout(np.ones((8, 8, 4), np.float32), (0, 0), level=0, finest=0)
     np.testing.assert_array_equal(layout.seen_from(ground), whole)
     np.testing.assert_allclose(overlaid([layout, ground]).values, whole + 1 - whole[..., -1:], rtol=1e-5)
+
+
+def test_each_piece_of_the_rim_has_its_mean_and_its_variance_about_the_wider_square():
+    rng = np.random.default_rng(0)
+    known = np.pad(np.zeros((37, 50), bool), ((35, 9), (1, 20)), constant_values=True)
+    scene = scene_of(rng.integers(0, 256, (*known.shape, 4), np.uint8), known)
+    pixels = np.argwhere((scene.distances > 0) & (scene.distances <= 2))
+    colours = scene.pixels[*pixels.T][:, :3].astype(float)
+    squares = np.array(
+        [
+            ((colour - colours[((pixels + 4) // 16 == (pixel + 4) // 16).all(axis=1)].mean(axis=0)) ** 2).sum()
+            for pixel, colour in zip(pixels, colours, strict=True)
+        ]
+    )
+    pieces = [(pixels // 8 == piece).all(axis=1) for piece in np.unique(pixels // 8, axis=0)]
+    expected = [[*pixels[each].mean(0), *colours[each].mean(0), squares[each].mean(), each.sum()] for each in pieces]
+    np.testing.assert_allclose(np.column_stack(plain._bins(scene)), expected, rtol=1e-4)

@@ -11,8 +11,9 @@ from texcore.engines.patchmatch.descent import Estimate, refine
 from texcore.engines.patchmatch.grid import cover_hole, unmatched
 from texcore.engines.patchmatch.guidance import draw_towards
 from texcore.engines.patchmatch.levels import Roughness, coarser_level, finest_level
+from texcore.engines.patchmatch.passes import NO_SUGGESTIONS, Source, Suggestions, pass_over
 from texcore.engines.patchmatch.rim import dissimilarity_to_rim, patch_means
-from texcore.engines.patchmatch.search import NO_SUGGESTIONS, Source, Suggestions, improve_matches, pass_over
+from texcore.engines.patchmatch.search import improve_matches
 from texcore.engines.patchmatch.settings import Settings, search_parameters
 from texcore.engines.patchmatch.stages import Stage
 from texcore.engines.patchmatch.vote import vote

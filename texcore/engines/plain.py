@@ -9,12 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..imaging.features import COLOUR_LANES, LANES
+from ..imaging.kernels import kernel
 from ..imaging.layouts import Layout
 from ..imaging.scenes import Scene, band
 from ..imaging.spreading import spread
 
 _LEVEL = 3  # on which the rim is summed up and spread
 _BIN = 1 << _LEVEL
+_WIDE = 2 * _BIN
+_SUMS = 4 + COLOUR_LANES  # of a piece of the rim: its count, rows, columns, colours and squared deviations
 _RIM_WIDTH = 2
 _SWELL_WIDTH = 32.0  # over which the rim's colour is averaged, to see how it swells
 _GRAIN_PEAKS = 3.0  # deviations
@@ -62,8 +65,9 @@ def continue_plain(scene: Scene, settings: Settings) -> list[Layout]:
 
 def _fit_plane(places: np.ndarray, values: np.ndarray, weights: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
     """By least squares, and level in any direction that the places do not span."""
-    middle, mean = (np.average(each, axis=0, weights=weights) for each in (places, values))
-    weighted = (places - middle) * (weights / weights.sum())[:, None]
+    shares = weights / weights.sum()
+    middle, mean = (np.einsum("n,ni->i", shares, each) for each in (places, values))
+    weighted = (places - middle) * shares[:, None]
     moments = np.einsum("ni,nj->ij", weighted, places - middle) + np.eye(2)
     slopes = np.linalg.solve(moments, np.einsum("ni,nl->il", weighted, values - mean))
     return lambda at: np.asarray(mean + np.einsum("ni,il->nl", at - middle, slopes))
@@ -75,16 +79,31 @@ def _bins(scene: Scene) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
     The variance is that of a square twice as wide, so that an edge between two pieces is not missed.
     """
     pixels = band(scene, 1, _RIM_WIDTH)
-    colours = scene.pixels[*pixels.T][:, :COLOUR_LANES].astype(np.float64)
+    corner = np.array([max(side.start - _RIM_WIDTH, 0) // _WIDE * _WIDE for side in scene.box])
+    extent = np.array([side.stop + _RIM_WIDTH for side in scene.box]) - corner
+    wide = np.zeros((*(extent // _WIDE + 2), LANES), np.float32)
+    sums = np.zeros((*(extent // _BIN + 1), _SUMS), np.float32)
+    _sum_bins(scene.pixels, pixels, int(corner[0]), int(corner[1]), wide, sums)
+    sums = sums[sums[..., 0] > 0].astype(np.float64)
+    means = sums[:, 1:] / sums[:, :1]
+    return np.ascontiguousarray(means[:, :2]), means[:, 2:-1], means[:, -1], sums[:, 0]
 
-    def numbered(shift: int, side: int) -> np.ndarray:
-        y, x = ((pixels + shift) // side).T
-        return np.unique(y * scene.pixels.shape[1] + x, return_inverse=True)[1]
 
-    def means_of(numbers: np.ndarray, values: np.ndarray) -> np.ndarray:
-        return np.column_stack([np.bincount(numbers, column) for column in values.T]) / np.bincount(numbers)[:, None]
-
-    wide, narrow = numbered(_BIN // 2, 2 * _BIN), numbered(0, _BIN)
-    squares = ((colours - means_of(wide, colours)[wide]) ** 2).sum(axis=1)
-    means = means_of(narrow, np.column_stack([pixels, colours, squares]))
-    return np.ascontiguousarray(means[:, :2]), means[:, 2:-1], means[:, -1], np.bincount(narrow)
+@kernel
+def _sum_bins(image: np.ndarray, pixels: np.ndarray, top: int, left: int, wide: np.ndarray, sums: np.ndarray) -> None:
+    """`wide` gets its squares' sums of colours, and their counts. Both grids begin at this corner."""
+    for is_second_look in (False, True):
+        for number in range(len(pixels)):
+            y, x = pixels[number, 0], pixels[number, 1]
+            around = wide[(y - top + _BIN // 2) // _WIDE, (x - left + _BIN // 2) // _WIDE]
+            if not is_second_look:
+                for lane in range(LANES):
+                    around[lane] += image[y, x, lane] if lane < COLOUR_LANES else 1
+                continue
+            piece = sums[(y - top) // _BIN, (x - left) // _BIN]
+            piece[0] += 1
+            piece[1] += y
+            piece[2] += x
+            for lane in range(COLOUR_LANES):
+                piece[3 + lane] += image[y, x, lane]
+                piece[_SUMS - 1] += (image[y, x, lane] - around[lane] / around[COLOUR_LANES]) ** 2

@@ -32,7 +32,7 @@ def fit_projection(colours: np.ndarray, *, chroma: float = 1.0, max_gain: float 
 
     `chroma` stretches the weaker axes. `max_gain` limits how far a flat picture's noise is amplified.
     """
-    colours = colours.astype(np.float64)
+    colours = colours.astype(np.float64, order="F")  # sums down a few long columns are several times as fast
     axes = fit_pca(colours).axes[:, :COLOUR_LANES]
     channels, lanes = axes.shape
     coordinates = np.einsum("ni,ij->jn", colours, axes, order="C")

@@ -7,10 +7,10 @@ Start at `solve.fill`. docs/architecture.md says why each of our additions is th
 | The outline | `solve` |
 | The pyramid, and what stays fixed on each of its levels | `levels`, `stages` |
 | The nearest-neighbour field | `grid` |
-| Search: propagation and random search, and the cost of a match | `search`, `cost` |
+| Search: propagation and random search, and the cost of a match | `search`, `passes`, `candidates`, `cost` |
 | Voting | `vote` |
 | Alternating those two, and going down to the next level | `descent` |
-| Ours: several starts, and their consensus | `consensus` |
+| Ours: several starts, and their consensus | `consensus`, `bursts` |
 | Ours: following layouts | `guidance` |
 | Ours: variations | `variety` |
 | Ours: dissimilarity to the rim | `rim` |

@@ -8,7 +8,8 @@ import numpy as np
 from ...imaging.kernels import fresh_key, int64, kernel
 from .grid import Matches
 from .guidance import NOTHING_PLACED, Placed, is_mixed, mix, mix_enlarged, placed_on
-from .search import Pass, Room, begin_pass, improve, pass_over, room_for
+from .passes import Pass, begin_pass, pass_over
+from .search import Room, improve, room_for
 from .stages import Stage
 from .vote import bell_of, vote_cells
 

@@ -10,7 +10,8 @@ from . import bursts
 from .grid import Matches, inherit_matches
 from .guidance import draw_towards
 from .levels import inherit_estimate
-from .search import improve_matches, pass_over
+from .passes import pass_over
+from .search import improve_matches
 from .settings import Settings
 from .stages import Stage
 from .vote import vote

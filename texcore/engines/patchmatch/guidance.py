@@ -13,7 +13,7 @@ from ...imaging.scenes import pixel_at
 from ...imaging.vectors import convert, dot, halves, load, maximum, minimum, splat, store
 from .grid import Grid
 from .levels import PATCH
-from .search import Suggestions
+from .passes import Suggestions
 
 _PAIR = 2 * LANES
 _COLOURS_ONLY = np.array([1, 1, 1, 0], np.float32)

@@ -120,6 +120,7 @@ PRESETS = {
         stagger=0.0,
         first_passes=6,
         coarse_passes=4,
+        merge_depth=18.0,
         sparse_depth=25.0,
         finest_passes=1,
         near_tries=(4, 2),

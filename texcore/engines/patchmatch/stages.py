@@ -14,8 +14,8 @@ from ...imaging.pyramids import fill_smoothly, halve
 from ...imaging.source_atlas import SourceAtlas
 from .grid import Grid, cover_hole
 from .levels import MOSTLY, PATCH, Level, Roughness, coarser_level, finest_level
+from .passes import LENIENT, NO_SUGGESTIONS, USE_CELL, Source, Suggestions
 from .rim import dissimilarity_to_rim, patch_means
-from .search import LENIENT, NO_SUGGESTIONS, USE_CELL, Source, Suggestions
 from .settings import SearchParameters, Settings, between, search_parameters
 
 _MOST_CANDIDATES = 20_000  # about
