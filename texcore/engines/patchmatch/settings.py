@@ -52,7 +52,7 @@ class Settings(NamedTuple):
     merge_depth: float = 25.0  # they are merged before the hole is deeper than this
     first_passes: int = 6  # on the level where a start begins
     coarse_passes: int = 5  # on its other levels
-    seeding_passes: int = 1  # on its last, if second starts follow, which see the result only at half the size
+    seeding_passes: int = 3  # on its last, if second starts follow, which see the result only at half the size
     middle_passes: int = 2  # below the merge
     finest_passes: int = 2
     sparse_levels: int = 1  # so many of the finest levels have a patch every 4 pixels, not every 2
@@ -132,7 +132,7 @@ PRESETS = {
         second_starts=6,
         sparse_levels=0,
         sparse_depth=200.0,
-        seeding_passes=4,
+        seeding_passes=5,
         middle_passes=3,
         near_tries=(8, 10),
         far_tries=(8, 1),
