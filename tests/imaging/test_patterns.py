@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scenes import landscape, noise, photo
 from scipy import ndimage
@@ -49,6 +49,7 @@ def test_a_landscape_has_no_lattice(corner):
 
 @settings(max_examples=50, derandomize=True)
 @given(st.floats(8, 30), st.floats(20, 70), st.integers(200, 900), st.integers(200, 900))
+@example(8, 55, 200, 300)  # a tilt would spare these bricks a stretch
 def test_a_fitted_lattice_has_whole_periods_and_level_courses(course, length, rows, columns):
     lattice = Lattice(np.linalg.inv([(course, length / 2), (0, length)]).T, 1.0)
     fitted, matrix = lattice.fitted((rows, columns), (True, True))

@@ -52,10 +52,7 @@ class Lattice(NamedTuple):
         Also gives the 2×2 matrix that takes a step (y, x) in the fitted pattern to the step in this one.
         """
         cycles = self.frequencies * shape
-        choices = [
-            np.rint(count) + np.array([0, -1, 1]) if wrap[axis] else [count]
-            for (_, axis), count in np.ndenumerate(cycles)
-        ]
+        choices = [_whole_counts(count) if wrap[axis] else [count] for (_, axis), count in np.ndenumerate(cycles)]
         frequencies = np.reshape(list(product(*choices)), (-1, *cycles.shape)) / shape
         changes = self.steps.T @ (frequencies - self.frequencies)
         distortions = np.linalg.norm(changes * [[1, _SHEAR_COST], [_SHEAR_COST, 1]], axis=(1, 2))
@@ -63,6 +60,12 @@ class Lattice(NamedTuple):
         if np.abs(changes[best]).max() > _MOST_DISTORTION:
             return None
         return self._replace(frequencies=frequencies[best]), np.eye(2) + changes[best]
+
+
+def _whole_counts(periods: float) -> list[float]:
+    """Near a number of periods along a side. Lines that run along that side have none, and must stay level."""
+    nearest = round(periods)
+    return [nearest, nearest - 1, nearest + 1] if nearest else [0]
 
 
 def find_lattice(features: np.ndarray, usable: np.ndarray) -> Lattice | None:
