@@ -13,7 +13,7 @@ from plugins.installer.environments import Environment, PipProgress
 from plugins.installer.errors import InstallError
 from plugins.installer.running import run
 from plugins.installer.sources import Source
-from texcore.catalogue import TOOLS
+from texcore.worker.warm_up import exercises
 
 PIP_SAYS = """Collecting llvmlite==0.50.0 (from -r libraries.txt (line 7))
   Downloading llvmlite-0.50.0-cp314-cp314-win_amd64.whl.metadata (5.1 kB)
@@ -52,7 +52,7 @@ def test_compiling_shows_each_tool_as_it_begins():
 
     with pytest.raises(Enough):
         Environment(sys.executable).compile_kernels(console := Impatient())
-    assert console.shown == [(0, next(iter(TOOLS.values())).label)]
+    assert console.shown == [(0, exercises()[0].label)]
 
 
 def test_a_failure_shows_what_the_program_said_last():
