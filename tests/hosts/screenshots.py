@@ -31,7 +31,7 @@ def test_the_dialog_in_gimp(screen):
         preview = studio.preview("heal")
         screen.do("getactivewindow", "windowmove", 0, 0, "windowsize", 1366, 744, "sleep", 0.5)
         preview.press("Click object")
-        preview.click(90, 385)
+        preview.click(385, 90)
         for label in ("Before", "Mask"):
             preview.press(label)
         assert preview["pictures"] == 1
@@ -49,7 +49,7 @@ def test_the_remove_brush_in_krita(krita, screen):
     angles = np.linspace(1.9, 7.6, 24)
     loop = [krita.on_screen(int(307 + 72 * np.cos(each)), int(218 + 68 * np.sin(each))) for each in angles]
     screen.drag(*loop, meanwhile=lambda: keep(screen, "krita"))
-    wait_until(lambda: ("Remove Object", "Removals") in krita.layers() and krita.is_idle())
+    wait_until(lambda: ("Remove Object 1", "Removals") in krita.layers() and krita.is_idle())
     screen.click(*krita.centre_of("brush_button"))
 
 
