@@ -33,14 +33,17 @@ MOST_GROWTH = 0.05  # from the second round to the last; the first loads the ker
 DEPTHS = {"u8": (np.uint8, 1), "u16": (np.uint16, 257), "f32": (np.float32, 1 / 255)}
 
 
-def layer_of(photo, shape, rng, is_holed=False):
+def layer_of(photo, shape, rng, is_holed=False, wire_row=None):
     """A random crop, at a random depth."""
     top, left = rng.integers(np.subtract(photo.shape[:2], shape))
     alpha = np.full(shape, 255, np.uint8)
     alpha[: 30 * is_holed, :60] = 0
     depth = rng.choice(list(DEPTHS))
     dtype, scale = DEPTHS[depth]
-    pixels = np.dstack([photo[top : top + shape[0], left : left + shape[1]], alpha]).astype(dtype) * dtype(scale)
+    pixels = np.dstack([photo[top : top + shape[0], left : left + shape[1]], alpha])
+    if wire_row is not None:
+        pixels[wire_row : wire_row + 2, :, :3] = 255
+    pixels = pixels.astype(dtype) * dtype(scale)
     box = 0, 0, shape[1], shape[0]
     return in_memory(Source(None, box, str(depth), "rgb", True, None, version=str(rng.random())), box, pixels.tobytes())
 
@@ -50,9 +53,14 @@ def job_of(tool, photos, folder, rng):
     is_retouching = not tool.makes_image
     shape = rng.integers(*((300, 560) if is_retouching else (90, 200)), 2).tolist()
     declared = TOOLS[tool.name]
+    spot = (*rng.integers(60, 120, 2).tolist(), *rng.integers(20, 160, 2).tolist())
+    wire_row = None
+    if tool.name.endswith("wire"):
+        spot = (*spot[:2], 160, 16)
+        wire_row = spot[1] + 7
 
     def layer():
-        return layer_of(photos[rng.integers(len(photos))], shape, rng, declared.fills_transparency)
+        return layer_of(photos[rng.integers(len(photos))], shape, rng, declared.fills_transparency, wire_row)
 
     values = tool.defaults() | {"seed": int(rng.integers(3))}
     values |= {field.name: int(rng.integers(24, 48)) for field in tool.fields() if field.name.endswith("depth")}
@@ -65,7 +73,6 @@ def job_of(tool, photos, folder, rng):
             layers[each.name] = [layer() for _ in range(each.least)]
     if tool.name == "transfer":
         layers["source_guide"] = layers["source"]
-    spot = (*rng.integers(60, 120, 2).tolist(), *rng.integers(20, 160, 2).tolist())
     selection = mask_in_memory(spot, b"\xff" * (spot[2] * spot[3])) if declared.of_kind("selection") else None
     return values, Inputs(layers, selection, (0, 0, shape[1], shape[0]))
 
