@@ -11,12 +11,16 @@ from typing import Any
 
 from ..imaging.errors import InputError
 from .jobs import run_request
+from .memory import release_free_memory, use_one_heap
 from .messages import PROTOCOL, Channel, HostGoneError
+
+_BRIEF_SECONDS = 0.1  # such a request may be one dab of a stroke, whose next dab needs the same memory
 
 
 def answer(connection: Any) -> None:
     """One connection carries one request."""
     channel = Channel(connection)
+    began = time.monotonic()
     with connection, suppress(HostGoneError):
         channel.send({"type": "hello", "protocol": PROTOCOL, "process": os.getpid()})
         try:
@@ -30,12 +34,15 @@ def answer(connection: Any) -> None:
         except Exception as error:
             traceback.print_exc()
             channel.send({"type": "failed", "message": f"{type(error).__name__}: {error}"})
+    if time.monotonic() - began > _BRIEF_SECONDS:
+        release_free_memory()
 
 
 def serve(address: str, host: int, idle_seconds: float) -> None:
     listener = _listen(address)
     if listener is None:
         return
+    use_one_heap()
     requests: list[threading.Thread] = []
 
     def accept() -> None:
