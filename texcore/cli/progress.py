@@ -1,10 +1,14 @@
 """The progress bar."""
 
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from tqdm import tqdm
+
+# Its own lock is a semaphore among processes, which Python reports as leaked when Ctrl+C ends the command.
+tqdm.set_lock(threading.RLock())
 
 
 def new_bar(label: str, quiet: bool) -> tqdm:
