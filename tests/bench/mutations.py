@@ -34,10 +34,13 @@ TOOL_NAMES = {inspect.unwrap(tool.run).__code__: name for name, tool in (TOOLS |
 
 
 def calling_tool():
-    frame = inspect.currentframe()
-    while frame and frame.f_code not in TOOL_NAMES:
-        frame = frame.f_back
-    return frame and TOOL_NAMES[frame.f_code]
+    """A helping thread has no tool on its stack, so the thread that it helps is searched too."""
+    for frame in (inspect.currentframe(), *sys._current_frames().values()):
+        while frame and frame.f_code not in TOOL_NAMES:
+            frame = frame.f_back
+        if frame:
+            return TOOL_NAMES[frame.f_code]
+    return None
 
 
 class Trial:
