@@ -29,7 +29,13 @@ def test_the_file_is_not_stale():
 
 def test_the_tools_come_back_from_the_file_as_they_were_declared():
     declared = [Outline(*(getattr(tool, each.name) for each in fields(Outline))) for tool in TOOLS.values()]
-    assert set(map(repr, vocabulary.stored().tools)) == set(map(repr, declared))  # a repr tells 1 from 1.0 and True
+    assert list(map(repr, vocabulary.stored().tools)) == list(map(repr, declared))  # a repr tells 1 from 1.0 and True
+
+
+def test_the_tools_are_in_one_order_whichever_was_imported_first():
+    code = "import texcore.tools.textures.solid; from texcore.catalogue import TOOLS; print(*TOOLS)"
+    listed = subprocess.check_output([sys.executable, "-c", code], cwd=CHECKOUT, text=True)
+    assert listed.split() == [tool.name for tool in vocabulary.stored().tools]
 
 
 @pytest.mark.parametrize(

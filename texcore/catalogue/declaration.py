@@ -100,6 +100,13 @@ def tool(
             growth=growth,
             fills_transparency=fills_transparency,
         )
+        _sort_by_module(catalogue)
         return cast(Function, run)
 
     return declare
+
+
+def _sort_by_module(catalogue: dict[str, Tool]) -> None:
+    """So that every process lists the tools alike, whichever it imported first."""
+    for each in sorted(catalogue.values(), key=lambda each: each.run.__module__):
+        catalogue[each.name] = catalogue.pop(each.name)

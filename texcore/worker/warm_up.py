@@ -129,7 +129,7 @@ def _run_tool(tool: Tool, options: dict[str, Any]) -> None:
 
 def exercises() -> list[Exercise]:
     """Between them they reach every kernel, in any order. Every process gets the same list, whatever it imported."""
-    tools = [TOOLS[name] for name in sorted(TOOLS)]
+    tools = TOOLS.values()
     return [
         *(Exercise(tool.label, partial(_run_tool, tool, each)) for tool in tools for each in variations(tool)),
         Exercise("The segmentation model", segmentation.compile_kernels),  # it may be fetched later
