@@ -4,6 +4,9 @@
     python mutations.py
 
 Every tool that uses an engine must have a test that notices. This names the first, and fails if a tool has none.
+The search takes minutes, so its finds are kept in mutations.txt. It is made again only if one of those tests no longer
+notices, or the warm-up reaches a use that is not listed. Delete the file to search regardless.
+The tests must pass with the real engines first.
 """
 
 import inspect
@@ -27,6 +30,7 @@ from texcore.worker import resynthesize  # noqa: F401  (enters itself in HOST_TO
 from texcore.worker.warm_up import warm_up
 
 CHECKOUT = Path(__file__).parents[2]
+RECORD = Path(__file__).with_suffix(".txt")  # on each line: an entry point, a tool and a test that notices
 # test_every_tool.py checks types and repeatability, so a failure there would say nothing about pictures.
 TOOL_TESTS = [path for path in sorted(CHECKOUT.glob("tests/tools/**/test_*.py")) if path.stem != "test_every_tool"]
 TESTS = [*TOOL_TESTS, CHECKOUT / "tests/worker/test_resynthesize.py"]
@@ -78,7 +82,7 @@ class Trial:
 
     def pytest_runtest_makereport(self, item, call):
         if call.when == "call" and call.excinfo and call.excinfo.errisinstance(AssertionError):  # a crash is no notice
-            self.noticed.append(item.name)
+            self.noticed.append(item.nodeid)
             if self.mutated:
                 item.session.shouldstop = "noticed"
 
@@ -98,11 +102,29 @@ def uses_in_tests(path):
     return survey.tests_by_use
 
 
-def noticing_tests(use, tests):
+def noticing_test(use, tests):
+    """A test that fails without reaching the stand-in has noticed nothing."""
     trial = Trial(mutated=use)
     if tests:
         trial.run(sorted(tests))
-    return trial.noticed
+    return next((test for test in trial.noticed if test in trial.tests_by_use[use]), None)
+
+
+def noticing_tests(pool, tests_by_use):
+    return dict(zip(tests_by_use, pool.map(noticing_test, tests_by_use, tests_by_use.values()), strict=True))
+
+
+def recorded_tests():
+    lines = RECORD.read_text("utf-8").splitlines() if RECORD.exists() else []
+    return {(entry, tool): {test} for entry, tool, test in (line.split(maxsplit=2) for line in lines)}
+
+
+def surveyed_tests(pool):
+    tests_by_use = defaultdict(set)
+    for surveyed in pool.map(uses_in_tests, TESTS):
+        for use, tests in surveyed.items():
+            tests_by_use[use] |= tests
+    return tests_by_use
 
 
 def main():
@@ -113,19 +135,18 @@ def main():
 
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         warming_up = pool.submit(uses_in_warm_up)
-        tests_by_use = defaultdict(set)
-        for surveyed in pool.map(uses_in_tests, TESTS):
-            for use, tests in surveyed.items():
-                tests_by_use[use] |= tests
-        uses = sorted({*warming_up.result(), *tests_by_use})
-        trials = {use: pool.submit(noticing_tests, use, tests_by_use[use]) for use in uses}
+        found = noticing_tests(pool, recorded_tests())
+        untried = dict.fromkeys(warming_up.result())
+        if not all((untried | found).values()):
+            print(f"{RECORD.name} is out of date, so all the tools' tests are searched.", flush=True)
+            found = untried | noticing_tests(pool, surveyed_tests(pool))
 
-        unnoticed = 0
-        for use, trial in trials.items():
-            noticed = trial.result()
-            print(f"{use[0]} in {use[1]}:", *noticed or [f"none of {len(tests_by_use[use])} tests notices"], flush=True)
-            unnoticed += not noticed
-    return f"{unnoticed} uses of an engine have no test that notices." if unnoticed else 0
+    lines = [f"{entry} {tool} {test}\n" for (entry, tool), test in sorted(found.items()) if test]
+    print(*lines, sep="", end="")
+    if missed := [f"No test notices {entry} in {tool}." for (entry, tool), test in found.items() if not test]:
+        return "\n".join(missed)
+    RECORD.write_text("".join(lines), "utf-8", newline="\n")
+    return 0
 
 
 if __name__ == "__main__":
