@@ -20,7 +20,7 @@ def _give_up_for_lack_of_the_model():
 @pytest.fixture(scope="session")
 def model_file():
     """The real weights."""
-    from texcore.files.model import model_path
+    from texcore.files.model.checkpoint import model_path
 
     if not model_path().exists():
         _give_up_for_lack_of_the_model()
@@ -30,7 +30,7 @@ def model_file():
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call(item):
     """Of a test that goes through every tool, only some cases need the model."""
-    from texcore.files.model import NoModelError, model_path
+    from texcore.files.model.checkpoint import NoModelError, model_path
 
     try:
         return (yield)

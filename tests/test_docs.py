@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from markdown.extensions.toc import slugify
 from PIL import Image
-from scenes import CHECKOUT, box_mask, photo
 from scipy import ndimage
+from support.scenes import CHECKOUT, box_mask, photo
 
 from docs import gallery, tables
 from plugins.common.catalogue import FAMILIES

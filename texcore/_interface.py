@@ -1,21 +1,21 @@
 """The public names. `texcore` loads them when the first is used."""
 
-from .imaging.errors import InputError
-from .pipelines.compaction import Compaction
-from .pipelines.picture_files import load_picture, save_picture
-from .pipelines.volumes import preview_volume, save_volume
-from .tools.guided.compact import compact
+from .files.arrays import load_picture, save_picture
+from .files.volume_arrays import preview_volume, save_volume
+from .pipelines.compactions.compaction import Compaction
+from .runtime.errors import InputError
+from .tools.compactions.compact import compact
+from .tools.compactions.expand import expand
+from .tools.filling.extend import extend
+from .tools.filling.heal import heal, heal_variations
+from .tools.filling.heal_transparency import heal_transparency
+from .tools.filling.move import move
 from .tools.guided.enlarge import enlarge
-from .tools.guided.expand import expand
 from .tools.guided.stylize import stylize
 from .tools.guided.transfer import transfer
-from .tools.retouching.dust import remove_dust, select_dust
-from .tools.retouching.extend import extend
-from .tools.retouching.heal import heal, heal_variations
-from .tools.retouching.heal_transparency import heal_transparency
-from .tools.retouching.move import move
-from .tools.retouching.objects import remove_object, select_object
-from .tools.retouching.wires import remove_wire, select_wire
+from .tools.selecting.dust import remove_dust, select_dust
+from .tools.selecting.objects import remove_object, select_object
+from .tools.selecting.wires import remove_wire, select_wire
 from .tools.textures.make_tileable import make_tileable
 from .tools.textures.mix import mix
 from .tools.textures.solid import solid

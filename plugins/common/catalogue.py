@@ -105,7 +105,9 @@ class Tool:
         """The host's own switches come first, so that a tool can gain options without moving any argument."""
         own = [SAMPLE_VISIBLE] * (not self.makes_image) + [NEW_LAYER] * self.edits
         own += [FILL_SELECTION, USE_PATTERN] * (self.result == "image" and bool(self.names_of("size")))
-        own += [USE_PATH] * bool(self.names_of("drawn")) + [SAVE_AS] * (self.result == "compaction" and bool(self.main))
+        own += [USE_PATH] * bool(self.names_of("is_lines")) + [SAVE_AS] * (
+            self.result == "compaction" and bool(self.main)
+        )
         return own + [field for parameter in self.parameters for field in _fields(parameter, self.main)]
 
     def fields_of(self, name: str) -> list[Field]:

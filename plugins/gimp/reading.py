@@ -90,7 +90,7 @@ def inputs(tool: Tool, values: dict[str, Any], image: Gimp.Image, active: Gimp.D
             fellow = fellows[min(number, len(fellows) - 1) if name in tool.names_of("paired") else 0]
             layers[name][number] = _in_register(source, fellow)
     if values.get(USE_PATH.name):
-        layers[tool.names_of("drawn")[0]] = [_paths(image)]
+        layers[tool.names_of("is_lines")[0]] = [_paths(image)]
     home = anchor(tool, values, active).get_image()
     visible = view_source(active, View(), canvas(image), shared) if active.is_layer() else None
     return Inputs(layers, selection_source(home), canvas(home), visible=visible)

@@ -21,11 +21,11 @@ from texcore.engines import inverse
 from texcore.engines.inverse import inverse_m_step
 from texcore.engines.inverse.preprocess import preprocess
 from texcore.engines.inverse.state import State, Weights
-from texcore.tools.guided.compact import _SETTINGS
+from texcore.tools.compactions.compact import _SETTINGS
 
 sys.path.append(str(Path(__file__).parents[1]))
-from made_meshes import cut_and_stretched
-from texture_faults import likeness_to_neighbours
+from support.made_meshes import cut_and_stretched
+from support.texture_faults import likeness_to_neighbours
 
 SHAPE = (128, 128)
 

@@ -22,7 +22,7 @@ from scaling import disc
 from shared import row, run_parts, timed
 
 import texcore
-from texcore.imaging import kernels
+from texcore.runtime import kernels
 
 CORES = (2, 8, 16)
 RUNS = 5

@@ -10,14 +10,14 @@ import numpy as np
 from shared import load, row, run_parts, timed
 
 import texcore
-from texcore.imaging import cuts
+from texcore.imaging import min_cut
 
 MOST_SLOWDOWN = 1.5
 
 
 def fallback(folder, _):
     """The best of three times, in seconds, and whether the results are the same."""
-    if cuts.maxflow is None:
+    if min_cut.maxflow is None:
         raise SystemExit("PyMaxflow is not installed.")
     forest, boulder = (load(folder / f"{name}.jpg") for name in ("forest", "boulder"))
     box = load(folder / "boulder.mask.png")[..., 0]
@@ -31,7 +31,7 @@ def fallback(folder, _):
         ours = []
         for _ in range(3):
             theirs.append(timed(job))
-            with mock.patch.object(cuts, "maxflow", None):
+            with mock.patch.object(min_cut, "maxflow", None):
                 ours.append(timed(job))
         their_time, our_time = (min(seconds for _, seconds in runs) for runs in (theirs, ours))
         is_same = np.array_equal(theirs[0][0], ours[0][0])

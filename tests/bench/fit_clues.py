@@ -22,12 +22,12 @@ from texcore.engines.repeats.blocks import BLOCK, blocks_of
 from texcore.engines.repeats.drawing import Trust, draw_repeats
 from texcore.engines.repeats.finding import find_repeats
 from texcore.imaging.blending import blend
-from texcore.imaging.features import project
-from texcore.imaging.holes import plan_jobs
-from texcore.imaging.scenes import halved, scene_of
-from texcore.imaging.source_atlas import chart
-from texcore.pipelines.hole_filling import margin_for
-from texcore.pipelines.layouts import ANALYSES, find_repeated
+from texcore.imaging.matching.features import project
+from texcore.imaging.matching.source_atlas import chart
+from texcore.imaging.priors.scenes import halved, scene_of
+from texcore.pipelines.filling.hole_filling import margin_for
+from texcore.pipelines.filling.holes import plan_jobs
+from texcore.pipelines.filling.priors import ANALYSES, find_repeated
 
 HIDDEN_UNITS = 11
 STEPS = 4000

@@ -16,8 +16,8 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from damage import damaged_file, read_and_write
-from made_files import of_every_kind
+from support.damage import damaged_file, read_and_write
+from support.made_files import of_every_kind
 
 from texcore.cli.messages import libraries_muted
 

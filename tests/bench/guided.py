@@ -11,14 +11,14 @@ from unittest import mock
 import numpy as np
 from metrics import measure
 from PIL import Image
-from random_blocks import graphcut_synthesize
+from random_blocks import constrained_synthesize
 from scipy import ndimage
 from shared import load, load_samples, resized, row, run_parts, save_row, timed
 from texture_metrics import statistics_distance
 
 import texcore
-from texcore.engines import graphcut
-from texcore.pipelines.constraints import ConstrainedSynthesis
+from texcore.engines import constrained
+from texcore.pipelines.guided.constraints import ConstrainedSynthesis
 
 
 def sketch_of(regions, shape):
@@ -44,7 +44,7 @@ def by_numbers(folder, sheets):
                 (_, problem, _), origins = spy.call_args.args
                 figures += [
                     seconds,
-                    graphcut.energy(problem, graphcut.labeling_of(problem, origins)) / sketch[..., 0].size,
+                    constrained.energy(problem, constrained.labeling_of(problem, origins)) / sketch[..., 0].size,
                 ]
                 pictures.append(result)
             row(f"{name[8:]} {shape[1]}×{shape[0]}", *figures)
@@ -61,7 +61,7 @@ def styles(folder, sheets):
     row("", "correlation", "random", "statistics", "seconds")
     for name, style in load_samples(folder).items():
         result, seconds = timed(texcore.stylize, photo, style)
-        with mock.patch.object(graphcut, "synthesize", partial(graphcut_synthesize, None)):
+        with mock.patch.object(constrained, "synthesize", partial(constrained_synthesize, None)):
             by_chance = texcore.stylize(photo, style)
         row(name, likeness(result), likeness(by_chance), statistics_distance(result, style), seconds)
         save_row([style, result], sheets, f"style-{name}")

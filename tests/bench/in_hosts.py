@@ -13,7 +13,7 @@ from hosts.driving import packed
 from hosts.gimp_steps import open_by_search, opened
 from hosts.krita_steps import bgra, fresh_docker, open_photo, open_preview
 from PIL import Image
-from scenes import SAMPLES, landscape
+from support.scenes import SAMPLES, landscape
 
 
 def photo_and_mask():

@@ -25,7 +25,7 @@ from random_blocks import STAND_INS
 
 from texcore import engines
 from texcore.catalogue import HOST_TOOLS, TOOLS
-from texcore.pipelines.objects import views
+from texcore.pipelines.selecting.objects import views
 from texcore.worker import resynthesize  # noqa: F401  (enters itself in HOST_TOOLS)
 from texcore.worker.warm_up import warm_up
 

@@ -14,9 +14,9 @@ from scipy import ndimage
 from shared import load, load_samples, row
 from texture_metrics import statistics_distance
 
-from texcore.engines import pixelwise, sampling
-from texcore.engines.sampling import search
-from texcore.imaging.features import fit_projection, project
+from texcore.engines import patch_sampling, pixelwise
+from texcore.engines.patch_sampling import search
+from texcore.imaging.matching.features import fit_projection, project
 
 NO_WRAP = (False, False)
 
@@ -53,11 +53,11 @@ def search_speeds(samples):
             rows = []
             for sample in [each[:side, :side] for each in samples if min(each.shape[:2]) >= side]:
                 features, black = features_of(sample)
-                settings = sampling.Settings(patch, tolerance=0.02, method=method, overlap=overlap, black=black)
+                settings = patch_sampling.Settings(patch, tolerance=0.02, method=method, overlap=overlap, black=black)
                 for shape in ((2 * patch, 3 * patch), (size, size))[bool(rows) :]:  # the first call loads the kernels
                     spent.clear()
                     start = time.perf_counter()
-                    quilt = sampling.synthesize(
+                    quilt = patch_sampling.synthesize(
                         features, np.ones((side, side), bool), shape, NO_WRAP, settings, np.random.default_rng(0)
                     )
                 rows.append(

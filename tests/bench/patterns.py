@@ -13,7 +13,7 @@ from shared import row
 import texcore
 
 sys.path.append(str(Path(__file__).parents[1]))
-from texture_faults import at_a_slant, brick_wall, scattered_discs, whole_bricks, whole_discs
+from support.texture_faults import at_a_slant, brick_wall, scattered_discs, whole_bricks, whole_discs
 
 SEEDS = range(10)
 SHAPE = (500, 600)

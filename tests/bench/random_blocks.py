@@ -44,7 +44,7 @@ def filling_features(real, image, hole, sample, usable, settings, rng, **options
     return random_blocks(hole.shape, usable, rng)
 
 
-def sampling_synthesize(real, sample, usable, shape, wrap, settings, rng):
+def patch_sampling_synthesize(real, sample, usable, shape, wrap, settings, rng):
     return scrambled(real(sample, usable, shape, wrap, settings, rng), usable, rng)
 
 
@@ -54,12 +54,12 @@ def scrambled(quilt, usable, rng):
     return quilt._replace(origins=random_blocks(quilt.origins.shape[:2], usable, rng), placements=placements)
 
 
-def sampling_fill(real, image, hole, sample, usable, settings, rng):
+def patch_sampling_fill(real, image, hole, sample, usable, settings, rng):
     quilt = real(image, hole, sample, usable, settings, rng)
     return scrambled(quilt, usable, rng)
 
 
-def sampling_close_joins(real, sample, usable, shape, wrap, settings, rng):
+def patch_sampling_close_joins(real, sample, usable, shape, wrap, settings, rng):
     return random_blocks(shape, usable, rng)
 
 
@@ -67,7 +67,7 @@ def left_cut(real, elements, origins, *arguments):
     return origins
 
 
-def graphcut_synthesize(real, problem, settings, rng):
+def constrained_synthesize(real, problem, settings, rng):
     return random_blocks(problem.shape, problem.usable, rng)
 
 
@@ -98,7 +98,7 @@ def random_mask(shape, share, rng=None):
     return is_chosen[y // BLOCK, x // BLOCK]
 
 
-def cutout_find_object(real, colours, outline, rng):
+def grabcut_find_object(real, colours, outline, rng):
     return random_mask(outline.shape, 0.5, rng) & outline
 
 
@@ -123,7 +123,7 @@ def random_dust(real, light, *arguments):
     return random_mask(light.shape, 0.05)
 
 
-def structure_continue_along(real, image, hole, curve, reach, rng):
+def structure_propagation_continue_along(real, image, hole, curve, reach, rng):
     band = real(image, hole, curve, reach, rng)
     if band is None:
         return None
@@ -133,12 +133,12 @@ def structure_continue_along(real, image, hole, curve, reach, rng):
 
 STAND_INS = {
     "controllable.synthesize": controllable_synthesize,
-    "cutout.find_object": cutout_find_object,
+    "grabcut.find_object": grabcut_find_object,
     "dust.find_dust": random_dust,
     "dust.find_in_infrared": random_dust,
     "edges.continue_edges": no_layouts,
     "elements.make_whole": left_cut,
-    "graphcut.synthesize": graphcut_synthesize,
+    "constrained.synthesize": constrained_synthesize,
     "inverse.compact": inverse_compact,
     "multisource.synthesize": multisource_synthesize,
     "patchmatch.fill": patchmatch_fill,
@@ -146,11 +146,11 @@ STAND_INS = {
     "pixelwise.resynthesize": filling_features,
     "plain.continue_plain": no_layouts,
     "repeats.continue_repeats": no_repeats,
-    "sampling.close_joins": sampling_close_joins,
-    "sampling.fill": sampling_fill,
-    "sampling.synthesize": sampling_synthesize,
+    "patch_sampling.close_joins": patch_sampling_close_joins,
+    "patch_sampling.fill": patch_sampling_fill,
+    "patch_sampling.synthesize": patch_sampling_synthesize,
     "segmentation.decode": segmentation_decode,
     "shadows.cast_shadow": no_shadow,
-    "structure.continue_along": structure_continue_along,
+    "structure_propagation.continue_along": structure_propagation_continue_along,
     "wires.follow": wires_follow,
 }

@@ -18,8 +18,8 @@ from shared import load, megabytes, resized, row, run_parts, save_row, timed
 
 import texcore
 from texcore.engines import segmentation
-from texcore.files import model
-from texcore.pipelines.objects import views
+from texcore.files.model import checkpoint
+from texcore.pipelines.selecting.objects import views
 
 SIDE = 1024
 LOOSE = 0.15  # of the object's size, on each side of its box
@@ -85,7 +85,7 @@ class Reference:
 
         torch.set_grad_enabled(False)
         self.tensor = torch.tensor
-        self.network = Sam2Model.from_pretrained(model.REPOSITORY, revision=model.REVISION)
+        self.network = Sam2Model.from_pretrained(checkpoint.REPOSITORY, revision=checkpoint.REVISION)
 
     def encode(self, square):
         pixels = (square / 255 - (0.485, 0.456, 0.406)) / (0.229, 0.224, 0.225)
@@ -125,7 +125,7 @@ def clicked(photo, points):
 def beside_transformers(folder, sheets):
     """The least overlap of six masks for the same prompts. Seconds, and processor seconds, for a first selection."""
     reference = Reference()
-    weights = segmentation.Weights(model.read_model(model.model_path()))
+    weights = segmentation.Weights(checkpoint.read_model(checkpoint.model_path()))
     row("", "overlap", "theirs", "processor", "our click", "processor", "our box", "processor", "next click", "slowest")
     table = []
     for case in list(cases(folder))[:COMPARED]:

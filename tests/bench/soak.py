@@ -65,7 +65,7 @@ def job_of(tool, photos, folder, rng):
     values = tool.defaults() | {"seed": int(rng.integers(3))}
     values |= {field.name: int(rng.integers(24, 48)) for field in tool.fields() if field.name.endswith("depth")}
     values |= {name: int(rng.integers(48, 96)) for name in ("width", "height") if name in values}
-    values |= {name: str(CHECKOUT / "tests/tools/version-1.texcore") for name in tool.names_of("compaction")}
+    values |= {name: str(CHECKOUT / "tests/support/version-1.texcore") for name in tool.names_of("compaction")}
     values |= {SAVE_AS.name: str(folder / "kept.texcore")} if SAVE_AS.name in values else {}
     layers = tool.layers(values, layer())
     for each in declared.of_kind("picture"):

@@ -14,7 +14,7 @@ from shared import load, resized, row, run_parts, save_row, timed
 import texcore
 
 sys.path.append(str(Path(__file__).parents[1]))
-import blemishes
+from support import blemishes
 
 TWENTY_MEGAPIXELS = (3650, 5480)
 

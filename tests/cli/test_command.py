@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import Image, ImageOps
-from scenes import CHECKOUT, box_mask, photo
+from support.scenes import CHECKOUT, box_mask, photo
 
 import texcore
 from texcore.catalogue import TOOLS

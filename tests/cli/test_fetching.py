@@ -8,29 +8,29 @@ import sys
 from itertools import repeat
 
 import pytest
-from homes import add_file
-from hub import BREAK, hub
-from scenes import CHECKOUT
+from support.homes import add_file
+from support.hub import BREAK, hub
+from support.scenes import CHECKOUT
 
 from texcore.cli import main
-from texcore.files import model
+from texcore.files.model import checkpoint
 
 WEIGHTS = bytes(range(256)) * 50_000  # more than the client reads at once
 
 
 @pytest.fixture(autouse=True)
 def kept(no_model, monkeypatch):
-    monkeypatch.setattr(model, "SIZE", len(WEIGHTS))
-    monkeypatch.setattr(model, "SHA256", hashlib.sha256(WEIGHTS).hexdigest())
+    monkeypatch.setattr(checkpoint, "SIZE", len(WEIGHTS))
+    monkeypatch.setattr(checkpoint, "SHA256", hashlib.sha256(WEIGHTS).hexdigest())
     monkeypatch.setattr("time.sleep", lambda _: None)  # between two tries
-    return model.model_path()
+    return checkpoint.model_path()
 
 
 def test_the_pinned_revision_is_fetched_once_and_again_when_damaged(kept, monkeypatch):
     with hub(monkeypatch, WEIGHTS) as asked:
         assert main(["fetch-model"]) == main(["fetch-model"]) == 0
         [request] = asked
-        assert request.path == f"/facebook/sam2.1-hiera-tiny/resolve/{model.REVISION}/model.safetensors"
+        assert request.path == f"/facebook/sam2.1-hiera-tiny/resolve/{checkpoint.REVISION}/model.safetensors"
         kept.write_bytes(WEIGHTS[::-1])
         assert main(["fetch-model"]) == 0
     assert kept.read_bytes() == WEIGHTS

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 import tifffile
-from blemishes import dusty_sky, sky, wired_sky
 from PIL import Image
-from scenes import GREEN, RED, box_mask, noise, photo, two_materials, with_alpha
+from support.blemishes import dusty_sky, sky, wired_sky
+from support.scenes import GREEN, RED, box_mask, noise, photo, two_materials, with_alpha
 
 import texcore
 from texcore.cli import main

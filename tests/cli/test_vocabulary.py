@@ -5,7 +5,7 @@ import sys
 from dataclasses import fields
 
 import pytest
-from scenes import CHECKOUT
+from support.scenes import CHECKOUT
 
 from texcore.catalogue import TOOLS, Outline
 from texcore.cli import vocabulary

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from made_files import MASK, THING, encoded
 from PIL import Image
-from scenes import CHECKOUT, with_alpha
+from support.made_files import MASK, THING, encoded
+from support.scenes import CHECKOUT, with_alpha
 
 import texcore
 from texcore.catalogue import TOOLS

@@ -2,19 +2,19 @@
 
 import numpy as np
 import pytest
-from built_scenes import drawn, oval, windows
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
+from support.built_scenes import drawn, oval, windows
 
 from texcore.engines import edges, plain, repeats
 from texcore.engines.repeats.cells import Frame
 from texcore.engines.repeats.finding import find_repeats
 from texcore.engines.repeats.warps import inverted
-from texcore.imaging.layouts import Layout, overlaid
-from texcore.imaging.networks import Network
-from texcore.imaging.scenes import FAR, distances_from, halved, scene_of, separate_holes
-from texcore.imaging.spreading import spread
+from texcore.imaging.priors.networks import Network
+from texcore.imaging.priors.prior import Layout, overlaid
+from texcore.imaging.priors.scenes import FAR, distances_from, halved, scene_of, separate_holes
+from texcore.imaging.priors.spreading import spread
 
 
 def scene(grey, hole):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from scenes import photo, with_alpha
 from scipy import ndimage
+from support.scenes import photo, with_alpha
 
 from texcore.engines import inverse
 from texcore.engines.inverse import inverse_m_step, pieces, solve, z_e_step
@@ -9,7 +9,7 @@ from texcore.engines.inverse.initialisation import initial_state
 from texcore.engines.inverse.original import SIDE
 from texcore.engines.inverse.preprocess import preprocess
 from texcore.engines.inverse.state import Weights, energy
-from texcore.imaging.orientation import relative_orientation
+from texcore.imaging.analysis.orientation import relative_orientation
 
 
 def original_of(picture, orientation=0.0):

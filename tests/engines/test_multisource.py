@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scenes import noise, with_alpha
+from support.scenes import noise, with_alpha
 
 from texcore.engines import multisource
 from texcore.engines.multisource import update
 from texcore.engines.multisource.search import Shortlists, SourceSearch
 from texcore.engines.multisource.state import Output
-from texcore.imaging.neighbourhoods import index_exemplar, origins_at
+from texcore.imaging.matching.neighbourhoods import index_exemplar, origins_at
 
 PLAIN = multisource.Settings().plain()
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 from numpy.lib.stride_tricks import sliding_window_view
-from scenes import box_mask, photo, with_alpha
 from scipy import ndimage
+from support.scenes import box_mask, photo, with_alpha
 
 from texcore.engines.patchmatch import bursts
 from texcore.engines.patchmatch.descent import Estimate, refine
@@ -18,9 +18,9 @@ from texcore.engines.patchmatch.settings import Settings, search_parameters
 from texcore.engines.patchmatch.stages import Stage
 from texcore.engines.patchmatch.vote import vote
 from texcore.imaging.boxes import scaled
-from texcore.imaging.layouts import Layout
 from texcore.imaging.masks import coordinates_of, whole_squares
-from texcore.imaging.source_atlas import chart
+from texcore.imaging.matching.source_atlas import chart
+from texcore.imaging.priors.prior import Layout
 
 HOLE = box_mask((64, 80), 25, 30, 13, 17)
 PLAIN = search_parameters(Settings(), coarseness=1, depth=8, allowance=1)._replace(

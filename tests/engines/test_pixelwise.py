@@ -2,8 +2,8 @@ import numba
 import numpy as np
 import pytest
 from numpy.lib.stride_tricks import sliding_window_view
-from scenes import box_mask, photo, with_alpha
 from scipy import ndimage
+from support.scenes import box_mask, photo, with_alpha
 
 from texcore.engines import pixelwise
 from texcore.engines.pixelwise.distance import Input, Metric, Neighbours, Output

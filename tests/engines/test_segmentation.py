@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
-from scenes import SAMPLES
 from scipy import special
+from support.scenes import SAMPLES
 
 from texcore.engines import segmentation
 from texcore.engines.segmentation import Prompt, Weights, layers
-from texcore.files.model import read_model
+from texcore.files.model.checkpoint import read_model
 
 TOKENS = st.builds(
     lambda seed, channels, scale: np.float32(scale * np.random.default_rng(seed).normal(size=(3, 5, channels))),

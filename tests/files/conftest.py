@@ -1,7 +1,7 @@
 from pathlib import Path
 
 import pytest
-from made_files import MASK, encoded
+from support.made_files import MASK, encoded
 
 from texcore.cli import main
 

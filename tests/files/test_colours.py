@@ -3,18 +3,18 @@
 import io
 from pathlib import Path
 
-import made_files as made
 import numpy as np
 import pytest
-from made_files import MASK, THING, encoded
 from PIL import Image, ImageCms
+from support import made_files as made
+from support.made_files import MASK, THING, encoded
 
 import texcore
 from texcore.cli import main
 from texcore.files.colours import profile_of
-from texcore.files.depths import linear_from_srgb
 from texcore.files.formats import FORMATS
 from texcore.files.metadata import profiles
+from texcore.files.photo.depths import linear_from_srgb
 from texcore.files.pictures import read_photo
 
 PROFILES = {

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from damage import damaged_file, read_and_write
-from made_files import of_every_kind
+from support.damage import damaged_file, read_and_write
+from support.made_files import of_every_kind
 
 from texcore.cli import main
 

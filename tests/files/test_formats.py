@@ -7,18 +7,18 @@ import tracemalloc
 from pathlib import Path
 
 import imagecodecs
-import made_files as made
 import numpy as np
 import OpenEXR
 import pillow_heif
 import pytest
 import tifffile
-from made_files import MASK, THING, decoded, encoded
 from PIL import Image
 from psd_tools import PSDImage
 from psd_tools.api.utils import has_transparency
 from psd_tools.constants import Compression
-from scenes import as_dtype, photo, with_alpha
+from support import made_files as made
+from support.made_files import MASK, THING, decoded, encoded
+from support.scenes import as_dtype, photo, with_alpha
 
 import texcore
 from texcore import InputError

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from made_files import MASK, THING, XMP_PREFIX, decoded, encoded, exif, ultra_hdr, with_segments, xmp
 from PIL import Image, ImageOps
-from scenes import box_mask, photo
 from scipy import fft
+from support.made_files import MASK, THING, XMP_PREFIX, decoded, encoded, exif, ultra_hdr, with_segments, xmp
+from support.scenes import box_mask, photo
 
 import texcore
 from texcore.cli import main

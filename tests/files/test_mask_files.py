@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from made_files import MASK, THING, encoded
 from PIL import Image
-from scenes import box_mask, photo
+from support.made_files import MASK, THING, encoded
+from support.scenes import box_mask, photo
 
 import texcore
 from texcore.cli import main

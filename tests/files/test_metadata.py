@@ -8,12 +8,25 @@ import zlib
 from pathlib import Path
 from xml.etree import ElementTree
 
-import made_files as made
 import numpy as np
 import pytest
 import tifffile
-from made_files import CREDIT, ICC, IPTC, PATH, PREVIEW, THING, XMP_PREFIX, encoded, exif, resources, with_segments, xmp
 from PIL import Image, IptcImagePlugin
+from support import made_files as made
+from support.made_files import (
+    CREDIT,
+    ICC,
+    IPTC,
+    PATH,
+    PREVIEW,
+    THING,
+    XMP_PREFIX,
+    encoded,
+    exif,
+    resources,
+    with_segments,
+    xmp,
+)
 
 import texcore
 from texcore.cli import main

@@ -5,10 +5,10 @@ import io
 import numpy as np
 import pytest
 import tifffile
-from made_files import MASK, THING, pages
 from PIL import Image, ImageDraw
-from scenes import landscape, noise, porch
 from scipy import ndimage
+from support.made_files import MASK, THING, pages
+from support.scenes import landscape, noise, porch
 
 import texcore
 from texcore.files.photo import INFRARED

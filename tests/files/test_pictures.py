@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import tifffile
 from PIL import Image, ImageCms, ImageOps
-from scenes import as_dtype, box_mask, photo, with_alpha
+from support.scenes import as_dtype, box_mask, photo, with_alpha
 
 from texcore import InputError
 from texcore.files.atomic import Destination

@@ -3,7 +3,7 @@
 import numpy as np
 from hosts.driving import packed, wait_until
 from hosts.previews import Preview
-from scenes import with_alpha
+from support.scenes import with_alpha
 
 SWAP = [2, 1, 0, 3]
 

@@ -9,7 +9,7 @@ from hosts.krita_steps import bgra, fresh_docker, open_photo
 from hosts.starting import start_gimp
 from hosts.studios import Gimp
 from PIL import Image
-from scenes import CHECKOUT, SAMPLES, porch
+from support.scenes import CHECKOUT, SAMPLES, porch
 
 import texcore
 

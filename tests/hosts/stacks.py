@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 from hosts.driving import packed, wait_until
-from scenes import GREEN, RED, box_mask, noise, with_alpha
+from support.scenes import GREEN, RED, box_mask, noise, with_alpha
 
 SHAPE = (160, 200)
 HOLE = box_mask(SHAPE)

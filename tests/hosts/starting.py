@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from hosts.driving import Host, Screen, running
-from scenes import CHECKOUT
+from support.scenes import CHECKOUT
 
 INSIDE = Path(__file__).with_name("inside")
 

@@ -6,7 +6,7 @@ import numpy as np
 from hosts import gimp_steps, krita_steps
 from hosts.driving import packed, unpacked, wait_until
 from hosts.krita_steps import SWAP
-from scenes import with_alpha
+from support.scenes import with_alpha
 
 from texcore.catalogue import TOOLS
 

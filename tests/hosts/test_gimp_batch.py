@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hosts.driving import packed, unpacked, wait_until
-from scenes import as_dtype, box_mask, landscape, photo, with_alpha
+from support.scenes import as_dtype, box_mask, landscape, photo, with_alpha
 
 import texcore
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hosts.driving import packed, paused, unpacked, wait_until
 from hosts.gimp_steps import open_by_search, opened
-from scenes import box_mask, landscape
+from support.scenes import box_mask, landscape
 
 import texcore
 

@@ -9,7 +9,7 @@ import pytest
 from hosts.driving import packed, unpacked
 from hosts.gimp_steps import layers_of, opened
 from hosts.starting import start_gimp
-from scenes import GREEN, RED, box_mask, noise, photo, two_materials, with_alpha
+from support.scenes import GREEN, RED, box_mask, noise, photo, two_materials, with_alpha
 
 import texcore
 

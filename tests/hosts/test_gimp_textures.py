@@ -1,7 +1,7 @@
 import numpy as np
 from hosts.driving import packed, unpacked
 from hosts.gimp_steps import RGBA
-from scenes import box_mask, photo, with_alpha
+from support.scenes import box_mask, photo, with_alpha
 
 import texcore
 

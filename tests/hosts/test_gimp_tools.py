@@ -4,13 +4,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from blemishes import dabs_at, dusty_sky, sky, wired_sky
-from built_scenes import sketched_across_a_join
 from hosts.driving import packed, unpacked
 from hosts.gimp_steps import RGBA, layers_of, opened
-from made_meshes import cut_and_stretched
-from scenes import GREEN, RED, box_mask, noise, photo, porch, two_materials, wire, with_alpha
-from texture_faults import brick_wall
+from support.blemishes import dabs_at, dusty_sky, sky, wired_sky
+from support.built_scenes import sketched_across_a_join
+from support.made_meshes import cut_and_stretched
+from support.scenes import GREEN, RED, box_mask, noise, photo, porch, two_materials, wire, with_alpha
+from support.texture_faults import brick_wall
 
 import texcore
 

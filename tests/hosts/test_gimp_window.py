@@ -3,12 +3,12 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from blemishes import dabs_at, dusty_sky
 from hosts.driving import packed, unpacked, wait_until
 from hosts.gimp_steps import open_by_search, opened, preview_of, profile_of, search_words
 from hosts.previews import middle_of
 from PIL import Image
-from scenes import SAMPLES, box_mask, photo, porch
+from support.blemishes import dabs_at, dusty_sky
+from support.scenes import SAMPLES, box_mask, photo, porch
 
 import texcore
 from texcore.catalogue import TOOLS

@@ -4,7 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from scenes import SAMPLES
+from support.scenes import SAMPLES
 
 from texcore.catalogue import TOOLS
 

@@ -10,7 +10,7 @@ import pytest
 from hosts.driving import packed, paused, unpacked, wait_until
 from hosts.krita_steps import apply, bgra, fresh_docker, open_photo, open_preview
 from PIL import Image
-from scenes import SAMPLES, as_dtype, box_mask, landscape, photo, with_alpha
+from support.scenes import SAMPLES, as_dtype, box_mask, landscape, photo, with_alpha
 
 import texcore
 

@@ -7,7 +7,7 @@ import pytest
 from hosts.driving import packed, paused, unpacked, wait_until
 from hosts.krita_steps import SWAP, apply, bgra, fresh_docker, open_photo, open_preview
 from hosts.previews import middle_of
-from scenes import GREEN, RED, box_mask, noise, photo, sprites, with_alpha
+from support.scenes import GREEN, RED, box_mask, noise, photo, sprites, with_alpha
 
 import texcore
 

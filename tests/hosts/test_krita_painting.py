@@ -8,7 +8,7 @@ import pytest
 from hosts.driving import packed, unpacked, wait_until
 from hosts.krita_steps import SWAP, apply, bgra, fresh_docker, open_photo
 from PIL import Image
-from scenes import SAMPLES, grain, with_alpha
+from support.scenes import SAMPLES, grain, with_alpha
 
 import texcore
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hosts.driving import packed, unpacked, wait_until
 from hosts.krita_steps import SWAP, apply, bgra, fresh_docker, open_photo, open_preview
-from scenes import box_mask, photo, with_alpha
+from support.scenes import box_mask, photo, with_alpha
 
 import texcore
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from blemishes import dabs_at, dusty_sky, sky, wired_sky
-from built_scenes import sketched_across_a_join
 from hosts.driving import packed, unpacked, wait_until
 from hosts.krita_steps import SWAP, bgra, fresh_docker, open_photo, open_preview, undo_result
-from scenes import GREEN, RED, box_mask, noise, photo, porch, two_materials, wire, with_alpha
+from support.blemishes import dabs_at, dusty_sky, sky, wired_sky
+from support.built_scenes import sketched_across_a_join
+from support.scenes import GREEN, RED, box_mask, noise, photo, porch, two_materials, wire, with_alpha
 
 import texcore
 

@@ -12,7 +12,7 @@ from hosts.driving import wait_until
 from hosts.previews import middle_of
 from hosts.starting import start_gimp
 from hosts.studios import Gimp, Krita
-from scenes import GREEN, RED, box_mask, landscape, noise, photo, porch, two_materials, wire, with_alpha
+from support.scenes import GREEN, RED, box_mask, landscape, noise, photo, porch, two_materials, wire, with_alpha
 
 import texcore
 

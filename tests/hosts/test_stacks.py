@@ -4,7 +4,6 @@ import time
 
 import numpy as np
 import pytest
-from blemishes import dusty_sky, wired_sky
 from hosts import gimp_steps, krita_steps
 from hosts.driving import packed, paused, unpacked, wait_until
 from hosts.stacks import (
@@ -26,7 +25,8 @@ from hosts.stacks import (
     open_in_krita,
     photo,
 )
-from scenes import GREEN, RED, box_mask, noise, sprites, with_alpha
+from support.blemishes import dusty_sky, wired_sky
+from support.scenes import GREEN, RED, box_mask, noise, sprites, with_alpha
 
 import texcore
 

@@ -1,17 +1,17 @@
 import numpy as np
 import pytest
-from scenes import box_mask, photo
 from scipy import ndimage, sparse
 from scipy.sparse.linalg import spsolve
+from support.scenes import box_mask, photo
 
 from texcore.imaging import blending
 from texcore.imaging.blending import Hint, Mosaic, blend
-from texcore.imaging.features import fit_projection, project
 from texcore.imaging.masks import coordinates_of
+from texcore.imaging.matching.features import fit_projection, project
+from texcore.imaging.matching.source_atlas import MIRROR, chart, similarity, transformed
 from texcore.imaging.pixels import Picture
 from texcore.imaging.pyramids import double, fill_smoothly
-from texcore.imaging.source_atlas import MIRROR, chart, similarity, transformed
-from texcore.imaging.tone import ToneCurve
+from texcore.imaging.tone_curve import ToneCurve
 
 
 @pytest.mark.parametrize("screening", [0.02, 0.5])

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scenes import GREEN, RED, noise
+from support.scenes import GREEN, RED, noise
 
 from texcore.imaging.appearance import Appearance
 from texcore.imaging.boxes import whole

@@ -4,7 +4,7 @@ import os
 import sys
 
 import pytest
-from homes import add_file
+from support.homes import add_file
 
 from plugins.installer import checking, launchers, providing
 from plugins.installer.environments import Environment, venv_python

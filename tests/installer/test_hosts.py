@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from homes import (
+from support.homes import (
     GIMP,
     KRITA,
     KRITARC,

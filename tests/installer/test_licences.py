@@ -4,7 +4,7 @@ import re
 from importlib.metadata import distribution
 
 import pytest
-from homes import add_file
+from support.homes import add_file
 
 from plugins.bundler import licences
 from plugins.installer.errors import InstallError

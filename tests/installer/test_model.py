@@ -8,9 +8,9 @@ from importlib.util import find_spec
 from unittest import mock
 
 import pytest
-from homes import add_both_hosts, add_file, check, contents, gimp_plug_in, install, uninstall
-from hub import hub
-from scenes import CHECKOUT
+from support.homes import add_both_hosts, add_file, check, contents, gimp_plug_in, install, uninstall
+from support.hub import hub
+from support.scenes import CHECKOUT
 
 from plugins.installer import in_checkout, places
 from plugins.installer.console import Console
@@ -18,7 +18,7 @@ from plugins.installer.environments import Environment
 from plugins.installer.model import ModelChoice
 from plugins.installer.running import run
 from plugins.installer.sources import Source
-from texcore.files.model import model_path
+from texcore.files.model.checkpoint import model_path
 
 
 @pytest.fixture(autouse=True)

@@ -8,9 +8,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from homes import KRITARC, ON_WINDOWS, SETTINGS, add_both_hosts, add_file, contents, install, uninstall
 from hosts.driving import wait_until
-from scenes import CHECKOUT
+from support.homes import KRITARC, ON_WINDOWS, SETTINGS, add_both_hosts, add_file, contents, install, uninstall
+from support.scenes import CHECKOUT
 
 from plugins.installer import launchers, places
 from plugins.installer.errors import InstallError

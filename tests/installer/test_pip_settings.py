@@ -7,7 +7,7 @@ import venv
 import zipfile
 
 import pytest
-from homes import add_file
+from support.homes import add_file
 
 from plugins.installer.console import Console
 from plugins.installer.environments import Environment, install_with, venv_python

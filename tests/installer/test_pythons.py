@@ -6,8 +6,8 @@ import subprocess
 import sys
 
 import pytest
-from homes import ON_WINDOWS
-from scenes import CHECKOUT
+from support.homes import ON_WINDOWS
+from support.scenes import CHECKOUT
 
 from plugins.installer import python_facts, pythons
 from plugins.installer.errors import InstallError

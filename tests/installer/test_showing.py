@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 import pytest
-from scenes import CHECKOUT
+from support.scenes import CHECKOUT
 
 from plugins.installer.console import Console
 from plugins.installer.environments import Environment, PipProgress

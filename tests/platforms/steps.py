@@ -8,7 +8,7 @@ import numpy as np
 from hosts import gimp_steps, krita_steps
 from hosts.driving import Host, unpacked, wait_until
 from hosts.starting import let_tests_into_krita, start_gimp
-from scenes import CHECKOUT, box_mask, photo, with_alpha
+from support.scenes import CHECKOUT, box_mask, photo, with_alpha
 
 import texcore
 

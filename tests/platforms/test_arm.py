@@ -5,7 +5,7 @@ import sys
 
 import numpy as np
 from platforms.steps import MASK, run
-from scenes import CHECKOUT, noise, photo
+from support.scenes import CHECKOUT, noise, photo
 
 import texcore
 

@@ -7,7 +7,7 @@ import pytest
 from hosts.driving import Host
 from hosts.starting import let_tests_into_krita, start_gimp
 from platforms.steps import environments_in, heal_in_gimp, heal_in_krita, run, traces_in, unpack_archive
-from scenes import CHECKOUT
+from support.scenes import CHECKOUT
 
 GIMP, KRITA = "org.gimp.GIMP", "org.kde.krita"
 

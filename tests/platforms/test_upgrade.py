@@ -10,7 +10,7 @@ from hosts import gimp_steps, krita_steps
 from hosts.driving import Host, unpacked, wait_until
 from hosts.starting import let_tests_into_krita, start_gimp
 from platforms.steps import MASK, check_out_first_release, environments_in, heal_in_gimp, run
-from scenes import CHECKOUT, photo
+from support.scenes import CHECKOUT, photo
 
 import texcore
 

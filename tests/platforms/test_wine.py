@@ -13,7 +13,7 @@ from hosts.driving import processes, running, wait_until
 from hosts.starting import copy_checkout
 from PIL import Image
 from platforms.steps import check_out_first_release, run, traces_in, unpack_archive
-from scenes import CHECKOUT, SAMPLES, landscape
+from support.scenes import CHECKOUT, SAMPLES, landscape
 
 import texcore
 from plugins.bundler.targets import PYTHON
@@ -142,7 +142,7 @@ def test_upgrading_the_first_release_while_its_worker_runs(wine, folder, python,
     wine.run(python, check_out_first_release(folder / "old") / "install.py", OPENBLAS_NUM_THREADS="1", **pip)
     [old] = wine.home.glob("environment-*")
     (wine.home / "compactions").mkdir(exist_ok=True)
-    compaction = Path(shutil.copy(CHECKOUT / "tests/tools/version-1.texcore", wine.home / "compactions"))
+    compaction = Path(shutil.copy(CHECKOUT / "tests/support/version-1.texcore", wine.home / "compactions"))
     with open(settings := wine.app_data / "Local/kritarc", "ab") as stream:
         stream.write(b'\n[texcore]\nsettings={"version": 1}\n')
     stored = compaction.read_bytes(), settings.read_bytes()

@@ -8,7 +8,7 @@ import tracemalloc
 import numba
 import numpy as np
 import pytest
-from scenes import CHECKOUT, as_dtype, with_alpha
+from support.scenes import CHECKOUT, as_dtype, with_alpha
 
 import texcore
 from texcore.catalogue import TOOLS
@@ -150,7 +150,7 @@ def test_the_seed_alone_decides_the_bytes(tool, method, monkeypatch):
     arguments = enlarged_arguments(tool) | method
     results = []
     for threads in (1, 2, 5):
-        monkeypatch.setattr("texcore.imaging.kernels.thread_count", lambda threads=threads: threads)
+        monkeypatch.setattr("texcore.runtime.threads.thread_count", lambda threads=threads: threads)
         results.append(run(tool, arguments, seed=7).tobytes())
     assert len(set(results)) == 1
     assert tool.result == "selection" or run(tool, arguments, seed=8).tobytes() != results[0]
@@ -158,7 +158,7 @@ def test_the_seed_alone_decides_the_bytes(tool, method, monkeypatch):
 
 @EVERY_METHOD
 def test_progress_rises_to_one_and_can_cancel(tool, method, monkeypatch):
-    monkeypatch.setattr("texcore.imaging.progress._POLL_SECONDS", -1)
+    monkeypatch.setattr("texcore.runtime.progress._POLL_SECONDS", -1)
     fractions = []
     arguments = example_arguments(tool) | method
     expected = run(tool, arguments, progress=fractions.append)

@@ -10,7 +10,7 @@ import pytest
 from hosts.driving import wait_until
 from hypothesis import given
 from hypothesis import strategies as st
-from scenes import CHECKOUT
+from support.scenes import CHECKOUT
 
 from texcore.worker.compiling import Rota
 

@@ -3,7 +3,7 @@ import subprocess
 import sys
 
 import pytest
-from scenes import CHECKOUT
+from support.scenes import CHECKOUT
 
 # Freeing the large block makes glibc take the smaller ones from a heap, and keep them there.
 FREED_IN_A_THREAD = """

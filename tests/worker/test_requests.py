@@ -13,16 +13,16 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
-from blemishes import dusty_sky, wired_sky
 from common import connection, installation, library
 from common.catalogue import Tool
 from common.sources import Inputs, Source
 from common.tasks import Task
-from damage import damage
 from hosts.driving import processes, wait_until
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scenes import CHECKOUT, box_mask, photo, with_alpha
+from support.blemishes import dusty_sky, wired_sky
+from support.damage import damage
+from support.scenes import CHECKOUT, box_mask, photo, with_alpha
 
 import texcore
 from texcore.catalogue import TOOLS
@@ -112,7 +112,7 @@ def test_compactions_of_one_name_that_are_made_at_once_are_all_kept(host, tmp_pa
 
 
 def test_a_full_path_replaces_a_compaction_and_a_bad_one_is_refused_before_the_work(host, tmp_path):
-    (old := tmp_path / "old.texcore").write_bytes((CHECKOUT / "tests/tools/version-1.texcore").read_bytes())
+    (old := tmp_path / "old.texcore").write_bytes((CHECKOUT / "tests/support/version-1.texcore").read_bytes())
     texture, *_ = outcome_of(compacting(host, source_of(photo(60, 60)), str(old)))
     assert texcore.Compaction.load(old).texture.tobytes() == texture.pixels
     (picture := tmp_path / "only copy.jpg").write_bytes(b"\xff\xd8 a photo")
@@ -224,7 +224,7 @@ def request_for(tool):
             for name in plain
             for value in [arguments[name]]
         }
-        | {each.name: str(CHECKOUT / "tests/tools/version-1.texcore") for each in tool.of_kind("compaction")},
+        | {each.name: str(CHECKOUT / "tests/support/version-1.texcore") for each in tool.of_kind("compaction")},
         "preview": 0,
         "is_exact": False,
         "erasing": "covered",

@@ -1,7 +1,7 @@
 """The tool behind Resynthesizer's procedures, without GIMP."""
 
 import numpy as np
-from scenes import box_mask, ripples
+from support.scenes import box_mask, ripples
 
 from texcore.worker.resynthesize import resynthesize
 

@@ -8,10 +8,10 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from ..imaging import blas, progress
 from ..imaging.boxes import Box
-from ..imaging.errors import InputError
 from ..imaging.pixels import check_alpha
+from ..runtime import blas, progress
+from ..runtime.errors import InputError
 from .outlines import Family, Outline, Result
 from .parameters import parameter_of
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from ..imaging.neighbourhoods import LONGEST_SIDE
+from ..imaging.matching.neighbourhoods import LONGEST_SIDE
 from .parameters import Parameter
 
 # Of every tool, or most.

@@ -9,7 +9,7 @@ import typing
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, Literal
 
-from ..imaging.errors import InputError
+from ..runtime.errors import InputError
 
 _MOST_POINTS = 1000
 
@@ -48,7 +48,7 @@ class Parameter:
     beside: str = ""  # the name of that list, if it is not the first parameter
     frames: bool = False  # the picture whose place and size the result takes, and any after it in register with that
     lends_colours: bool = False  # a picture whose colours go into the result, and so are converted to the first's space
-    drawn: bool = False  # a mask of lines, for which a host may take a path
+    is_lines: bool = False  # a mask of lines, for which a host may take a path
     preview_only: bool = False  # a host never applies it
     per_photo: bool = False  # a host does not carry it over to the next photo; nor any layer that is in register
     parts: tuple[str, ...] = ()

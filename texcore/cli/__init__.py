@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Sequence
 from contextlib import nullcontext
 
-from ..imaging.errors import InputError
+from ..runtime.errors import InputError
 from . import installing, interrupts
 from .messages import complain, tell
 

@@ -13,8 +13,8 @@ from ..files.mask_files import read_mask, read_selection, read_weights
 from ..files.metadata import Metadata
 from ..files.photo import COLOURS, INFRARED, Photo
 from ..files.pictures import read_photo
-from ..imaging.errors import InputError
-from ..pipelines.compaction import Compaction, as_control
+from ..pipelines.compactions.compaction import Compaction, as_control
+from ..runtime.errors import InputError
 from .flags import FILE_KINDS
 from .messages import libraries_muted
 

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..imaging.errors import InputError
+from ..runtime.errors import InputError
 
 NAME = "install"
 SUMMARY = "Put Texcore into GIMP 3 and Krita, check it there, or take it out."

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..catalogue import Tool
-from ..imaging.errors import InputError
+from ..runtime.errors import InputError
 from .arguments import input_paths
 
 PARTS = ("texture", "control", "source-control", "flow")

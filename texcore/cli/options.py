@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from ..catalogue import Parameter, Tool
-from ..imaging.errors import InputError, with_names
-from ..tools.retouching.heal import MOST_VARIATIONS
+from ..runtime.errors import InputError, with_names
+from ..tools.filling.heal import MOST_VARIATIONS
 from .flags import FILE_KINDS, flag_name, split_parameters
 
 

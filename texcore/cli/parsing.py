@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from ..catalogue import Outline
-from ..imaging.errors import InputError
+from ..runtime.errors import InputError
 from . import vocabulary
 from .flags import build_parser, command_name, commands_of, flag_name, split_parameters
 from .spelling import respelled

@@ -8,16 +8,17 @@ from functools import partial
 
 from ..catalogue import Tool
 from ..files import atomic
-from ..imaging.errors import InputError
-from . import fetching, interrupts, stages
-from .batches import run_batch
+from ..runtime.errors import InputError
+from . import fetching, interrupts
+from .batch import stages
+from .batch.permission import Permission, permission_for
+from .batch.planning import plan
+from .batch.record import FILE_NAME, Record
+from .batch.several import run_batch
 from .jobs import Job
 from .messages import tell
 from .options import check_options
-from .permission import Permission, permission_for
-from .planning import plan
 from .progress import progress_bar
-from .record import FILE_NAME, Record
 
 
 def run_tool(tool: Tool, flags: argparse.Namespace) -> bool:

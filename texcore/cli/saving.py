@@ -20,12 +20,12 @@ from ..files.maps import with_companions, with_estimated_maps
 from ..files.photo import COLOURS, Photo, photo_of
 from ..files.pictures import write_photo
 from ..files.replacing import require_replaceable, require_whole
+from ..files.volume_arrays import preview_volume
 from ..files.volumes import is_atlas, require_volume_format, write_volume
-from ..imaging.errors import InputError
 from ..imaging.pixels import Picture
-from ..imaging.volumes import slice_grid
-from ..pipelines.compaction import Compaction
-from ..pipelines.volumes import preview_volume
+from ..imaging.volume_views import slice_grid
+from ..pipelines.compactions.compaction import Compaction
+from ..runtime.errors import InputError
 from .arguments import Inputs, most_colourful
 from .comparing import before_and_after, contact_sheet, shown_space
 from .jobs import PARTS, Job, Outputs

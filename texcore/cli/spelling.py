@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import takewhile
 
 from ..catalogue import Outline, Parameter
-from ..imaging.errors import InputError
+from ..runtime.errors import InputError
 from .flags import flag_name, split_parameters
 from .numerals import Reading, is_numeric, listed_numbers, readings, written
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..imaging.features import COLOUR_LANES, LANES
-from ..imaging.kernels import kernel
-from ..imaging.layouts import Layout
-from ..imaging.scenes import Scene, band
-from ..imaging.spreading import spread
+from ..imaging.matching.features import COLOUR_LANES, LANES
+from ..imaging.priors.prior import Layout
+from ..imaging.priors.scenes import Scene, band
+from ..imaging.priors.spreading import spread
+from ..runtime.kernels import kernel
 
 _LEVEL = 3  # on which the rim is summed up and spread
 _BIN = 1 << _LEVEL

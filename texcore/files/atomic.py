@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-from ..imaging.errors import InputError
+from ..runtime.errors import InputError
 
 _drafts: dict[Path, IO[bytes]] = {}
 _new_folders: list[Path] = []

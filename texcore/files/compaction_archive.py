@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from PIL import Image
 
-from ..imaging.errors import InputError
 from ..imaging.pixels import MAX_CHANNELS
+from ..runtime.errors import InputError
 from .atomic import Destination, require_writable
 from .reading import reading
 

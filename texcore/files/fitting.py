@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..imaging.errors import InputError
 from ..imaging.pixels import size_text, white
+from ..runtime.errors import InputError
 from . import colours, formats
 from .atomic import require_writable
 from .formats import Format

@@ -2,8 +2,8 @@
 
 import math
 
-from ..imaging.errors import InputError
 from ..imaging.pixels import MAX_PIXELS
+from ..runtime.errors import InputError
 
 DEFLATE_RATIO = 1032  # the most that deflate can shrink anything by
 REMEDY = "export it as PNG or TIFF."

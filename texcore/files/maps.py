@@ -10,8 +10,8 @@ from ..imaging.boxes import expand
 from ..imaging.masks import connected_parts, grow, with_holes_filled
 from ..imaging.pixels import MAX_VALUE, sample_of, white
 from ..imaging.pyramids import fill_smoothly, resize
-from .orientation import as_stored
 from .photo import Photo, differing
+from .photo.orientation import as_stored
 
 _BLEED = 2  # pixels of a map, by which compression and resampling spread an object
 _LEAST_MARGIN = 24

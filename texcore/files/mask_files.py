@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from ..imaging.errors import InputError
 from ..imaging.masks import FAINT, INVISIBLE, Mask
 from ..imaging.pixels import sample_of, size_text, white
 from ..imaging.pyramids import resize
+from ..runtime.errors import InputError
 from .notices import warn
 from .photo import Photo
 from .pictures import read_photo

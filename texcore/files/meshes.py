@@ -7,12 +7,12 @@ from array import array
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from ..imaging import progress
-from ..imaging.errors import InputError
-from ..imaging.surfaces import Mesh
+from ..runtime import progress
+from ..runtime.errors import InputError
 from .notices import warn
 
 MOST_BYTES = 500_000_000
@@ -20,6 +20,11 @@ MOST_TRIANGLES = 4_000_000
 _LINES_PER_POLL = 20_000
 _OF_NUMBERS = ("v", "vt", "f")
 _MOST_NAMED = 4
+
+
+class Mesh(NamedTuple):
+    corners: np.ndarray  # (triangles, 3, 3) float64: x, y and z, with y upwards
+    uvs: np.ndarray  # (triangles, 3, 2) float64: from the atlas's lower left, with 1 for its width and its height
 
 
 def read_mesh(path: Path) -> Mesh:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import IO
 
-from ..imaging.errors import InputError
+from ..runtime.errors import InputError
 from . import formats, notices
 from .atomic import Destination
 from .fitting import fitted, require_fit

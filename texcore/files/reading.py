@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from ..imaging.errors import InputError
+from ..runtime.errors import InputError
 
 
 @contextmanager

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from ..imaging.errors import InputError
+from ..runtime.errors import InputError
 from . import formats, notices
 from .atomic import require_writable
 from .fitting import fitted, require_fit

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import tifffile
 
-from ..imaging.errors import InputError
-from ..imaging.volumes import slice_grid
+from ..imaging.volume_views import slice_grid
+from ..runtime.errors import InputError
 from .atomic import Destination, require_writable
 from .fitting import require_fit
 from .formats import named_by

@@ -1,1 +1,1 @@
-"""What the engines and tools share: pixel formats, masks, pyramids, blending and the kernel toolkit."""
+"""What engines and pipelines share: pixel formats, masks, pyramids, blending and graph cuts."""

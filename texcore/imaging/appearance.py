@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .pixels import Picture, strips
-from .tone import ToneCurve
+from .tone_curve import ToneCurve
 
 _SAMPLE_SIDE = 128
 _DIM = 0.25  # a deep picture whose peak is below this uses only part of its range, as 12 bits in 16 do

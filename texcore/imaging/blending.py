@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import progress
+from ..runtime import progress
+from ..runtime.kernels import float32, inlined, kernel, uint32
+from ..runtime.threads import in_chunks, parallel_map
+from ..runtime.vectors import load, splat, store
 from .boxes import Box, shape_of, tiles
-from .kernels import float32, in_chunks, inlined, kernel, parallel_map, uint32
 from .masks import coordinates_of
-from .vectors import load, splat, store
 
 _LANES = 4
 _CHUNK = 40_000  # pixels

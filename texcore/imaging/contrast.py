@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import ndimage
 
-from . import progress
-from .kernels import parallel_map
+from ..runtime import progress
+from ..runtime.threads import parallel_map
 
 _QUANTILES = (np.arange(200) + 0.5) / 200
 _MOST_MEASURED = 50_000  # pixels, about

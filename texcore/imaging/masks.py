@@ -8,12 +8,12 @@ import numpy as np
 from PIL import Image
 from scipy import ndimage
 
+from ..runtime.errors import InputError
+from ..runtime.kernels import kernel, uint32
+from ..runtime.vectors import fold, load, minimum, splat
 from .boxes import Box, Point, bounding_box, expand, holds, moved, overlap, shape_of, whole, within
-from .errors import InputError
-from .kernels import kernel, uint32
 from .pixels import as_array, sample_of, size_text, strips, white
 from .plateaus import plateau_of
-from .vectors import fold, load, minimum, splat
 
 INVISIBLE = 0.02  # of a mask's full value: 5 levels of 255
 FAINT = 1 / 8  # of it too: whole numbers up to here name classes, and no plateau is so dark

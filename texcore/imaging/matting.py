@@ -7,9 +7,10 @@ import numpy as np
 from PIL import Image
 from scipy import ndimage
 
+from ..runtime.kernels import inlined, kernel
+from ..runtime.threads import in_row_bands
 from .appearance import Appearance
 from .boxes import Box, area, bounding_box, expand, shape_of
-from .kernels import in_row_bands, inlined, kernel
 from .masks import Part
 from .pyramids import resize
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .kernels import inlined, int64, kernel
+from ..runtime.kernels import inlined, int64, kernel
 
 # A node's tree. An arc that leaves a node of the source's tree carries flow outwards; in the sink's, its reverse does.
 _SOURCE, _SINK, _FREE = 0, 1, 2

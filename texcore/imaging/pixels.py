@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .errors import InputError
+from ..runtime.errors import InputError
 
 MAX_PIXELS = 1_000_000_000
 MAX_CHANNELS = 16

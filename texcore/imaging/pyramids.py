@@ -6,7 +6,8 @@ import numpy as np
 from PIL import Image
 from scipy import ndimage
 
-from .kernels import float32, in_row_bands, inlined, kernel, parallel_map, uint32
+from ..runtime.kernels import float32, inlined, kernel, uint32
+from ..runtime.threads import in_row_bands, parallel_map
 from .wrapping import padded_across_joins
 
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .kernels import in_row_bands, inlined, kernel
-from .vectors import fold, load, maximum, minimum, store
+from ..runtime.kernels import inlined, kernel
+from ..runtime.threads import in_row_bands
+from ..runtime.vectors import fold, load, maximum, minimum, store
 
 _RUN = 16  # pixels that are taken at once
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..runtime.kernels import inlined
 from .boxes import Box, Wrap, moved, whole
-from .kernels import inlined
 
 
 @inlined

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from ..imaging.errors import InputError
 from ..imaging.pixels import Picture, size_text
 from ..imaging.pyramids import resize
+from ..runtime.errors import InputError
 
 MAX_SAMPLE_PIXELS = 64_000_000
 _NEARLY_OPAQUE = 0.98

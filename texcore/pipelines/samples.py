@@ -7,13 +7,13 @@ import numpy as np
 
 from ..imaging.blending import blend_canvas
 from ..imaging.boxes import Box, tiles
-from ..imaging.errors import InputError
-from ..imaging.features import Projection, fit_projection
-from ..imaging.formats import common_format, decoded_as
+from ..imaging.conversions import common_format, decoded_as
+from ..imaging.matching.features import Projection, fit_projection
+from ..imaging.matching.source_atlas import SourceAtlas, chart, stacked
 from ..imaging.pixels import Picture, sample_of
 from ..imaging.ranges import Range, clear, value_range
-from ..imaging.source_atlas import SourceAtlas, chart, stacked
-from ..imaging.tone import ToneCurve
+from ..imaging.tone_curve import ToneCurve
+from ..runtime.errors import InputError
 
 GAP = 32  # rows between samples
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from .. import __version__
 from ..catalogue import HOST_TOOLS, TOOLS
-from ..files.model import checked_bytes
-from ..imaging.errors import InputError
+from ..files.model.checkpoint import checked_bytes
+from ..runtime.errors import InputError
 from . import fetching
 from .compiling import compile_kernels
 from .messages import PROTOCOL

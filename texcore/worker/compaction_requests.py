@@ -12,11 +12,11 @@ from ..catalogue import HOST_TOOLS, Parameter, tool
 from ..catalogue.options import Progress
 from ..files.compaction_archive import require_place
 from ..imaging.boxes import expand, moved, shape_of, whole, within
-from ..imaging.errors import InputError
-from ..imaging.formats import as_data, converted, format_of
+from ..imaging.conversions import as_data, converted, format_of
 from ..imaging.pixels import Picture, white
-from ..pipelines.compaction import Compaction, as_control
-from ..pipelines.painting import CONTEXT
+from ..pipelines.compactions.compaction import Compaction, as_control
+from ..pipelines.compactions.painting import CONTEXT
+from ..runtime.errors import InputError
 from .creation_requests import selected_part, selected_sample
 from .directions import orientation_within
 from .layers import Layer

@@ -16,8 +16,8 @@ from typing import Any
 
 from numba.core import event
 
-from ..imaging.errors import InputError
-from ..imaging.kernels import thread_count
+from ..runtime.errors import InputError
+from ..runtime.threads import thread_count
 from .warm_up import exercises, warm_up
 
 _MOST_HELPERS = 6  # each needs about 500 MB, and more would mostly wait for the same kernels

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..imaging.boxes import Box, overlap, shape_of, whole
-from ..imaging.errors import InputError
 from ..imaging.pixels import white
+from ..runtime.errors import InputError
 from .requests import Piece, Request
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 from PIL import Image
 
+from ..imaging.analysis.orientation import follow_strokes
 from ..imaging.boxes import Box, shape_of
-from ..imaging.orientation import follow_strokes
 from ..imaging.pixels import Picture
 from ..imaging.pyramids import resize
 from .layers import Layer

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..imaging import progress
 from ..imaging.boxes import Box, area, moved, overlap, shape_of, whole, within
-from ..imaging.errors import InputError
 from ..imaging.pixels import whole_pixels
+from ..runtime import progress
+from ..runtime.errors import InputError
 from .requests import Piece, Request
 
 _FULL = np.uint8(255)

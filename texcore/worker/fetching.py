@@ -2,24 +2,24 @@
 
 from pathlib import Path
 
-from ..files import model
-from ..imaging import progress
+from ..files.model import checkpoint
+from ..runtime import progress
 
 _STEPS = 100
 
 
 def fetch(path: Path, source: Path | None) -> None:
-    """Prints lines such as “40/100 model.safetensors (155 MB)”, from which the installer shows progress."""
-    from ..files.model_download import fetch_model  # a worker that serves a host loads nothing that reaches the network
+    """Prints lines such as “40/100 weights.safetensors (155 MB)”, from which the installer shows progress."""
+    from ..files.model.download import fetch_model  # a worker that serves a host loads nothing that reaches the network
 
     def announce(fraction: float) -> None:
-        print(f"{int(fraction * _STEPS)}/{_STEPS} {model.FILE_NAME} ({model.SIZE // 10**6} MB)")
+        print(f"{int(fraction * _STEPS)}/{_STEPS} {checkpoint.FILE_NAME} ({checkpoint.SIZE // 10**6} MB)")
 
     with progress.reporting_to(announce):
         fetch_model(path, source)
 
 
-def in_host_words(error: model.NoModelError) -> model.NoModelError:
+def in_host_words(error: checkpoint.NoModelError) -> checkpoint.NoModelError:
     """A host's user may have no terminal, and the installer fetches the model."""
     return error.advising(
         "install Texcore again while you are online", "set “Find the object by” to “Colours (graph cut)”"

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from ..catalogue import Tool
-from ..files.model import NoModelError
-from ..imaging import progress
-from ..imaging.errors import InputError, with_names
-from ..pipelines.drafts import drafting
+from ..files.model.checkpoint import NoModelError
+from ..pipelines.filling.drafts import drafting
+from ..runtime import progress
+from ..runtime.errors import InputError, with_names
 from . import compaction_requests, creation_requests, edit_requests, fetching
 from .layers import host_rectangle
 from .marks import with_marks

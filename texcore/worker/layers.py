@@ -7,9 +7,9 @@ import numpy as np
 
 from ..files.photo import COLOURS
 from ..imaging.boxes import Box, area, overlap, shape_of, within
-from ..imaging.errors import InputError
 from ..imaging.masks import FADE, Mask
 from ..imaging.pixels import MAX_PIXELS, white
+from ..runtime.errors import InputError
 from .messages import Channel, field
 
 _DTYPES = {"u8": "u1", "u16": "<u2", "f16": "<f2", "f32": "<f4"}

@@ -8,10 +8,10 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from ..imaging.boxes import Box, moved, overlap, shape_of, union, within
-from ..imaging.errors import InputError
 from ..imaging.masks import Mask, Part, grow, with_holes_filled
 from ..imaging.pixels import Picture
-from ..pipelines.objects import around_selection, shrunk_to_objects
+from ..pipelines.selecting.objects import around_selection, shrunk_to_objects
+from ..runtime.errors import InputError
 from .layers import FARTHEST, Layer
 from .messages import field
 from .requests import Request

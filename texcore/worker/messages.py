@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..imaging.errors import InputError
+from ..runtime.errors import InputError
 
 PROTOCOL = 4
 CHUNK = 1 << 20  # bytes; also the longest header

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..imaging.boxes import Box, area, moved, shape_of, whole
 from ..imaging.pixels import Picture, whole_pixels
-from ..imaging.volumes import carved, interpolated
-from ..pipelines.drafts import Draft
+from ..imaging.volume_views import carved, interpolated
+from ..pipelines.filling.drafts import Draft
 from .layers import Layer
 from .requests import Piece, Request
 

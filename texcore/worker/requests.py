@@ -8,11 +8,11 @@ import numpy as np
 from ..catalogue import HOST_TOOLS, TOOLS, Parameter, Tool
 from ..files.atomic import Destination, as_path
 from ..imaging.boxes import Box, bounding_box, moved, whole
-from ..imaging.errors import InputError
 from ..imaging.masks import Mask
 from ..imaging.pixels import Picture, white, whole_pixels
-from ..pipelines.drafts import shortened
-from ..pipelines.hole_filling import apply_soft_mask
+from ..pipelines.filling.drafts import shortened
+from ..pipelines.filling.hole_filling import apply_soft_mask
+from ..runtime.errors import InputError
 from . import resynthesize  # noqa: F401  (enters itself in HOST_TOOLS)
 from .layers import Layer, box_from
 from .messages import Channel, field

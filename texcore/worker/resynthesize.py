@@ -9,15 +9,15 @@ from ..catalogue.options import WRAPS, Alpha, PixelOrder, Progress, Tileable
 from ..engines import pixelwise
 from ..imaging.blending import Mosaic, blend
 from ..imaging.boxes import bounding_box, shape_of
-from ..imaging.errors import InputError
-from ..imaging.features import project, project_alike
-from ..imaging.formats import converted
+from ..imaging.conversions import converted
 from ..imaging.masks import Mask, coordinates_of
+from ..imaging.matching.features import project, project_alike
 from ..imaging.pixels import Picture, white
-from ..pipelines.constraints import MAX_CONSTRAINED_PIXELS
+from ..pipelines.guided.constraints import MAX_CONSTRAINED_PIXELS
 from ..pipelines.inputs import checked_samples, paired_with, require_size, visible_part
 from ..pipelines.samples import Samples
-from ..tools.retouching.heal import heal
+from ..runtime.errors import InputError
+from ..tools.filling.heal import heal
 from ..tools.textures.synthesize import synthesize
 
 _SCREENING = 0.1

@@ -9,7 +9,7 @@ from contextlib import suppress
 from multiprocessing.connection import Listener
 from typing import Any
 
-from ..imaging.errors import InputError
+from ..runtime.errors import InputError
 from .jobs import run_request
 from .memory import release_free_memory, use_one_heap
 from .messages import PROTOCOL, Channel, HostGoneError

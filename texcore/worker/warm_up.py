@@ -11,11 +11,11 @@ from scipy import ndimage
 from ..catalogue import TOOLS, Parameter, Tool
 from ..engines import segmentation
 from ..files.formats import jpeg
+from ..files.meshes import Mesh
 from ..files.photo import Photo
 from ..imaging.pixels import Picture
-from ..imaging.surfaces import Mesh
-from ..pipelines.compaction import Compaction
-from ..pipelines.unwrapping import unwrap
+from ..pipelines.compactions.compaction import Compaction
+from ..pipelines.compactions.unwrapping import unwrap
 
 SIDE = 96
 # What a tool needs besides its required arguments, and what an option needs to have any effect.
@@ -74,7 +74,7 @@ def example_value(tool: Tool, parameter: Parameter) -> Any:
     if tool.name.endswith("_wire") and parameter.kind == "selection":
         return np.pad(np.ones((SIDE // 8, SIDE), bool), ((7 * SIDE // 16,) * 2, (0, 0)))
     if parameter.kind in ("selection", "mask"):
-        is_thin = parameter.drawn or parameter.name == "avoid"
+        is_thin = parameter.is_lines or parameter.name == "avoid"
         mask = np.eye(SIDE, dtype=bool) if is_thin else hole if parameter.kind == "selection" else ~hole
         return mask if parameter.most == 1 else [mask]
     if tool.fills_transparency and parameter is tool.main:

@@ -97,6 +97,6 @@ def gestures_of(tool: Tool) -> list[Gesture]:
         return [FRAME, PAN]
     if tool.moves:
         return [MOVE, CLICK, BRUSH, ERASE, PAN]
-    if tool.names_of("drawn"):
+    if tool.names_of("is_lines"):
         return [BRUSH, ERASE, CLICK, AVOID, LINE, PAN]
     return [BRUSH, ERASE, PAN] if tool.names_of("selection") else [PAN]

@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ...imaging.control_features import JointProjection, add_roughness
-from ...imaging.neighbourhoods import Exemplar, index_exemplar, smoothness_penalty
+from ...imaging.matching.control_features import JointProjection, add_roughness
+from ...imaging.matching.neighbourhoods import Exemplar, index_exemplar, smoothness_penalty
 from ...imaging.pixels import sample_of
 from ...imaging.pyramids import blur, halve_features
 

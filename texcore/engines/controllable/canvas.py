@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.kernels import float32, inlined, kernel
-from ...imaging.neighbourhoods import MARGIN, Exemplar
+from ...imaging.matching.neighbourhoods import MARGIN, Exemplar
 from ...imaging.pyramids import halve_features, halve_mask
-from ...imaging.vectors import load
+from ...runtime.kernels import float32, inlined, kernel
+from ...runtime.vectors import load
 
 REACH = 8  # of a rotated neighbourhood
 

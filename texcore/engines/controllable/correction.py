@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.features import LANES
-from ...imaging.kernels import float32, in_chunks, inlined, int64, kernel, random_bits
-from ...imaging.neighbourhoods import AROUND, FOUR_NEIGHBOURS, MARGIN, Exemplar, Query, distance, similar_set
-from ...imaging.vectors import load, store
+from ...imaging.matching.features import LANES
+from ...imaging.matching.neighbourhoods import AROUND, FOUR_NEIGHBOURS, MARGIN, Exemplar, Query, distance, similar_set
+from ...runtime.kernels import float32, inlined, int64, kernel
+from ...runtime.randomness import random_bits
+from ...runtime.threads import in_chunks
+from ...runtime.vectors import load, store
 from .canvas import REACH, Canvas, continuation, copy_from, position_of, torus_of
 
 _COHERENCE_WEIGHT = 2.5  # multiplies the distance of a candidate that does not continue a neighbour's copy

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...imaging.kernels import kernel
-from ...imaging.neighbourhoods import Exemplar
-from ...imaging.origins import parents_of, upsample_origins
+from ...imaging.matching.neighbourhoods import Exemplar
+from ...imaging.matching.origins import parents_of, upsample_origins
+from ...runtime.kernels import kernel
 from .canvas import Goal, torus_of, wrapped
 
 

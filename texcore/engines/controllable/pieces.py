@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging import progress
-from ...imaging.features import LANES
-from ...imaging.kernels import float32, fresh_key, inlined, int64, kernel, random_below, random_bits, random_step
-from ...imaging.neighbourhoods import MARGIN, Exemplar
-from ...imaging.vectors import convert, fold, load, paired_products
+from ...imaging.matching.features import LANES
+from ...imaging.matching.neighbourhoods import MARGIN, Exemplar
 from ...imaging.wrapping import on_canvas
+from ...runtime import progress
+from ...runtime.kernels import float32, inlined, int64, kernel
+from ...runtime.randomness import fresh_key, random_below, random_bits, random_step
+from ...runtime.vectors import convert, fold, load, paired_products
 from .brush import Brush
 from .canvas import Canvas, Goal, position_of, torus_of, wrapped
 

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ...imaging.kernels import float32, in_chunks, inlined, kernel
-from ...imaging.neighbourhoods import FOUR_NEIGHBOURS
+from ...imaging.matching.neighbourhoods import FOUR_NEIGHBOURS
 from ...imaging.pyramids import blur_wrapped
-from ...imaging.vectors import load, splat, store
+from ...runtime.kernels import float32, inlined, kernel
+from ...runtime.threads import in_chunks
+from ...runtime.vectors import load, splat, store
 from .brush import SOFTNESS, Brush
 from .canvas import Canvas, continuation
 

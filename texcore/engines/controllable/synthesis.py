@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...imaging import progress
-from ...imaging.kernels import fresh_key
+from ...runtime import progress
+from ...runtime.randomness import fresh_key
 from .brush import Brush, Level, Method
 from .canvas import Canvas, Goal, copy_from
 from .correction import Subpass, correct

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ...imaging.features import LANES
-from ...imaging.kernels import float32, in_chunks, kernel
-from ...imaging.neighbourhoods import Exemplar
-from ...imaging.vectors import convert, load, splat, store
+from ...imaging.matching.features import LANES
+from ...imaging.matching.neighbourhoods import Exemplar
+from ...runtime.kernels import float32, kernel
+from ...runtime.threads import in_chunks
+from ...runtime.vectors import convert, load, splat, store
 from .canvas import REACH, Canvas, continuation, position_of, torus_of
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import ndimage
 
-from ...imaging import progress
 from ...imaging.masks import grow
 from ...imaging.pyramids import double, halve
+from ...runtime import progress
 from .residuals import beyond, grain_of, running_median
 
 _FLOOR = 0.01  # of the range, added before logarithms are taken

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.kernels import in_row_bands, kernel
 from ...imaging.pyramids import double, halve
+from ...runtime.kernels import kernel
+from ...runtime.threads import in_row_bands
 
 BLOCK = 16
 _DEVIATIONS_PER_MEDIAN = 1.48

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ...imaging import progress
 from ...imaging.boxes import box_around, expand, scaled
 from ...imaging.masks import Part
+from ...runtime import progress
 from .residuals import BLOCK, Level
 from .spots import spots_on
 from .suspects import Suspect, Thresholds, is_highlight, stands_alone, suspects_on

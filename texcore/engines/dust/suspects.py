@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ...imaging import progress
 from ...imaging.boxes import expand
 from ...imaging.masks import Part, coordinates_of
+from ...runtime import progress
 from .residuals import BLOCK, Level, beyond
 
 _EDGE = 0.4  # of the thresholds: how far a suspect is followed outwards

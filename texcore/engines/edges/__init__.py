@@ -16,9 +16,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...imaging.boxes import Box
-from ...imaging.kernels import map_if_large, together
-from ...imaging.layouts import Layout
-from ...imaging.scenes import Scene, halved
+from ...imaging.priors.prior import Layout
+from ...imaging.priors.scenes import Scene, halved
+from ...runtime.threads import map_if_large, together
 from .chances import chances_of
 from .courses import Edges, find_edges
 from .drawing import draw_edges

@@ -6,11 +6,11 @@ Two small networks say so from clues: one for joined edges, and one for those wi
 import numpy as np
 from scipy import ndimage
 
-from ...imaging.features import COLOUR_LANES
-from ...imaging.kernels import kernel
-from ...imaging.layouts import Layout
-from ...imaging.networks import Clues
-from ...imaging.scenes import Scene, colour_at
+from ...imaging.matching.features import COLOUR_LANES
+from ...imaging.priors.networks import Clues
+from ...imaging.priors.prior import Layout
+from ...imaging.priors.scenes import Scene, colour_at
+from ...runtime.kernels import kernel
 from .courses import SPACING, Edges
 from .profiles import REACH
 from .settings import Settings

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.kernels import kernel
-from ...imaging.scenes import Scene
+from ...imaging.priors.scenes import Scene
+from ...runtime.kernels import kernel
 from .joining import PAIR, join
 from .profiles import UNSEEN, profiles_of
 from .settings import Settings

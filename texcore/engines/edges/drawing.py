@@ -6,10 +6,11 @@ import numpy as np
 from scipy.special import expit
 
 from ...imaging.boxes import shape_of
-from ...imaging.features import COLOUR_LANES, LANES
-from ...imaging.kernels import float32, in_chunks, inlined, kernel
-from ...imaging.scenes import Scene
-from ...imaging.vectors import load, splat, store
+from ...imaging.matching.features import COLOUR_LANES, LANES
+from ...imaging.priors.scenes import Scene
+from ...runtime.kernels import float32, inlined, kernel
+from ...runtime.threads import in_chunks
+from ...runtime.vectors import load, splat, store
 from .courses import SPACING, Edges
 from .profiles import REACH, UNSEEN
 from .settings import Settings

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ...imaging.features import COLOUR_LANES, LANES
-from ...imaging.kernels import inlined, kernel
-from ...imaging.scenes import Scene
+from ...imaging.matching.features import COLOUR_LANES, LANES
+from ...imaging.priors.scenes import Scene
+from ...runtime.kernels import inlined, kernel
 from .profiles import REACH, UNSEEN
 from .settings import Settings
 

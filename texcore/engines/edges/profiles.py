@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...imaging.features import LANES
-from ...imaging.kernels import float32, kernel
-from ...imaging.scenes import KNOWN, Scene, colour_at, is_known
-from ...imaging.vectors import dot, splat, store
+from ...imaging.matching.features import LANES
+from ...imaging.priors.scenes import KNOWN, Scene, colour_at, is_known
+from ...runtime.kernels import float32, kernel
+from ...runtime.vectors import dot, splat, store
 
 REACH = 10  # to each side of the edge
 UNSEEN = -1.0  # in place of a variance

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...imaging.features import LANES
-from ...imaging.kernels import float32, inlined, kernel
-from ...imaging.scenes import Scene, band, colour_at, is_known, pixel_at
-from ...imaging.vectors import dot, splat
+from ...imaging.matching.features import LANES
+from ...imaging.priors.scenes import Scene, band, colour_at, is_known, pixel_at
+from ...runtime.kernels import float32, inlined, kernel
+from ...runtime.vectors import dot, splat
 from .settings import Settings
 
 # Where an edge enters the hole. (down, across) is a unit step into it.

@@ -1,6 +1,6 @@
 """As tests/bench/fit_clues.py prints them."""
 
-from ...imaging.networks import Network
+from ...imaging.priors.networks import Network
 
 JOINED = Network(
     hidden={

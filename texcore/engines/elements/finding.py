@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ...imaging.features import COLOUR_LANES
 from ...imaging.masks import with_holes_filled
+from ...imaging.matching.features import COLOUR_LANES
 from ...imaging.pixels import sample_of
 
 MOST_PIXELS = 9_000_000  # of a sample in which elements are sought

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging import progress
 from ...imaging.boxes import Wrap
-from ...imaging.kernels import fresh_key, inlined, kernel, random_below, random_bits, random_step
 from ...imaging.masks import coordinates_of
 from ...imaging.pixels import strips
 from ...imaging.wrapping import on_canvas
+from ...runtime import progress
+from ...runtime.kernels import inlined, kernel
+from ...runtime.randomness import fresh_key, random_below, random_bits, random_step
 from .finding import Elements
 
 VACANT = -1  # the row of an origin where an element has left, and ground is needed

@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.kernels import float64, in_chunks, inlined, kernel, random_bits, random_pair
 from ...imaging.masks import coordinates_of
-from ...imaging.neighbourhoods import FOUR_NEIGHBOURS
+from ...imaging.matching.neighbourhoods import FOUR_NEIGHBOURS
+from ...runtime.kernels import float64, inlined, kernel
+from ...runtime.randomness import random_bits, random_pair
+from ...runtime.threads import in_chunks
 from .original import MIDDLE, SIDE, Sampler, as_stored, orientation_at, sample, step_from
 from .preprocess import Inputs, on_axes, similar_location
 from .state import SPACING, State, distance, distances

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...imaging.masks import coordinates_of
-from ...imaging.origins import parents_of, upsample_origins
+from ...imaging.matching.origins import parents_of, upsample_origins
 from .original import SIDE
 from .preprocess import Inputs
 from .state import SPACING, State

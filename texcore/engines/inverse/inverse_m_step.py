@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging import progress
-from ...imaging.features import NEUTRAL
-from ...imaging.kernels import in_chunks, inlined, int64, kernel, random_bits, random_step
-from ...imaging.neighbourhoods import FOUR_NEIGHBOURS
+from ...imaging.matching.features import NEUTRAL
+from ...imaging.matching.neighbourhoods import FOUR_NEIGHBOURS
+from ...runtime import progress
+from ...runtime.kernels import inlined, int64, kernel
+from ...runtime.randomness import random_bits, random_step
+from ...runtime.threads import in_chunks
 from .original import SIDE
 from .preprocess import Clusters, Inputs, on_axes
 from .state import State, distance, distances

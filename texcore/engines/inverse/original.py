@@ -14,11 +14,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ...imaging.control_features import JointProjection, add_roughness
-from ...imaging.kernels import float64, in_chunks, inlined, kernel
-from ...imaging.origins import rotate_step
+from ...imaging.matching.control_features import JointProjection, add_roughness
+from ...imaging.matching.origins import rotate_step
 from ...imaging.pixels import sample_of
 from ...imaging.pyramids import fill_smoothly, halve_features, halve_mask
+from ...runtime.kernels import float64, inlined, kernel
+from ...runtime.threads import in_chunks
 
 SIDE = 8  # of a neighbourhood
 MIDDLE = (SIDE - 1) / 2  # from its first row or column to its middle

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ...imaging import progress
-from ...imaging.cuts import minimum_cut
 from ...imaging.masks import coordinates_of
+from ...imaging.min_cut import minimum_cut
 from ...imaging.pyramids import halve_features
+from ...runtime import progress
 from .original import SIDE, Original
 from .state import State
 

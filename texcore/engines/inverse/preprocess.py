@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.clusters import Tree, build_tree
-from ...imaging.features import NEUTRAL
-from ...imaging.kernels import inlined
 from ...imaging.masks import coordinates_of
-from ...imaging.pca import leading_axes
+from ...imaging.matching.clusters import Tree, build_tree
+from ...imaging.matching.features import NEUTRAL
+from ...imaging.matching.pca import leading_axes
+from ...runtime.kernels import inlined
 from .original import Original
 
 _MOST_NEIGHBOURHOODS = 26_000  # this and the next bound the time of an iteration

@@ -7,7 +7,7 @@ every texture that is made from it.
 import numpy as np
 
 from ...imaging.contrast import band_contrasts, match_bands
-from ...imaging.kernels import fresh_key
+from ...runtime.randomness import fresh_key
 from .forward_m_step import match_by_coherence
 from .initialisation import state_from
 from .original import LIGHT

@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ...imaging import progress
-from ...imaging.kernels import fresh_key
+from ...runtime import progress
+from ...runtime.randomness import fresh_key
 from . import forward_m_step, inverse_m_step, pieces, z_e_step
 from .initialisation import initial_state, upsample_copies, upsample_means
 from .original import SIDE, Original

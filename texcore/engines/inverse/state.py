@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...imaging.kernels import in_chunks, inlined, kernel
-from ...imaging.neighbourhoods import RUN
-from ...imaging.vectors import convert, fold, load, paired_products, splat
+from ...imaging.matching.neighbourhoods import RUN
+from ...runtime.kernels import inlined, kernel
+from ...runtime.threads import in_chunks
+from ...runtime.vectors import convert, fold, load, paired_products, splat
 from .original import MIDDLE, SIDE
 from .preprocess import Inputs
 

@@ -8,9 +8,10 @@ import numpy as np
 from PIL import Image
 from scipy import ndimage
 
-from ...imaging.kernels import in_chunks, inlined, kernel
-from ...imaging.orientation import relative_orientation
+from ...imaging.analysis.orientation import relative_orientation
 from ...imaging.pyramids import fill_smoothly, resize
+from ...runtime.kernels import inlined, kernel
+from ...runtime.threads import in_chunks
 from .original import Sampler, sample
 from .preprocess import Inputs
 from .state import State, distance

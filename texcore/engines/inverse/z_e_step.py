@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.kernels import float64, in_chunks, inlined, int64, kernel
-from ...imaging.neighbourhoods import FOUR_NEIGHBOURS
+from ...imaging.matching.neighbourhoods import FOUR_NEIGHBOURS
+from ...runtime.kernels import float64, inlined, int64, kernel
+from ...runtime.threads import in_chunks
 from .original import MIDDLE, SIDE, Original, as_stored, step_from
 from .preprocess import Inputs, similar_location
 from .state import State, Weights, centred_on, distances

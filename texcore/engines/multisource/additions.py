@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from ...imaging.contrast import band_contrasts, match_bands, match_histogram, mean_correlation
-from ...imaging.features import COLOUR_LANES, LANES, NEUTRAL
-from ...imaging.kernels import float32, inlined
-from ...imaging.neighbourhoods import Exemplar
-from ...imaging.reuse import count_uses, reuse_penalty
-from ...imaging.vectors import convert, maximum, minimum, splat
+from ...imaging.matching.features import COLOUR_LANES, LANES, NEUTRAL
+from ...imaging.matching.neighbourhoods import Exemplar
+from ...imaging.matching.reuse import count_uses, reuse_penalty
+from ...runtime.kernels import float32, inlined
+from ...runtime.vectors import convert, maximum, minimum, splat
 from .state import Output, Source
 
 _COUNTED_PIXELS = 100_000  # of the output, about, from which its use of the sources is estimated

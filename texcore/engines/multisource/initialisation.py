@@ -6,8 +6,8 @@ start, and a level that goes on with the coarser one's copies needs only its own
 
 import numpy as np
 
-from ...imaging.neighbourhoods import Exemplar, nearest_allowed, origins_at
-from ...imaging.origins import parents_of, upsample_origins
+from ...imaging.matching.neighbourhoods import Exemplar, nearest_allowed, origins_at
+from ...imaging.matching.origins import parents_of, upsample_origins
 
 _BLOCK = 8  # pixels
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...imaging.contrast import band_contrasts, is_uniform, match_bands, match_histogram, mean_correlation
-from ...imaging.kernels import parallel_map
-from ...imaging.pca import fit_pca
+from ...imaging.matching.pca import fit_pca
 from ...imaging.pixels import whole_pixels
+from ...runtime.threads import parallel_map
 from .samples import Sample
 
 _PART = 1 << 17  # pixels that are coloured at a time

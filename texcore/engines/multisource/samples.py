@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.features import LANES, NEUTRAL, fit_projection, project
+from ...imaging.matching.features import LANES, NEUTRAL, fit_projection, project
 from ...imaging.pixels import sample_of
 
 _FEATURE_DEVIATION = 36  # of normalised features: 3.5 of these fit to each side of NEUTRAL

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.features import LANES
-from ...imaging.kernels import float32, inlined, int64, kernel, random_bits, random_step
-from ...imaging.neighbourhoods import AROUND, Exemplar, Query, distance, similar_set
-from ...imaging.vectors import load, store
+from ...imaging.matching.features import LANES
+from ...imaging.matching.neighbourhoods import AROUND, Exemplar, Query, distance, similar_set
+from ...runtime.kernels import float32, inlined, int64, kernel
+from ...runtime.randomness import random_bits, random_step
+from ...runtime.vectors import load, store
 from .state import REACH, Output
 
 SHORTLIST = 4

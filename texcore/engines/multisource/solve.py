@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging import progress
 from ...imaging.contrast import is_uniform
-from ...imaging.kernels import fresh_key, parallel_map
-from ...imaging.neighbourhoods import Exemplar, origins_at, smoothness_penalty
+from ...imaging.matching.neighbourhoods import Exemplar, origins_at, smoothness_penalty
+from ...runtime import progress
+from ...runtime.randomness import fresh_key
+from ...runtime.threads import parallel_map
 from . import additions
 from .initialisation import random_blocks, upsample
 from .search import SourceSearch

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.features import LANES
-from ...imaging.neighbourhoods import LONGEST_SIDE, Exemplar, index_exemplar
+from ...imaging.matching.features import LANES
+from ...imaging.matching.neighbourhoods import LONGEST_SIDE, Exemplar, index_exemplar
 from ...imaging.pyramids import halve_features, halve_mask
 
 REACH = LONGEST_SIDE // 2

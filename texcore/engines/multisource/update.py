@@ -12,10 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from ...imaging.features import LANES
-from ...imaging.kernels import float32, inlined, kernel, parallel_map
-from ...imaging.neighbourhoods import Exemplar
-from ...imaging.vectors import convert, fold, load, splat, store
+from ...imaging.matching.features import LANES
+from ...imaging.matching.neighbourhoods import Exemplar
+from ...runtime.kernels import float32, inlined, kernel
+from ...runtime.threads import parallel_map
+from ...runtime.vectors import convert, fold, load, splat, store
 from .additions import restored_contrast
 from .search import FLAT, SHORTLIST, Shortlists, SourceSearch, find_shortlists
 from .state import REACH, Output

@@ -5,7 +5,8 @@ On a coarse level a pass is so short that the starts would otherwise spend a thi
 
 import numpy as np
 
-from ...imaging.kernels import fresh_key, int64, kernel
+from ...runtime.kernels import int64, kernel
+from ...runtime.randomness import fresh_key
 from .grid import Matches
 from .guidance import NOTHING_PLACED, Placed, is_mixed, mix, mix_enlarged, placed_on
 from .passes import Pass, begin_pass, pass_over

@@ -7,16 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ...imaging.kernels import (
-    inlined,
-    int32,
-    int64,
-    random_below,
-    random_bits,
-    random_step,
-    uint32,
-)
-from ...imaging.vectors import load
+from ...runtime.kernels import inlined, int32, int64, uint32
+from ...runtime.randomness import random_below, random_bits, random_step
+from ...runtime.vectors import load
 from .cost import Target
 from .levels import PATCH
 from .passes import Pass, Source

@@ -9,12 +9,13 @@ import numpy as np
 from scipy import ndimage
 
 from ...imaging.boxes import Box, bounding_box, expand, whole
-from ...imaging.features import LANES
-from ...imaging.kernels import float32, kernel, parallel_map
 from ...imaging.masks import grown_by_square
+from ...imaging.matching.features import LANES
+from ...imaging.priors.scenes import pixel_at
 from ...imaging.pyramids import fill_smoothly, halve
-from ...imaging.scenes import pixel_at
-from ...imaging.vectors import convert, dot, load, splat, store
+from ...runtime.kernels import float32, kernel
+from ...runtime.threads import parallel_map
+from ...runtime.vectors import convert, dot, load, splat, store
 from . import bursts
 from .descent import Estimate, follow_layouts, refine, upsample
 from .grid import Grid, unmatched

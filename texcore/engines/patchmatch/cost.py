@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...imaging.features import LANES
-from ...imaging.kernels import float32, inlined, int64
-from ...imaging.vectors import (
+from ...imaging.matching.features import LANES
+from ...runtime.kernels import float32, inlined, int64
+from ...runtime.vectors import (
     convert,
     dot,
     fold,

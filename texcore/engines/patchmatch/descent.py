@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging import progress
-from ...imaging.kernels import fresh_key
+from ...runtime import progress
+from ...runtime.randomness import fresh_key
 from . import bursts
 from .grid import Matches, inherit_matches
 from .guidance import draw_towards

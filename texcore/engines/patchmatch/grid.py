@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.features import LANES
-from ...imaging.kernels import in_chunks, inlined, kernel, uint32
 from ...imaging.masks import coordinates_of
+from ...imaging.matching.features import LANES
+from ...runtime.kernels import inlined, kernel, uint32
+from ...runtime.threads import in_chunks
 from .levels import MOSTLY, PATCH, Level
 
 

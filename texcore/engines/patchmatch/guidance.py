@@ -5,12 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...imaging.features import LANES, Projection
-from ...imaging.kernels import float32, in_chunks, inlined, kernel
-from ...imaging.layouts import Layout
-from ...imaging.leads import LEADS, MOST_STEPS, Leads
-from ...imaging.scenes import pixel_at
-from ...imaging.vectors import convert, dot, halves, load, maximum, minimum, splat, store
+from ...imaging.matching.features import LANES, Projection
+from ...imaging.priors.leads import LEADS, MOST_STEPS, Leads
+from ...imaging.priors.prior import Layout
+from ...imaging.priors.scenes import pixel_at
+from ...runtime.kernels import float32, inlined, kernel
+from ...runtime.threads import in_chunks
+from ...runtime.vectors import convert, dot, halves, load, maximum, minimum, splat, store
 from .grid import Grid
 from .levels import PATCH
 from .passes import Suggestions

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.features import LANES
-from ...imaging.kernels import in_chunks, in_row_bands, kernel
-from ...imaging.vectors import convert, load, splat, store
+from ...imaging.matching.features import LANES
+from ...runtime.kernels import kernel
+from ...runtime.threads import in_chunks, in_row_bands
+from ...runtime.vectors import convert, load, splat, store
 
 PATCH = 8
 WHOLE = 255

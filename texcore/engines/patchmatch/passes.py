@@ -4,10 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.kernels import (
-    kernel,
-)
-from ...imaging.vectors import load, store
+from ...runtime.kernels import kernel
+from ...runtime.vectors import load, store
 from .grid import Grid, Matches
 from .settings import SearchParameters
 

@@ -6,10 +6,11 @@ was behind an object nearly always touches its outline somewhere, and the neighb
 
 import numpy as np
 
-from ...imaging.features import LANES
-from ...imaging.kernels import float32, in_chunks, kernel
 from ...imaging.masks import coordinates_of, grown_by_square
-from ...imaging.vectors import convert, fold, halves, load, minimum, paired_products, splat, tile
+from ...imaging.matching.features import LANES
+from ...runtime.kernels import float32, kernel
+from ...runtime.threads import in_chunks
+from ...runtime.vectors import convert, fold, halves, load, minimum, paired_products, splat, tile
 from .levels import MOSTLY, PATCH, Level
 
 _GROUPS = 8  # a colour counts as near the rim if it is near in each of these subsamples, not by one stray pixel

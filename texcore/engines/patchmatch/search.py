@@ -4,18 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...imaging.features import LANES
-from ...imaging.kernels import (
-    float32,
-    in_chunks,
-    inlined,
-    int64,
-    kernel,
-    random_bits,
-    uint32,
-)
-from ...imaging.reuse import inlined_reuse_penalty
-from ...imaging.vectors import load, splat, store
+from ...imaging.matching.features import LANES
+from ...imaging.matching.reuse import inlined_reuse_penalty
+from ...runtime.kernels import float32, inlined, int64, kernel, uint32
+from ...runtime.randomness import random_bits
+from ...runtime.threads import in_chunks
+from ...runtime.vectors import load, splat, store
 from .candidates import continuation_of, keep_valid, list_around, list_first, most_listed, rescue, unpacked
 from .cost import GROUP, SCRATCH, Comparisons, Target, bounded, by_lane, compare, conclude, load_target, mean_difference
 from .levels import PATCH

@@ -4,16 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging import progress
 from ...imaging.blending import Hint, Mosaic
-from ...imaging.features import COLOUR_LANES, Projection, fit_projection
-from ...imaging.kernels import in_chunks, kernel
-from ...imaging.layouts import Layout
-from ...imaging.leads import Leads
 from ...imaging.masks import coordinates_of
+from ...imaging.matching.features import COLOUR_LANES, Projection, fit_projection
+from ...imaging.matching.source_atlas import SourceAtlas
 from ...imaging.pixels import sample_of
-from ...imaging.scenes import Scene, scene_of
-from ...imaging.source_atlas import SourceAtlas
+from ...imaging.priors.leads import Leads
+from ...imaging.priors.prior import Layout
+from ...imaging.priors.scenes import Scene, scene_of
+from ...runtime import progress
+from ...runtime.kernels import kernel
+from ...runtime.threads import in_chunks
 from .consensus import find_consensus
 from .descent import Estimate, descend_to_finest, refine, repaint
 from .grid import origins_of, random_blocks

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.features import LANES, Projection, project
-from ...imaging.kernels import map_if_large
-from ...imaging.layouts import Layout
 from ...imaging.masks import coordinates_of, whole_squares
+from ...imaging.matching.features import LANES, Projection, project
+from ...imaging.matching.source_atlas import SourceAtlas
+from ...imaging.priors.prior import Layout
 from ...imaging.pyramids import fill_smoothly, halve
-from ...imaging.source_atlas import SourceAtlas
+from ...runtime.threads import map_if_large
 from .grid import Grid, cover_hole
 from .levels import MOSTLY, PATCH, Level, Roughness, coarser_level, finest_level
 from .passes import LENIENT, NO_SUGGESTIONS, USE_CELL, Source, Suggestions

@@ -4,9 +4,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...imaging.features import LANES
-from ...imaging.kernels import in_chunks, kernel
-from ...imaging.vectors import convert, load, maximum, minimum, repeat, splat, store, tile
+from ...imaging.matching.features import LANES
+from ...runtime.kernels import kernel
+from ...runtime.threads import in_chunks
+from ...runtime.vectors import convert, load, maximum, minimum, repeat, splat, store, tile
 from .grid import Grid, Matches
 from .levels import PATCH
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.features import COLOUR_LANES, LANES
-from ...imaging.kernels import inlined
 from ...imaging.masks import coordinates_of
-from ...imaging.vectors import convert, fold, load, maximum, paired_products, splat, store
+from ...imaging.matching.features import COLOUR_LANES, LANES
 from ...imaging.wrapping import on_canvas
+from ...runtime.kernels import inlined
+from ...runtime.vectors import convert, fold, load, maximum, paired_products, splat, store
 from .entropy import RADIUS, SIDE, Information, distance_weights
 
 WIDTH = 2 * LANES

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.features import COLOUR_LANES
-from ...imaging.kernels import kernel
 from ...imaging.masks import coordinates_of
+from ...imaging.matching.features import COLOUR_LANES
+from ...runtime.kernels import kernel
 
 RADIUS = 3
 SIDE = 2 * RADIUS + 1  # Ω_K is SIDE×SIDE; tables below are indexed by offset + RADIUS

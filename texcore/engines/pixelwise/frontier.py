@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ...imaging.kernels import inlined, kernel
 from ...imaging.wrapping import wrapped_index
+from ...runtime.kernels import inlined, kernel
 from .entropy import RADIUS
 
 

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging import progress
-from ...imaging.kernels import fresh_key, int64, kernel
+from ...runtime import progress
+from ...runtime.kernels import int64, kernel
+from ...runtime.randomness import fresh_key
 from .distance import Input, Maps, Metric, Neighbours, Output
 from .entropy import Information, measure_information, priority_weights, set_numbers
 from .frontier import Frontier, raise_priorities, start_frontier, take_first

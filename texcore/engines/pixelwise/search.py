@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.features import COLOUR_LANES
-from ...imaging.kernels import inlined, int64, kernel, random_below, random_bits, random_step
+from ...imaging.matching.features import COLOUR_LANES
+from ...runtime.kernels import inlined, int64, kernel
+from ...runtime.randomness import random_below, random_bits, random_step
 from .distance import UNUSABLE, Input, Metric, Neighbours, Output, distance, gather
 
 _NEARBY_RADIUS = 2

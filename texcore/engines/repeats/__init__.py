@@ -20,10 +20,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...imaging.boxes import Box
-from ...imaging.kernels import parallel_map, together
-from ...imaging.layouts import Layout, overlaid
-from ...imaging.leads import Leads, gathered
-from ...imaging.scenes import Scene, separate_holes
+from ...imaging.priors.leads import Leads, gathered
+from ...imaging.priors.prior import Layout, overlaid
+from ...imaging.priors.scenes import Scene, separate_holes
+from ...runtime.threads import parallel_map, together
 from .advantages import advantages_of
 from .blocks import blocks_of
 from .drawing import Trust, draw_repeats

@@ -5,9 +5,9 @@ A small network says so from clues. What the eye minds more than the error does 
 
 import numpy as np
 
-from ...imaging.layouts import Layout
-from ...imaging.networks import Clues
-from ...imaging.spreading import spread
+from ...imaging.priors.networks import Clues
+from ...imaging.priors.prior import Layout
+from ...imaging.priors.spreading import spread
 from .blocks import BLOCK, Blocks
 from .evidence import mismatches_at
 from .finding import Repeats

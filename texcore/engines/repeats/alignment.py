@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.kernels import float32, in_chunks, inlined, kernel
-from ...imaging.vectors import dot, fold, load, splat, store
+from ...runtime.kernels import float32, inlined, kernel
+from ...runtime.threads import in_chunks
+from ...runtime.vectors import dot, fold, load, splat, store
 from .cells import AREA, SIDE, TOUCHING, Cells
 from .settings import Settings
 from .warps import Landing, landing

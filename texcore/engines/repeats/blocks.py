@@ -6,11 +6,12 @@ import numpy as np
 from scipy import ndimage
 
 from ...imaging.boxes import Box, expand
-from ...imaging.features import LANES
-from ...imaging.kernels import float32, in_chunks, kernel
-from ...imaging.scenes import Scene, colour_at, is_known, pixel_at
-from ...imaging.spreading import spread
-from ...imaging.vectors import dot, load, splat, store
+from ...imaging.matching.features import LANES
+from ...imaging.priors.scenes import Scene, colour_at, is_known, pixel_at
+from ...imaging.priors.spreading import spread
+from ...runtime.kernels import float32, kernel
+from ...runtime.threads import in_chunks
+from ...runtime.vectors import dot, load, splat, store
 from .cells import Frame
 from .finding import Repeats
 from .warps import landing

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.kernels import float32, kernel
-from ...imaging.scenes import Scene, band
-from ...imaging.vectors import dot, fold, load, splat, store
+from ...imaging.priors.scenes import Scene, band
+from ...runtime.kernels import float32, kernel
+from ...runtime.vectors import dot, fold, load, splat, store
 
 SIDE = 8
 AREA = SIDE * SIDE

@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from ...imaging.features import LANES
-from ...imaging.kernels import float32, in_chunks, inlined, kernel
-from ...imaging.layouts import Layout
-from ...imaging.scenes import colour_at, is_known
-from ...imaging.vectors import convert, fold, load, repeat, splat, store
+from ...imaging.matching.features import LANES
+from ...imaging.priors.prior import Layout
+from ...imaging.priors.scenes import colour_at, is_known
+from ...runtime.kernels import float32, inlined, kernel
+from ...runtime.threads import in_chunks
+from ...runtime.vectors import convert, fold, load, repeat, splat, store
 from .blocks import BLOCK, Blocks
 from .cells import Frame
 from .finding import Repeats

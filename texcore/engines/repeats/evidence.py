@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...imaging.spreading import spread
+from ...imaging.priors.spreading import spread
 from .alignment import UNSEEN, Fits
 from .cells import SIDE, Cells
 from .settings import Settings

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.kernels import inlined, kernel, map_if_large, parallel_map
-from ...imaging.scenes import Scene, halved
+from ...imaging.priors.scenes import Scene, halved
+from ...runtime.kernels import inlined, kernel
+from ...runtime.threads import map_if_large, parallel_map
 from .alignment import Fits, align
 from .cells import SIDE, Cells, Frame, cells_of
 from .evidence import mismatches_at

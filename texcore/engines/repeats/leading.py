@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import expit
 
-from ...imaging.leads import LEADS, Leads
+from ...imaging.priors.leads import LEADS, Leads
 from .blocks import BLOCK, Blocks
 from .finding import Repeats
 from .settings import Settings

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ...imaging.kernels import in_chunks, kernel
-from ...imaging.vectors import convert, load, maximum, minimum, splat, store
+from ...runtime.kernels import kernel
+from ...runtime.threads import in_chunks
+from ...runtime.vectors import convert, load, maximum, minimum, splat, store
 from .cells import AREA, SIDE, Cells
 from .settings import Settings
 

@@ -5,8 +5,8 @@ Any slide along a set of parallel edges brings those. So each direction has one 
 
 import numpy as np
 
-from ...imaging.features import COLOUR_LANES, LANES
-from ...imaging.layouts import Layout
+from ...imaging.matching.features import COLOUR_LANES, LANES
+from ...imaging.priors.prior import Layout
 from .blocks import BLOCK, Blocks
 
 _HALF = BLOCK // 2

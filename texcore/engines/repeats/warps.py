@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.kernels import inlined
-from ...imaging.leads import MOST_STEPS
+from ...imaging.priors.leads import MOST_STEPS
+from ...runtime.kernels import inlined
 from .cells import Frame
 
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.blas import serial_products
 from ...imaging.boxes import Box, area, expand, scaled, whole
-from ...imaging.kernels import in_chunks
+from ...runtime.blas import serial_products
+from ...runtime.threads import in_chunks
 from .encoder import Embedding
 from .layers import Weights, attention, gelu, linear, normalised, softmax
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...imaging import progress
-from ...imaging.blas import serial_products
 from ...imaging.boxes import Box
-from ...imaging.kernels import parallel_map
+from ...runtime import progress
+from ...runtime.blas import serial_products
+from ...runtime.threads import parallel_map
 from .layers import Weights, attention, gelu, linear, max_pooled, normalised
 
 _MEAN = np.array([0.485, 0.456, 0.406], np.float32)

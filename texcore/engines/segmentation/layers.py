@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.kernels import float32, reordering_kernel
+from ...runtime.kernels import float32, reordering_kernel
 
 # Abramowitz and Stegun 7.1.28: erfc(x) is this polynomial to the power of -16, within 3e-7. Highest power first.
 _ERFC = tuple(map(float32, (0.0000430638, 0.0002765672, 0.0001520143, 0.0092705272, 0.0422820123, 0.0705230784, 1)))

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from scipy import ndimage
 
-from ...imaging import progress
-from ...imaging.kernels import parallel_map
+from ...runtime import progress
+from ...runtime.threads import parallel_map
 from .ridges import Scale, evidence, offsets_of, reductions
 from .strip import Reader, Strip
 from .widths import body_of, edges_of

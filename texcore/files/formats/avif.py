@@ -7,12 +7,12 @@ from typing import IO
 import imagecodecs
 import numpy as np
 
-from ...imaging.errors import InputError
-from ...imaging.kernels import thread_count
-from ..depths import narrowed, widened
+from ...runtime.errors import InputError
+from ...runtime.threads import thread_count
 from ..limits import check_size, check_still
 from ..metadata import SRGB, Metadata, cicp_of
 from ..photo import Photo
+from ..photo.depths import narrowed, widened
 from . import items
 from .boxes import attachments_in, exif_in
 from .items import Container, Item, Property

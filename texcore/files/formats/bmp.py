@@ -6,7 +6,7 @@ from typing import IO
 
 from PIL import Image
 
-from ...imaging.errors import InputError
+from ...runtime.errors import InputError
 from ..limits import REMEDY
 from ..metadata import Metadata
 from ..metadata.previews import names_in_trailer

@@ -9,7 +9,7 @@ import imagecodecs
 import numpy as np
 from PIL import Image
 
-from ...imaging.errors import InputError
+from ...runtime.errors import InputError
 from ..limits import REMEDY, check_size
 from ..metadata.previews import names_in_trailer
 from ..photo import Photo

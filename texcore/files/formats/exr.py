@@ -5,8 +5,8 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 import OpenEXR
 
-from ...imaging.errors import InputError
 from ...imaging.pixels import Picture
+from ...runtime.errors import InputError
 from ..limits import DEFLATE_RATIO, REMEDY, check_size
 from ..metadata import Metadata, profiles
 from ..metadata.previews import THUMBNAIL, name_of, shows_picture

@@ -9,8 +9,8 @@ from PIL import Image
 
 from ..metadata import Metadata
 from ..metadata.previews import CREDENTIALS, PRIVATE_DATA, name_of, names_in_trailer, shows_picture
-from ..palettes import Palette
 from ..photo import Photo
+from ..photo.palettes import Palette
 from .through_pillow import indexed_image, photo_in
 
 _ENTRIES = 256

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...imaging.errors import InputError
+from ...runtime.errors import InputError
 from ..limits import REMEDY, check_size, check_still
 from ..metadata import SRGB
 

@@ -15,14 +15,14 @@ from psd_tools.psd import layer_and_mask, tagged_blocks
 from psd_tools.psd.header import FileHeader
 from psd_tools.psd.image_data import ImageData
 
-from ...imaging.errors import InputError
 from ...imaging.pixels import Picture
+from ...runtime.errors import InputError
 from ..limits import DEFLATE_RATIO, REMEDY, check_size
 from ..metadata import Metadata, photoshop
 from ..metadata.photoshop import Resource
 from ..metadata.previews import names_in_trailer
-from ..palettes import Palette
 from ..photo import COLOURS, Model, Photo
+from ..photo.palettes import Palette
 
 _MODELS: dict[int, Model] = {
     ColorMode.BITMAP: "grey",

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..limits import check_size
 from ..metadata import Metadata, profiles
-from ..orientation import as_shown
 from ..photo import Photo
+from ..photo.orientation import as_shown
 
 _START = re.compile(rb"(.*?\n)\n([-+][XY]) (\d{1,10}) ([-+][XY]) (\d{1,10})\n", re.DOTALL)
 _PRIMARIES = re.compile(rb"^PRIMARIES=\s*+((?:-?\d*+\.?\d*+(?<=\d)\s++){8})", re.MULTILINE)

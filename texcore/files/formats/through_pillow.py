@@ -6,8 +6,8 @@ import numpy as np
 from PIL import Image
 
 from ..limits import check_size, check_still
-from ..palettes import Palette
 from ..photo import Photo
+from ..photo.palettes import Palette
 
 _PLAIN_MODES = ("L", "LA", "RGB", "RGBA")
 

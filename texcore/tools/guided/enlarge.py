@@ -8,14 +8,14 @@ import numpy as np
 from ...catalogue import Parameter, tool
 from ...catalogue.options import Alpha, ExtraWeight, Neighbourhood, Progress, Quality, QuarterTurns, Seed, Strength
 from ...imaging.boxes import middle
-from ...imaging.errors import InputError
-from ...imaging.formats import common_format, decoded_as
+from ...imaging.conversions import common_format, decoded_as
 from ...imaging.pixels import Picture, size_text
 from ...imaging.pyramids import fill_smoothly, resize
 from ...imaging.ranges import whole_range
-from ...pipelines.constraints import MAX_CONSTRAINED_PIXELS, extra_constraint
-from ...pipelines.details import Effort, Examples, detail_for
+from ...pipelines.guided.constraints import MAX_CONSTRAINED_PIXELS, extra_constraint
+from ...pipelines.guided.details import Effort, Examples, detail_for
 from ...pipelines.inputs import checked_samples, enlarged_to, paired_with, require_size, visible_part
+from ...runtime.errors import InputError
 
 _MOST_COPIES = {"fast": 1, "balanced": 3, "best": 4}  # of examples' detail, where it is faint
 _SELF_SIMILARITY = -0.6  # a picture's own detail is weakened by this power of the factor, as it fits ever less

@@ -7,17 +7,17 @@ import numpy as np
 
 from ...catalogue import Parameter, tool
 from ...catalogue.options import Alpha, Neighbourhood, Progress, Quality, QuarterTurns, Seed, Strength
-from ...engines import graphcut
-from ...imaging.errors import InputError
-from ...imaging.formats import as_data, brightness
+from ...engines import constrained
+from ...imaging.conversions import as_data, brightness
 from ...imaging.pixels import Picture, sample_of
 from ...imaging.pyramids import blur
 from ...imaging.ranges import whole_range
-from ...pipelines.constraints import MAX_CONSTRAINED_PIXELS, ConstrainedSynthesis, Constraint
+from ...pipelines.guided.constraints import MAX_CONSTRAINED_PIXELS, ConstrainedSynthesis, Constraint
+from ...pipelines.guided.style_colours import edge_emphasis, in_tones_of, luminance_matched, with_tints
 from ...pipelines.inputs import checked_samples, require_size, visible_part
-from ...pipelines.tones import edge_emphasis, in_tones_of, luminance_matched, with_tints
+from ...runtime.errors import InputError
 
-_SETTINGS = graphcut.Settings(
+_SETTINGS = constrained.Settings(
     neighbourhood=11,
     coarser_levels=1,
     finest_neighbourhood=8,

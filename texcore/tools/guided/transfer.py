@@ -9,20 +9,20 @@ from scipy import ndimage
 
 from ...catalogue import Parameter, tool
 from ...catalogue.options import Alpha, ExtraWeight, Neighbourhood, Progress, Quality, QuarterTurns, Seed, Strength
-from ...engines import graphcut
-from ...imaging.errors import InputError
-from ...imaging.formats import common_format, decoded_as
+from ...engines import constrained
+from ...imaging.conversions import common_format, decoded_as
 from ...imaging.pixels import Picture, white
-from ...imaging.regions import MOST_REGIONS, find_regions
-from ...pipelines.analogies import draw_analogy
-from ...pipelines.constraints import MAX_CONSTRAINED_PIXELS, ConstrainedSynthesis, Constraint, extra_constraint
+from ...pipelines.guided.analogies import draw_analogy
+from ...pipelines.guided.constraints import MAX_CONSTRAINED_PIXELS, ConstrainedSynthesis, Constraint, extra_constraint
+from ...pipelines.guided.regions import MOST_REGIONS, find_regions
 from ...pipelines.inputs import checked_samples, paired_with, require_size, visible_part
+from ...runtime.errors import InputError
 
 MOST_EXTRA_GUIDES = 8
 _SETTINGS = {
-    "regions": graphcut.Settings(corrects_regions=True),
-    "maps": graphcut.Settings(),
-    "filter": graphcut.Settings(neighbourhood=12, coarser_levels=1, coarsest_visits=1.6, reuse_weight=0.24),
+    "regions": constrained.Settings(corrects_regions=True),
+    "maps": constrained.Settings(),
+    "filter": constrained.Settings(neighbourhood=12, coarser_levels=1, coarsest_visits=1.6, reuse_weight=0.24),
 }
 
 

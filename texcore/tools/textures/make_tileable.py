@@ -6,12 +6,12 @@ import numpy as np
 
 from ...catalogue import Parameter, tool
 from ...catalogue.options import WRAPS, Alpha, Companions, Flatten, KeepPalette, Progress, Quality, Seed
-from ...imaging.errors import InputError
 from ...imaging.pixels import Picture, one_or_all, size_text
-from ...pipelines.flattening import flattened
-from ...pipelines.hole_filling import MAX_HOLE_PIXELS
-from ...pipelines.sample_sets import SampleSet
-from ...pipelines.tiles import tile_of
+from ...pipelines.filling.hole_filling import MAX_HOLE_PIXELS
+from ...pipelines.textures.flattening import flattened
+from ...pipelines.textures.sample_sets import SampleSet
+from ...pipelines.textures.tiles import tile_of
+from ...runtime.errors import InputError
 
 _SMALLEST_SIDE = 16
 

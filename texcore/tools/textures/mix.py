@@ -8,14 +8,14 @@ import numpy as np
 from ...catalogue import Parameter, tool
 from ...catalogue.options import WRAPS, Alpha, Neighbourhoods, Progress, Quality, Seed, Shape, Tileable, Update
 from ...engines import multisource
-from ...imaging.errors import InputError
 from ...imaging.masks import Mask
 from ...imaging.pixels import as_array, size_text
 from ...imaging.pyramids import fill_smoothly
-from ...pipelines.drafts import with_modest_shape
+from ...pipelines.filling.drafts import with_modest_shape
 from ...pipelines.inputs import checked_samples, require_size
-from ...pipelines.interlocking import interlocked
-from ...pipelines.mixtures import Mixture, synthesize_mixture
+from ...pipelines.textures.interlocking import interlocked
+from ...pipelines.textures.mixtures import Mixture, synthesize_mixture
+from ...runtime.errors import InputError
 
 MAX_MIXED_PIXELS = 8192 * 8192
 MOST_SAMPLES = 16

@@ -9,10 +9,10 @@ import numpy as np
 from ...catalogue import Parameter, tool
 from ...catalogue.options import Alpha, Neighbourhoods, Progress, Quality, Seed, Update
 from ...engines import multisource
-from ...imaging.errors import InputError
 from ...pipelines.inputs import checked_samples
-from ...pipelines.mixtures import Mixture, synthesize_mixture
-from ...pipelines.solids import View
+from ...pipelines.textures.mixtures import Mixture, synthesize_mixture
+from ...pipelines.textures.solids import View
+from ...runtime.errors import InputError
 
 MAX_VOXELS = 400**3
 _PLANES = ((1, 2), (1, 0), (0, 2))  # the front, the side and the top, as axes of (depth, rows, columns)

@@ -22,14 +22,14 @@ from ...catalogue.options import (
     Tileable,
     ZoneWidth,
 )
-from ...imaging.errors import InputError
 from ...imaging.pixels import Picture, one_or_all
-from ...pipelines.drafts import with_modest_shape
-from ...pipelines.fillers import PatchOptions
-from ...pipelines.flattening import flattened
+from ...pipelines.filling.drafts import with_modest_shape
+from ...pipelines.filling.fillers import PatchOptions
 from ...pipelines.inputs import checked_samples, require_size, visible_part
-from ...pipelines.sample_sets import SampleSet
-from ...pipelines.textures import Recipe, grow_texture
+from ...pipelines.textures.flattening import flattened
+from ...pipelines.textures.growing import Recipe, grow_texture
+from ...pipelines.textures.sample_sets import SampleSet
+from ...runtime.errors import InputError
 
 MAX_OUTPUT_PIXELS = 16384 * 8192
 

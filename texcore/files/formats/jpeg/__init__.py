@@ -9,7 +9,7 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 from PIL import Image, JpegImagePlugin
 
-from ....imaging.errors import InputError
+from ....runtime.errors import InputError
 from ...limits import REMEDY, check_size
 from ...metadata import xmp
 from ...metadata.xmp import GAIN_MAP

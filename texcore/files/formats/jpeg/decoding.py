@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....imaging.kernels import inlined, int64, kernel
+from ....runtime.kernels import inlined, int64, kernel
 from . import huffman
 from .frames import LAST, Frame
 from .segments import BASELINE, EXTENDED, HUFFMAN_TABLES, PROGRESSIVE, RESTART_INTERVAL, SCAN, Segment

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....imaging.kernels import inlined, int64, kernel, parallel_map
+from ....runtime.kernels import inlined, int64, kernel
+from ....runtime.threads import parallel_map
 from . import huffman
 from .frames import LAST, Frame
 from .segments import HUFFMAN_TABLES, SCAN, Segment

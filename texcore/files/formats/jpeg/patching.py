@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import fft
 
-from ....imaging.kernels import parallel_map
+from ....runtime.threads import parallel_map
 from ...photo import Photo
 from .decoding import decode
 from .encoding import encode

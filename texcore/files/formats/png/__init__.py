@@ -9,13 +9,13 @@ import imagecodecs
 import numpy as np
 from PIL import Image
 
-from ....imaging.errors import InputError
 from ....imaging.pixels import white
-from ...depths import narrowed, packed, widened
+from ....runtime.errors import InputError
 from ...limits import DEFLATE_RATIO, REMEDY, check_size, check_still
 from ...metadata.previews import names_in_trailer
-from ...palettes import Palette
 from ...photo import Photo
+from ...photo.depths import narrowed, packed, widened
+from ...photo.palettes import Palette
 from . import ancillary
 from .chunks import Chunk, body_of, joined, split
 

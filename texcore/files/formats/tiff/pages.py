@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....imaging.errors import InputError
-from ....imaging.infrared import measures_as_infrared
+from ....imaging.analysis.infrared import measures_as_infrared
+from ....runtime.errors import InputError
 from ...likeness import is_reduction
 from ...metadata.previews import CREDENTIALS, THUMBNAIL
 from .. import others

@@ -8,13 +8,13 @@ import imagecodecs
 import numpy as np
 import tifffile
 
-from ....imaging.errors import InputError
 from ....imaging.pixels import MAX_CHANNELS, white
-from ...depths import widened
+from ....runtime.errors import InputError
 from ...limits import DEFLATE_RATIO, REMEDY, check_size
 from ...metadata import directories, exif
-from ...palettes import Palette
 from ...photo import COLOURS, INFRARED, Model, Photo
+from ...photo.depths import widened
+from ...photo.palettes import Palette
 from . import layout, pages, tags
 from .layout import Layout
 

@@ -1,0 +1,1 @@
+"""The segmentation model's file."""

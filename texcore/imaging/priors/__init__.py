@@ -1,0 +1,1 @@
+"""What the engines that predict a hole's content share with the fill that follows them."""

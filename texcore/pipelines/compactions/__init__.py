@@ -1,0 +1,1 @@
+"""Making compactions, and painting with them."""

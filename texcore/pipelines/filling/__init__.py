@@ -1,0 +1,1 @@
+"""Filling holes. Start at `hole_filling.fill_holes`."""

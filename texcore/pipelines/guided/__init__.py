@@ -1,0 +1,1 @@
+"""Synthesis that follows another picture. Start at `constraints`."""

@@ -1,0 +1,114 @@
+"""Turning a user's guides into constraints: as named regions, as a filter's example, or as they are."""
+
+from collections.abc import Callable, Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ...imaging.conversions import as_data, common_format, decoded_as
+from ...imaging.matching.features import LANES
+from ...imaging.pixels import Picture, sample_of
+from ...imaging.pyramids import blur
+from ...imaging.ranges import value_range
+from ...runtime.errors import InputError
+from .constraints import COLOUR_WEIGHT, Constraint, detail_constraints
+from .regions import distances, flat_colours, read_regions
+
+_FLAT_SHARE = 0.8  # of a guide that is a few flat colours
+_NEARLY = 0.22  # how far a painted colour may be from its region's, in any channel
+_FILTER_SHARE = 0.75  # of a source's variance that its guide explains, if it is a filtered copy of that
+_REGION_WEIGHT = 0.0002
+_BORDER_REACH = 12  # pixels
+# The corners of a hypercube, so that regions differ about equally, with the most distant first.
+_CODES = 255 * np.unpackbits(
+    np.array([0, 3, 5, 6, 9, 10, 12, 15, 1, 2, 4, 7, 8, 11, 13, 14], np.uint8)[:, None], 1, LANES, "little"
+)
+
+
+class Analogy(NamedTuple):
+    pictures: Sequence[Picture]  # what to copy from
+    constraints: list[Constraint]
+    kind: Literal["regions", "filter", "maps"]
+    finish: Callable[[np.ndarray], np.ndarray] = lambda copied: copied
+
+
+def draw_analogy(
+    pictures: Sequence[Picture], usable: Sequence[np.ndarray], guides: Sequence[Picture], target: Picture
+) -> Analogy:
+    """As each of `guides` is to its picture, so `target` is to the result."""
+    like = common_format([*guides, target])
+    maps = [decoded_as(guide, like) for guide in guides]
+    wanted = decoded_as(target, like)
+    palettes, shares = zip(*(flat_colours(one, least_share=0.001) for one in maps), strict=True)
+    if min(shares) >= _FLAT_SHARE:
+        return Analogy(pictures, _region_constraints(maps, list(palettes), wanted, like), "regions")
+    as_they_are = Analogy(pictures, [Constraint(maps, wanted, COLOUR_WEIGHT)], "maps")
+    return _filter(pictures, usable, maps, wanted) or as_they_are
+
+
+def _region_constraints(
+    maps: list[np.ndarray], palettes: list[np.ndarray], wanted: np.ndarray, like: Picture
+) -> list[Constraint]:
+    """Sharp codes place the borders. Blurred ones keep what grew near a border, such as a shadow, near a border."""
+    palette = palettes[0]
+    for colour in np.concatenate(palettes):
+        if distances(colour[None], palette).min() > _NEARLY / 4 and len(palette) < len(_CODES):
+            palette = np.vstack([palette, colour])
+    painted, share = flat_colours(wanted, least_share=0.002)
+    if share < _FLAT_SHARE / 2:  # a soft brush, or a photo
+        painted = palette
+    gaps = distances(painted, palette)
+    unknown = painted[gaps.min(axis=0) > _NEARLY]
+    if len(unknown):
+        raise InputError(
+            f"target_guide has an area of {_name(unknown[0], like)}, which no region of the source has; "
+            f"paint with {', '.join(_name(entry, like) for entry in palette)}."
+        )
+    codes = [_CODES[read_regions(each, palette)] for each in maps]
+    goal = _CODES[gaps.argmin(axis=0)][read_regions(wanted, painted)]
+    *soft, soft_goal = (blur(each.astype(np.float32), _BORDER_REACH).astype(np.uint8) for each in (*codes, goal))
+    return [Constraint(codes, goal, _REGION_WEIGHT), Constraint(soft, soft_goal, _REGION_WEIGHT)]
+
+
+def _name(colour: np.ndarray, like: Picture) -> str:
+    if like.has_alpha and colour[-1] < 0.02:
+        return "transparency"
+    colour = colour[:-1] / colour[-1] if like.has_alpha else colour
+    if len(colour) in (1, 3) and 0 <= colour.min() <= colour.max() <= 1:
+        return "#" + bytes(np.rint(np.resize(colour, 3) * 255).astype(np.uint8)).hex()
+    return f"({', '.join(f'{value:.2f}' for value in colour)})"
+
+
+def _filter(
+    pictures: Sequence[Picture], usable: Sequence[np.ndarray], maps: list[np.ndarray], wanted: np.ndarray
+) -> Analogy | None:
+    """What a linear filter explains is computed, and only the rest is copied. So the result can have new colours."""
+    like = common_format(pictures)
+    afters = [decoded_as(picture, like) for picture in pictures]
+    befores = [_terms(one) for one in maps]
+
+    def some_of(images: list[np.ndarray]) -> np.ndarray:
+        parts = [sample_of(image, mask, count=20_000) for image, mask in zip(images, usable, strict=True)]
+        return np.concatenate(parts).astype(float)
+
+    terms = some_of(befores)
+    values = some_of(afters)
+    if len(terms) < 20 * terms.shape[1]:
+        return None
+    damping = 1e-6 * len(terms) * terms[:, :-1].var() * np.eye(terms.shape[1]) + 1e-12 * np.eye(terms.shape[1])
+    model = np.linalg.solve(terms.T @ terms + damping, terms.T @ values).astype(np.float32)
+    if (values - terms @ model).var(axis=0).sum() >= (1 - _FILTER_SHARE) * values.var(axis=0).sum():
+        return None
+    limits = value_range(list(zip(afters, usable, strict=True)), like.has_alpha)
+    limits = limits._replace(low=np.minimum(limits.low, 0), high=np.maximum(limits.high, 1))
+    rests = [as_data(after - before @ model, "source") for after, before in zip(afters, befores, strict=True)]
+
+    def finish(copied: np.ndarray) -> np.ndarray:
+        return like.encode(limits.confine(copied + _terms(wanted) @ model))
+
+    return Analogy(rests, detail_constraints(maps, wanted, scale=3), "filter", finish)
+
+
+def _terms(image: np.ndarray) -> np.ndarray:
+    """What the linear filter is a weighted sum of."""
+    return np.dstack([image, blur(image, 1), blur(image, 3), np.ones(image.shape[:2], np.float32)])

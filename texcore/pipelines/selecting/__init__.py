@@ -1,0 +1,1 @@
+"""Finding what is to be removed: objects, wires and dust."""

@@ -1,0 +1,1 @@
+"""Making more of a texture: larger, tileable, mixed or solid."""

@@ -1,0 +1,52 @@
+"""Resampling a picture through a homography. A matrix takes (y, x, 1) in the result to the place in the picture.
+
+Places are measured from the picture's top left corner, so the first pixel's middle is (0.5, 0.5).
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from PIL import Image
+
+from ...imaging.pixels import Picture
+from ...imaging.ranges import whole_range
+from ...runtime.threads import parallel_map
+
+
+def translation(down: float, across: float) -> np.ndarray:
+    return np.array([[1, 0, down], [0, 1, across], [0, 0, 1]], float)
+
+
+def about_middles(matrix: np.ndarray, old_shape: tuple[int, ...], new_shape: tuple[int, ...]) -> np.ndarray:
+    """From a 2×2 or 3×3 matrix whose places are measured from each picture's middle."""
+    whole = np.eye(3)
+    whole[: len(matrix), : len(matrix)] = matrix
+    return np.asarray(
+        translation(old_shape[0] / 2, old_shape[1] / 2) @ whole @ translation(-new_shape[0] / 2, -new_shape[1] / 2)
+    )
+
+
+def warped_plane(
+    plane: np.ndarray, matrix: np.ndarray, shape: tuple[int, ...], method: Image.Resampling = Image.Resampling.BICUBIC
+) -> np.ndarray:
+    """Of float32, int32 or uint8. What lies beyond the plane is zero."""
+    swapped = matrix[np.ix_((1, 0, 2), (1, 0, 2))] / matrix[2, 2]
+    image = Image.fromarray(np.ascontiguousarray(plane))
+    coefficients = swapped.ravel()[:8].tolist()
+    return np.asarray(image.transform((shape[1], shape[0]), Image.Transform.PERSPECTIVE, coefficients, method))
+
+
+def warped_mask(mask: np.ndarray, matrix: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """True where the pixels on all sides are."""
+    return warped_plane(mask * np.uint8(255), matrix, shape, Image.Resampling.BILINEAR) == 255
+
+
+def warped(picture: Picture, matrix: np.ndarray, shape: tuple[int, ...], *, is_drawn: bool = False) -> Picture:
+    """A picture that `is_drawn` pixel by pixel is not interpolated."""
+    if is_drawn:
+        numbers = np.arange(picture.pixels[..., 0].size, dtype=np.int32).reshape(picture.shape)
+        nearest = warped_plane(numbers, matrix, shape, Image.Resampling.NEAREST)
+        return replace(picture, pixels=picture.pixels[*np.divmod(nearest, picture.shape[1])])
+    floats = picture.decode(picture.pixels)
+    planes = parallel_map(lambda plane: warped_plane(plane, matrix, shape), np.moveaxis(floats, 2, 0))
+    return replace(picture, pixels=picture.encode(whole_range(floats, picture.has_alpha).confine(np.dstack(planes))))

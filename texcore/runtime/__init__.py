@@ -1,0 +1,1 @@
+"""What all other packages run on: errors, progress, threads, and compiled kernels with their cache and vectors."""

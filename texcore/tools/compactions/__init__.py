@@ -1,0 +1,1 @@
+"""Tools that make a compaction, and paint with one."""

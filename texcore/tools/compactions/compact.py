@@ -1,0 +1,258 @@
+"""Make Compaction."""
+
+import os
+from collections.abc import Sequence
+from typing import Annotated, Literal
+
+import numpy as np
+
+from ...catalogue import Parameter, tool
+from ...catalogue.options import Alpha, Orientation, Progress, Quality, Seed, Strokes
+from ...engines import inverse
+from ...files.atomic import as_path
+from ...files.meshes import read_mesh
+from ...imaging.analysis.orientation import angles_of, measure_orientation, relative_orientation, vectors_of
+from ...imaging.boxes import whole
+from ...imaging.conversions import as_data, common_format, decoded_as
+from ...imaging.masks import Mask
+from ...imaging.matching.source_atlas import chart_tops
+from ...imaging.pixels import Picture, sample_of, size_text
+from ...imaging.pyramids import blur, fill_smoothly
+from ...pipelines.compactions.compaction import Compaction
+from ...pipelines.compactions.directions import given_angles
+from ...pipelines.compactions.unwrapping import unwrap
+from ...pipelines.inputs import checked_samples, stretched_over, visible_part
+from ...pipelines.samples import GAP, Samples, in_register
+from ...runtime import progress as tracking
+from ...runtime.errors import InputError
+
+_SMALLEST_SIDE = 8
+_LONGEST_SIDE = 512
+_DEFAULT_SIDES = (256, 320)  # less has no room for whole pieces of several materials
+_SETTINGS = {
+    "fast": inverse.Settings(coarsest_iterations=6, finest_iterations=2, orientation_rounds=1),
+    "balanced": inverse.Settings(coarsest_iterations=8, finest_iterations=4, orientation_rounds=1),
+    "best": inverse.Settings(coarsest_iterations=24, finest_iterations=10, orientation_rounds=2),
+}
+_SCREENING = 0.1
+
+
+@tool(
+    "Make Compaction",
+    result="compaction",
+    keywords=("inverse texture synthesis", "swatch", "summarise"),
+    previewing=lambda values, _: values | {"quality": "fast"},
+)
+def compact(
+    image: Annotated[
+        np.ndarray | Sequence[np.ndarray],
+        Parameter("Image", "The texture to summarise, or several frames of it as it changes.", "picture", most=4),
+    ],
+    *,
+    control: Annotated[
+        np.ndarray | Sequence[np.ndarray] | None,
+        Parameter(
+            "What it varies with",
+            "A control map: a picture of what makes the texture vary, such as how wet it is. By default, a "
+            "blurred copy of the image is used.",
+            "picture",
+            most=4,
+            paired=True,
+            advanced=True,
+        ),
+    ] = None,
+    shape: Annotated[
+        tuple[int, int] | None,
+        Parameter(
+            "Size",
+            "The size of the compaction. By default it follows the texture's variety.",
+            "size",
+            minimum=_SMALLEST_SIDE,
+            maximum=_LONGEST_SIDE,
+            parts=("rows", "columns"),
+        ),
+    ] = None,
+    valid: Annotated[
+        np.ndarray | None,
+        Parameter(
+            "Sample only from", "A mask of the part to use. Transparent parts are never used.", "mask", advanced=True
+        ),
+    ] = None,
+    directional: Annotated[
+        bool,
+        Parameter(
+            "Has a grain",
+            "The texture has a grain that changes direction, like fur or a leaf. Giving direction strokes turns "
+            "this on too.",
+        ),
+    ] = False,
+    strokes: Strokes = None,
+    orientation: Orientation = None,
+    smoothing: Annotated[
+        float,
+        Parameter(
+            "Smoothing",
+            "How much the image is blurred to make the default control map, in pixels. Anything smaller counts as "
+            "texture.",
+            minimum=1,
+            maximum=200,
+            advanced=True,
+        ),
+    ] = 8.0,
+    quality: Quality = "balanced",
+    solver: Annotated[
+        Literal["improved", "basic"],
+        Parameter(
+            "Method",
+            "Keep to improved. Basic is much slower, and is there for comparing with the research paper.",
+            advanced=True,
+        ),
+    ] = "improved",
+    alpha: Alpha = None,
+    seed: Seed = 0,
+    progress: Progress = None,
+    mesh: Annotated[
+        str | os.PathLike[str] | None,
+        Parameter(
+            "Mesh",
+            "The path of a 3D model's OBJ file, if the image is that model's texture atlas. The texture is then "
+            "read as it lies on the model.",
+            "path",
+            advanced=True,
+            per_photo=True,
+        ),
+    ] = None,
+    mesh_scale: Annotated[
+        float | None,
+        Parameter(
+            "Pixels to a unit",
+            "With a mesh: how many pixels stand for one unit of the model's length. By default, as many as in "
+            "most of the atlas.",
+            minimum=0,
+            maximum=10**6,
+            advanced=True,
+            per_photo=True,
+        ),
+    ] = None,
+) -> Compaction:
+    """Shrink a varying texture to a small swatch that holds all of its variety.
+
+    The swatch tiles. Every channel of `control` is data, and none is alpha; for several frames, give a list.
+    A smaller control map of the same proportions is enlarged. With `mesh`, both it and `valid` are atlases too.
+
+    >>> fade = np.random.default_rng(0).normal(np.linspace(0.2, 0.8, 120), 0.03, (80, 120))
+    >>> swatch = compact(fade, shape=(32, 32))
+    >>> swatch.texture.shape, bool(swatch.control.min() < 0.35 and swatch.control.max() > 0.65)
+    ((32, 32), True)
+    """
+    frames = checked_samples(image, "image", alpha)
+    usable = _valid_pixels(frames, valid)
+    controls = [] if control is None else stretched_over(frames, control, "control")
+    if mesh is not None:
+        if strokes is not None or orientation is not None:
+            raise InputError("strokes and orientation cannot be used with mesh; turn on directional instead.")
+        with tracking.span(0, 0.05):
+            unwrapping = unwrap(read_mesh(as_path(mesh, "mesh")), frames[0].shape, mesh_scale)
+        frames, controls = ([unwrapping.picture(one) for one in pictures] for pictures in (frames, controls))
+        usable = [unwrapping.mask(mask) for mask in usable]
+        del unwrapping  # several times the size of the pictures
+    _require_room(frames, shape)
+    angles = [one for frame in frames if (one := given_angles(strokes, orientation, frame)) is not None]
+    samples = Samples.of(frames, usable)
+    colours = samples.atlas.pixels
+    if control is None:
+        controls = [
+            _smoothed(frame, samples.format, mask, smoothing) for frame, mask in zip(frames, usable, strict=True)
+        ]
+    control_format = common_format(controls)
+    control_values = in_register([decoded_as(one, control_format) for one in controls], usable)
+
+    settings = _SETTINGS[quality]._replace(solver=solver)
+    if angles or directional:
+        direction, field = _starting_orientation(samples, angles, usable)
+    else:
+        direction = None
+        field = np.zeros(colours.shape[:2], np.float32)
+        settings = settings._replace(orientation_rounds=0)
+    original = inverse.Original.of(colours, control_values, samples.atlas.usable, field)
+    with tracking.span(0.05, 0.95):
+        shape = shape or _default_shape(original, frames)
+        solution = inverse.compact(original, shape, settings, np.random.default_rng(seed))
+
+    origins = np.floor(solution.origins + 0.5).astype(np.int32)
+    copied = origins[..., 0], origins[..., 1]
+    if direction is None:
+        texture = samples.blended(origins, screening=_SCREENING, wrap=(True, True))
+    else:  # blending would take every step of a rotated copy for a seam
+        texture = samples.encoded(colours[copied])
+    own_control = control_format.encode(control_values[copied])
+    if control is None and direction is None and inverse.has_room_for_pieces(shape):  # it explains the same steps
+        own_control = Samples.of(controls, usable).blended(origins, screening=_SCREENING, wrap=(True, True))
+    result = Compaction(
+        samples.format.shaped(texture),
+        control_format.shaped(own_control),
+        direction=None if direction is None else -np.degrees(direction),
+        alpha=samples.format.has_alpha,
+    )
+    result.source_control = _one_or_list([one.shaped(one.pixels) for one in controls])
+    if direction is not None:
+        result.source_orientation = _by_frame(-np.degrees(solution.orientation + np.float32(direction)), frames)
+    return result
+
+
+def _valid_pixels(frames: list[Picture], valid: np.ndarray | None) -> list[np.ndarray]:
+    usable = [visible_part(frame) for frame in frames]
+    if valid is not None:
+        usable = [mask & (Mask.of(valid, "valid", mask.shape).share() >= 0.5) for mask in usable]
+        if not any(mask.any() for mask in usable):
+            raise InputError("valid marks none of the image's visible pixels; mark what counts in white.")
+    return usable
+
+
+def _starting_orientation(
+    samples: Samples, angles: list[np.ndarray], usable: list[np.ndarray]
+) -> tuple[float, np.ndarray]:
+    """The mean direction, which the compaction will have, and the field of rotations from that."""
+    atlas = samples.atlas
+    if angles:
+        field = in_register([one[..., None] for one in angles], usable)[..., 0]
+    else:
+        field = measure_orientation(atlas.pixels, atlas.usable)
+    direction = float(angles_of(vectors_of(sample_of(field, atlas.usable)).mean(axis=0)))
+    return direction, relative_orientation(field, direction)
+
+
+def _by_frame(stacked: np.ndarray, frames: list[Picture]) -> np.ndarray | list[np.ndarray]:
+    tops = chart_tops([frame.shape[0] for frame in frames], GAP)
+    parts = [stacked[top:][whole(frame.shape)] for top, frame in zip(tops, frames, strict=True)]
+    return _one_or_list(parts)
+
+
+def _one_or_list(arrays: list[np.ndarray]) -> np.ndarray | list[np.ndarray]:
+    return arrays if len(arrays) > 1 else arrays[0]
+
+
+def _require_room(frames: list[Picture], shape: tuple[int, int] | None) -> None:
+    largest = max(frame.shape[0] for frame in frames), max(frame.shape[1] for frame in frames)
+    if min(largest) < _SMALLEST_SIDE:
+        raise InputError(f"image is {size_text(largest)}; each side needs {_SMALLEST_SIDE} pixels or more.")
+    if shape and (shape[0] > largest[0] or shape[1] > largest[1]):
+        raise InputError(
+            f"shape is {size_text(shape)}, which is larger than the image, {size_text(largest)}; give a smaller size."
+        )
+
+
+def _smoothed(frame: Picture, like: Picture, usable: np.ndarray, smoothing: float) -> Picture:
+    """The default control map."""
+    floats = decoded_as(frame, like)
+    colours = floats[..., : like.colours]
+    if like.has_alpha:
+        colours = colours / np.maximum(floats[..., -1:], np.float32(1e-5))
+    smooth = blur(colours if usable.all() else fill_smoothly(colours, usable), smoothing)
+    return Picture(as_data(like.pixels).encode(smooth), has_alpha=False, is_flat=like.colours == 1, name="control")
+
+
+def _default_shape(original: inverse.Original, frames: list[Picture]) -> tuple[int, int]:
+    side = int(np.clip(np.sqrt(inverse.suggested_area(original)), *_DEFAULT_SIDES)) // 16 * 16
+    rows, columns = (max(min(side, max(frame.shape[axis] for frame in frames) // 2), _SMALLEST_SIDE) for axis in (0, 1))
+    return rows, columns

@@ -1,0 +1,1 @@
+"""Tools that fill a hole in a photo."""

@@ -1,1 +1,0 @@
-"""Tools that change a photo in its place."""

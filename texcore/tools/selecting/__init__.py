@@ -1,0 +1,1 @@
+"""Tools that find something, each with a twin that also removes it."""
