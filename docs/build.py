@@ -1,4 +1,4 @@
-"""Remake what is generated: the command's vocabulary, and the manual's tables and pictures.
+"""Remake what is generated: the manual's tables and pictures.
 
 Run `python -m docs.build` in the checkout.
 """
@@ -8,7 +8,6 @@ import tempfile
 from pathlib import Path
 
 from docs import gallery, tables
-from texcore.cli import vocabulary
 
 DOCS = Path(__file__).resolve().parent
 
@@ -17,7 +16,6 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tables", action="store_true", help="leave the pictures, which take minutes, as they are")
     flags = parser.parse_args()
-    vocabulary.regenerate()
     (DOCS / "reference.md").write_text(tables.reference(), "utf-8")
     tools = DOCS / "tools.md"
     tools.write_text(tables.with_options(tools.read_text("utf-8")), "utf-8")

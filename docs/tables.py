@@ -4,8 +4,9 @@ import re
 from itertools import groupby
 
 from plugins.common import catalogue as forms
-from texcore.catalogue import TOOLS, Parameter, Tool
+from texcore.catalogue import Parameter, Tool
 from texcore.cli.flags import command_name, flag_name, split_parameters
+from texcore.tools import TOOLS
 
 OPTIONS = re.compile(r"<!-- options -->.*?<!-- end of options -->", re.DOTALL)
 _GIMP_ONLY = (forms.NEW_LAYER, forms.USE_PATH)  # Krita's form leaves these out

@@ -9,8 +9,8 @@ from support.scenes import CHECKOUT, box_mask, photo
 
 from docs import gallery, tables
 from plugins.common.catalogue import FAMILIES
-from texcore.catalogue import TOOLS
 from texcore.cli.flags import command_name
+from texcore.tools import TOOLS
 from texcore.worker.manual import write_manual
 
 # Another processor may round differently, which acts like another seed. So each picture may differ by about half as

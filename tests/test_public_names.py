@@ -1,16 +1,16 @@
-"""What programs may rely on. A release may add to the end of a line of public-names.txt, or add lines, and no more."""
+"""What programs may rely on. Whatever public-names.txt loses or changes needs its upgrade step in the changelog."""
 
-import argparse
 import inspect
 import json
+import re
 from pathlib import Path
 
 from common.catalogue import Tool
 
 import texcore
 from plugins.installer import flags as installer
-from texcore.catalogue import TOOLS
 from texcore.cli.flags import build_parser
+from texcore.tools import TOOLS
 
 
 def signature_of(function):
@@ -23,14 +23,11 @@ def public_names():
         yield f"python {name}: {'' if name == 'InputError' else signature_of(getattr(texcore, name))}".strip()
     swatch = texcore.Compaction([[0.0]], [[0.0]])
     yield f"python Compaction has: {' '.join(name for name in dir(swatch) if not name.startswith('_'))}"
-    commands = build_parser()._subparsers._group_actions[0].choices | {"install": installer.build_parser("", False)}
+    commands = build_parser().commands | {"install": installer.build_parser("", False)}
     for name, command in (commands | {"install.py": installer.build_parser("", True)}).items():
-        flags = [
-            "/".join(action.option_strings) or action.metavar
-            for action in command._actions[1:]
-            if action.help != argparse.SUPPRESS
-        ]
-        yield f"command {name}: {' '.join(flags)}"
+        rows = re.findall(r"(?m)^  (\S.*?)(?:  |$)", command.format_help())
+        words = ["/".join(re.findall(r"(?:^|, )(-[\w-]+)", row)) or row for row in rows]
+        yield f"command {name}: {' '.join(word for word in words if word != '-h/--help')}"
     for name, tool in TOOLS.items():
         fields = Tool(json.loads(json.dumps(tool.described()))).fields()
         arguments = [f"{field.name}={'|'.join(field.choices) or field.kind}" for field in fields]

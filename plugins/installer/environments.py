@@ -45,7 +45,7 @@ class Environment(NamedTuple):
         self.warm_up(progress_on(console))
 
     def warm_up(self, on_line: Callable[[str], object] = len) -> None:
-        self.run("-u", "-m", "texcore.worker", "rehearse", doing="Compiling and trying the tools", on_line=on_line)
+        self.run("-u", "-m", "texcore.worker", "warm-up", doing="Compiling and trying the tools", on_line=on_line)
 
 
 def progress_on(console: Console) -> Callable[[str], None]:

@@ -22,7 +22,7 @@ def build_parser(program: str, in_checkout: bool) -> argparse.ArgumentParser:
     if in_checkout:
         text = "heal the bundled photo and get the model, all in this folder; installs nothing elsewhere"
         actions.add_argument("--demo", action="store_true", help=text)
-        text = "run the tests from that environment; further arguments go to pytest"
+        text = "run the tests from that environment; further arguments go to pytest, and --quick picks a minute's worth"
         actions.add_argument("--test", action="store_true", help=text)
         text = "build the archives that need no Python into dist: windows, linux or by default both"
         actions.add_argument("--bundle", nargs="*", type=_bundle, metavar="SYSTEM", help=text)

@@ -57,6 +57,8 @@ def test(source: Source, arguments: list[str], model_choice: model.ModelChoice, 
     environment = _environment(source, "[test]", console)
     if about_model := model.provide(model_choice, source.folder / _MODEL_FOLDER, environment, console):
         console.say(about_model)
+    console.step("Compiling the tools, if their sources have changed")  # or each process of the tests would
+    environment.compile_kernels(console)
     return subprocess.call([environment.python, "-m", "pytest", *arguments], cwd=source.folder)
 
 

@@ -1,16 +1,15 @@
 #!/usr/bin/env python3
-"""How soon the command answers, and how well it uses the cores on a folder.
+"""How well the command uses the cores on a folder.
 
     python command.py OBJECTS [--beside CHECKOUT ...]
 
-OBJECTS holds NAME.jpg and NAME.mask.png. The targets: help and mistakes take at most 1.5 times as long as importing
-NumPy, and a folder of 12 MP JPEGs keeps two cores 85 % busy. Not for Windows, which does not give a child's times.
+OBJECTS holds NAME.jpg and NAME.mask.png. The target: a folder of 12 MP JPEGs keeps two cores 85 % busy.
+Not for Windows, which does not give a child's times.
 """
 
 import argparse
 import itertools
 import os
-import shutil
 import statistics
 import subprocess
 import sys
@@ -23,7 +22,6 @@ from PIL import Image, ImageOps
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 SIZE = (4000, 3000)
-ANSWERS = {"--help": 0, "heal --help": 0, "--version": 0, "hael a.jpg": 2, "heal a.jpg --maks m.png": 2}  # statuses
 
 
 class Usage(NamedTuple):
@@ -32,8 +30,8 @@ class Usage(NamedTuple):
     megabytes: float
 
 
-def measured(words, folder, status=0):
-    """Of Python with these words, in a folder whose `texcore` it then finds first."""
+def measured(words, folder):
+    """Return the usage of Python with these words, in a folder whose `texcore` it then finds first."""
     start = time.perf_counter()
     with subprocess.Popen(
         [sys.executable, *map(str, words)], cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
@@ -41,33 +39,10 @@ def measured(words, folder, status=0):
         errors = child.stderr.read()
         _, ending, usage = os.wait4(child.pid, 0)
     seconds = time.perf_counter() - start
-    if os.waitstatus_to_exitcode(ending) != status:
+    if os.waitstatus_to_exitcode(ending):
         sys.exit(f"{words} failed in {folder}:\n{errors}")
     peak = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     return Usage(seconds, usage.ru_utime + usage.ru_stime, peak)
-
-
-def ratio_to_numpy(words, folder, status, runs):
-    """They take turns, so that a change in the machine's load affects both."""
-    ours, numpys = [], []
-    for _ in range(runs):
-        ours.append(measured(words, folder, status).seconds)
-        numpys.append(measured(["-c", "import numpy"], folder).seconds)
-    return statistics.median(ours) / statistics.median(numpys)
-
-
-def compare_answers(checkouts, runs, scratch):
-    print("\nTimes as long as importing NumPy: with bytecode, and without, as in a fresh or read-only copy")
-    for number, checkout in enumerate(checkouts):
-        compiled, fresh = scratch / f"compiled-{number}", scratch / f"fresh-{number}"
-        for copy in (compiled, fresh):
-            shutil.copytree(checkout / "texcore", copy / "texcore", ignore=shutil.ignore_patterns("__pycache__"))
-        measured(["-m", "compileall", "-q", "texcore"], compiled)
-        print(checkout)
-        for words, status in ANSWERS.items():
-            command = ["-B", "-m", "texcore", *words.split()]
-            ratios = [ratio_to_numpy(command, copy, status, runs) for copy in (compiled, fresh)]
-            print(f"  {words:26}{ratios[0]:7.2f}{ratios[1]:7.2f}", flush=True)
 
 
 def make_folder(objects, folder, count):
@@ -101,19 +76,15 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("objects", type=Path)
     parser.add_argument("--beside", type=Path, nargs="+", default=[], metavar="CHECKOUT", help="Measure these too.")
-    parser.add_argument("--only", choices=("help", "folder"))
     parser.add_argument("--pictures", type=int, default=24)
-    parser.add_argument("--runs", type=int, help="Of each case. By default 7 for help and 3 for the folder.")
+    parser.add_argument("--runs", type=int, default=3)
     flags = parser.parse_args()
     checkouts = [CHECKOUT, *(path.resolve() for path in flags.beside)]
     for checkout in checkouts:
         if not (checkout / "texcore").is_dir():
             parser.error(f"{checkout} is no checkout of Texcore")
     with tempfile.TemporaryDirectory() as scratch:
-        if flags.only != "folder":
-            compare_answers(checkouts, flags.runs or 7, Path(scratch))
-        if flags.only != "help":
-            compare_folders(checkouts, flags.objects, flags.pictures, flags.runs or 3, Path(scratch))
+        compare_folders(checkouts, flags.objects, flags.pictures, flags.runs, Path(scratch))
 
 
 if __name__ == "__main__":

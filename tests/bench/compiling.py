@@ -15,7 +15,7 @@ from shared import row, timed
 LEAST_SPEED_UP = 1.6
 WAYS = {
     "one process": ("-c", "from texcore.worker.warm_up import warm_up; warm_up()"),
-    "shared": ("-m", "texcore.worker", "rehearse"),
+    "shared": ("-m", "texcore.worker", "warm-up"),
 }
 
 

@@ -24,9 +24,9 @@ import pytest
 from random_blocks import STAND_INS
 
 from texcore import engines
-from texcore.catalogue import HOST_TOOLS, TOOLS
 from texcore.pipelines.selecting.objects import views
-from texcore.worker import resynthesize  # noqa: F401  (enters itself in HOST_TOOLS)
+from texcore.tools import TOOLS
+from texcore.worker.jobs import HOST_TOOLS
 from texcore.worker.warm_up import warm_up
 
 CHECKOUT = Path(__file__).parents[2]
@@ -91,7 +91,7 @@ def uses_in_warm_up():
     """It reaches the uses that no test does."""
     survey = Trial()
     with survey.patched():
-        warm_up(len)
+        warm_up()
     return list(survey.tests_by_use)
 
 

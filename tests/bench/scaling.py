@@ -84,7 +84,7 @@ CASES = {
 
 
 def run(name, flags):
-    warm_up(lambda _: None)
+    warm_up()
     work = CASES[name](flags)
     Path("/proc/self/clear_refs").write_text("5")  # the peak starts again from here
     before = megabytes("VmRSS")

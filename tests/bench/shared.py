@@ -58,7 +58,7 @@ def run_parts(description, *parts):
     parser.add_argument("--only", default="", help="parts whose name contains this")
     parser.add_argument("--sheets", type=Path, help="folder for the pictures")
     flags = parser.parse_args()
-    warm_up(len)
+    warm_up()
     for part in (part for part in parts if flags.only in part.__name__):
         print(f"\n{part.__doc__}")
         part(flags.folder, flags.sheets)

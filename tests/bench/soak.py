@@ -18,7 +18,7 @@ import numpy as np
 import psutil
 from shared import load, row, run_parts
 
-from texcore.catalogue import TOOLS
+from texcore.tools import TOOLS
 
 CHECKOUT = Path(__file__).parents[2]
 sys.path.insert(0, str(CHECKOUT / "plugins"))

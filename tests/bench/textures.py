@@ -71,7 +71,7 @@ def main():
     samples = load_samples(flags.textures, flags.only)
     methods = {name: PEERS.get(name) or find_method(name) for name in flags.methods}
     table = {name: [] for name in methods}
-    warm_up(len)
+    warm_up()
     for method in methods.values():
         method(next(iter(samples.values())), (128, 128))
     for title, sample in samples.items():

@@ -9,9 +9,9 @@ from PIL import Image, ImageOps
 from support.scenes import CHECKOUT, box_mask, photo
 
 import texcore
-from texcore.catalogue import TOOLS
 from texcore.cli import main
 from texcore.cli.flags import command_name, flag_name
+from texcore.tools import TOOLS
 
 MASK = box_mask((160, 200))
 

@@ -37,7 +37,7 @@ def folder(tmp_path, monkeypatch):
         ("extend photo.png --margins 0 9 0 5 --compare", lambda: texcore.extend(photo(), (0, 9, 0, 5))),
         ("extend photo.png --aspect 3 2", lambda: texcore.extend(photo(), aspect=(3, 2))),
         ("heal-transparency cut.png", lambda: texcore.heal_transparency(CUT)),
-        ("move photo.png --mask mask.png --offset -20 30", lambda: texcore.move(photo(), MASK, (-20, 30))),
+        ("move photo.png --mask mask.png --down -20 --right 30", lambda: texcore.move(photo(), MASK, (-20, 30))),
         (
             "select-object photo.png --rough-mask mask.png --method graphcut",
             lambda: texcore.select_object(photo(), MASK, method="graphcut") * 255,

@@ -13,10 +13,10 @@ from support.made_files import MASK, THING, encoded
 from support.scenes import CHECKOUT, with_alpha
 
 import texcore
-from texcore.catalogue import TOOLS
 from texcore.cli import main, running
 from texcore.cli.flags import command_name
 from texcore.cli.parsing import parsed
+from texcore.tools import TOOLS
 
 
 @pytest.fixture(autouse=True)
@@ -69,7 +69,7 @@ def test_a_folder_may_be_called_by_a_number():
 
 
 @pytest.mark.parametrize(
-    ("flags", "offset"), [("--offset 60 0", [60, 0]), ("--right 60", [0, 60]), ("--down -5 --right 7", [-5, 7])]
+    ("flags", "offset"), [("--down 60", [60, 0]), ("--right 60", [0, 60]), ("--down -5 --right 7", [-5, 7])]
 )
 def test_offsets(flags, offset):
     assert parsed(f"move a.png --mask m.png {flags}".split()).offset == offset
@@ -124,7 +124,7 @@ def test_a_tools_own_errors_name_flags_too(capsys):
         ("remove-object a.png --points 1,024 2,048", ["with no other comma"]),
         ("heal --mask m.png", ["required: PHOTO"]),
         ("heal a.png --mask m.png --tileable horizontl", ["invalid choice"]),
-        ("move a.png --mask m.png --right 1 --offset 1 1", ["either --right and --down"]),
+        ("move a.png --mask m.png", ["give --right or --down"]),
     ],
 )
 def test_wrong_words_get_advice(flags, words, capsys):

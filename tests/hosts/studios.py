@@ -8,7 +8,7 @@ from hosts.driving import packed, unpacked, wait_until
 from hosts.krita_steps import SWAP
 from support.scenes import with_alpha
 
-from texcore.catalogue import TOOLS
+from texcore.tools import TOOLS
 
 
 class Gimp:

@@ -11,7 +11,7 @@ from support.blemishes import dabs_at, dusty_sky
 from support.scenes import SAMPLES, box_mask, photo, porch
 
 import texcore
-from texcore.catalogue import TOOLS
+from texcore.tools import TOOLS
 
 MASK = np.asarray(Image.open(SAMPLES / "conifer.mask.png"))
 IN_BOTH_HOSTS = ("heal", "move", "extend", "transfer", "make_tileable")  # see test_previews.py

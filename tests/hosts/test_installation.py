@@ -6,7 +6,7 @@ from pathlib import Path
 
 from support.scenes import SAMPLES
 
-from texcore.catalogue import TOOLS
+from texcore.tools import TOOLS
 
 
 def test_it_checks_itself_without_the_checkout(user):

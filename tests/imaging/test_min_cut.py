@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 
-from texcore.catalogue import TOOLS
 from texcore.imaging import min_cut
+from texcore.tools import TOOLS
 from texcore.worker.warm_up import example_arguments
 
 SEEDS = st.integers(0, 10**6)

@@ -34,7 +34,7 @@ def test_install_heal_and_uninstall(home, screen, double_click):
     user = screen.variables
     unpacked = unpack_archive("linux", home / "Downloads")
     with double_click(unpacked / "install.sh") as installer:
-        wait_until(lambda: list(home.glob(".local/share/texcore/**/*.nbi")), 300, 1)
+        wait_until(lambda: list(home.glob(".local/share/texcore/**/*.nbc")), 300, 1)
         screen.photograph("archive-compiling")
         assert close_when("finished", installer, screen, "archive-installed") == 0
     shutil.rmtree(unpacked.parent)

@@ -1,12 +1,19 @@
 """The kernels' cache, which may be in any state."""
 
 import errno
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
 
 import numba
 import pytest
-from numba.core.caching import IndexDataCacheFile
+from support.scenes import CHECKOUT
 
-from texcore.runtime.kernels import kernel, reordering_kernel
+from texcore.runtime.caching import KEYED_PACKAGES
+from texcore.runtime.kernels import kernel
 
 
 def halve(number):
@@ -19,9 +26,9 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
-def is_loaded_from_disk(number=5, declare=kernel):
+def is_loaded_from_disk(number=5):
     """Runs the kernel as a new process would."""
-    compiled = declare(halve)
+    compiled = kernel(halve)
     assert compiled(number) == number / 2
     return bool(compiled.stats.cache_hits)
 
@@ -32,40 +39,55 @@ def with_zeros(content):
     return content[:start] + bytes(200) + content[start + 200 :]
 
 
-@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
 @pytest.mark.parametrize(
     "damage",
     [lambda _: b"", lambda content: content[: len(content) // 2], with_zeros],
     ids=["empty", "half", "zeros"],
 )
-def test_a_damaged_file_is_compiled_again_and_mended(folder, suffix, damage):
+def test_a_damaged_file_is_compiled_again_and_mended(folder, damage):
     assert not is_loaded_from_disk()
-    [path] = folder.rglob(f"*.{suffix}")
+    [path] = folder.rglob("*.nbc")
     path.write_bytes(damage(path.read_bytes()))
     assert not is_loaded_from_disk()
     assert is_loaded_from_disk()
 
 
-def test_an_index_that_names_a_class_which_has_gone_is_replaced(folder):
-    assert not is_loaded_from_disk(declare=reordering_kernel)
-    [path] = folder.rglob("*.nbi")
-    path.write_bytes(path.read_bytes().replace(b"numba.core.types", b"numba.gone.types"))
-    assert not is_loaded_from_disk(declare=reordering_kernel)
-    assert is_loaded_from_disk(declare=reordering_kernel)
-
-
-def test_a_full_disk_stops_nothing_and_leaves_no_wrong_code(folder, monkeypatch):
-    def fill_up(*_):
+def test_a_full_disk_stops_nothing_and_leaves_no_file(folder, monkeypatch):
+    def fill_up(path, _):
+        path.touch()
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    assert not is_loaded_from_disk(5)
-    [index] = folder.rglob("*.nbi")
-    index.unlink()
-    with monkeypatch.context() as full:
-        full.setattr(IndexDataCacheFile, "_save_data", fill_up)
-        assert not is_loaded_from_disk(2.5)  # the new index gives the integers' file to the floats
-    assert not is_loaded_from_disk(2.5)
-    assert is_loaded_from_disk(2.5)
+    monkeypatch.setattr(Path, "write_bytes", fill_up)
+    assert not is_loaded_from_disk()
+    assert list(folder.glob("*/*")) == []
+
+
+def test_each_signature_has_its_own_entry():
+    assert [is_loaded_from_disk(number) for number in (5, 2.5, 5, 2.5)] == [False, False, True, True]
+
+
+def test_an_edit_to_a_callee_in_another_file_is_noticed_though_its_size_and_date_stay(folder):
+    def number_and_hits():
+        code = "from texcore.imaging.caller import run; print(run(), len(run.stats.cache_hits))"
+        return subprocess.check_output([sys.executable, "-B", "-c", code], cwd=folder, text=True).split()
+
+    shutil.copytree(CHECKOUT / "texcore", folder / "texcore", ignore=shutil.ignore_patterns("__pycache__"))
+    caller, callee = (folder / f"texcore/imaging/{name}.py" for name in ("caller", "callee"))
+    caller.write_text("from .callee import kernel, number\n@kernel\ndef run(): return number()")
+    for number in "12":
+        callee.write_text(f"from ..runtime.kernels import inlined, kernel\nnumber = inlined(lambda: {number})")
+        os.utime(callee, (1e9, 1e9))
+        assert number_and_hits() == [number, "0"]
+        assert number_and_hits() == [number, "1"]
+
+
+def test_no_kernel_lies_outside_the_packages_that_key_the_cache():
+    """Their imports stay among them, since imports point down."""
+    package = CHECKOUT / "texcore"
+    holders = [
+        path for path in package.rglob("*.py") if re.search(r"(?m)^@\w*(kernel|inlined)", path.read_text("utf-8"))
+    ]
+    assert {path.relative_to(package).parts[0] for path in holders} == set(KEYED_PACKAGES)
 
 
 def test_a_kernel_runs_where_no_folder_can_be_written_to(monkeypatch):

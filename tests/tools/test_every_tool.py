@@ -11,7 +11,7 @@ import pytest
 from support.scenes import CHECKOUT, as_dtype, with_alpha
 
 import texcore
-from texcore.catalogue import TOOLS
+from texcore.tools import TOOLS
 from texcore.worker.warm_up import example_arguments, variations, warm_up
 
 EVERY_TOOL = pytest.mark.parametrize("tool", TOOLS.values(), ids=list(TOOLS))
@@ -52,7 +52,7 @@ def nothing_is_left_to_compile_after_installing():
 def test_the_installers_warm_up_reaches_every_kernel():
     script = (
         "import sys; sys.modules['maxflow'] = None;"  # or its fallback is not needed
-        "import gc, numba, texcore.worker.warm_up as module; module.warm_up(len);"
+        "import gc, numba, texcore.worker.warm_up as module; module.warm_up();"
         "print(*(each.__name__ for each in gc.get_objects() if type(each) is numba.core.registry.CPUDispatcher"
         " and each.__module__.startswith('texcore') and not each.signatures"
         " and not each.targetoptions.get('no_cpython_wrapper')))"
@@ -79,7 +79,7 @@ def run(tool, arguments, **options):
 def test_is_public_and_documented(tool):
     assert tool.name in texcore.__all__
     assert ">>>" in getattr(texcore, tool.name).__doc__
-    assert {"alpha", "seed", "progress"} <= {parameter.name for parameter in tool.parameters}
+    assert [parameter.name for parameter in tool.parameters[-3:]] == ["alpha", "seed", "progress"]
 
 
 @EVERY_METHOD

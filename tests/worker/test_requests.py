@@ -25,7 +25,7 @@ from support.damage import damage
 from support.scenes import CHECKOUT, box_mask, photo, with_alpha
 
 import texcore
-from texcore.catalogue import TOOLS
+from texcore.tools import TOOLS
 from texcore.worker.server import answer
 from texcore.worker.warm_up import example_arguments
 

@@ -1,10 +1,11 @@
-"""The `@tool` decorator, and the catalogue that it fills."""
+"""The `@tool` decorator, and the declaration that it gives a function."""
 
 import functools
 import inspect
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
-from typing import Any, TypeVar, cast
+from dataclasses import asdict, dataclass
+from types import ModuleType
+from typing import Any, Literal, TypeVar, cast
 
 import numpy as np
 
@@ -12,32 +13,52 @@ from ..imaging.boxes import Box
 from ..imaging.pixels import check_alpha
 from ..runtime import blas, progress
 from ..runtime.errors import InputError
-from .outlines import Family, Outline, Result
-from .parameters import parameter_of
+from .parameters import Parameter, parameter_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-# For hosts. From the selection and the options to the area that a tool changes. A tool that finds it has none:
-Coverage = Callable[[np.ndarray, dict[str, Any]], np.ndarray]
-# And from that area to the separate boxes of the target that the tool needs, if it does not need all of it.
-Regions = Callable[[np.ndarray, dict[str, Any]], list[Box]]
-# For hosts. From the options and the target's shape to what is added at its top, right, bottom and left:
-Growth = Callable[[dict[str, Any], tuple[int, int]], tuple[int, ...]]
-# For hosts. From the arguments and a preview's side to arguments that show the same sooner:
-Previewing = Callable[[dict[str, Any], int], dict[str, Any]]
+Options = dict[str, Any]
+Result = Literal[
+    "edit",  # the target, changed
+    "canvas",  # the target, with more round it
+    "selection",  # a mask of the target
+    "image",  # a new picture
+    "layer",  # a new picture that lies where the `frames` parameter's does, or else where the first does
+    "volume",  # a stack of pictures
+    "compaction",
+]
+Family = Literal["remove", "rearrange", "select", "texture"]  # its place in a host's menu
 
 
 @dataclass(frozen=True)
-class Tool(Outline):
-    run: Callable[..., Any] = field(repr=False)
-    coverage: Coverage | None = field(repr=False)
-    regions: Regions | None = field(repr=False)
-    previewing: Previewing = field(repr=False)
-    growth: Growth = field(repr=False)
-    fills_transparency: bool  # it reads the main picture's alpha as its mask, and leaves it opaque
+class Tool:
+    name: str
+    summary: str
+    parameters: tuple[Parameter, ...]
+    run: Callable[..., Any]
+    label: str
+    result: Result
+    family: Family = "texture"
+    keywords: tuple[str, ...] = ()
+    fills_transparency: bool = False  # it reads the main picture's alpha as its mask, and leaves it opaque
+    # The rest is for hosts. From the selection to the area that the tool changes, or None if the tool finds that:
+    coverage: Callable[[np.ndarray, Options], np.ndarray] | None = lambda selection, _: selection
+    # From that area to the separate boxes of the target that the tool needs, or None if it needs all of it:
+    regions: Callable[[np.ndarray, Options], list[Box]] | None = None
+    # From the arguments and a preview's side to arguments that show the same sooner:
+    previewing: Callable[[Options, int], Options] = lambda values, _: values
+    # From the target's shape to what is added at its top, right, bottom and left:
+    growth: Callable[[Options, tuple[int, int]], tuple[int, ...]] = lambda *_: (0, 0, 0, 0)
+
+    def of_kind(self, *kinds: str) -> list[Parameter]:
+        return [parameter for parameter in self.parameters if parameter.kind in kinds]
+
+    @property
+    def main(self) -> Parameter | None:
+        """The picture that a host's active layer stands for."""
+        return next(iter(self.of_kind("target", "picture")), None)
 
     def described(self) -> dict[str, Any]:
-        """Plain data, for the hosts' catalogue file."""
+        """Return the declaration as plain data, for the hosts' catalogue file."""
         parameters = [asdict(parameter) for parameter in self.parameters if parameter.kind not in ("hidden", "points")]
         return {
             "name": self.name,
@@ -50,24 +71,8 @@ class Tool(Outline):
         }
 
 
-TOOLS: dict[str, Tool] = {}
-HOST_TOOLS: dict[str, Tool] = {}  # private: what an adapter runs on its own account
-
-
-def tool(
-    label: str,
-    *,
-    result: Result,
-    family: Family = "texture",
-    keywords: tuple[str, ...] = (),
-    fills_transparency: bool = False,
-    coverage: Coverage | None = lambda selection, _: selection,
-    regions: Regions | None = None,
-    previewing: Previewing = lambda values, _: values,
-    growth: Growth = lambda *_: (0, 0, 0, 0),
-    catalogue: dict[str, Tool] = TOOLS,
-) -> Callable[[Function], Function]:
-    """Enter a function in the catalogue, check its options on every call and connect its `progress`."""
+def tool(label: str, **traits: Any) -> Callable[[Function], Function]:
+    """Declare a function as a `Tool` with these traits, check its options on every call and connect its `progress`."""
 
     def declare(function: Function) -> Function:
         signature = inspect.signature(function)
@@ -85,28 +90,14 @@ def tool(
                 return function(**values)
 
         summary = (inspect.getdoc(function) or label).splitlines()[0]
-        catalogue[function.__name__] = Tool(
-            name=function.__name__,
-            label=label,
-            family=family,
-            summary=summary,
-            keywords=keywords,
-            result=result,
-            parameters=parameters,
-            run=run,
-            coverage=coverage,
-            regions=regions,
-            previewing=previewing,
-            growth=growth,
-            fills_transparency=fills_transparency,
-        )
-        _sort_by_module(catalogue)
+        declaration = Tool(function.__name__, summary, parameters, run, label, **traits)
+        vars(run)["declaration"] = declaration
         return cast(Function, run)
 
     return declare
 
 
-def _sort_by_module(catalogue: dict[str, Tool]) -> None:
-    """So that every process lists the tools alike, whichever it imported first."""
-    for each in sorted(catalogue.values(), key=lambda each: each.run.__module__):
-        catalogue[each.name] = catalogue.pop(each.name)
+def catalogue_of(*modules: ModuleType) -> dict[str, Tool]:
+    """Return the tools that these modules define, by name."""
+    functions = [each for module in modules for each in vars(module).values() if inspect.getmodule(each) is module]
+    return {each.__name__: each.declaration for each in functions if hasattr(each, "declaration")}

@@ -161,13 +161,12 @@ FindMethod = Annotated[
     Literal["auto", "model", "graphcut"], Parameter("Find the object by", _FINDING, advanced=True, titles=_FINDERS)
 ]
 Drawn = Annotated[
-    Literal["auto", "around", "on"] | None,
+    Literal["auto", "around", "on"],
     Parameter(
         "Selection is drawn",
         "Whether you drew around the object or on it. Auto takes small dabs and thin scribbles to be on it.",
         advanced=True,
         per_photo=True,
-        suggested="auto",
     ),
 ]
 

@@ -9,6 +9,8 @@ import typing
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, Literal
 
+import numpy as np
+
 from ..runtime.errors import InputError
 
 _MOST_POINTS = 1000
@@ -63,9 +65,7 @@ class Parameter:
     is_switch: bool = False  # a choice whose first two are also called False and True
 
     def checked(self, value: Any) -> Any:
-        """Numbers, switches and choices as plain Python values. Arrays are for the tool to check."""
-        import numpy as np  # only here, so that the command can read its flags without it
-
+        """Return a number, switch or choice as a plain Python value. Arrays are for the tool to check."""
         if value is None and self.default is None and not self.required:
             return None
         if self.is_switch and isinstance(value, bool | np.bool_):
@@ -86,9 +86,7 @@ class Parameter:
         return self._points(value) if self.kind == "points" else value
 
     def _points(self, value: Any) -> tuple[tuple[int, int], ...]:
-        """One pair will do for a list of one. A fraction belongs to the pixel that it lies in."""
-        import numpy as np
-
+        """Return the pixels that the points lie in. One pair will do for a list of one."""
         try:
             pairs = np.asarray(value)
         except (TypeError, ValueError):
@@ -111,7 +109,7 @@ class Parameter:
 
 
 def parameter_of(declared: inspect.Parameter) -> Parameter:
-    """The Parameter that it is annotated with, completed from its name, its type and its default."""
+    """Return the Parameter that it is annotated with, completed from its name, its type and its default."""
     hint, parameter = typing.get_args(declared.annotation)
     is_union = typing.get_origin(hint) in (types.UnionType, typing.Union)
     hint, *alternatives = typing.get_args(hint) if is_union else [hint]

@@ -1,4 +1,4 @@
-"""The `texcore` command. It loads the libraries only once it has read its flags and can take a Ctrl-C."""
+"""The `texcore` command. It loads the libraries only once it can take a Ctrl-C."""
 
 import sys
 import warnings
@@ -11,7 +11,7 @@ from .messages import complain, tell
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Exits with 0 on success, 1 if any input was refused, 2 for wrong flags and 128 plus a signal's number."""
+    """Return 0 on success, 1 if any input was refused, 2 for wrong flags, or 128 plus a signal's number."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
@@ -32,15 +32,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(words: list[str]) -> int:
-    from . import fetching, parsing
+    from . import fetching, parsing, running
 
     flags = parsing.parsed(words)
     if "tool" not in flags:
         with interrupts.unwinding():
             return fetching.run(flags)
-    from ..catalogue import TOOLS
-    from . import running
-
     with warnings.catch_warnings(action="default", category=UserWarning):
         warnings.showwarning = lambda message, *_, **__: complain(message)
-        return 0 if running.run_tool(TOOLS[flags.tool.name], flags) else 1
+        return 0 if running.run_tool(flags.tool, flags) else 1

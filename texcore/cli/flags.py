@@ -5,8 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from ..catalogue import Outline, Parameter
-from . import fetching, installing, vocabulary
+from ..catalogue import Parameter, Tool
+from ..files.formats import USUAL_SUFFIXES
+from ..files.model import checkpoint
+from ..tools import TOOLS
+from . import installing
 
 FILE_KINDS = ("target", "selection", "picture", "mask", "compaction")
 _OUTPUTS = {
@@ -15,7 +18,7 @@ _OUTPUTS = {
 }
 
 
-def command_name(tool: Outline) -> str:
+def command_name(tool: Tool) -> str:
     return tool.name.replace("_", "-")
 
 
@@ -23,33 +26,49 @@ def flag_name(parameter: Parameter) -> str:
     return "--size" if parameter.kind == "size" else "--" + parameter.name.replace("_", "-")
 
 
-def split_parameters(tool: Outline) -> list[Parameter]:
-    """Those whose parts have flags of their own, since their order is Python's and not that of --size."""
+def split_parameters(tool: Tool) -> list[Parameter]:
+    """Return the parameters whose parts have flags of their own, since Python has them in another order."""
     return [parameter for parameter in tool.parameters if parameter.parts == ("down", "right")]
 
 
-def commands_of(parser: argparse.ArgumentParser) -> dict[str, argparse.ArgumentParser]:
-    return next(action.choices for action in parser._actions if isinstance(action, argparse._SubParsersAction))
+class Parser(argparse.ArgumentParser):
+    """A parser that can list its flags and its commands."""
+
+    def __init__(self, **settings: Any) -> None:
+        self.flags: list[str] = []
+        self.commands: dict[str, Parser] = {}
+        super().__init__(allow_abbrev=False, **settings)
+
+    def add_argument(self, *names: str, **settings: Any) -> argparse.Action:
+        action = super().add_argument(*names, **settings)
+        self.flags += action.option_strings
+        return action
 
 
-def build_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="texcore", description="Object removal and texture synthesis.", allow_abbrev=False
-    )
+def build_parser() -> Parser:
+    parser = Parser(prog="texcore", description="Object removal and texture synthesis.")
     parser.add_argument("--version", action="version", version=f"texcore {__version__}")
     commands = parser.add_subparsers(required=True, metavar="TOOL")
-    for tool in vocabulary.stored().tools:
-        command = commands.add_parser(
-            command_name(tool), help=tool.summary, description=tool.summary, allow_abbrev=False
-        )
+    for tool in TOOLS.values():
+        command = commands.add_parser(command_name(tool), help=tool.summary, description=tool.summary)
         command.set_defaults(tool=tool)
         _add_tool(command, tool)
-    fetching.add_command(commands)
+    _add_fetching(commands)
     commands.add_parser(installing.NAME, help=installing.SUMMARY)  # for the list only: it reads its own flags
+    parser.commands = commands.choices
     return parser
 
 
-def _add_tool(command: argparse.ArgumentParser, tool: Outline) -> None:
+def _add_fetching(commands: Any) -> None:
+    summary = f"Download the model that finds objects ({checkpoint.SIZE // 10**6} MB). Nothing else uses the network."
+    where = f"It is kept in the folder that {checkpoint.FOLDER_VARIABLE} names, or else in Texcore's own."
+    command = commands.add_parser("fetch-model", help=summary, description=f"{summary} {where}")
+    text = f"Copy it from this folder, which holds {checkpoint.FILE_NAME} of {checkpoint.REPOSITORY}."
+    command.add_argument("--from", dest="source", type=Path, metavar="FOLDER", help=text)
+    command.add_argument("-q", "--quiet", action="store_true", help="Print only errors.")
+
+
+def _add_tool(command: argparse.ArgumentParser, tool: Tool) -> None:
     first, *others = (parameter for parameter in tool.parameters if parameter.kind != "hidden")
     takes_folder = first.kind == "target"
     files = command.add_argument(
@@ -64,14 +83,18 @@ def _add_tool(command: argparse.ArgumentParser, tool: Outline) -> None:
         "-o",
         "--output",
         metavar="OUT",
-        help=_OUTPUTS.get(tool.result, f"The file to write: {vocabulary.stored().usual_suffixes}.")
+        help=_OUTPUTS.get(tool.result, f"The file to write: {USUAL_SUFFIXES}.")
         + f" Or a folder, ending in a slash if it is new. By default NAME.{command_name(tool)}, beside the original.",
     )
     for parameter in others:
+        if parameter in split_parameters(tool):
+            command.add_argument("--right", type=int, metavar="N", help="Pixels to the right, or left if negative.")
+            command.add_argument("--down", type=int, metavar="N", help="Pixels down, or up if negative.")
+            continue
         command.add_argument(
             flag_name(parameter),
             dest=parameter.name,
-            required=parameter.required and parameter not in split_parameters(tool),
+            required=parameter.required,
             default=parameter.default,
             help=_help(parameter, takes_folder),
             **_syntax(parameter),
@@ -87,8 +110,8 @@ def _add_tool(command: argparse.ArgumentParser, tool: Outline) -> None:
     command.set_defaults(resume=False)
 
 
-def _add_extras(command: argparse.ArgumentParser, tool: Outline) -> None:
-    """What only the command does."""
+def _add_extras(command: argparse.ArgumentParser, tool: Tool) -> None:
+    """Add the flags for what only the command does."""
     if tool.result == "volume" or (tool.parameters[0].kind == "target" and tool.result != "selection"):
         word, what = (
             ("preview", "a lit sphere and a cut block")
@@ -105,18 +128,14 @@ def _add_extras(command: argparse.ArgumentParser, tool: Outline) -> None:
         command.add_argument("--variations", type=int, metavar="N", help=text)
 
 
-def _add_readings(command: argparse.ArgumentParser, tool: Outline) -> None:
-    """Other ways to read the input."""
+def _add_readings(command: argparse.ArgumentParser, tool: Tool) -> None:
+    """Add the flags for other ways to read the input."""
     text = "Take the last channel for data, such as a height or a roughness, and not for transparency."
     command.add_argument("--no-alpha", action="store_true", help=text)
     if tool.of_kind("selection"):
         command.add_argument(
             "--invert-mask", action="store_true", help="Black marks what is meant, and white the rest."
         )
-    for parameter in split_parameters(tool):
-        for part, opposite in (("right", "left"), ("down", "up")):
-            text = f"Instead of {flag_name(parameter)}: pixels {part}, or {opposite} if negative."
-            command.add_argument(f"--{part}", type=int, metavar="N", help=text)
 
 
 def _help(parameter: Parameter, takes_folder: bool) -> str:
@@ -148,7 +167,7 @@ def _syntax(parameter: Parameter) -> dict[str, Any]:
 
 
 def _point(text: str) -> tuple[int, ...]:
-    """Of a word that `spelling` has made, like the next."""
+    """Return (row, column) for the X,Y that `spelling` has made."""
     return tuple(int(place) for place in reversed(text.split(",")))
 
 

@@ -7,17 +7,17 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from ..catalogue import Outline
+from ..catalogue import Tool
 from ..runtime.errors import InputError
-from . import vocabulary
-from .flags import build_parser, command_name, commands_of, flag_name, split_parameters
+from ..tools import TOOLS
+from .flags import Parser, build_parser, command_name, split_parameters
 from .spelling import respelled
 
 
 def parsed(words: Sequence[str]) -> argparse.Namespace:
-    """Exits with 2 if they are wrong."""
+    """Return the flags, or exit with 2 if the words are wrong."""
     parser = build_parser()
-    commands = commands_of(parser)
+    commands = parser.commands
     if not words:
         parser.print_help()
         parser.exit(2)
@@ -39,19 +39,19 @@ def parsed(words: Sequence[str]) -> argparse.Namespace:
     return flags
 
 
-def _refuse_tool(parser: argparse.ArgumentParser, name: str) -> NoReturn:
-    """A tool is also known by its label in the hosts, and by what other programs call it."""
-    tools = vocabulary.stored().tools
+def _refuse_tool(parser: Parser, name: str) -> NoReturn:
+    """Suggest the nearest tool, also by its label in the hosts and by what other programs call it."""
+    tools = TOOLS.values()
     names = {word: command_name(tool) for tool in tools for word in (*tool.keywords, tool.label.lower())}
-    names |= {each: each for each in commands_of(parser)}
+    names |= {each: each for each in parser.commands}
     nearest = difflib.get_close_matches(name.lower(), names, n=1)
-    advice = f"did you mean {names[nearest[0]]}?" if nearest else f"choose from {', '.join(commands_of(parser))}."
+    advice = f"did you mean {names[nearest[0]]}?" if nearest else f"choose from {', '.join(parser.commands)}."
     parser.exit(2, f"texcore: there is no tool called {name}; {advice}\n")
 
 
-def _refuse_unknown_flags(command: argparse.ArgumentParser, words: Sequence[str]) -> None:
-    """Before the parser, which would first complain that the flag that was meant is missing."""
-    known = command._option_string_actions
+def _refuse_unknown_flags(command: Parser, words: Sequence[str]) -> None:
+    """Suggest the nearest flag. The parser would first complain that the one that was meant is missing."""
+    known = command.flags
     for word in words[: words.index("--") if "--" in words else None]:
         flag = word.partition("=")[0]
         if flag.startswith("--") and flag not in known:
@@ -60,10 +60,8 @@ def _refuse_unknown_flags(command: argparse.ArgumentParser, words: Sequence[str]
             command.exit(2, f"{command.prog}: there is no flag {flag}; {advice}\n")
 
 
-def _gather_files(
-    command: argparse.ArgumentParser, tool: Outline, flags: argparse.Namespace, others: list[str]
-) -> None:
-    """Files may stand anywhere among the flags."""
+def _gather_files(command: argparse.ArgumentParser, tool: Tool, flags: argparse.Namespace, others: list[str]) -> None:
+    """Give the first parameter its files, which may stand anywhere among the flags."""
     first = tool.parameters[0]
     given = getattr(flags, first.name)
     if others and (not isinstance(given, list) or any(word.startswith("-") for word in others)):
@@ -81,7 +79,7 @@ def _gather_files(
 
 
 def _refuse_taken_photo(command: argparse.ArgumentParser, flags: argparse.Namespace, words: list[str]) -> None:
-    """After `--compare *.jpg`, the first photo has become the comparison's name."""
+    """Refuse `--compare *.jpg`, in which the first photo has become the comparison's name."""
     taken = getattr(flags, "compare", None)
     if not (isinstance(taken, Path) and "--compare" in words and os.path.exists(taken)):
         return
@@ -91,12 +89,9 @@ def _refuse_taken_photo(command: argparse.ArgumentParser, flags: argparse.Namesp
         command.error(f"--compare would overwrite {taken}; put it after the photos, or write --compare={taken}")
 
 
-def _gather_parts(command: argparse.ArgumentParser, tool: Outline, flags: argparse.Namespace) -> None:
+def _gather_parts(command: argparse.ArgumentParser, tool: Tool, flags: argparse.Namespace) -> None:
     for parameter in split_parameters(tool):
         parts = [getattr(flags, part) for part in parameter.parts]
-        is_split = any(part is not None for part in parts)
-        if is_split == (getattr(flags, parameter.name) is not None):
-            both = " and ".join(f"--{part}" for part in reversed(parameter.parts))
-            command.error(f"give either {both}, of which one is enough, or {flag_name(parameter)}")
-        if is_split:
-            setattr(flags, parameter.name, [part or 0 for part in parts])
+        if all(part is None for part in parts):
+            command.error("give --right or --down, or both")
+        setattr(flags, parameter.name, [part or 0 for part in parts])

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import takewhile
 
-from ..catalogue import Outline, Parameter
+from ..catalogue import Parameter, Tool
 from ..runtime.errors import InputError
 from .flags import flag_name, split_parameters
 from .numerals import Reading, is_numeric, listed_numbers, readings, written
@@ -15,7 +15,7 @@ _LARGEST_TERM = 1000  # of a ratio that was given with decimals
 _MOST_CHARACTERS = 100  # of one flag's numbers, whose readings multiply
 
 
-def respelled(tool: Outline, words: Sequence[str]) -> list[str]:
+def respelled(tool: Tool, words: Sequence[str]) -> list[str]:
     """No flag then takes a file that follows it for one of its values."""
     by_flag = {flag_name(parameter): parameter for parameter in tool.parameters}
     by_flag |= {f"--{part}": Parameter(part, "", "int") for each in split_parameters(tool) for part in each.parts}

@@ -1,44 +1,69 @@
-"""Keeping compiled kernels on disk. Whatever is wrong with the cache costs a compilation, and nothing else."""
+"""Keeping compiled kernels on disk. Whatever is wrong with the cache costs a compilation, and nothing else.
 
+numba looks only at the date of a kernel's own file, and so misses a change to a callee or a constant in another.
+"""
+
+import hashlib
+import inspect
+import os
 import pickle
+import sys
+import uuid
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
-from numba.core.caching import FunctionCache, IndexDataCacheFile
+import numba
+from numba.core.caching import FunctionCache
+from numba.core.serialize import dumps
+
+# All that a kernel can import. An edit to a tool, the command or the worker needs no compilation.
+KEYED_PACKAGES = ("runtime", "imaging", "engines", "files", "pipelines")
 
 
-class _CheckedFiles(IndexDataCacheFile):
-    """Each entry has a checksum, since damaged machine code would crash, and says what it was compiled from.
+def _digest(paths: Iterable[Path]) -> bytes:
+    return hashlib.sha256(b"\0".join(path.read_bytes() for path in sorted(paths))).digest()
 
-    numba writes the index first, so after a full disk the index can point to another entry's file.
-    """
 
-    def save(self, key: Any, data: Any) -> None:
-        super().save(key, zlib.compress(self._dump((self._origin(key), data)), level=0))
+# Read on import, so that a process which outlives an upgrade cannot file its old code under the new sources.
+_SOURCES = _digest(path for name in KEYED_PACKAGES for path in (Path(__file__).parents[1] / name).rglob("[!.]*.py"))
+
+
+class _Files:
+    """A kernel's entries. Each has its own file and there is no index, so processes may save at the same time."""
+
+    def __init__(self, stem: Path, stamp: object) -> None:
+        self._stem = stem
+        self._stamp = stamp
+
+    def save(self, key: Any, code: Any) -> None:
+        draft = self._stem.with_name(f"{uuid.uuid4().hex}.part")
+        try:
+            # For zlib's checksum, since damaged machine code would crash.
+            draft.write_bytes(zlib.compress(dumps((self._stamp, key, code)), level=0))
+            os.replace(draft, self._path(key))
+        finally:
+            draft.unlink(missing_ok=True)
 
     def load(self, key: Any) -> Any:
-        if (entry := super().load(key)) is None:
-            return None
-        origin, data = pickle.loads(zlib.decompress(entry))
-        return data if origin == self._origin(key) else None
+        stamp, saved_key, code = pickle.loads(zlib.decompress(self._path(key).read_bytes()))
+        return code if (stamp, saved_key) == (self._stamp, key) else None
 
-    def _origin(self, key: Any) -> tuple[Any, ...]:
-        return self._version, self._source_stamp, key
-
-    def _load_index(self) -> Any:
-        """A damaged index counts as empty, so that the next save replaces it."""
-        with suppress(Exception):
-            return super()._load_index()
-        return {}
+    def _path(self, key: Any) -> Path:
+        """Return a path that an edit does not change, so that a new entry replaces the stale one."""
+        signature, processor, _ = key
+        return Path(f"{self._stem}-{zlib.crc32(repr((signature, processor)).encode()):08x}.nbc")
 
 
-class _ForgivingCache(FunctionCache):
+class _SourceKeyedCache(FunctionCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        name = f"{self._impl.filename_base}.z"  # numba's own cache could not read these files
-        self._cache_file = _CheckedFiles(self.cache_path, name, self._impl.locator.get_source_stamp())
+        source = Path(inspect.getfile(function))
+        stem = Path(self.cache_path, f"{source.stem}.{function.__name__}.{sys.implementation.cache_tag}")
+        stamp = _SOURCES, _digest([source]), numba.__version__, os.environ.get("NUMBA_BOUNDSCHECK")
+        self._cache_file = _Files(stem, stamp)
 
     def _guard_against_spurious_io_errors(self) -> suppress:
         """numba loads and saves within this. Unpickling raises errors of every type."""
@@ -46,7 +71,7 @@ class _ForgivingCache(FunctionCache):
 
 
 def cached(dispatcher: Any, function: Callable[..., Any]) -> Any:
-    """The dispatcher that compiles `function`, with a cache if there is a place for one."""
+    """Return the dispatcher that compiles `function`, with a cache if there is a place for one."""
     with suppress(RuntimeError):  # no folder can be written to
-        dispatcher._cache = _ForgivingCache(function)
+        dispatcher._cache = _SourceKeyedCache(function)
     return dispatcher

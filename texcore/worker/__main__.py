@@ -6,11 +6,12 @@ import sys
 from pathlib import Path
 
 from .. import __version__
-from ..catalogue import HOST_TOOLS, TOOLS
 from ..files.model.checkpoint import checked_bytes
 from ..runtime.errors import InputError
+from ..tools import TOOLS
 from . import fetching
 from .compiling import compile_kernels
+from .jobs import HOST_TOOLS
 from .messages import PROTOCOL
 from .server import serve
 
@@ -19,8 +20,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="texcore.worker", description=__doc__)
     commands = parser.add_subparsers(dest="command", required=True)
     commands.add_parser("catalogue", help="print the tools as JSON")
-    # The warm-up keeps this name, since an installer may check a worker of another release.
-    commands.add_parser("rehearse", help="run every tool, which compiles its kernels")
+    commands.add_parser("warm-up", help="run every tool, which compiles its kernels")
     server = commands.add_parser("serve", help="answer one host's requests")
     server.add_argument("address")
     server.add_argument("host", type=int, help="the process whose end is the worker's end")
@@ -44,7 +44,7 @@ def _run(flags: argparse.Namespace) -> None:
         public, private = ([tool.described() for tool in each.values()] for each in (TOOLS, HOST_TOOLS))
         catalogue = {"version": __version__, "protocol": PROTOCOL, "tools": public, "host_tools": private}
         print(json.dumps(catalogue, indent=1))
-    elif flags.command == "rehearse":
+    elif flags.command == "warm-up":
         compile_kernels()
     elif flags.command == "fetch-model":
         fetching.fetch(flags.path, flags.source)

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from ..catalogue import HOST_TOOLS, Parameter, tool
+from ..catalogue import Parameter, tool
 from ..catalogue.options import Progress
 from ..files.compaction_archive import require_place
 from ..imaging.boxes import expand, moved, shape_of, whole, within
@@ -25,7 +25,7 @@ from .requests import Piece, Request
 _GAMMA = 2.2
 
 
-@tool("Open Compaction", result="compaction", catalogue=HOST_TOOLS)
+@tool("Open Compaction", result="compaction")
 def open_compaction(
     compaction: Annotated[str, Parameter("Compaction", "", "compaction")], progress: Progress = None
 ) -> Compaction:

@@ -5,18 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from ..catalogue import Tool
+from ..catalogue import Tool, catalogue_of
 from ..files.model.checkpoint import NoModelError
 from ..pipelines.filling.drafts import drafting
 from ..runtime import progress
 from ..runtime.errors import InputError, with_names
-from . import compaction_requests, creation_requests, edit_requests, fetching
+from ..tools import TOOLS
+from . import compaction_requests, creation_requests, edit_requests, fetching, resynthesize
 from .layers import host_rectangle
 from .marks import with_marks
 from .messages import Channel, field
 from .previews import pictures_of, staged_pieces
 from .requests import Piece, Request
 
+HOST_TOOLS = catalogue_of(resynthesize, compaction_requests)  # private: what an adapter runs on its own account
 _BY_RESULT = {
     "edit": edit_requests.edit,
     "canvas": edit_requests.grow_canvas,
@@ -30,7 +32,7 @@ _NOTHING = np.empty(0)
 
 
 def run_request(message: dict[str, Any], channel: Channel) -> None:
-    request = Request.parsed(message, channel)
+    request = Request.parsed(message, channel, TOOLS | HOST_TOOLS)
     try:
         with progress.reporting_to(lambda fraction: channel.send({"type": "progress", "fraction": fraction})):
             request = with_marks(request, field(message, "marks", list))
@@ -43,7 +45,7 @@ def run_request(message: dict[str, Any], channel: Channel) -> None:
 
 
 def _in_host_words(message: str, tool: Tool) -> str:
-    """A tool's errors name its arguments, which a host's user knows by their labels."""
+    """Return a tool's error with its arguments called by their labels."""
     words = {each.name: f"“{each.label}”" for each in tool.parameters}
     words |= {each.name: "the selection" for each in tool.of_kind("selection")} | {"image": "the image"}
     return with_names(message, words)
@@ -85,7 +87,7 @@ def _done(request: Request) -> tuple[dict[str, Any], list[np.ndarray]]:
 
 
 def _packed(request: Request, pieces: list[Piece]) -> tuple[list[dict[str, Any]], list[np.ndarray]]:
-    """A header for each piece, and its pixels and coverage as the host is to apply them."""
+    """Return a header for each piece, and its pixels and coverage as the host is to apply them."""
     headers = []
     buffers: list[np.ndarray] = []
     pieces = [piece.trimmed() for piece in pieces]
@@ -113,7 +115,7 @@ def _pixels_and_coverage(piece: Piece, request: Request) -> tuple[np.ndarray, np
 
 
 def _erasing(piece: Piece, how: str) -> tuple[np.ndarray, np.ndarray]:
-    """Finished pixels, which the host puts in the place of the old ones and not over them."""
+    """Return finished pixels and their coverage, which the host puts in the place of the old ones and not over them."""
     assert piece.coverage is not None
     covered = (piece.coverage > 0) * np.uint8(255)
     return piece.layer.cut_out(piece.blended(), covered if how == "covered" else None), covered

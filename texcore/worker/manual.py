@@ -8,7 +8,7 @@ from pathlib import Path
 import markdown
 from markdown.extensions.toc import slugify
 
-from ..catalogue import TOOLS
+from ..tools import TOOLS
 
 _PAGES = ("tools", "preview", "selecting", "textures", "install", "samples/CREDITS")  # after the host's own
 _FILE = "manual.html"

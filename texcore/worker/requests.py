@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..catalogue import HOST_TOOLS, TOOLS, Parameter, Tool
+from ..catalogue import Parameter, Tool
 from ..files.atomic import Destination, as_path
 from ..imaging.boxes import Box, bounding_box, moved, whole
 from ..imaging.masks import Mask
@@ -13,7 +13,6 @@ from ..imaging.pixels import Picture, white, whole_pixels
 from ..pipelines.filling.drafts import shortened
 from ..pipelines.filling.hole_filling import apply_soft_mask
 from ..runtime.errors import InputError
-from . import resynthesize  # noqa: F401  (enters itself in HOST_TOOLS)
 from .layers import Layer, box_from
 from .messages import Channel, field
 
@@ -84,8 +83,8 @@ class Request:
     is_marked: bool = False  # the selection is no longer the host's own
 
     @staticmethod
-    def parsed(message: dict[str, Any], channel: Channel) -> "Request":
-        tool = (TOOLS | HOST_TOOLS).get(field(message, "tool", str))
+    def parsed(message: dict[str, Any], channel: Channel, tools: dict[str, Tool]) -> "Request":
+        tool = tools.get(field(message, "tool", str))
         if tool is None:
             raise InputError(f"there is no tool called {message['tool']!r}; restart the host if Texcore was upgraded.")
         options, described = field(message, "options", dict), field(message, "layers", dict)

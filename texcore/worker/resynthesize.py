@@ -4,7 +4,7 @@ from typing import Annotated
 
 import numpy as np
 
-from ..catalogue import HOST_TOOLS, Parameter, tool
+from ..catalogue import Parameter, tool
 from ..catalogue.options import WRAPS, Alpha, PixelOrder, Progress, Tileable
 from ..engines import pixelwise
 from ..imaging.blending import Mosaic, blend
@@ -23,7 +23,7 @@ from ..tools.textures.synthesize import synthesize
 _SCREENING = 0.1
 
 
-@tool("Resynthesize", result="edit", catalogue=HOST_TOOLS)
+@tool("Resynthesize", result="edit")
 def resynthesize(
     image: Annotated[np.ndarray, Parameter("Target", "", "target")],
     mask: Annotated[np.ndarray, Parameter("Mask", "", "selection")],

@@ -2,13 +2,13 @@
 
 import io
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import ndimage
 
-from ..catalogue import TOOLS, Parameter, Tool
+from ..catalogue import Parameter, Tool
 from ..engines import segmentation
 from ..files.formats import jpeg
 from ..files.meshes import Mesh
@@ -16,6 +16,7 @@ from ..files.photo import Photo
 from ..imaging.pixels import Picture
 from ..pipelines.compactions.compaction import Compaction
 from ..pipelines.compactions.unwrapping import unwrap
+from ..tools import TOOLS
 
 SIDE = 96
 # What a tool needs besides its required arguments, and what an option needs to have any effect.
@@ -54,7 +55,7 @@ def example_picture(seed: int = 0, shape: tuple[int, int] = (SIDE, SIDE)) -> np.
 
 
 def _blemished_picture() -> np.ndarray:
-    """A calm one with a wire across it, and specks."""
+    """Return a calm picture with a wire across it, and specks."""
     picture = 200 + example_picture() // 32
     picture[SIDE // 2 : SIDE // 2 + 2] = 0
     for row, column in ((15, 20), (18, 70), (80, 50)):
@@ -90,7 +91,7 @@ def example_value(tool: Tool, parameter: Parameter) -> Any:
 
 
 def variations(tool: Tool) -> Iterator[dict[str, Any]]:
-    """The defaults, and then each choice, switch and optional picture in turn."""
+    """Yield options: the defaults, and then each choice, switch and optional picture in turn."""
     yield {}
     yield from _SPECIAL.get(tool.name, ())
     for parameter in tool.parameters:
@@ -118,6 +119,7 @@ def _unwrap_mesh() -> None:
 
 class Exercise(NamedTuple):
     label: str  # of the tool, or of what else it is for
+    feature: str  # exercises of different features share few kernels
     run: Callable[[], object]
 
 
@@ -128,20 +130,27 @@ def _run_tool(tool: Tool, options: dict[str, Any]) -> None:
         result.flow()
 
 
+@cache
 def exercises() -> list[Exercise]:
-    """Between them they reach every kernel, in any order. Every process gets the same list, whatever it imported."""
-    tools = TOOLS.values()
+    """Return the runs that between them reach every kernel, in any order."""
+    runs = [
+        Exercise(tool.label, _feature_of(tool), partial(_run_tool, tool, options))
+        for tool in TOOLS.values()
+        for options in variations(tool)
+    ]
     return [
-        *(Exercise(tool.label, partial(_run_tool, tool, each)) for tool in tools for each in variations(tool)),
-        Exercise("The segmentation model", segmentation.compile_kernels),  # it may be fetched later
-        Exercise("JPEG files", _repair_jpeg),
-        Exercise("Meshes", _unwrap_mesh),
+        *runs,
+        Exercise("The segmentation model", "selecting", segmentation.compile_kernels),  # it may be fetched later
+        Exercise("JPEG files", "files", _repair_jpeg),
+        Exercise("Meshes", "files", _unwrap_mesh),
     ]
 
 
-def warm_up(announce: Callable[[str], object] = print) -> None:
-    """In this process. Announces each exercise as “2/14 Its Label”, from which the installer shows progress."""
-    waiting = exercises()
-    for number, exercise in enumerate(waiting):
-        announce(f"{number}/{len(waiting)} {exercise.label}")
+def warm_up() -> None:
+    """Compile or load every kernel in this process."""
+    for exercise in exercises():
         exercise.run()
+
+
+def _feature_of(tool: Tool) -> str:
+    return tool.run.__module__.split(".")[-2]

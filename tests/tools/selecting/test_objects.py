@@ -88,7 +88,7 @@ def test_a_moved_object_has_a_soft_edge_without_its_old_background(method):
         {"rough_mask": ROUND_THE_DOG},
         {"points": [FACE]},
         {"points": EAR},
-        {"rough_mask": dabs_at((600, 682), [FACE], 6), "drawn": "auto"},
+        {"rough_mask": dabs_at((600, 682), [FACE], 6)},
         {"rough_mask": dabs_at((600, 682), [FACE], 3)},
         {"rough_mask": line_cover((600, 682), np.array([(70, 400), (110, 370), (160, 345), PAW]), 7) > 0.5},
         {"rough_mask": dabs_at((600, 682), [(135, 385)], 130) & ~dabs_at((600, 682), [(135, 385)], 122)},
@@ -168,22 +168,22 @@ def test_a_click_on_nothing_is_explained(method, tool):
     with pytest.raises(texcore.InputError, match="no object was found at row 80, column 90"):
         tool(noise(GREEN, SHAPE, 3), points=[(80, 90)], method=method)
     with pytest.raises(texcore.InputError, match="no object was found at row 80, column 90"):
-        tool(noise(GREEN, SHAPE, 3), dabs_at(SHAPE, [(80, 90)], 6), method=method, drawn="auto")
+        tool(noise(GREEN, SHAPE, 3), dabs_at(SHAPE, [(80, 90)], 6), method=method)
 
 
 @pytest.mark.parametrize(
     "mark", [box_mask(SHAPE, 74, 94, 12, 12), dabs_at(SHAPE, [(80, 100)], 7)], ids=["box", "lasso"]
 )
-def test_by_default_a_small_outline_gives_no_more_than_itself(method, mark):
-    found = texcore.select_object(with_magenta(DISC), mark, method=method)
+def test_a_small_mark_that_is_drawn_around_gives_no_more_than_itself(method, mark):
+    found = texcore.select_object(with_magenta(DISC), mark, method=method, drawn="around")
     assert found.any()
     assert not found[~mark].any()
 
 
 @pytest.mark.parametrize("size", [(1, 1), (12, 12), (4, 90)])
-def test_by_default_a_mark_on_nothing_is_kept_whole(method, size):
+def test_an_outline_round_nothing_is_kept_whole(method, size):
     mark = box_mask(SHAPE, 70, 50, *size)
-    equal(texcore.select_object(np.full(SHAPE, 200, np.uint8), mark, method=method), mark)
+    equal(texcore.select_object(np.full(SHAPE, 200, np.uint8), mark, method=method, drawn="around"), mark)
 
 
 @pytest.mark.parametrize(

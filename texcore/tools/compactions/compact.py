@@ -49,68 +49,12 @@ def compact(
         Parameter("Image", "The texture to summarise, or several frames of it as it changes.", "picture", most=4),
     ],
     *,
-    control: Annotated[
-        np.ndarray | Sequence[np.ndarray] | None,
-        Parameter(
-            "What it varies with",
-            "A control map: a picture of what makes the texture vary, such as how wet it is. By default, a "
-            "blurred copy of the image is used.",
-            "picture",
-            most=4,
-            paired=True,
-            advanced=True,
-        ),
-    ] = None,
-    shape: Annotated[
-        tuple[int, int] | None,
-        Parameter(
-            "Size",
-            "The size of the compaction. By default it follows the texture's variety.",
-            "size",
-            minimum=_SMALLEST_SIDE,
-            maximum=_LONGEST_SIDE,
-            parts=("rows", "columns"),
-        ),
-    ] = None,
     valid: Annotated[
         np.ndarray | None,
         Parameter(
             "Sample only from", "A mask of the part to use. Transparent parts are never used.", "mask", advanced=True
         ),
     ] = None,
-    directional: Annotated[
-        bool,
-        Parameter(
-            "Has a grain",
-            "The texture has a grain that changes direction, like fur or a leaf. Giving direction strokes turns "
-            "this on too.",
-        ),
-    ] = False,
-    strokes: Strokes = None,
-    orientation: Orientation = None,
-    smoothing: Annotated[
-        float,
-        Parameter(
-            "Smoothing",
-            "How much the image is blurred to make the default control map, in pixels. Anything smaller counts as "
-            "texture.",
-            minimum=1,
-            maximum=200,
-            advanced=True,
-        ),
-    ] = 8.0,
-    quality: Quality = "balanced",
-    solver: Annotated[
-        Literal["improved", "basic"],
-        Parameter(
-            "Method",
-            "Keep to improved. Basic is much slower, and is there for comparing with the research paper.",
-            advanced=True,
-        ),
-    ] = "improved",
-    alpha: Alpha = None,
-    seed: Seed = 0,
-    progress: Progress = None,
     mesh: Annotated[
         str | os.PathLike[str] | None,
         Parameter(
@@ -134,6 +78,62 @@ def compact(
             per_photo=True,
         ),
     ] = None,
+    control: Annotated[
+        np.ndarray | Sequence[np.ndarray] | None,
+        Parameter(
+            "What it varies with",
+            "A control map: a picture of what makes the texture vary, such as how wet it is. By default, a "
+            "blurred copy of the image is used.",
+            "picture",
+            most=4,
+            paired=True,
+            advanced=True,
+        ),
+    ] = None,
+    smoothing: Annotated[
+        float,
+        Parameter(
+            "Smoothing",
+            "How much the image is blurred to make the default control map, in pixels. Anything smaller counts as "
+            "texture.",
+            minimum=1,
+            maximum=200,
+            advanced=True,
+        ),
+    ] = 8.0,
+    shape: Annotated[
+        tuple[int, int] | None,
+        Parameter(
+            "Size",
+            "The size of the compaction. By default it follows the texture's variety.",
+            "size",
+            minimum=_SMALLEST_SIDE,
+            maximum=_LONGEST_SIDE,
+            parts=("rows", "columns"),
+        ),
+    ] = None,
+    directional: Annotated[
+        bool,
+        Parameter(
+            "Has a grain",
+            "The texture has a grain that changes direction, like fur or a leaf. Giving direction strokes turns "
+            "this on too.",
+        ),
+    ] = False,
+    strokes: Strokes = None,
+    orientation: Orientation = None,
+    quality: Quality = "balanced",
+    solver: Annotated[
+        Literal["improved", "basic"],
+        Parameter(
+            "Method",
+            "Keep to improved. Basic is much slower, and is there for comparing with the research paper.",
+            advanced=True,
+        ),
+    ] = "improved",
+    alpha: Alpha = None,
+    seed: Seed = 0,
+    progress: Progress = None,
 ) -> Compaction:
     """Shrink a varying texture to a small swatch that holds all of its variety.
 
@@ -212,7 +212,7 @@ def _valid_pixels(frames: list[Picture], valid: np.ndarray | None) -> list[np.nd
 def _starting_orientation(
     samples: Samples, angles: list[np.ndarray], usable: list[np.ndarray]
 ) -> tuple[float, np.ndarray]:
-    """The mean direction, which the compaction will have, and the field of rotations from that."""
+    """Return the mean direction, which the compaction will have, and the field of rotations from that."""
     atlas = samples.atlas
     if angles:
         field = in_register([one[..., None] for one in angles], usable)[..., 0]
@@ -243,7 +243,7 @@ def _require_room(frames: list[Picture], shape: tuple[int, int] | None) -> None:
 
 
 def _smoothed(frame: Picture, like: Picture, usable: np.ndarray, smoothing: float) -> Picture:
-    """The default control map."""
+    """Return the default control map."""
     floats = decoded_as(frame, like)
     colours = floats[..., : like.colours]
     if like.has_alpha:

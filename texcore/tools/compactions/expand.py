@@ -51,6 +51,19 @@ def expand(
         ),
     ],
     *,
+    shape: Annotated[
+        tuple[int, int] | None,
+        Parameter("Size", "The result's rows and columns, if the control map is a smaller copy.", "hidden"),
+    ] = None,
+    tileable: Tileable = False,
+    strokes: Strokes = None,
+    orientation: Orientation = None,
+    previous: Annotated[
+        np.ndarray | None, Parameter("Previous", "An earlier result, to be kept where nothing changed.", "hidden")
+    ] = None,
+    changed: Annotated[
+        np.ndarray | None, Parameter("Changed", "With previous: a mask of the area to redo.", "hidden")
+    ] = None,
     method: Annotated[
         Literal["optimize", "parallel"],
         Parameter(
@@ -60,22 +73,9 @@ def expand(
         ),
     ] = "optimize",
     adaptation: Adaptation = "normal",
-    strokes: Strokes = None,
-    orientation: Orientation = None,
-    tileable: Tileable = False,
-    previous: Annotated[
-        np.ndarray | None, Parameter("Previous", "An earlier result, to be kept where nothing changed.", "hidden")
-    ] = None,
-    changed: Annotated[
-        np.ndarray | None, Parameter("Changed", "With previous: a mask of the area to redo.", "hidden")
-    ] = None,
     alpha: Alpha = None,
     seed: Seed = 0,
     progress: Progress = None,
-    shape: Annotated[
-        tuple[int, int] | None,
-        Parameter("Size", "The result's rows and columns, if the control map is a smaller copy.", "hidden"),
-    ] = None,
 ) -> np.ndarray:
     """Paint a compaction's texture wherever a control map asks for it.
 
@@ -128,7 +128,7 @@ def _redo(
     previous: Picture,
     changed: np.ndarray,
 ) -> np.ndarray:
-    """The area is matched to what stays round it, and faded into that just inside its own edge."""
+    """Return `previous` with the changed area painted anew, matched to and faded into what stays round it."""
     previous.require_shape_of(wanted)
     previous.require_finite()
     if previous.colours != like.colours:

@@ -2,7 +2,7 @@
 
 import numbers
 from dataclasses import replace
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -27,12 +27,13 @@ from ...catalogue.options import (
     Tiling,
     ZoneWidth,
 )
+from ...engines.pixelwise import Order
 from ...imaging.boxes import Box, Wrap, whole
 from ...imaging.masks import Mask
 from ...imaging.matching.source_atlas import MIRROR, similarity
 from ...imaging.pixels import Picture, one_or_all
 from ...pipelines.filling.drafts import drafting, surroundings, thumbnail
-from ...pipelines.filling.fillers import PatchOptions, filler_for
+from ...pipelines.filling.fillers import Filler, PatchOptions, filler_for
 from ...pipelines.filling.given_layouts import GivenLayout
 from ...pipelines.filling.guide_lines import DrawnLines
 from ...pipelines.filling.hole_filling import margin_for
@@ -52,6 +53,24 @@ _ANGLES = {
     "full": (45, 90, 135, 180, 225, 270, 315),
 }
 _SCALES = (0.8, 1.25)
+
+
+class _Copying(NamedTuple):
+    """How the fill is copied."""
+
+    method: str
+    quality: str
+    order: Order
+    patches: PatchOptions
+    adaptation: str
+    keep_palette: bool
+    transforms: list[np.ndarray]
+
+
+class _Guidance(NamedTuple):
+    lines: DrawnLines | None
+    layout: GivenLayout | None
+    perspective: Picture | None
 
 
 def _regions(hole: np.ndarray, options: dict[str, Any]) -> list[Box]:
@@ -88,11 +107,31 @@ def heal(
         ),
     ] = 0,
     shrink_to_object: ShrinkToObject = False,
+    shrink_method: ShrinkMethod = "auto",
+    tileable: Annotated[
+        Tiling | bool,
+        Parameter(
+            "Tileable",
+            "The directions in which the picture repeats, as a tile or 360° view does. The fill crosses those joins.",
+            per_photo=True,
+            advanced=True,
+        ),
+    ] = False,
     sampling: Sampling = "auto",
     ring_width: RingWidth = 50,
     source: Annotated[
         np.ndarray | None,
         Parameter("Sample only from", "A mask of where the fill may come from.", "mask", advanced=True),
+    ] = None,
+    avoid: Annotated[
+        np.ndarray | None,
+        Parameter(
+            "Do not sample from",
+            "A mask of what must not be copied into the hole.",
+            "mask",
+            aligned=True,
+            advanced=True,
+        ),
     ] = None,
     source_image: Annotated[
         np.ndarray | None,
@@ -125,7 +164,19 @@ def heal(
             is_lines=True,
         ),
     ] = None,
+    layout: Annotated[
+        np.ndarray | None,
+        Parameter(
+            "Rough sketch",
+            "A rough picture of what belongs in the hole, which the fill follows except where it is transparent.",
+            "picture",
+            lends_colours=True,
+            aligned=True,
+            advanced=True,
+        ),
+    ] = None,
     adaptation: Adaptation = "normal",
+    keep_palette: KeepPalette = True,
     mirror: Annotated[
         bool, Parameter("Mirror", "Also copy parts flipped left to right, for symmetric subjects.", advanced=True)
     ] = False,
@@ -142,6 +193,19 @@ def heal(
         ),
     ] = False,
     method: FillMethod = "optimize",
+    search: PatchSearch = "auto",
+    randomness: Annotated[
+        float,
+        Parameter(
+            "Randomness",
+            "For the patch method: how much worse than the best match a chosen patch may be.",
+            minimum=0,
+            maximum=1,
+            advanced=True,
+        ),
+    ] = 0.0,
+    seams: Seams = "cut",
+    zone_width: ZoneWidth = None,
     order: PixelOrder = "entropy",
     perspective: Annotated[
         np.ndarray | None,
@@ -158,51 +222,6 @@ def heal(
     alpha: Alpha = None,
     seed: Seed = 0,
     progress: Progress = None,
-    layout: Annotated[
-        np.ndarray | None,
-        Parameter(
-            "Rough sketch",
-            "A rough picture of what belongs in the hole, which the fill follows except where it is transparent.",
-            "picture",
-            lends_colours=True,
-            aligned=True,
-            advanced=True,
-        ),
-    ] = None,
-    tileable: Annotated[
-        Tiling | bool,
-        Parameter(
-            "Tileable",
-            "The directions in which the picture repeats, as a tile or 360° view does. The fill crosses those joins.",
-            per_photo=True,
-            advanced=True,
-        ),
-    ] = False,
-    shrink_method: ShrinkMethod = "auto",
-    avoid: Annotated[
-        np.ndarray | None,
-        Parameter(
-            "Do not sample from",
-            "A mask of what must not be copied into the hole.",
-            "mask",
-            aligned=True,
-            advanced=True,
-        ),
-    ] = None,
-    keep_palette: KeepPalette = True,
-    seams: Seams = "cut",
-    search: PatchSearch = "auto",
-    randomness: Annotated[
-        float,
-        Parameter(
-            "Randomness",
-            "For the patch method: how much worse than the best match a chosen patch may be.",
-            minimum=0,
-            maximum=1,
-            advanced=True,
-        ),
-    ] = 0.0,
-    zone_width: ZoneWidth = None,
 ) -> Any:
     """Remove what is selected, and fill the gap from its surroundings.
 
@@ -217,32 +236,17 @@ def heal(
     200
     """
     picture = Picture.of(image, "image", alpha)
-    hole = Mask.of(mask, "mask", picture.shape)
     pictures = [picture, *picture.companions(companions)]
-    sources = SourceArea.of(picture, sampling, ring_width, source, source_image).avoiding(avoid, picture.shape)
-    if source_image is not None and (companions or show_sources):
-        raise InputError(
-            "source_image cannot be used with companions or show_sources, which need the image's own pixels."
-        )
-    transforms = _transforms(rotation, scale=scale, mirror=mirror)
-    if perspective is not None and (method != "pixels" or sources.is_chosen or transforms):
-        raise InputError('perspective needs method "pixels", with no choice of sources, mirror, rotation or scale.')
-    if layout is not None and method != "optimize":
-        raise InputError(f'layout needs method "optimize", not "{method}".')
+    marked = Mask.of(mask, "mask", picture.shape)
     wrap = WRAPS[str(tileable)]
-    given = None if layout is None else GivenLayout.of(layout, picture, wrap)
     patches = PatchOptions(search, randomness, seams, zone_width)
-    depths = _checked_map(perspective, picture)
-    filler = filler_for(method, quality, adaptation, order, seed, perspective=depths, layout=given, patches=patches)
-    filler = filler._replace(transforms=transforms, keeps_palette=filler.keeps_palette and keep_palette)
-    drawn_lines = None if lines is None else DrawnLines(Mask.of(lines, "lines", picture.shape), seed)
+    copying = _Copying(method, quality, order, patches, adaptation, keep_palette, _transforms(rotation, scale, mirror))
 
-    if shrink_to_object:
-        hole = _shrunk(picture, hole, wrap, shrink_method, seed)
-    hole = Mask(grow_wrapped(hole.values, grow, wrap), hole.full)
-    if show_sources:
-        sources.used = np.zeros(picture.shape, bool)
-    results = fill_wrapped_holes(pictures, hole, wrap, sources, filler, drawn_lines)
+    sources = _source_area(pictures, sampling, ring_width, source, avoid, source_image, show_sources)
+    guidance = _guidance(picture, wrap, lines, layout, perspective, seed)
+    filler = _filler(copying, guidance, sources, seed)
+    hole = _hole(picture, marked, wrap, grow, shrink_method if shrink_to_object else None, seed)
+    results = fill_wrapped_holes(pictures, hole, wrap, sources, filler, guidance.lines)
     sources.tint(picture, results[0], hole)
     return one_or_all(pictures, results, companions)
 
@@ -250,7 +254,7 @@ def heal(
 def heal_variations(
     image: np.ndarray, mask: np.ndarray, *, count: int = 4, side: int = 400, seed: int = 0, **options: Any
 ) -> dict[int, np.ndarray]:
-    """Thumbnails of `count` fills and their surroundings, by seed, from `seed` on.
+    """Return thumbnails of `count` fills and their surroundings, by seed, from `seed` on.
 
     Each is like `image`, and at most `side` pixels long. `options` are those of `heal`, which gives the same fill at
     full size when it is called with them and with the chosen seed.
@@ -277,26 +281,68 @@ def heal_variations(
     return thumbnails
 
 
-def _shrunk(picture: Picture, rough: Mask, wrap: Wrap, method: Method, seed: int) -> Mask:
-    shift = opening_shift(rough.values, wrap)
-    opened = replace(picture, pixels=rolled(picture.pixels, shift))
-    shrunk = shrunk_to_objects(opened, Mask(rolled(rough.values, shift), rough.full), method, seed)
-    return Mask(rolled(shrunk.values, shift, back=True), shrunk.full)
+def _source_area(
+    pictures: list[Picture],
+    sampling: str,
+    ring_width: int,
+    source: np.ndarray | None,
+    avoid: np.ndarray | None,
+    source_image: np.ndarray | None,
+    show_sources: bool,
+) -> SourceArea:
+    """Return where the fill may be copied from."""
+    picture, *companions = pictures
+    area = SourceArea.of(picture, sampling, ring_width, source, source_image).avoiding(avoid, picture.shape)
+    if source_image is not None and (companions or show_sources):
+        raise InputError(
+            "source_image cannot be used with companions or show_sources, which need the image's own pixels."
+        )
+    if show_sources:
+        area.used = np.zeros(picture.shape, bool)
+    return area
 
 
-def _transforms(rotation: str, *, scale: bool, mirror: bool) -> list[np.ndarray]:
+def _guidance(picture: Picture, wrap: Wrap, lines: Any, layout: Any, perspective: Any, seed: int) -> _Guidance:
+    """Return what the user drew to steer the fill, checked against the picture."""
+    depths = None if perspective is None else Picture.of(perspective, "perspective")
+    if depths:
+        depths.require_shape_of(picture)
+        depths.require_finite()
+    return _Guidance(
+        lines=None if lines is None else DrawnLines(Mask.of(lines, "lines", picture.shape), seed),
+        layout=None if layout is None else GivenLayout.of(layout, picture, wrap),
+        perspective=depths,
+    )
+
+
+def _filler(copying: _Copying, guidance: _Guidance, sources: SourceArea, seed: int) -> Filler:
+    """Return the engine that fills the hole, set up as the options ask."""
+    method, quality, order, patches, adaptation, keep_palette, transforms = copying
+    _, layout, perspective = guidance
+    if perspective is not None and (method != "pixels" or sources.is_chosen or transforms):
+        raise InputError('perspective needs method "pixels", with no choice of sources, mirror, rotation or scale.')
+    if layout is not None and method != "optimize":
+        raise InputError(f'layout needs method "optimize", not "{method}".')
+    filler = filler_for(
+        method, quality, adaptation, order, seed, perspective=perspective, layout=layout, patches=patches
+    )
+    return filler._replace(transforms=transforms, keeps_palette=filler.keeps_palette and keep_palette)
+
+
+def _hole(picture: Picture, marked: Mask, wrap: Wrap, grow: int, shrink_method: Method | None, seed: int) -> Mask:
+    """Return what is to be filled: the marked area, or with a method the objects in it, widened by `grow`."""
+    if shrink_method:
+        shift = opening_shift(marked.values, wrap)  # so that no join cuts an object
+        opened = replace(picture, pixels=rolled(picture.pixels, shift))
+        objects = shrunk_to_objects(opened, Mask(rolled(marked.values, shift), marked.full), shrink_method, seed)
+        marked = Mask(rolled(objects.values, shift, back=True), objects.full)
+    return Mask(grow_wrapped(marked.values, grow, wrap), marked.full)
+
+
+def _transforms(rotation: str, scale: bool, mirror: bool) -> list[np.ndarray]:
     transforms = [similarity(degrees=angle) for angle in _ANGLES[rotation]]
     if scale:
         transforms += [similarity(scale=factor) for factor in _SCALES]
     if mirror:
         transforms.append(MIRROR)
     return transforms
-
-
-def _checked_map(perspective: np.ndarray | None, picture: Picture) -> Picture | None:
-    if perspective is None:
-        return None
-    checked = Picture.of(perspective, "perspective")
-    checked.require_shape_of(picture)
-    checked.require_finite()
-    return checked

@@ -57,13 +57,13 @@ def move(
     *,
     duplicate: Annotated[bool, Parameter("Duplicate", "Leave the object where it was, too.")] = False,
     shrink_to_object: ShrinkToObject = False,
+    shrink_method: ShrinkMethod = "auto",
     quality: Quality = "balanced",
     adaptation: Adaptation = "normal",
     companions: Companions = None,
     alpha: Alpha = None,
     seed: Seed = 0,
     progress: Progress = None,
-    shrink_method: ShrinkMethod = "auto",
 ) -> Any:
     """Move or duplicate an object: heal where it was, and blend it in where it lands.
 

@@ -24,7 +24,7 @@ _GUIDE_WEIGHT = 10  # beside the edges' own large one
 
 
 def _middle_only(values: dict[str, Any], side: int) -> dict[str, Any]:
-    """What a preview at full scale has room for."""
+    """Return the arguments, cropped to what a preview at full scale has room for."""
     image = values["image"]
     detail = values.get("detail") or [middle(image, 2 * side)]
     shown = round(side / values["factor"])
@@ -54,12 +54,6 @@ def enlarge(
             most=3,
         ),
     ] = None,
-    strength: Strength = 0.5,
-    quality: Quality = "balanced",
-    quarter_turns: QuarterTurns = False,
-    alpha: Alpha = None,
-    seed: Seed = 0,
-    progress: Progress = None,
     guide: Annotated[
         np.ndarray | None,
         Parameter(
@@ -83,7 +77,13 @@ def enlarge(
         ),
     ] = None,
     extra_weight: ExtraWeight = 1.0,
+    strength: Strength = 0.5,
+    quality: Quality = "balanced",
+    quarter_turns: QuarterTurns = False,
     neighbourhood: Neighbourhood = None,
+    alpha: Alpha = None,
+    seed: Seed = 0,
+    progress: Progress = None,
 ) -> np.ndarray:
     """Enlarge a picture, and give it the fine detail of sharp examples.
 
@@ -130,7 +130,7 @@ def enlarge(
 
 
 def _in_colours_of(picture: Picture, example: Picture) -> np.ndarray:
-    """Without alpha. What is hidden takes the colours round it, so that a cut-out's outline is not taken for detail."""
+    """Return the example's colours, with what is hidden filled in so that no outline is taken for detail."""
     like = common_format([picture, example])
     floats = decoded_as(example, like)[..., : like.colours]
     if example.has_alpha and not (visible := visible_part(example)).all():

@@ -33,7 +33,7 @@ _LEAST_PREVIEWED_STYLE = 64  # pixels
 
 
 def _reduced(values: dict[str, Any], side: int) -> dict[str, Any]:
-    """The tones follow from the whole of each picture, so both shrink alike and neither is cropped."""
+    """Return the arguments with the pictures shrunk alike. A crop would change their tones."""
     if (step := max(values["image"].shape[:2]) // side) < 2:
         return values
     steps = [min(step, max(min(style.shape[:2]) // _LEAST_PREVIEWED_STYLE, 1)) for style in values["style"]]
@@ -61,14 +61,6 @@ def stylize(
         Literal["colour", "brightness"],
         Parameter("Match by", "Choose parts of the style by their colour and brightness, or by brightness alone."),
     ] = "colour",
-    keep_colours: Annotated[
-        bool, Parameter("Keep the image's colours", "Take only light and shade from the style.")
-    ] = False,
-    quality: Quality = "balanced",
-    quarter_turns: QuarterTurns = False,
-    alpha: Alpha = None,
-    seed: Seed = 0,
-    progress: Progress = None,
     shading: Annotated[
         float,
         Parameter(
@@ -78,7 +70,15 @@ def stylize(
             maximum=1,
         ),
     ] = 0.0,
+    keep_colours: Annotated[
+        bool, Parameter("Keep the image's colours", "Take only light and shade from the style.")
+    ] = False,
+    quality: Quality = "balanced",
+    quarter_turns: QuarterTurns = False,
     neighbourhood: Neighbourhood = None,
+    alpha: Alpha = None,
+    seed: Seed = 0,
+    progress: Progress = None,
 ) -> np.ndarray:
     """Redraw a picture in another's texture.
 
@@ -130,7 +130,7 @@ def stylize(
 
 
 def _straight(picture: Picture, colours: int) -> np.ndarray:
-    """Without alpha, and with so many channels."""
+    """Return its floats without alpha, and with so many channels."""
     floats = as_data(picture.pixels).decode(picture.pixels[..., : picture.colours])
     if picture.has_alpha:
         floats[picture.pixels[..., -1] <= 0] = 0

@@ -27,7 +27,7 @@ _SETTINGS = {
 
 
 def _reduced(values: dict[str, Any], side: int) -> dict[str, Any]:
-    """The layout is what matters, so everything shrinks alike."""
+    """Return the arguments with every picture shrunk alike, since the layout is what matters."""
     if values.get("target_guide") is None or (step := max(values["target_guide"].shape[:2]) // side) < 2:
         return values
     listed = ("source", "source_guide", "extra_source_guides", "extra_target_guides")
@@ -73,17 +73,6 @@ def transfer(
         ),
     ] = None,
     *,
-    strength: Strength = 0.5,
-    method: Annotated[
-        Literal["graphcut", "pixels"],
-        Parameter(
-            "Method",
-            "Graphcut keeps shapes whole. Pixels follows thin strokes better.",
-            advanced=True,
-            titles=("Whole pieces (graphcut)", "Pixel by pixel"),
-        ),
-    ] = "graphcut",
-    quality: Quality = "balanced",
     regions: Annotated[
         int,
         Parameter(
@@ -94,10 +83,6 @@ def transfer(
             advanced=True,
         ),
     ] = 4,
-    quarter_turns: QuarterTurns = False,
-    alpha: Alpha = None,
-    seed: Seed = 0,
-    progress: Progress = None,
     extra_source_guides: Annotated[
         np.ndarray | Sequence[np.ndarray] | None,
         Parameter(
@@ -122,7 +107,22 @@ def transfer(
         ),
     ] = None,
     extra_weight: ExtraWeight = 1.0,
+    strength: Strength = 0.5,
+    method: Annotated[
+        Literal["graphcut", "pixels"],
+        Parameter(
+            "Method",
+            "Graphcut keeps shapes whole. Pixels follows thin strokes better.",
+            advanced=True,
+            titles=("Whole pieces (graphcut)", "Pixel by pixel"),
+        ),
+    ] = "graphcut",
+    quality: Quality = "balanced",
+    quarter_turns: QuarterTurns = False,
     neighbourhood: Neighbourhood = None,
+    alpha: Alpha = None,
+    seed: Seed = 0,
+    progress: Progress = None,
 ) -> np.ndarray:
     """Paint a new layout with a picture's textures, or repeat a filter from an example.
 
@@ -195,7 +195,7 @@ def _extra_constraints(
 def _painted_throughout(
     target: Picture, guides: list[Picture], usable: list[np.ndarray]
 ) -> tuple[Picture, np.ndarray | None]:
-    """Unless transparency is one of the source's regions, it is what the painter left out. Also gives the alpha."""
+    """Return the sketch with its gaps filled, and its alpha, unless transparency is one of the source's regions."""
     is_region = any((mask & ~visible_part(guide)).any() for guide, mask in zip(guides, usable, strict=True))
     painted = visible_part(target)
     if is_region or painted.all():

@@ -20,7 +20,7 @@ from ...catalogue.options import (
 )
 from ...imaging.pixels import Picture
 from ...pipelines.filling.hole_filling import without
-from ...pipelines.selecting.objects import Wish, selected
+from ...pipelines.selecting.objects import Query, selected
 from ...runtime import progress as tracking
 
 _Photo = Annotated[np.ndarray, Parameter("Photo", "The picture that shows the object.", "target")]
@@ -33,21 +33,20 @@ def select_object(
     image: _Photo,
     rough_mask: RoughObject = None,
     *,
+    points: Points = None,
+    exclude_points: ExcludePoints = None,
+    drawn: Drawn = "auto",
+    shadow: Shadow = False,
     margin: ObjectMargin = None,
+    method: FindMethod = "auto",
     alpha: Alpha = None,
     seed: Seed = 0,
     progress: Progress = None,
-    points: Points = None,
-    exclude_points: ExcludePoints = None,
-    shadow: Shadow = False,
-    method: FindMethod = "auto",
-    drawn: Drawn = None,
 ) -> np.ndarray:
     """Select the whole object from a click or a scribble on it, or a loose lasso or box round it.
 
     Points are (row, column). The result is a boolean (rows, columns) mask. What a lasso or box gives stays within it,
     but for the shadow; where nothing in it stands out, it is kept whole. A dab cut out of it is a point to leave out.
-    Without `drawn`, a dab of more than 8 pixels is a small lasso, and a mark on nothing is kept whole too.
     It raises `InputError` if the segmentation model is missing or damaged, unless `method` is "graphcut".
 
     >>> sky, box = np.full((90, 90), 200, np.uint8), np.zeros((90, 90), bool)
@@ -57,8 +56,8 @@ def select_object(
     >>> int(select_object(sky, points=[(45, 45)], margin=0, method="graphcut").sum())
     100
     """
-    wish = Wish(method, seed, margin, shadow, drawn, points or (), exclude_points or ())
-    return selected(Picture.of(image, "image", alpha), rough_mask, wish)
+    query = Query(method, seed, margin, shadow, drawn, points or (), exclude_points or ())
+    return selected(Picture.of(image, "image", alpha), rough_mask, query)
 
 
 @tool("Find and Remove Object", result="edit", family="remove", keywords=("click", "magic eraser"), coverage=None)
@@ -68,11 +67,11 @@ def remove_object(
     *,
     points: Points = None,
     exclude_points: ExcludePoints = None,
+    drawn: Drawn = "auto",
     shadow: Shadow = False,
     margin: ObjectMargin = None,
-    quality: Quality = "balanced",
     method: FindMethod = "auto",
-    drawn: Drawn = "auto",
+    quality: Quality = "balanced",
     alpha: Alpha = None,
     seed: Seed = 0,
     progress: Progress = None,
@@ -88,7 +87,7 @@ def remove_object(
     """
     picture = Picture.of(image, "image", alpha)
     with tracking.span(0, 0.6):
-        wish = Wish(method, seed, margin, shadow, drawn, points or (), exclude_points or ())
-        found = selected(picture, rough_mask, wish)
+        query = Query(method, seed, margin, shadow, drawn, points or (), exclude_points or ())
+        found = selected(picture, rough_mask, query)
     with tracking.span(0.6, 1):
         return without(picture, found, quality, seed)

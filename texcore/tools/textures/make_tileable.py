@@ -24,10 +24,6 @@ def make_tileable(
         Literal["both", "horizontal", "vertical"],
         Parameter("Direction", "The directions in which the result repeats without a seam."),
     ] = "both",
-    even_lighting: Annotated[
-        bool,
-        Parameter("Even out lighting", "First take out slow changes of brightness and colour, which show when tiled."),
-    ] = False,
     border: Annotated[
         int | None,
         Parameter(
@@ -39,13 +35,17 @@ def make_tileable(
             advanced=True,
         ),
     ] = None,
+    even_lighting: Annotated[
+        bool,
+        Parameter("Even out lighting", "First take out slow changes of brightness and colour, which show when tiled."),
+    ] = False,
+    flatten: Flatten = False,
+    keep_palette: KeepPalette = True,
     quality: Quality = "balanced",
     companions: Companions = None,
     alpha: Alpha = None,
     seed: Seed = 0,
     progress: Progress = None,
-    flatten: Flatten = False,
-    keep_palette: KeepPalette = True,
 ) -> Any:
     """Repaint a picture's borders so that it repeats without a seam.
 

@@ -63,13 +63,6 @@ def solid(
         ),
     ],
     *,
-    tileable: Annotated[bool, Parameter("Tileable", "Repeat without a seam in all three directions.")] = True,
-    quality: Quality = "balanced",
-    update: Update = "matched",
-    neighbourhoods: Neighbourhoods = None,
-    alpha: Alpha = None,
-    seed: Seed = 0,
-    progress: Progress = None,
     weights: Annotated[
         tuple[float, float, float] | None,
         Parameter(
@@ -85,6 +78,13 @@ def solid(
             advanced=True,
         ),
     ] = None,
+    tileable: Annotated[bool, Parameter("Tileable", "Repeat without a seam in all three directions.")] = True,
+    quality: Quality = "balanced",
+    update: Update = "matched",
+    neighbourhoods: Neighbourhoods = None,
+    alpha: Alpha = None,
+    seed: Seed = 0,
+    progress: Progress = None,
 ) -> np.ndarray:
     """Grow a volume that looks like the views wherever it is cut.
 

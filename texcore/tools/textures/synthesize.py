@@ -53,6 +53,16 @@ def synthesize(
     shape: Shape,
     *,
     tileable: Tileable = False,
+    sample_tiles: Annotated[
+        bool,
+        Parameter(
+            "The sample is seamless",
+            "The sample is seamless already, so copying may run over its edges.",
+            advanced=True,
+        ),
+    ] = False,
+    flatten: Flatten = False,
+    keep_palette: KeepPalette = True,
     method: Annotated[
         Literal["auto", "patches", "pixels", "optimize"],
         Parameter(
@@ -72,6 +82,7 @@ def synthesize(
             advanced=True,
         ),
     ] = None,
+    search: PatchSearch = "auto",
     randomness: Annotated[
         float,
         Parameter(
@@ -84,23 +95,12 @@ def synthesize(
         ),
     ] = 0.1,
     seams: Seams = "cut",
+    zone_width: ZoneWidth = None,
     order: PixelOrder = "random",
-    sample_tiles: Annotated[
-        bool,
-        Parameter(
-            "The sample is seamless",
-            "The sample is seamless already, so copying may run over its edges.",
-            advanced=True,
-        ),
-    ] = False,
     companions: Companions = None,
     alpha: Alpha = None,
     seed: Seed = 0,
     progress: Progress = None,
-    flatten: Flatten = False,
-    keep_palette: KeepPalette = True,
-    search: PatchSearch = "auto",
-    zone_width: ZoneWidth = None,
 ) -> Any:
     """Grow a sample into any amount of texture.
 
@@ -128,7 +128,7 @@ def synthesize(
 
 
 def _companions_of(pictures: list[Picture], companions: Sequence[Any] | None) -> list[list[Picture]]:
-    """For each companion, its picture beside each sample."""
+    """Return, for each companion, its picture beside each sample."""
     if len(pictures) == 1 or not companions:
         others = [[each] for each in pictures[0].companions(companions)]
     elif all(isinstance(each, list | tuple) and len(each) == len(pictures) for each in companions):

@@ -4,6 +4,6 @@
 a coarse grid. `selecting` puts them together at full resolution.
 """
 
-from .selecting import Method, Wish, around_selection, mattes_within, selected, shrunk_to_objects
+from .selecting import Method, Query, around_selection, mattes_within, selected, shrunk_to_objects
 
-__all__ = ["Method", "Wish", "around_selection", "mattes_within", "selected", "shrunk_to_objects"]
+__all__ = ["Method", "Query", "around_selection", "mattes_within", "selected", "shrunk_to_objects"]

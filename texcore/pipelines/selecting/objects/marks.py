@@ -10,8 +10,7 @@ from ....imaging.boxes import Point, expand
 from ....imaging.curves import trace_curves
 from ....imaging.masks import Part, connected_parts, coordinates_of
 
-# None is a cautious "auto" for programs, which rely on a small box never giving more than itself, or an error.
-Drawn = Literal["auto", "around", "on"] | None
+Drawn = Literal["auto", "around", "on"]
 Stroke = tuple[Point, ...]  # lies on one object; a click is a stroke of one point
 
 _WORKING_SIDE = 256
@@ -26,19 +25,19 @@ _STANDING_OUT = 0.04  # the share of a mark that must be so, for it to be round 
 
 class Marks(NamedTuple):
     outlines: list[Part]
-    strokes: dict[Stroke, Part | None]  # with the mark to keep whole if there is nothing under it
+    strokes: list[Stroke]
     excluded: list[Point]
 
 
 def read_marks(appearance: Appearance, rough: np.ndarray, drawn: Drawn) -> Marks:
-    """Unless `drawn` is "around", a dab cut out of an outline is a point to leave out."""
-    marks = Marks([], {}, [])
+    """Return its marks. Unless `drawn` is "around", a dab cut out of an outline is a point to leave out."""
+    marks = Marks([], [], [])
     dab = max(_DAB * max(rough.shape), _LEAST_DAB)
     for part in connected_parts(rough):
         if drawn == "around":
             marks.outlines.append(part)
-        elif drawn == "on" or _lies_on_object(appearance, _closed(part), dab, drawn):
-            marks.strokes[_points_along(part)] = None if drawn else part
+        elif drawn == "on" or _lies_on_object(appearance, _closed(part), dab):
+            marks.strokes.append(_points_along(part))
         else:
             marks.outlines.append(_closed(part))
             marks.excluded.extend(_gaps(part, dab))
@@ -53,7 +52,7 @@ def _holes(part: Part) -> list[Part]:
 
 
 def _closed(part: Part) -> Part:
-    """A loop that was drawn with a brush means what it encloses."""
+    """Return what a brushed loop encloses, or any other part as it is."""
     holes = _holes(part)
     if sum(np.count_nonzero(hole.mask) for hole in holes) < np.count_nonzero(part.mask):
         return part
@@ -61,20 +60,18 @@ def _closed(part: Part) -> Part:
 
 
 def _gaps(part: Part, dab: float) -> list[Point]:
-    """Only round or square ones: the gaps of an earlier result, as between two legs, ask for nothing."""
+    """Return the middles of its round or square holes. Other gaps, as between two legs, ask for nothing."""
     dabs = [hole for hole in _holes(part) if max(hole.mask.shape) <= 2 * dab and hole.mask.mean() > 0.6]
     return [_points_along(hole)[0] for hole in dabs if min(hole.mask.shape) > 2]
 
 
-def _lies_on_object(appearance: Appearance, part: Part, dab: float, drawn: Drawn) -> bool:
+def _lies_on_object(appearance: Appearance, part: Part, dab: float) -> bool:
     small, step = part.reduced(_WORKING_SIDE)
     depth = ndimage.distance_transform_edt(small).max()
     is_stroke = small.sum() > _BROAD_STROKE * (2 * depth) ** 2 and small.mean() < 0.6
     if depth * step <= _POINT:
         return True
     if depth * step > dab and not is_stroke:
-        return False
-    if drawn is None and (part.mask.all() or not trace_curves(small)):
         return False
     return not holds_something(appearance, part)
 
@@ -96,7 +93,7 @@ def holds_something(appearance: Appearance, part: Part) -> bool:
 
 
 def _points_along(part: Part) -> Stroke:
-    """The middle of a dab, or a few points spread along a scribble."""
+    """Return the middle of a dab, or a few points spread along a scribble."""
     small, step = part.reduced(_WORKING_SIDE)
     if curves := trace_curves(small):
         along = np.vstack(curves)

@@ -27,7 +27,7 @@ _MARGIN_STEPS = 10  # a margin of many pixels hides the finest detail, and is wo
 _LEAST_OUTLINE = 16  # pixels along its longer side; a smaller one shows the model nothing
 
 
-class Wish(NamedTuple):
+class Query(NamedTuple):
     """What a user asks for, besides the rough mask."""
 
     method: Method = "auto"
@@ -46,17 +46,17 @@ class _Found(NamedTuple):
 
 
 def around_selection(selection: np.ndarray, options: dict[str, Any]) -> list[Box]:
-    """Enough for finding an object within the selection, and for filling its place."""
+    """Return a box that is large enough for finding an object within the selection, and for filling its place."""
     box = bounding_box(selection)
     return [expand(box, max(shape_of(box)) + 100, selection.shape)] if box else []
 
 
-def selected(picture: Picture, rough_mask: object, wish: Wish, name: str = "rough_mask") -> np.ndarray:
-    """A boolean mask of the objects. Errors call the rough mask `name`."""
-    appearance, marks = _marks(picture, rough_mask, wish, name)
+def selected(picture: Picture, rough_mask: object, query: Query, name: str = "rough_mask") -> np.ndarray:
+    """Return a boolean mask of the objects. Errors call the rough mask `name`."""
+    appearance, marks = _marks(picture, rough_mask, query, name)
     selection = np.zeros(picture.shape, bool)
-    for found in _find(appearance, marks, wish, name):
-        for part in _parts(appearance, found, wish):
+    for found in _find(appearance, marks, query, name):
+        for part in _parts(appearance, found, query):
             selection[part.box] |= part.mask
     for point in marks.excluded:  # a margin may have grown back over it
         selection[expand(box_around([point]), 1, picture.shape)] = False
@@ -64,18 +64,18 @@ def selected(picture: Picture, rough_mask: object, wish: Wish, name: str = "roug
 
 
 def shrunk_to_objects(picture: Picture, mask: Mask, method: Method, seed: int) -> Mask:
-    wish = Wish(method, seed, method_name="shrink_method")
+    query = Query(method, seed, method_name="shrink_method")
     with progress.span(0, 0.2):
-        return Mask(mask.values * selected(picture, mask.values, wish, "mask"), mask.full)
+        return Mask(mask.values * selected(picture, mask.values, query, "mask"), mask.full)
 
 
 def mattes_within(picture: Picture, mask: Mask, method: Method, seed: int) -> tuple[Mask, Mask]:
-    """The objects within the mask: with their margin, and alone with a soft edge."""
-    wish = Wish(method, seed, method_name="shrink_method")
-    appearance, marks = _marks(picture, mask.values, wish, "mask")
+    """Return two masks of the objects within the mask: with their margin, and alone with a soft edge."""
+    query = Query(method, seed, method_name="shrink_method")
+    appearance, marks = _marks(picture, mask.values, query, "mask")
     with_margin, alone = np.zeros(picture.shape, bool), np.zeros(picture.shape, np.uint8)
-    for found in _find(appearance, marks, wish, "mask"):
-        for part in _parts(appearance, found, wish):
+    for found in _find(appearance, marks, query, "mask"):
+        for part in _parts(appearance, found, query):
             with_margin[part.box] |= part.mask
         assert found.outline
         box = found.outline.box
@@ -84,31 +84,31 @@ def mattes_within(picture: Picture, mask: Mask, method: Method, seed: int) -> tu
     return Mask(mask.values * with_margin, mask.full), Mask(alone, 255)
 
 
-def _marks(picture: Picture, rough_mask: object, wish: Wish, name: str) -> tuple[Appearance, Marks]:
-    for argument, points in (("points", wish.points), ("exclude_points", wish.excluded)):
+def _marks(picture: Picture, rough_mask: object, query: Query, name: str) -> tuple[Appearance, Marks]:
+    for argument, points in (("points", query.points), ("exclude_points", query.excluded)):
         for row, column in points:
             if not holds(whole(picture.shape), (row, column)):
                 raise InputError(
                     f"{argument} has row {row}, column {column}, which is off the image ({size_text(picture.shape)})."
                 )
     rough = None if rough_mask is None else Mask.of(rough_mask, name, picture.shape).values
-    if not wish.points and (rough is None or not rough.any()):
+    if not query.points and (rough is None or not rough.any()):
         raise InputError(f"{name} is empty; draw a lasso or a box round the object, or give points on it.")
     if rough is not None and rough.all():
         raise InputError(f"{name} covers the whole image, which leaves no background to tell the object from.")
     picture.require_finite()
     appearance = Appearance.of(picture)
-    marks = Marks([], {}, []) if rough is None else read_marks(appearance, rough, wish.drawn)
-    marks.strokes.update(((point,), None) for point in wish.points)
-    marks.excluded.extend(wish.excluded)
+    marks = Marks([], [], []) if rough is None else read_marks(appearance, rough, query.drawn)
+    marks.strokes.extend((point,) for point in query.points)
+    marks.excluded.extend(query.excluded)
     return appearance, marks
 
 
-def _find(appearance: Appearance, marks: Marks, wish: Wish, name: str) -> list[_Found]:
-    weights = None if wish.method == "graphcut" else Weights(checkpoint.require_model(wish.method_name))
-    by_colour = ByGraphCut(appearance.picture, np.random.default_rng(wish.seed), marks.excluded)
+def _find(appearance: Appearance, marks: Marks, query: Query, name: str) -> list[_Found]:
+    weights = None if query.method == "graphcut" else Weights(checkpoint.require_model(query.method_name))
+    by_colour = ByGraphCut(appearance.picture, np.random.default_rng(query.seed), marks.excluded)
     finder = by_colour if weights is None else ByModel(weights, appearance, marks.excluded)
-    free = list(marks.strokes)
+    free = list(dict.fromkeys(marks.strokes))
     tasks: list[tuple[Part | None, list[Stroke]]] = []
     for outline in marks.outlines:
         within = [stroke for stroke in free if all(outline.covers(point) for point in stroke)]
@@ -125,10 +125,8 @@ def _find(appearance: Appearance, marks: Marks, wish: Wish, name: str) -> list[_
             results.append(_Found(rough or by_colour.inside(around, strokes), around))
         elif rough := finder.under(strokes[0]):
             results.append(_Found(rough, None))
-        elif mark := marks.strokes[strokes[0]]:
-            results.append(_Found(None, mark))
         else:
-            raise InputError(_nothing_at(strokes[0][0], "points" if strokes[0][0] in wish.points else name, weights))
+            raise InputError(_nothing_at(strokes[0][0], "points" if strokes[0][0] in query.points else name, weights))
     return results
 
 
@@ -140,16 +138,16 @@ def _nothing_at(point: Point, name: str, weights: Weights | None) -> str:
     )
 
 
-def _parts(appearance: Appearance, found: _Found, wish: Wish) -> Iterator[Part]:
-    """The object within its outline, and its shadow, which may reach beyond that."""
+def _parts(appearance: Appearance, found: _Found, query: Query) -> Iterator[Part]:
+    """Yield the object within its outline, and its shadow, which may reach beyond that."""
     if found.rough is None:
         assert found.outline
         yield found.outline
         return
-    margin = max(round(_MARGIN * found.rough.size), 2) if wish.margin is None else wish.margin
+    margin = max(round(_MARGIN * found.rough.size), 2) if query.margin is None else query.margin
     part = _with_margin(appearance, found.rough, margin)
     yield Part(part.box, part.mask & found.outline.seen_in(part.box)) if found.outline else part
-    if wish.shadow and (shadow := shadows.cast_shadow(appearance, found.rough)):
+    if query.shadow and (shadow := shadows.cast_shadow(appearance, found.rough)):
         yield _with_margin(appearance, shadow, margin)
 
 
