@@ -13,7 +13,7 @@ __version__ = "0.2.0"
 
 
 def __getattr__(name: str) -> Any:
-    """The libraries take a second to load, and the command must be running by then."""
+    """Return a public name. The libraries take a second to load, and the command must take a Ctrl-C by then."""
     interface = importlib.import_module("._interface", __name__)
     if name not in ("__all__", *getattr(interface, "__all__", ())):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

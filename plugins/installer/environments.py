@@ -49,7 +49,7 @@ class Environment(NamedTuple):
 
 
 def progress_on(console: Console) -> Callable[[str], None]:
-    """A reader for the worker's lines, such as “2/14 Remove Object”."""
+    """Return a reader for the worker's lines, such as “2/14 Remove Object”."""
 
     def show(line: str) -> None:
         if found := re.fullmatch(r"(\d+)/(\d+) (.+)", line):
@@ -59,7 +59,7 @@ def progress_on(console: Console) -> Callable[[str], None]:
 
 
 def make_venv(folder: Path, flatpak: str, requirements: list[str | Path], console: Console) -> Environment:
-    """From this Python, or from the sandbox's. `requirements` are arguments for `pip install`."""
+    """Return a new environment of this Python, or of the sandbox's. `requirements` are for `pip install`."""
     environment = Environment(venv_python(folder), flatpak)
     venv = (*starter("python3" if flatpak else sys.executable, flatpak), "-m", "venv")
     pip = (*starter(environment.python, flatpak, "--share=network"), "-I", "-u", "-X", "utf8", "-m", "pip")
@@ -78,7 +78,7 @@ def make_venv(folder: Path, flatpak: str, requirements: list[str | Path], consol
 
 
 def install_with(pip: tuple[str, ...], requirements: list[str | Path], console: Console) -> None:
-    """`pip` is the command that starts it."""
+    """Install the requirements. `pip` is the command that starts pip."""
     run_pip = partial(run, *pip, doing="pip", variables=pip_settings.variables_for(pip))
     version = tuple(map(int, re.findall(r"\d+", run_pip("-V"))[:2]))
     bar = "raw" if version >= _FIRST_PIP_WITH_RAW_PROGRESS else "off"
@@ -91,7 +91,7 @@ def install_with(pip: tuple[str, ...], requirements: list[str | Path], console: 
 
 
 def _is_the_networks_fault(said: str) -> bool:
-    """pip warns of each failed connection, also if the next try works. If none does, it finds no distribution."""
+    """Whether pip found no distribution after failed connections. It also warns of those that it got over."""
     last_error = re.split(r"(?im)^\s*error:", said)[-1]
     return bool(_NO_CONNECTION.search(said if "No matching distribution" in last_error else last_error))
 
@@ -121,7 +121,7 @@ class PipProgress:
 
 
 def copy_this_python(folder: Path, console: Console) -> Environment:
-    """A release archive's Python runs from anywhere, so a copy is all that installing it takes."""
+    """Return a copy of a release archive's Python, which runs from anywhere."""
     console.step("Copying Python and the libraries")
     prefix = Path(sys.prefix)
     total = sum(not path.is_dir() for path in prefix.rglob("*"))

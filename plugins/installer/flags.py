@@ -56,7 +56,7 @@ def _absolute(path: str) -> Path:
 
 
 def _bundle(name: str) -> str:
-    """Before Python 3.12, `choices` refuses an empty list."""
+    """Return the name if it is an archive's. Before Python 3.12, `choices` refuses an empty list."""
     if name not in BUNDLES:
         raise argparse.ArgumentTypeError(f"{name!r} is not one of {', '.join(BUNDLES)}")
     return name

@@ -13,7 +13,7 @@ _MODEL_FOLDER = ".model"
 
 
 def _environment(source: Source, extras: str, console: Console) -> Environment:
-    """One for each Python, as the same checkout may be used from the hosts' chroot."""
+    """Return the checkout's environment. Each Python has its own, as the hosts' chroot may share the checkout."""
     folder = source.folder / f".venv-{sys.version_info.major}.{sys.version_info.minor}"
     stamp = folder / f"installed{extras}"
     wanted = (
@@ -41,7 +41,7 @@ def demo(source: Source, model_choice: model.ModelChoice, console: Console) -> N
 
 
 def _give_model(source: Source, choice: model.ModelChoice, environment: Environment, console: Console) -> None:
-    """The README's commands need it. If Texcore has been installed, they use that one."""
+    """Fetch the model for the README's commands, unless an installed Texcore has it."""
     pointer = environment.site_packages() / "texcore-model.pth"  # Python runs its line whenever it starts
     pointer.unlink(missing_ok=True)
     if model.is_in(places.model()):

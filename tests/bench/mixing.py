@@ -4,6 +4,8 @@
 python mixing.py TEXTURES [--sheets OUT]
 """
 
+from functools import partial
+
 import numpy as np
 from scipy import ndimage
 from shared import load_samples, row, run_parts, save_row, timed
@@ -30,7 +32,8 @@ def ramps(folder, sheets):
     """Contrast midway, as a share of the sources' mean; then how far each end's statistics are from its source's."""
     row("", "matched", "plain", "cross-fade", "left end", "right end")
     for name, pair in pairs_in(folder):
-        ramp, plain = (texcore.mix(pair, (256, 1280), ramp="horizontal", update=each) for each in ("matched", "plain"))
+        merge = partial(texcore.mix, pair, (256, 1280), ramp="horizontal", interlock=False)
+        ramp, plain = merge(), merge(update="plain")
         side = min(min(each.shape[:2]) for each in pair)
         middles = ramp[:, 590:690], plain[:, 590:690], np.mean([each[:side, :side] for each in pair], axis=0)
         ends = statistics_distance(ramp[:, :128], pair[0]), statistics_distance(ramp[:, -128:], pair[1])

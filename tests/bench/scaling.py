@@ -56,7 +56,8 @@ def by_numbers(flags, side):
 
 
 def mixture(flags, side):
-    return partial(texcore.mix, [load(flags.textures / f"{name}.png") for name in ("meadow", "rock")], (side, side))
+    samples = [load(flags.textures / f"{name}.png") for name in ("meadow", "rock")]
+    return partial(texcore.mix, samples, (side, side), interlock=False)
 
 
 def volume(flags, side):

@@ -60,7 +60,7 @@ def read_inputs(tool: Tool, flags: argparse.Namespace) -> Inputs:
 
 
 def most_colourful(photos: list[Photo]) -> Photo:
-    """The input whose colour model and profile the result has."""
+    """Return the input whose colour model and profile the result has."""
     return max(photos, key=lambda photo: (COLOURS[photo.model], photo.has_alpha, photo.is_linear))
 
 
@@ -76,7 +76,7 @@ def _in_space_of(model: Photo, parameter: Parameter, photo: Photo, path: Path) -
 
 
 def input_paths(tool: Tool, flags: argparse.Namespace) -> dict[str, list[Path]]:
-    """By parameter. For a folder of masks, the photo's own."""
+    """Return the files to read, by parameter. Of a folder of masks, that is the photo's own."""
     assert tool.main
     paths = {parameter.name: paths_of(parameter, flags) for parameter in tool.of_kind(*FILE_KINDS)}
     for parameter in tool.of_kind("selection", "mask"):
@@ -104,7 +104,7 @@ def _mask(parameter: Parameter, path: Path, photo: Photo, flags: argparse.Namesp
 
 
 def _add_maps(tool: Tool, values: dict[str, Any], photo: Photo) -> None:
-    """The file's own infrared finds dust, and its maps are filled with it by a tool that can do so."""
+    """Pass the file's own infrared to a tool that finds dust, and its maps to one that can fill them."""
     if values.get("infrared", ...) is None and INFRARED in photo.maps:
         values["infrared"] = photo.upright(photo.maps[INFRARED])
     copies_within = values.get("source_image") is None and not values.get("show_sources")

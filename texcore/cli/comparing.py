@@ -13,7 +13,7 @@ _GAP = 8
 
 
 def before_and_after(before: Photo, after: Photo) -> Photo:
-    """What changed and its surroundings, side by side."""
+    """Return a picture of what changed and its surroundings, side by side."""
     old, new = before.for_display(), after.for_display()
     if old.shape == new.shape and (changed := bounding_box((old != new).any(axis=2))):
         window = expand(changed, max(200, *((side.stop - side.start) // 2 for side in changed)), old.shape)
@@ -30,7 +30,7 @@ def contact_sheet(by_seed: dict[int, Photo]) -> Photo:
 
 
 def shown_space(photo: Photo) -> Metadata:
-    """That of `photo.for_display()`."""
+    """Return the colour space of `photo.for_display()`."""
     keeps_values = photo.model == "rgb" and not photo.is_linear
     return Metadata(profile_of(photo) if keeps_values else b"")
 

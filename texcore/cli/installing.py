@@ -12,7 +12,7 @@ SUMMARY = "Put Texcore into GIMP 3 and Krita, check it there, or take it out."
 
 
 def run_installer(arguments: Sequence[str]) -> int:
-    """In this process, so that nothing else is running from an environment that it may have to remove."""
+    """Return the installer's status. It runs in this process, so that none holds an environment that it removes."""
     package = Path(__file__).parents[1]
     in_wheel = package / "_setup/install.py"
     in_checkout = package.parent / "install.py"

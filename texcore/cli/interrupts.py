@@ -14,12 +14,12 @@ _SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "S
 
 
 def ending_at_once() -> AbstractContextManager[None]:
-    """A signal that is ignored, as in a shell's background job or under nohup, stays so."""
+    """Make signals end the process at once. One that is ignored, as under nohup, stays so."""
     return _handled_by(_end, instead_of=(signal.default_int_handler, signal.SIG_DFL))
 
 
 def unwinding() -> AbstractContextManager[None]:
-    """While there is something to tidy up or to report."""
+    """Make signals raise KeyboardInterrupt, while there is something to tidy up or to report."""
     return _handled_by(_unwind, instead_of=(_end,))
 
 
@@ -28,12 +28,12 @@ def is_ending_at_once() -> bool:
 
 
 def status_of(interrupt: KeyboardInterrupt) -> int:
-    """The exit status that shells expect after that signal."""
+    """Return the exit status that shells expect after that signal."""
     return 128 + int(interrupt.args[0] if interrupt.args else signal.SIGINT)
 
 
 def end_process(status: int) -> NoReturn:
-    """Without waiting for any thread, and leaving no draft."""
+    """Exit without waiting for any thread, and leave no draft."""
     atomic.abandon()
     os._exit(status)
 

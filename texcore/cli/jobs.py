@@ -33,7 +33,7 @@ class Outputs(NamedTuple):
 
     @property
     def derived(self) -> list[Path]:
-        """The paths that change with the result's name."""
+        """Return the paths that change with the result's name."""
         return [path for path in self.paths if path != self.view_name]
 
     def side(self, ending: str) -> Path:
@@ -52,13 +52,13 @@ class Job(NamedTuple):
         return self.finished.issuperset(self.outputs.paths)
 
     def own_flags(self, tool: Tool, flags: argparse.Namespace) -> argparse.Namespace:
-        """With this photo in the place of all of them."""
+        """Return the flags with this photo in the place of all of them."""
         first = tool.parameters[0]
         own = {first.name: self.photo} if first.kind == "target" else {}
         return argparse.Namespace(**vars(flags) | own, is_batch=self.is_in_batch)
 
     def inputs(self, tool: Tool, flags: argparse.Namespace) -> dict[str, list[Path]]:
-        """The files that it reads, by parameter."""
+        """Return the files that it reads, by parameter."""
         return input_paths(tool, self.own_flags(tool, flags))
 
 

@@ -16,7 +16,7 @@ def complain(problem: object) -> None:
 
 
 def tell(text: str, stream: TextIO, end: str = "\n") -> None:
-    """The work goes on when nobody listens any more, as after `| head`."""
+    """Print the text. The work goes on when nobody listens any more, as after `| head`."""
     try:
         print(text, end=end, file=stream, flush=True)
     except OSError:
@@ -26,7 +26,7 @@ def tell(text: str, stream: TextIO, end: str = "\n") -> None:
 
 @contextmanager
 def libraries_muted() -> Iterator[None]:
-    """Some decoders print their own account of a damaged file. Only one thread at a time may mute them."""
+    """Silence the decoders' own accounts of a damaged file. Only one thread at a time may do so."""
     if not (sys.stdout and sys.stderr):  # it was started without them
         yield
         return

@@ -21,14 +21,14 @@ def is_numeric(text: str) -> bool:
 
 
 def readings(text: str, *, whole: bool) -> list[Reading]:
-    """Every list of numbers that the text may stand for. With `whole`, only those of whole numbers."""
+    """Return every list of numbers that the text may stand for, or with `whole` of whole numbers."""
     choices = [list(_meanings(piece, whole)) for piece in _pieces(text)]
     lists = dict.fromkeys(tuple(chain.from_iterable(each)) for each in product(*choices))
     return [each for each in lists if each and not (whole and any(number.denominator > 1 for number in each))]
 
 
 def listed_numbers(text: str) -> Reading:
-    """The numbers if every comma parts two of them, or else none."""
+    """Return the numbers if every comma parts two of them, or else none."""
     return _as_list(",".join(_pieces(text)))
 
 

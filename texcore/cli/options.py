@@ -24,7 +24,7 @@ def check_options(tool: Tool, flags: argparse.Namespace) -> None:
 
 @contextmanager
 def naming_flags(tool: Tool) -> Iterator[None]:
-    """A tool's errors name its arguments as Python does."""
+    """Reword a tool's errors, which name its arguments as Python does, to name the flags."""
     try:
         yield
     except InputError as error:
@@ -41,7 +41,7 @@ def _check_range(flag: str, number: int | None, least: Any, most: Any) -> None:
 
 
 def _check(parameter: Parameter, value: Any) -> None:
-    """Several numbers are quoted as they were typed."""
+    """Refuse a value that is out of range, quoting several numbers as they were typed."""
     try:
         parameter.checked(value)
     except InputError as error:

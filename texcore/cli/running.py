@@ -51,7 +51,7 @@ def _run_jobs(tool: Tool, flags: argparse.Namespace) -> bool:
 
 
 def _remaining(jobs: list[Job], permission: Permission, quiet: bool) -> list[Job]:
-    """What is left to do. Says how much is not. A file in one picture's way does not stop the others."""
+    """Return the jobs left to do, and say how many are not. A file in one's way does not stop the others."""
     if permission.result and permission.is_original(permission.result):
         raise InputError(
             f"--resume cannot tell whether {permission.result} is the original or its result; leave the flag out."

@@ -125,7 +125,7 @@ def _pictures(tool: Tool, inputs: Inputs, job: Job, is_in_place: bool) -> Saver:
 
 
 def _like_result(tool: Tool, inputs: Inputs) -> Photo:
-    """A photo that loses in writing what the result will. One pixel stands for another canvas."""
+    """Return a photo that loses in writing what the result will. One pixel stands for another canvas."""
     photo = inputs.photos[0]
     if result_shape(tool, inputs)[:2] == photo.upright().shape[:2]:
         return photo
@@ -135,7 +135,7 @@ def _like_result(tool: Tool, inputs: Inputs) -> Photo:
 
 
 def _are_equal(pixels: np.ndarray, others: np.ndarray) -> bool:
-    """Most repairs show in a few of the rows, which spares comparing them all."""
+    """Whether the pictures are equal. Most repairs show in a few rows, which spares comparing them all."""
     some = slice(None, None, _ROW_STEP)
     return np.array_equal(pixels[some], others[some]) and np.array_equal(pixels, others)
 

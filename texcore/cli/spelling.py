@@ -16,7 +16,7 @@ _MOST_CHARACTERS = 100  # of one flag's numbers, whose readings multiply
 
 
 def respelled(tool: Tool, words: Sequence[str]) -> list[str]:
-    """No flag then takes a file that follows it for one of its values."""
+    """Return the words as the parser takes them, so that no flag takes a following file for its value."""
     by_flag = {flag_name(parameter): parameter for parameter in tool.parameters}
     by_flag |= {f"--{part}": Parameter(part, "", "int") for each in split_parameters(tool) for part in each.parts}
     result: list[str] = []
@@ -37,7 +37,7 @@ def respelled(tool: Tool, words: Sequence[str]) -> list[str]:
 
 
 def _values(parameter: Parameter, following: Sequence[str]) -> list[str]:
-    """Those of the next words that belong to the flag. What is left for the parser to name does not."""
+    """Return those of the next words that belong to the flag, without any that the parser is to refuse."""
     if parameter.is_switch:
         return [word for word in following[:1] if word in parameter.choices or _is_word(word)]
     if parameter.kind in ("int", "float"):
@@ -73,7 +73,7 @@ def _spelled(parameter: Parameter, flag: str, text: str) -> list[str]:
 
 
 def _points(flag: str, text: str) -> list[tuple[int, int]]:
-    """A fraction belongs to the pixel that it lies in."""
+    """Return the (x, y) of the pixels that the points lie in."""
     numbers = [math.floor(number) for number in listed_numbers(text)]
     has_odd_word = any(word.strip(",").count(",") > 1 and ";" not in word for word in text.split())  # 1,024,768
     if not numbers or len(numbers) % 2 or has_odd_word:
@@ -82,7 +82,7 @@ def _points(flag: str, text: str) -> list[tuple[int, int]]:
 
 
 def _meant(parameter: Parameter, flag: str, text: str) -> Reading:
-    """The one reading that suits the flag. One that is out of range is left for the tool to refuse."""
+    """Return the one reading that suits the flag. One that is out of range is left for the tool to refuse."""
     counts, example = _expected(parameter)
     whole = parameter.kind not in ("float", "floats") and parameter.name != "aspect"
     found = readings(text, whole=whole) if len(text) <= _MOST_CHARACTERS else []
@@ -98,7 +98,7 @@ def _meant(parameter: Parameter, flag: str, text: str) -> Reading:
 
 
 def _expected(parameter: Parameter) -> tuple[tuple[int, ...], str]:
-    """How many numbers the flag takes, and the same in words."""
+    """Return how many numbers the flag takes, and the same in words."""
     count = len(parameter.parts)
     if parameter.name == "aspect":
         return (1, 2), "a ratio such as 16:9 or 1.5"

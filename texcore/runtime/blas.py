@@ -20,7 +20,7 @@ def _libraries() -> ThreadpoolController:
 
 @contextmanager
 def serial_products() -> Iterator[None]:
-    """The limit is the whole process's, so it lasts until the last of several jobs is done."""
+    """Hold BLAS to one thread. The limit is the process's, so it lasts until the last of several jobs is done."""
     global _holders
     with _lock:
         if not _holders:
@@ -36,5 +36,5 @@ def serial_products() -> Iterator[None]:
 
 
 def safe_for_threads() -> AbstractContextManager[None]:
-    """On Windows, OpenBLAS can hang for good when two threads at once ask for its own."""
+    """Hold BLAS to one thread on Windows, where OpenBLAS can hang when two threads at once ask for its own."""
     return serial_products() if sys.platform == "win32" else nullcontext()

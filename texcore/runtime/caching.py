@@ -66,7 +66,7 @@ class _SourceKeyedCache(FunctionCache):
         self._cache_file = _Files(stem, stamp)
 
     def _guard_against_spurious_io_errors(self) -> suppress:
-        """numba loads and saves within this. Unpickling raises errors of every type."""
+        """Ignore any error in loading or saving, since unpickling raises errors of every type."""
         return suppress(Exception)
 
 

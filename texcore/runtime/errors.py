@@ -9,6 +9,6 @@ class InputError(ValueError):
 
 
 def with_names(message: str, names: Mapping[str, str]) -> str:
-    """With other names for the arguments: for its first word, and for any that cannot be plain English."""
+    """Return the message with arguments renamed: its first word, and any that cannot be plain English."""
     message = message.replace(" (rough_mask)", "")
     return re.sub(r"^\w+(?= )|\b[a-z]+_[a-z_]+\b(?![./\\])", lambda name: names.get(name[0], name[0]), message)

@@ -25,7 +25,7 @@ def kernel(function: Function) -> Function:
 
 
 def reordering_kernel(function: Function) -> Function:
-    """A kernel for finite floats, whose sums may be taken in any order, so that plain loops become vector code."""
+    """Compile a kernel for finite floats whose sums may be reordered, so that plain loops become vector code."""
     freedoms = {"reassoc", "contract", "nsz", "nnan"}
     return cast(Function, cached(numba.njit(_nrt=False, fastmath=freedoms, **_OPTIONS)(function), function))
 

@@ -53,7 +53,7 @@ class _Pool(NamedTuple):
 
 @cache
 def _pool(process: int, helpers: int) -> _Pool:
-    """Keyed by process, because a pool's threads do not survive a fork."""
+    """Return this process's pool. A pool's threads do not survive a fork."""
     return _Pool(ThreadPoolExecutor(max(helpers, 1), "texcore"), [None] * helpers)
 
 
@@ -84,12 +84,12 @@ def parallel_map(work: Callable[[Item], Result], items: Iterable[Item]) -> list[
 
 
 def map_if_large(work: Callable[[Item], Result], items: Iterable[Item], pixels: int) -> list[Result]:
-    """`parallel_map` for many short NumPy calls on so many pixels. On few, threads would only wait for the GIL."""
+    """Map in parallel if there are many pixels. For short NumPy calls on few, threads would wait for the GIL."""
     return parallel_map(work, items) if pixels >= _LARGE else [work(item) for item in items]
 
 
 def together(*jobs: Callable[[], Any]) -> list[Any]:
-    """The results of jobs that do not depend on each other."""
+    """Return the results of jobs that do not depend on each other."""
     return parallel_map(lambda job: job(), jobs)
 
 
@@ -106,5 +106,5 @@ def in_chunks(run: Callable[..., Any], count: int, chunk: int, *arguments: Any) 
 
 
 def in_row_bands(run: Callable[..., Any], shape: tuple[int, ...], *arguments: Any) -> list[Any]:
-    """`in_chunks` over the rows of an image, for kernels that spend a few nanoseconds on a pixel."""
+    """Call `in_chunks` over an image's rows, for kernels that spend a few nanoseconds on a pixel."""
     return in_chunks(run, shape[0], max(_BAND // shape[1], 1), *arguments)

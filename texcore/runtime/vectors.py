@@ -33,7 +33,7 @@ class _VectorModel(models.PrimitiveModel):
 
 
 def _operation(describe: Callable[..., Any]) -> Any:
-    """`describe` gets the arguments' types and returns the signature and the code's emitter."""
+    """Return an intrinsic. `describe` gets the arguments' types, and returns the signature and the emitter."""
     return intrinsic(prefer_literal=True)(describe)
 
 
@@ -78,7 +78,7 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
 
 @_operation
 def splat(_: Any, value: Any, count: Any) -> Any:
-    """A vector with `value`, whose type it takes, in every lane."""
+    """Return a vector with `value`, whose type it takes, in every lane."""
     vector = Vector(types.unliteral(value), count.literal_value)
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -119,19 +119,19 @@ def _rearranged(vector: Vector, argument: Any, lanes: list[int]) -> Any:
 
 @_operation
 def tile(_: Any, vector: Any, times: Any) -> Any:
-    """a b -> a b a b"""
+    """Return a b a b for a b."""
     return _rearranged(vector, times, list(range(vector.count)) * times.literal_value)
 
 
 @_operation
 def repeat(_: Any, vector: Any, times: Any) -> Any:
-    """a b -> a a b b"""
+    """Return a a b b for a b."""
     return _rearranged(vector, times, sorted(list(range(vector.count)) * times.literal_value))
 
 
 @_operation
 def halves(_: Any, vector: Any) -> Any:
-    """a b c d -> (a b, c d)"""
+    """Return (a b, c d) for a b c d."""
     half = vector.count // 2
     pair = types.UniTuple(Vector(vector.lane, half), 2)
 
@@ -171,7 +171,7 @@ def paired_products(_: Any, first: Any, second: Any) -> Any:
 
 @_operation
 def paired_sums(_: Any, vector: Any) -> Any:
-    """a b c d -> a+b c+d"""
+    """Return a+b c+d for a b c d."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return _add_pairs(builder, values[0], builder.fadd if vector.is_float else builder.add)

@@ -48,7 +48,7 @@ class Piece(NamedTuple):
         return self if self.coverage is None else self.cut_to(bounding_box(self.coverage))
 
     def blended(self) -> np.ndarray:
-        """What the layer would hold afterwards."""
+        """Return what the layer would hold afterwards."""
         assert self.before is not None and self.coverage is not None
         after = self.before.copy()
         np.copyto(whole_pixels(after), whole_pixels(np.ascontiguousarray(self.pixels)), where=self.coverage != 0)
@@ -129,7 +129,7 @@ class Request:
         return None if self.selection is None else self.selection.read(box)[..., 0]
 
     def arguments(self, frame: Box, given: dict[str, Any]) -> dict[str, Any]:
-        """With the layers that are not `given`. Masks and layers in register are read within `frame`."""
+        """Return the tool's arguments, reading the layers that are not `given`: those in register within `frame`."""
         is_usual = self.mains[0].has_alpha == (self.mains[0].channels in (2, 4))  # then each layer speaks for itself
         values = self.options | {"alpha": None if is_usual else self.mains[0].has_alpha} | given
         for parameter in self.tool.of_kind(*_LAYER_KINDS):
@@ -139,7 +139,7 @@ class Request:
         return shortened(values, self.tool.previewing)
 
     def run(self, frame: Box, given: dict[str, Any]) -> list[tuple[Layer, np.ndarray]]:
-        """Each result with the layer that it derives from."""
+        """Return each result with the layer that it derives from."""
         results = self.tool.run(**self.arguments(frame, given))
         results = results if isinstance(results, list) else [results]
         return list(zip([self._like(results[0]), *self.layers.get("companions", [])], results, strict=False))
@@ -154,7 +154,7 @@ class Request:
         return layer.read(frame if parameter.aligned or parameter.paired or parameter.kind == "target" else None)
 
     def _like(self, result: np.ndarray) -> Layer:
-        """Of several samples, the one whose format the result has."""
+        """Return the one of several samples whose format the result has."""
         for layer in self.mains:
             if (layer.dtype, layer.channels) == (result.dtype, result.shape[-1]):
                 return layer

@@ -72,7 +72,7 @@ def resynthesize(
 
 
 def _cut_out(source: Picture, usable: np.ndarray) -> np.ndarray:
-    """With an alpha channel that hides what is not usable."""
+    """Return the source with an alpha channel that hides what is not usable."""
     dtype = source.pixels.dtype
     alpha = source.pixels[..., -1] if source.has_alpha else dtype.type(white(dtype))
     return np.dstack([source.pixels[..., : source.colours], np.where(usable, alpha, dtype.type(0))])

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 import tifffile
@@ -12,6 +14,7 @@ from texcore.imaging.pixels import Picture
 from texcore.pipelines.textures.solids import View
 
 SAMPLES = [noise(GREEN, spread=20), noise(RED, spread=20, seed=1)]
+merge = partial(texcore.mix, interlock=False)
 
 
 def contrast(picture):
@@ -19,23 +22,23 @@ def contrast(picture):
 
 
 def test_a_ramp_keeps_its_contrast_where_the_plain_update_loses_it():
-    ramp, plain = (texcore.mix(SAMPLES, (128, 500), ramp="horizontal", update=each) for each in ("matched", "plain"))
+    ramp, plain = (merge(SAMPLES, (128, 500), ramp="horizontal", update=each) for each in ("matched", "plain"))
     np.testing.assert_allclose([ramp[:, :40].mean(axis=(0, 1)), ramp[:, -40:].mean(axis=(0, 1))], [GREEN, RED], atol=6)
     assert contrast(ramp[:, 230:270]) == pytest.approx(20, rel=0.15)
     assert contrast(plain[:, 230:270]) < contrast(ramp[:, 230:270])
 
 
 def test_weights_are_numbers_or_masks_and_only_their_ratios_matter():
-    result = texcore.mix(SAMPLES, (64, 64), weights=[3, 1])
+    result = merge(SAMPLES, (64, 64), weights=[3, 1])
     np.testing.assert_allclose(result.mean(axis=(0, 1)), np.average([GREEN, RED], 0, [3, 1]), atol=6)
-    np.testing.assert_array_equal(result, texcore.mix(SAMPLES, (64, 64), weights=[0.75, np.full((64, 64), 0.25)]))
+    np.testing.assert_array_equal(result, merge(SAMPLES, (64, 64), weights=[0.75, np.full((64, 64), 0.25)]))
     half = np.tri(64, dtype=bool)
-    painted = texcore.mix(SAMPLES, (64, 64), weights=[half])
+    painted = merge(SAMPLES, (64, 64), weights=[half])
     np.testing.assert_array_equal(painted[..., 0] > painted[..., 1], half)
 
 
 def test_a_mixture_and_a_solid_tile():
-    flat = texcore.mix(SAMPLES, (96, 96), tileable=True)
+    flat = merge(SAMPLES, (96, 96), tileable=True)
     volume = texcore.solid(SAMPLES[0], (32, 32, 32))
     for result, axis in ((flat, 0), (flat, 1), (volume, 0), (volume, 1), (volume, 2)):
         steps = np.moveaxis(np.abs(np.roll(result, -1, axis) - result.astype(int)), axis, 0)
@@ -52,7 +55,7 @@ def test_every_cut_of_a_solid_keeps_the_views_contrast_and_grain():
 
 def test_a_mixture_of_like_shapes_has_those_shapes():
     samples = [discs((96, 96), seed=seed) for seed in (0, 1)]
-    assert unlikeness(texcore.mix(samples, (96, 96)), np.hstack(samples)) < 0.15
+    assert unlikeness(merge(samples, (96, 96)), np.hstack(samples)) < 0.15
 
 
 def test_every_cut_of_a_solid_has_the_views_shapes():
@@ -84,7 +87,7 @@ def test_two_views_are_the_sides_and_the_top():
 def test_bad_weights_are_refused_before_any_work(options, words):
     fractions = []
     with pytest.raises(texcore.InputError, match=words):
-        texcore.mix(SAMPLES, (64, 64), **options, progress=fractions.append)
+        merge(SAMPLES, (64, 64), **options, progress=fractions.append)
     assert not any(fractions)
 
 
@@ -114,14 +117,14 @@ def is_green(picture):
 
 @pytest.mark.parametrize("share", [0.25, 0.5, 0.75])
 def test_interlocked_materials_keep_their_colours_and_their_shares(share):
-    mixed = texcore.mix([WALL, noise(GREEN)], (300, 300), weights=[1 - share, share], interlock=True)
+    mixed = texcore.mix([WALL, noise(GREEN)], (300, 300), weights=[1 - share, share])
     colours = np.vstack([WALL[::3, ::3].reshape(-1, 3), noise(GREEN).reshape(-1, 3)])
     assert np.percentile(KDTree(colours).query(mixed[::3, ::3])[0], 99) < 12
     assert is_green(mixed).mean() == pytest.approx(share, abs=0.03)
 
 
 def test_grass_takes_the_joints_and_leaves_bricks_whole():
-    mixed = texcore.mix([noise(GREEN), WALL], (300, 400), interlock=True)
+    mixed = texcore.mix([noise(GREEN), WALL], (300, 400))
     is_brick = ~is_green(mixed) & (mixed[..., 2] < 130)
     areas = np.bincount(ndimage.label(ndimage.binary_opening(is_brick, np.ones((3, 3))))[0].ravel())[1:]
     assert areas[(areas > 620) & (areas < 950)].sum() > 0.7 * areas.sum()
@@ -129,7 +132,7 @@ def test_grass_takes_the_joints_and_leaves_bricks_whole():
 
 
 def test_an_interlocked_ramp_is_pure_at_its_ends_and_tiles():
-    mixed = texcore.mix([noise(RED), noise(GREEN)], (128, 400), ramp="horizontal", tileable="vertical", interlock=True)
+    mixed = texcore.mix([noise(RED), noise(GREEN)], (128, 400), ramp="horizontal", tileable="vertical")
     green = is_green(mixed)
     assert (green[:, :40].mean(), green[:, -40:].mean()) == (0, 1)
     changes = (green != np.roll(green, 1, axis=0)).sum(axis=1)

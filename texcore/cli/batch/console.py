@@ -47,7 +47,7 @@ def opened_console(quiet: bool) -> Iterator[Console]:
 
 
 def _unmutable(stream: TextIO) -> AbstractContextManager[TextIO]:
-    """Muting replaces descriptors 1 and 2, but not their copies."""
+    """Return a copy of the stream, since muting replaces descriptors 1 and 2 but not their copies."""
     try:
         descriptor = stream.fileno()
     except (AttributeError, OSError, ValueError):  # it is missing, or no file

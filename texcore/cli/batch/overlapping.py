@@ -58,7 +58,7 @@ class Overlap:
         self._changed.clear()
 
     def cancel(self) -> None:
-        """Each thread stops when it next reports progress, or has finished a file."""
+        """Stop each thread when it next reports progress, or has finished a file."""
         self._cancelled.set()
 
     def join(self) -> None:

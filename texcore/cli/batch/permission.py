@@ -24,12 +24,12 @@ class Permission(NamedTuple):
         return os.path.exists(path) and _identity(path) in self.originals
 
     def in_the_way(self, job: Job) -> list[Path]:
-        """The files that the job would have to replace, and may not."""
+        """Return the files that the job would have to replace, and may not."""
         unfinished = (path for path in job.outputs.paths if path not in job.finished)
         return [path for path in unfinished if os.path.lexists(path) and not self.may_replace(path)]
 
     def refusal(self, paths: list[Path], *, resumes: bool) -> str:
-        """What the user is told of files that are in the way. Empty if there are none."""
+        """Return the message about files that are in the way, which is empty if there are none."""
         if original := next(filter(self.is_original, paths), None):
             return f"the result would overwrite the original {original}; give another output, or that very name to -o."
         if not paths:
@@ -52,6 +52,6 @@ def permission_for(tool: Tool, flags: argparse.Namespace, jobs: list[Job]) -> Pe
 
 
 def _identity(path: Path) -> object:
-    """The same through links and in any case of letters. Some network drives do not number their files."""
+    """Return what tells a file through links and in any case of letters. Some network drives number no files."""
     status = path.stat() if os.path.exists(path) else None
     return (status.st_dev, status.st_ino) if status and status.st_ino else os.path.normcase(os.path.realpath(path))

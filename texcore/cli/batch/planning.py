@@ -42,7 +42,7 @@ def _names_folder(typed: str) -> bool:
 
 
 def _expanded(paths: list[Path]) -> list[Path]:
-    """Windows's shells leave wildcards to the program."""
+    """Return the paths that wildcards stand for, since Windows's shells leave that to the program."""
     expanded = []
     for path in paths:
         is_pattern = "*" in path.name and not os.path.lexists(path)
@@ -84,7 +84,7 @@ def _require_batch_flags(flags: argparse.Namespace, given: list[Path], output: P
 
 
 def _require_own_names(jobs: list[Job], overwrites: bool) -> None:
-    """On a disk that ignores case, only overwriting could make one of a.jpg and A.JPG take the other's place."""
+    """Refuse results that share a name. Where case is ignored, a.jpg and A.JPG clash only when overwriting."""
     paths = [str(path) for job in jobs for path in job.outputs.paths]
     keys = [path.casefold() for path in paths] if overwrites else paths
     [(key, count)] = Counter(keys).most_common(1)
@@ -96,7 +96,7 @@ def _require_own_names(jobs: list[Job], overwrites: bool) -> None:
 def _photos_among(
     tool: Tool, flags: argparse.Namespace, given: list[Path], output: Path | None
 ) -> Iterator[tuple[Path, list[Path]]]:
-    """Each folder with its photos, and each photo with itself."""
+    """Yield each folder with its photos, and each photo with itself."""
     known = {os.path.realpath(mask) for each in tool.of_kind("selection", "mask") for mask in paths_of(each, flags)}
     if output is None and (flags.resume or flags.overwrite):
         given = _without_results(tool, given)
@@ -111,7 +111,7 @@ def _photos_among(
 
 
 def _without_results(tool: Tool, given: list[Path]) -> list[Path]:
-    """The second time, a wildcard also takes in the results and companions that were written beside the photos."""
+    """Return the photos without the results and companions of an earlier run, which a wildcard takes in."""
     result_name = re.compile(rf"(.+)\.{command_name(tool)}(-\d+)*\..+")
     photos = {(path.parent, name) for path in given for name in (path.stem, path.name)}
 

@@ -29,7 +29,7 @@ class Record:
         self._lines: dict[Path, frozenset[bytes]] = {}  # by folder
 
     def finished(self, job: Job) -> frozenset[Path]:
-        """Those of the job's outputs that are done."""
+        """Return those of the job's outputs that are done."""
         lines = self._lines_in(job.outputs.result.parent)
         present = [path for path in job.outputs.paths if os.path.isfile(path)]
         if not (lines and present):
@@ -41,7 +41,7 @@ class Record:
             return frozenset()
 
     def recipe(self, job: Job) -> str:
-        """All that decides the job's results."""
+        """Return a digest of all that decides the job's results."""
         files = {parameter.name for parameter in self._tool.of_kind(*FILE_KINDS)}
         options = {name: value for name, value in vars(self._flags).items() if name not in (*_NOT_OPTIONS, *files)}
         inputs = {name: list(map(_checksum, paths)) for name, paths in job.inputs(self._tool, self._flags).items()}
@@ -56,7 +56,7 @@ class Record:
 
 
 def enter(recipe: str, job: Job, path: Path, contents: IO[bytes]) -> None:
-    """Before the file gets its name, so that a run that is killed in between has no result that it cannot vouch for."""
+    """Record a file before it gets its name, so that a run that is killed leaves no unrecorded result."""
     contents.seek(0)
     line = _line(recipe, job, path, _checksum_of(contents))
     # Someone else's record in a shared folder is no reason to lose the result.

@@ -77,7 +77,7 @@ def _tell_of(task: Task, console: Console) -> None:
 
 @contextmanager
 def _routed_warnings() -> Iterator[deque[str]]:
-    """Each goes to the picture whose thread gave it. Those of other threads are collected here."""
+    """Send each warning to the picture whose thread gave it, and yield a queue of the other threads'."""
     strays: deque[str] = deque()
 
     def route(message: object, *_: object, **__: object) -> None:

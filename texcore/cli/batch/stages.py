@@ -33,7 +33,7 @@ class Loaded(NamedTuple):
     save: Saver
 
     def pixel_count(self) -> int:
-        """Of the result and its companions, as a measure of the memory that the work takes."""
+        """Return the pixels of the result and its companions, as a measure of the work's memory."""
         return math.prod(result_shape(self.tool, self.inputs)[:2]) * (1 + len(self.inputs.companions))
 
     def run(self, progress: Callable[[float], object]) -> Any:
@@ -44,7 +44,7 @@ class Loaded(NamedTuple):
             return run(**self.inputs.values | {"progress": progress})
 
     def write(self, result: Any) -> Iterator[str]:
-        """Gives a line for the user after each file."""
+        """Write the files, and yield a line for the user after each."""
         planned = outputs = self.job.outputs
         for path, write in self.save(result):
             if path in self.job.finished:
@@ -72,7 +72,7 @@ def load(tool: Tool, flags: argparse.Namespace, permission: Permission, done: re
 
 @contextmanager
 def explaining_failures(photo: Path | str = "this") -> Iterator[None]:
-    """Those of the system, which are no fault of the program."""
+    """Turn the system's failures, which are no fault of the program, into clear errors."""
     try:
         yield
     except MemoryError as error:
