@@ -22,7 +22,7 @@ from scaling import disc
 from shared import row, run_parts, timed
 
 import texcore
-from texcore.runtime import kernels
+from texcore.runtime import threads
 
 CORES = (2, 8, 16)
 RUNS = 5
@@ -37,7 +37,7 @@ class Task:
         return self.seconds - sum(task.seconds for batch in self.batches for task in batch)
 
     def serial_seconds(self):
-        """In a batch, the longest task is alone once the second longest has ended."""
+        """The time with work for only one thread. In a batch, that begins once the second longest task has ended."""
         total = self.own_seconds()
         for batch in self.batches:
             longest, second = heapq.nlargest(2, batch, key=lambda task: task.seconds)
@@ -45,7 +45,7 @@ class Task:
         return total
 
     def seconds_on(self, cores):
-        """Tasks go in order to the first free core. A long one has its share of the cores for its own batches."""
+        """The time if tasks go in order to the first free core. A long one has a share of the cores for its batches."""
         total = self.own_seconds()
         for batch in self.batches:
             work = sum(task.seconds for task in batch)
@@ -57,9 +57,9 @@ class Task:
 
 
 def recorded(job):
-    """Run it on this thread alone."""
+    """The job's tree of timed tasks, from running it on this thread alone."""
     running = []
-    real = kernels.parallel_map
+    real = threads.parallel_map
 
     def as_task(batch, work, *arguments):
         running.append(Task())
@@ -84,15 +84,15 @@ def recorded(job):
 
 def figures_of(job):
     task = recorded(job)
-    cores = kernels.thread_count()
+    cores = threads.thread_count()
     shared = timed(job)[1]
-    side_by_side = timed(kernels.together, *[job] * cores)[1] / cores
+    side_by_side = timed(threads.together, *[job] * cores)[1] / cores
     times = *(task.seconds_on(cores) for cores in CORES), shared, side_by_side
     return task.seconds, task.serial_seconds() / task.seconds, *(task.seconds / each for each in times)
 
 
 def removals(folder, _):
-    """Medians. The last five are speed-ups over one thread."""
+    """Print the medians for each removal. The last five are speed-ups over one thread."""
     cases = {case.name: (case.photo, case.hole) for case in load_cases(folder)}
     largest = max((photo for photo, _ in cases.values()), key=np.size)
     cases["a hole of 2 MP"] = largest, disc(largest.shape, 800)
