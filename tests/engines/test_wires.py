@@ -12,7 +12,7 @@ SEEDS = st.integers(0, 999)
 
 
 @given(SEEDS)
-def test_the_best_course_is_the_best_of_all(seed):
+def test_the_best_path_is_the_best_of_all(seed):
     gains = np.random.default_rng(seed).random((4, 3, 6))
     totals = []
     for first, slopes in product(range(6), product((-1, 0, 1), repeat=4)):
@@ -20,8 +20,8 @@ def test_the_best_course_is_the_best_of_all(seed):
         if ends.min() >= 0 and ends.max() < 6:
             bending = following._BENDING * np.sum(np.abs(np.diff(slopes)) ** 1.5)
             totals.append(gains[range(4), np.add(slopes, 1), ends].sum() - bending)
-    course = following._best_course(following._Field(Scale(1, 1), np.arange(6), gains))
-    assert course.score == pytest.approx(max(totals) / 4)
+    path = following._best_path(following._Field(Scale(1, 1), np.arange(6), gains))
+    assert path.score == pytest.approx(max(totals) / 4)
 
 
 def test_a_line_of_either_sign_is_evidence_and_an_edge_is_none():

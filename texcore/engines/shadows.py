@@ -22,7 +22,7 @@ _GAP = 2  # pixels that a shadow may be broken for
 
 
 def cast_shadow(appearance: Appearance, thing: Rough) -> Rough | None:
-    """None if the ground at its foot is no darker than the rest."""
+    """The object's shadow, or None if the ground at its foot is no darker than the rest."""
     window, colours, mask = _scene(appearance, thing)
     if (box := bounding_box(mask)) is None:
         return None
@@ -40,7 +40,7 @@ def cast_shadow(appearance: Appearance, thing: Rough) -> Rough | None:
 
 
 def _spread(start: np.ndarray, dark: np.ndarray, most: float) -> np.ndarray:
-    """Outwards through the dark pixels. If that reaches more than a shadow can be, it has run into other shade."""
+    """The dark pixels reached from `start`, up to about `most`: beyond that, it has run into other shade."""
     passable = ndimage.binary_dilation(dark, iterations=_GAP)
     reached = start
     while np.count_nonzero(reached & dark) < most:

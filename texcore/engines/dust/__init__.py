@@ -1,6 +1,6 @@
 """Ours: dust, as what is small or thin and stands out from smooth surroundings.
 
-`residuals` takes the picture's own shapes away, `suspects` judges what is left, `spots` finds the soft ones, and
+`residuals` takes the picture's own shapes away, `candidates` judges what is left, `spots` finds the soft ones, and
 `search` does all that at every size.
 `infrared` needs no judging, since film lets that light through and dust does not.
 """

@@ -18,12 +18,12 @@ _ROOM = 2  # pixels: infrared is focused a little differently
 
 
 def find_in_infrared(infrared: np.ndarray, red: np.ndarray, sensitivity: float) -> np.ndarray | None:
-    """A mask, from two (rows, columns) float32 pictures. None if the film itself blocks infrared, as silver does."""
+    """A dust mask from two (rows, columns) float32 pictures, or None if the film blocks infrared, as silver does."""
     strictness = 2 ** (1 - 2 * sensitivity)
     shade = _shade_of(infrared)
     progress.report(0.3)
-    ghost = _shade_of(red)
-    shade -= np.float32(_leak(shade, ghost)) * ghost
+    red_shade = _shade_of(red)
+    shade -= np.float32(_leak(shade, red_shade)) * red_shade
     progress.report(0.6)
     grain = grain_of(shade)
     usual = float(np.median(grain))
@@ -46,10 +46,10 @@ def _shade_of(light: np.ndarray) -> np.ndarray:
     return np.asarray(background[..., 0] - levels[0])
 
 
-def _leak(shade: np.ndarray, ghost: np.ndarray) -> float:
+def _leak(shade: np.ndarray, red_shade: np.ndarray) -> float:
     """How much of the red picture shows in infrared, which cyan dye absorbs. Dust is dark in both, and is left out."""
     step = max(int(np.sqrt(shade.size / 100_000)), 1)
-    shades, ghosts = shade[::step, ::step].ravel(), ghost[::step, ::step].ravel()
-    is_lighter = ghosts < np.percentile(ghosts, 10)
-    is_lighter &= ghosts < -_SHADE
-    return float(np.clip(np.median(shades[is_lighter] / ghosts[is_lighter]), 0, 0.5)) if is_lighter.any() else 0.0
+    shades, red_shades = shade[::step, ::step].ravel(), red_shade[::step, ::step].ravel()
+    is_lighter = red_shades < np.percentile(red_shades, 10)
+    is_lighter &= red_shades < -_SHADE
+    return float(np.clip(np.median(shades[is_lighter] / red_shades[is_lighter]), 0, 0.5)) if is_lighter.any() else 0.0

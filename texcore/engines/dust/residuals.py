@@ -27,7 +27,7 @@ class Level(NamedTuple):
 
 
 def running_median(light: np.ndarray) -> np.ndarray:
-    """Of five along the rows, and then of five of those down the columns."""
+    """The median of five along the rows, and then of five of those down the columns."""
     for down, across in ((0, 1), (1, 0)):
         padded = np.pad(light, ((2 * down,) * 2, (2 * across,) * 2), "reflect")
         light = np.empty(light.shape, np.float32)
@@ -48,7 +48,7 @@ def _median_of_five(padded: np.ndarray, down: int, across: int, result: np.ndarr
 
 
 def grain_of(residual: np.ndarray) -> np.ndarray:
-    """From the median size of a quarter of each block's values, which dust hardly moves."""
+    """Each block's deviation, estimated from the median size of a quarter of its values, which dust hardly moves."""
     sizes = np.abs(residual[::2, ::2])
     side = BLOCK // 2
     sizes = np.pad(sizes, [(0, -length % side) for length in sizes.shape], "symmetric")
@@ -57,7 +57,7 @@ def grain_of(residual: np.ndarray) -> np.ndarray:
 
 
 def beyond(values: np.ndarray, limits: np.ndarray) -> np.ndarray:
-    """Where the values exceed their block's limit."""
+    """A mask of the values that exceed their block's limit."""
     across = limits.repeat(BLOCK, axis=1)[:, : values.shape[1]]
     result = np.empty(values.shape, bool)
     for number, row in enumerate(across):

@@ -9,16 +9,16 @@ from scipy import ndimage
 from ...imaging.boxes import box_around, expand, scaled
 from ...imaging.masks import Part
 from ...runtime import progress
+from .candidates import Candidate, Thresholds, candidates_on, is_highlight, stands_alone
 from .residuals import BLOCK, Level
 from .spots import spots_on
-from .suspects import Suspect, Thresholds, is_highlight, stands_alone, suspects_on
 
 # At the usual sensitivity.
 _GRAIN = 5.5
 _SPECK_CONTRAST = 0.05
 _SPOT_CONTRAST = 0.012
 _SCRATCH_CONTRAST = 0.015
-_UNREST = 0.28
+_VARIATION = 0.28
 _SMOOTH = 0.013  # what a smooth area varies by, in a picture with no grain
 _SHARP = 0.018
 _SMOOTHEST = 5  # the percentile of the blocks that has only grain
@@ -33,7 +33,7 @@ _LONGEST_HAIR = 0.12, 160
 _LARGEST_SPOT = 0.03, 64
 
 _LEAST_SIDE = 12  # of a level
-_DRAWN_OUT = 16  # pixels that are averaged along a scratch
+_SCRATCH_RUN = 16  # pixels that are averaged along a scratch
 _ROOM = 1.5  # of a level's pixels, round a find
 _COVERED = 0.8
 
@@ -51,11 +51,11 @@ class _Search(NamedTuple):
         gentle = self.strictness**0.6
         smoothness = max(_SMOOTH, 2.6 * self.grain * _GRAIN_PER_LEVEL ** np.log2(step)) / self.strictness
         reach = max(18 // step, 6)
-        return Thresholds(_GRAIN * gentle, contrast * self.strictness, _UNREST / gentle, smoothness, reach)
+        return Thresholds(_GRAIN * gentle, contrast * self.strictness, _VARIATION / gentle, smoothness, reach)
 
 
 def find_dust(light: np.ndarray, sensitivity: float) -> np.ndarray:
-    """A mask of a (rows, columns) float32 picture of about 0 to 1, with room round each find."""
+    """The dust mask of a (rows, columns) float32 picture of about 0 to 1, with a margin round each find."""
     found = np.zeros(light.shape, bool)
     if min(light.shape) < _LEAST_SIDE:
         return found
@@ -63,9 +63,9 @@ def find_dust(light: np.ndarray, sensitivity: float) -> np.ndarray:
     search = _search_for(level, strictness=2 ** (1 - 2 * sensitivity))
     progress.report(0.2)
     for part in _scratches(light, search):
-        _mark(found, search.is_smooth, part, (1, _DRAWN_OUT))
+        _mark(found, search.is_smooth, part, (1, _SCRATCH_RUN))
     for part in _scratches(light.T, search):
-        _mark(found.T, search.is_smooth.T, part, (1, _DRAWN_OUT))
+        _mark(found.T, search.is_smooth.T, part, (1, _SCRATCH_RUN))
     steps = [2**number for number in range(8) if min(light.shape) >= _LEAST_SIDE * 2**number]
     steps = [step for step in steps if 6 * step <= search.limit(_LARGEST_SPOT)]
     with progress.span(0.35, 1):
@@ -73,7 +73,7 @@ def find_dust(light: np.ndarray, sensitivity: float) -> np.ndarray:
             if step > 1:
                 level = Level.of(level.coarser)
                 for part in spots_on(level, search.thresholds(_SPOT_CONTRAST, step)):
-                    if not _is_known(found, part, step) and _is_soft(finest, part, step, search):
+                    if not _is_known(found, part, step) and _is_soft(finest, part, step):
                         _mark(found, search.is_smooth, part, (step, step))
             for part in _specks_and_hairs(level, step, search):
                 if not _is_covered(found, part, step):
@@ -88,7 +88,7 @@ def _search_for(finest: Level, strictness: float) -> _Search:
 
 
 def _own_grain(finest: Level) -> float:
-    """Film and prints have little in their shadows and highlights, so the grainiest tone counts."""
+    """The picture's grain. Film and prints have little in shadows and highlights, so the grainiest tone counts."""
     is_grainy = finest.grain > 0
     if not is_grainy.any():
         return 0.0
@@ -102,20 +102,20 @@ def _own_grain(finest: Level) -> float:
 
 
 def _is_known(found: np.ndarray, spot: Part, step: int) -> bool:
-    """A small spot shows on coarser levels too, where its disc would be too large."""
+    """Whether the spot's centre is already marked. On a coarser level, a small spot's disc would be too large."""
     row, column = ((side.start + side.stop) * step // 2 for side in spot.box)
     return bool(found[expand(box_around([(row, column)]), step // 2, found.shape)].all())
 
 
 def _is_covered(found: np.ndarray, part: Part, step: int) -> bool:
-    """So do specks and hairs, where their room would be too wide."""
+    """Whether most of the part is already marked. On a coarser level, a speck's or hair's margin would be too wide."""
     cells = found[step // 2 :: step, step // 2 :: step]
     inside = expand(part.box, 0, cells.shape)
     return bool(np.count_nonzero(cells[inside] & part.seen_in(inside)) >= _COVERED * part.mask.sum())
 
 
-def _is_soft(finest: Level, spot: Part, step: int, search: _Search) -> bool:
-    """A sensor's dust is far out of focus, so nothing sharp lies within it."""
+def _is_soft(finest: Level, spot: Part, step: int) -> bool:
+    """Whether nothing sharp lies within the spot. A sensor's dust is far out of focus."""
     box = expand(scaled(spot.box, step), 0, finest.light.shape)
     patch = ndimage.uniform_filter(finest.light[box], 2)
     detail = np.abs(patch - ndimage.uniform_filter(patch, 3 if step == 2 else 5))
@@ -126,38 +126,35 @@ def _specks_and_hairs(level: Level, step: int, search: _Search) -> Iterator[Part
     if 4 * step > search.limit(_LARGEST_SPECK):
         return
     thresholds = search.thresholds(_SPECK_CONTRAST, step)
-    for suspect in suspects_on(level, thresholds):
-        if (
-            _is_small(suspect, step, search)
-            and stands_alone(level, suspect, thresholds)
-            and not is_highlight(level, suspect)
-        ):
-            yield suspect.part
+    for candidate in candidates_on(level, thresholds):
+        may_be_dust = _is_small(candidate, step, search) and stands_alone(level, candidate, thresholds)
+        if may_be_dust and not is_highlight(level, candidate):
+            yield candidate.part
 
 
-def _is_small(suspect: Suspect, step: int, search: _Search) -> bool:
-    length, width = suspect.length * step, suspect.core_width * step
-    if not suspect.is_line:
+def _is_small(candidate: Candidate, step: int, search: _Search) -> bool:
+    length, width = candidate.length * step, candidate.core_width * step
+    if not candidate.is_line:
         return length <= 1.4 * search.limit(_LARGEST_SPECK)
     if width > search.limit(_WIDEST_LINE):
         return False
     # A long line is a wire, a joint or a lit edge, unless it is light and straight like a scratch.
-    return length <= search.limit(_LONGEST_HAIR) or (suspect.contrast > 0 and suspect.is_straight)
+    return length <= search.limit(_LONGEST_HAIR) or (candidate.contrast > 0 and candidate.is_straight)
 
 
 def _scratches(light: np.ndarray, search: _Search) -> Iterator[Part]:
-    """Those that run along the rows, as a film is wound. Averaging brings them out of the grain."""
-    columns = light.shape[1] // _DRAWN_OUT
+    """The scratches that run along the rows, as a film is wound. Averaging brings them out of the grain."""
+    columns = light.shape[1] // _SCRATCH_RUN
     if columns < _LEAST_SIDE:
         return
-    stretches = light[:, : columns * _DRAWN_OUT].reshape(-1, columns, _DRAWN_OUT)
-    level = Level.of(np.einsum("yxk->yx", stretches) / _DRAWN_OUT)
+    stretches = light[:, : columns * _SCRATCH_RUN].reshape(-1, columns, _SCRATCH_RUN)
+    level = Level.of(np.einsum("yxk->yx", stretches) / _SCRATCH_RUN)
     thresholds = search.thresholds(_SCRATCH_CONTRAST, step=4)._replace(reach=30)
-    for suspect in suspects_on(level, thresholds):
-        rise, run = suspect.part.mask.shape
-        is_straight = run >= max(columns / 8, 10) and rise <= 3 + 0.3 * run and suspect.width <= 4
-        if is_straight and stands_alone(level, suspect, thresholds):
-            yield _with_room(suspect.part)
+    for candidate in candidates_on(level, thresholds):
+        rise, run = candidate.part.mask.shape
+        is_straight = run >= max(columns / 8, 10) and rise <= 3 + 0.3 * run and candidate.width <= 4
+        if is_straight and stands_alone(level, candidate, thresholds):
+            yield _with_room(candidate.part)
 
 
 def _with_room(part: Part) -> Part:

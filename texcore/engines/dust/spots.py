@@ -7,8 +7,8 @@ import numpy as np
 from scipy import ndimage
 
 from ...imaging.masks import Part, coordinates_of
+from .candidates import Thresholds
 from .residuals import BLOCK, Level, beyond
-from .suspects import Thresholds
 
 _BLUR = 0.8
 _RADII = (2.7, 3.2, 4.0, 5.0, 6.0)  # with the levels, a series of sizes
@@ -18,12 +18,12 @@ _GRAIN = 0.6  # of what a speck must stand out by
 _UNEVEN = 1.3  # times what a smooth area varies by: more than that round a deep hollow is a shape, such as an ear
 _DEEPEST = 0.35  # of the background's light
 _PATCH = 1.4  # times the radius
-_MISFIT = 0.4  # of the unrest that is allowed
+_MISFIT = 0.4  # of the variation that is allowed
 _ROOM = 1.2
 
 
 def spots_on(level: Level, thresholds: Thresholds) -> Iterator[Part]:
-    """Discs round those that are about six pixels across on this level."""
+    """Discs round the spots that are about six pixels across on this level."""
     light = ndimage.gaussian_filter(level.light, _BLUR, truncate=2.5)
     hollows = ndimage.uniform_filter(light, 9) - ndimage.uniform_filter(light, 3)
     limits = np.maximum(thresholds.contrast, _GRAIN * thresholds.grain * level.grain)
@@ -34,7 +34,7 @@ def spots_on(level: Level, thresholds: Thresholds) -> Iterator[Part]:
     for radius in _RADII:
         inner, outer = (_across(light, centres, reach) - middle for reach in (radius, _BEYOND * radius))
         depth = inner.mean(axis=0)
-        allowed = np.minimum(thresholds.unrest * depth, _UNEVEN * thresholds.smoothness)
+        allowed = np.minimum(thresholds.variation * depth, _UNEVEN * thresholds.smoothness)
         is_even = (inner.std(axis=0) < 0.6 * allowed) & (outer.std(axis=0) < 0.7 * allowed)
         is_even &= np.abs(outer.mean(axis=0) - depth) < allowed
         is_spot = is_even & (depth > least) & (depth < _DEEPEST * (middle + depth))
@@ -65,7 +65,7 @@ def _round_shapes(radius: float) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _across(light: np.ndarray, centres: np.ndarray, reach: float) -> np.ndarray:
-    """(directions, centres): the mean light on two opposite sides, in which a gradient cancels out."""
+    """The (directions, centres) mean light on two opposite sides, in which a gradient cancels out."""
     steps = reach * _DIRECTIONS.T[..., None]
     one, other = (
         ndimage.map_coordinates(light, centres.T[:, None] + sign * steps, order=1, mode="nearest") for sign in (-1, 1)

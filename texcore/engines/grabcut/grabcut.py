@@ -75,7 +75,7 @@ def _barriers(colours: np.ndarray, outline: np.ndarray) -> np.ndarray:
 
 
 def _distances(queries: np.ndarray, points: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """From each query to its nearest few of some of the points."""
+    """The mean distance from each query to its nearest few in a random sample of the points."""
     from scipy.spatial import KDTree  # slow to import
 
     some = points[rng.integers(len(points), size=min(_SAMPLES, max(len(points), _NEIGHBOURS)))]

@@ -30,23 +30,24 @@ class Prompt(NamedTuple):
 
 
 class Candidates(NamedTuple):
-    """The first answers a prompt that is clear. The other three are readings of one that is not, such as a click."""
+    """Four masks. The first is for an unambiguous prompt, and the others are readings of one such as a click."""
 
     logits: np.ndarray  # (4, rows, columns) at a quarter of the picture's side; positive on the object
     scores: np.ndarray  # the overlap with the true object that the model expects of each
 
 
 def decode(weights: Weights, embedding: Embedding, prompt: Prompt) -> Candidates:
+    """The masks that the model offers for a prompt, with their scores."""
     decoder = weights / "mask_decoder"
     outputs = [decoder.tensor(f"{name}.weight") for name in ("obj_score_token", "iou_token", "mask_tokens")]
     with serial_products():
-        asked = np.vstack([*outputs, _prompt_tokens(weights / "prompt_encoder", prompt)])
+        initial = np.vstack([*outputs, _prompt_tokens(weights / "prompt_encoder", prompt)])
         frequencies = weights.tensor("shared_image_embedding.positional_embedding")
         side = len(embedding.sixteenth)
         region = _around(prompt.box, side) if prompt.is_local else whole((side, side))
         positions = _grid_positions(frequencies.tobytes(), side)[region].reshape(area(region), -1)
         embedding = Embedding(*(level[scaled(region, len(level) // side)] for level in embedding))
-        tokens, picture = _two_way(decoder / "transformer", asked, embedding.sixteenth, positions)
+        tokens, picture = _two_way(decoder / "transformer", initial, embedding.sixteenth, positions)
         filters = [
             _perceptron(decoder / "output_hypernetworks_mlps" / mask, tokens[2 + mask]) for mask in range(_MASKS)
         ]
@@ -83,24 +84,24 @@ def _prompt_tokens(encoder: Weights, prompt: Prompt) -> np.ndarray:
 
 
 def _two_way(
-    transformer: Weights, asked: np.ndarray, grid: np.ndarray, positions: np.ndarray
+    transformer: Weights, initial: np.ndarray, grid: np.ndarray, positions: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The tokens and the picture, after each has attended to the other. `asked` also serves as the tokens' position."""
-    tokens = asked
+    """The tokens and the picture, after each has attended to the other. `initial` is also the tokens' position."""
+    tokens = initial
     picture = grid.reshape(len(positions), -1)
     for number in range(_LAYERS):
         layer = transformer / "layers" / number
         if number:
-            tokens = tokens + _attend(layer / "self_attn", tokens + asked, tokens + asked, tokens)
+            tokens = tokens + _attend(layer / "self_attn", tokens + initial, tokens + initial, tokens)
         else:
             tokens = _attend(layer / "self_attn", tokens, tokens, tokens)
         tokens = normalised(layer / "layer_norm1", tokens, _EPSILON)
-        tokens += _read_picture(layer / "cross_attn_token_to_image", tokens + asked, picture, positions)
+        tokens += _attend_to_picture(layer / "cross_attn_token_to_image", tokens + initial, picture, positions)
         tokens = normalised(layer / "layer_norm2", tokens, _EPSILON)
         tokens += linear(layer / "mlp.proj_out", np.maximum(linear(layer / "mlp.proj_in", tokens), 0))
         tokens = normalised(layer / "layer_norm3", tokens, _EPSILON)
-        picture = _told(layer, picture, positions, tokens + asked, tokens)
-    tokens += _read_picture(transformer / "final_attn_token_to_image", tokens + asked, picture, positions)
+        picture = _attend_to_tokens(layer, picture, positions, tokens + initial, tokens)
+    tokens += _attend_to_picture(transformer / "final_attn_token_to_image", tokens + initial, picture, positions)
     return normalised(transformer / "layer_norm_final_attn", tokens, _EPSILON), picture
 
 
@@ -118,8 +119,8 @@ def _attend(layer: Weights, queries: np.ndarray, keys: np.ndarray, values: np.nd
     return linear(layer / "o_proj", _joined(attended))
 
 
-def _read_picture(layer: Weights, tokens: np.ndarray, picture: np.ndarray, positions: np.ndarray) -> np.ndarray:
-    """`_attend` from the tokens to the picture. Ours: the few tokens are projected instead of the picture's many.
+def _attend_to_picture(layer: Weights, tokens: np.ndarray, picture: np.ndarray, positions: np.ndarray) -> np.ndarray:
+    """What `_attend` gives from the tokens to the picture. Ours: the few tokens are projected, not its many.
 
     The keys' bias adds the same to all of a query's scores, and so drops out.
     """
@@ -133,7 +134,7 @@ def _read_picture(layer: Weights, tokens: np.ndarray, picture: np.ndarray, posit
     return linear(layer / "o_proj", attended + (layer / "v_proj").bias)
 
 
-def _told(
+def _attend_to_tokens(
     layer: Weights, picture: np.ndarray, positions: np.ndarray, keys: np.ndarray, values: np.ndarray
 ) -> np.ndarray:
     """The picture, after `_attend` to the tokens. Again the projections are applied on the tokens' side."""
@@ -144,18 +145,18 @@ def _told(
     offsets = (keys @ (across / "q_proj").bias.reshape(_HEADS, -1, 1)).ravel()
     messages = _through(values, (across / "o_proj").matrix.T)
 
-    def tell(start: int, stop: int) -> np.ndarray:
+    def attend(start: int, stop: int) -> np.ndarray:
         part = picture[start:stop]
         scores = probes @ (part + positions[start:stop]).T + offsets[:, None]
         scores = scores.reshape(_HEADS, -1, len(part))
         shares = np.exp(np.maximum(scores - scores.max(axis=1, keepdims=True), -40))
         shares /= shares.sum(axis=1, keepdims=True)
-        heard = shares.reshape(-1, len(part)).T @ messages
-        heard += part
-        heard += (across / "o_proj").bias
-        return normalised(layer / "layer_norm4", heard, _EPSILON)
+        updated = shares.reshape(-1, len(part)).T @ messages
+        updated += part
+        updated += (across / "o_proj").bias
+        return normalised(layer / "layer_norm4", updated, _EPSILON)
 
-    return np.vstack(in_chunks(tell, len(picture), _CHUNK))
+    return np.vstack(in_chunks(attend, len(picture), _CHUNK))
 
 
 def _through(heads: np.ndarray, matrix: np.ndarray) -> np.ndarray:
@@ -170,7 +171,7 @@ def _perceptron(layers: Weights, token: np.ndarray) -> np.ndarray:
 
 
 def _masks(decoder: Weights, embedding: Embedding, picture: np.ndarray, filters: np.ndarray) -> np.ndarray:
-    """Enlarge the picture's tokens twice, with the finer levels' detail, and apply each mask's filter to them."""
+    """The masks' logits: each mask's filter on the picture's tokens, enlarged twice with the finer levels' detail."""
     grid = picture.reshape(embedding.sixteenth.shape)
 
     def band(start: int, stop: int) -> np.ndarray:
@@ -183,7 +184,7 @@ def _masks(decoder: Weights, embedding: Embedding, picture: np.ndarray, filters:
 
 
 def _doubled(convolution: Weights, grid: np.ndarray, detail: np.ndarray) -> np.ndarray:
-    """A transposed 2×2 convolution, plus `detail`."""
+    """The grid after a transposed 2×2 convolution, plus `detail`."""
     rows, columns, channels = grid.shape
     spread = grid.reshape(-1, channels) @ convolution.tensor().transpose(0, 2, 3, 1).reshape(channels, -1)
     result = detail + convolution.bias

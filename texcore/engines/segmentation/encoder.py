@@ -24,7 +24,7 @@ _QUERIES_AT_ONCE = 256
 
 
 class Embedding(NamedTuple):
-    """Each is (rows, columns, channels), at this fraction of the picture's side."""
+    """The picture's features, each (rows, columns, channels) at this fraction of its side."""
 
     quarter: np.ndarray
     eighth: np.ndarray
@@ -32,7 +32,7 @@ class Embedding(NamedTuple):
 
 
 def encode(weights: Weights, picture: np.ndarray) -> Embedding:
-    """`picture` is square uint8 RGB, with a side that is a multiple of 32. The weights were trained at 1024."""
+    """The embedding of a square uint8 RGB picture, whose side is a multiple of 32. The model was trained at 1024."""
     backbone = weights / "vision_encoder.backbone"
     blocks = [(stage, place) for stage, windows in enumerate(_WINDOWS) for place in range(len(windows))]
     stages = {}
@@ -60,7 +60,7 @@ def _by_tiles(work: Callable[[Box], np.ndarray], side: int, unit: int) -> np.nda
 
 
 def _patches(backbone: Weights, picture: np.ndarray) -> np.ndarray:
-    """A 7×7 convolution with a stride of 4, plus each token's position."""
+    """The first grid of tokens: a 7×7 convolution with a stride of 4, plus each token's position."""
     colours = np.pad((picture * np.float32(1 / 255) - _MEAN) / _DEVIATION, ((3, 3), (3, 3), (0, 0)))
     patches = sliding_window_view(colours, (7, 7), (0, 1))[::4, ::4]
     side = len(patches)
@@ -79,7 +79,7 @@ def _patches(backbone: Weights, picture: np.ndarray) -> np.ndarray:
 
 
 def _bicubic(before: int, after: int) -> np.ndarray:
-    """(after, before): Keys's interpolation with a = -3/4, as the weights were trained with."""
+    """The (after, before) matrix of Keys's interpolation with a = -3/4, as the weights were trained with."""
     places = (np.arange(after)[:, None] + 0.5) * before / after - 0.5
     taps = np.floor(places).astype(int) + np.arange(-1, 3)
     away = np.abs(places - taps)
@@ -104,7 +104,7 @@ def _windowed_block(block: Weights, grid: np.ndarray, window: int, *, pools: boo
 
 
 def _projected_to_whole_windows(projection: Weights, tokens: np.ndarray, window: int) -> np.ndarray:
-    """The model pads with zero tokens, whose projection is the bias."""
+    """The projected tokens, padded to whole windows. The model pads with zeros, whose projection is the bias."""
     projected = linear(projection, tokens)
     rows, columns = tokens.shape[:2]
     if rows % window == columns % window == 0:
@@ -115,7 +115,7 @@ def _projected_to_whole_windows(projection: Weights, tokens: np.ndarray, window:
 
 
 def _in_windows(grid: np.ndarray, window: int) -> np.ndarray:
-    """(windows down, windows across, heads, tokens, channels)"""
+    """The grid as (windows down, windows across, heads, tokens, channels)."""
     down, across = grid.shape[0] // window, grid.shape[1] // window
     parts = grid.reshape(down, window, across, window, -1, _HEAD).transpose(0, 2, 4, 1, 3, 5)
     return parts.reshape(down, across, -1, window * window, _HEAD)
@@ -130,9 +130,8 @@ def _from_windows(parts: np.ndarray) -> np.ndarray:
 
 def _global_block(block: Weights, grid: np.ndarray) -> np.ndarray:
     side = len(grid)
-    projected = _by_tiles(
-        lambda tile: linear(block / "attn.qkv", normalised(block / "layer_norm1", grid[tile])), side, 1
-    )
+    norm, projection = block / "layer_norm1", block / "attn.qkv"
+    projected = _by_tiles(lambda tile: linear(projection, normalised(norm, grid[tile])), side, 1)
     queries, keys, values = (each.reshape(side, side, -1, _HEAD) for each in np.split(projected, 3, axis=2))
     keys, values = (_in_windows(each, side)[0, 0].copy() for each in (keys, values))
 
@@ -157,7 +156,7 @@ def _finish(block: Weights, shortcut: np.ndarray, attended: np.ndarray) -> np.nd
 
 
 def _pyramid(weights: Weights, stages: list[np.ndarray]) -> Embedding:
-    """Only the coarsest level is added to the next. The decoder's own projections of the fine ones are done here."""
+    """The embedding, with the decoder's projections of the fine levels. Only the coarsest is added to the next."""
     laterals = [weights / "vision_encoder.neck.convs" / number for number in (3, 2, 1, 0)]
     for stage in (0, 1):
         laterals[stage] = _chained(laterals[stage], weights / f"mask_decoder.conv_s{stage}")

@@ -26,7 +26,7 @@ class Weights(NamedTuple):
 
     @property
     def matrix(self) -> np.ndarray:
-        """(outputs, inputs), also of a convolution."""
+        """The weight as (outputs, inputs), also for a convolution."""
         return self.tensor().reshape(len(self.tensor()), -1)
 
     @property
@@ -45,38 +45,38 @@ def linear(weights: Weights, tokens: np.ndarray) -> np.ndarray:
 
 
 def normalised(weights: Weights, tokens: np.ndarray, epsilon: float = 1e-6) -> np.ndarray:
-    """Layer normalisation."""
+    """The tokens after layer normalisation."""
     result = np.array(tokens, order="C")
     _normalise(_rows(result), weights.tensor(), weights.bias, float32(epsilon))
     return result
 
 
 def gelu(tokens: np.ndarray) -> np.ndarray:
-    """In place."""
+    """Apply GELU in place, and return the tokens."""
     _gelu(tokens.reshape(-1))
     return tokens
 
 
 def softmax(scores: np.ndarray) -> np.ndarray:
-    """Along the last axis, in place."""
+    """Apply softmax along the last axis in place, and return the scores."""
     _softmax(_rows(scores))
     return scores
 
 
 def attention(queries: np.ndarray, keys: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """Each is (..., tokens, channels of one head)."""
+    """Scaled dot-product attention. The arguments and the result are (..., tokens, channels of one head)."""
     scaled = queries * float32(queries.shape[-1] ** -0.5)
     return softmax(np.matmul(scaled, keys.swapaxes(-1, -2), order="C")) @ values
 
 
 def max_pooled(grid: np.ndarray) -> np.ndarray:
-    """(rows, columns, channels), halved."""
+    """The maximum of each 2×2 square of a (rows, columns, channels) grid."""
     rows = np.maximum(grid[::2], grid[1::2])
     return np.maximum(rows[:, ::2], rows[:, 1::2])
 
 
 def compile_kernels() -> None:
-    """Without the real weights, which are read-only too."""
+    """Compile the kernels without the real weights, on arrays that are read-only as those are."""
     ones = np.frombuffer(np.ones(4, np.float32).tobytes(), np.float32)
     softmax(gelu(normalised(Weights({"weight": ones, "bias": ones}), ones)))
 
@@ -112,7 +112,7 @@ def _gelu(values: np.ndarray) -> None:
 
 @reordering_kernel
 def _softmax(scores: np.ndarray) -> None:
-    """exp(x) is exp(x / 64), by its series, squared six times: that has no call and no branch."""
+    """Apply softmax to each row. exp(x) is the series for exp(x / 64) squared six times, with no call or branch."""
     count = scores.shape[1]
     for row in range(len(scores)):
         peak = scores[row, 0]

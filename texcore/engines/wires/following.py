@@ -21,8 +21,8 @@ _SHARPEST = 2  # samples by which the slope may change from one stretch to the n
 _BENDING = 0.25  # what one such sample costs
 _STRAYING = 0.25  # what it costs to be at the edge of the corridor
 _LEAST_EVIDENCE = 0.47
-_LUCK = 1.5  # the evidence that clutter may add up to by chance, which matters in a short strip
-_FELLOW = 0.55  # of the first wire's evidence, for another beside it
+_CLUTTER_EVIDENCE = 1.5  # the evidence that clutter may add up to by chance, which matters in a short strip
+_FURTHER_WIRE = 0.55  # of the first wire's evidence, for another beside it
 _WANDERING = 0.3  # of a wire's width
 _MOST_WIRES = 8
 
@@ -45,14 +45,14 @@ class _Field(NamedTuple):
     gains: np.ndarray  # (stretches, slopes, offsets), by the offset at which a stretch ends
 
 
-class _Course(NamedTuple):
+class _Path(NamedTuple):
     score: float  # the mean evidence, less the costs
     width: float
     offsets: np.ndarray  # at the ends of the stretches
 
 
 def follow(read: Reader, guide: np.ndarray, corridor: float, widest: float, *, several: bool) -> list[Wire]:
-    """The clearest wire within `corridor` pixels of a smooth curve, if any; with `several`, also its fellows."""
+    """The clearest wire within `corridor` pixels of a smooth curve, if any; with `several`, also those beside it."""
     stretches = int(np.clip(len(guide) / _STRETCH_PIXELS, *_STRETCHES))
     strip = Strip.along(guide, stretches * _SECTIONS)
     reach = int(corridor + 1.5 * widest) + 4
@@ -61,16 +61,17 @@ def follow(read: Reader, guide: np.ndarray, corridor: float, widest: float, *, s
     wires: list[Wire] = []
     while fields and len(wires) < (_MOST_WIRES if several else 1):
         progress.poll()
-        course = max(map(_best_course, fields), key=lambda each: each.score)
-        if course.score < max(_LEAST_EVIDENCE + _LUCK / stretches, _FELLOW * wires[0].evidence if wires else 0):
+        path = max(map(_best_path, fields), key=lambda each: each.score)
+        beside_first = _FURTHER_WIRE * wires[0].evidence if wires else 0
+        if path.score < max(_LEAST_EVIDENCE + _CLUTTER_EVIDENCE / stretches, beside_first):
             break
-        course = _with_its_body(course, strip, read, widest)
-        along = _along(strip, course)
-        left, right = edges_of(along, read, course.width)
-        wires.append(Wire(along.beside(left), along.beside(right), course.score))
-        fields = [field for field in fields if len(wires) > 1 or 0.4 <= field.scale.width / course.width <= 2.5]
+        path = _with_its_body(path, strip, read, widest)
+        along = _along(strip, path)
+        left, right = edges_of(along, read, path.width)
+        wires.append(Wire(along.beside(left), along.beside(right), path.score))
+        fields = [field for field in fields if len(wires) > 1 or 0.4 <= field.scale.width / path.width <= 2.5]
         for field in fields:
-            _take_out(field, course)
+            _take_out(field, path)
     return wires
 
 
@@ -94,7 +95,7 @@ def _fields(sections: np.ndarray, stretch_pixels: float, corridor: float, widest
 
 
 def _sheared_means(sections: np.ndarray, most: int) -> np.ndarray:
-    """(stretches, 3, slopes, across): each stretch's mean along the lines that rise by -most to most samples."""
+    """Each stretch's mean along lines that rise by -most to most samples, as (stretches, 3, slopes, across)."""
     across = sections.shape[1]
     padded = np.pad(sections, ((0, 0), (most, most + 1), (0, 0)), "edge")
     padded = padded.reshape(-1, _SECTIONS, padded.shape[1], 3).transpose(1, 0, 3, 2).copy()
@@ -106,7 +107,7 @@ def _sheared_means(sections: np.ndarray, most: int) -> np.ndarray:
     return means / _SECTIONS
 
 
-def _best_course(field: _Field) -> _Course:
+def _best_path(field: _Field) -> _Path:
     stretches, slopes, across = field.gains.shape
     most = slopes // 2
     turns = np.arange(-_SHARPEST, _SHARPEST + 1)
@@ -129,29 +130,29 @@ def _best_course(field: _Field) -> _Course:
         ends.append(offset)
     ends.append(offset - (slope - most))
     offsets = field.offsets[0] + field.scale.step * np.array(ends[::-1])
-    return _Course(float(current.max()) / stretches, field.scale.width, offsets)
+    return _Path(float(current.max()) / stretches, field.scale.width, offsets)
 
 
-def _with_its_body(course: _Course, strip: Strip, read: Reader, widest: float) -> _Course:
-    """A thick cable is stiff, though the light and shade on it wander from side to side."""
-    shift, width = body_of(_along(strip, course), read, course.width, widest)
-    stations = np.arange(len(course.offsets))
-    stiff = Polynomial.fit(stations, course.offsets, min(len(stations) // 4, 4))(stations)
-    is_stiff = np.percentile(np.abs(stiff - course.offsets), 85) < _WANDERING * width
-    return _Course(course.score, width, (stiff if is_stiff else course.offsets) + shift)
+def _with_its_body(path: _Path, strip: Strip, read: Reader, widest: float) -> _Path:
+    """The path, centred on the whole wire. A thick cable is stiff, though its light and shade wander sideways."""
+    shift, width = body_of(_along(strip, path), read, path.width, widest)
+    knots = np.arange(len(path.offsets))
+    stiff = Polynomial.fit(knots, path.offsets, min(len(knots) // 4, 4))(knots)
+    is_stiff = np.percentile(np.abs(stiff - path.offsets), 85) < _WANDERING * width
+    return _Path(path.score, width, (stiff if is_stiff else path.offsets) + shift)
 
 
-def _along(strip: Strip, course: _Course) -> Strip:
-    return Strip(strip.beside(_smoothed(course.offsets, len(strip.centres))), strip.normals)
+def _along(strip: Strip, path: _Path) -> Strip:
+    return Strip(strip.beside(_smoothed(path.offsets, len(strip.centres))), strip.normals)
 
 
-def _take_out(field: _Field, course: _Course) -> None:
-    is_taken = np.abs(field.offsets - course.offsets[1:, None]) <= (course.width + field.scale.width) / 2 + 1
+def _take_out(field: _Field, path: _Path) -> None:
+    is_taken = np.abs(field.offsets - path.offsets[1:, None]) <= (path.width + field.scale.width) / 2 + 1
     np.minimum(field.gains, 0, out=field.gains, where=is_taken[:, None])
 
 
 def _smoothed(offsets: np.ndarray, count: int) -> np.ndarray:
-    """At each section. Mirroring the ends through themselves keeps their slope."""
+    """The offsets, smoothed, at each of `count` sections. Mirroring the ends through themselves keeps their slope."""
     fine = np.interp((np.arange(count) + 0.5) / _SECTIONS, np.arange(len(offsets)), offsets)
     room = 3 * _SECTIONS - 1
     padded = np.pad(fine, room, "reflect", reflect_type="odd")

@@ -23,7 +23,7 @@ class Guide(NamedTuple):
 
 
 def guides_along(stroke: np.ndarray, slop: float) -> list[Guide]:
-    """`stroke` is a connected mask with an empty border, by a hand that may be `slop` pixels off. A dab has none."""
+    """The guides of a connected mask with an empty border, drawn up to `slop` pixels off. A dab has none."""
     depths = ndimage.distance_transform_edt(stroke)
     curves = trace_curves(stroke) if max(stroke.shape) - 2 > _LEAST_RUN * 2 * depths.max() else []
     if len(curves) == 1:

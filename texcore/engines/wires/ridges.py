@@ -30,12 +30,12 @@ def reductions(sections: np.ndarray, widest: float) -> Iterator[tuple[np.ndarray
 
 
 def offsets_of(scale: Scale, count: int, reach: int) -> np.ndarray:
-    """From the strip's centre to the middle of the wire that each of `count` samples of `evidence` speaks of."""
+    """The offset from the strip's centre of the wire's middle, for each of `count` samples of `evidence`."""
     return (np.arange(count) + scale.samples % 2 / 2) * scale.step - 0.5 - reach
 
 
 def evidence(sections: np.ndarray, backgrounds: np.ndarray, samples: int) -> np.ndarray:
-    """For (stations, 3, ways, across) sections and their (stations, 3) usual colours: (stations, ways, across).
+    """The (stretches, ways, across) evidence in (stretches, 3, ways, across) sections of these usual colours.
 
     A wire differs from both its sides in the same way, which an edge does not, and from the usual colour, which the gap
     between two wires does not. It may be dark here and light there. What counts is its contrast beside the clutter.

@@ -44,7 +44,7 @@ def _parabola(share: np.ndarray | float, first: np.ndarray, last: np.ndarray, sa
 
 
 def _ridges(sections: np.ndarray, widest: float) -> np.ndarray:
-    """(sections, across): the evidence of the best width, beyond what is usual nearby."""
+    """The (sections, across) evidence of the best width, beyond what is usual nearby."""
     reach = sections.shape[1] // 2
     backgrounds = np.full((len(sections), 3), -1, np.float32)  # so long a section has no usual colour
     total = np.zeros(sections.shape[:2], np.float32)

@@ -15,7 +15,7 @@ class Strip(NamedTuple):
 
     @staticmethod
     def along(curve: np.ndarray, count: int) -> "Strip":
-        """`curve` is smooth, with evenly spaced points."""
+        """A strip of `count` sections along a smooth curve of evenly spaced points."""
         places = np.linspace(0, len(curve) - 1, count)
         centres = np.stack([np.interp(places, np.arange(len(curve)), each) for each in curve.T], axis=1)
         steps = np.gradient(centres, axis=0)
@@ -26,7 +26,7 @@ class Strip(NamedTuple):
         return np.asarray(self.centres + self.normals * offsets[:, None])
 
     def sections(self, read: Reader, reach: int) -> np.ndarray:
-        """(sections, 2 * reach + 1, 3): the colours across the strip, a pixel apart."""
+        """The (sections, 2 * reach + 1, 3) colours across the strip, a pixel apart."""
         offsets = np.arange(-reach, reach + 1)
         rows, columns = (self.centres[:, axis, None] + self.normals[:, axis, None] * offsets for axis in (0, 1))
         top, left = np.floor(rows).astype(int), np.floor(columns).astype(int)

@@ -60,7 +60,7 @@ def _profile(sections: np.ndarray) -> np.ndarray:
 
 
 def _extents(profile: np.ndarray, width: float) -> np.ndarray:
-    """From the middle outwards, each way. A stretch with no step ends the wire, once half its width is past."""
+    """How far the wire reaches each way from the middle. Past half its width, a stretch with no step ends it."""
     is_step = profile > max(_FAINT * profile.max(), _CLUTTER * np.percentile(profile, 30))
     middle = len(profile) // 2
     extents = np.full(2, width / 2)

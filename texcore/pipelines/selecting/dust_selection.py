@@ -23,7 +23,7 @@ class Scan(NamedTuple):
 
     @staticmethod
     def of(picture: Picture, infrared: object) -> "Scan":
-        """Programs that know nothing of infrared take it for alpha. The scan's picture does not."""
+        """The checked scan. A last channel of infrared, which other programs take for alpha, is not alpha here."""
         if picture.shape[0] * picture.shape[1] > _MOST_PIXELS:
             raise InputError(
                 f"image is {size_text(picture.shape)}; the limit for dust is {_MOST_PIXELS // 10**6} megapixels."
@@ -48,7 +48,7 @@ class Scan(NamedTuple):
 
 
 def _ends_in_infrared(picture: Picture) -> bool:
-    """Infrared is light and nearly even. So is alpha, but that is mostly exactly opaque, or exactly anything."""
+    """Whether the last channel is infrared. Alpha is light and even too, but mostly has exactly equal values."""
     if picture.pixels.shape[2] not in (2, 4):
         return False
     last = picture.pixels[..., -1]

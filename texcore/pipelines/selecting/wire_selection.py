@@ -86,7 +86,7 @@ def _marks(rough: np.ndarray, slop: float) -> tuple[list[list[wires.Guide]], lis
 def _under_stroke(
     read: wires.Reader, guide: wires.Guide, rough: np.ndarray, slop: float, widest: float
 ) -> list[wires.Wire]:
-    """The clearest wire may have been missed by a little. Others count only if the stroke covers them."""
+    """The clearest wire, which the stroke may miss by a little, and any others that the stroke covers."""
     width = min(widest, 2 * (guide.corridor + slop))
     found = wires.follow(read, guide.curve, guide.corridor + slop, width, several=True)
     return found[:1] + [wire for wire in found[1:] if _share_in(rough, wire) > _COVERED]
@@ -100,7 +100,7 @@ def _share_in(mask: np.ndarray, wire: wires.Wire) -> float:
 def _between(
     read: wires.Reader, dabs: list[_Dab], known: list[wires.Wire], slop: float, widest: float
 ) -> list[wires.Wire]:
-    """The farthest pairs are tried first, so that a dab in the middle of a wire is just passed."""
+    """The wires between dabs. The farthest pairs come first, so that a dab in the middle of a wire is just passed."""
     found: list[wires.Wire] = []
 
     def is_served(dab: _Dab) -> bool:
@@ -125,7 +125,7 @@ def _between(
 
 
 def _with_fringe(wire: wires.Wire, widest: float) -> np.ndarray:
-    """Its outline. A camera's sharpening and colour bleed are too faint to be found, and yet tint a fill."""
+    """The wire's outline with a fringe. Sharpening and colour bleed are too faint to find, and yet tint a fill."""
     across = wire.right - wire.left
     widths = np.hypot(*across.T)[:, None]
     fringe = across / np.maximum(widths, _THIN) * np.clip(_FRINGE * (widths - _THIN), 0, widest)

@@ -65,7 +65,7 @@ class ByModel:
         return View.of(self.weights, self.appearance, window, min([side, *enough]))
 
     def _closer_window(self, view: View, logits: np.ndarray | None, stroke: Sequence[Point]) -> Box | None:
-        """Round an object of only a few cells, or round a click on something too small to be seen at all."""
+        """A window round an object of only a few cells, or round a click on one too small to be seen; else None."""
         cell = max(self._shape) // view.cells
         if cell < _COARSE:
             return None

@@ -1,7 +1,7 @@
 """Which of the model's masks the user meant. All masks here are of a view's cells.
 
 The model was trained on tight boxes: asked with a loose one, it often answers with the background. Asked with a click,
-it is surest of a part, such as a shirt. So it is asked several times, and its answers are compared.
+it is most confident of a part, such as a shirt. So it is asked several times, and its answers are compared.
 """
 
 from collections.abc import Iterator, Sequence
@@ -26,8 +26,8 @@ _NEARLY_AS_GOOD = 0.68
 # Of the main object's area: what else in an outline counts, if it touches that and if not.
 _ATTACHED, _APART = 0.04, 0.3
 _CRUMB = 0.02  # of a mask's largest piece
-_SURE, _CLEAR, _PLAUSIBLE = 0.85, 0.8, 0.6
-_DOUBT = 0.08  # how much less sure the model may be of a whole than of its part
+_CONFIDENT, _CLEAR, _PLAUSIBLE = 0.85, 0.8, 0.6
+_CONFIDENCE_MARGIN = 0.08  # how much less confident the model may be of a whole than of its part
 _BACKDROP = 0.22  # of the view's border: a mask that covers more is sky, ground or a wall
 
 
@@ -39,7 +39,7 @@ def inside(view: View, outline: np.ndarray) -> np.ndarray | None:
     novelty = view.novelty(outline)
 
     def fitted(answers: list[Candidate]) -> Iterator[Candidate]:
-        """With less confidence in what crosses the outline or follows it."""
+        """The answers cut to the outline, with less confidence in what crosses it or follows it."""
         for answer in map(_tidied, answers):
             enclosed = answer.mask & outline
             if enclosed.sum() > _SPECK * outline.sum():
@@ -48,24 +48,24 @@ def inside(view: View, outline: np.ndarray) -> np.ndarray | None:
                 fit = max(1 - 4 * spill, 0) * max(1 - 4 * hug, 0)
                 yield Candidate(answer.logits, enclosed, answer.confidence * fit)
 
-    def merit(candidate: Candidate, caution: float = 1) -> float:
-        """The user drew the outline round something that fills much of it, and is not like the rest."""
+    def merit(candidate: Candidate, confidence_power: float = 1) -> float:
+        """A score that is high for what fills much of the outline, and is unlike what lies outside it."""
         size = candidate.mask.sum() ** 0.15 * area(_tight(candidate)) ** 0.25
-        return float(candidate.confidence**caution * size * np.sqrt(_newness(candidate.mask, novelty)))
+        return float(candidate.confidence**confidence_power * size * np.sqrt(_mean_novelty(candidate.mask, novelty)))
 
     candidates: list[Candidate] = []
     for points, inset_box in progress.steps(list(_questions(view, outline, box))):
         candidates += fitted(view.ask(points, inset_box))
-    # The model is unsure of a whole that it has offered for a part, until it is asked about that.
+    # The model has little confidence in a whole that it has offered for a part, until it is asked about that.
     asked: list[Candidate] = []
-    for candidate in sorted(candidates, key=lambda each: -merit(each, caution=0.2)):
+    for candidate in sorted(candidates, key=lambda each: -merit(each, confidence_power=0.2)):
         if len(asked) < _SECOND_QUESTIONS and all(_overlap(candidate, other) < 0.7 for other in asked):
             asked.append(candidate)
             candidates += fitted(view.ask(box=_tight(candidate)))
     main = max(candidates, key=merit, default=None)
     if main is None or main.confidence <= _LEAST_FIT:
         return None
-    return _with_companions(main, candidates, novelty)
+    return _with_other_objects(main, candidates, novelty)
 
 
 def _questions(view: View, outline: np.ndarray, box: Box) -> Iterator[tuple[list[Point], Box | None]]:
@@ -79,8 +79,8 @@ def _questions(view: View, outline: np.ndarray, box: Box) -> Iterator[tuple[list
             yield [view.point_of(cell)], None
 
 
-def _with_companions(main: Candidate, candidates: list[Candidate], novelty: np.ndarray) -> np.ndarray:
-    """A surfer's board, or the second of two walkers."""
+def _with_other_objects(main: Candidate, candidates: list[Candidate], novelty: np.ndarray) -> np.ndarray:
+    """The main object's logits, joined by those of others such as a surfer's board or a second walker."""
     logits, mask = main.logits, main.mask
     for other in sorted(candidates, key=lambda each: -each.confidence):
         if other.confidence < _NEARLY_AS_GOOD * main.confidence:
@@ -92,17 +92,17 @@ def _with_companions(main: Candidate, candidates: list[Candidate], novelty: np.n
         if is_another_thing and other.confidence < _CLEAR:
             continue
         is_large = share > (_ATTACHED if touches else _APART)
-        if is_large and _newness(added, novelty) > _AS_NOVEL * _newness(main.mask, novelty):
+        if is_large and _mean_novelty(added, novelty) > _AS_NOVEL * _mean_novelty(main.mask, novelty):
             logits, mask = np.maximum(logits, other.logits), mask | other.mask
     return logits
 
 
-def _newness(mask: np.ndarray, novelty: np.ndarray) -> float:
+def _mean_novelty(mask: np.ndarray, novelty: np.ndarray) -> float:
     return min(float(novelty[mask].mean()), _NOVEL)
 
 
 def under(view: View, stroke: Sequence[Point]) -> np.ndarray | None:
-    """The logits of the whole object under a click or a scribble. None if that is on the background."""
+    """The logits of the whole object under a click or a scribble, or None if that is on the background."""
     cells = [view.cell_of(point) for point in stroke]
 
     def at_stroke(answers: list[Candidate]) -> list[Candidate]:
@@ -110,15 +110,15 @@ def under(view: View, stroke: Sequence[Point]) -> np.ndarray | None:
         return [answer for answer in near if answer.mask.any()]
 
     answers = at_stroke(view.ask(stroke))
-    if not answers or _is_backdrop(_surest(answers).mask):
+    if not answers or _is_backdrop(_most_confident(answers).mask):
         return None
-    surest = _surest(answers)
+    top = _most_confident(answers)
     largest = max((answer for answer in answers if not _is_backdrop(answer.mask)), key=lambda each: each.mask.sum())
-    if largest.confidence > _SURE:
+    if largest.confidence > _CONFIDENT:
         return largest.logits
     alike = [each for each in at_stroke(view.ask(stroke, _tight(largest))) if _overlap(each, largest) > 0.6]
-    plausible = [each for each in alike if each.confidence > max(_PLAUSIBLE, surest.confidence - _DOUBT)]
-    return max(plausible, key=lambda each: each.confidence * each.mask.sum(), default=surest).logits
+    plausible = [each for each in alike if each.confidence > max(_PLAUSIBLE, top.confidence - _CONFIDENCE_MARGIN)]
+    return max(plausible, key=lambda each: each.confidence * each.mask.sum(), default=top).logits
 
 
 def without(view: View, logits: np.ndarray, point: Point, kept: Sequence[Point]) -> np.ndarray:
@@ -128,10 +128,10 @@ def without(view: View, logits: np.ndarray, point: Point, kept: Sequence[Point])
     parts = [_tidied(answer, [cell]) for answer in view.ask([point])]
 
     def is_harmless(part: Candidate) -> bool:
-        """Only something distinct, such as the larger of two people, may take most of the mask with it."""
+        """Whether it may be removed. Only something distinct, such as one of two people, may take most of the mask."""
         left = np.count_nonzero(mask & ~part.mask) / mask.sum()
         spares_kept = not any(part.mask[view.cell_of(each)] for each in kept)
-        return bool(spares_kept and left > (0.15 if part.confidence > _SURE else 0.5))
+        return bool(spares_kept and left > (0.15 if part.confidence > _CONFIDENT else 0.5))
 
     harmless = [part for part in parts if part.mask[cell] and is_harmless(part)]
     if not harmless:
@@ -142,7 +142,7 @@ def without(view: View, logits: np.ndarray, point: Point, kept: Sequence[Point])
 
 
 def _tidied(answer: Candidate, cells: Sequence[Point] = ()) -> Candidate:
-    """Without the crumbs that the model scatters, or without whatever lies apart from `cells`."""
+    """The answer without the crumbs that the model scatters, or without whatever lies apart from `cells`."""
     labels, count = ndimage.label(_widened(answer.mask))
     sizes = np.bincount(labels[answer.mask], minlength=count + 1)
     is_kept = sizes > _CRUMB * sizes.max()
@@ -155,7 +155,7 @@ def _tidied(answer: Candidate, cells: Sequence[Point] = ()) -> Candidate:
 
 
 def _widened(mask: np.ndarray) -> np.ndarray:
-    """By a cell each way; several times as fast as SciPy's dilation."""
+    """The mask, dilated by a cell each way, several times as fast as by SciPy."""
     padded = np.pad(mask, 1)
     rows = padded[:-2] | padded[1:-1] | padded[2:]
     return np.asarray(rows[:, :-2] | rows[:, 1:-1] | rows[:, 2:])
@@ -167,7 +167,7 @@ def _tight(candidate: Candidate) -> Box:
     return box
 
 
-def _surest(answers: list[Candidate]) -> Candidate:
+def _most_confident(answers: list[Candidate]) -> Candidate:
     return max(answers, key=lambda answer: answer.confidence)
 
 
