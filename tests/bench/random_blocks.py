@@ -14,7 +14,7 @@ BLOCK = 16
 
 
 def random_blocks(shape, usable, rng, side=BLOCK):
-    """(rows, columns, 2) origins."""
+    """The (rows, columns, 2) origins of blocks from random usable places."""
     while not whole_squares(usable, side).any():
         side //= 2
     corners = rng.choice(coordinates_of(whole_squares(usable, side)), [-(-length // side) for length in shape])
@@ -22,13 +22,13 @@ def random_blocks(shape, usable, rng, side=BLOCK):
     return (corners[y // side, x // side] + np.dstack([y, x]) % side).astype(np.int32)
 
 
-def patchmatch_fill(real, problem, layouts, leads, settings, rng):
+def patchmatch_fill(real, problem, priors, candidate_warps, settings, rng):
     hole, atlas = problem.hole, problem.atlas
     mosaic = Mosaic(coordinates_of(hole), random_blocks(hole.shape, atlas.usable, rng)[hole])
     return mosaic, Hint(np.zeros((len(mosaic.pixels), atlas.pixels.shape[2]), np.float32))
 
 
-def no_layouts(real, *arguments):
+def no_priors(real, *arguments):
     return []
 
 
@@ -103,7 +103,7 @@ def grabcut_find_object(real, colours, outline, rng):
 
 
 def segmentation_decode(real, weights, embedding, prompt):
-    """One block at the prompt, of which it is sure."""
+    """Masks of one block at the prompt, with full confidence."""
     logits, scores = real(weights, embedding, prompt)
     row, column = (np.mean(prompt.included or prompt.box, axis=0) * logits.shape[1:]).astype(int)
     blocks = np.full_like(logits, -8)
@@ -136,7 +136,7 @@ STAND_INS = {
     "grabcut.find_object": grabcut_find_object,
     "dust.find_dust": random_dust,
     "dust.find_in_infrared": random_dust,
-    "edges.continue_edges": no_layouts,
+    "edges.continue_edges": no_priors,
     "elements.make_whole": left_cut,
     "constrained.synthesize": constrained_synthesize,
     "inverse.compact": inverse_compact,
@@ -144,7 +144,7 @@ STAND_INS = {
     "patchmatch.fill": patchmatch_fill,
     "patchmatch.synthesize": patchmatch_synthesize,
     "pixelwise.resynthesize": filling_features,
-    "plain.continue_plain": no_layouts,
+    "plain.continue_plain": no_priors,
     "repeats.continue_repeats": no_repeats,
     "patch_sampling.close_joins": patch_sampling_close_joins,
     "patch_sampling.fill": patch_sampling_fill,

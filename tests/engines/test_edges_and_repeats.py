@@ -1,4 +1,4 @@
-"""The measurements behind the layouts, against drawn geometry and plain NumPy."""
+"""The measurements behind the priors, against drawn geometry and plain NumPy."""
 
 import numpy as np
 import pytest
@@ -12,8 +12,8 @@ from texcore.engines.repeats.cells import Frame
 from texcore.engines.repeats.finding import find_repeats
 from texcore.engines.repeats.warps import inverted
 from texcore.imaging.priors.networks import Network
-from texcore.imaging.priors.prior import Layout, overlaid
-from texcore.imaging.priors.scenes import FAR, distances_from, halved, scene_of, separate_holes
+from texcore.imaging.priors.prior import Prior, overlaid
+from texcore.imaging.priors.scenes import halved, scene_of, separate_holes
 from texcore.imaging.priors.spreading import spread
 
 
@@ -27,17 +27,17 @@ def test_a_straight_edge_is_joined_to_a_fraction_of_a_pixel(angle, offset):
         return (y - 150) * np.cos(angle) - (x - 200) * np.sin(angle) - offset
 
     found = edges.survey(scene(drawn(lambda y, x: np.where(away(y, x) > 0, 170.0, 90.0)), oval()), edges.Settings())
-    [course] = found.edges[0].courses[found.edges[0].courses["is_joined"]]
-    along = np.array([0, course["length"]])
-    assert np.abs(away(course["y"] + along * course["down"], course["x"] + along * course["across"])).max() < 0.3
-    assert abs(course["bend"]) * course["length"] / 4 < 0.3
+    [path] = found.edges[0].paths[found.edges[0].paths["is_joined"]]
+    along = np.array([0, path["length"]])
+    assert np.abs(away(path["y"] + along * path["down"], path["x"] + along * path["across"])).max() < 0.3
+    assert abs(path["bend"]) * path["length"] / 4 < 0.3
 
 
 def test_a_gradient_has_no_edges():
     found = edges.survey(
         scene(drawn(lambda y, x: np.clip(2 * (x - 140), 0, 255), grain=0), oval(40, 40)), edges.Settings()
     )
-    assert not any(len(each.courses) for each in found.edges)
+    assert not any(len(each.paths) for each in found.edges)
 
 
 def test_the_best_warp_takes_a_lattice_onto_itself():
@@ -50,13 +50,6 @@ def test_the_best_warp_takes_a_lattice_onto_itself():
         moved = places @ warp.T
         seen = ndimage.map_coordinates(grey, frame.pixels(moved[:, :2] / moved[:, 2:]).T, order=1)
         assert np.abs(seen - grey[oval()]).mean() < 8
-
-
-@given(st.integers(0, 1000))
-def test_distances_are_those_of_a_king(seed):
-    hole = np.random.default_rng(seed).random((60, 70)) < 0.002
-    hole[seed % 60, 5] = True
-    np.testing.assert_array_equal(distances_from(hole), np.minimum(ndimage.distance_transform_cdt(~hole), FAR))
 
 
 def test_a_halved_scene_is_filtered_over_its_known_pixels():
@@ -87,33 +80,27 @@ def test_spreading_weights_by_the_inverse_cube():
 
 
 def test_a_network_is_a_rectified_layer_and_a_sum():
-    network = Network({"constant": (1, -1), "clue": (0, 2)}, ((0.5, 3),))
-    np.testing.assert_allclose(network.judge({"clue": np.array([0, 2.0])}), [[0.5], [9.5]])
+    network = Network({"constant": (1, -1), "feature": (0, 2)}, ((0.5, 3),))
+    np.testing.assert_allclose(network.predict({"feature": np.array([0, 2.0])}), [[0.5], [9.5]])
 
 
-def test_layouts_keep_their_places_when_halved_and_overlaid():
+def test_priors_keep_their_places_when_halved_and_overlaid():
     values = np.random.default_rng(0).random((5, 7, 4), np.float32)
     whole = np.pad(values, ((3, 0), (1, 0), (0, 0)))
-    layout = Layout(values, (3, 1), level=0, finest=0)
-    half = layout.halved()
+    prior = Prior(values, (3, 1), level=0, finest=0)
+    half = prior.halved()
     np.testing.assert_allclose(half.values, whole.reshape(4, 2, 4, 2, 4).mean(axis=(1, 3))[half.box], rtol=1e-5)
-    ground = Layout(np.ones((8, 8, 4), np.float32), (0, 0), level=0, finest=0)
-    np.testing.assert_array_equal(layout.seen_from(ground), whole)
-    np.testing.assert_allclose(overlaid([layout, ground]).values, whole + 1 - whole[..., -1:], rtol=1e-5)
+    ground = Prior(np.ones((8, 8, 4), np.float32), (0, 0), level=0, finest=0)
+    np.testing.assert_array_equal(prior.seen_from(ground), whole)
+    np.testing.assert_allclose(overlaid([prior, ground]).values, whole + 1 - whole[..., -1:], rtol=1e-5)
 
 
-def test_each_piece_of_the_rim_has_its_mean_and_its_variance_about_the_wider_square():
-    rng = np.random.default_rng(0)
-    known = np.pad(np.zeros((37, 50), bool), ((35, 9), (1, 20)), constant_values=True)
-    scene = scene_of(rng.integers(0, 256, (*known.shape, 4), np.uint8), known)
-    pixels = np.argwhere((scene.distances > 0) & (scene.distances <= 2))
-    colours = scene.pixels[*pixels.T][:, :3].astype(float)
-    squares = np.array(
-        [
-            ((colour - colours[((pixels + 4) // 16 == (pixel + 4) // 16).all(axis=1)].mean(axis=0)) ** 2).sum()
-            for pixel, colour in zip(pixels, colours, strict=True)
-        ]
-    )
-    pieces = [(pixels // 8 == piece).all(axis=1) for piece in np.unique(pixels // 8, axis=0)]
-    expected = [[*pixels[each].mean(0), *colours[each].mean(0), squares[each].mean(), each.sum()] for each in pieces]
-    np.testing.assert_allclose(np.column_stack(plain._bins(scene)), expected, rtol=1e-4)
+def test_a_gradient_goes_on_across_a_hole_with_a_plain_rim_and_noise_does_not():
+    gradient = drawn(lambda y, x: 80 + x / 4, grain=0)
+    [prior] = plain.continue_plain(scene(gradient, oval()), plain.Settings())
+    side = 1 << prior.level
+    middles = (np.arange(prior.box[1].start, prior.box[1].stop) + 0.5) * side
+    assert prior.values[..., -1].min() == 1
+    assert np.abs(prior.values[..., 0] - (80 + middles / 4)).max() < 1.5
+    noise = np.random.default_rng(0).integers(0, 256, gradient.shape, np.uint8)
+    assert plain.continue_plain(scene(noise, oval()), plain.Settings()) == []

@@ -20,11 +20,11 @@ from texcore.engines.patchmatch.vote import vote
 from texcore.imaging.boxes import scaled
 from texcore.imaging.masks import coordinates_of, whole_squares
 from texcore.imaging.matching.source_atlas import chart
-from texcore.imaging.priors.prior import Layout
+from texcore.imaging.priors.prior import Prior
 
 HOLE = box_mask((64, 80), 25, 30, 13, 17)
 PLAIN = search_parameters(Settings(), coarseness=1, depth=8, allowance=1)._replace(
-    trust=8,
+    hole_weight=8,
     distance_weight=0.0,
     coherence_weight=0.0,
     reuse_weight=0.0,
@@ -84,9 +84,8 @@ def test_the_grid_holds_exactly_the_patches_that_touch_the_hole(stride):
 
 def test_errors_and_shifts_are_weighted_and_bounded():
     target, grid, source, matches = scene()
-    search(
-        target, grid, source, matches, PLAIN._replace(trust=3, colour_invariance=0.5, adaptation=0.9, max_shift=4.0), 1
-    )
+    parameters = PLAIN._replace(hole_weight=3, colour_invariance=0.5, adaptation=0.9, max_shift=4.0)
+    search(target, grid, source, matches, parameters, 1)
     weights = np.where(patches(HOLE, grid.places * 2), 3, 8)
     differences = patches(target, grid.places * 2) - patches(source.features, matches.corners)
     means = (differences * weights).sum(axis=(2, 3)) / weights.sum(axis=(2, 3)) * [1, 1, 1, 0]
@@ -148,19 +147,19 @@ def test_a_relative_error_credits_the_sources_contrast_up_to_a_limit():
     np.testing.assert_allclose(matches.costs * matches.weights, 1 / (1 + 0.7 * np.minimum(ratios, 1.5)), rtol=2e-3)
 
 
-def layout_over_hole(level, **traits):
+def prior_over_hole(level, **traits):
     values = np.random.default_rng(level).random((30 >> level, 36 >> level, 4), np.float32)
     values[..., :3] *= 255 * values[..., 3:]
     values[: 8 >> level] = 0
-    return Layout(values, (16 >> level, 20 >> level), level, finest=0, **traits)
+    return Prior(values, (16 >> level, 20 >> level), level, finest=0, **traits)
 
 
 def test_a_burst_does_what_its_passes_would():
-    layouts = [layout_over_hole(2, is_calm=True, slack=3.0), layout_over_hole(0)]
+    priors = [prior_over_hole(2, is_plain=True, slack=3.0), prior_over_hole(0)]
     results = []
     for has_own_thread in (False, True):
         target, grid, source, matches = scene()
-        stage = Stage(None, grid, source, PLAIN._replace(reuse_weight=0.2), 2.0, 0, layouts)
+        stage = Stage(None, grid, source, PLAIN._replace(reuse_weight=0.2), 2.0, 0, priors)
         assert bursts.suits(stage)
         estimate = Estimate(target, matches)
         refine(stage._replace(has_own_thread=has_own_thread), estimate, np.random.default_rng(0), passes=3)
@@ -169,27 +168,27 @@ def test_a_burst_does_what_its_passes_would():
         np.testing.assert_array_equal(one, other)
 
 
-@pytest.mark.parametrize(("level", "is_calm"), [(0, False), (1, True), (2, True), (1, False), (2, False)])
-def test_a_layout_is_enlarged_bilinearly(level, is_calm):
+@pytest.mark.parametrize(("level", "is_plain"), [(0, False), (1, True), (2, True), (1, False), (2, False)])
+def test_a_prior_is_enlarged_bilinearly(level, is_plain):
     features, grid, _, _ = scene()
     features[..., :3] = features[..., :3] // 2 + 64
-    layout = layout_over_hole(level, is_calm=is_calm)
+    prior = prior_over_hole(level, is_plain=is_plain)
     side = 1 << level
-    box = scaled(layout.box, side)
+    box = scaled(prior.box, side)
 
     def enlarged(values):
         return ndimage.zoom(values, (side, side, 1), order=1, mode="nearest", grid_mode=True)
 
     present = features[box][..., :3].astype(float)
-    if is_calm:
-        wanted = enlarged(layout.values)
+    if is_plain:
+        wanted = enlarged(prior.values)
         change = wanted[..., :3] - present * wanted[..., 3:]
     else:
         means = present.reshape(len(present) // side, side, -1, side, 3).mean(axis=(1, 3))
-        change = enlarged(layout.values[..., :3] - means * layout.values[..., 3:])
+        change = enlarged(prior.values[..., :3] - means * prior.values[..., 3:])
     expected = features[..., :3].astype(float)
     expected[box] += change * HOLE[box][..., None]
-    draw_towards(features, grid, 0, layout)
+    draw_towards(features, grid, 0, prior)
     np.testing.assert_allclose(features[..., :3], expected.clip(0, 255), atol=0.51)
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..imaging.matching.features import COLOUR_LANES, LANES
-from ..imaging.priors.prior import Layout
+from ..imaging.priors.prior import Prior
 from ..imaging.priors.scenes import Scene, band
 from ..imaging.priors.spreading import spread
 from ..runtime.kernels import kernel
@@ -27,12 +27,12 @@ _MOST_PAIRS = 2e8
 
 class Settings(NamedTuple):
     variance: float = 12.0  # over the colour lanes, at which a piece of the rim is half busy
-    busiest: float = 0.3  # the mean of that round a place, beyond which nothing is promised there
+    busiest: float = 0.3  # the mean of that round a place, beyond which the prior has no weight there
     swell: float = 2.5  # the fill may leave the membrane by so many times what the rim leaves its mean, as clouds do
 
 
-def continue_plain(scene: Scene, settings: Settings) -> list[Layout]:
-    """A layout that is a membrane over the rim, and counts where all that is near is plain. There may be none."""
+def continue_plain(scene: Scene, settings: Settings) -> list[Prior]:
+    """A list of at most one prior: a membrane over the rim, with weight where all the rim nearby is plain."""
     places, means, variances, counts = _bins(scene)
     busy = variances**2 / (variances**2 + settings.variance**2)
     is_plain = busy < settings.busiest
@@ -58,13 +58,12 @@ def continue_plain(scene: Scene, settings: Settings) -> list[Layout]:
     swell = float(np.median(np.linalg.norm(means[is_plain] - broad, axis=1)))
     tolerance = _GRAIN_PEAKS * np.sqrt(grain)
     slack = tolerance / 2 + settings.swell * swell
-    return [
-        Layout(values, (rows.start, columns.start), _LEVEL, finest=0, slack=slack, tolerance=tolerance, is_calm=True)
-    ]
+    corner = rows.start, columns.start
+    return [Prior(values, corner, _LEVEL, finest=0, slack=slack, tolerance=tolerance, is_plain=True)]
 
 
 def _fit_plane(places: np.ndarray, values: np.ndarray, weights: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
-    """By least squares, and level in any direction that the places do not span."""
+    """The least-squares plane, as a function of places. It is level in any direction that they do not span."""
     shares = weights / weights.sum()
     middle, mean = (np.einsum("n,ni->i", shares, each) for each in (places, values))
     weighted = (places - middle) * shares[:, None]
@@ -74,7 +73,7 @@ def _fit_plane(places: np.ndarray, values: np.ndarray, weights: np.ndarray) -> C
 
 
 def _bins(scene: Scene) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """The rim in pieces: each one's middle, mean colour, variance and number of pixels.
+    """The middle, mean colour, variance and number of pixels of each piece of the rim.
 
     The variance is that of a square twice as wide, so that an edge between two pieces is not missed.
     """
@@ -91,7 +90,7 @@ def _bins(scene: Scene) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 
 @kernel
 def _sum_bins(image: np.ndarray, pixels: np.ndarray, top: int, left: int, wide: np.ndarray, sums: np.ndarray) -> None:
-    """`wide` gets its squares' sums of colours, and their counts. Both grids begin at this corner."""
+    """Sum colours and counts into `wide`, and then each piece's _SUMS into `sums`. Both begin at this corner."""
     for is_second_look in (False, True):
         for number in range(len(pixels)):
             y, x = pixels[number, 0], pixels[number, 1]

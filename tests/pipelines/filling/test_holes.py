@@ -20,7 +20,7 @@ def test_jobs_share_out_the_holes(boxes):
 
 
 def blotches(seed, shape):
-    """With long runs of both kinds, which the kernels pass over at once, and lone pixels."""
+    """A mask with long runs of both kinds, which the kernels pass over at once, and lone pixels."""
     rng = np.random.default_rng(seed)
     return (ndimage.gaussian_filter(rng.normal(size=shape), 9) > 0.03) ^ (rng.random(shape) < 0.0005)
 

@@ -5,8 +5,8 @@
 | Trace each edge from the rim outwards | `tracing` |
 | Take its cross-section | `profiles` |
 | Pair it with its other half | `joining` |
-| Lay its course through the hole; `survey` does all of these | `courses` |
-| Judge how far along that it is really there | `chances` |
+| Lay out its path through the hole; `survey` does all of these | `paths` |
+| Estimate how far along that it is really there | `probabilities` |
 | Draw it | `drawing` |
 | The tuned numbers | `settings` |
 """
@@ -16,12 +16,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...imaging.boxes import Box
-from ...imaging.priors.prior import Layout
+from ...imaging.priors.prior import Prior
 from ...imaging.priors.scenes import Scene, halved
 from ...runtime.threads import map_if_large, together
-from .chances import chances_of
-from .courses import Edges, find_edges
 from .drawing import draw_edges
+from .paths import Edges, find_edges
+from .probabilities import edge_probabilities
 from .settings import Settings
 
 __all__ = ["Settings", "Survey", "continue_edges", "sketch", "survey"]
@@ -32,15 +32,15 @@ _BOLD = 60  # or half as long with this strength
 
 
 class Survey(NamedTuple):
-    """By level: the scene's own, and maybe the next."""
+    """The edges round a hole, by level: the scene's own, and maybe the next coarser."""
 
     scenes: list[Scene]
     edges: list[Edges]
 
     def long_edges(self, box: Box) -> int:
-        """How many meet the part of the hole that is in this box."""
+        """The number of long edges that meet the part of the hole in this box."""
         near, far = self.edges[0].near, self.edges[0].far
-        longest = np.where(self.edges[0].courses["strength"] > _BOLD, _LONG / 2, _LONG)
+        longest = np.where(self.edges[0].paths["strength"] > _BOLD, _LONG / 2, _LONG)
         counts = np.maximum(near["steps"], far["steps"]) >= longest
         for along, side in zip((near["y"], near["x"]), box, strict=True):
             counts &= (side.start - 1 <= along) & (along <= side.stop)
@@ -48,7 +48,7 @@ class Survey(NamedTuple):
 
 
 def survey(scene: Scene, settings: Settings) -> Survey:
-    """The edges that meet the hole. One that is ragged or soft is clean on the next level, where it needs a mate."""
+    """The edges that meet the hole. A ragged or soft one is clean on the next level, where only pairs count."""
 
     def of_soft_edges() -> tuple[Scene, Edges]:
         coarser = halved(scene)
@@ -61,32 +61,30 @@ def survey(scene: Scene, settings: Settings) -> Survey:
     return Survey([scene, coarser], [sharp, soft])
 
 
-def continue_edges(found: Survey, opinion: Layout | None, settings: Settings) -> list[Layout]:
-    """A layout for each level that has edges. The sharpest is last, so that it prevails.
+def continue_edges(found: Survey, reference: Prior | None, settings: Settings) -> list[Prior]:
+    """A prior for each level that has edges. The sharpest is last, so that it prevails.
 
-    `opinion` is what else is known of the hole.
+    `reference` is another guess at the hole's content, against which the edges are checked.
     """
 
-    def drawn(level: int) -> Layout:
+    def drawn(level: int) -> Prior:
         scene, edges = found.scenes[level], found.edges[level]
-        chances = chances_of(scene, level, edges, opinion, settings)
+        probabilities = edge_probabilities(scene, level, edges, reference, settings)
         corner = scene.box[0].start, scene.box[1].start
         tolerance = np.inf if level else settings.tolerance
-        values = draw_edges(
-            scene, edges, chances, settings._replace(evenness=settings.soft_evenness) if level else settings
-        )
-        return Layout(values, corner, level, finest=0, slack=settings.slack, tolerance=tolerance)
+        evenness = settings.soft_evenness if level else settings.evenness
+        values = draw_edges(scene, edges, probabilities, settings._replace(evenness=evenness))
+        return Prior(values, corner, level, finest=0, slack=settings.slack, tolerance=tolerance)
 
-    levels = [level for level, edges in enumerate(found.edges) if len(edges.courses)]
+    levels = [level for level, edges in enumerate(found.edges) if len(edges.paths)]
     return map_if_large(drawn, levels, found.scenes[0].distances.size)[::-1]
 
 
-def sketch(found: Survey, settings: Settings) -> Layout | None:
-    """The joined edges of the next coarser level, all drawn firmly, for judging other guesses."""
-    if len(found.edges) < 2 or not len(found.edges[1].courses):
+def sketch(found: Survey, settings: Settings) -> Prior | None:
+    """A prior with the next coarser level's joined edges at full weight, for judging repeats; None if it has none."""
+    if len(found.edges) < 2 or not len(found.edges[1].paths):
         return None
     scene, edges = found.scenes[1], found.edges[1]
-    values = draw_edges(
-        scene, edges, np.ones(len(edges.stations()[0])), settings._replace(evenness=settings.soft_evenness)
-    )
-    return Layout(values, (scene.box[0].start, scene.box[1].start), level=1, finest=1)
+    probabilities = np.ones(len(edges.sample_points()[0]))
+    values = draw_edges(scene, edges, probabilities, settings._replace(evenness=settings.soft_evenness))
+    return Prior(values, (scene.box[0].start, scene.box[1].start), level=1, finest=1)

@@ -11,7 +11,7 @@ from ...imaging.priors.scenes import Scene
 from ...runtime.kernels import float32, inlined, kernel
 from ...runtime.threads import in_chunks
 from ...runtime.vectors import load, splat, store
-from .courses import SPACING, Edges
+from .paths import SPACING, Edges
 from .profiles import REACH, UNSEEN
 from .settings import Settings
 
@@ -20,11 +20,11 @@ _TAPER = 3  # a band fades over so many of its outermost pixels
 
 
 class _Bands(NamedTuple):
-    courses: np.ndarray
+    paths: np.ndarray
     colours: np.ndarray  # as `Edges.profiles`, with 1 in the spare lane
-    weights: np.ndarray  # (courses, sides) float32
+    weights: np.ndarray  # (paths, sides) float32
     priorities: np.ndarray  # likewise: which band's colour is taken where several overlap
-    sureness: np.ndarray  # (stations,) float32
+    confidence: np.ndarray  # (samples,) float32
 
 
 class _Canvas(NamedTuple):
@@ -35,16 +35,16 @@ class _Canvas(NamedTuple):
     weights: np.ndarray  # (rows, columns) float32: the highest
 
 
-def draw_edges(scene: Scene, edges: Edges, chances: np.ndarray, settings: Settings) -> np.ndarray:
-    """The values of a layout that covers `scene.box`. `chances` are those of the stations."""
-    low, high = expit(settings.steepness * (np.array([0, 1]) - settings.half_sure))
-    sureness = (expit(settings.steepness * (chances - settings.half_sure)) - low) / (high - low)
+def draw_edges(scene: Scene, edges: Edges, probabilities: np.ndarray, settings: Settings) -> np.ndarray:
+    """The values of a prior that covers `scene.box`. `probabilities` are those of the sample points."""
+    low, high = expit(settings.steepness * (np.array([0, 1]) - settings.midpoint))
+    confidence = (expit(settings.steepness * (probabilities - settings.midpoint)) - low) / (high - low)
     weights = _band_weights(edges, settings)
     sides = np.arange(-REACH, REACH + 1)
-    priorities = weights * edges.courses["strength"][:, None] / (1 + (sides / settings.precedence) ** 2) ** 2
+    priorities = weights * edges.paths["strength"][:, None] / (1 + (sides / settings.precedence) ** 2) ** 2
     colours = edges.profiles.copy()
     colours[..., -1] = 1
-    bands = _Bands(edges.courses, colours, *(each.astype(np.float32) for each in (weights, priorities, sureness)))
+    bands = _Bands(edges.paths, colours, *(each.astype(np.float32) for each in (weights, priorities, confidence)))
     shape = shape_of(scene.box)
     sums = np.zeros((*shape, LANES), np.float32)
     canvas = _Canvas(scene.box[0].start, scene.box[1].start, scene.distances, sums, np.zeros(shape, np.float32))
@@ -53,11 +53,11 @@ def draw_edges(scene: Scene, edges: Edges, chances: np.ndarray, settings: Settin
 
 
 def _band_weights(edges: Edges, settings: Settings) -> np.ndarray:
-    """A band reaches only as far to each side as the picture is even along it. Texture is left to the patches."""
+    """The (paths, sides) weights. A band ends where the picture is uneven along it: texture is left to the patches."""
     near, far = edges.profiles[:, 0], edges.profiles[:, 1]
     ends_gap = ((near - far)[..., :COLOUR_LANES] ** 2).sum(axis=2)
     variance = (near[..., -1] + far[..., -1]) / 2 + settings.ends_weight * ends_gap
-    tolerance = settings.evenness * edges.courses["strength"][:, None] ** 2 + settings.least_variance
+    tolerance = settings.evenness * edges.paths["strength"][:, None] ** 2 + settings.least_variance
     sides = np.abs(np.arange(-REACH, REACH + 1))
     weights = 1 / (1 + variance.clip(0) / tolerance * (settings.core_strictness + (sides / 3) ** 2))
     weights[near[..., -1] == UNSEEN] = 0
@@ -68,19 +68,19 @@ def _band_weights(edges: Edges, settings: Settings) -> np.ndarray:
 
 @kernel
 def _draw_rows(bands: _Bands, canvas: _Canvas, start: int, stop: int) -> None:
-    for number in range(len(bands.courses)):
-        course = bands.courses[number]
+    for number in range(len(bands.paths)):
+        path = bands.paths[number]
         reach = 0
         for side in range(2 * REACH + 1):
             if bands.weights[number, side] > _LEAST_WEIGHT:
                 reach = max(reach, abs(side - REACH) + 1)
-        sideways = reach + abs(course.bend) * course.length / 4
+        sideways = reach + abs(path.bend) * path.length / 4
         for row in range(start, stop):
-            down = row + canvas.top - course.y
-            first, last = _within(down * course.down, course.across, -REACH, course.length + REACH)
-            first_beside, last_beside = _within(down * course.across, -course.down, -sideways, sideways)
-            first = max(max(first, first_beside) + course.x - canvas.left, 0)
-            last = min(min(last, last_beside) + course.x - canvas.left + 1, canvas.weights.shape[1])
+            down = row + canvas.top - path.y
+            first, last = _within(down * path.down, path.across, -REACH, path.length + REACH)
+            first_beside, last_beside = _within(down * path.across, -path.down, -sideways, sideways)
+            first = max(max(first, first_beside) + path.x - canvas.left, 0)
+            last = min(min(last, last_beside) + path.x - canvas.left + 1, canvas.weights.shape[1])
             if first < last:
                 for column in range(int(first), int(last)):
                     if not canvas.distances[row + canvas.top, column + canvas.left]:
@@ -101,13 +101,13 @@ def _within(offset: float, slope: float, low: float, high: float) -> tuple[float
 
 @inlined
 def _draw_pixel(bands: _Bands, number: int, canvas: _Canvas, row: int, column: int) -> None:
-    course = bands.courses[number]
-    down, across = row + canvas.top - course.y, column + canvas.left - course.x
-    t = min(max(down * course.down + across * course.across, 0), course.length)
-    sureness = _between(bands.sureness, course.first_station + t / SPACING)
-    share = t / course.length
-    side = down * course.across - across * course.down - course.bend * t * (1 - share) + REACH
-    if sureness < _LEAST_WEIGHT or not 0 <= side < 2 * REACH:
+    path = bands.paths[number]
+    down, across = row + canvas.top - path.y, column + canvas.left - path.x
+    t = min(max(down * path.down + across * path.across, 0), path.length)
+    confidence = _between(bands.confidence, path.first_sample + t / SPACING)
+    share = t / path.length
+    side = down * path.across - across * path.down - path.bend * t * (1 - share) + REACH
+    if confidence < _LEAST_WEIGHT or not 0 <= side < 2 * REACH:
         return
     if not (bands.weights[number, int(side)] and bands.weights[number, int(side) + 1]):
         return
@@ -115,10 +115,10 @@ def _draw_pixel(bands: _Bands, number: int, canvas: _Canvas, row: int, column: i
     near = _colour_between(bands.colours, 2 * number * sides + side)
     far = _colour_between(bands.colours, (2 * number + 1) * sides + side)
     colour = near + (far - near) * splat(float32(share), LANES)
-    priority = sureness * sureness * _between(bands.priorities, number * sides + side)
+    priority = confidence * confidence * _between(bands.priorities, number * sides + side)
     at = (row * canvas.weights.shape[1] + column) * LANES
     store(canvas.sums, at, load(canvas.sums, at, LANES) + colour * splat(priority, LANES))
-    weight = sureness * _between(bands.weights, number * sides + side)
+    weight = confidence * _between(bands.weights, number * sides + side)
     canvas.weights[row, column] = max(canvas.weights[row, column], weight)
 
 

@@ -21,29 +21,29 @@ PAIR = np.dtype(
         ("bend", np.float64),  # the angle at which the curve between them leaves its chord
     ]
 )
-_MOST_PER_ENTRY = 8  # candidates, on average
+_MOST_PER_ENDPOINT = 8  # candidates, on average
 _WIDEST_ANGLE = 0.35
 _MOST_UNLIKE = 0.8
 _COMPARED = 3  # pixels of the profiles, to each side
 _TAILS = 4.0  # half the degrees of freedom of Student's distribution: fitted angles are sometimes far out
 
 
-def join(scene: Scene, entries: np.ndarray, profiles: np.ndarray, settings: Settings) -> np.ndarray:
-    """An array of PAIR in which no entry is twice. The cheapest are chosen first."""
-    pairs = np.zeros(_MOST_PER_ENTRY * len(entries), PAIR)
-    pairs = pairs[: _find_candidates(scene.distances, entries, profiles, settings, pairs)]
+def join(scene: Scene, endpoints: np.ndarray, profiles: np.ndarray, settings: Settings) -> np.ndarray:
+    """The pairs of endpoints, as an array of PAIR, chosen greedily by cost so that none is used twice."""
+    pairs = np.zeros(_MOST_PER_ENDPOINT * len(endpoints), PAIR)
+    pairs = pairs[: _find_candidates(scene.distances, endpoints, profiles, settings, pairs)]
     pairs = pairs[np.argsort(pairs["cost"], kind="stable")]
-    return pairs[: _keep_first(pairs, np.zeros(len(entries), np.bool_))]
+    return pairs[: _keep_first(pairs, np.zeros(len(endpoints), np.bool_))]
 
 
 @kernel
 def _find_candidates(
-    distances: np.ndarray, entries: np.ndarray, profiles: np.ndarray, settings: Settings, pairs: np.ndarray
+    distances: np.ndarray, endpoints: np.ndarray, profiles: np.ndarray, settings: Settings, pairs: np.ndarray
 ) -> int:
     count = 0
-    for first in range(len(entries)):
+    for first in range(len(endpoints)):
         for second in range(first):
-            near, far = entries[first], entries[second]
+            near, far = endpoints[first], endpoints[second]
             down, across = far.y - near.y, far.x - near.x
             ahead, behind = near.down * down + near.across * across, -far.down * down - far.across * across
             near_side, far_side = near.down * across - near.across * down, far.across * down - far.down * across
@@ -71,7 +71,7 @@ def _find_candidates(
 
 @inlined
 def _align(pair: Any, near: Any, far: Any, alpha: float, beta: float, chord: float, settings: Settings) -> None:
-    """Price the angles that the two edges make with their chord, as a negative log-likelihood.
+    """Set the pair's cost to the negative log-likelihood of the two edges' angles with their chord, and its bend.
 
     An error in where they enter turns both angles one way, and an arc turns them opposite ways.
     """
@@ -95,7 +95,7 @@ def _align(pair: Any, near: Any, far: Any, alpha: float, beta: float, chord: flo
 
 @inlined
 def _compare(near: np.ndarray, far: np.ndarray) -> tuple[float, float]:
-    """The two profiles face each other, so one's left is the other's right."""
+    """A PAIR's `shape` and `colour`. The two profiles face each other, so one's left is the other's right."""
     variance = covariance = mean_gap = 0.0
     for lane in range(COLOUR_LANES):
         count = near_sum = far_sum = squares = products = 0.0

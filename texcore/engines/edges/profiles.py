@@ -13,24 +13,24 @@ _STEPS = 20  # that are averaged, the nearest most
 _FEWEST_STEPS = 3
 
 
-def profiles_of(scene: Scene, entries: np.ndarray) -> np.ndarray:
-    """(entries, 2·REACH + 1, LANES) float32: mean colours, with their variance along the edge in the spare lane."""
-    profiles = np.zeros((len(entries), 2 * REACH + 1, LANES), np.float32)
-    _average(scene.pixels, entries, profiles)
+def profiles_of(scene: Scene, endpoints: np.ndarray) -> np.ndarray:
+    """The (endpoints, 2·REACH + 1, LANES) float32 mean colours, with their variance along the edge in the last lane."""
+    profiles = np.zeros((len(endpoints), 2 * REACH + 1, LANES), np.float32)
+    _average(scene.pixels, endpoints, profiles)
     return profiles
 
 
 @kernel
-def _average(image: np.ndarray, entries: np.ndarray, profiles: np.ndarray) -> None:
-    for number in range(len(entries)):
-        entry = entries[number]
+def _average(image: np.ndarray, endpoints: np.ndarray, profiles: np.ndarray) -> None:
+    for number in range(len(endpoints)):
+        endpoint = endpoints[number]
         for side in range(2 * REACH + 1):
-            y, x = entry.y + (side - REACH) * entry.across, entry.x - (side - REACH) * entry.down
+            y, x = endpoint.y + (side - REACH) * endpoint.across, endpoint.x - (side - REACH) * endpoint.down
             total = splat(float32(0), LANES)
             squares = 0.0
             steps = 0
-            for t in range(1, int(entry.extent) + 1):
-                colour = colour_at(image, y - t * entry.down, x - t * entry.across)
+            for t in range(1, int(endpoint.extent) + 1):
+                colour = colour_at(image, y - t * endpoint.down, x - t * endpoint.across)
                 if is_known(colour):
                     total = total + colour * splat(float32(_STEPS - steps), LANES)
                     squares += dot(colour, colour) * (_STEPS - steps)

@@ -29,13 +29,13 @@ class Settings(NamedTuple):
     gap_weight: float = 0.2
     highest_cost: float = 8.0
     bend_evidence: float = 6.0  # a bend counts half when its square is so many times the angles' variance
-    shortest_alone: int = 10  # of an edge that goes on without a mate
+    shortest_alone: int = 10  # of an unpaired edge that is continued
     # Drawing.
-    half_sure: float = 0.45  # the chance of being there at which an edge is drawn at half its weight
-    soft_favour: float = 0.32  # added to the chance of a soft edge, whose place matters less than its being whole
-    denial_doubt: float = 0.15  # taken from it where the repeats show a gap,
-    dash_doubt: float = 0.9  # and if it is one of a row of dashes
-    steepness: float = 16.0  # of the weight, as that chance rises
+    midpoint: float = 0.45  # the probability at which an edge is drawn at half its weight
+    soft_bonus: float = 0.32  # added to a soft edge's probability: its place matters less than its being whole
+    denial_penalty: float = 0.15  # taken from it where the repeats show a gap,
+    dash_penalty: float = 0.9  # and if it is one of a row of dashes
+    steepness: float = 16.0  # of the weight, as that probability rises
     evenness: float = 0.12  # the variance along a band that is allowed, as a share of the edge's squared strength
     soft_evenness: float = 0.8
     least_variance: float = 10.0
@@ -43,5 +43,5 @@ class Settings(NamedTuple):
     ends_weight: float = 0.1  # how much a difference between the two ends counts as variance
     width: float = 4.5  # to each side, at which a band has half its weight
     precedence: float = 2.0  # the distance over which an edge overrules its neighbours' bands
-    slack: float = 4.0  # these two are as in a Layout
+    slack: float = 4.0  # these two are as in a Prior
     tolerance: float = 45.0

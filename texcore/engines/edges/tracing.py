@@ -15,7 +15,7 @@ from ...runtime.vectors import dot, splat
 from .settings import Settings
 
 # Where an edge enters the hole. (down, across) is a unit step into it.
-ENTRY = np.dtype(
+ENDPOINT = np.dtype(
     [
         (name, np.float64)
         for name in (
@@ -32,7 +32,7 @@ ENTRY = np.dtype(
 )
 _SEED = np.dtype([(name, np.float64) for name in ("y", "x", "down", "across", "strength")])
 _NEAREST_SEED = 3
-_MOST_ENTRIES = 2000
+_MOST_ENDPOINTS = 2000
 _LONGEST_BLIND = 30  # steps too near the hole to be measured, as when an edge grazes it
 _LEAST_PEAK = 0.12  # by which an edge is steeper than its flanks; a gradient is no edge
 _SEED_ANGLE_WEIGHT = 3.0  # of the seed's own direction in the fit, as a sum of squared steps
@@ -57,20 +57,20 @@ class _End(NamedTuple):
     is_cut: bool
 
 
-def trace_entries(scene: Scene, settings: Settings) -> np.ndarray:
-    """An array of ENTRY."""
+def trace_endpoints(scene: Scene, settings: Settings) -> np.ndarray:
+    """Where the traced edges enter the hole, as an array of ENDPOINT."""
     pixels = band(scene, _NEAREST_SEED, settings.farthest_seed)
     seeds = np.zeros(len(pixels), _SEED)
     seeds = seeds[: _find_seeds(scene.pixels, pixels, settings.least_strength, seeds)]
     seeds = seeds[np.argsort(-seeds["strength"], kind="stable")]
-    entries = np.zeros(min(2 * len(seeds), _MOST_ENTRIES), ENTRY)
+    endpoints = np.zeros(min(2 * len(seeds), _MOST_ENDPOINTS), ENDPOINT)
     claimed = np.zeros(scene.distances.shape, bool)
-    return entries[: _trace_all(scene.pixels, seeds, settings, claimed, entries)]
+    return endpoints[: _trace_all(scene.pixels, seeds, settings, claimed, endpoints)]
 
 
 @kernel
 def _find_seeds(image: np.ndarray, pixels: np.ndarray, least_strength: float, seeds: np.ndarray) -> int:
-    """The pixels that have one clear direction, and are steeper than their neighbours across it."""
+    """List the pixels that have one clear direction and are steeper than their neighbours. Returns their number."""
     count = 0
     for number in range(len(pixels)):
         y, x = pixels[number, 0], pixels[number, 1]
@@ -109,12 +109,12 @@ def _structure_tensor(image: np.ndarray, y: int, x: int) -> tuple[float, float, 
 
 @kernel
 def _trace_all(
-    image: np.ndarray, seeds: np.ndarray, settings: Settings, claimed: np.ndarray, entries: np.ndarray
+    image: np.ndarray, seeds: np.ndarray, settings: Settings, claimed: np.ndarray, endpoints: np.ndarray
 ) -> int:
     count = 0
     for number in range(len(seeds)):
         seed = seeds[number]
-        if claimed[int(seed.y), int(seed.x)] or count + 2 > len(entries):
+        if claimed[int(seed.y), int(seed.x)] or count + 2 > len(endpoints):
             continue
         away = _away_from_hole(image, seed)
         fit = _Fit(0.05, 0.0, _SEED_ANGLE_WEIGHT, 0.0, 0.0, 0.0, 0.0)
@@ -125,7 +125,7 @@ def _trace_all(
         _claim(claimed, seed, fit, min(outer.last, inner.last), max(outer.last, inner.last))
         for end, other in ((outer, inner), (inner, outer)):
             if end.hole and end.gap <= settings.widest_gap:
-                _describe(entries[count], seed, fit, end, other, settings)
+                _describe(endpoints[count], seed, fit, end, other, settings)
                 count += 1
     return count
 
@@ -163,7 +163,7 @@ def _away_from_hole(image: np.ndarray, seed: Any) -> int:
 
 @inlined
 def _line(fit: _Fit) -> tuple[float, float]:
-    """Its offset and slope."""
+    """The fitted line's offset and slope."""
     slope = (fit.steps * fit.tu - fit.t * fit.u) / (fit.steps * fit.tt - fit.t**2)
     return (fit.u - slope * fit.t) / fit.steps, slope
 
@@ -178,7 +178,7 @@ def _leverage(fit: _Fit, t: float) -> float:
 def _trace_one_way(
     image: np.ndarray, seed: Any, fit: _Fit, sign: int, first: int, settings: Settings
 ) -> tuple[_Fit, _End]:
-    """Go one way from the seed. Returns the fit as it was at the best score."""
+    """Trace one way from the seed. Returns the fit as it was at the best score, and how the trace ended."""
     contrast = _colour(image, seed, 0.0, 1.0) - _colour(image, seed, 0.0, -1.0)
     strength = np.sqrt(dot(contrast, contrast)) + 1e-6
     contrast = contrast * splat(float32(1 / strength), LANES)
@@ -236,7 +236,7 @@ def _with_point(fit: _Fit, t: float, u: float, strength: float) -> _Fit:
 
 @inlined
 def _claim(claimed: np.ndarray, seed: Any, fit: _Fit, first: int, last: int) -> None:
-    """So that the edge's other seeds are not traced again."""
+    """Mark the edge's pixels, so that its other seeds are not traced again."""
     offset, slope = _line(fit)
     for t in range(first - 1, last + 2):
         for side in (-0.6, 0.0, 0.6):
@@ -246,18 +246,18 @@ def _claim(claimed: np.ndarray, seed: Any, fit: _Fit, first: int, last: int) -> 
 
 
 @inlined
-def _describe(entry: Any, seed: Any, fit: _Fit, end: _End, other: _End, settings: Settings) -> None:
+def _describe(endpoint: Any, seed: Any, fit: _Fit, end: _End, other: _End, settings: Settings) -> None:
     offset, slope = _line(fit)
     residual = max(fit.uu - offset * fit.u - slope * fit.tu, 0) + 0.1
     variance = residual / (fit.steps - 2) * settings.correlation
     unit = np.sign(end.hole) / np.sqrt(1 + slope * slope)
-    entry.y, entry.x = _place(seed, end.hole, offset + slope * end.hole)
-    entry.down = (seed.down + slope * seed.across) * unit
-    entry.across = (seed.across - slope * seed.down) * unit
-    entry.steps = fit.steps
-    entry.extent = abs(end.hole - other.last)
-    entry.is_cut = other.is_cut
-    entry.gap = end.gap
-    entry.strength = fit.strength / fit.steps
-    entry.angle_variance = variance * fit.steps / (fit.steps * fit.tt - fit.t**2)
-    entry.offset_variance = variance * _leverage(fit, end.hole)
+    endpoint.y, endpoint.x = _place(seed, end.hole, offset + slope * end.hole)
+    endpoint.down = (seed.down + slope * seed.across) * unit
+    endpoint.across = (seed.across - slope * seed.down) * unit
+    endpoint.steps = fit.steps
+    endpoint.extent = abs(end.hole - other.last)
+    endpoint.is_cut = other.is_cut
+    endpoint.gap = end.gap
+    endpoint.strength = fit.strength / fit.steps
+    endpoint.angle_variance = variance * fit.steps / (fit.steps * fit.tt - fit.t**2)
+    endpoint.offset_variance = variance * _leverage(fit, end.hole)

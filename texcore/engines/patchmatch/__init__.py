@@ -11,7 +11,7 @@ Start at `solve.fill`. docs/architecture.md says why each of our additions is th
 | Voting | `vote` |
 | Alternating those two, and going down to the next level | `descent` |
 | Ours: several starts, and their consensus | `consensus`, `bursts` |
-| Ours: following layouts | `guidance` |
+| Ours: following priors | `guidance` |
 | Ours: variations | `variety` |
 | Ours: dissimilarity to the rim | `rim` |
 | The tuned numbers | `settings` |

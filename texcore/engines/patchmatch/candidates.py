@@ -26,7 +26,7 @@ def most_listed(state: Pass) -> int:
 
 @inlined
 def list_first(state: Pass, patch: int, key: int, target: Target, continuations: Any, corners: np.ndarray) -> int:
-    """The present match, and the candidates that do not depend on how good that is. Returns their number."""
+    """List the present match, and the candidates that do not depend on how good that is. Returns their number."""
     parameters = state.parameters
     corners[0] = present = _packed(state.matches.corners[patch, 0], state.matches.corners[patch, 1])
     # Ours: the patch's own place, in case the source shows the same view.
@@ -55,7 +55,7 @@ def list_first(state: Pass, patch: int, key: int, target: Target, continuations:
 
 @inlined
 def list_around(state: Pass, key: int, best: int, corners: np.ndarray, first: int) -> int:
-    """Random search, at halving distances from the best corner. Returns where the list now ends."""
+    """List random corners at halving distances from the best (random search). Returns where the list now ends."""
     for draw in range(state.parameters.refine_tries):
         radius = max(state.parameters.refine_radius >> draw, 1)
         down, across = random_step(random_bits(key, _AROUND_DRAWS + draw), radius)
@@ -72,7 +72,7 @@ def rescue(state: Pass, key: int, target: Target, attempt: int) -> int:
 
 @inlined
 def keep_valid(valid: np.ndarray, corners: np.ndarray, first: int, end: int) -> int:
-    """Close the gaps that the others leave in this part of the list. Returns where it then ends."""
+    """Drop the invalid corners from this part of the list. Returns where it then ends."""
     rows, columns = valid.shape
     for number in range(uint32(first), uint32(end)):
         y, x = unpacked(corners[number])
@@ -94,7 +94,7 @@ def _packed(y: int, x: int) -> int:
 
 @inlined
 def unpacked(corner: int) -> tuple[int, int]:
-    """If the column is negative, the row is one too low."""
+    """The row and column of a packed corner. If the column is negative, the row is one too low."""
     return corner >> 32, int64(int32(corner))
 
 

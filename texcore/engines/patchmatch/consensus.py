@@ -17,7 +17,7 @@ from ...runtime.kernels import float32, kernel
 from ...runtime.threads import parallel_map
 from ...runtime.vectors import convert, dot, load, splat, store
 from . import bursts
-from .descent import Estimate, follow_layouts, refine, upsample
+from .descent import Estimate, follow_priors, refine, upsample
 from .grid import Grid, unmatched
 from .levels import MOSTLY, Level
 from .settings import Settings
@@ -36,15 +36,16 @@ def find_consensus(stages: list[Stage], settings: Settings, rng: np.random.Gener
     estimate = _consensus(stages, [max(len(stages) - count, 1) for count in skipped], last_passes, settings, rng)
     if has_second_round:
         _guess(stages[1].level, halve(estimate.features.astype(np.float32)), 0, 0)
-        trusting = settings._replace(first_trust=round(settings.trust[0]), first_adaptation=settings.adaptation[0])
-        estimate = _consensus(stages, [2] * settings.second_starts, settings.coarse_passes, trusting, rng)
+        hole_weight = round(settings.hole_weight[0])
+        second_round = settings._replace(first_hole_weight=hole_weight, first_adaptation=settings.adaptation[0])
+        estimate = _consensus(stages, [2] * settings.second_starts, settings.coarse_passes, second_round, rng)
     return estimate
 
 
 def _consensus(
     stages: list[Stage], heights: list[int], last_passes: int, settings: Settings, rng: np.random.Generator
 ) -> Estimate:
-    """Of starts that each work on so many of the stages."""
+    """The merged estimate of several starts, of which start i works on the first `heights[i]` stages."""
     generators = rng.spawn(len(heights))
     own = [stage._replace(has_own_thread=bursts.suits(stage)) for stage in stages]
     starts = parallel_map(
@@ -56,14 +57,14 @@ def _consensus(
 
 
 def _one_start(stages: list[Stage], last_passes: int, settings: Settings, rng: np.random.Generator) -> Estimate:
-    """From the guess in the coarsest of `stages` down to the finest, on copies of their features."""
+    """One start's estimate, refined from the guess in the last of `stages` to the first, on copied features."""
     coarsest = stages[-1]
     estimate = Estimate(coarsest.level.features.copy(), unmatched(coarsest.grid))
-    follow_layouts(coarsest, estimate.features)
-    doubting = coarsest.parameters._replace(trust=settings.first_trust, adaptation=settings.first_adaptation)
-    doubting_passes = settings.first_passes // 2
-    refine(coarsest._replace(parameters=doubting), estimate, rng, passes=doubting_passes)
-    refine(coarsest, estimate, rng, passes=settings.first_passes - doubting_passes)
+    follow_priors(coarsest, estimate.features)
+    initial = coarsest.parameters._replace(hole_weight=settings.first_hole_weight, adaptation=settings.first_adaptation)
+    initial_passes = settings.first_passes // 2
+    refine(coarsest._replace(parameters=initial), estimate, rng, passes=initial_passes)
+    refine(coarsest, estimate, rng, passes=settings.first_passes - initial_passes)
     for coarse, fine in pairwise(reversed(stages)):
         estimate = upsample(estimate, coarse, fine, fine.level.features.copy(), rng)
         refine(fine, estimate, rng, passes=last_passes if fine is stages[0] else settings.coarse_passes)
@@ -83,7 +84,7 @@ def _merge(stage: Stage, starts: list[Estimate], selectivity: float) -> Estimate
     local_costs = ndimage.uniform_filter(costs, (1, _COST_WINDOW, _COST_WINDOW))
     local_costs = local_costs[:, *np.minimum(grid.cells - first, end - first - 1).T]
     weights = (local_costs.min(axis=0) / local_costs) ** np.float32(selectivity)
-    # A start that fits worse all over has a wrong layout, and would only smear the others' edges.
+    # A start that fits worse all over has the wrong broad shapes, and would only smear the others' edges.
     overall_costs = np.exp([np.log(start.matches.costs).mean() for start in starts])
     weights *= (overall_costs.min() / overall_costs)[:, None] ** _DISMISSAL_EXPONENT
 
@@ -95,7 +96,7 @@ def _merge(stage: Stage, starts: list[Estimate], selectivity: float) -> Estimate
 
 @kernel
 def _average(fills: np.ndarray, grid: Grid, shares: np.ndarray, features: np.ndarray, departures: np.ndarray) -> None:
-    """Into the hole of `features`, by (cells, fills) shares. `departures` gets each fill's squares from that."""
+    """Write the fills' mean by (cells, fills) shares into the hole, and each one's squared error into `departures`."""
     for cell in range(len(grid.cells)):
         for corner in range(4):
             y, x = 2 * grid.cells[cell, 0] + (corner >> 1), 2 * grid.cells[cell, 1] + (corner & 1)
@@ -111,7 +112,7 @@ def _average(fills: np.ndarray, grid: Grid, shares: np.ndarray, features: np.nda
 
 
 def _guess_smoothly(levels: list[Level]) -> None:
-    """The first guess comes from the finest of these levels' rim alone, and not from what lies beyond it."""
+    """Fill each level's hole smoothly from the finest one's rim alone, and not from what lies beyond it."""
     hole = levels[0].known < MOSTLY
     box = _aligned(expand(bounding_box(hole) or whole(hole.shape), 1, hole.shape), 2 ** (len(levels) - 1))
     features, hole = levels[0].features[box], hole[box]

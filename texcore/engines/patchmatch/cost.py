@@ -1,6 +1,6 @@
 """How unlike two patches are: a weighted mean of squared differences, with a share of their mean colours taken out.
 
-A pixel in the hole weighs `trust`, and a known one FULL_TRUST. A patch's row is one vector.
+A pixel in the hole weighs `hole_weight`, and a known one KNOWN_WEIGHT. A patch's row is one vector.
 """
 
 from typing import Any, NamedTuple
@@ -24,13 +24,13 @@ from ...runtime.vectors import (
     tile,
 )
 from .levels import PATCH
-from .settings import FULL_TRUST, SearchParameters
+from .settings import KNOWN_WEIGHT, SearchParameters
 
 _ROW = PATCH * LANES
 _HALF_ROW = _ROW // 2
 _PAIRS = _ROW // 2
 SCRATCH = 2 * PATCH * _ROW
-GROUP = 4  # candidates that are concluded at once
+GROUP = 4  # candidates that are finished at once
 _GROUP_LANES = GROUP * LANES
 
 
@@ -49,7 +49,7 @@ class Target(NamedTuple):
 
 
 class Comparisons(NamedTuple):
-    """Of a target with each of its candidates. The sums are weighted, and kept in LANES parts."""
+    """The sums from comparing a target with each of its candidates. They are weighted, and kept in LANES parts."""
 
     sums: np.ndarray  # (candidates, LANES) int32: of each lane's differences
     squares: np.ndarray  # of the squared differences
@@ -74,19 +74,19 @@ def load_target(
     invariance: Any,
     scratch: np.ndarray,
 ) -> Target:
-    """The result lives in `scratch`."""
-    doubt = FULL_TRUST - parameters.trust
+    """The target patch at this corner. Its rows live in `scratch`."""
+    reduction = KNOWN_WEIGHT - parameters.hole_weight
     in_hole_by_column = splat(np.int16(0), PATCH)
     at = y * features.shape[1] + x
     for row in range(PATCH):
         in_hole = convert(load(hole, at, PATCH), np.int16)
         in_hole_by_column = in_hole_by_column + in_hole
-        weights = splat(np.int16(FULL_TRUST), PATCH) - in_hole * splat(np.int16(doubt), PATCH)
+        weights = splat(np.int16(KNOWN_WEIGHT), PATCH) - in_hole * splat(np.int16(reduction), PATCH)
         store(scratch, 2 * row * _ROW, convert(load(features, at * LANES, _ROW), np.int16))
         store(scratch, (2 * row + 1) * _ROW, repeat(weights, LANES))
         at += features.shape[1]
     hole_pixels = int64(fold(in_hole_by_column, 1)[0])
-    per_weight = float32(1) / float32(PATCH * PATCH * FULL_TRUST - hole_pixels * doubt)
+    per_weight = float32(1) / float32(PATCH * PATCH * KNOWN_WEIGHT - hole_pixels * reduction)
     mean, variance = _moments(scratch, per_weight)
     per_variance = float32(parameters.contrast_weight) / (variance + float32(parameters.noise))
     return Target(int64(y), int64(x), scratch, hole_pixels, per_weight, mean, variance, per_variance, invariance)
@@ -94,7 +94,7 @@ def load_target(
 
 @inlined
 def compare(target: Target, source: np.ndarray, y: int, x: int, comparisons: Comparisons, number: int) -> None:
-    """Note the sums over the source's patch at this corner."""
+    """Store the sums over the source's patch at this corner as comparison `number`."""
     squares = splat(np.int32(0), _PAIRS)
     products = splat(np.int32(0), _PAIRS)
     sums = splat(np.int16(0), _ROW)
@@ -113,8 +113,8 @@ def compare(target: Target, source: np.ndarray, y: int, x: int, comparisons: Com
 
 
 @inlined
-def conclude(target: Target, comparisons: Comparisons, first: int, parameters: SearchParameters) -> None:
-    """The errors of a GROUP of candidates from their sums.
+def finish(target: Target, comparisons: Comparisons, first: int, parameters: SearchParameters) -> None:
+    """Compute the errors of a GROUP of candidates from their sums.
 
     A relative error falls as the source patch's variance grows. Otherwise smooth sources would win.
     """
@@ -140,13 +140,13 @@ def conclude(target: Target, comparisons: Comparisons, first: int, parameters: S
 
 @inlined
 def mean_difference(target: Target, comparisons: Comparisons, number: int) -> Any:
-    """Of each lane."""
+    """Each lane's mean difference between the target and a candidate."""
     return convert(load(comparisons.sums, number * LANES, LANES), np.float32) * splat(target.per_weight, LANES)
 
 
 @inlined
 def bounded(shifts: Any, limits: Any) -> Any:
-    return maximum(minimum(shifts, limits), limits - limits - limits)
+    return maximum(minimum(shifts, limits), limits - limits - limits)  # that is -limits: vectors have no unary minus
 
 
 @inlined

@@ -25,7 +25,7 @@ class Estimate(NamedTuple):
 def descend_to_finest(
     stages: list[Stage], estimate: Estimate, settings: Settings, rng: np.random.Generator
 ) -> Estimate:
-    """From an estimate on the last of `stages` to one on the first. It fills the levels' own features."""
+    """The estimate on the first of `stages`, from one on the last. It fills the levels' own features."""
     numbers = range(len(stages) - 2, -1, -1)
     for number in progress.steps(numbers, costs=[len(stages[number].grid.places) for number in numbers]):
         stage = stages[number]
@@ -40,7 +40,7 @@ def descend_to_finest(
 def upsample(
     estimate: Estimate, coarse: Stage, fine: Stage, features: np.ndarray, rng: np.random.Generator
 ) -> Estimate:
-    """Carry an estimate into the finer level's `features`: its colours by enlarging, its detail by its matches."""
+    """The estimate in the finer level's `features`: its colours come by enlarging, and its detail by its matches."""
     finer = _enlarged(estimate, coarse, fine, features)
     only_measuring = fine.parameters._replace(propagates=False, near_tries=0, far_tries=0, refine_tries=0)
     refine(fine._replace(parameters=only_measuring), finer, rng, passes=1)
@@ -53,13 +53,12 @@ def _enlarged(estimate: Estimate, coarse: Stage, fine: Stage, features: np.ndarr
 
 
 def refine(stage: Stage, estimate: Estimate, rng: np.random.Generator, *, passes: int) -> None:
-    """In place. Propagation goes forwards and backwards in turn."""
+    """Alternate search and vote, in place. Propagation goes forwards and backwards in turn."""
+    features, matches = estimate
     if stage.has_own_thread:
-        bursts.run_passes(stage, *estimate, passes, rng)
+        bursts.run_passes(stage, features, matches, passes, rng)
         return
-    state = pass_over(
-        estimate.features, stage.grid, stage.source, estimate.matches, stage.parameters, stage.suggestions
-    )
+    state = pass_over(features, stage.grid, stage.source, matches, stage.parameters, stage.suggestions)
     for number in range(passes):
         improve_matches(state, fresh_key(rng), is_backwards=number % 2 == 1)
         repaint(stage, estimate)
@@ -67,9 +66,9 @@ def refine(stage: Stage, estimate: Estimate, rng: np.random.Generator, *, passes
 
 def repaint(stage: Stage, estimate: Estimate) -> None:
     vote(estimate.features, stage.grid, stage.source.features, estimate.matches, stage.vote_deviation)
-    follow_layouts(stage, estimate.features)
+    follow_priors(stage, estimate.features)
 
 
-def follow_layouts(stage: Stage, features: np.ndarray) -> None:
-    for layout in stage.layouts:
-        draw_towards(features, stage.grid, stage.number, layout)
+def follow_priors(stage: Stage, features: np.ndarray) -> None:
+    for prior in stage.priors:
+        draw_towards(features, stage.grid, stage.number, prior)

@@ -31,7 +31,7 @@ def _any_of_four(mask: np.ndarray) -> np.ndarray:
 
 
 def cover_hole(level: Level, stride: int) -> Grid:
-    """Every patch on a lattice of this stride that touches the hole."""
+    """The grid of every patch at this stride that touches the hole."""
     hole = level.known < MOSTLY
     cells = _any_of_four(hole)
     touched = cells if stride == 2 else _any_of_four(cells)
@@ -57,7 +57,7 @@ def unmatched(grid: Grid) -> Matches:
 
 
 def random_blocks(grid: Grid, corners: np.ndarray, rng: np.random.Generator) -> Matches:
-    """Each block of PATCH pixels is matched to one of `corners`, and the patches between blocks do not vote."""
+    """Matches that give each block of PATCH pixels one of `corners`. The patches between blocks do not vote."""
     matches = unmatched(grid)
     matches.corners[...] = corners[rng.integers(len(corners), size=len(grid.places))]
     matches.weights[(grid.places % (PATCH // grid.stride)).any(axis=1)] = 1e-6
@@ -65,7 +65,7 @@ def random_blocks(grid: Grid, corners: np.ndarray, rng: np.random.Generator) -> 
 
 
 def inherit_matches(coarse: Grid, matches: Matches, source_shape: tuple[int, ...], fine: Grid) -> Matches:
-    """Match each patch so that its middle goes on with the coarser level's copy there."""
+    """Matches for the fine grid, in which each patch's middle goes on with the coarser level's copy there."""
     inherited = unmatched(fine)
     in_chunks(_inherit, len(fine.places), 50_000, coarse, matches.corners, source_shape, fine, inherited.corners)
     return inherited
@@ -104,10 +104,10 @@ def _follow_offsets(
 
 @inlined
 def _origin(grid: Grid, corners: np.ndarray, limits: tuple[int, int], y: int, x: int) -> tuple[int, int]:
-    lead = (PATCH - grid.stride) // 2
+    inset = (PATCH - grid.stride) // 2
     stride_bits = grid.stride >> 1
-    row = min(max(y - lead, 0) >> stride_bits, grid.numbers.shape[0] - 3)
-    column = min(max(x - lead, 0) >> stride_bits, grid.numbers.shape[1] - 3)
+    row = min(max(y - inset, 0) >> stride_bits, grid.numbers.shape[0] - 3)
+    column = min(max(x - inset, 0) >> stride_bits, grid.numbers.shape[1] - 3)
     patch = grid.numbers[uint32(row + 1), uint32(column + 1)]
     if patch < 0:
         return -1, -1

@@ -1,4 +1,4 @@
-"""Ours: holding the estimate to layouts after each vote, so that the next search looks for what they show."""
+"""Ours: holding the estimate to priors after each vote, so that the next search looks for what they show."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...imaging.matching.features import LANES, Projection
-from ...imaging.priors.leads import LEADS, MOST_STEPS, Leads
-from ...imaging.priors.prior import Layout
+from ...imaging.priors.candidate_warps import MOST_STEPS, WARPS_PER_SQUARE, CandidateWarps
+from ...imaging.priors.prior import Prior
 from ...imaging.priors.scenes import pixel_at
 from ...runtime.kernels import float32, inlined, kernel
 from ...runtime.threads import in_chunks
@@ -19,14 +19,14 @@ from .passes import Suggestions
 _PAIR = 2 * LANES
 _COLOURS_ONLY = np.array([1, 1, 1, 0], np.float32)
 _ROUGHNESS_ONLY = 1 - _COLOURS_ONLY
-_LEAST_WEIGHT = 0.1  # a layout that has no more anywhere is not worth its time
-_LEEWAY_PER_DOUBT = 20.0
+_LEAST_WEIGHT = 0.1  # a prior that has no more anywhere is not worth its time
+_WEAK_PRIOR_TOLERANCE = 20.0  # added to a prior's tolerance as its weight falls to zero
 _ROUGHNESS_PER_SLACK = 3.0
 _CHUNK = 80_000  # pixels
 
 
 class Placed(NamedTuple):
-    """A layout, as one level sees it."""
+    """A prior, as one level sees it."""
 
     values: np.ndarray
     top: int
@@ -39,47 +39,47 @@ class Placed(NamedTuple):
 NOTHING_PLACED = Placed(np.empty((0, 0, LANES), np.float32), 0, 0, 1, 0.0, 0.0)
 
 
-def layouts_by_level(layouts: list[Layout], levels: int) -> list[list[Layout]]:
-    """For each level, those that hold on it, none with finer pixels than the level has."""
-    held: list[list[Layout]] = [[] for _ in range(levels)]
-    for layout in layouts:
-        if layout.values[..., -1].max() < _LEAST_WEIGHT:
+def priors_by_level(priors: list[Prior], levels: int) -> list[list[Prior]]:
+    """For each level, the priors that hold on it, halved until none has finer pixels than the level."""
+    held: list[list[Prior]] = [[] for _ in range(levels)]
+    for prior in priors:
+        if prior.values[..., -1].max() < _LEAST_WEIGHT:
             continue
-        for level in range(layout.finest, min(layout.coarsest + 1, levels)):
-            while layout.level < level:
-                layout = layout.halved()
-            held[level].append(layout)
+        for level in range(prior.finest, min(prior.coarsest + 1, levels)):
+            while prior.level < level:
+                prior = prior.halved()
+            held[level].append(prior)
     return held
 
 
-def suggestions_for(grid: Grid, valid: np.ndarray, level: int, leads: Leads) -> Suggestions:
-    """Where the leads take each patch, among the corners that are `valid` as in a Source."""
-    shape = len(grid.places), LEADS
+def suggestions_for(grid: Grid, valid: np.ndarray, level: int, candidate_warps: CandidateWarps) -> Suggestions:
+    """The corners to which the candidate warps take each patch, among those that are `valid` as in a Source."""
+    shape = len(grid.places), WARPS_PER_SQUARE
     suggestions = Suggestions(np.full((*shape, 2), -PATCH, np.int32), np.ones(shape, np.float32))
-    in_chunks(_follow_leads, len(grid.places), 5000, grid, valid, 1 << level, leads, suggestions)
+    in_chunks(_follow_warps, len(grid.places), 5000, grid, valid, 1 << level, candidate_warps, suggestions)
     return suggestions
 
 
-def placed_on(level: int, layout: Layout) -> Placed:
-    roughest = _ROUGHNESS_PER_SLACK * layout.slack if layout.is_calm else np.inf
-    top, left = map(int, layout.corner)
-    return Placed(layout.values, top, left, 1 << (layout.level - level), float(layout.slack), float(roughest))
+def placed_on(level: int, prior: Prior) -> Placed:
+    roughest = _ROUGHNESS_PER_SLACK * prior.slack if prior.is_plain else np.inf
+    top, left = map(int, prior.corner)
+    return Placed(prior.values, top, left, 1 << (prior.level - level), float(prior.slack), float(roughest))
 
 
-def is_mixed(layout: Layout, level: int) -> bool:
-    """Whether it holds for each pixel of the level, and not only for their means."""
-    return layout.level == level or layout.is_calm
+def is_mixed(prior: Prior, level: int) -> bool:
+    """Whether the prior holds for each pixel of the level, and not only for their means."""
+    return prior.level == level or prior.is_plain
 
 
-def draw_towards(features: np.ndarray, grid: Grid, level: int, layout: Layout) -> None:
-    """Move the hole's `features` towards the layout by its weight, in place.
+def draw_towards(features: np.ndarray, grid: Grid, level: int, prior: Prior) -> None:
+    """Move the hole's `features` towards the prior by its weight, in place.
 
-    Detail that it cannot show is kept, unless it is calm.
+    Detail that the prior cannot show is kept, unless it `is_plain`.
     """
-    rows, columns = layout.values.shape[:2]
-    placed = placed_on(level, layout)
+    rows, columns = prior.values.shape[:2]
+    placed = placed_on(level, prior)
     chunk = max(_CHUNK // (columns * placed.side**2), 1)
-    if is_mixed(layout, level):
+    if is_mixed(prior, level):
         in_chunks(mix if placed.side == 1 else mix_enlarged, rows, chunk, features, grid.hole, placed)
     else:
         changes = np.zeros((rows + 2, columns + 2, LANES), np.float32)
@@ -87,30 +87,30 @@ def draw_towards(features: np.ndarray, grid: Grid, level: int, layout: Layout) -
         in_chunks(_add_changes, rows + 1, chunk, features, grid.hole, placed._replace(values=changes))
 
 
-def leeways_of(layouts: Sequence[Layout], pixels: np.ndarray, projection: Projection) -> np.ndarray | None:
-    """For a Hint: how far each of the (count, 2) pixels may lie from the estimate, by the layouts' tolerances.
+def pixel_tolerances(priors: Sequence[Prior], pixels: np.ndarray, projection: Projection) -> np.ndarray | None:
+    """How far each of the (count, 2) pixels may lie from the estimate, or None if no prior limits that.
 
     The photo may have no patch with an edge at the very angle, or none that is plain enough.
     """
-    strict = [layout for layout in layouts if np.isfinite(layout.tolerance)]
+    strict = [prior for prior in priors if np.isfinite(prior.tolerance)]
     if not strict:
         return None
-    leeways = np.full(len(pixels), np.inf, np.float32)
-    for layout in strict:
-        placed = layout.values, *layout.corner, layout.level, float(layout.tolerance)
-        in_chunks(_narrow_leeways, len(pixels), 50_000, *placed, pixels, leeways)
-    return leeways * np.linalg.norm(projection.backward[0])
+    tolerances = np.full(len(pixels), np.inf, np.float32)
+    for prior in strict:
+        placed = prior.values, *prior.corner, prior.level, float(prior.tolerance)
+        in_chunks(_narrow_tolerances, len(pixels), 50_000, *placed, pixels, tolerances)
+    return tolerances * np.linalg.norm(projection.backward[0])
 
 
 @kernel
-def _narrow_leeways(
+def _narrow_tolerances(
     values: np.ndarray,
     top: int,
     left: int,
     level: int,
     tolerance: float,
     pixels: np.ndarray,
-    leeways: np.ndarray,
+    tolerances: np.ndarray,
     start: int,
     stop: int,
 ) -> None:
@@ -118,23 +118,24 @@ def _narrow_leeways(
         row, column = (pixels[pixel, 0] >> level) - top, (pixels[pixel, 1] >> level) - left
         if 0 <= row < values.shape[0] and 0 <= column < values.shape[1] and values[row, column, LANES - 1] > 0.01:
             weight = min(values[row, column, LANES - 1], 1)
-            leeways[pixel] = min(leeways[pixel], (tolerance + _LEEWAY_PER_DOUBT * (1 - weight)) / weight)
+            tolerances[pixel] = min(tolerances[pixel], (tolerance + _WEAK_PRIOR_TOLERANCE * (1 - weight)) / weight)
 
 
 @kernel
-def _follow_leads(
-    grid: Grid, valid: np.ndarray, scale: int, leads: Leads, suggestions: Suggestions, start: int, stop: int
+def _follow_warps(
+    grid: Grid, valid: np.ndarray, scale: int, tried: CandidateWarps, suggestions: Suggestions, start: int, stop: int
 ) -> None:
-    rows, columns = leads.choices.shape[:2]
+    warps, corner, side, choices, discounts = tried
+    rows, columns = choices.shape[:2]
     for patch in range(start, stop):
         middle_y = (grid.places[patch, 0] * grid.stride + PATCH / 2) * scale
         middle_x = (grid.places[patch, 1] * grid.stride + PATCH / 2) * scale
-        row = min(max(int((middle_y - leads.corner[0]) / leads.side), 0), rows - 1)
-        column = min(max(int((middle_x - leads.corner[1]) / leads.side), 0), columns - 1)
-        for lead in range(LEADS):
-            warp = leads.warps[leads.choices[row, column, lead]]
+        row = min(max(int((middle_y - corner[0]) / side), 0), rows - 1)
+        column = min(max(int((middle_x - corner[1]) / side), 0), columns - 1)
+        for rank in range(WARPS_PER_SQUARE):
+            warp = warps[choices[row, column, rank]]
             y, x = middle_y, middle_x
-            for _ in range(MOST_STEPS if leads.discounts[row, column, lead] < 1 else 0):
+            for _ in range(MOST_STEPS if discounts[row, column, rank] < 1 else 0):
                 divisor = warp[2, 0] * y + warp[2, 1] * x + warp[2, 2]
                 y, x = (
                     (warp[0, 0] * y + warp[0, 1] * x + warp[0, 2]) / divisor,
@@ -144,8 +145,8 @@ def _follow_leads(
                 if not (0 <= top < valid.shape[0] and 0 <= left < valid.shape[1]):
                     break
                 if valid[int(top), int(left)]:
-                    suggestions.corners[patch, lead, 0], suggestions.corners[patch, lead, 1] = int(top), int(left)
-                    suggestions.discounts[patch, lead] = leads.discounts[row, column, lead]
+                    suggestions.corners[patch, rank, 0], suggestions.corners[patch, rank, 1] = int(top), int(left)
+                    suggestions.discounts[patch, rank] = discounts[row, column, rank]
                     break
 
 
@@ -162,7 +163,7 @@ def mix(features: np.ndarray, hole: np.ndarray, placed: Placed, start: int, stop
 
 @kernel
 def mix_enlarged(features: np.ndarray, hole: np.ndarray, placed: Placed, start: int, stop: int) -> None:
-    """Bilinearly, in each square that has four of the values at its corners. The first values reach to its edges."""
+    """Mix in a coarser prior, interpolated bilinearly. Its first row and column reach to its edges."""
     values, top, left, side, slack, roughest = placed
     per_side = float32(1) / float32(side)
     for row in range(start, min(stop, len(values) - 1)):
@@ -192,13 +193,13 @@ def _corners(values: np.ndarray, row: int, column: int) -> tuple[Any, Any]:
 def _mix_pixel(features: np.ndarray, y: int, x: int, wanted: Any, slack: float, roughest: float) -> None:
     present = pixel_at(features, y, x)
     excess = max(present[LANES - 1] - float32(roughest), float32(0)) * wanted[LANES - 1]
-    calming = load(_ROUGHNESS_ONLY, 0, LANES) * splat(excess, LANES)
-    _put(features, y, x, present + _change(present, wanted, slack) - calming)
+    smoothing = load(_ROUGHNESS_ONLY, 0, LANES) * splat(excess, LANES)
+    _put(features, y, x, present + _change(present, wanted, slack) - smoothing)
 
 
 @kernel
 def _measure_changes(features: np.ndarray, placed: Placed, changes: np.ndarray, start: int, stop: int) -> None:
-    """What the mean of each of the layout's squares lacks. `changes` has a border of one."""
+    """Write what the mean of each of the prior's squares lacks into `changes`, which has a border of one."""
     values, top, left, side, slack, _ = placed
     for row in range(start, stop):
         for column in range(values.shape[1]):
@@ -214,7 +215,7 @@ def _measure_changes(features: np.ndarray, placed: Placed, changes: np.ndarray, 
 
 @kernel
 def _add_changes(features: np.ndarray, hole: np.ndarray, placed: Placed, start: int, stop: int) -> None:
-    """Bilinearly, in each square that has four of the changes at its corners. Most have none to add."""
+    """Add the changes to the hole, interpolated bilinearly. Most squares have none to add."""
     changes, top, left, side, _, _ = placed
     for row in range(start, stop):
         for column in range(changes.shape[1] - 1):

@@ -20,7 +20,7 @@ MOSTLY = 190  # a coarse pixel counts as known or usable from this share on, so 
 
 
 class Level(NamedTuple):
-    """Sides are padded to a multiple of four by repeating the edge."""
+    """One level of the pyramid. Its sides are padded to a multiple of four by repeating the edge."""
 
     features: np.ndarray  # (rows, columns, LANES) uint8
     known: np.ndarray  # (rows, columns) uint8: the share of each pixel that is not hole, of WHOLE
@@ -46,7 +46,7 @@ def _blank(rows: int, columns: int) -> Level:
 
 
 def finest_level(colours: np.ndarray, known: np.ndarray, usable: np.ndarray, roughness: Roughness) -> Level:
-    """`colours` is (rows, columns, LANES) uint8 with the last lane zero."""
+    """The level for (rows, columns, LANES) uint8 `colours`, whose last lane is zero."""
     rows, columns = known.shape
     level = _blank(rows, columns)
     np.multiply(known.view(np.uint8), WHOLE, out=level.known[:rows, :columns])
@@ -94,7 +94,7 @@ def _halve_rows(fine: Level, colours: np.ndarray, coarse: Level, start: int, sto
 def _add_roughness(
     colours: np.ndarray, known: np.ndarray, features: np.ndarray, roughness: Roughness, start: int, stop: int
 ) -> None:
-    """Pixels are 32-bit words here. The stored value grows as the root of the gradient, so its squares add up."""
+    """Write the 32-bit pixels with their roughness, which grows as the gradient's root so that its squares add up."""
     gain = np.float32(roughness.gain**2)
     memory = np.float32(roughness.memory)
     rows, columns = colours.shape

@@ -15,7 +15,7 @@ USE_CELL = 1 << USE_BITS  # reuse of the source is counted in squares of this si
 
 
 class Source(NamedTuple):
-    """All by the top left corner of a patch."""
+    """What may be copied on one level. A patch is indexed by its top left corner."""
 
     features: np.ndarray  # (rows, columns, LANES) uint8
     valid: np.ndarray  # (rows, columns) uint8, non-zero where the patch may be copied

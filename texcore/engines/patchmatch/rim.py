@@ -22,7 +22,7 @@ _HALF_DISSIMILAR = 40  # the distance between features that counts as a half
 
 
 def dissimilarity_to_rim(target: Level, source: Level) -> np.ndarray:
-    """For each source pixel, from 0 for a colour and roughness that the rim has to 1 for one far from any."""
+    """Each source pixel's dissimilarity: 0 for a colour and roughness that the rim has, and 1 for one far from any."""
     hole = target.known < MOSTLY
     rim = coordinates_of(grown_by_square(hole, _RIM_WIDTH) & ~hole)
     distances = np.zeros(source.known.shape, np.float32)
@@ -42,7 +42,7 @@ def patch_means(values: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
 
 @kernel
 def _average_patches(values: np.ndarray, sums: np.ndarray, means: np.ndarray) -> None:
-    """`sums` is room for a row and a patch. The values' last row and column repeat."""
+    """Write `patch_means`. `sums` is scratch space for a row and a patch. The last row and column repeat."""
     rows, columns = values.shape
     for y in range(len(means)):
         for step in range(PATCH):
@@ -57,7 +57,7 @@ def _average_patches(values: np.ndarray, sums: np.ndarray, means: np.ndarray) ->
 
 @kernel
 def _measure(pixels: np.ndarray, samples: np.ndarray, distances: np.ndarray, start: int, stop: int) -> None:
-    """`samples` has the first two lanes of every sample, and then the last two."""
+    """Write each pixel's dissimilarity. `samples` has the first two lanes of every sample, and then the last two."""
     for pixel in range(start, stop):
         first_pair, last_pair = halves(convert(load(pixels, pixel * LANES, LANES), np.int16))
         nearest = splat(np.int32(1 << 30), _AT_ONCE)

@@ -11,31 +11,31 @@ from ...runtime.randomness import random_bits
 from ...runtime.threads import in_chunks
 from ...runtime.vectors import load, splat, store
 from .candidates import continuation_of, keep_valid, list_around, list_first, most_listed, rescue, unpacked
-from .cost import GROUP, SCRATCH, Comparisons, Target, bounded, by_lane, compare, conclude, load_target, mean_difference
+from .cost import GROUP, SCRATCH, Comparisons, Target, bounded, by_lane, compare, finish, load_target, mean_difference
 from .levels import PATCH
 from .passes import LENIENT, USE_BITS, Pass, Suggestions, begin_pass
 
 _STRICT_RESCUES = 16  # after so many, a patch that has no match may even take itself
 
 
-class Room(NamedTuple):
-    """For one thread's patch. Its candidates are listed first and compared afterwards, which saves branches."""
+class Buffers(NamedTuple):
+    """One thread's scratch space. A patch's candidates are listed first and compared later, which saves branches."""
 
     scratch: np.ndarray  # as in a Target
     corners: np.ndarray  # (candidates,) int64, as `candidates` packs them
     comparisons: Comparisons
 
 
-def room_for(state: Pass) -> Room:
+def buffers_for(state: Pass) -> Buffers:
     most = most_listed(state)
-    return Room(np.empty(SCRATCH, np.int16), np.empty(most, np.int64), Comparisons.for_up_to(most))
+    return Buffers(np.empty(SCRATCH, np.int16), np.empty(most, np.int64), Comparisons.for_up_to(most))
 
 
 def improve_matches(state: Pass, key: int, *, is_backwards: bool) -> None:
-    """One pass over the grid's patches. It updates the matches in place."""
+    """Make one pass over the grid's patches, updating the matches in place."""
 
     def improve_chunk(start: int, stop: int) -> None:
-        improve(state, room_for(state), key, is_backwards, start, stop)
+        improve(state, buffers_for(state), key, is_backwards, start, stop)
 
     begin_pass(state)
     count = len(state.grid.places)
@@ -43,37 +43,39 @@ def improve_matches(state: Pass, key: int, *, is_backwards: bool) -> None:
 
 
 @kernel
-def improve(state: Pass, room: Room, key: int, is_backwards: bool, start: int, stop: int) -> None:
+def improve(state: Pass, buffers: Buffers, key: int, is_backwards: bool, start: int, stop: int) -> None:
     grid = state.grid
     matches = state.matches
     parameters = state.parameters
-    invariance = by_lane(room.scratch, parameters.colour_invariance, 0.0)
-    adaptation = by_lane(room.scratch, parameters.adaptation, parameters.roughness_adaptation)
+    invariance = by_lane(buffers.scratch, parameters.colour_invariance, 0.0)
+    adaptation = by_lane(buffers.scratch, parameters.adaptation, parameters.roughness_adaptation)
     for number in range(stop - start):
         patch = uint32(stop - 1 - number if is_backwards else start + number)
         y, x = grid.places[patch, 0] * grid.stride, grid.places[patch, 1] * grid.stride
-        target = load_target(state.target, grid.hole, y, x, parameters, invariance, room.scratch)
+        target = load_target(state.target, grid.hole, y, x, parameters, invariance, buffers.scratch)
         continuations = (
             continuation_of(state, patch, -1, 0, start, stop),
             continuation_of(state, patch, 0, -1, start, stop),
             continuation_of(state, patch, 1, 0, start, stop),
             continuation_of(state, patch, 0, 1, start, stop),
         )
-        best, cost = _best_match(state, patch, random_bits(key, patch), target, continuations, room)
+        best, cost = _best_match(state, patch, random_bits(key, patch), target, continuations, buffers)
 
-        matches.corners[patch, 0], matches.corners[patch, 1] = unpacked(room.corners[best])
-        shift = mean_difference(target, room.comparisons, best) * adaptation
+        matches.corners[patch, 0], matches.corners[patch, 1] = unpacked(buffers.corners[best])
+        shift = mean_difference(target, buffers.comparisons, best) * adaptation
         store(matches.shifts, patch * LANES, bounded(shift, splat(float32(parameters.max_shift), LANES)))
         matches.costs[patch] = cost
         known_share = float32(1 - target.hole_pixels / (PATCH * PATCH))
         confidence = 1 + parameters.rim_weight * known_share
-        matches.weights[patch] = confidence * room.comparisons.errors[best] ** float32(-parameters.selectivity)
+        matches.weights[patch] = confidence * buffers.comparisons.errors[best] ** float32(-parameters.selectivity)
 
 
 @inlined
-def _best_match(state: Pass, patch: int, key: int, target: Target, continuations: Any, room: Room) -> tuple[int, float]:
-    """Its number in the room, and its cost. The rounds are propagation, random search, and then any rescues."""
-    _, corners, comparisons = room
+def _best_match(
+    state: Pass, patch: int, key: int, target: Target, continuations: Any, buffers: Buffers
+) -> tuple[int, float]:
+    """The best candidate's index in the buffers, and its cost, after propagation, random search and any rescues."""
+    _, corners, comparisons = buffers
     best, least = -1, float32(np.inf)
     end = rounds = 0
     while rounds < 2 or best < 0:
@@ -90,7 +92,7 @@ def _best_match(state: Pass, patch: int, key: int, target: Target, continuations
             y, x = unpacked(corners[number])
             compare(target, state.source.features, y, x, comparisons, number)
         for number in range(first, end, GROUP):
-            conclude(target, comparisons, number, state.parameters)
+            finish(target, comparisons, number, state.parameters)
         for number in range(uint32(first), uint32(end)):
             cost = comparisons.relative_errors[number] * _discount(state.suggestions, patch, corners[number])
             if cost < least:  # the other factors can only raise it
@@ -131,7 +133,7 @@ def _factor(state: Pass, target: Target, continuations: Any, corner: int, may_be
 
 @inlined
 def _discount(suggestions: Suggestions, patch: int, corner: int) -> float:
-    """A suggestion was rounded, so its neighbours count too."""
+    """The factor on a corner's cost if it was suggested. A suggestion was rounded, so its neighbours count too."""
     y, x = unpacked(corner)
     discount = float32(1)
     for number in range(suggestions.corners.shape[1]):

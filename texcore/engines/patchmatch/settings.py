@@ -2,11 +2,11 @@
 
 from typing import Any, NamedTuple
 
-FULL_TRUST = 8  # the most for which a patch's weighted differences still add up within 16 bits
+KNOWN_WEIGHT = 8  # the most for which a patch's weighted differences still add up within 16 bits
 
 
 class SearchParameters(NamedTuple):
-    """Of one pass. Errors are mean squared differences per pixel, in the units of the features."""
+    """The parameters of one pass. Errors are mean squared differences per pixel, in the units of the features."""
 
     # The candidates.
     propagates: bool  # the neighbours' continuations
@@ -15,7 +15,7 @@ class SearchParameters(NamedTuple):
     refine_tries: int  # around the best match, at halving distances
     refine_radius: int
     # The error.
-    trust: int  # the weight of the hole's estimate, of FULL_TRUST
+    hole_weight: int  # of a pixel of the hole's estimate, where a known pixel has KNOWN_WEIGHT
     colour_invariance: float  # the share of a difference in mean colour that is ignored
     max_shift: float  # the limit to that, and to the adaptation
     noise: float  # added to every error, so that the factors below decide between near-perfect matches
@@ -36,7 +36,7 @@ class SearchParameters(NamedTuple):
 
 
 class Settings(NamedTuple):
-    """A pair is (at the coarsest level, at the finest); levels between are interpolated.
+    """The tuned numbers. A pair is (at the coarsest level, at the finest); levels between are interpolated.
 
     Depths are those of the hole, in a level's own pixels. `SearchParameters` explains the names that it has too.
     """
@@ -58,9 +58,9 @@ class Settings(NamedTuple):
     sparse_levels: int = 1  # so many of the finest levels have a patch every 4 pixels, not every 2
     sparse_depth: float = 50.0  # and so has any on which the hole is deeper than this
     unsearched_levels: int = 0  # so many of the finest only enlarge the coarser result, for a draft
-    first_trust: int = 1  # these two hold for the first half of the first passes, so that the smooth guess fades
+    first_hole_weight: int = 1  # these two hold for the first half of the first passes, so that the smooth guess fades
     first_adaptation: float = 0.2
-    trust: tuple[float, float] = (2, 2)
+    hole_weight: tuple[float, float] = (2, 2)
     near_tries: tuple[float, float] = (4, 5)
     far_tries: tuple[float, float] = (5, 0)
     refine_tries: tuple[float, float] = (3.5, 6)
@@ -99,7 +99,7 @@ SYNTHESIS = Settings(
     middle_passes=3,
     finest_passes=1,
     sparse_levels=2,
-    trust=(8, 8),
+    hole_weight=(8, 8),
     near_tries=(0, 0),
     far_tries=(6, 1),
     refine_tries=(3, 2),
@@ -118,7 +118,6 @@ PRESETS = {
         starts=2,
         second_starts=0,
         stagger=0.0,
-        first_passes=6,
         coarse_passes=4,
         merge_depth=18.0,
         sparse_depth=25.0,
@@ -143,14 +142,14 @@ PRESETS = {
 
 
 def between(pair: tuple[float, float], coarseness: float) -> float:
-    """`coarseness` is 1 at the coarsest level and 0 at the finest."""
+    """The pair's value at a `coarseness`, which is 1 at the coarsest level and 0 at the finest."""
     return float(pair[0] * coarseness + pair[1] * (1 - coarseness))
 
 
 def search_parameters(settings: Settings, *, coarseness: float, depth: float, allowance: float) -> SearchParameters:
-    """For one level, on which the hole has this depth."""
+    """The parameters for one level, on which the hole has this depth."""
     values: dict[str, Any] = {name: between(getattr(settings, name), coarseness) for name in _INTERPOLATED}
-    counts = {name: round(values.pop(name)) for name in ("trust", "near_tries", "far_tries", "refine_tries")}
+    counts = {name: round(values.pop(name)) for name in ("hole_weight", "near_tries", "far_tries", "refine_tries")}
     return SearchParameters(
         propagates=True,
         refine_radius=1 << max(counts["refine_tries"] - 1, 0),

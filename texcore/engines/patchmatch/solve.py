@@ -9,8 +9,8 @@ from ...imaging.masks import coordinates_of
 from ...imaging.matching.features import COLOUR_LANES, Projection, fit_projection
 from ...imaging.matching.source_atlas import SourceAtlas
 from ...imaging.pixels import sample_of
-from ...imaging.priors.leads import Leads
-from ...imaging.priors.prior import Layout
+from ...imaging.priors.candidate_warps import CandidateWarps
+from ...imaging.priors.prior import Prior
 from ...imaging.priors.scenes import Scene, scene_of
 from ...runtime import progress
 from ...runtime.kernels import kernel
@@ -18,11 +18,11 @@ from ...runtime.threads import in_chunks
 from .consensus import find_consensus
 from .descent import Estimate, descend_to_finest, refine, repaint
 from .grid import origins_of, random_blocks
-from .guidance import layouts_by_level, leeways_of, suggestions_for
+from .guidance import pixel_tolerances, priors_by_level, suggestions_for
 from .levels import MOSTLY, PATCH
 from .settings import Settings
 from .stages import Stage, build_stages, merge_level
-from .variety import handicapped, less_averaged
+from .variety import less_averaged, partly_penalised
 
 
 class Problem(NamedTuple):
@@ -33,14 +33,13 @@ class Problem(NamedTuple):
     stages: list[Stage]  # the finest first
 
     def scene(self, level: int) -> Scene:
-        """What surrounds the hole on one level."""
         own = self.stages[level].level
         inside = np.s_[: own.rows, : own.columns]
         return scene_of(own.features[inside], own.known[inside] >= MOSTLY)
 
 
 def prepare(image: np.ndarray, hole: np.ndarray, atlas: SourceAtlas, depth: float, settings: Settings) -> Problem:
-    """Build the pyramids for `fill`.
+    """The problem for `fill`, with its pyramids built.
 
     `image` is (rows, columns, channels) float32, and zero in the (rows, columns) bool `hole`, whose innermost pixel is
     `depth` from its rim. `atlas` has the same channels, and must hold a usable square of PATCH pixels.
@@ -51,23 +50,23 @@ def prepare(image: np.ndarray, hole: np.ndarray, atlas: SourceAtlas, depth: floa
 
 
 def fill(
-    problem: Problem, layouts: list[Layout], leads: Leads | None, settings: Settings, rng: np.random.Generator
+    problem: Problem, priors: list[Prior], warps: CandidateWarps | None, settings: Settings, rng: np.random.Generator
 ) -> tuple[Mosaic, Hint]:
     """Complete an image so that each patch in its hole is like one of the source (Wexler et al. 2007).
 
-    The fill follows `layouts`, which are in the problem's features. A later one overrules an earlier.
-    Returns the origin in the atlas of each pixel of the hole, and the colours to add to those.
+    The fill follows `priors`, which are in the problem's features. A later one overrules an earlier. The search
+    always tries `warps`. Returns the origin in the atlas of each pixel of the hole, and the colours to add to those.
     """
     hole, atlas, depth, projection, stages = problem
-    held = layouts_by_level(layouts, len(stages))
-    stages = [stage._replace(layouts=held[stage.number]) for stage in stages]
-    if leads:
+    held = priors_by_level(priors, len(stages))
+    stages = [stage._replace(priors=held[stage.number]) for stage in stages]
+    if warps:
         stages = [
-            stage._replace(suggestions=suggestions_for(stage.grid, stage.source.valid, stage.number, leads))
+            stage._replace(suggestions=suggestions_for(stage.grid, stage.source.valid, stage.number, warps))
             for stage in stages
         ]
     if settings.variation:
-        stages = handicapped(stages, depth, settings.variation, rng)
+        stages = partly_penalised(stages, depth, settings.variation, rng)
         settings = less_averaged(settings)
     merge = merge_level(depth, len(stages) - 1, settings)
     with progress.span(0, 0.2):
@@ -82,7 +81,7 @@ def fill(
     changes = np.empty((len(pixels), atlas.pixels.shape[2]), np.float32)
     compared = estimate.features, finest.source.features, mosaic
     in_chunks(_colour_changes, len(pixels), 25_000, *compared, projection, changes)
-    return mosaic, Hint(changes, leeways_of(finest.layouts, pixels, projection))
+    return mosaic, Hint(changes, pixel_tolerances(finest.priors, pixels, projection))
 
 
 def synthesize(

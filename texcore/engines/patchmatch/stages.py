@@ -9,7 +9,7 @@ import numpy as np
 from ...imaging.masks import coordinates_of, whole_squares
 from ...imaging.matching.features import LANES, Projection, project
 from ...imaging.matching.source_atlas import SourceAtlas
-from ...imaging.priors.prior import Layout
+from ...imaging.priors.prior import Prior
 from ...imaging.pyramids import fill_smoothly, halve
 from ...runtime.threads import map_if_large
 from .grid import Grid, cover_hole
@@ -28,13 +28,13 @@ class Stage(NamedTuple):
     parameters: SearchParameters
     vote_deviation: float
     number: int  # of halvings
-    layouts: Sequence[Layout] = ()  # that hold on it, the last most firmly
+    priors: Sequence[Prior] = ()  # that hold on it, the last most firmly
     suggestions: Suggestions = NO_SUGGESTIONS
     has_own_thread: bool = False  # and so its passes are not shared out
 
 
 class _Pair(NamedTuple):
-    """A picture that is its own source has one level for both, as no source patch touches the hole."""
+    """A level of the target and of the source. They are one object if the picture is its own source."""
 
     target: Level
     source: Level
@@ -57,7 +57,7 @@ def build_stages(
     depth: float,
     settings: Settings,
 ) -> list[Stage]:
-    """The finest level first. There is no `image` if all of it is hole."""
+    """A stage for each level, the finest first. `image` is None if all of it is hole."""
     finest = _finest_pair(image, hole, atlas, projection, Roughness(gain=settings.roughness_gain[1], memory=0.0))
     pairs, sources = _pyramid(finest, atlas.to_target, depth, settings)
     coarsest = len(pairs) - 1
@@ -74,16 +74,15 @@ def build_stages(
         allowance = (USE_CELL / grid.stride) ** 2  # one plain copy
         if settings.uses_evenly:
             allowance = len(grid.places) * USE_CELL**2 / np.count_nonzero(source.valid)
-        parameters = search_parameters(
-            settings, coarseness=coarseness, depth=depth / 2**number, allowance=max(allowance, 1)
-        )
+        own_depth = depth / 2**number
+        parameters = search_parameters(settings, coarseness=coarseness, depth=own_depth, allowance=max(allowance, 1))
         vote_deviation = between(settings.vote_deviation, coarseness)
         stages.append(Stage(pair.target, grid, source, parameters, vote_deviation, number))
     return stages
 
 
 def _with_rim_penalties(sources: list[Source], pairs: list[_Pair], merge: int, settings: Settings) -> list[Source]:
-    """They hold on the starts' levels."""
+    """The sources, with penalties for being unlike the rim on the starts' levels: `merge` and coarser."""
     if not settings.rim_dissimilarity_weight:
         return sources
     penalties = dissimilarity_to_rim(*pairs[merge]) * np.float32(settings.rim_dissimilarity_weight)
@@ -117,9 +116,8 @@ def _pyramid(
 
     def source_on(number: int) -> Source:
         is_lenient = number > 1 and depth / 2**number < settings.merge_depth
-        return _source(
-            pairs[number].source, to_target, scale=2**number, leniency=settings.leniency if is_lenient else 0
-        )
+        leniency = settings.leniency if is_lenient else 0
+        return _source(pairs[number].source, to_target, scale=2**number, leniency=leniency)
 
     own, *coarser = map_if_large(source_on, range(len(pairs)), finest.source.usable.size)
     sources = [own, *takewhile(lambda source: len(source.candidates) >= settings.min_sources, coarser)]
@@ -127,7 +125,7 @@ def _pyramid(
 
 
 def _source(level: Level, to_target: np.ndarray, *, scale: int, leniency: float) -> Source:
-    """On the coarsest levels few patches miss the hole altogether, and without leniency they would dictate the fill."""
+    """A level as a source. On the coarsest, few patches miss the hole, and without leniency they dictate the fill."""
     features = level.features
     usable = level.usable >= MOSTLY
     valid = whole_squares(usable, PATCH).view(np.uint8)

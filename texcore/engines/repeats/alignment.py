@@ -16,16 +16,16 @@ from .settings import Settings
 from .warps import Landing, landing
 
 UNSEEN = -1.0  # in place of an error: the repeat is off the window, or never leaves the hole
-DISTORTED = -2.0  # or the warp is too violent there to be believed
+DISTORTED = -2.0  # or the warp is too strong a distortion there to be believed
 _PARAMETERS = 8
 _ENTRIES = _PARAMETERS * _PARAMETERS
-_DAMPING = np.array([1, 1, 0.05, 1, 1, 0.05, 4, 4])  # by parameter: a shift is cheap, and perspective dear
+_DAMPING = np.array([1, 1, 0.05, 1, 1, 0.05, 4, 4])  # by parameter: a shift is cheap, and perspective costly
 _OVERSHOOT = 1.2  # steps fall short, as the repeats are never exact
 _HOPELESS = 1.3  # a cell with this mismatch is only looked at in every other step
 
 
 class Fits(NamedTuple):
-    """Both are (warps, cells)."""
+    """How well each warp fits each cell. Both arrays are (warps, cells)."""
 
     errors: np.ndarray  # mean squared, or UNSEEN or DISTORTED
     variances: np.ndarray  # of the repeats
@@ -40,7 +40,7 @@ class _Work(NamedTuple):
 
 
 def align(warps: np.ndarray, sites: np.ndarray, cells: Cells, radii: Sequence[float], settings: Settings) -> Fits:
-    """Improve (count, 3, 3) `warps` in place. Each step heeds the cells within the next of `radii` of a warp's site."""
+    """Improve (count, 3, 3) `warps` in place, and return their fits. Step i uses cells within `radii[i]` of a site."""
     fits = Fits(*np.empty((2, len(warps), len(cells.places))))
     reaches = np.array(radii, np.float64)
 
@@ -80,16 +80,15 @@ def _align(
             _compose(warp, work.step, -_OVERSHOOT / cells.frame.scale, site[0], site[1])
         for cell in range(len(cells.places)):
             repeat = landing(warp, cells.places[cell, 0], cells.places[cell, 1], cells.frame, cells.distances, TOUCHING)
-            fits.errors[number, cell], fits.variances[number, cell], _, _ = _compare_cell(
-                repeat, cells, cell, work.greys
-            )
+            error, variance, _, _ = _compare_cell(repeat, cells, cell, work.greys)
+            fits.errors[number, cell], fits.variances[number, cell] = error, variance
 
 
 @inlined
 def _accumulate(
     warp: np.ndarray, site: np.ndarray, cells: Cells, radius: float, tries_all: bool, settings: Settings, work: _Work
 ) -> int:
-    """The normal equations, in which each cell counts as one point with a weight for each direction."""
+    """Sum the normal equations into `work`, each cell as a point weighted by direction. Returns the inlier count."""
     hessian, jacobian = work.hessian, work.jacobian
     store(hessian, 0, splat(0.0, _ENTRIES))
     gradient = splat(0.0, _PARAMETERS)
@@ -108,8 +107,8 @@ def _accumulate(
         variance = (variance + cells.variances[cell]) / 2 + settings.noise
         mismatch = work.mismatches[cell] = error / variance
         inliers += mismatch < settings.inlier
-        doubt = 1 + (mismatch / settings.outlier) ** 2
-        weight = (1 - 0.7 * remoteness) / (variance * doubt * np.sqrt(doubt))
+        attenuation = 1 + (mismatch / settings.outlier) ** 2
+        weight = (1 - 0.7 * remoteness) / (variance * attenuation * np.sqrt(attenuation))
 
         # Each of the steps bears its share of the error.
         y, x = repeat.mean_y - site[0], repeat.mean_x - site[1]
@@ -130,7 +129,7 @@ def _accumulate(
 
 @inlined
 def _solve(matrix: np.ndarray, vector: np.ndarray, damping: float) -> None:
-    """Gaussian elimination in place, which needs no pivots as the damped matrix is positive definite."""
+    """Solve in place by Gaussian elimination, which needs no pivots as the damped matrix is positive definite."""
     for row in range(_PARAMETERS):
         matrix[row, row] += damping * _DAMPING[row]
     for row in range(_PARAMETERS):

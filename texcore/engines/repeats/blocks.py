@@ -17,10 +17,10 @@ from .finding import Repeats
 from .warps import landing
 
 BLOCK = 8  # pixels of the finest level
-_HALF = BLOCK // 2  # blocks are compared on the next level, where they have this side
-_PIXELS = _HALF * _HALF
+HALF_BLOCK = BLOCK // 2  # blocks are compared on the next level, where they have this side
+_PIXELS = HALF_BLOCK * HALF_BLOCK
 _RIM = 3
-_CLEARANCE = _HALF // 2 + 1
+_CLEARANCE = HALF_BLOCK // 2 + 1
 _SPARE = np.array([0, 0, 0, 1], np.float32)
 
 
@@ -52,13 +52,13 @@ class Blocks(NamedTuple):
         return values
 
     def depths(self) -> np.ndarray:
-        """(blocks,): how many steps each is from the outside."""
+        """The (blocks,) distances from the outside, in blocks."""
         is_block = np.zeros(np.add(self.grid_shape, 2), bool)
         is_block[*(self.indices + 1).T] = True
         return np.asarray(ndimage.distance_transform_cdt(is_block)[*(self.indices + 1).T])
 
     def gaps(self) -> np.ndarray:
-        """(blocks, warps, warps): the mean squared difference of two repeats, with their offsets."""
+        """The (blocks, warps, warps) mean squared differences between two warps' repeats, with their offsets."""
         count, warps = self.variances.shape
         gaps = np.zeros((count, warps, warps), np.float32)
         _measure_gaps(self.pixels, self.offsets, gaps)
@@ -73,15 +73,14 @@ def blocks_of(repeats: Repeats) -> Blocks:
     weights = np.repeat(sums[..., -1], LANES, axis=1)
     offsets = sums.reshape(weights.shape) / np.maximum(weights, 1)
     softness = BLOCK / repeats.cells[0].frame.scale
-    blocks.offsets[...] = spread(blocks.places[is_rim], offsets, weights, blocks.places, softness).reshape(
-        blocks.offsets.shape
-    )
+    everywhere = spread(blocks.places[is_rim], offsets, weights, blocks.places, softness)
+    blocks.offsets[...] = everywhere.reshape(blocks.offsets.shape)
     blocks.offsets[..., -1] = 0
     return blocks
 
 
 def _seen_through(repeats: Repeats, box: Box, indices: np.ndarray) -> Blocks:
-    """With `offsets` as `_look` leaves them."""
+    """The blocks with each warp's repeat sampled. Their `offsets` are still the sums of `_sample_repeats`."""
     corners = indices * BLOCK + [side.start for side in box]
     count = (len(indices), len(repeats.warps))
     blocks = Blocks(
@@ -97,7 +96,7 @@ def _seen_through(repeats: Repeats, box: Box, indices: np.ndarray) -> Blocks:
     )
     scene = repeats.scenes[1]
     seen = scene.pixels, scene.distances, repeats.cells[1].frame, repeats.warps, corners // 2
-    in_chunks(_look, len(indices), 200, *seen, blocks[2:])
+    in_chunks(_sample_repeats, len(indices), 200, *seen, blocks[2:])
     return blocks
 
 
@@ -112,7 +111,7 @@ def _grid(scene: Scene) -> tuple[Box, np.ndarray]:
 
 
 @kernel
-def _look(
+def _sample_repeats(
     image: np.ndarray,
     distances: np.ndarray,
     frame: Frame,
@@ -122,7 +121,7 @@ def _look(
     start: int,
     stop: int,
 ) -> None:
-    """`offsets` gets the summed difference over the pixels where both block and repeat are known, and their count."""
+    """Fill in the blocks' arrays. `offsets` gets the summed differences from known pixels, and their count."""
     places, pixels, means, variances, areas, steps, offsets = arrays
     unit = splat(float32(1), LANES) + load(_SPARE, 0, LANES) * splat(float32(1 / 255 - 1), LANES)
     for block in range(start, stop):
@@ -137,8 +136,8 @@ def _look(
             total = offset = splat(float32(0), LANES)
             squares = 0.0
             for pixel in range(_PIXELS):
-                row, column = divmod(pixel, _HALF)
-                down, across = row - (_HALF - 1) / 2, column - (_HALF - 1) / 2
+                row, column = divmod(pixel, HALF_BLOCK)
+                down, across = row - (HALF_BLOCK - 1) / 2, column - (HALF_BLOCK - 1) / 2
                 colour = colour_at(image, y + yy * down + yx * across, x + xy * down + xx * across)
                 if not is_known(colour):
                     continue

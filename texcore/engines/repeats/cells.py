@@ -25,7 +25,7 @@ class Frame(NamedTuple):
 
     @staticmethod
     def of(middle: np.ndarray, level: int) -> "Frame":
-        """For places that are measured from this pixel of the finest level."""
+        """The frame on `level` for places that are measured from `middle`, a pixel of the finest level."""
         top, left = (middle + 0.5) / 2**level - 0.5
         return Frame(UNIT / 2**level, float(top), float(left))
 
@@ -37,7 +37,7 @@ class Frame(NamedTuple):
 
 
 class Cells(NamedTuple):
-    """Those of one level. Grey is the strongest lane of the features."""
+    """The cells of one level. Grey is the strongest lane of the features."""
 
     grey: np.ndarray  # (rows, columns) float32: the whole level
     distances: np.ndarray  # as in its Scene
@@ -50,14 +50,13 @@ class Cells(NamedTuple):
 
 
 def cells_of(scene: Scene, frame: Frame, *, spacing: int, rings: int) -> Cells:
-    """The first ring touches the hole, and has a cell every `spacing` pixels. Further ones have half as many."""
+    """Cells in rings round the hole: one every `spacing` pixels in the first, and half as many in the others."""
     touching = band(scene, TOUCHING, TOUCHING)
     spacing = max(spacing, len(touching) // _RING_CELLS)
     farther = [band(scene, TOUCHING + ring * SIDE, TOUCHING + ring * SIDE) for ring in range(1, rings)]
     shape = scene.distances.shape
-    corners = np.concatenate(
-        [_spaced(touching, shape, spacing), *(_spaced(ring, shape, 2 * spacing) for ring in farther)]
-    )
+    by_ring = [_spaced(touching, shape, spacing), *(_spaced(ring, shape, 2 * spacing) for ring in farther)]
+    corners = np.concatenate(by_ring)
     cells = Cells(
         grey=np.empty(shape, np.float32),
         distances=scene.distances,

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import expit
 
 from ...imaging.matching.features import LANES
-from ...imaging.priors.prior import Layout
+from ...imaging.priors.prior import Prior
 from ...imaging.priors.scenes import colour_at, is_known
 from ...runtime.kernels import float32, inlined, kernel
 from ...runtime.threads import in_chunks
@@ -23,11 +23,11 @@ _ROW = 4 * LANES  # of the pixels that a cubic reads
 _CUBIC = np.array([[-0.65, 1.35, -1.35, 0.65], [1.3, -2.35, 1.7, -0.65], [-0.65, 0, 0.65, 0], [0, 1, 0, 0]], np.float32)
 
 
-class Trust(NamedTuple):
-    """As in `Settings`."""
+class Weighting(NamedTuple):
+    """How gains become weights. `Settings` explains the fields."""
 
     selectivity: float
-    half_sure: float
+    midpoint: float
     steepness: float
 
 
@@ -41,14 +41,14 @@ class _Canvas(NamedTuple):
     values: np.ndarray
 
 
-def draw_repeats(repeats: Repeats, blocks: Blocks, advantages: np.ndarray, level: int, trust: Trust) -> Layout:
-    """A layout on the scene's level, which is 0, or on the next. `advantages` are (blocks, warps)."""
+def draw_repeats(repeats: Repeats, blocks: Blocks, gains: np.ndarray, level: int, weighting: Weighting) -> Prior:
+    """A prior on the scene's level, which is 0, or on the next. `gains` are (blocks, warps)."""
     known = blocks.means[..., -1]
-    shares = np.exp(trust.selectivity * (advantages - advantages.max(axis=1, keepdims=True))) * known**4
+    shares = np.exp(weighting.selectivity * (gains - gains.max(axis=1, keepdims=True))) * known**4
     shares /= shares.sum(axis=1, keepdims=True) + np.float32(1e-30)
-    sureness = expit(trust.steepness * ((shares * advantages).sum(axis=1, keepdims=True) - trust.half_sure))
-    shares[shares * sureness < _LEAST_WEIGHT] = 0
-    weights = shares / (shares.sum(axis=1, keepdims=True) + np.float32(1e-30)) * sureness
+    confidence = expit(weighting.steepness * ((shares * gains).sum(axis=1, keepdims=True) - weighting.midpoint))
+    shares[shares * confidence < _LEAST_WEIGHT] = 0
+    weights = shares / (shares.sum(axis=1, keepdims=True) + np.float32(1e-30)) * confidence
 
     rows, columns = blocks.grid_shape
     grids = np.zeros((len(repeats.warps), rows + 2, columns + 2, LANES), np.float32)
@@ -61,24 +61,17 @@ def draw_repeats(repeats: Repeats, blocks: Blocks, advantages: np.ndarray, level
     side = BLOCK >> level
     top, left = (each.start >> level for each in blocks.box)
     values = np.zeros((rows * side, columns * side, LANES), np.float32)
-    canvas = _Canvas(
-        repeats.scenes[level].pixels,
-        repeats.scenes[level].distances,
-        repeats.cells[level].frame,
-        top,
-        left,
-        side,
-        values,
-    )
+    scene = repeats.scenes[level]
+    canvas = _Canvas(scene.pixels, scene.distances, repeats.cells[level].frame, top, left, side, values)
     in_chunks(_draw_blocks, len(blocks.indices), 100, repeats.warps, grids, blocks.indices, canvas)
-    return Layout(values, (top, left), level, finest=level)
+    return Prior(values, (top, left), level, finest=level)
 
 
 @kernel
 def _draw_blocks(
     warps: np.ndarray, grids: np.ndarray, indices: np.ndarray, canvas: _Canvas, start: int, stop: int
 ) -> None:
-    """`grids` has each warp's weight in the spare lane, and its offset times that. It has a border of one."""
+    """Add each warp's repeat to the canvas. `grids` has its offsets times its weight, with a border of one."""
     frame, side = canvas.frame, canvas.side
     for block in range(start, stop):
         for number in range(len(warps)):
@@ -87,10 +80,8 @@ def _draw_blocks(
                 continue
             for row in range(indices[block, 0] * side, (indices[block, 0] + 1) * side):
                 for column in range(indices[block, 1] * side, (indices[block, 1] + 1) * side):
-                    y, x = (
-                        (row + canvas.top - frame.top) / frame.scale,
-                        (column + canvas.left - frame.left) / frame.scale,
-                    )
+                    y = (row + canvas.top - frame.top) / frame.scale
+                    x = (column + canvas.left - frame.left) / frame.scale
                     repeat = landing(warps[number], y, x, frame, canvas.distances, _CLEARANCE)
                     colour = _cubic(canvas.image, repeat.y, repeat.x)
                     if repeat.steps > 0 and is_known(colour):
@@ -126,7 +117,7 @@ def _cubic(image: np.ndarray, y: float, x: float) -> Any:
 
 @inlined
 def _cubic_weights(share: float) -> Any:
-    """Of the four pixels round a position, by Horner's rule."""
+    """The weights of the four pixels round a position, by Horner's rule."""
     weights = load(_CUBIC, 0, 4)
     for power in range(1, 4):
         weights = weights * splat(share, 4) + load(_CUBIC, 4 * power, 4)

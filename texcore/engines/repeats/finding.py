@@ -10,7 +10,7 @@ from ...runtime.kernels import inlined, kernel
 from ...runtime.threads import map_if_large, parallel_map
 from .alignment import Fits, align
 from .cells import SIDE, Cells, Frame, cells_of
-from .evidence import mismatches_at
+from .mismatches import mismatches_at
 from .settings import Settings
 from .shifts import propose_shifts
 from .warps import inverted, landing
@@ -22,7 +22,7 @@ _EVERYWHERE = [1000.0] * 3
 
 
 class Repeats(NamedTuple):
-    """The lists are by level, the finest first."""
+    """The warps that were found. The lists are by level, the finest first."""
 
     warps: np.ndarray  # (count, 3, 3): homographies from a place to its repeat
     scenes: list[Scene]
@@ -31,26 +31,26 @@ class Repeats(NamedTuple):
 
 
 def find_repeats(scene: Scene, depth: float, settings: Settings) -> Repeats | None:
-    """Propose on the coarse levels, and then align and choose again on each finer one. The hole has this depth."""
+    """The warps for a hole of this depth, or None. They are proposed on coarse levels, and refined on finer ones."""
     scenes, levels = _pyramid(scene, depth, settings)
     nodes = _nodes(scene, levels[0].frame) if len(levels) > 1 else np.empty((0, 2))
     if not len(nodes):
         return None
-    judge = _Judge(scene, levels, nodes, settings)
+    selector = _Selector(scene, levels, nodes, settings)
     coarsest = len(levels) - 1
 
     def propose(level: int, radius: int) -> np.ndarray:
         cells = levels[level]
         warps, sites = propose_shifts(cells, nodes, radius, settings)
         fits = align(warps, sites, cells, (_GROWTH * SIDE / cells.frame.scale).tolist(), settings)
-        return judge.choose(warps, level, fits, settings.kept)
+        return selector.choose(warps, level, fits, settings.kept)
 
     searches = zip(range(coarsest, 0, -1), _RADII[: settings.searched_levels], strict=False)
     proposals = parallel_map(lambda search: propose(*search), searches)
     warps = np.concatenate([*proposals, *map(inverted, proposals)])
     for level in range(coarsest, -1, -1) if len(warps) else ():
         fits = align(warps, np.zeros((len(warps), 2)), levels[level], _EVERYWHERE, settings)
-        warps = judge.choose(warps, level, fits, 2 * settings.most if level else settings.most)
+        warps = selector.choose(warps, level, fits, 2 * settings.most if level else settings.most)
     if not len(warps):
         return None
     return Repeats(warps, scenes, levels, [_measure(warps, cells, settings) for cells in levels])
@@ -82,7 +82,7 @@ def _measure(warps: np.ndarray, cells: Cells, settings: Settings) -> Fits:
     return align(warps, np.zeros((len(warps), 2)), cells, [], settings)
 
 
-class _Judge(NamedTuple):
+class _Selector(NamedTuple):
     scene: Scene
     levels: list[Cells]
     nodes: np.ndarray
@@ -114,7 +114,7 @@ def _follow(
     origins: np.ndarray,
     worths: np.ndarray,
 ) -> None:
-    """Where each warp takes each node. Its worth there falls with the steps that this takes."""
+    """Write where each warp takes each node into `origins`, and lower its worth there by the steps that this takes."""
     for number in range(len(warps)):
         for node in range(len(nodes)):
             if worths[number, node]:
@@ -127,10 +127,10 @@ def _follow(
 def _cover(
     worths: np.ndarray, origins: np.ndarray, apart: float, settings: Settings, best: np.ndarray, chosen: np.ndarray
 ) -> int:
-    """Choose greedily, for the worth of the three `best` warps at each node. Near twins of a chosen warp drop out."""
+    """Fill `chosen` greedily by the three `best` worths at each node, dropping near twins. Returns their number."""
     warps, nodes = worths.shape
     for count in range(len(chosen)):
-        winner, highest = -1, settings.least_gain * nodes
+        winner, highest = -1, settings.least_added_worth * nodes
         for number in range(warps):
             gain = 0.0
             for node in range(nodes):

@@ -19,7 +19,7 @@ _APART = 4  # pixels between the shifts of one site, and from no shift at all
 
 
 class _Search(NamedTuple):
-    """The pictures have a margin of `radius`."""
+    """The pictures that shifts are tried on, padded by `radius`."""
 
     detail: np.ndarray  # uint8: grey less its local mean, about _MIDDLE
     unknown: np.ndarray  # uint8: 255 or 0
@@ -53,13 +53,13 @@ def propose_shifts(cells: Cells, nodes: np.ndarray, radius: int, settings: Setti
 
 
 def _nearest(places: np.ndarray, sites: np.ndarray, count: int) -> np.ndarray:
-    """(sites, count): the numbers of the places that are nearest to each."""
+    """The (sites, count) numbers of the places that are nearest to each site."""
     squares = (places[:, 0] - sites[:, :1]) ** 2 + (places[:, 1] - sites[:, 1:]) ** 2
     return np.ascontiguousarray(np.argsort(squares, axis=1, kind="stable")[:, :count])
 
 
 def _choose_sites(cells: Cells, settings: Settings) -> list[int]:
-    """Cells with contrast, each as far as can be from those before."""
+    """The numbers of some cells with contrast, each as far as can be from those before."""
     contrast = np.sqrt(np.minimum(cells.variances / _FULL_VARIANCE, 1)) * (cells.variances > settings.noise)
     room = np.full(len(contrast), 1000.0)
     sites: list[int] = []
@@ -111,7 +111,7 @@ def _search(
 
 @kernel
 def _add_differences(search: _Search, top: int, left: int, errors: np.ndarray) -> float:
-    """Of one cell. Returns its error against a flat patch, which is also what unknown pixels are charged."""
+    """Add one cell's error at every shift. Returns its error against a flat patch, which unknown pixels cost too."""
     radius, columns = search.radius, search.detail.shape[1]
     square = search.detail[top + radius :, left + radius :]
     contrast = 0.0

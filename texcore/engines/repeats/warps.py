@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.priors.leads import MOST_STEPS
+from ...imaging.priors.candidate_warps import MOST_STEPS
 from ...runtime.kernels import inlined
 from .cells import Frame
 
 
 class Landing(NamedTuple):
-    steps: int  # 0 if it leaves the picture or stays in the hole, and -1 if it is too violent to be believed
+    steps: int  # 0 if it leaves the picture or stays in the hole, and -1 if it is too distorted to be believed
     y: float  # in the level's pixels
     x: float
     yy: float  # the derivatives of y by y and by x,
@@ -22,7 +22,7 @@ class Landing(NamedTuple):
 
 
 def inverted(warps: np.ndarray) -> np.ndarray:
-    """The adjugate is the inverse but for a scale, and exists even for a warp that has collapsed."""
+    """The inverse warps, as adjugates: those differ only by a scale, and exist even for a warp that has collapsed."""
     return np.cross(np.roll(warps, -1, axis=2), np.roll(warps, -2, axis=2), axisa=1, axisb=1)
 
 

@@ -1,8 +1,8 @@
-"""As tests/bench/fit_clues.py prints them."""
+"""Fitted weights, printed by tests/bench/fit_priors.py."""
 
 from ...imaging.priors.networks import Network
 
-ADVANTAGES = Network(
+GAINS = Network(
     hidden={
         "constant": (1.0, -0.154, 0.392, -0.463, -0.723, -0.009, 1.128, 0.148, 0.192, -0.149, 0.646),
         "near": (0.0, 0.159, -0.132, 0.359, -0.09, 0.081, -0.012, 0.225, 0.139, 0.072, -0.129),

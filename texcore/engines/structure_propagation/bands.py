@@ -14,7 +14,7 @@ _PROFILE_WEIGHT = 1.0
 
 
 class _Strip(NamedTuple):
-    """A row of it crosses the curve, and its middle column runs along it."""
+    """The picture beside a curve. Each row crosses the curve, and the middle column runs along it."""
 
     points: np.ndarray  # (length, 2) float: the curve
     forward: np.ndarray  # (length, 2): its unit tangents
@@ -80,7 +80,7 @@ def continue_along(
 
 
 def _band(hole: np.ndarray, strip: _Strip, copied_rows: np.ndarray, reach: int) -> Band:
-    """Each pixel lies as far ahead of and beside its point of the curve as its origin does of the copied point."""
+    """The band, in which a pixel lies as far ahead of and beside its curve point as its origin does of the copied."""
     from scipy.spatial import KDTree  # slow to import, and seldom needed
 
     pixels = coordinates_of(hole)
@@ -114,7 +114,7 @@ def _profiles(strip: np.ndarray, known: np.ndarray, reach: int) -> np.ndarray:
 def _cheapest_chain(
     colours: np.ndarray, strip: _Strip, starts: np.ndarray, step: int, rng: np.random.Generator
 ) -> np.ndarray:
-    """For each row, the row to copy. By dynamic programming over anchors, each with a stretch of two steps."""
+    """For each row, the row to copy, found by dynamic programming over anchors that each span two steps."""
     starts = np.sort(rng.permutation(starts)[: min(_MOST_CANDIDATES, max(len(starts) * 3 // 4, 1))])
     stretches = colours[starts[:, None] + np.arange(2 * step)]
     tails = stretches[:, step:].reshape(len(starts), -1)

@@ -1,4 +1,4 @@
-"""A layout: a rough picture of what belongs in a hole, which says of each pixel how firmly it is meant."""
+"""A prior: a rough picture of what belongs in a hole, with a weight for each pixel. The fill is drawn towards it."""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -14,7 +14,7 @@ from ..matching.features import LANES
 COARSEST = 30  # beyond any pyramid's last level
 
 
-class Layout(NamedTuple):
+class Prior(NamedTuple):
     values: np.ndarray  # (rows, columns, LANES) float32: features times a weight from 0 to 1, which is the last lane
     corner: tuple[int, int]  # where it lies on its level
     level: int  # how often the window was halved to give its pixels
@@ -22,24 +22,24 @@ class Layout(NamedTuple):
     coarsest: int = COARSEST  # to this
     slack: float = 0.0  # how far the estimate may differ from it unchecked, in features; this leaves room for texture
     tolerance: float = np.inf  # and how far a copied pixel may in the end
-    is_calm: bool = False  # on finer levels too it holds for every pixel, and for their roughness
+    is_plain: bool = False  # on finer levels it holds for every pixel, not just their means, and limits roughness
 
     @property
     def box(self) -> Box:
         return moved(whole(self.values.shape), *self.corner)
 
-    def weakened(self, shares: np.ndarray) -> "Layout":
-        """With these (rows, columns) shares of its weights taken away."""
+    def weakened(self, shares: np.ndarray) -> "Prior":
+        """The prior with these (rows, columns) shares of its weights taken away."""
         values = np.empty(self.values.shape, np.float32)
         _weaken(np.ascontiguousarray(self.values), np.ascontiguousarray(shares, np.float32).reshape(-1), values)
         return self._replace(values=values)
 
-    def weights_seen_from(self, other: "Layout") -> np.ndarray:
+    def weights_seen_from(self, other: "Prior") -> np.ndarray:
         """The last lane of `seen_from`."""
         return self._replace(values=np.ascontiguousarray(self.values[..., -1])).seen_from(other)
 
-    def seen_from(self, other: "Layout") -> np.ndarray:
-        """The nearest of its values to each pixel of another layout, or zero beyond its own."""
+    def seen_from(self, other: "Prior") -> np.ndarray:
+        """The nearest of its values to each pixel of another prior, or zero beyond its own."""
         rows, columns = (
             ((np.arange(theirs.start, theirs.stop) << other.level) >> self.level) - ours.start
             for ours, theirs in zip(self.box, other.box, strict=True)
@@ -49,7 +49,7 @@ class Layout(NamedTuple):
         values[:, (columns < 0) | (columns >= self.values.shape[1])] = 0
         return np.asarray(values)
 
-    def halved(self) -> "Layout":
+    def halved(self) -> "Prior":
         top, left = self.corner
         rows, columns = self.values.shape[:2]
         values = np.zeros(((rows + top % 2 + 1) // 2, (columns + left % 2 + 1) // 2, LANES), np.float32)
@@ -57,16 +57,16 @@ class Layout(NamedTuple):
         return self._replace(values=values, corner=(top // 2, left // 2), level=self.level + 1)
 
 
-def overlaid(layouts: Sequence[Layout]) -> Layout:
-    """Layouts that differ only in their values and corners, as one. An earlier one lies over a later."""
-    if len(layouts) == 1:
-        return layouts[0]
-    box = reduce(union, (layout.box for layout in layouts))
+def overlaid(priors: Sequence[Prior]) -> Prior:
+    """One prior from several that differ only in their values and corners. An earlier one lies over a later."""
+    if len(priors) == 1:
+        return priors[0]
+    box = reduce(union, (prior.box for prior in priors))
     values = np.zeros((*shape_of(box), LANES), np.float32)
-    for layout in layouts:
-        part = values[within(layout.box, box)]
-        part += layout.values * (1 - part[..., -1:])
-    return layouts[0]._replace(values=values, corner=(box[0].start, box[1].start))
+    for prior in priors:
+        part = values[within(prior.box, box)]
+        part += prior.values * (1 - part[..., -1:])
+    return priors[0]._replace(values=values, corner=(box[0].start, box[1].start))
 
 
 @kernel

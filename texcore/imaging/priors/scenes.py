@@ -19,15 +19,15 @@ _LEAST_KNOWN_SHARE = 0.8  # of a coarser pixel that counts as known
 
 
 class Scene(NamedTuple):
-    """An unknown pixel is zero in every lane, so the spare lane tells whether an interpolation has touched one."""
+    """Features round a hole. An unknown pixel is all zero, so the last lane shows if an interpolation touched one."""
 
     pixels: np.ndarray  # (rows, columns, LANES) uint8
-    distances: np.ndarray  # (rows, columns) uint8: from the hole, as a king moves
+    distances: np.ndarray  # (rows, columns) uint8: the chessboard distance from the hole
     box: Box  # of the hole, or of the part of it that is in question
 
 
 def scene_of(features: np.ndarray, known: np.ndarray) -> Scene:
-    """From (rows, columns, LANES) uint8 features and a (rows, columns) bool mask."""
+    """The scene of (rows, columns, LANES) uint8 features, which are known where the bool mask says."""
     words = np.empty(known.shape, "<u4")
 
     def mark_rows(start: int, stop: int) -> None:
@@ -58,9 +58,8 @@ def separate_holes(scene: Scene) -> list[tuple[Scene, float]]:
         rows, columns = (slice(side.start * _COARSE, side.stop * _COARSE) for side in sides)
         near = moved((rows, columns), box[0].start, box[1].start)
         if tight := bounding_box(scene.distances[near] == 0):
-            parts.append(
-                (scene._replace(box=moved(tight, near[0].start, near[1].start)), max(depth - 0.5, 0) * _COARSE)
-            )
+            own = scene._replace(box=moved(tight, near[0].start, near[1].start))
+            parts.append((own, max(depth - 0.5, 0) * _COARSE))
     return sorted(parts, key=lambda part: -part[1])
 
 
@@ -73,7 +72,7 @@ def band(scene: Scene, nearest: int, farthest: int) -> np.ndarray:
 
 
 def distances_from(hole: np.ndarray) -> np.ndarray:
-    """As in a Scene."""
+    """Each pixel's chessboard distance from the hole, up to FAR, as (rows, columns) uint8."""
     return _distances_around(hole, bounding_box(hole))
 
 
@@ -93,7 +92,7 @@ def _with_distances(pixels: np.ndarray) -> Scene:
 
 @kernel
 def _measure_distances(distances: np.ndarray, top: int, bottom: int, left: int, right: int) -> None:
-    """A chamfer transform, in place: along each row from the hole, and then down and up, straight or aslant."""
+    """Do a chamfer transform in place: along each row from the hole, then down and up, straight or aslant."""
     for y in range(top, bottom):
         row = distances[y, left:right]
         for first in range(0, len(row) - 1, _RUN):
@@ -120,7 +119,7 @@ def _is_even(values: np.ndarray, at: int) -> bool:
 
 @inlined
 def _lay_ramp(row: np.ndarray) -> None:
-    """From the hole, in which the row begins."""
+    """Lower the distances to 1, 2, 3… along a row whose first pixel is in the hole."""
     for x in range(1, min(FAR, len(row))):
         if row[x] <= x:
             return
@@ -129,7 +128,7 @@ def _lay_ramp(row: np.ndarray) -> None:
 
 @kernel
 def _halve(fine: np.ndarray, coarse: np.ndarray, start: int, stop: int) -> None:
-    """By the binomial filter (1 3 3 1) over the known pixels, which aliases less than a box."""
+    """Halve the known pixels by the binomial filter (1 3 3 1), which aliases less than a box."""
     thrice = splat(float32(3), LANES)
     for y in range(start, stop):
         first = second = _filtered_column(fine, y, 0)
@@ -152,13 +151,13 @@ def _filtered_column(fine: np.ndarray, coarse_y: int, x: int) -> Any:
 
 @inlined
 def pixel_at(pixels: np.ndarray, y: int, x: int) -> Any:
-    """As a vector of floats."""
+    """The pixel as a vector of floats."""
     return convert(load(pixels, (y * pixels.shape[1] + x) * LANES, LANES), np.float32)
 
 
 @inlined
 def colour_at(pixels: np.ndarray, y: float, x: float) -> Any:
-    """Interpolated bilinearly, as a vector of floats. Beyond the picture it is unknown."""
+    """The bilinearly interpolated pixel, as a vector of floats. Beyond the picture it is zero, and so unknown."""
     if not (0 <= y < pixels.shape[0] - 1 and 0 <= x < pixels.shape[1] - 1):
         return splat(float32(0), LANES)
     row, column = int(y), int(x)

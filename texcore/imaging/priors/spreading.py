@@ -37,7 +37,7 @@ def spread(
 def _add_up(
     places: np.ndarray, values: np.ndarray, nodes: np.ndarray, softness: float, nearness: np.ndarray, sums: np.ndarray
 ) -> None:
-    """`places` has the rows and then the columns. `nearness` is room for a number for each."""
+    """Sum the values by nearness at each node. `places` is (2, count), and `nearness` is scratch space."""
     rows, columns = places[0], places[1]
     for node in range(len(nodes)):
         for place in range(len(rows)):  # apart from the sums, so that the compiler takes several at once

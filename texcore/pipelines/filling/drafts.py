@@ -28,7 +28,7 @@ _draft: ContextVar[Draft | None] = ContextVar("draft", default=None)
 
 @contextmanager
 def drafting(side: int) -> Iterator[Draft]:
-    """For a result that is to be shown with this longest side. 0 is the real thing."""
+    """Make the fills within it drafts, for a preview with this longest side. 0 is the real thing."""
     draft = Draft(side)
     token = _draft.set(draft)
     try:
@@ -60,14 +60,14 @@ def shortened(values: dict[str, Any], previewing: Callable[[dict[str, Any], int]
 
 
 def _outline(value: Any) -> Any:
-    """Arrays are only ever cropped or reduced, so their shapes tell them apart."""
+    """The value with each array replaced by its shape. Arrays are only cropped or reduced, so that tells them apart."""
     if isinstance(value, list):
         return [_outline(each) for each in value]
     return value.shape if isinstance(value, np.ndarray) else value
 
 
 def surroundings(changed: np.ndarray) -> Box | None:
-    """What a preview shows of a picture in which this has changed."""
+    """The box that a preview shows round the changed pixels, or None if there are none."""
     box = bounding_box(changed)
     return box and expand(box, max(max(shape_of(box)) // 4, 60), changed.shape)
 
@@ -81,6 +81,6 @@ def thumbnail(picture: Picture, part: np.ndarray, side: int) -> np.ndarray:
 
 
 def with_modest_shape(values: dict[str, Any], side: int) -> dict[str, Any]:
-    """For a preview of a new texture so large that it would show no detail. Painted weights keep their size."""
+    """The arguments with a `shape` small enough for a preview to show detail. Painted weights keep their size."""
     scale = 1 if values.get("weights") else min(_MODEST * side / max(values["shape"]), 1)
     return values | {"shape": tuple(max(round(length * scale), 1) for length in values["shape"])}

@@ -16,7 +16,7 @@ from ...imaging.tone_curve import ToneCurve
 from ...runtime import progress
 from .drafts import unseen_levels
 from .given_layouts import GivenLayout
-from .priors import analysed_level, analysis_for, structure_layouts
+from .priors import analysed_level, analysis_for, structure_priors
 from .source_area import SourceArea
 
 SEAMS_ONLY = 0.5  # a screening that lets blending reach a pixel or two
@@ -49,7 +49,7 @@ class Fill(NamedTuple):
 
 
 class PatchOptions(NamedTuple):
-    """For the method "patches"."""
+    """The options of the method "patches"."""
 
     search: patch_sampling.Method | Literal["auto"] = "auto"
     randomness: float = 0.0
@@ -66,7 +66,7 @@ class Filler(NamedTuple):
     keeps_palette: bool = True  # a picture of few colours gets no new ones
 
     def rolled(self, shift: tuple[int, int]) -> "Filler":
-        """For a picture that has been rolled, while the maps that the engine holds have not."""
+        """The filler for a picture that has been rolled, while the maps that the engine holds have not."""
         return self._replace(
             engine=lambda window: self.engine(window._replace(box=moved(window.box, -shift[0], -shift[1])))
         )
@@ -83,7 +83,7 @@ def filler_for(
     layout: GivenLayout | None = None,
     patches: PatchOptions = PatchOptions(),  # noqa: B008
 ) -> Filler:
-    """From a tool's options."""
+    """The filler that a tool's options ask for."""
     rng = np.random.default_rng(seed)
     if method == "optimize":
         filler = by_optimisation(quality, adaptation, rng, variation=seed, layout=layout)
@@ -105,7 +105,7 @@ def by_optimisation(
     layout: GivenLayout | None = None,
     is_texture: bool = False,
 ) -> Filler:
-    """`variation` 0 is the likeliest fill, and any other number another proposal.
+    """The PatchMatch filler. `variation` 0 is the likeliest fill, and any other number another proposal.
 
     The two sides of a texture's join were never one view, so no structure or fringe is sought there.
     """
@@ -119,14 +119,15 @@ def by_optimisation(
         with progress.span(0, 0.1):
             problem = patchmatch.prepare(window.image, window.hole, window.atlas, window.depth, settings)
         with progress.span(0.1, 0.2):
-            is_free = is_texture or window.sources.rules_out_rim(window.box, window.hole)
-            analysis = None if is_free else analysis_for(quality, window.sources, own_rng if variation else None)
-            layouts, leads = structure_layouts(problem, analysis) if analysis else ([], None)
+            skips_structure = is_texture or window.sources.rules_out_rim(window.box, window.hole)
+            analysis_rng = own_rng if variation else None
+            analysis = None if skips_structure else analysis_for(quality, window.sources, analysis_rng)
+            priors, warps = structure_priors(problem, analysis) if analysis else ([], None)
             if layout:
                 placed = window.hole, window.box, window.depth, analysed_level(problem)
-                layouts, leads = layout.imposed_on(layouts, leads, *placed, window.tone, problem.projection)
+                priors, warps = layout.imposed_on(priors, warps, *placed, window.tone, problem.projection)
         with progress.span(0.2, 1):
-            return Fill(*patchmatch.fill(problem, layouts, leads, settings, own_rng))
+            return Fill(*patchmatch.fill(problem, priors, warps, settings, own_rng))
 
     return Filler(engine, preset.screening, rng, ignores_fringe=not is_texture, keeps_palette=layout is None)
 
@@ -167,7 +168,7 @@ def by_pixels(quality: str, order: pixelwise.Order, perspective: Picture | None,
 
 
 def _features(window: Window) -> tuple[Projection, np.ndarray, np.ndarray]:
-    """Of the image, and of the atlas."""
+    """The projection, and by it the features of the image and of the atlas."""
     projection = fit_projection(sample_of(window.atlas.pixels, window.atlas.usable))
     image = project(window.image, projection)
     source = image if window.atlas.pixels is window.image else project(window.atlas.pixels, projection)

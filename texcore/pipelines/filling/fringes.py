@@ -23,7 +23,7 @@ _FEWEST_OUTER = 20  # pixels to compare with; between two holes there may be non
 
 
 def missed_fringe(image: np.ndarray, hole: np.ndarray, depth: float) -> np.ndarray:
-    """A mask like the bool `hole`, of known pixels beside it. `image` is (rows, columns, channels) float32."""
+    """A mask of the fringe's known pixels beside the bool `hole`. `image` is (rows, columns, channels) float32."""
     fringe = np.zeros(hole.shape, bool)
     core = bounding_box(hole)
     assert core
@@ -51,7 +51,7 @@ def _find_strays(
     start: int,
     stop: int,
 ) -> None:
-    """`distances` and `is_stray` have every so many of the pixels from this corner on."""
+    """Mark the rim pixels that are unlike all farther out. `distances` and `is_stray` have every `step`th pixel."""
     for number in range(start, stop):
         row, column = rim[number, 0], rim[number, 1]
         y, x = (row - top) // step, (column - left) // step
@@ -61,7 +61,7 @@ def _find_strays(
 
 @kernel
 def _mark(is_stray: np.ndarray, strays: np.ndarray, top: int, left: int, step: int, fringe: np.ndarray) -> None:
-    """Each stray pixel that has company is marked, with all that a fringe may cover round it."""
+    """Mark each stray pixel that has enough others nearby, with all that a fringe may cover round it."""
     reach = _SHADOW_WIDTH * step if step > 1 else _FRINGE_WIDTH
     for number in range(len(strays)):
         y, x = strays[number, 0], strays[number, 1]

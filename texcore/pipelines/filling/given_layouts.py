@@ -11,8 +11,8 @@ from ...imaging.boxes import Box, Wrap, bounding_box, moved, shape_of
 from ...imaging.conversions import as_data, converted
 from ...imaging.matching.features import COLOUR_LANES, Projection, project
 from ...imaging.pixels import Picture
-from ...imaging.priors.leads import Leads
-from ...imaging.priors.prior import Layout
+from ...imaging.priors.candidate_warps import CandidateWarps
+from ...imaging.priors.prior import Prior
 from ...imaging.pyramids import resize
 from ...imaging.tone_curve import ToneCurve
 
@@ -41,30 +41,30 @@ class GivenLayout(NamedTuple):
 
     def imposed_on(
         self,
-        found: list[Layout],
-        leads: Leads | None,
+        found: list[Prior],
+        candidate_warps: CandidateWarps | None,
         hole: np.ndarray,
         window: Box,
         depth: float,
         finest: int,
         tone: ToneCurve,
         projection: Projection,
-    ) -> tuple[list[Layout], Leads | None]:
-        """What it allows of the layouts `found` for the hole in a window, then its broad colours, and then its shapes.
+    ) -> tuple[list[Prior], CandidateWarps | None]:
+        """The priors to follow: what it allows of those `found`, then its broad colours, and then its shapes.
 
-        Neither of those has a level below `finest`. A rough picture is plain where the photo has grain, so
-        at the finer scales only what it does show is followed. The `leads` stay only where it is transparent.
+        The last two have no level below `finest`. A rough picture is plain where the photo has grain, so at the finer
+        scales only what it does show is followed. The candidate warps are also returned, kept where it is transparent.
         """
         broad = round(np.log2(depth / _BROAD_DEPTH))
         own = round(np.log2(np.divide(self.target.shape, self.picture.shape)).mean())
         own = max(min(own, max(broad, _COARSEST_OWN)), finest)  # a hole must not get lost in one of its pixels
         broad = max(broad, own)
-        layouts = [self._on_level(level, hole, window, tone, projection) for level in sorted({broad, own})[::-1]]
-        allowed = [_allowed(layout, layouts[-1]) for layout in found]
-        shapes = [layout.weakened(1 - _shapeliness(layout.values)) for layout in layouts[1:]]
-        return allowed + layouts[:1] + shapes, leads and _uncovered(leads, layouts[-1])
+        priors = [self._on_level(level, hole, window, tone, projection) for level in sorted({broad, own})[::-1]]
+        allowed = [_allowed(prior, priors[-1]) for prior in found]
+        shapes = [prior.weakened(1 - _shape_weights(prior.values)) for prior in priors[1:]]
+        return allowed + priors[:1] + shapes, candidate_warps and _where_transparent(candidate_warps, priors[-1])
 
-    def _on_level(self, level: int, hole: np.ndarray, window: Box, tone: ToneCurve, projection: Projection) -> Layout:
+    def _on_level(self, level: int, hole: np.ndarray, window: Box, tone: ToneCurve, projection: Projection) -> Prior:
         side = 1 << level
         core = bounding_box(hole)
         assert core
@@ -77,7 +77,7 @@ class GivenLayout(NamedTuple):
         tone.compress(colours)
         values = project(colours, projection) * opacity
         values[..., -1:] = opacity
-        return Layout(values, (rows.start, columns.start), level, finest=0, slack=_SLACK)
+        return Prior(values, (rows.start, columns.start), level, finest=0, slack=_SLACK)
 
     def _resampled(self, box: Box, shape: tuple[int, int]) -> np.ndarray:
         """What lies over a box of the target, in its colours: premultiplied float32 with alpha."""
@@ -95,8 +95,8 @@ class GivenLayout(NamedTuple):
         return resize(pixels, shape, Image.Resampling.LANCZOS, within=(*(starts - first), *(stops - first)))
 
 
-def _allowed(found: Layout, given: Layout) -> Layout:
-    """An edge that the user's picture shows too is kept, since it is sharper and better placed."""
+def _allowed(found: Prior, given: Prior) -> Prior:
+    """`found`, weakened where `given` differs. An edge that both show is kept, as it is sharper and better placed."""
     coarse = found
     while coarse.level < given.level:
         coarse = coarse.halved()
@@ -108,17 +108,18 @@ def _allowed(found: Layout, given: Layout) -> Layout:
     return found.weakened(coarse._replace(values=objection).seen_from(found))
 
 
-def _uncovered(leads: Leads, given: Layout) -> Leads:
+def _where_transparent(candidate_warps: CandidateWarps, given: Prior) -> CandidateWarps:
+    _, corners, side, choices, discounts = candidate_warps
     rows, columns = (
-        ((corner + leads.side * np.arange(count) + leads.side // 2) >> given.level) - start
-        for corner, count, start in zip(leads.corner, leads.choices.shape[:2], given.corner, strict=True)
+        ((corner + side * np.arange(count) + side // 2) >> given.level) - start
+        for corner, count, start in zip(corners, choices.shape[:2], given.corner, strict=True)
     )
     opacities = given.values[..., -1:].take(rows, axis=0, mode="clip").take(columns, axis=1, mode="clip")
-    return leads._replace(discounts=leads.discounts + (1 - leads.discounts) * opacities)
+    return candidate_warps._replace(discounts=discounts + (1 - discounts) * opacities)
 
 
-def _shapeliness(values: np.ndarray) -> np.ndarray:
-    """From 0 where a layout is plain to 1 where it shows a shape. The edge of what is painted is one."""
+def _shape_weights(values: np.ndarray) -> np.ndarray:
+    """Weights from 0 where a prior is plain to 1 where it shows a shape, such as the edge of what is painted."""
     mean, square = (ndimage.uniform_filter(each, (3, 3, 1)) for each in (values, values**2))
     variance = (square - mean**2)[..., :COLOUR_LANES].sum(axis=2, keepdims=True).clip(0)
     return np.asarray(variance / (variance + _SHAPE_VARIANCE))

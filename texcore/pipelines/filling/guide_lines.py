@@ -1,4 +1,4 @@
-"""The lines that a user draws through a hole. What runs along them is filled first, and the rest to fit."""
+"""Guide lines, which a user draws through a hole. What runs along them is filled first, and the rest to fit."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -56,7 +56,7 @@ class DrawnLines(NamedTuple):
 def _paint(
     band: structure_propagation.Band, results: Sequence[Picture], window: Box, hole: np.ndarray, rest: np.ndarray
 ) -> int:
-    """The band's outermost pixels only stand in for the fill to come, so that its edge is not taken for a seam."""
+    """Paint the band and return its pixel count. Its outermost pixels are only stand-ins, so its edge is no seam."""
     is_open = rest[*band.mosaic.pixels.T]
     inner = is_open & (np.abs(band.in_strip[:, 1] - band.reach) < band.reach - 1)
     mosaic = Mosaic(band.mosaic.pixels[inner], band.mosaic.origins[inner])

@@ -72,7 +72,7 @@ def without(picture: Picture, found: np.ndarray, quality: str, seed: int) -> np.
 
 
 def _copied(pixels: np.ndarray) -> np.ndarray:
-    """On all cores, since a photo may be a hundred times the size of its hole."""
+    """A copy made on all cores, since a photo may be a hundred times the size of its hole."""
     copy = np.empty(pixels.shape, pixels.dtype)
 
     def copy_rows(start: int, stop: int) -> None:
@@ -101,7 +101,7 @@ def _checked_jobs(pictures: Sequence[Picture], mask: Mask, sources: SourceArea, 
 
 
 def _palette(picture: Picture, job: Job, mask: Mask, sources: SourceArea) -> Palette | None:
-    """Of what lies round a hole, and of what it is filled from."""
+    """The palette of what lies round a hole and of what it is filled from, or None if they have many colours."""
     parts = [(picture.pixels[job.window], ~mask.covers(job.window))]
     if sources.is_chosen:
         box, usable, _ = sources.around(job, mask)
@@ -110,7 +110,7 @@ def _palette(picture: Picture, job: Job, mask: Mask, sources: SourceArea) -> Pal
 
 
 def _put_back(result: Picture, hole: np.ndarray, colours: np.ndarray, job: Job) -> None:
-    """Of the colours of all the hole in the window, keep those in the core."""
+    """Write the colours that lie in the job's core into the result. `colours` are of all the window's hole."""
     core = within(job.core, job.window)
     if np.count_nonzero(hole[core]) < len(colours):
         inside = np.zeros(hole.shape, bool)
@@ -175,7 +175,7 @@ def _fill_window(
 
 
 def _holds_patch(usable: np.ndarray) -> bool:
-    """The first rows nearly always settle it."""
+    """Whether a whole patch is usable. The first rows nearly always settle it."""
     return any(whole_squares(part, patchmatch.PATCH).any() for part in (usable[: 2 * patchmatch.PATCH], usable))
 
 

@@ -1,12 +1,12 @@
-"""The layouts that a fill follows without being told: what the edges and repeats round its hole promise."""
+"""The priors that a fill follows without being told: what the edges, repeats and plain areas round its hole predict."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ...engines import edges, patchmatch, plain, repeats
-from ...imaging.priors.leads import Leads
-from ...imaging.priors.prior import COARSEST, Layout
+from ...imaging.priors.candidate_warps import CandidateWarps
+from ...imaging.priors.prior import COARSEST, Prior
 from ...imaging.priors.scenes import Scene
 from ...runtime.threads import map_if_large, together
 from .source_area import SourceArea
@@ -14,16 +14,16 @@ from .source_area import SourceArea
 _DEEPEST = 128  # a deeper hole is analysed on a coarser level
 _LARGEST = 250_000  # and so is one of more pixels
 _PLAIN_LEVELS = 2  # but its rim on one so much finer, since the plain strip round it may be narrow
-_BUILT_EDGES = 8  # so many long edges make a built scene
-_WARY_EFFORT = 0.5
-_WARY_SHALLOWEST = 20.0
-_WARY_MISMATCH = 0.6
-_WARY_GAIN = 0.07
-_WARINESS = 0.14
+_BUILT_EDGES = 8  # so many long edges make a built scene, and fewer a natural one
+_NATURAL_EFFORT = 0.5
+_NATURAL_SHALLOWEST = 20.0
+_NATURAL_MISMATCH = 0.6
+_NATURAL_ADDED_WORTH = 0.07
+_NATURAL_PENALTY = 0.14
 _OVERRULING = 0.5  # of edges by repeats, which know where an edge is interrupted
 _EXACTNESS = 8  # the power of a repeat's weight that tells an exact one
-_EDGE_WHIM = 0.2  # how much more or less sure of an edge a variation may need to be,
-_REPEAT_WHIM = 0.12  # and of a repeat
+_EDGE_JITTER = 0.2  # how far a variation may move the probability that an edge needs,
+_REPEAT_JITTER = 0.12  # and the gain that a repeat needs
 
 
 class Analysis(NamedTuple):
@@ -38,19 +38,21 @@ ANALYSES = {
     "fast": Analysis(edges.Settings(seeks_soft=False), None, plain.Settings()),
     "balanced": Analysis(edges.Settings(), repeats.Settings(), plain.Settings()),
     "best": Analysis(
-        edges.Settings(), repeats.Settings(least_lead=-0.25, sites=40, shifts=4, kept=14, most=12), plain.Settings()
+        edges.Settings(),
+        repeats.Settings(least_candidate_gain=-0.25, sites=40, shifts=4, kept=14, most=12),
+        plain.Settings(),
     ),
 }
 
 
-def analysis_for(quality: str, sources: SourceArea, whim: np.random.Generator | None) -> Analysis:
-    """Nothing may come from where the user has ruled out. With a `whim`, doubtful structure comes and goes."""
+def analysis_for(quality: str, sources: SourceArea, rng: np.random.Generator | None) -> Analysis:
+    """What to look for, without what the user has ruled out. `rng` jitters the thresholds, for a variation."""
     of_edges, of_repeats, of_plain = ANALYSES[quality]
     if sources.is_chosen:
         of_repeats = of_plain = None
-    if whim:
-        for_edges, for_repeats = whim.uniform(-0.5, 1, 2) * (_EDGE_WHIM, _REPEAT_WHIM)
-        of_edges = of_edges._replace(half_sure=of_edges.half_sure + for_edges)
+    if rng:
+        for_edges, for_repeats = rng.uniform(-0.5, 1, 2) * (_EDGE_JITTER, _REPEAT_JITTER)
+        of_edges = of_edges._replace(midpoint=of_edges.midpoint + for_edges)
         of_repeats = of_repeats and of_repeats._replace(bias=-for_repeats)
     return Analysis(of_edges, of_repeats, of_plain)
 
@@ -60,29 +62,30 @@ def analysed_level(problem: patchmatch.Problem) -> int:
     return min(int(np.ceil(np.log2(excess))), len(problem.stages) - 1)
 
 
-def structure_layouts(problem: patchmatch.Problem, analysis: Analysis) -> tuple[list[Layout], Leads | None]:
-    """The weakest first."""
+def structure_priors(problem: patchmatch.Problem, analysis: Analysis) -> tuple[list[Prior], CandidateWarps | None]:
+    """The priors, the weakest first, and the candidate warps if any repeats were found."""
     level = analysed_level(problem)
     finer = max(level - _PLAIN_LEVELS, 0)
     scene = problem.scene(level)
 
-    def of_plain_rim() -> list[Layout]:
+    def of_plain_rim() -> list[Prior]:
         if analysis.plain is None:
             return []
         return _lifted(plain.continue_plain(problem.scene(finer) if level else scene, analysis.plain), finer)
 
     (repeated, drawn), membranes = together(lambda: _repeats_and_edges(scene, analysis), of_plain_rim)
-    layouts = _lifted([repeated.detail, repeated.shapes] if repeated else [], level)
-    return layouts + membranes + _lifted(drawn, level), repeated.leads.enlarged(level) if repeated else None
+    priors = _lifted([repeated.detail, repeated.shapes] if repeated else [], level)
+    candidate_warps = repeated.candidate_warps.enlarged(level) if repeated else None
+    return priors + membranes + _lifted(drawn, level), candidate_warps
 
 
-def _repeats_and_edges(scene: Scene, analysis: Analysis) -> tuple[repeats.Repeated | None, list[Layout]]:
-    """Each is a check on the other."""
+def _repeats_and_edges(scene: Scene, analysis: Analysis) -> tuple[repeats.Repeated | None, list[Prior]]:
+    """The repeats, and the edges' priors. Each is a check on the other."""
     found = edges.survey(scene, analysis.edges)
     repeated = find_repeated(found, analysis)
-    drawn = edges.continue_edges(found, repeated.opinion if repeated else None, analysis.edges)
+    drawn = edges.continue_edges(found, repeated.reference if repeated else None, analysis.edges)
     if repeated:
-        drawn = map_if_large(lambda layout: _overruled(layout, repeated), drawn, scene.distances.size)
+        drawn = map_if_large(lambda prior: _overruled(prior, repeated), drawn, scene.distances.size)
     return repeated, drawn
 
 
@@ -92,43 +95,43 @@ def find_repeated(found: edges.Survey, analysis: Analysis) -> repeats.Repeated |
     return repeats.continue_repeats(
         found.scenes[0],
         edges.sketch(found, analysis.edges),
-        lambda box: settings if found.long_edges(box) >= _BUILT_EDGES else _wary(settings),
+        lambda box: settings if found.long_edges(box) >= _BUILT_EDGES else _for_natural_scene(settings),
     )
 
 
-def _overruled(drawn: Layout, repeated: repeats.Repeated) -> Layout:
-    """An exact repeat has all the edges in it already, and bands would only smudge what lies between them."""
-    sureness, opinion = (each.weights_seen_from(drawn) for each in (repeated.detail, repeated.opinion))
-    return drawn.weakened(sureness * (_OVERRULING + (1 - _OVERRULING) * opinion**_EXACTNESS))
+def _overruled(drawn: Prior, repeated: repeats.Repeated) -> Prior:
+    """The edges' prior, weakened under repeats. An exact one has all the edges, and bands would only smudge it."""
+    confidence, reference = (each.weights_seen_from(drawn) for each in (repeated.detail, repeated.reference))
+    return drawn.weakened(confidence * (_OVERRULING + (1 - _OVERRULING) * reference**_EXACTNESS))
 
 
-def _wary(settings: repeats.Settings) -> repeats.Settings:
-    """With few straight edges about, a repeat is mostly chance, and copying it shows. Only a plain one is wanted."""
+def _for_natural_scene(settings: repeats.Settings) -> repeats.Settings:
+    """Stricter, cheaper settings. With few straight edges about, a repeat is mostly coincidence, and a copy shows."""
     return settings._replace(
-        sites=int(settings.sites * _WARY_EFFORT),
+        sites=int(settings.sites * _NATURAL_EFFORT),
         shifts=settings.shifts - 1,
-        kept=int(settings.kept * _WARY_EFFORT),
-        most=int(settings.most * _WARY_EFFORT),
+        kept=int(settings.kept * _NATURAL_EFFORT),
+        most=int(settings.most * _NATURAL_EFFORT),
         searched_levels=1,
-        shallowest=_WARY_SHALLOWEST,
-        useless_mismatch=_WARY_MISMATCH,
-        bias=settings.bias - _WARINESS,
-        least_lead=0.0,
-        least_gain=_WARY_GAIN,
+        shallowest=_NATURAL_SHALLOWEST,
+        useless_mismatch=_NATURAL_MISMATCH,
+        bias=settings.bias - _NATURAL_PENALTY,
+        least_candidate_gain=0.0,
+        least_added_worth=_NATURAL_ADDED_WORTH,
     )
 
 
-def _lifted(layouts: list[Layout], levels: int) -> list[Layout]:
-    """From the levels of a scene to those of its window. What held on the scene's own holds on all finer ones.
+def _lifted(priors: list[Prior], levels: int) -> list[Prior]:
+    """The priors on the window's levels instead of the scene's. What held on the scene's own holds on all finer.
 
     Grain that the scene lacks must not be flattened. Each halving about halves it.
     """
     return [
-        layout._replace(
-            level=layout.level + levels,
-            finest=layout.finest and layout.finest + levels,
-            coarsest=min(layout.coarsest + levels, COARSEST),
-            tolerance=layout.tolerance * 2**levels if layout.is_calm or not levels else np.inf,
+        prior._replace(
+            level=prior.level + levels,
+            finest=prior.finest and prior.finest + levels,
+            coarsest=min(prior.coarsest + levels, COARSEST),
+            tolerance=prior.tolerance * 2**levels if prior.is_plain or not levels else np.inf,
         )
-        for layout in layouts
+        for prior in priors
     ]

@@ -69,7 +69,7 @@ class SourceArea:
         return self.sampling != "auto" or self.allowed is not None or self.avoided is not None
 
     def rolled(self, shift: tuple[int, int], shape: tuple[int, ...]) -> "SourceArea":
-        """For a target of this shape that has been rolled. Another image of another size has no part in that."""
+        """The area for a target of this shape that has been rolled. Another image of another size is not rolled."""
         sources = replace(self, used=None if self.used is None else np.roll(self.used, shift, (0, 1)))
         if self.avoided:
             sources.avoided = replace(self.avoided, values=np.roll(self.avoided.values, shift, (0, 1)))
@@ -97,13 +97,13 @@ class SourceArea:
         return box, usable, (corner[0].start, corner[1].start)
 
     def rules_out_rim(self, window: Box, hole: np.ndarray) -> bool:
-        """Whether some of what touches the hole is not to be gone on with."""
+        """Whether some of what touches the hole may not be continued into it."""
         if self.avoided is None:
             return self.allowed is not None
         return self.allowed is not None or bool((self.avoided.covers(window) & grow(hole, PATCH) & ~hole).any())
 
     def refuse_if_chosen(self) -> None:
-        """For when there is no patch to copy."""
+        """Raise the error for having no patch to copy, if the user chose the area."""
         if self.avoided:
             raise InputError("avoid leaves no pixels to sample near the mask; rule out less.")
         if self.is_chosen:

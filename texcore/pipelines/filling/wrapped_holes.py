@@ -24,7 +24,7 @@ _NARROWEST_BAND = 2 * PATCH
 def join_edges(
     pictures: Sequence[Picture], wrap: Wrap, border: int, quality: str, rng: np.random.Generator, *, keeps_palette: bool
 ) -> list[np.ndarray]:
-    """Make the pictures repeat, by filling `border` pixels to each side of their joins."""
+    """The pictures' pixels, made to repeat by filling `border` pixels to each side of their joins."""
     everywhere = np.ones(pictures[0].shape, bool)
     filler = by_optimisation(quality, "normal", rng, is_texture=True)._replace(keeps_palette=keeps_palette)
     return _fill_joins(pictures, everywhere, wrap, border, (0, 0), SourceArea(), filler)
@@ -33,7 +33,7 @@ def join_edges(
 def fill_wrapped_holes(
     pictures: Sequence[Picture], mask: Mask, wrap: Wrap, sources: SourceArea, filler: Filler, lines: DrawnLines | None
 ) -> list[np.ndarray]:
-    """As `fill_holes`. The pictures are cut open where the mask is not, so that a hole across a join is in one piece.
+    """The result of `fill_holes` on pictures that are rolled so that a hole across a join is in one piece.
 
     If the mask goes all the way round, the cut is mended afterwards.
     """
@@ -75,7 +75,7 @@ def rolled(array: np.ndarray, shift: Shift, *, back: bool = False) -> np.ndarray
 
 
 def grow_wrapped(mask: np.ndarray, pixels: int, wrap: Wrap) -> np.ndarray:
-    """As `grow`, also across the joins."""
+    """The mask, grown by so many pixels, also across the joins."""
     if not (pixels and any(wrap)):
         return grow(mask, pixels)
     padded, inner = padded_across_joins(mask, pixels, wrap)

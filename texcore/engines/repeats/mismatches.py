@@ -1,4 +1,4 @@
-"""Carrying what is seen round the hole into it: the nearest cells speak most for a place."""
+"""Interpolating how well a warp fits the rim into the hole. The nearest cells count most."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ _FLAT_MISMATCH = 0.8  # of two flat cells, which agree but prove nothing
 
 
 def mismatches_at(nodes: np.ndarray, cells: Cells, fits: Fits, settings: Settings, softness: float = 0) -> np.ndarray:
-    """(nodes, warps): a mean of the cells' mismatches, which favours the good ones and those with contrast."""
+    """The (nodes, warps) means of the cells' mismatches, which favour good cells and those with contrast."""
     is_seen = fits.errors >= 0
     is_unseen = fits.errors == UNSEEN
     variances = np.where(is_seen, (fits.variances + cells.variances) / 2, cells.variances) + settings.noise

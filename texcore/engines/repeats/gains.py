@@ -1,42 +1,43 @@
-"""How much better each warp is expected to be than a fill without it, in each block: the log of their errors' ratio.
+"""A warp's gain in a block: the log of the ratio of the fill's error without the warp to its error with it.
 
-A small network says so from clues. What the eye minds more than the error does is added by rule.
+A small network predicts it. What the eye minds more than the error does is added by rule.
 """
 
 import numpy as np
 
-from ...imaging.priors.networks import Clues
-from ...imaging.priors.prior import Layout
+from ...imaging.priors.networks import NetworkFeatures
+from ...imaging.priors.prior import Prior
 from ...imaging.priors.spreading import spread
 from .blocks import BLOCK, Blocks
-from .evidence import mismatches_at
+from .edge_support import edge_support
 from .finding import Repeats
+from .mismatches import mismatches_at
 from .settings import Settings
-from .vouching import vouched
-from .weights import ADVANTAGES
+from .weights import GAINS
 
-_WIDE = 0.6  # a softness, in places, that lets the whole rim speak
+_WIDE = 0.6  # a softness, in places, at which the whole rim counts
 _SHORTEST_STEP = 0.01
 _SHORT_STRIDE = 8.0  # pixels; many such steps make a comb of whatever lies between the edges
 _NOISE = 20.0  # a variance over the colour lanes that counts as flat
 
 
-def advantages_of(repeats: Repeats, blocks: Blocks, edges: Layout | None, settings: Settings) -> np.ndarray:
-    """(blocks, warps, 2) float32: for the detail, and for the broad shapes."""
-    clues = clues_of(repeats, blocks, settings)
-    doubt = (
-        settings.step_doubt * clues["steps"] * (np.exp(clues["wide"]) + 2 * clues["busier"])
-        + settings.clone_doubt * clues["busier"]
+def predicted_gains(repeats: Repeats, blocks: Blocks, edges: Prior | None, settings: Settings) -> np.ndarray:
+    """The (blocks, warps, 2) float32 gains: for the detail, and for the broad shapes."""
+    features = network_features(repeats, blocks, settings)
+    penalty = (
+        settings.step_penalty * features["steps"] * (np.exp(features["wide"]) + 2 * features["busier"])
+        + settings.clone_penalty * features["busier"]
     )
-    favour = settings.bias - doubt
+    adjustment = settings.bias - penalty
     if edges:
         is_long = np.clip(_strides(repeats, blocks) / _SHORT_STRIDE - 1, 0, 1)
-        favour += settings.vouching * is_long * np.maximum(vouched(blocks, edges) - settings.least_vouched, 0)
-    return blocks.smoothed(ADVANTAGES.judge(clues) + favour[..., None])
+        support = np.maximum(edge_support(blocks, edges) - settings.least_edge_support, 0)
+        adjustment += settings.edge_support_weight * is_long * support
+    return blocks.smoothed(GAINS.predict(features) + adjustment[..., None])
 
 
-def clues_of(repeats: Repeats, blocks: Blocks, settings: Settings) -> Clues:
-    """Each broadcasts to (blocks, warps)."""
+def network_features(repeats: Repeats, blocks: Blocks, settings: Settings) -> NetworkFeatures:
+    """The network's inputs, each of which broadcasts to (blocks, warps)."""
     levels = [(repeats.cells[level], repeats.fits[level]) for level in (0, -1)]
     fine, coarse = (np.log(mismatches_at(blocks.places, cells, fits, settings)) for cells, fits in levels)
     middle = repeats.cells[1], repeats.fits[1]
@@ -76,7 +77,7 @@ def clues_of(repeats: Repeats, blocks: Blocks, settings: Settings) -> Clues:
 
 
 def _strides(repeats: Repeats, blocks: Blocks) -> np.ndarray:
-    """(blocks, warps): how many pixels one step goes."""
+    """The (blocks, warps) lengths of one step, in pixels."""
     places = np.column_stack([blocks.places, np.ones(len(blocks.places))])
     moved = np.einsum("wij,bj->bwi", repeats.warps, places)
     steps = moved[..., :2] / np.maximum(moved[..., 2:], 1e-6) - blocks.places[:, None]
