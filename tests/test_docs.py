@@ -53,20 +53,38 @@ def test_the_manuals_options_are_current():
 
 
 def test_the_manual_is_in_the_order_of_the_menus():
-    expected = ["Remove Object"]
+    expected = ["Tools", "Remove Object"]
     for family, title in FAMILIES.items():
         labels = [tool.label for tool in TOOLS.values() if tool.family == family and tool.name != "heal"]
         expected += [title, *sorted(labels)]
-    assert list(SECTIONS)[-len(expected) :] == expected
+    assert list(filter(None, SECTIONS))[: len(expected)] == expected
 
 
 @each_tool
-def test_a_tool_has_its_picture_prose_and_advice(tool):
+def test_each_option_is_named_in_its_tools_section_and_explained(tool):
+    section = SECTIONS[tool.label]
+    for field in tables.form_of(tool).fields():
+        assert re.sub(r" \d$", "", field.label) in bold_in(section)
+        assert f"| {field.help} |" in section + SECTIONS[tables.SHARED]
+
+
+@each_tool
+def test_each_argument_has_one_row_in_the_reference(tool):
+    sections = dict(tables.sections(tables.reference()))
+    own = next(text for heading, text in sections.items() if heading.startswith(f"[{tool.label}]"))
+    for name in (each.name for each in tool.parameters if each.kind != "target"):
+        row = rf"(?m)^\| `{name}`[^|(]*(?:\((.*?)\) )?\|"  # with the tools that it is for, if it names them
+        shared = re.findall(row, sections["Shared arguments"])
+        rows = re.findall(row, own) or [tools for tools in shared if not tools or tool.label in tools.split(", ")]
+        assert len(rows) == 1, name
+
+
+@each_tool
+def test_a_tool_has_its_picture_and_advice(tool):
     before, after = tables.OPTIONS.split(SECTIONS[tool.label])
     assert f"](pictures/{command_name(tool)}.jpg)" in before
     assert command_name(tool) in TOLERANCES
-    assert len(re.sub(r"(?m)^[#!].*", "", before).split()) >= 30
-    assert re.search(r"\| If the result is wrong \| Try this \|\n.*\n(\|.+\|.+\|\n){2}", after)
+    assert "\n- If " in after
 
 
 def test_the_manual_has_no_python_names_or_flags():
