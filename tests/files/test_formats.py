@@ -16,6 +16,7 @@ from PIL import Image
 from psd_tools import PSDImage
 from psd_tools.api.utils import has_transparency
 from psd_tools.constants import Compression
+from psd_tools.psd import PSD
 from support import made_files as made
 from support.made_files import MASK, THING, decoded, encoded
 from support.scenes import as_dtype, photo, with_alpha
@@ -203,7 +204,7 @@ def test_a_psds_saved_channel_does_not_become_transparency(healed):
 def test_a_new_psd_of_floats_has_the_section_that_photoshop_insists_on(tmp_path, channels):
     pixels = with_alpha(LIGHT, 0.5)[..., :channels]
     texcore.save_picture(pixels, path := tmp_path / "a.psd")
-    section = PSDImage.open(path)._record.color_mode_data.value
+    section = PSD.read(io.BytesIO(path.read_bytes())).color_mode_data.value
     assert (len(section), section[:4], section[74:78]) == (112, b"hdrt", b"hdra")
     np.testing.assert_allclose(texcore.load_picture(path), pixels, atol=1e-5)
 

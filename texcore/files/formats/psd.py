@@ -11,7 +11,7 @@ import numpy as np
 from psd_tools import PSDImage
 from psd_tools.api.utils import get_transparency_index, has_transparency
 from psd_tools.constants import BlendMode, ColorMode, Compression, Tag
-from psd_tools.psd import layer_and_mask, tagged_blocks
+from psd_tools.psd import PSD, layer_and_mask, tagged_blocks
 from psd_tools.psd.header import FileHeader
 from psd_tools.psd.image_data import ImageData
 
@@ -69,13 +69,14 @@ def read(stream: IO[bytes]) -> Photo:
     check_size(width, height, 8 * DEFLATE_RATIO * len(data) / max(channels * depth, 1))
     if mode not in _MODELS:
         raise InputError(f"its colour mode is not grey, RGB, indexed, CMYK or Lab; {REMEDY}")
-    document = PSDImage.open(io.BytesIO(data))
+    record = PSD.read(io.BytesIO(data))
+    document = PSDImage(record)
     if not document.has_preview():
         raise InputError("it holds only its layers; save it with “Maximize Compatibility”, or " + REMEDY)
     mode_data, resources = _sections(data)
-    trailer = _after_pixels(document._record.image_data, document._record.header)
+    trailer = _after_pixels(record.image_data, record.header)
     listed = photoshop.parsed(resources)
-    photo = _merged(document, mode_data, photoshop.data_of(listed, _TRANSPARENT_INDEX))
+    photo = _merged(record, document, mode_data, photoshop.data_of(listed, _TRANSPARENT_INDEX))
     native = mode_data if mode == ColorMode.DUOTONE or depth == 32 else b""  # the inks, or the view's toning
     photo = replace(photo, metadata=_metadata(listed), is_linear=depth == 32, native=(mode, native))
     has_notes = Tag.ANNOTATIONS in (document.tagged_blocks or ())
@@ -83,7 +84,7 @@ def read(stream: IO[bytes]) -> Photo:
     return photo.dropping(*lost, *names_in_trailer(trailer))
 
 
-def _is_flat(document: Any) -> bool:
+def _is_flat(document: PSDImage) -> bool:
     """Without layers, or with just the one that `write` makes to hold transparency."""
     if len(document) != 1:
         return not len(document)
@@ -93,7 +94,7 @@ def _is_flat(document: Any) -> bool:
     return is_plain and is_bare and layer.name == _LAYER_NAME and layer.bbox == document.viewbox
 
 
-def _after_pixels(image: Any, header: Any) -> bytes:
+def _after_pixels(image: ImageData, header: FileHeader) -> bytes:
     """Raises ValueError if they end early, where the library would make up black ones."""
     rows = header.height * header.channels
     size = rows * -(-header.width * header.depth // 8)
@@ -129,9 +130,9 @@ def _metadata(resources: tuple[Resource, ...]) -> Metadata:
     return Metadata(icc, dpi=dpi, exif=camera, xmp=packet, resources=kept).upright()
 
 
-def _merged(document: Any, mode_data: bytes, transparent_index: bytes) -> Photo:
-    header = document._record.header
-    stored = document._record.image_data.get_data(header, split=False)
+def _merged(record: PSD, document: PSDImage, mode_data: bytes, transparent_index: bytes) -> Photo:
+    header = record.header
+    stored = record.image_data.get_data(header, split=False)
     if header.depth == 1:
         rows = np.frombuffer(stored, np.uint8).reshape(header.channels, header.height, -1)
         return Photo.guessed((1 - np.unpackbits(rows[0], axis=1, count=header.width)) * np.uint8(255), bits=1)
@@ -150,10 +151,8 @@ def _merged(document: Any, mode_data: bytes, transparent_index: bytes) -> Photo:
         raise ValueError("it has too few channels for its colour mode")
     has_alpha = bool(saved) and has_transparency(document)
     alpha = [saved.pop(max(get_transparency_index(document) - len(colours), 0))] if has_alpha else []
-    pixels = _inks_reversed(
-        _matted(np.dstack(colours + alpha), model, back=True) if alpha else np.dstack(colours), model
-    )
-    return Photo(pixels, model, has_alpha, maps=_as_maps(saved))
+    pixels = _matted(np.dstack(colours + alpha), model, back=True) if alpha else np.dstack(colours)
+    return Photo(_inks_reversed(pixels, model), model, has_alpha, maps=_as_maps(saved))
 
 
 def _as_maps(saved: list[np.ndarray]) -> dict[str, np.ndarray]:
