@@ -95,9 +95,8 @@ def _array(archive: zipfile.ZipFile, name: str, description: Any) -> np.ndarray:
     dtype = _DTYPES[description["dtype"]]
     shape = description["shape"]
     limits = (LONGEST_SIDE, LONGEST_SIDE, MAX_CHANNELS)
-    if len(shape) not in (2, 3) or not all(
-        type(n) is int and 0 < n <= most for n, most in zip(shape, limits, strict=False)
-    ):
+    sides_fit = (type(n) is int and 0 < n <= most for n, most in zip(shape, limits, strict=False))
+    if len(shape) not in (2, 3) or not all(sides_fit):
         raise ValueError(f"its {name} has the shape {shape}")
     data = _member(archive, f"{name}.raw", math.prod(shape) * dtype.itemsize)
     return np.frombuffer(data, dtype).reshape(shape).astype(dtype.newbyteorder("="))

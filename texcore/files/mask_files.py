@@ -56,7 +56,7 @@ def _painted(file: Photo, path: Path) -> Mask:
 
 def _as_meant(file: Photo, path: Path, *, inverted: bool = False) -> Mask:
     mask = _painted(_without_ripples(file), path)
-    if mask.has_classes_below(FAINT):
+    if mask.has_classes():
         warn(f"{path} has no value above {mask.values.max()}, so it is read as classes; all but the lowest are marked.")
         mask = mask.as_classes()
     if inverted:

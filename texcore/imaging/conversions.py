@@ -28,12 +28,8 @@ def common_format(pictures: Sequence[Picture]) -> Picture:
             )
     dtypes = {picture.pixels.dtype for picture in pictures}
     dtype = dtypes.pop() if len(dtypes) == 1 else np.result_type(*dtypes)
-    return replace(
-        pictures[0],
-        pixels=np.empty((0, 0, colours + has_alpha), dtype),
-        has_alpha=has_alpha,
-        is_flat=all(picture.is_flat for picture in pictures),
-    )
+    is_flat = all(picture.is_flat for picture in pictures)
+    return replace(format_of(dtype, colours, has_alpha=has_alpha), is_flat=is_flat, name=pictures[0].name)
 
 
 def decoded_as(picture: Picture, like: Picture) -> np.ndarray:

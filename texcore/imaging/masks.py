@@ -33,7 +33,7 @@ class Mask:
     def of(mask: object, name: str, shape: tuple[int, ...] | None = None) -> "Mask":
         """As its maker saw it: what looks black is 0, and its plateaus are full."""
         mask = Mask.exactly(mask, name, shape)
-        if mask.has_classes_below(FAINT):
+        if mask.has_classes():
             return mask.as_classes()
         return mask.without_noise().with_full_plateaus(FADE if mask.values.dtype.kind == "f" else FAINT)
 
@@ -54,9 +54,9 @@ class Mask:
             values = _painted_area(values, name)
         return Mask(values, _full_value(values))
 
-    def has_classes_below(self, share: float) -> bool:
+    def has_classes(self) -> bool:
         """Whether it holds only small whole numbers, in areas rather than specks, as a segmentation does."""
-        if self.full == 1 or self.values.max() > share * self.full:
+        if self.full == 1 or self.values.max() > FAINT * self.full:
             return False
         part = self.values[bounding_box(self.values)]
         marked = part[:, 1:] != 0
@@ -253,10 +253,8 @@ def _list_pixels(mask: np.ndarray, pixels: np.ndarray) -> None:
     count = 0
     for y in range(rows):
         for first in range(0, columns, _RUN):
-            if (
-                first + _RUN <= columns
-                and not fold(minimum(load(mask, y * columns + first, _RUN), splat(np.uint8(1), _RUN)), 1)[0]
-            ):
+            is_whole = first + _RUN <= columns
+            if is_whole and not fold(minimum(load(mask, y * columns + first, _RUN), splat(np.uint8(1), _RUN)), 1)[0]:
                 continue
             for x in range(first, min(first + _RUN, columns)):
                 if mask[y, uint32(x)]:

@@ -18,9 +18,9 @@ SURE = np.float32(8)  # a logit that leaves no doubt
 _SOFT = 3.0  # logits within about this of zero are the edge
 _COLOUR_REACH = 1.5  # cells
 _NOISE = 6.0**2
-_MOST_TRUST = 0.75
+_MOST_CONFIDENCE = 0.75
 # The lanes of a cell: how far it is the object, from -1 to 1; and a plane that says the same of a colour.
-_PRIOR, _TRUST, _OFFSET, _AXIS, _LANES = 0, 1, 2, 3, 6
+_PRIOR, _CONFIDENCE, _OFFSET, _AXIS, _LANES = 0, 1, 2, 3, 6
 
 
 class Rough(NamedTuple):
@@ -103,7 +103,7 @@ def _guide(logits: np.ndarray, colours: np.ndarray) -> np.ndarray:
     # Blurring lets the edge move by a cell or so. What is thin keeps its own value, or it would be lost.
     blurred = ndimage.gaussian_filter(sharp, 0.8)
     guide[..., _PRIOR] = np.where(mask, np.maximum(blurred, sharp / 2), np.minimum(blurred, sharp / 4))
-    guide[..., _TRUST] = _MOST_TRUST * gap / (gap + front_spread + back_spread + _NOISE)
+    guide[..., _CONFIDENCE] = _MOST_CONFIDENCE * gap / (gap + front_spread + back_spread + _NOISE)
     guide[..., _AXIS:] = 2 * axis / (gap[..., None] + 1)
     guide[..., _OFFSET] = -(guide[..., _AXIS:] * (front + back) / 2).sum(axis=2)
     return guide
@@ -141,6 +141,6 @@ def _cover(
                 by_colour = _between(guide, row, column, _OFFSET)
                 for channel in range(3):
                     by_colour += _between(guide, row, column, _AXIS + channel) * colours[y, x, channel]
-                trust = _between(guide, row, column, _TRUST) * min(5 * (0.95 - abs(share)), 1.0)
-                share += trust * (min(max(by_colour, -1.0), 1.0) - share)
+                confidence = _between(guide, row, column, _CONFIDENCE) * min(5 * (0.95 - abs(share)), 1.0)
+                share += confidence * (min(max(by_colour, -1.0), 1.0) - share)
             coverage[y, x] = min(max(127.5 + 160 * share * min(steepness, 2.0), 0.0), 255.0)

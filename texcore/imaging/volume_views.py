@@ -52,9 +52,8 @@ def _block(shape: np.ndarray, down: np.ndarray, right: np.ndarray) -> tuple[np.n
     ray = np.array([0.72, 0.45, -0.53])
     across = np.cross((0, 1, 0), ray) * -1
     across /= np.linalg.norm(across)
-    starts = (
-        shape / 2 + (down[..., None] * np.cross(across, ray) + right[..., None] * across) * np.linalg.norm(shape) / 2
-    )
+    offsets = down[..., None] * np.cross(across, ray) + right[..., None] * across
+    starts = shape / 2 + offsets * np.linalg.norm(shape) / 2
     nearest = np.full(down.shape, np.inf)
     light = np.zeros(down.shape)
     for axis, shade in enumerate((0.9, 1.1, 0.62)):

@@ -39,9 +39,9 @@ def require_size(shape: Sequence[int], what: str, limit: int) -> None:
         raise InputError(f"{what} is {size_text(tuple(shape))}; the limit is {limit // 10**6} megapixels.")
 
 
-def paired_with(pictures: Sequence[Picture], given: Any, name: str, alpha: bool | None = None) -> list[Picture]:
+def paired_with(pictures: Sequence[Picture], given: Any, name: str) -> list[Picture]:
     """A picture in register with each of `pictures`."""
-    others = _one_for_each(pictures, given, name, alpha)
+    others = _one_for_each(pictures, given, name, None)
     for other, picture in zip(others, pictures, strict=True):
         other.require_shape_of(picture)
     return others

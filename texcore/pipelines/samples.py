@@ -58,7 +58,7 @@ class Samples:
     ) -> np.ndarray:
         """The picture that (rows, columns, 2) origins stand for, with its seams blended.
 
-        What `kept` marks in the atlas is copied as it is, and has no say in the rest.
+        What `kept` marks in the atlas is copied as it is, and has no effect on the rest.
         """
         result, deliver = self._canvas(origins.shape)
         usable = self.atlas.usable if kept is None else self.atlas.usable & ~kept

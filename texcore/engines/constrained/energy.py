@@ -153,9 +153,7 @@ def _sum_cells(
                 from_y, from_x = int64(origins[y, x, 0]), int64(origins[y, x, 1])
                 for down, across in ((1, 0), (0, 1)):
                     if y + down < rows and x + across < columns:
-                        next_y, next_x = (
-                            int64(origins[y + down, x + across, 0]),
-                            int64(origins[y + down, x + across, 1]),
-                        )
+                        next_y = int64(origins[y + down, x + across, 0])
+                        next_x = int64(origins[y + down, x + across, 1])
                         total += boundary_cost(problem, from_y, from_x, next_y, next_x, down, across)
         errors[row, column] = total

@@ -1,4 +1,4 @@
-"""What is given, and what is solved for. Every picture is features, as from `imaging.features`."""
+"""What is given, and what is solved for. Every picture is features, as from `imaging.matching.features`."""
 
 from typing import NamedTuple
 

@@ -77,36 +77,35 @@ class LabelSearch:
         self._spot_cells = np.ravel_multi_index(((self._spots + side // 2) // USE_CELL).T, self.reuse_penalties.shape)
 
     def best_labels(
-        self, origins: np.ndarray, corners: np.ndarray, count: int, luck: np.ndarray, only: np.ndarray | None = None
+        self, origins: np.ndarray, corners: np.ndarray, count: int, draws: np.ndarray, only: np.ndarray | None = None
     ) -> Labels:
         """For each location, up to `count` labels: the best first, and no two close together.
 
-        A location is a square of this side, with one of the (locations, 2) `corners`. Its `luck`, from 0 to 1, decides
+        A location is a square of this side, at one of the (locations, 2) `corners`. Its random draw, 0 to 1, decides
         where in the source is searched. With `only`, a mask of each, the labels suit those pixels' constraints alone.
         """
-        templates = self.templates_at(origins, corners)
+        templates = self._templates_at(origins, corners)
         if only is not None:
             templates.known[...] = False
             for planes, mask in zip(templates.planes, only, strict=True):
                 planes[...] = np.median(planes[:, mask], axis=1)[:, None, None]
                 planes[len(self._lanes.of_constraints) :] = 0
-        tiles = self._promising_tiles(templates, luck)
+        tiles = self._promising_tiles(templates, draws)
+        penalties = self.reuse_penalties
         labels = Labels(np.zeros((len(corners), count, 2), np.int64), np.empty(len(corners), np.int64))
-        for number, (tile, costs) in enumerate(zip(tiles, self.improvements(tiles, templates), strict=True)):
+        for number, (tile, costs) in enumerate(zip(tiles, self._improvements(tiles, templates), strict=True)):
             found = labels.shifts[number]
-            labels.counts[number] = _spread_minima(
-                costs, tile.valid, tile.corner, self.side, self.reuse_penalties, found
-            )
+            labels.counts[number] = _spread_minima(costs, tile.valid, tile.corner, self.side, penalties, found)
         labels.shifts[...] -= corners[:, None]
         return labels
 
-    def templates_at(self, origins: np.ndarray, corners: np.ndarray) -> Templates:
+    def _templates_at(self, origins: np.ndarray, corners: np.ndarray) -> Templates:
         shape = len(corners), len(self._lanes.gains), self.side, self.side
         templates = Templates(np.empty(shape, np.float32), np.empty((shape[0], *shape[2:]), bool))
         _cut_out(self._problem, origins, corners, self._lanes, templates)
         return templates
 
-    def improvements(self, tiles: list[_Tile], templates: Templates) -> np.ndarray:
+    def _improvements(self, tiles: list[_Tile], templates: Templates) -> np.ndarray:
         """A sum of squared differences is both sides' squares, less twice their correlation."""
         planes, known = templates
         is_all_known = bool(known.all())
@@ -129,12 +128,12 @@ class LabelSearch:
         planes = np.concatenate([mapped[numbers, ..., lanes], source.transpose(2, 0, 1)[self._lanes.of_source]])
         return np.multiply(planes - np.float32(NEUTRAL), self._lanes.gains[:, None, None], order="C")
 
-    def _promising_tiles(self, templates: Templates, luck: np.ndarray) -> list[_Tile]:
-        costs = np.ones((len(luck), len(self._spots)), np.float32)
+    def _promising_tiles(self, templates: Templates, draws: np.ndarray) -> list[_Tile]:
+        costs = np.ones((len(draws), len(self._spots)), np.float32)
         _compare_spots(self._spot_planes, templates, len(self._lanes.of_constraints), self._probes, costs)
         costs *= self.reuse_penalties.take(self._spot_cells)
-        for rank in range(1, _PROMISING):  # strike out as many of the best as luck has it
-            passing = np.flatnonzero(luck * min(_PROMISING, len(self._spots)) >= rank)
+        for rank in range(1, _PROMISING):  # strike out a random number of the best
+            passing = np.flatnonzero(draws * min(_PROMISING, len(self._spots)) >= rank)
             costs[passing, costs.argmin(axis=1)[passing]] = np.inf
         places = self._spots[costs.argmin(axis=1)] // self._tile_steps
         return [self._tile(row, column) for row, column in places.tolist()]

@@ -65,16 +65,16 @@ def minimise(problem: Problem, labeling: Labeling, visits: float, settings: Sett
     history = max(_HISTORY, budget / 20)
     spent = failures = 0
 
-    def refine(corners: np.ndarray, luck: np.ndarray, start: int, stop: int) -> np.ndarray:
+    def refine(corners: np.ndarray, draws: np.ndarray, start: int, stop: int) -> np.ndarray:
         """Steps 2 and 3 at some locations of a wave. Returns their gains."""
-        corners, luck = corners[start:stop], luck[start:stop]
-        labels = search.best_labels(labeling.origins, corners, settings.candidates, luck)
+        corners, draws = corners[start:stop], draws[start:stop]
+        labels = search.best_labels(labeling.origins, corners, settings.candidates, draws)
         gains = expand_labels(problem, labeling, locations.windows(corners), labels)
         if settings.corrects_regions:
             numbers, is_wrong = _wrong_regions(problem, labeling, corners, search.side)
             if len(numbers):
                 labels = search.best_labels(
-                    labeling.origins, corners[numbers], _SECOND_CANDIDATES, luck[numbers], is_wrong
+                    labeling.origins, corners[numbers], _SECOND_CANDIDATES, draws[numbers], is_wrong
                 )
                 gains[numbers] += expand_labels(problem, labeling, locations.windows(corners[numbers]), labels)
         return gains

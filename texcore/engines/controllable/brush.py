@@ -48,7 +48,7 @@ class Brush:
         self.response = _ridge_regression(some_controls, some_colours)
         self.response[:, colour_channels:] = 0
         explained = controls @ self.response
-        self.layers = np.dstack([colours, explained, _trust(colours, explained)])  # what `render` copies
+        self.layers = np.dstack([colours, explained, _confidence(colours, explained)])  # what `render` copies
         residuals = some_colours - some_controls @ self.response
         self.strictness = _strictness(colours[..., :colour_channels], controls)
         weight = _CONTROL_WEIGHT * self.strictness
@@ -84,7 +84,7 @@ def _ridge_regression(controls: np.ndarray, colours: np.ndarray) -> np.ndarray:
 def _strictness(colours: np.ndarray, controls: np.ndarray) -> float:
     """How closely the control must be matched, up to 1.
 
-    The smoothed colours of one even material are mere chance, and a shift makes up for them unseen.
+    The smoothed colours of one even material vary only at random, and a shift makes up for them unseen.
     """
     if colours.shape != controls.shape or np.abs(blur(colours - controls, 12)).mean() > _SAME_COLOUR:
         return 1.0
@@ -92,7 +92,7 @@ def _strictness(colours: np.ndarray, controls: np.ndarray) -> float:
     return float(np.clip(ratio, _LEAST_STRICTNESS, 1))
 
 
-def _trust(colours: np.ndarray, explained: np.ndarray) -> np.ndarray:
+def _confidence(colours: np.ndarray, explained: np.ndarray) -> np.ndarray:
     """How much of a shift to make. At the border of two materials a soft control has the colour of neither."""
     unexplained = ndimage.gaussian_filter(colours - explained, 2, mode="wrap", axes=(0, 1))
     unexplained -= unexplained.mean(axis=(0, 1))

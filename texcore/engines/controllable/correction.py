@@ -57,10 +57,8 @@ def _match(
 
 @inlined
 def _is_misplaced(canvas: Canvas, exemplar: Exemplar, y: int, x: int) -> bool:
-    row, column = (
-        np.uint32(canvas.origins[y, x, 0] + (MARGIN + 0.5)),
-        np.uint32(canvas.origins[y, x, 1] + (MARGIN + 0.5)),
-    )
+    row = np.uint32(canvas.origins[y, x, 0] + (MARGIN + 0.5))
+    column = np.uint32(canvas.origins[y, x, 1] + (MARGIN + 0.5))
     for byte in range(LANES, canvas.pixels.shape[2]):
         if abs(int64(canvas.pixels[y, x, byte]) - int64(exemplar.pixels[row, column, byte])) > _CONTROL_TOLERANCE:
             return True

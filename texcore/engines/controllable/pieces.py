@@ -80,9 +80,8 @@ def lay_pieces(goal: Goal, brush: Brush, exemplar: Exemplar, rng: np.random.Gene
         is_compared = (steps.sum(axis=1) % 2 == 0) | (radius < 4)
         sources = np.full((*((length + spacing - 2) // spacing + 1 for length in shape), 2), -1, np.int32)
         ordered = np.concatenate([steps[is_compared], steps[~is_compared]])
-        one = _Round(
-            ordered, int(is_compared.sum()), float(radius), spacing, sources, radius == largest, fresh_key(rng)
-        )
+        compared = int(is_compared.sum())
+        one = _Round(ordered, compared, float(radius), spacing, sources, radius == largest, fresh_key(rng))
         for first in range(0, len(sources), _ROWS_AT_ONCE):
             _lay_rows(work, one, first, min(first + _ROWS_AT_ONCE, len(sources)))
             progress.poll()
@@ -198,9 +197,8 @@ def _repeats(pieces: _Round, row: int, column: int, y: int, x: int, torus: tuple
             if pieces.sources[other_row, other_column, 0] >= 0:
                 down = abs(y - int64(pieces.sources[other_row, other_column, 0]))
                 across = abs(x - int64(pieces.sources[other_row, other_column, 1]))
-                shared = max(1 - min(down, torus[0] - down) / reach, 0) * max(
-                    1 - min(across, torus[1] - across) / reach, 0
-                )
+                down, across = min(down, torus[0] - down), min(across, torus[1] - across)
+                shared = max(1 - down / reach, 0) * max(1 - across / reach, 0)
                 total += shared * 4 / (3 + (row - other_row) ** 2 + (column - other_column) ** 2)
     return total
 
@@ -220,9 +218,8 @@ def _paste(work: _Work, pieces: _Round, y: int, x: int, cos: float, sin: float, 
         origin_x = wrapped(float32(from_x + sin * down + cos * across), width)
         theirs = position_of(origin_y, origin_x, work.exemplar.pixels.shape[1])
         misfit = _misfit(work, row * work.claims.shape[1] + column, theirs)
-        claim = misfit + _MISFIT * (
-            (down * down + across * across) / pieces.radius**2 + (0 if pieces.is_first else 0.5)
-        )
+        remoteness = (down * down + across * across) / pieces.radius**2 + (0 if pieces.is_first else 0.5)
+        claim = misfit + _MISFIT * remoteness
         if claim < work.claims[row, column]:
             work.claims[row, column], work.misfits[row, column] = claim, misfit
             canvas.origins[row, column, 0], canvas.origins[row, column, 1] = origin_y, origin_x

@@ -54,13 +54,13 @@ def make_whole(
     canvas = _Canvas(origins.copy(), ~is_free, wrap, np.array([room], np.int64))
     canvas.origins[was_element & is_free, 0] = VACANT
 
-    wishes, shares = _copied_elements(elements, shapes, origins, is_free, wrap)
-    is_laid = np.zeros(len(wishes), bool)
-    has_claim = (shares >= _MOST_OF_IT) & elements.is_whole[wishes[:, 0]]
-    is_laid[has_claim] = _lay_all(canvas, shapes, wishes[has_claim], 1, rng)
-    _lay_all(canvas, shapes, wishes[~is_laid], _TRIES, rng)
-    anywhere = rng.integers(is_free.shape, size=(len(wishes), 2))
-    extras = np.column_stack([rng.choice(shapes.typical, len(wishes)), anywhere])
+    spots, shares = _copied_elements(elements, shapes, origins, is_free, wrap)
+    is_laid = np.zeros(len(spots), bool)
+    has_claim = (shares >= _MOST_OF_IT) & elements.is_whole[spots[:, 0]]
+    is_laid[has_claim] = _lay_all(canvas, shapes, spots[has_claim], 1, rng)
+    _lay_all(canvas, shapes, spots[~is_laid], _TRIES, rng)
+    anywhere = rng.integers(is_free.shape, size=(len(spots), 2))
+    extras = np.column_stack([rng.choice(shapes.typical, len(spots)), anywhere])
     _lay_all(canvas, shapes, extras[is_free[*anywhere.T]], _TRIES, rng)
     return canvas.origins
 
@@ -92,38 +92,38 @@ def _copied_elements(
         middles = np.where(wrap, middles % origins.shape[:2], middles)
         keys.append(np.ravel_multi_index((numbers[y, x], *(middles + margin).T), sides))
     found, counts = np.unique(np.concatenate(keys), return_counts=True)
-    wishes = np.column_stack(np.unravel_index(found, sides)) - (0, margin, margin)
-    shares = counts * step**2 / areas[wishes[:, 0]]
+    spots = np.column_stack(np.unravel_index(found, sides)) - (0, margin, margin)
+    shares = counts * step**2 / areas[spots[:, 0]]
     order = np.argsort(-shares, kind="stable")
-    return wishes[order], shares[order]
+    return spots[order], shares[order]
 
 
-def _lay_all(canvas: _Canvas, shapes: _Shapes, wishes: np.ndarray, tries: int, rng: np.random.Generator) -> np.ndarray:
+def _lay_all(canvas: _Canvas, shapes: _Shapes, spots: np.ndarray, tries: int, rng: np.random.Generator) -> np.ndarray:
     """Returns which of them were laid."""
-    is_laid = np.zeros(len(wishes), bool)
-    wishes = np.ascontiguousarray(wishes, np.int64)
-    for start in range(0, len(wishes), _BATCH):
-        _lay_batch(canvas, shapes, wishes[start : start + _BATCH], tries, fresh_key(rng), is_laid[start:])
+    is_laid = np.zeros(len(spots), bool)
+    spots = np.ascontiguousarray(spots, np.int64)
+    for start in range(0, len(spots), _BATCH):
+        _lay_batch(canvas, shapes, spots[start : start + _BATCH], tries, fresh_key(rng), is_laid[start:])
         progress.poll()
     return is_laid
 
 
 @kernel
-def _lay_batch(canvas: _Canvas, shapes: _Shapes, wishes: np.ndarray, tries: int, key: int, is_laid: np.ndarray) -> None:
-    """Each is tried ever farther from where it is wished. A single try is a claim, which needs no room."""
-    for wish in range(len(wishes)):
+def _lay_batch(canvas: _Canvas, shapes: _Shapes, spots: np.ndarray, tries: int, key: int, is_laid: np.ndarray) -> None:
+    """Each is tried ever farther from its target. A single try is a claim, which needs no room."""
+    for spot in range(len(spots)):
         for attempt in range(tries if tries == 1 or canvas.room[0] > 0 else 0):
-            number = wishes[wish, 0]
+            number = spots[spot, 0]
             if attempt >= _OWN_TRIES or not shapes.is_whole[number]:
-                bits = random_bits(key + 1, wish * tries + attempt)
+                bits = random_bits(key + 1, spot * tries + attempt)
                 number = shapes.typical[random_below(bits, len(shapes.typical))]
             radius = np.sqrt((shapes.starts[number + 1] - shapes.starts[number]) / np.pi)
             reach = int(np.ceil(_REACH * radius * attempt / tries))
-            down, across = random_step(random_bits(key, wish * tries + attempt), reach)
-            y, x = wishes[wish, 1] + down, wishes[wish, 2] + across
+            down, across = random_step(random_bits(key, spot * tries + attempt), reach)
+            y, x = spots[spot, 1] + down, spots[spot, 2] + across
             if _fits(canvas, shapes, number, y, x):
                 _lay(canvas, shapes, number, y, x)
-                is_laid[wish] = True
+                is_laid[spot] = True
                 break
 
 

@@ -11,9 +11,9 @@
 | The choice of size, in section 5 | `size` |
 | Not in the paper | `pieces`, `sharpening`, and whatever a comment marks as "Ours" |
 
-The caller supplies the control map, and the first w, which `imaging.orientation` finds or reads from strokes. It gets
-the compaction's real colours by copying from the solution's origins. Reconstruction and painting are the job of
-`engines.controllable`. A texture on a surface comes as flat charts, from `pipelines.unwrapping`.
+The caller supplies the control map, and the first w, which `imaging.analysis.orientation` finds or reads from strokes.
+It gets the compaction's real colours by copying from the solution's origins. Reconstruction and painting are the job of
+`engines.controllable`. A texture on a surface comes as flat charts, from `pipelines.compactions.unwrapping`.
 """
 
 from .original import Original

@@ -52,6 +52,7 @@ def compact(original: Original, shape: tuple[int, int], settings: Settings, rng:
     levels = _pyramid(original, shape, settings)
     upsample = upsample_means if settings.solver == "basic" else upsample_copies
     z_share = 1 / (1 + settings.orientation_rounds)  # of the time
+    uses_pieces = settings.sharpens and pieces.has_room_for_pieces(shape)
     state = None
     with progress.span(0, z_share):
         for level in progress.steps(levels, costs=[level.shape[0] for level in levels]):
@@ -62,12 +63,7 @@ def compact(original: Original, shape: tuple[int, int], settings: Settings, rng:
                 state = upsample(state, inputs, level.shape, rng)
             reached = _iterate(inputs, state, level.iterations, settings, rng)
             # Ours. Not on the coarsest level, where whole pieces would crowd out rare kinds of neighbourhood.
-            if (
-                settings.sharpens
-                and not pieces.has_room_for_pieces(shape)
-                and level is not levels[0]
-                and level is not levels[-1]
-            ):
+            if settings.sharpens and not uses_pieces and level is not levels[0] and level is not levels[-1]:
                 sharpen(inputs, state, rng)
     assert state is not None
 
@@ -75,11 +71,7 @@ def compact(original: Original, shape: tuple[int, int], settings: Settings, rng:
         inputs, state, reached = _refine_orientation(inputs, state, reached, settings, rng)
 
     # Ours. The basic solver always needs one of these, as its pixels are means, which have no origins.
-    is_rebuilt = (
-        settings.sharpens
-        and pieces.has_room_for_pieces(shape)
-        and pieces.rebuild_from_pieces(inputs.original, state, rng)
-    )
+    is_rebuilt = uses_pieces and pieces.rebuild_from_pieces(inputs.original, state, rng)
     if not is_rebuilt and (settings.sharpens or settings.solver == "basic"):
         sharpen(inputs, state, rng)
     return Solution(state.pixels, state.origins, inputs.original.orientation, reached)

@@ -19,7 +19,7 @@ from .state import Output, Source
 
 _COUNTED_PIXELS = 100_000  # of the output, about, from which its use of the sources is estimated
 _CORRELATED_EVERY = 5  # of those
-_USES_PER_CELL = 16  # on average, so that the counts are not mere chance
+_USES_PER_CELL = 16  # on average, so that the counts are not mere noise
 
 
 @inlined

@@ -1,4 +1,4 @@
-"""Spreading the copying over the whole sample, which the paper leaves to chance."""
+"""Spreading the copying over the whole sample, which the paper does not control."""
 
 import numpy as np
 

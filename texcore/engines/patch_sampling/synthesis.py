@@ -85,15 +85,8 @@ def close_joins(
     filled[[0, -1]] &= not wrap[0]
     filled[:, [0, -1]] &= not wrap[1]
     canvas = _Canvas(sample.take(from_rows, axis=0).take(from_columns, axis=1), filled, origins)
-    _paste_patches(
-        canvas,
-        layout.astride_joins(shape, wrap, settings.patch, settings.zone_width),
-        sample,
-        usable,
-        settings,
-        rng,
-        shift,
-    )
+    corners = layout.astride_joins(shape, wrap, settings.patch, settings.zone_width)
+    _paste_patches(canvas, corners, sample, usable, settings, rng, shift)
     return canvas.origins
 
 

@@ -14,7 +14,7 @@ from .orders import SCATTERED, Order, fixed_order
 from .search import PixelSearch, fill_location
 
 PROBES = {"fast": 8, "balanced": 24, "best": 120}
-_BATCH = 10_000  # pixels between chances to cancel
+_BATCH = 10_000  # pixels between two checks for cancellation
 _FEWEST_SCATTERED_NEIGHBOURS = 12
 
 

@@ -106,9 +106,8 @@ def read(stream: IO[bytes]) -> Photo:
     photo, *smaller = photos
     is_painted = bool(smaller) and not mipmaps.are_derived(photo.pixels, (each.pixels for each in smaller))
     native = _Native(bool(smaller), number in _SRGB, number in _SIGNED, alpha_mode, coding.is_compressed)
-    return replace(photo, native=native).dropping(
-        *["the hand-made mipmaps"] * is_painted, *names_in_trailer(data[start:])
-    )
+    dropped = ["the hand-made mipmaps"] * is_painted + names_in_trailer(data[start:])
+    return replace(photo, native=native).dropping(*dropped)
 
 
 def _decoded(data: bytes, coding: _Coding, height: int, width: int) -> Photo:
@@ -186,6 +185,5 @@ def _header(levels: list[np.ndarray], has_alpha: bool, extended: _Native | None)
         pixel_format = (_IS_RGB if channels > 2 else _IS_GREY) | _HAS_ALPHA * has_alpha, b"", 8 * channels, *masks
     capabilities = _TEXTURE | _WITH_MIPMAPS * (len(levels) > 1)
     sizes = height, width, width * channels * levels[0].itemsize, 0, len(levels)
-    return (
-        _HEADER.pack(b"DDS ", _HEADER.size - 4, _FIELDS_PRESENT, *sizes, 32, *pixel_format, capabilities, 0) + extension
-    )
+    header = _HEADER.pack(b"DDS ", _HEADER.size - 4, _FIELDS_PRESENT, *sizes, 32, *pixel_format, capabilities, 0)
+    return header + extension

@@ -80,9 +80,8 @@ def _check(stream: IO[bytes]) -> int:
 
 def _picture_channels(planes: dict[str, np.ndarray]) -> list[str]:
     """Plain RGB, or else the first layer that has it, or else grey; and its alpha."""
-    layers = sorted(
-        (name[:-1] for name in planes if name.rpartition(".")[2] == "R"), key=lambda layer: "Combined" not in layer
-    )
+    layers = [name[:-1] for name in planes if name.rpartition(".")[2] == "R"]
+    layers.sort(key=lambda layer: "Combined" not in layer)
     for layer in ["", *layers]:
         if all(layer + name in planes for name in "RGB"):
             return [layer + name for name in "RGBA" if layer + name in planes]

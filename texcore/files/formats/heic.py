@@ -67,10 +67,8 @@ def write(photo: Photo, stream: IO[bytes]) -> Photo:
     primaries, transfer = metadata.named_space
     options: dict[str, Any] = {"metadata": []} | (photo.native or {})
     if metadata.xmp:  # as `xmp`, the library would edit it
-        options["metadata"] = [
-            *options["metadata"],
-            {"type": "mime", "content_type": "application/rdf+xml", "data": metadata.xmp},
-        ]
+        packet = {"type": "mime", "content_type": items.XMP.decode(), "data": metadata.xmp}
+        options["metadata"] = [*options["metadata"], packet]
     mode = ("L" if photo.model == "grey" else "RGB") + "A" * photo.has_alpha + ";16" * (photo.depth > 8)
     samples = narrowed(photo.pixels, photo.depth) << (-photo.depth % 8)  # the library keeps the highest bits
     pillow_heif.encode(

@@ -69,11 +69,9 @@ def _boxes(data: bytes) -> dict[bytes, bytes]:
     boxes: dict[bytes, bytes] = {}
     for name, body in boxes_in(data):
         if name == b"brob" and body[:4] not in boxes:
-            is_wanted = body[:4] in (b"Exif", b"xml ")
-            name, body = (
-                body[:4],
-                bytes(imagecodecs.brotli_decode(body[4:], out=_LONGEST_METADATA)) if is_wanted else b"",
-            )
+            name = body[:4]
+            is_wanted = name in (b"Exif", b"xml ")
+            body = bytes(imagecodecs.brotli_decode(body[4:], out=_LONGEST_METADATA)) if is_wanted else b""
         boxes.setdefault(name, body)
     return boxes
 
@@ -152,6 +150,5 @@ def _codestream(data: bytes) -> bytes:
     """It stands alone, in one box, or in several that are numbered."""
     if data.startswith(_CODESTREAM):
         return data
-    return b"".join(
-        body[4:] if name == b"jxlp" else body for name, body in boxes_in(data) if name in (b"jxlc", b"jxlp")
-    )
+    parts = [body[4:] if name == b"jxlp" else body for name, body in boxes_in(data) if name in (b"jxlc", b"jxlp")]
+    return b"".join(parts)

@@ -19,7 +19,7 @@ def photo_in(image: Image.Image, room: float = np.inf, **rest: Any) -> Photo:
     image.load()
     if image.mode == "P":
         palette = Palette.of(_colours_of(image), np.asarray(image))
-        return Photo(palette.pixels(), "rgb", palette.has_alpha, palette=palette, **rest)
+        return Photo.guessed(palette.pixels(), palette=palette, **rest)
     if image.mode == "1":
         return Photo.guessed(np.asarray(image.convert("L")), bits=1, **rest)
     if image.mode not in _PLAIN_MODES or "transparency" in image.info:

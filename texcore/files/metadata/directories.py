@@ -6,7 +6,7 @@ from typing import IO, NamedTuple, TypeAlias
 
 import numpy as np
 
-BYTE, TEXT, SHORT, LONG, RATIONAL, UNDEFINED, POINTER, BIG_LONG, BIG_POINTER = 1, 2, 3, 4, 5, 7, 13, 16, 18
+BYTE, TEXT, SHORT, LONG, RATIONAL, UNDEFINED, POINTER, BIG_POINTER = 1, 2, 3, 4, 5, 7, 13, 18
 EXIF, GPS, INTEROPERABILITY = 34665, 34853, 40965
 _CHILDREN = {None: (EXIF, GPS), EXIF: (INTEROPERABILITY,)}
 # By type: the bytes in a value, and in each of the numbers that it is made of.

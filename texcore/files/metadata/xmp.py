@@ -90,9 +90,8 @@ def announcing_only_gain_map(packet: bytes, length: int) -> bytes:
             listed = packet[container.start : container.stop]
             for item in sorted(properties_in(listed), key=lambda each: -each.start):
                 if item.name.endswith(b"li"):
-                    listed = (
-                        listed[: item.start] + _listed(listed[item.start : item.stop], length) + listed[item.stop :]
-                    )
+                    entry = _listed(listed[item.start : item.stop], length)
+                    listed = listed[: item.start] + entry + listed[item.stop :]
             return packet[: container.start] + listed + packet[container.stop :]
     return packet
 

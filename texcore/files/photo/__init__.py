@@ -178,9 +178,8 @@ class Photo:
 
     def as_image(self) -> Image.Image:
         """Of 8-bit pixels, as they are stored."""
-        return Image.frombytes(
-            _MODES[self.model] + "A" * self.has_alpha, self.pixels.shape[1::-1], self.pixels.tobytes()
-        )
+        mode = _MODES[self.model] + "A" * self.has_alpha
+        return Image.frombytes(mode, self.pixels.shape[1::-1], self.pixels.tobytes())
 
     def for_display(self) -> np.ndarray:
         """Upright 8-bit RGB, on white."""

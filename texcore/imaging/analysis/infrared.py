@@ -101,7 +101,7 @@ def _show_in(picture: np.ndarray, marks: list[Part]) -> bool:
     def mean_under(shift: np.ndarray) -> float:
         return float(shade[*((places + shift) % shade.shape).T].mean())
 
-    by_chance = [mean_under(_SHIFTS @ each) for each in _NEIGHBOURS if each.any()]
+    shifted_means = [mean_under(_SHIFTS @ each) for each in _NEIGHBOURS if each.any()]
     # A negative's dust is light once the picture is inverted, and infrared is focused a little differently.
-    excess = max(abs(mean_under(each) - float(np.mean(by_chance))) for each in _NEIGHBOURS)
-    return excess > max(_LEAST_SHADE / 2, _SIGNIFICANT * float(np.std(by_chance)))
+    excess = max(abs(mean_under(each) - float(np.mean(shifted_means))) for each in _NEIGHBOURS)
+    return excess > max(_LEAST_SHADE / 2, _SIGNIFICANT * float(np.std(shifted_means)))

@@ -14,7 +14,7 @@ _ANALYSED = 320  # pixels of the shorter side, at most
 _SMALLEST_SIDE = 16
 _LEAST_CORRELATION = 0.42  # one period on
 _LEAST_REGULARITY = 0.3  # the mean correlation over all of the lattice's points
-_CHANCE = 0.45  # and so much more, shared among the repeats that are seen, since one alone proves little
+_MARGIN = 0.45  # and so much more, shared among the repeats that are seen, since one alone proves little
 _LEAST_RELIEF = 0.1  # of a grid's points above those between them
 _NEARLY_AS_GOOD = 0.82  # a shorter step with this share of the best correlation is the period
 _PROMINENCE = 0.04  # of a peak above its surroundings, which a ridge lacks
@@ -122,9 +122,8 @@ def _peaks(correlation: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     inner = correlation[1:-1, 1:-1]
     if np.count_nonzero(inner > _LEAST_REGULARITY) < 3:
         return np.empty((0, 2)), np.empty(0)
-    y, x = (
-        np.argwhere((inner > _LEAST_REGULARITY) & (inner == ndimage.maximum_filter(correlation, 3)[1:-1, 1:-1])).T + 1
-    )
+    is_peak = (inner > _LEAST_REGULARITY) & (inner == ndimage.maximum_filter(correlation, 3)[1:-1, 1:-1])
+    y, x = np.argwhere(is_peak).T + 1
     heights = correlation[y, x]
     lags = np.stack([y, x], axis=1) - np.array(correlation.shape) // 2 * 1.0
     for axis, (down, across) in enumerate(((1, 0), (0, 1))):
@@ -178,7 +177,7 @@ def _grid(correlation: np.ndarray) -> Lattice | None:
 
 
 def _if_regular(frequencies: np.ndarray, regularity: float, repeats: float) -> Lattice | None:
-    return Lattice(frequencies, float(regularity)) if regularity >= _LEAST_REGULARITY + _CHANCE / repeats else None
+    return Lattice(frequencies, float(regularity)) if regularity >= _LEAST_REGULARITY + _MARGIN / repeats else None
 
 
 def _courses(correlation: np.ndarray) -> Lattice | None:

@@ -7,7 +7,7 @@ import numpy as np
 from ..contrast import roughness
 from .features import COLOUR_LANES, LANES, NEUTRAL, Projection, fit_projection, project
 
-_LEAST_DEVIATION = 8  # of the colour features, so that a flat texture still leaves its control a say
+_LEAST_DEVIATION = 8  # of the colour features, so that a flat texture still gives its control some weight
 _CONTROL_SPAN = 250
 _ROUGHNESS_GAIN = 5  # so that it varies about as much as the colours
 

@@ -20,10 +20,8 @@ _BRIGHTNESS_DISCOUNT = 0.6
 def distances(colours: np.ndarray, palette: np.ndarray) -> np.ndarray:
     """From (..., channels) colours to each entry, as (entries, ...)."""
     planes = np.moveaxis(colours, -1, 0)
-    by_entry = []
-    for entry in palette:
-        by_entry.append(np.maximum.reduce([np.abs(plane - value) for plane, value in zip(planes, entry, strict=True)]))
-    return np.array(by_entry)
+    gaps = ([np.abs(plane - value) for plane, value in zip(planes, entry, strict=True)] for entry in palette)
+    return np.array([np.maximum.reduce(by_channel) for by_channel in gaps])
 
 
 def flat_colours(image: np.ndarray, *, least_share: float) -> tuple[np.ndarray, float]:

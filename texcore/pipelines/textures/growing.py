@@ -40,17 +40,12 @@ class Recipe(NamedTuple):
     sample_tiles: bool = False
 
 
-class _Copy(NamedTuple):
-    origins: np.ndarray
-    quilt: patch_sampling.Quilt | None = None
-
-
 def grow_texture(
     given: SampleSet, shape: tuple[int, int], wrap: Wrap, recipe: Recipe, rng: np.random.Generator
 ) -> list[np.ndarray]:
     """The texture, and then each companion's, in their `formats`."""
     if recipe.sample_tiles:
-        given = given.wrapped(min(recipe.patch_size or 128, *given.usable[0].shape) - 1)
+        given = replace(given, wrap_by=min(recipe.patch_size or 128, *given.usable[0].shape) - 1)
     reads_pattern = recipe.method == "auto" and recipe.patches.seams == "cut" and recipe.patches.search == "auto"
     pattern = Pattern.of(given) if reads_pattern else Pattern()
     given, pattern = pattern.fitted(given, shape, wrap)
@@ -66,7 +61,7 @@ def grow_texture(
         with progress.span(0.75, 1):
             if quilt and recipe.patches.seams == "feather":
                 return given.composed(
-                    lambda samples: samples.encoded(patch_sampling.feather(quilt, samples.atlas.pixels))
+                    lambda samples, _: samples.encoded(patch_sampling.feather(quilt, samples.atlas.pixels))
                 )
             return given.copied(origins, screening, wrap, pattern.elements)
     with progress.span(0.75, 0.85):
@@ -84,7 +79,8 @@ def _copy(
     wrap: Wrap,
     recipe: Recipe,
     rng: np.random.Generator,
-) -> _Copy:
+) -> tuple[np.ndarray, patch_sampling.Quilt | None]:
+    """Return the (rows, columns, 2) origins that the chosen engine finds, and its patches if it pastes any."""
     atlas = given.main.atlas
     options = recipe.patches
     if not patch:
@@ -92,9 +88,9 @@ def _copy(
         by_pixels = pixelwise.Settings(recipe.order, noise=noise, probes=pixelwise.PROBES[recipe.quality])
         blank = np.zeros((*shape, LANES), np.uint8)
         hole = np.ones(shape, bool)
-        return _Copy(pixelwise.resynthesize(blank, hole, given.features, atlas.usable, by_pixels, rng, wrap=wrap))
+        return pixelwise.resynthesize(blank, hole, given.features, atlas.usable, by_pixels, rng, wrap=wrap), None
     if recipe.method == "optimize":
-        return _Copy(patchmatch.synthesize(atlas, shape, patch, _OPTIMIZING[recipe.quality], rng))
+        return patchmatch.synthesize(atlas, shape, patch, _OPTIMIZING[recipe.quality], rng), None
     overlap = pattern.overlap(patch) or patch_sampling.suggested_overlap(patch, atlas.usable)
     by_patches = patch_sampling.Settings(
         patch,
@@ -106,7 +102,7 @@ def _copy(
         lattice=pattern.lattice,
     )
     quilt = patch_sampling.synthesize(given.features, atlas.usable, shape, wrap, by_patches, rng)
-    return _Copy(quilt.origins, quilt)
+    return quilt.origins, quilt
 
 
 def _screening(features: np.ndarray, usable: np.ndarray, patch: int) -> float:
@@ -129,17 +125,13 @@ def _patch_size(given: SampleSet, pattern: Pattern, shape: tuple[int, int], wrap
     usable = given.main.atlas.usable
     first = np.s_[: given.usable[0].shape[0], : given.usable[0].shape[1]]
     asked = recipe.patch_size
-    wanted = (
-        asked
-        or pattern.patch(usable[first])
-        or patch_sampling.suggested_patch(given.features[first][..., 0], usable[first])
-    )
+    wanted = asked or pattern.patch(usable[first])
+    wanted = wanted or patch_sampling.suggested_patch(given.features[first][..., 0], usable[first])
     room = min([length // 2 for length, wraps in zip(shape, wrap, strict=True) if wraps], default=wanted)
     patch = 0
     if room >= patch_sampling.SMALLEST_PATCH:
-        patch = patch_sampling.fitting_patch(
-            usable, min(wanted, room), least_share=0 if asked else _LEAST_FITTING_SHARE
-        )
+        least_share = 0 if asked else _LEAST_FITTING_SHARE
+        patch = patch_sampling.fitting_patch(usable, min(wanted, room), least_share=least_share)
     if not patch and recipe.method != "auto":
         side = patch_sampling.SMALLEST_PATCH
         raise InputError(

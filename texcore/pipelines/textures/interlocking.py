@@ -67,28 +67,28 @@ def _light(picture: Picture) -> np.ndarray:
 def _firmness(
     heights: np.ndarray, beneath: np.ndarray, scale: float, wrap: Wrap, rng: np.random.Generator
 ) -> np.ndarray:
-    """How long each pixel stays: by chance, but alike all over a stone, and less long in a joint.
+    """How long each pixel stays: at random, but alike all over a stone, and less long in a joint.
 
     Outside the stones, the heights of what lies `beneath` fray the border.
     """
     clump = max(_CLUMP * scale, _SMALLEST_CLUMP)
-    chance = blur_wrapped(rng.standard_normal((*heights.shape, 1), np.float32), clump, wrap)[..., 0]
-    chance /= chance.std() + np.float32(1e-12)
+    noise = blur_wrapped(rng.standard_normal((*heights.shape, 1), np.float32), clump, wrap)[..., 0]
+    noise /= noise.std() + np.float32(1e-12)
     is_single = np.zeros(heights.shape, bool)
     reach = int(_STONE_REACH * scale)
-    wide_chance, inner = padded_across_joins(chance, reach, wrap)
+    wide_noise, inner = padded_across_joins(noise, reach, wrap)
     is_stone, _ = padded_across_joins(heights > -JOINT_DEPTH, reach, wrap)
     cores, count = ndimage.label(ndimage.minimum_filter(is_stone, int(scale / 3) * 2 + 1))
     if count:
         stones = cores[*ndimage.distance_transform_cdt(cores == 0, return_distances=False, return_indices=True)]
         areas = np.bincount(stones.ravel())
-        means = np.bincount(stones.ravel(), wide_chance.ravel()) / np.maximum(areas, 1)
+        means = np.bincount(stones.ravel(), wide_noise.ravel()) / np.maximum(areas, 1)
         stones = stones[inner]
         is_single = (areas < (_STONE_REACH * scale) ** 2 / 4)[stones]
-        chance = np.where(is_single, means.astype(np.float32)[stones], chance)
+        noise = np.where(is_single, means.astype(np.float32)[stones], noise)
     joints = np.clip(-heights / np.float32(JOINT_DEPTH) - 0.5, 0, 1)
     fraying = np.where(is_single, np.maximum(joints, _LEAST_FRAYING), 1) * _FRINGE_WEIGHT
-    return np.asarray(chance - (_JOINT_WEIGHT - _HEIGHT_WEIGHT * heights) * joints - fraying * beneath)
+    return np.asarray(noise - (_JOINT_WEIGHT - _HEIGHT_WEIGHT * heights) * joints - fraying * beneath)
 
 
 def _ranks(values: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Several samples, each with a say in every pixel of a texture or a volume."""
+"""Several samples, each with a weight in every pixel of a texture or a volume."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple

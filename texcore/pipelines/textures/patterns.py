@@ -1,5 +1,6 @@
 """What a sample is built of, if it is more than grain: a lattice, or separate elements. And keeping those."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -44,7 +45,8 @@ class Pattern(NamedTuple):
         old_shape = given.usable[0].shape
         if np.abs((matrix - np.eye(2)) * old_shape).sum(axis=1).max() / 2 > _UNSEEN_SHIFT:
             rows, columns = np.rint(old_shape / np.diag(matrix)).astype(int).tolist()
-            given = given.wrapped(0).warped(0, about_middles(matrix, old_shape, (rows, columns)), (rows, columns))
+            stretch = about_middles(matrix, old_shape, (rows, columns))
+            given = replace(given, wrap_by=0).warped(0, stretch, (rows, columns))
         return given, Pattern(lattice)
 
     def patch(self, usable: np.ndarray) -> int:

@@ -88,7 +88,7 @@ def _evenest_slant(light: np.ndarray, usable: np.ndarray) -> np.ndarray:
 
     steps = np.linspace(-_MOST_SLANT, _MOST_SLANT, 9)
     best = min((np.array([down, across]) for down in steps for across in steps), key=unevenness)
-    best = _downhill(unevenness, best, (steps[1] - steps[0]) / 2, halvings=4)
+    best = _downhill(unevenness, best, (steps[1] - steps[0]) / 2)
     return best if unevenness(best) < (1 - _LEAST_GAIN) * unevenness(np.zeros(2)) else np.zeros(2)
 
 
@@ -105,15 +105,15 @@ def _most_orderly_slant(light: np.ndarray, near: np.ndarray) -> np.ndarray:
         powers = np.abs(fft.rfft2(view, padded)) ** 2 * whitening + np.float32(1e-12)
         return -float(np.square(powers / powers.sum()).sum())
 
-    best = _downhill(disorder, near, 0.016, halvings=4)
+    best = _downhill(disorder, near, 0.016)
     is_orderly = -disorder(best) > _ORDERLY / light.size
     return best if is_orderly else near
 
 
-def _downhill(cost: Callable[[np.ndarray], float], start: np.ndarray, step: float, *, halvings: int) -> np.ndarray:
+def _downhill(cost: Callable[[np.ndarray], float], start: np.ndarray, step: float) -> np.ndarray:
     """A compass search."""
     best, least = start, cost(start)
-    for _ in range(halvings):
+    for _ in range(4):
         for _ in range(4):
             tries = np.clip(best + step * np.array([(0, 1), (0, -1), (1, 0), (-1, 0)]), -_MOST_SLANT, _MOST_SLANT)
             costs = [cost(one) for one in tries]

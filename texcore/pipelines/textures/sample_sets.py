@@ -56,9 +56,6 @@ class SampleSet:
         rows, columns = self.usable[0].shape
         return find_lattice(self.features[:rows, :columns], self.usable[0])
 
-    def wrapped(self, by: int) -> "SampleSet":
-        return replace(self, wrap_by=by)
-
     def warped(self, number: int, matrix: np.ndarray, shape: tuple[int, int]) -> "SampleSet":
         """With one sample resampled, as `imaging.warping` does."""
         groups = [list(group) for group in self.groups]
@@ -92,13 +89,10 @@ class SampleSet:
                 return samples.copied(origins)
             return samples.blended(origins, screening=screening, wrap=wrap, kept=kept)
 
-        return self._for_each_group(copy)
+        return self.composed(copy)
 
-    def composed(self, compose: Callable[[Samples], np.ndarray]) -> list[np.ndarray]:
-        """Each group's picture, as a function makes it from the group's atlas."""
-        return self._for_each_group(lambda samples, _: compose(samples))
-
-    def _for_each_group(self, make: Callable[[Samples, Palette | None], np.ndarray]) -> list[np.ndarray]:
+    def composed(self, make: Callable[[Samples, Palette | None], np.ndarray]) -> list[np.ndarray]:
+        """Return each group's picture, as `make` builds it from the group's samples, kept to the group's palette."""
         results = []
         for number in progress.steps(range(len(self.groups))):
             samples = Samples.of(self.groups[number], self.usable, wrap_by=self.wrap_by) if number else self.main
@@ -110,10 +104,6 @@ class SampleSet:
 
 def _palette(pictures: Sequence[Picture], usable: Sequence[np.ndarray]) -> Palette | None:
     like = common_format(pictures)
-    alike = [
-        one
-        if one.pixels.dtype == like.pixels.dtype and one.pixels.shape[2] == like.pixels.shape[2]
-        else converted(one, like)
-        for one in pictures
-    ]
+    layout = like.pixels.dtype, like.pixels.shape[2]
+    alike = [one if (one.pixels.dtype, one.pixels.shape[2]) == layout else converted(one, like) for one in pictures]
     return Palette.of(like, [(one.pixels, mask) for one, mask in zip(alike, usable, strict=True)])

@@ -21,9 +21,9 @@ def about_middles(matrix: np.ndarray, old_shape: tuple[int, ...], new_shape: tup
     """From a 2×2 or 3×3 matrix whose places are measured from each picture's middle."""
     whole = np.eye(3)
     whole[: len(matrix), : len(matrix)] = matrix
-    return np.asarray(
-        translation(old_shape[0] / 2, old_shape[1] / 2) @ whole @ translation(-new_shape[0] / 2, -new_shape[1] / 2)
-    )
+    to_old = translation(old_shape[0] / 2, old_shape[1] / 2)
+    from_new = translation(-new_shape[0] / 2, -new_shape[1] / 2)
+    return np.asarray(to_old @ whole @ from_new)
 
 
 def warped_plane(

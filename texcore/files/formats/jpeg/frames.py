@@ -42,9 +42,8 @@ class Frame(NamedTuple):
 
     def segment(self) -> Segment:
         triples = [bytes([each.identifier, each.across << 4 | each.down, each.table]) for each in self.components]
-        return Segment(
-            self.marker, _HEADER.pack(self.precision, self.rows, self.columns, len(triples)) + b"".join(triples)
-        )
+        header = _HEADER.pack(self.precision, self.rows, self.columns, len(triples))
+        return Segment(self.marker, header + b"".join(triples))
 
     @property
     def is_progressive(self) -> bool:

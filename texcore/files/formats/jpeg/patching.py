@@ -32,9 +32,7 @@ def patched(segments: Sequence[Segment], is_ycbcr: bool, photo: Photo) -> list[S
     if any(each.table not in steps for each in frame.components):
         raise ValueError("a quantisation table is missing")
     frame, blocks = _on_canvas(frame, decode(frame, segments), photo.original.corner, changed.shape)
-    beyond = [
-        (0, units * side - length) for units, side, length in zip(frame.units, frame.unit, changed.shape, strict=True)
-    ]
+    beyond = [(0, -length % side) for length, side in zip(changed.shape, frame.unit, strict=True)]
     changed = np.pad(changed, beyond, mode="edge")
     for number, grid in enumerate(frame.grids()):
         weights, offset = _colour_weights(len(frame.components), number, is_ycbcr)

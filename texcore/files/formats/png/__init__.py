@@ -46,7 +46,7 @@ def read(stream: IO[bytes]) -> Photo:
     key = None
     if kind == _INDEXED:
         palette = Palette.of(_colours(body_of(chunks, b"PLTE"), transparency), samples[..., 0], bits)
-        photo = Photo(palette.pixels(), "rgb", palette.has_alpha, palette=palette)
+        photo = Photo.guessed(palette.pixels(), palette=palette)
     else:
         if kind in (_GREY, _RGB) and len(transparency) == 2 * _CHANNELS[kind]:
             key = widened(np.frombuffer(transparency, ">u2") & (2**bits - 1), bits)
@@ -86,9 +86,8 @@ def write(photo: Photo, stream: IO[bytes]) -> Photo:
     after_tables = [chunk for chunk in others if chunk.name == b"bKGD"]
     # A filter works on whole bytes, so packed samples can pass for grey ones.
     rows = packed(samples, bits) if bits < 8 else np.ascontiguousarray(samples)
-    encoded, _ = split(
-        bytes(imagecodecs.png_encode(rows[..., 0] if rows.shape[2:] == (1,) else rows, _COMPRESSION_LEVEL))
-    )
+    rows = rows[..., 0] if rows.shape[2:] == (1,) else rows
+    encoded, _ = split(bytes(imagecodecs.png_encode(rows, _COMPRESSION_LEVEL)))
     pixels = [chunk for chunk in encoded if chunk.name == b"IDAT"]
     stream.write(joined([header, *before_tables, *tables, *after_tables, *pixels]))
     return photo

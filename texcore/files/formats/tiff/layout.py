@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ...metadata.directories import Directory, Value
 
-WHITE_IS_ZERO, BLACK_IS_ZERO, RGB, PALETTE, MASK, INKS, YCBCR, SIGNED_LAB, UNSIGNED_LAB = 0, 1, 2, 3, 4, 5, 6, 8, 9
+WHITE_IS_ZERO, BLACK_IS_ZERO, RGB, PALETTE, MASK, INKS, YCBCR, SIGNED_LAB = 0, 1, 2, 3, 4, 5, 6, 8
 UNSPECIFIED, PREMULTIPLIED, STRAIGHT = 0, 1, 2  # extra samples
 UNCOMPRESSED, GROUP_4, LZW, OLD_JPEG, JPEG, DEFLATE = 1, 4, 5, 6, 7, 8
 FAX = (2, 3, GROUP_4)

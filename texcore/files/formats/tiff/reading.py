@@ -72,12 +72,9 @@ def _photo(page: Any, stream: IO[bytes]) -> Photo:
         (page.tilelength, page.tilewidth) if page.is_tiled else None,
         page.parent.byteorder,
     )
-    photo = Photo(samples, model, kind_of_extra == layout.STRAIGHT, native=stored)
-    photo = replace(
-        photo,
-        premultiplied=kind_of_extra == layout.PREMULTIPLIED,
-        is_lossy=page.compression in (layout.OLD_JPEG, layout.JPEG),
-    )
+    has_alpha, premultiplied = kind_of_extra == layout.STRAIGHT, kind_of_extra == layout.PREMULTIPLIED
+    is_lossy = page.compression in (layout.OLD_JPEG, layout.JPEG)
+    photo = Photo(samples, model, has_alpha, premultiplied=premultiplied, is_lossy=is_lossy, native=stored)
     bits = page.bitspersample if isinstance(page.bitspersample, int) else 8 * samples.itemsize
     return _with_palette(photo, page.colormap, bits) if page.photometric == layout.PALETTE else _as_seen(photo, bits)
 
@@ -122,9 +119,7 @@ def _through_libtiff(page: Any, stream: IO[bytes], *, as_rgb: bool = False) -> n
     stream.seek(0)
     header = stream.read(reader.first_link) + reader.dialect.offset.pack(page.offset)  # which makes it the first
     stream.seek(len(header))
-    upright = exif.with_numbers(
-        header + stream.read(), {exif.ORIENTATION: 1}
-    )  # or libtiff would do half of the turning
+    upright = exif.with_numbers(header + stream.read(), {exif.ORIENTATION: 1})  # or libtiff would half turn it
     return np.asarray(imagecodecs.tiff_decode(upright, 0, asrgb=as_rgb))
 
 

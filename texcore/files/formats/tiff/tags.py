@@ -6,7 +6,7 @@ from ...metadata import Metadata, directories, exif, photoshop
 from ...metadata.directories import BYTE, RATIONAL, SHORT, TEXT, UNDEFINED, Directory, Value, bytes_in
 from ...metadata.previews import CREDENTIALS, may_show_picture, name_of, shows_picture
 
-WIDTH, BITS, COMPRESSION, PHOTOMETRIC, SAMPLES, COLOUR_MAP, EXTRA_SAMPLES = 256, 258, 259, 262, 277, 320, 338
+WIDTH, BITS, PHOTOMETRIC, SAMPLES, COLOUR_MAP, EXTRA_SAMPLES = 256, 258, 262, 277, 320, 338
 PAGE_NAME, DNG_VERSION, CREDENTIALS_TAG = 285, 50706, 52545
 _DESCRIPTION, _XMP, _IPTC, _RESOURCES, _ICC, _LAYERS = 270, 700, 33723, 34377, 34675, 37724
 # They describe how the old pixels were stored.
