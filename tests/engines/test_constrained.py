@@ -145,19 +145,22 @@ def test_no_step_raises_the_energy_even_at_the_sources_edges(seed):
 
 
 @pytest.mark.parametrize("known_rows", [8, 3])
-def test_the_search_gives_sums_of_squared_differences(known_rows):
+def test_the_search_ranks_labels_by_sums_of_squared_differences(known_rows):
+    """Equation 8. Each label is the cheapest that lies half a neighbourhood from all the earlier ones."""
     rng = np.random.default_rng(0)
     problem = random_problem(rng, (8, 8), side=30)
-    search = LabelSearch(problem, 8, rng)
     origins = shifted(np.zeros((8, 8, 2), int))
     origins[known_rows:] = DUMMY
-    theirs = search._planes(problem.mapped, problem.source)
-    ours = search._planes(problem.constraints, problem.source[:8, :8])
-    counted = np.ones(ours.shape)
-    counted[len(search._lanes.of_constraints) :, known_rows:] = 0
-    windows = np.lib.stride_tricks.sliding_window_view(theirs, ours.shape)[0]
-    [found] = search.improvements([search._tile(0, 0)], search.templates_at(origins, np.zeros((1, 2), int)))
-    np.testing.assert_allclose(found, ((windows - ours) ** 2 * counted).sum(axis=(2, 3, 4)), rtol=1e-3)
+    costs = np.empty((23, 23))
+    for y, x in np.ndindex(costs.shape):
+        gaps = problem.mapped[:, y : y + 8, x : x + 8] - problem.constraints.astype(float)
+        seams = problem.source[y : y + known_rows, x : x + 8] - problem.source[:known_rows, :8].astype(float)
+        costs[y, x] = problem.weights @ (gaps**2).sum(axis=(1, 2, 3)) + 0.012 * (seams**2).sum()
+    labels = LabelSearch(problem, 8, rng).best_labels(origins, np.zeros((1, 2), int), 15, np.zeros(1))
+    assert labels.counts[0] == 15
+    for y, x in labels.shifts[0]:
+        assert costs[y, x] == costs.min()
+        costs[max(y - 3, 0) : y + 4, max(x - 3, 0) : x + 4] = np.inf
 
 
 def test_it_finds_a_perfect_copy_and_then_stops(monkeypatch):

@@ -30,12 +30,9 @@ def test_the_energy_is_equation_1(started):
 
     def term(places, corners):
         tops = (places - (SIDE - 1) / 2).round().astype(int)
-        return np.mean(
-            [
-                ((original[y : y + SIDE, x : x + SIDE] - tiled[v : v + SIDE, u : u + SIDE]) ** 2).sum()
-                for (y, x), (v, u) in zip(tops, corners, strict=True)
-            ]
-        )
+        pairs = zip(tops, corners, strict=True)
+        gaps = [original[y : y + SIDE, x : x + SIDE] - tiled[v : v + SIDE, u : u + SIDE] for (y, x), (v, u) in pairs]
+        return np.square(gaps).sum() / len(gaps)
 
     expected = term(inputs.middles, state.inverse_matches) + 0.01 * term(state.forward_matches, state.corners)
     assert energy(inputs, state, Weights()) == pytest.approx(expected)
@@ -122,10 +119,8 @@ def test_orientation_lowers_the_energy_of_rings_and_refining_it_lowers_it_furthe
 
 
 def test_more_variety_needs_more_area():
-    assert (
-        inverse.suggested_area(original_of(np.tile(photo(10, 10), (12, 12, 1))))
-        < inverse.suggested_area(original_of(photo(120, 120))) / 4
-    )
+    repeated = inverse.suggested_area(original_of(np.tile(photo(10, 10), (12, 12, 1))))
+    assert repeated < inverse.suggested_area(original_of(photo(120, 120))) / 4
 
 
 @pytest.mark.parametrize("halvings", [1, 2])

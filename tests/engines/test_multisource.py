@@ -13,8 +13,8 @@ from texcore.imaging.matching.neighbourhoods import index_exemplar, origins_at
 PLAIN = multisource.Settings().plain()
 
 
-def source_of(picture, footprint=(5, 5), axes=(0, 1)):
-    return multisource.Source(with_alpha(picture), np.ones(picture.shape[:2], bool), np.ones(footprint, bool), axes)
+def source_of(picture):
+    return multisource.Source(with_alpha(picture), np.ones(picture.shape[:2], bool), np.ones((5, 5), bool))
 
 
 @given(st.integers(0, 10**6), st.integers(1, 4))
@@ -34,9 +34,8 @@ def test_equation_1_never_rises_within_a_pixels_iterations(seed, sources):
     shares = weights[:, :, 0, 0].T / 1.0
     shares /= shares.sum(axis=1, keepdims=True)
     mean = (shortlists.values[chosen] * shares[..., None]).sum(axis=1)
-    energy = (shares * (shortlists.costs[chosen] + ((shortlists.values[chosen] - mean[:, None]) ** 2).sum(axis=2))).sum(
-        1
-    )
+    terms = shortlists.costs[chosen] + ((shortlists.values[chosen] - mean[:, None]) ** 2).sum(axis=2)
+    energy = (shares * terms).sum(axis=1)
     np.testing.assert_allclose(output.pixels[:, 0, 0], mean, atol=0.51)
     np.testing.assert_allclose(energies[:, -1], energy, rtol=1e-3, atol=0.1)
 
@@ -86,31 +85,22 @@ def test_one_source_is_plain_synthesis(footprint):
     assert np.mean(agreeing) > 0.95
 
 
+def mixed(sources, weights, wraps, settings):
+    return multisource.synthesize(sources, weights, (wraps,) * 3, settings, np.random.default_rng(0))
+
+
 def test_a_source_without_weight_has_no_effect():
     weights = np.uint8([255, 0])[:, None, None, None] * np.ones((2, 40, 40, 1), np.uint8)
-    first, second = (
-        multisource.synthesize(
-            [source_of(noise(128, (40, 40))), source_of(noise(mean, (40, 40), 30, 1))],
-            weights,
-            (False,) * 3,
-            PLAIN,
-            np.random.default_rng(0),
-        )
-        for mean in (30, 200)
-    )
+    counted = source_of(noise(128, (40, 40)))
+    ignored = [source_of(noise(mean, (40, 40), 30, 1)) for mean in (30, 200)]
+    first, second = (mixed([counted, each], weights, False, PLAIN) for each in ignored)
     np.testing.assert_array_equal(first.origins[0], second.origins[0])
 
 
 def test_the_fast_search_is_nearly_as_good_as_the_exhaustive():
     sources = [source_of(noise(128, (40, 40), 30, seed)) for seed in (0, 1)]
-    fast, full = (
-        multisource.synthesize(
-            sources,
-            np.ones((2, 32, 32, 1), np.uint8),
-            (True,) * 3,
-            PLAIN._replace(is_exhaustive=is_exhaustive, fine_levels=0, finest_passes=2),
-            np.random.default_rng(0),
-        ).energy
-        for is_exhaustive in (False, True)
-    )
+    weights = np.ones((2, 32, 32, 1), np.uint8)
+    settings = PLAIN._replace(fine_levels=0, finest_passes=2)
+    fast = mixed(sources, weights, True, settings).energy
+    full = mixed(sources, weights, True, settings._replace(is_exhaustive=True)).energy
     assert 0.8 * full < fast < 1.3 * full

@@ -113,7 +113,7 @@ def grown(wrap=NO_WRAP, maps=None, **settings):
     )
 
 
-def test_the_fast_search_closes_most_of_the_gap_between_chance_and_the_exact_one():
+def test_the_fast_search_closes_most_of_the_gap_between_a_random_choice_and_the_exact_one():
     """Both fill the same locations, among pixels that came from elsewhere, so that no copy can simply go on."""
     image = with_alpha(photo()[20:100, 100:180], 0)
     hole = np.zeros((80, 80), bool)

@@ -115,17 +115,11 @@ def test_an_untagged_layout_has_the_photos_own_values(healed):
     np.testing.assert_allclose(made.decoded(data), ORANGE, atol=1)
 
 
-def test_a_sketch_in_rgb_is_not_read_as_inks(tmp_path, monkeypatch, capsys):
+@pytest.mark.parametrize("words", ["heal inks.tif --mask mask.png --layout rgb.png", "mix inks.tif rgb.png --size 64"])
+def test_inks_and_light_do_not_mix(tmp_path, monkeypatch, capsys, words):
     monkeypatch.chdir(tmp_path)
     Path("inks.tif").write_bytes(encoded(THING, "TIFF", "CMYK"))
-    Path("sketch.png").write_bytes(encoded(ORANGE, "PNG", "RGBA"))
+    Path("rgb.png").write_bytes(encoded(ORANGE, "PNG", "RGBA"))
     Path("mask.png").write_bytes(encoded(MASK, "PNG"))
-    assert main(["heal", "inks.tif", "--mask", "mask.png", "--layout", "sketch.png"]) == 1
-    assert "sketch.png: it is RGB, but the picture that it goes with is CMYK" in capsys.readouterr().err
-
-
-def test_inks_and_light_do_not_mix(tmp_path, capsys):
-    (inks := tmp_path / "inks.tif").write_bytes(encoded(THING, "TIFF", "CMYK"))
-    (light := tmp_path / "light.png").write_bytes(encoded(THING, "PNG", "RGBA"))
-    assert main(["mix", str(inks), str(light), "--size", "64"]) == 1
-    assert "light.png: it is RGB, but the picture that it goes with is CMYK" in capsys.readouterr().err
+    assert main(words.split()) == 1
+    assert "rgb.png: it is RGB, but the picture that it goes with is CMYK" in capsys.readouterr().err

@@ -348,5 +348,6 @@ def test_a_huge_size_is_refused_before_memory_is_touched(tmp_path, name, side):
         texcore.load_picture(path)
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    assert re.search(f"{side}×{side}|pixels are missing", str(raised.value))
+    reason = "; the limit" if side == 65000 else ""
+    assert re.search(f"{side}×{side}{reason}|pixels are missing", str(raised.value))
     assert peak < 30e6

@@ -35,39 +35,29 @@ def brush(alpha):
     return np.dstack([WHITE, WHITE // 2, 0 * WHITE, alpha.astype(np.uint8)])
 
 
-@pytest.mark.parametrize(
-    ("mask", "flags", "words"),
-    [
-        (WHITE | (RANDOM.random(MASK.shape) < 0.1), [], ""),
-        (np.where(MASK, 254, RANDOM.integers(1, 4, MASK.shape)).astype(np.uint8), [], ""),
-        (np.where(MASK, 255, 16).astype(np.uint8), [], ""),
-        (np.where(MASK, 235, 16).astype(np.uint8), [], ""),
-        (WHITE // 2, [], ""),
-        (MASK * np.uint16(61680), [], ""),
-        (np.where(MASK, 40, 235).astype(np.uint8), ["--invert-mask"], ""),
-        (brush(MASK * 187), [], ""),
-        (brush(MASK * 187 + CROSSING * 50), [], ""),
-        (MASK * np.uint8(2), [], "classes"),
-        (MASK * np.uint8(2) + CROSSING * np.uint8(13), [], "classes"),
-        (255 - WHITE, ["--invert-mask"], ""),
-        (np.where(MASK, 1, RANDOM.integers(252, 256, MASK.shape)).astype(np.uint8), ["--invert-mask"], ""),
-    ],
-    ids=[
-        "specks",
-        "floor",
-        "video black",
-        "video white",
-        "grey",
-        "deep grey",
-        "grey inverted",
-        "brush",
-        "crossing strokes",
-        "class",
-        "classes",
-        "inverted",
-        "noisy inverted",
-    ],
-)
+# Each with its flags, and a word of the warning that it gets.
+IMPERFECT = {
+    "specks": (WHITE | (RANDOM.random(MASK.shape) < 0.1), [], ""),
+    "floor": (np.where(MASK, 254, RANDOM.integers(1, 4, MASK.shape)).astype(np.uint8), [], ""),
+    "video black": (np.where(MASK, 255, 16).astype(np.uint8), [], ""),
+    "video white": (np.where(MASK, 235, 16).astype(np.uint8), [], ""),
+    "grey": (WHITE // 2, [], ""),
+    "deep grey": (MASK * np.uint16(61680), [], ""),
+    "grey inverted": (np.where(MASK, 40, 235).astype(np.uint8), ["--invert-mask"], ""),
+    "brush": (brush(MASK * 187), [], ""),
+    "crossing strokes": (brush(MASK * 187 + CROSSING * 50), [], ""),
+    "class": (MASK * np.uint8(2), [], "classes"),
+    "classes": (MASK * np.uint8(2) + CROSSING * np.uint8(13), [], "classes"),
+    "inverted": (255 - WHITE, ["--invert-mask"], ""),
+    "noisy inverted": (
+        np.where(MASK, 1, RANDOM.integers(252, 256, MASK.shape)).astype(np.uint8),
+        ["--invert-mask"],
+        "",
+    ),
+}
+
+
+@pytest.mark.parametrize(("mask", "flags", "words"), IMPERFECT.values(), ids=list(IMPERFECT))
 def test_it_gives_the_clean_masks_result(heal, mask, flags, words):
     result, said = heal(mask, *flags)
     np.testing.assert_array_equal(result, texcore.heal(THING, MASK))

@@ -1,13 +1,11 @@
 """Files are made and checked with the libraries directly, never with Texcore's own reader alone."""
 
-import struct
-import zlib
-
 import imagecodecs
 import numpy as np
 import pytest
 import tifffile
-from PIL import Image, ImageCms, ImageOps
+from PIL import Image, ImageOps
+from support.made_files import ICC
 from support.scenes import as_dtype, box_mask, photo, with_alpha
 
 from texcore import InputError
@@ -15,10 +13,7 @@ from texcore.files.atomic import Destination
 from texcore.files.mask_files import read_mask
 from texcore.files.pictures import read_photo, write_photo
 
-ICC = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
-DEEP = (as_dtype(photo(), np.uint16) + np.arange(200, dtype=np.uint16)[:, None] // 2 * (photo() < 250)).astype(
-    np.uint16
-)
+DEEP = as_dtype(photo(), np.uint16) + np.arange(200, dtype=np.uint16)[:, None] // 2 * (photo() < 250)
 
 
 def camera_exif(orientation=1):
@@ -166,15 +161,6 @@ def test_a_truncated_file_is_named_as_such(tmp_path, suffix, kept):
     Image.fromarray(photo()).save(path := tmp_path / f"cut.{suffix}")
     path.write_bytes((data := path.read_bytes())[: kept if isinstance(kept, int) else int(len(data) * kept)])
     with pytest.raises(InputError, match=rf"cut\.{suffix}.*(truncated|damaged|empty)"):
-        read_photo(path)
-
-
-def test_an_absurd_size_is_refused_before_decoding(tmp_path):
-    Image.fromarray(photo()).save(path := tmp_path / "huge.png")
-    data = path.read_bytes()
-    header = b"IHDR" + struct.pack(">II", 200_000, 200_000) + data[24:29]
-    path.write_bytes(data[:12] + header + struct.pack(">I", zlib.crc32(header)) + data[33:])
-    with pytest.raises(InputError, match="200000×200000; the limit"):
         read_photo(path)
 
 

@@ -35,14 +35,8 @@ def test_a_step_between_two_copies_is_smoothed_away():
     source = np.repeat(np.float32([0.3, 0.7]), 40)[None, :, None].repeat(20, axis=0)
     pixels = coordinates_of(np.ones((20, 40), bool))
     origins = pixels + np.where(pixels[:, 1:] < 20, 0, np.int32([0, 40])).astype(np.int32)
-    row = blend(
-        np.zeros((20, 40, 1), np.float32),
-        source,
-        np.ones((20, 80), bool),
-        Mosaic(pixels, origins),
-        Hint(np.zeros((800, 1), np.float32)),
-        0.03,
-    )[400:440, 0]
+    image, hint = np.zeros((20, 40, 1), np.float32), Hint(np.zeros((800, 1), np.float32))
+    row = blend(image, source, np.ones((20, 80), bool), Mosaic(pixels, origins), hint, 0.03)[400:440, 0]
     assert np.abs(np.diff(row)).max() < 0.04
     assert row[[0, -1]] == pytest.approx([0.3, 0.7], abs=0.02)
 

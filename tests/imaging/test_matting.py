@@ -4,7 +4,7 @@ from support.scenes import GREEN, RED, noise
 
 from texcore.imaging.appearance import Appearance
 from texcore.imaging.boxes import whole
-from texcore.imaging.matting import SURE, Rough, matte
+from texcore.imaging.matting import Rough, matte
 from texcore.imaging.pixels import Picture
 
 SHAPE = (240, 240)
@@ -13,7 +13,7 @@ COARSE = DISC[4::8, 4::8]
 
 
 def covered(picture):
-    rough = Rough(whole(SHAPE), np.where(COARSE, SURE, -SURE))
+    rough = Rough.of_mask(whole(SHAPE), COARSE)
     return matte(Appearance.of(Picture.of(picture, "image")), rough).seen_in(whole(SHAPE)) > 127
 
 
