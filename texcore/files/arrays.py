@@ -62,7 +62,7 @@ def save_picture(
 
 
 def _alone(picture: Picture) -> Photo:
-    """With every channel."""
+    """Return a photo of all the picture's channels, with no metadata."""
     model: Model = "cmyk" if picture.colours == 4 else "rgb" if picture.colours > 2 else "grey"
     return Photo(picture.pixels, model, picture.has_alpha)
 

@@ -82,7 +82,7 @@ def _require_plain_file(path: Path) -> None:
 
 
 def numbered(path: Path) -> Iterator[Path]:
-    """`a.png`, `a-2.png`, `a-3.png` and so on."""
+    """Yield `a.png`, `a-2.png`, `a-3.png` and so on."""
     yield path
     for number in itertools.count(2):
         yield path.with_stem(f"{path.stem}-{number}")
@@ -103,7 +103,7 @@ def remove_unused_folders() -> None:
 
 
 def abandon() -> None:
-    """For a process that is about to end while other threads write. Their drafts go, and they can begin no more."""
+    """Remove all drafts, and allow no new ones, for a process that is about to end while other threads write."""
     _naming.acquire()
     for draft, stream in _drafts.copy().items():
         with suppress(OSError, RuntimeError):
@@ -127,7 +127,7 @@ def _draft_in(folder: Path) -> Iterator[tuple[Path, IO[bytes]]]:
 
 
 def _given_free_name(draft: Path, path: Path) -> Path:
-    """An empty file holds the name for an instant. A hard link would need none, but memory cards have no links."""
+    """Move a draft to the first free name, and return it. An empty file claims it: memory cards have no hard links."""
     with _naming:
         free = _claimed(path, lambda each: each.touch(exist_ok=False))
         try:

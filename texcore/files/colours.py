@@ -27,14 +27,14 @@ def objection(photo: Photo, kind: Format) -> str:
 
 
 def described(photo: Photo, kind: Format) -> Photo:
-    """With a profile in place of a description that `kind` does not have."""
+    """Return the photo with a profile in place of a description of its colours that `kind` does not have."""
     metadata = photo.metadata
     keeps_description = "cicp" in kind.carries if metadata.cicp else photo.format == kind.name
     return photo if keeps_description else replace(photo, metadata=replace(metadata, icc=profile_of(photo), cicp=None))
 
 
 def profile_of(photo: Photo) -> bytes:
-    """Its own, or one that says what its file says otherwise. It is empty for plain sRGB."""
+    """Return the photo's own profile, or one that says what its file says otherwise. It is empty for plain sRGB."""
     metadata = photo.metadata
     if metadata.icc or not metadata.cicp:
         return metadata.icc or metadata.implied_icc
@@ -43,7 +43,7 @@ def profile_of(photo: Photo) -> bytes:
 
 
 def fitted(photo: Photo, kind: Format, *, is_linear: bool) -> Photo:
-    """For a `described` photo, whose values will be stored as linear floats or not."""
+    """Return a `described` photo with colours that `kind` can hold, whether they will be stored as linear or not."""
     icc = photo.metadata.icc
     is_carried = "icc" in kind.carries and (kind.has_grey or photo.model != "grey")
     if not icc or (is_carried and not (is_linear or photo.is_linear)):
@@ -64,7 +64,7 @@ def fitted(photo: Photo, kind: Format, *, is_linear: bool) -> Photo:
 
 
 def in_space_of(photo: Photo, model: Photo) -> Photo:
-    """The same colours, as values that can stand among those of `model`."""
+    """Return the photo with the same colours, as values that can stand among those of `model`."""
     if photo is model:
         return photo
     if photo.model != model.model and not {photo.model, model.model} <= set(_CONVERTIBLE):
@@ -87,7 +87,7 @@ def in_space_of(photo: Photo, model: Photo) -> Photo:
 
 
 def _usable_profile(photo: Photo) -> bytes | None:
-    """sRGB's if it names none. None if its colours cannot be converted, or may be data."""
+    """Return the photo's profile, or else sRGB's. None if its colours cannot be converted, or may be data."""
     if photo.model not in _CONVERTIBLE:
         return None
     if profiles.is_usable(icc := profile_of(photo), COLOURS[photo.model]):
@@ -98,7 +98,7 @@ def _usable_profile(photo: Photo) -> bytes | None:
 
 
 def _converted(photo: Photo, source: bytes, target: bytes, dtype: np.dtype, *, is_linear: bool) -> Photo:
-    """From one profile to another. Of a linear picture's profile, only the primaries count."""
+    """Return the photo converted between two profiles. Of a linear picture's profile, only the primaries count."""
     photo = photo.with_straight_alpha()
     count = COLOURS[photo.model]
     pixels = np.empty(photo.pixels.shape, dtype)
@@ -117,6 +117,6 @@ def _converted(photo: Photo, source: bytes, target: bytes, dtype: np.dtype, *, i
 
 
 def _primaries(profile: bytes, count: int) -> np.ndarray:
-    """Each row is one of them in linear sRGB."""
+    """Return a (count, count) matrix whose rows are the profile's primaries in linear sRGB."""
     identity = np.eye(count, dtype=np.float32)
     return identity if count == 1 or profiles.is_grey(profile) else profiles.in_linear_srgb(identity[None], profile)[0]

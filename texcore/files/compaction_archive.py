@@ -34,7 +34,7 @@ class Contents(NamedTuple):
 
 
 def require_place(path: Path) -> None:
-    """A compaction may replace another, but not a picture or a document."""
+    """Refuse a path that a compaction may not take. It may replace another, but not a picture or a document."""
     require_writable(path)
     if path.suffix.lower() != SUFFIX and path.exists() and path.stat().st_size:
         try:

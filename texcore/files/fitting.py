@@ -23,7 +23,7 @@ _CARRIED = {
 
 
 def require_fit(photo: Photo, path: Path, shape: tuple[int, ...] | None = None) -> Format:
-    """Before any work: that `path` can take this photo, or one like it of `shape`."""
+    """Return the format of `path`, or refuse before any work if that cannot take this photo, or one of `shape`."""
     kind = formats.named_by(path)
     if kind is None:
         raise InputError(f"cannot write {path}: end its name with {formats.USUAL_SUFFIXES}.")
@@ -51,7 +51,7 @@ def _objection(photo: Photo, kind: Format, shape: tuple[int, ...]) -> str:
 
 
 def fitted(photo: Photo, kind: Format) -> Photo:
-    """With nothing that shows the picture as it was, and nothing that `kind` cannot hold."""
+    """Return the photo with nothing that shows the picture as it was, and nothing that `kind` cannot hold."""
     is_own = photo.format == kind.name
     photo = colours.described(photo, kind)
     photo = _with_maps(photo, {name: plane for name, plane in photo.maps.items() if is_own or name in kind.maps})

@@ -10,7 +10,7 @@ REMEDY = "export it as PNG or TIFF."
 
 
 def check_size(width: int, height: int, room: float = math.inf) -> None:
-    """`room` is the most pixels that the file's bytes could hold."""
+    """Refuse a size beyond the limit, or beyond `room`, the most pixels that the file's bytes could hold."""
     if width * height > MAX_PIXELS:
         raise InputError(f"it is {width}×{height}; the limit is {MAX_PIXELS // 10**6} megapixels.")
     if not 0 < width * height <= room or width < 0:

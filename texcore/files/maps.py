@@ -43,7 +43,7 @@ def with_companions(photo: Photo, filled: Sequence[np.ndarray]) -> Photo:
 
 
 def with_estimated_maps(photo: Photo) -> Photo:
-    """For when only the changed picture is known, and not where its new pixels came from."""
+    """Return a changed photo with maps estimated from its pixels, for when their origins are not known."""
     if not photo.maps:
         return photo
     if not photo.original or (changed := photo.changed()).all():
@@ -58,7 +58,7 @@ def with_estimated_maps(photo: Photo) -> Photo:
 
 
 def _blendable(photo: Photo) -> dict[str, np.ndarray]:
-    """Not objects' numbers, nor a depth that reaches infinity: a mean of those means nothing."""
+    """Return the maps whose values can be averaged: not objects' numbers, nor a depth that reaches infinity."""
     return {
         name: plane
         for name, plane in photo.maps.items()
@@ -67,7 +67,7 @@ def _blendable(photo: Photo) -> dict[str, np.ndarray]:
 
 
 def _copied(plane: np.ndarray, photo: Photo) -> np.ndarray:
-    """Each new pixel takes the very value of an old one that is near it and looks like it."""
+    """Return the map in which each new pixel has the very value of an old one that is near it and looks like it."""
     from scipy.spatial import KDTree  # slow to import, and seldom needed
 
     result = photo.placed(plane[..., 0])
@@ -102,7 +102,7 @@ def _estimated(plane: np.ndarray, pixels: np.ndarray, changed: np.ndarray) -> np
 
 
 def _following(plane: np.ndarray, pixels: np.ndarray, known: np.ndarray) -> np.ndarray:
-    """The plane's detail is fitted to the picture's, by least squares. What that leaves over is spread smoothly."""
+    """Return the plane with its detail fitted to the picture's by least squares, and the rest spread smoothly."""
     colours = np.nan_to_num(pixels[..., :3].astype(np.float32))
     values = plane.astype(np.float32)
     pairs = known[_STEP:, _STEP:] & known[:-_STEP, :-_STEP]

@@ -23,17 +23,17 @@ _LEAST_SCALED_SIDE = 16  # below that, rounding allows any shape
 
 
 def read_weights(path: Path) -> np.ndarray:
-    """(rows, columns), with every value as it is."""
+    """Return a mask file's (rows, columns) values, each as it is."""
     return _painted(read_photo(path), path).values
 
 
 def read_mask(path: Path, photo: Photo | None = None) -> np.ndarray:
-    """(rows, columns), of the size and the way round that `photo` is shown."""
+    """Return a mask file's (rows, columns) values, of the size and the way round that `photo` is shown."""
     return _fitted(_as_meant(read_photo(path), path), path, photo).values
 
 
 def read_selection(path: Path, photo: Photo, *, inverted: bool = False) -> np.ndarray:
-    """As `read_mask`, for the mask of what a tool is to work on."""
+    """Return the mask of what a tool is to work on, as `read_mask` does, with a warning if it may surprise."""
     file = read_photo(path)
     if _is_colour_photo(file):
         raise InputError(f"{path} looks like a photo; give a mask: white on black, or one colour on transparency.")
@@ -80,7 +80,7 @@ def _without_ripples(file: Photo) -> Photo:
 
 
 def _without_floor(mask: Mask) -> Mask:
-    """Video's black is 16, and its white 235."""
+    """Return the mask with a nearly black background set to zero. Video's black is 16, and its white 235."""
     floor = float(mask.values.min()) / mask.full
     if not (0 < floor <= _HIGHEST_FLOOR and mask.values.max() > (floor + FAINT) * mask.full):
         return mask
@@ -88,7 +88,7 @@ def _without_floor(mask: Mask) -> Mask:
 
 
 def _share_if_inverted(mask: Mask) -> float:
-    """Of the picture, if the mask covers most of it and most of its border; otherwise 0."""
+    """Return the share of the picture that the mask covers, if that is most of it and of its border; otherwise 0."""
     covered = mask.covers()
     border = np.concatenate([covered[0], covered[-1], covered[:, 0], covered[:, -1]])
     share = np.count_nonzero(covered) / covered.size
@@ -96,7 +96,7 @@ def _share_if_inverted(mask: Mask) -> float:
 
 
 def _is_colour_photo(file: Photo) -> bool:
-    """Most of it is visible and neither dark nor white, in more colours than any set of classes has."""
+    """Whether most of it is visible and neither dark nor white, in more colours than any set of classes has."""
     if file.model != "rgb":
         return False
     sample = sample_of(file.pixels) / white(file.pixels.dtype)
@@ -120,7 +120,7 @@ def _fitted(mask: Mask, path: Path, photo: Photo | None) -> Mask:
 
 
 def _has_aspect(shape: tuple[int, ...], other: tuple[int, ...]) -> bool:
-    """As nearly as rounding allows. One side alone is changed by cropping, not by scaling."""
+    """Whether two shapes have the same proportions, but for rounding. One side alone is changed only by cropping."""
     (rows, columns), (large_rows, large_columns) = sorted([shape[:2], other[:2]])
     if rows == large_rows or columns >= large_columns or max(rows, columns) < _LEAST_SCALED_SIDE:
         return shape[:2] == other[:2]
@@ -128,7 +128,7 @@ def _has_aspect(shape: tuple[int, ...], other: tuple[int, ...]) -> bool:
 
 
 def _scaled(mask: Mask, shape: tuple[int, ...]) -> Mask:
-    """A hard mask stays hard, and takes in every pixel that it touches."""
+    """Return the mask at another size. A hard mask stays hard, and takes in every pixel that it touches."""
     share = mask.share()
     scaled = resize(share[..., None], shape, Image.Resampling.BILINEAR)[..., 0]
     return Mask(scaled > INVISIBLE if ((share == 0) | (share == 1)).all() else scaled, 1)

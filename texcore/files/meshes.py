@@ -28,7 +28,7 @@ class Mesh(NamedTuple):
 
 
 def read_mesh(path: Path) -> Mesh:
-    """Polygons are divided into fans. Those without UVs or without a texture are left out, if others have them."""
+    """Return the file's polygons as fans of triangles, less those without UVs or a texture if others have them."""
     positions, uvs, corners = array("d"), array("d"), array("q")
     face_count = 0
     libraries: list[str] = []
@@ -86,7 +86,7 @@ def _in_one_atlas(materials: list[str], libraries: list[str], path: Path) -> lis
 
 
 def _textures(libraries: list[str], folder: Path) -> dict[str, str]:
-    """By material, from the MTL files that lie beside the mesh. It is empty for a material of one colour."""
+    """Return each material's texture, from the MTL files beside the mesh. It is empty for a material of one colour."""
     textures: dict[str, str] = {}
     material = ""
     for library in dict.fromkeys(re.split(r"[/\\:]", name)[-1] for name in libraries):
@@ -100,7 +100,7 @@ def _textures(libraries: list[str], folder: Path) -> dict[str, str]:
 
 
 def _statements(path: Path) -> Iterator[tuple[int, str, list[str]]]:
-    """Each one's line, keyword and other words. A backslash continues numbers; a comment or a path may end in one."""
+    """Yield each statement's line, keyword and words. A backslash continues numbers, but not a comment or a path."""
     begun: list[str] = []
     for number, line in enumerate(_text(path).replace("\r\n", "\n").replace("\r", "\n").split("\n"), 1):
         if not number % _LINES_PER_POLL:
@@ -152,7 +152,7 @@ def _fan(words: list[str], vertices: int, uvs: int) -> list[int]:
 
 
 def _index(word: str, so_far: int) -> int:
-    """A negative one counts back from the latest."""
+    """Return a face's index counted from 0. A negative one counts back from the latest."""
     try:
         index = int(word)
     except ValueError:

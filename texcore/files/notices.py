@@ -12,7 +12,7 @@ _listener: ContextVar[Listener | None] = ContextVar("notices", default=None)
 
 @contextmanager
 def sent_to(listener: Listener) -> Iterator[None]:
-    """The caller must also have `warnings.showwarning` pass the libraries' warnings to `current_listener()`."""
+    """Send this thread's warnings to a listener. For libraries', `showwarning` must call `current_listener()`."""
     token = _listener.set(listener)
     try:
         yield
@@ -32,5 +32,5 @@ def warn(message: str) -> None:
 
 
 def ignored() -> AbstractContextManager[object]:
-    """With a listener, other threads keep their warnings meanwhile."""
+    """Return a context that drops warnings. With a listener, other threads keep theirs meanwhile."""
     return sent_to(lambda _: None) if current_listener() else warnings.catch_warnings(action="ignore")

@@ -40,7 +40,7 @@ def _format_of(stream: IO[bytes], path: Path) -> formats.Format:
 
 
 def write_photo(photo: Photo, destination: Destination) -> str:
-    """Returns what was altered or left out, as a phrase that may be empty."""
+    """Write the photo, and return what was altered or left out, as a phrase that may be empty."""
     path = destination.path
     kind = require_fit(photo, path)
     photo = fitted(photo, kind)

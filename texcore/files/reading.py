@@ -40,6 +40,6 @@ def _require_file(path: Path) -> None:
 
 
 def _gist(error: Exception) -> str:
-    """On one line, and without the address of a buffer."""
+    """Return an error's message on one line, and without the address of a buffer."""
     words = re.sub(r"<[^<>]* at 0x\w+>", "", str(error)).split()
     return " ".join(words).rstrip(".")[:200] or type(error).__name__

@@ -19,20 +19,20 @@ _OF_EVERY_TIFF = {exif.X_RESOLUTION, exif.Y_RESOLUTION, exif.RESOLUTION_UNIT, _S
 
 
 def require_whole(result: Photo, original: Photo, path: Path) -> None:
-    """For writing a changed picture back over the file that it came from."""
+    """Refuse to write a changed picture back over the file that it came from, if that would lose anything."""
     written = fitted(result, require_fit(result, path))
     depth = [f"its depth of {original.depth} bits"] * (written.depth < original.depth)
     _refuse_losing([*written.dropped, *depth], path)
 
 
 def require_replaceable(path: Path) -> None:
-    """For writing another picture over a file: that must be one picture too, and not layers, pages or a film."""
+    """Refuse to write another picture over a file that holds more than one: layers, pages or a film."""
     if old := _photo_in(path):
         _refuse_losing(old.dropped, path)
 
 
 def require_bare(path: Path) -> None:
-    """For writing nothing but pixels over a file, which may be the one that they came from."""
+    """Refuse to write bare pixels over a file that holds more, as the one that they came from may."""
     if old := _photo_in(path):
         _refuse_losing(old.dropped, path)
         held = {
@@ -51,7 +51,7 @@ def _refuse_losing(names: Iterable[str], path: Path, remedy: str = "give another
 
 
 def _photo_in(path: Path) -> Photo | None:
-    """None if there is no picture to lose. A sound file that we cannot read holds more than we can write."""
+    """Return the photo at `path`, or None. A sound file that we cannot read holds more than we write, so is refused."""
     require_writable(path)
     if not (os.path.isfile(path) and path.stat().st_size):
         return None

@@ -41,7 +41,7 @@ def _is_stack(path: Path) -> bool:
 
 
 def write_volume(volume: np.ndarray, like: Photo, destination: Destination) -> None:
-    """`like` has the colours of a slice, and has passed `require_volume_format`."""
+    """Write a volume as its suffix says. `like` has the colours of a slice, and has passed `require_volume_format`."""
     path = destination.path
     slices = volume.reshape(*volume.shape[:3], -1)
     if path.suffix.lower() == ".npy":

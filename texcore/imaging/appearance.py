@@ -40,7 +40,7 @@ class Appearance(NamedTuple):
         return colours
 
     def bytes(self, pixels: np.ndarray) -> np.ndarray:
-        """The same as contiguous (rows, columns, 3) uint8."""
+        """Return some of the picture's pixels as contiguous (rows, columns, 3) uint8."""
         if pixels.dtype == np.uint8 and self.picture.colours >= 3 and not self._has_transparency(pixels):
             return np.ascontiguousarray(pixels[..., :3])
         result = np.empty((*pixels.shape[:2], 3), np.uint8)

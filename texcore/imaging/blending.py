@@ -32,7 +32,7 @@ class Mosaic(NamedTuple):
 
 
 class Hint(NamedTuple):
-    """For each pixel of a mosaic."""
+    """What an engine would add to each pixel of a mosaic."""
 
     changes: np.ndarray  # (count, channels) float32: the colour to add to the copied one
     leeways: np.ndarray | None = None  # (count,) float32: how far blending may depart from that
@@ -85,7 +85,7 @@ def blend(
 
 
 def _sweep(system: _System, bands: list[tuple[int, int]], relaxation: float) -> None:
-    """Every other band, and then the rest. Bands that do not touch may be relaxed in any order."""
+    """Relax every other band, and then the rest. Bands that do not touch may be relaxed in any order."""
     if len(bands) == 1:
         _relax(system, relaxation, *bands[0])
         return
@@ -94,13 +94,13 @@ def _sweep(system: _System, bands: list[tuple[int, int]], relaxation: float) -> 
 
 
 def _bands(count: int, width: int) -> list[tuple[int, int]]:
-    """Of a mosaic's pixels. Each is longer than a row of its image."""
+    """Return the start and stop of each band of a mosaic's pixels. Each is longer than a row of its image."""
     pieces = count // (4 * max(_CHUNK, width + 1)) * 4 or 1
     return list(pairwise(count * piece // pieces for piece in range(pieces + 1)))
 
 
 def unblended(source: np.ndarray, mosaic: Mosaic, hint: Hint | None) -> np.ndarray:
-    """What `blend` begins with."""
+    """Return the mosaic's copied colours plus the hint, as (count, channels): what `blend` begins with."""
     positions = mosaic.origins[:, 0].astype(np.intp) * source.shape[1] + mosaic.origins[:, 1]
     colours = source.reshape(-1, source.shape[2]).take(positions, axis=0)
     if hint is not None:
@@ -183,7 +183,7 @@ def _assemble(
     start: int,
     stop: int,
 ) -> None:
-    """The equations of some pixels, for the channels from `first` on."""
+    """Set up the equations of some pixels, for the channels from `first` on."""
     lanes = min(image.shape[2] - first, _LANES)
     for pixel in range(start, stop):
         y, x = mosaic.pixels[pixel, 0], mosaic.pixels[pixel, 1]
@@ -245,7 +245,7 @@ def _is_usable(usable: np.ndarray, y: int, x: int) -> bool:
 
 @kernel
 def _relax(system: _System, relaxation: float, start: int, stop: int) -> None:
-    """One sweep of successive over-relaxation, over some pixels."""
+    """Run one sweep of successive over-relaxation, over some pixels."""
     correction = system.correction
     previous = load(correction, start * _LANES, _LANES)
     for pixel in range(start, stop):

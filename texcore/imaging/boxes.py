@@ -36,7 +36,7 @@ def scaled(box: Box, factor: int) -> Box:
 
 
 def within(box: Box, window: Box) -> Box:
-    """As seen from the window's corner."""
+    """Return a box as seen from the window's corner."""
     return moved(box, -window[0].start, -window[1].start)
 
 

@@ -36,7 +36,7 @@ def _quantiles(values: np.ndarray) -> np.ndarray:
 
 
 def mean_correlation(deviations: np.ndarray, weights: np.ndarray) -> float:
-    """Between (pictures, pixels, channels) deviations from their means, where (pictures, pixels) weights overlap."""
+    """Return the correlation of (pictures, pixels, channels) deviations, where (pictures, pixels) weights overlap."""
     weighted = deviations * weights[..., None]
     covariance = (weighted.sum(axis=0) ** 2).sum(dtype=float) - (weighted**2).sum(dtype=float)
     others = weights.sum(axis=0) - weights
@@ -75,7 +75,7 @@ def match_bands(
 def _match_bands_in_plane(
     light: np.ndarray, axes: tuple[int, int], wrap: Sequence[bool], contrasts: np.ndarray, weights: np.ndarray
 ) -> None:
-    """Places that are mixed about as much get the same gain."""
+    """Scale the bands within one plane, in place. Places that are mixed about as much get the same gain."""
     measured = np.arange(0, light.size, light.size // _MOST_MEASURED | 1)
     shares = np.array([weight[np.unravel_index(measured, light.shape)] for weight in weights], np.float32)
     if is_uniform(weights):
@@ -103,5 +103,5 @@ def _bands(values: np.ndarray, axes: tuple[int, int], wrap: Sequence[bool]) -> l
 
 
 def _mixedness(weights: np.ndarray) -> np.ndarray:
-    """0 where one picture has all the weight, and 1 where it has half or less."""
+    """Return 0 where one picture has all the weight, and 1 where it has half or less."""
     return np.minimum(2 - 2 * (weights.max(axis=0) / weights.sum(axis=0, dtype=np.float32)), np.float32(1))

@@ -33,7 +33,7 @@ def common_format(pictures: Sequence[Picture]) -> Picture:
 
 
 def decoded_as(picture: Picture, like: Picture) -> np.ndarray:
-    """Premultiplied float32, with the channels of `like`, which has no fewer."""
+    """Return the picture as premultiplied float32, with the channels of `like`, which has no fewer."""
     floats = picture.decode(picture.pixels)
     if (picture.colours, picture.has_alpha) == (like.colours, like.has_alpha):
         return floats
@@ -45,7 +45,7 @@ def decoded_as(picture: Picture, like: Picture) -> np.ndarray:
 
 
 def converted(picture: Picture, like: Picture) -> Picture:
-    """With the type, the colour channels and the alpha of another. Colour becomes grey, and grey colour."""
+    """Return the picture with the type, colour channels and alpha of `like`. Colour becomes grey, and grey colour."""
     if 1 not in (picture.colours, like.colours):
         common_format([like, picture])  # refuses different colour modes
     stays_float64 = picture.pixels.itemsize == like.pixels.itemsize == 8  # decoding would round to float32
@@ -59,10 +59,10 @@ def converted(picture: Picture, like: Picture) -> Picture:
 
 
 def as_data(pixels: np.ndarray, name: str = "") -> Picture:
-    """(rows, columns, channels) values of which none is alpha, so that nothing is premultiplied."""
+    """Return a picture of (rows, columns, channels) values of which none is alpha, so nothing is premultiplied."""
     return Picture(pixels, has_alpha=False, is_flat=False, name=name)
 
 
 def brightness(colours: np.ndarray) -> np.ndarray:
-    """From (..., channels) to (..., 1)."""
+    """Return the (..., 1) brightness of (..., channels) colours."""
     return (colours @ _LUMA)[..., None] if colours.shape[-1] == 3 else colours.mean(axis=-1, keepdims=True)

@@ -33,7 +33,7 @@ def tangents(curve: np.ndarray) -> np.ndarray:
 
 
 def prolonged(curve: np.ndarray, length: int) -> np.ndarray:
-    """Straight on at both ends."""
+    """Return the curve continued straight on by `length` points at both ends."""
     directions = tangents(curve)
     distances = np.arange(1, length + 1)[:, None]
     return np.vstack([curve[0] - directions[0] * distances[::-1], curve, curve[-1] + directions[-1] * distances])

@@ -31,7 +31,7 @@ class Mask:
 
     @staticmethod
     def of(mask: object, name: str, shape: tuple[int, ...] | None = None) -> "Mask":
-        """As its maker saw it: what looks black is 0, and its plateaus are full."""
+        """Return a checked mask as its maker saw it: what looks black is 0, and its plateaus are full."""
         mask = Mask.exactly(mask, name, shape)
         if mask.has_classes():
             return mask.as_classes()
@@ -39,7 +39,7 @@ class Mask:
 
     @staticmethod
     def exactly(mask: object, name: str, shape: tuple[int, ...] | None = None) -> "Mask":
-        """With even its faintest values."""
+        """Return a checked mask with even its faintest values."""
         values = as_array(mask, name)
         if values.ndim not in (2, 3) or not values.size or (values.ndim == 3 and values.shape[2] > 4):
             raise InputError(f"{name} has shape {values.shape}; give (rows, columns).")
@@ -63,7 +63,7 @@ class Mask:
         return bool(2 * np.count_nonzero(marked & (part[:, 1:] == part[:, :-1])) >= np.count_nonzero(marked))
 
     def as_classes(self) -> "Mask":
-        """The lowest class is the background."""
+        """Return a mask of every class but the lowest, which is the background."""
         return Mask(self.values > self.values.min(), 1.0)
 
     def without_noise(self) -> "Mask":
@@ -85,7 +85,7 @@ class Mask:
         return Mask(clean, self.full)
 
     def with_full_plateaus(self, least: float) -> "Mask":
-        """Each marked area is scaled until its plateau, if that is above the share `least`, is full. Edges stay soft.
+        """Return the mask with each area scaled until its plateau, if above `least`, is full. Edges stay soft.
 
         The mask itself is returned if nothing changes.
         """
@@ -129,7 +129,7 @@ def _full_value(values: np.ndarray) -> float:
 
 
 def _painted_area(picture: np.ndarray, name: str) -> np.ndarray:
-    """Light paint on black, or any paint on transparency."""
+    """Return the (rows, columns) mask that a picture shows: light paint on black, or any paint on transparency."""
     has_alpha = picture.shape[2] in (2, 4)
     colours = [picture[..., channel] for channel in range(picture.shape[2] - has_alpha)]
     light = np.maximum.reduce(colours)
@@ -170,7 +170,7 @@ class Part(NamedTuple):
 
     @staticmethod
     def at(row: int, column: int, mask: np.ndarray) -> "Part":
-        """With its top left corner there."""
+        """Return the part whose mask has its top left corner at this row and column."""
         return Part(moved(whole(mask.shape), row, column), mask)
 
     @staticmethod
@@ -190,7 +190,7 @@ class Part(NamedTuple):
 
 
 def connected_parts(mask: np.ndarray) -> list[Part]:
-    """Of the non-zero pixels, as boolean masks. Pixels that meet at a corner are connected."""
+    """Return the connected parts of the non-zero pixels, as boolean masks. Meeting at a corner connects them."""
     if (box := bounding_box(mask)) is None:
         return []
     covered = mask[box] != 0
@@ -234,13 +234,13 @@ def grown_by_square(mask: np.ndarray, radius: int) -> np.ndarray:
 
 
 def with_holes_filled(mask: np.ndarray) -> np.ndarray:
-    """As SciPy's `binary_fill_holes`, which takes many times as long on a large mask."""
+    """Return the mask with its holes filled. SciPy's `binary_fill_holes` takes many times as long on a large one."""
     regions, _ = ndimage.label(np.pad(~mask, 1, constant_values=True))
     return np.asarray(regions[1:-1, 1:-1] != regions[0, 0])
 
 
 def coordinates_of(mask: np.ndarray) -> np.ndarray:
-    """(count, 2) int32, in reading order: `np.argwhere`, in half the memory and a fraction of the time."""
+    """Return `np.argwhere(mask)` as (count, 2) int32, in half the memory and a fraction of the time."""
     mask = np.require(mask, bool, ("C", "W"))
     result = np.empty((np.count_nonzero(mask), 2), np.int32)
     _list_pixels(mask.view(np.uint8), result)
@@ -263,7 +263,7 @@ def _list_pixels(mask: np.ndarray, pixels: np.ndarray) -> None:
 
 
 def whole_squares(mask: np.ndarray, side: int) -> np.ndarray:
-    """True at the top left corner of each square that lies wholly within the mask."""
+    """Return a mask of the top left corner of each square that lies wholly within `mask`."""
     corners = np.zeros(mask.shape, bool)
     whole = mask
     done = 1

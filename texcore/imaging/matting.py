@@ -55,7 +55,7 @@ class Rough(NamedTuple):
         return _rounded(*self.edges_of(self.cells))
 
     def seen_in(self, window: Box, shape: Sequence[int]) -> np.ndarray:
-        """As a mask of another window, at another size."""
+        """Return the object as a boolean mask of `shape` that covers another window."""
         places = [
             (np.linspace(new.start, new.stop, 2 * count + 1)[1::2] - old.start) * cells / (old.stop - old.start) - 0.5
             for new, count, old, cells in zip(window, shape, self.window, self.logits.shape, strict=True)
@@ -90,7 +90,7 @@ def matte(appearance: Appearance, rough: Rough, step: int = 1) -> Part:
 
 
 def _guide(logits: np.ndarray, colours: np.ndarray) -> np.ndarray:
-    """(rows, columns, lanes), for each cell."""
+    """Return the (rows, columns, lanes) grid by which `_cover` judges each pixel: a prior, and a plane in colour."""
     down, across = (max(pixels // cells // 3, 1) for pixels, cells in zip(colours.shape, logits.shape, strict=False))
     sample = colours[::down, ::across].astype(np.float32)
     moments = resize(np.dstack([sample, np.square(sample).sum(axis=2)]), logits.shape, Image.Resampling.BOX)

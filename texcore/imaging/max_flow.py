@@ -28,7 +28,7 @@ class _Network(NamedTuple):
 
 
 class _Trees(NamedTuple):
-    """All int32, by node."""
+    """The two search trees, in int32 arrays by node."""
 
     tree: np.ndarray
     parent_arc: np.ndarray  # from the node to its parent; _NONE for an orphan or a free node
@@ -37,7 +37,7 @@ class _Trees(NamedTuple):
 
 
 class _Queue(NamedTuple):
-    """First in, first out, and holding each node at most once."""
+    """A queue of nodes: first in, first out, and holding each at most once."""
 
     following: np.ndarray  # int32 by node: _NONE if it is not waiting, and itself if it is the last
     ends: np.ndarray  # int32: the first and the last

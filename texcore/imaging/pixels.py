@@ -121,7 +121,7 @@ class Picture:
         return floats
 
     def encode(self, floats: np.ndarray) -> np.ndarray:
-        """The inverse of `decode`. It overwrites `floats`."""
+        """Return decoded floats in the picture's own type, with straight alpha. It overwrites `floats`."""
         dtype = self.pixels.dtype
         if self.has_alpha and floats[..., -1].min(initial=1) < 1:
             alpha = floats[..., -1:]
@@ -136,7 +136,7 @@ class Picture:
         return floats.astype(dtype, copy=False)
 
     def companions(self, images: Sequence[object] | None) -> list["Picture"]:
-        """Their channels are data, such as a height beside a normal, so none is taken for alpha."""
+        """Return checked companions. Their channels are data, such as a height beside a normal, and not alpha."""
         if not isinstance(images, list | tuple | None):
             raise InputError(f"companions must be a list of pictures, not {type(images).__name__}.")
         pictures = [Picture.of(image, f"companions[{number}]", False) for number, image in enumerate(images or ())]

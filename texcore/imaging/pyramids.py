@@ -58,7 +58,7 @@ def fill_smoothly(image: np.ndarray, known: np.ndarray) -> np.ndarray:
 
 
 def _spread(weighted: np.ndarray, weight: np.ndarray) -> None:
-    """In place: what each pixel's weight lacks is made up from the next coarser level."""
+    """Make up what each pixel's weight lacks from the next coarser level, in place."""
     if weight.size == 1:
         weighted /= max(weight[0, 0], np.float32(1e-20))
         return
@@ -113,7 +113,7 @@ def halve_features(features: np.ndarray) -> np.ndarray:
 
 
 def halve_mask(mask: np.ndarray) -> np.ndarray:
-    """True where all four finer pixels exist and are true."""
+    """Return the mask at half size, true where all four finer pixels exist and are true."""
     mask = np.pad(mask, [(0, length % 2) for length in mask.shape])
     pairs = mask[::2] & mask[1::2]
     return pairs[:, ::2] & pairs[:, 1::2]
@@ -145,7 +145,7 @@ def blur(image: np.ndarray, deviation: float) -> np.ndarray:
 
 
 def blur_wrapped(image: np.ndarray, deviation: float, wrap: tuple[bool, bool]) -> np.ndarray:
-    """The same, also across the joins of an image that tiles."""
+    """Return the image blurred as by `blur`, and also across its joins if it tiles."""
     if not any(wrap):
         return blur(image, deviation)
     padded, inner = padded_across_joins(image, int(3 * deviation + 1), wrap)

@@ -13,7 +13,7 @@ _RUN = 16  # pixels that are taken at once
 
 
 class Range(NamedTuple):
-    """Per channel. Colours are measured without their alpha, which is how they will be seen."""
+    """The limits of each channel. Colours are measured without their alpha, which is how they will be seen."""
 
     low: np.ndarray
     high: np.ndarray
@@ -25,7 +25,7 @@ class Range(NamedTuple):
         return colours
 
     def with_black_and_white(self) -> "Range":
-        """Widened so that every colour channel may go from 0 to 1, for results that can have new colours."""
+        """Return the range widened to at least 0 to 1 in every colour, for results that can have new colours."""
         colours = slice(len(self.low) - self.has_alpha)
         low, high = self.low.copy(), self.high.copy()
         low[colours] = np.minimum(low[colours], 0)
@@ -34,7 +34,7 @@ class Range(NamedTuple):
 
 
 def value_range(parts: Sequence[tuple[np.ndarray, np.ndarray]], has_alpha: bool) -> Range:
-    """Over the marked pixels of some (float32 image, mask) pairs."""
+    """Return the range of the marked pixels of some (float32 image, mask) pairs."""
 
     def measure(image: np.ndarray, among: np.ndarray, start: int, stop: int) -> np.ndarray:
         bounds = np.empty((2, _RUN, image.shape[2]), np.float32)
@@ -56,7 +56,7 @@ def whole_range(image: np.ndarray, has_alpha: bool) -> Range:
 
 @kernel
 def _widen(image: np.ndarray, among: np.ndarray, has_alpha: bool, bounds: np.ndarray) -> None:
-    """`bounds` has the lows and the highs, for each place in a run of pixels."""
+    """Widen `bounds` to the marked pixels. It has the lows and the highs, for each place in a run of pixels."""
     rows, columns, channels = image.shape
     last = channels - 1
     for y in range(rows):

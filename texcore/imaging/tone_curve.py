@@ -11,7 +11,7 @@ _EVEN_RANGE = 10  # a picture whose peak is within so many times its median need
 
 
 class ToneCurve(NamedTuple):
-    """arcsinh: straight below the knee, and logarithmic above it."""
+    """An arcsinh curve: straight below the knee, and logarithmic above it."""
 
     knee: float  # 0 leaves the values alone
     gain: float = 1.0
@@ -19,7 +19,7 @@ class ToneCurve(NamedTuple):
 
     @staticmethod
     def of(picture: Picture, pixels: np.ndarray, among: np.ndarray | None = None) -> "ToneCurve":
-        """For some decoded pixels of a picture. With 8 bits there is no detail in the shadows to bring out."""
+        """Return the curve for a picture's decoded pixels. With 8 bits the shadows have no detail to bring out."""
         if picture.pixels.itemsize == 1:
             return ToneCurve(0)
         light = np.abs(sample_of(pixels, among)[:, : picture.colours]).max(axis=1)
@@ -31,14 +31,14 @@ class ToneCurve(NamedTuple):
         return ToneCurve(knee, gain=1 / float(np.arcsinh(peak / knee)), colours=picture.colours)
 
     def compress(self, pixels: np.ndarray) -> None:
-        """In place."""
+        """Apply the curve in place."""
         for rows in strips(pixels.shape) if self.knee else ():
             colours = pixels[rows, ..., : self.colours]
             colours[...] = np.arcsinh(colours / np.float32(self.knee)) * np.float32(self.gain)
             progress.poll()
 
     def restore(self, pixels: np.ndarray) -> None:
-        """In place."""
+        """Undo the curve in place."""
         for rows in strips(pixels.shape) if self.knee else ():
             colours = pixels[rows, ..., : self.colours]
             colours[...] = np.sinh(np.clip(colours / np.float32(self.gain), -80, 80)) * np.float32(self.knee)

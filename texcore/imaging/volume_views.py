@@ -48,7 +48,7 @@ def _lit(normals: np.ndarray) -> np.ndarray:
 
 
 def _block(shape: np.ndarray, down: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Seen from the front, above and the right. Each ray ends at the nearest of the outer and the cut faces."""
+    """Return the place and light of each pixel of a cut block, seen from the front, above and the right."""
     ray = np.array([0.72, 0.45, -0.53])
     across = np.cross((0, 1, 0), ray) * -1
     across /= np.linalg.norm(across)

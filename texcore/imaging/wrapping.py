@@ -8,7 +8,7 @@ from .boxes import Box, Wrap, moved, whole
 
 @inlined
 def wrapped_index(index: int, length: int, wraps: bool) -> int:
-    """Within 0..length-1, or -1 beyond an edge."""
+    """Return the index within 0..length-1 that `index` stands for, or -1 beyond an edge that does not wrap."""
     if 0 <= index < length:
         return index
     return index % length if wraps else -1

@@ -16,7 +16,7 @@ _NEARLY_OPAQUE = 0.98
 
 
 def checked_samples(given: Any, name: str, alpha: bool | None) -> list[Picture]:
-    """From one image, or a list of them."""
+    """Return checked pictures from one image, or a list of them."""
     is_list = isinstance(given, list | tuple) and all(hasattr(each, "__array_interface__") for each in given)
     if is_list and not given:
         raise InputError(f"{name} is an empty list; give at least one picture.")
@@ -40,7 +40,7 @@ def require_size(shape: Sequence[int], what: str, limit: int) -> None:
 
 
 def paired_with(pictures: Sequence[Picture], given: Any, name: str) -> list[Picture]:
-    """A picture in register with each of `pictures`."""
+    """Return a checked picture in register with each of `pictures`."""
     others = _one_for_each(pictures, given, name, None)
     for other, picture in zip(others, pictures, strict=True):
         other.require_shape_of(picture)
@@ -48,13 +48,13 @@ def paired_with(pictures: Sequence[Picture], given: Any, name: str) -> list[Pict
 
 
 def stretched_over(pictures: Sequence[Picture], given: Any, name: str) -> list[Picture]:
-    """The same for maps, none of whose channels is alpha. Smaller ones are enlarged."""
+    """Return a checked map in register with each of `pictures`. No channel is alpha, and smaller maps are enlarged."""
     others = _one_for_each(pictures, given, name, False)
     return [enlarged_to(other, picture.shape, picture.name) for other, picture in zip(others, pictures, strict=True)]
 
 
 def enlarged_to(picture: Picture, shape: tuple[int, int], whose: str) -> Picture:
-    """It must have the proportions of `shape`, but for rounding."""
+    """Return the picture enlarged to `shape`, whose proportions it must have, but for rounding."""
     if picture.shape == shape:
         return picture
     (rows, columns), (all_rows, all_columns) = picture.shape, shape

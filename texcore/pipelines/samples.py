@@ -27,7 +27,7 @@ class Samples:
 
     @staticmethod
     def of(pictures: Sequence[Picture], usable: Sequence[np.ndarray], *, wrap_by: int = 0) -> "Samples":
-        """`wrap_by` continues each sample so far past its right and lower edges, for samples that tile."""
+        """Stack the samples. `wrap_by` continues each so far past its right and lower edges, for those that tile."""
         like = common_format(pictures)
         padding = [(0, wrap_by)] * 2
         charts = []
@@ -68,11 +68,11 @@ class Samples:
         return result
 
     def copied(self, origins: np.ndarray) -> np.ndarray:
-        """The same with its seams left as they are."""
+        """Return the picture that (rows, columns, 2) origins stand for, with its seams left as they are."""
         return np.asarray(self.encoded(self.atlas.pixels)[origins[..., 0], origins[..., 1]])
 
     def encoded(self, colours: np.ndarray) -> np.ndarray:
-        """From the atlas's own units."""
+        """Return colours of the atlas's own units in the format of results."""
         result, deliver = self._canvas(colours.shape)
         for box in tiles(colours.shape, 1024):
             deliver(box, colours[box].copy())

@@ -15,7 +15,7 @@ _BLIND_GAP = 60.0  # half of B, where a copy ends at the source's edge and there
 
 
 def labeling_of(problem: Problem, origins: np.ndarray) -> Labeling:
-    """With the agreement costs of these (rows, columns, 2) int32 origins, which it shares."""
+    """Return the labeling of (rows, columns, 2) int32 origins, which it shares, with their agreement costs."""
     labeling = Labeling(origins, np.empty(problem.shape, np.float32))
 
     def agree(start: int, stop: int) -> None:
@@ -55,7 +55,7 @@ def mismatch(problem: Problem, y: int, x: int, shift_y: int, shift_x: int) -> fl
 
 @inlined
 def row_mismatches(problem: Problem, y: int, left: int, shift_y: int, shift_x: int, mismatches: np.ndarray) -> None:
-    """The same for as many pixels of a row as `mismatches` holds."""
+    """Write into `mismatches` the `mismatch` of each pixel of a row, from `left` on."""
     count, rows, columns = problem.constraints.shape[:3]
     height, width = problem.usable.shape
     length = len(mismatches)
@@ -86,7 +86,7 @@ def is_usable(problem: Problem, y: int, x: int) -> bool:
 
 @inlined
 def gap(problem: Problem, y: int, x: int, other_y: int, other_x: int) -> float:
-    """From a usable pixel to another."""
+    """Return the distance in colour between two pixels of the source, of which the first is usable."""
     if not is_usable(problem, other_y, other_x):
         return float32(_BLIND_GAP)
     width = problem.usable.shape[1]
@@ -105,7 +105,7 @@ def boundary_cost(problem: Problem, y: int, x: int, next_y: int, next_x: int, st
 
 @kernel
 def _agree(problem: Problem, labeling: Labeling, scratch: np.ndarray, start: int, stop: int) -> None:
-    """A run of pixels with one label at a time. `scratch` has two rows, each wider than the output by N."""
+    """Set A' in some rows, a run of one label at a time. `scratch` has two rows, each wider than the output by N."""
     side = 2 * problem.radius + 1
     for y in range(start, stop):
         origins = labeling.origins[y]
@@ -133,7 +133,7 @@ def _agree(problem: Problem, labeling: Labeling, scratch: np.ndarray, start: int
 
 
 def match_errors(problem: Problem, labeling: Labeling, cell: int, errors: np.ndarray, where: np.ndarray) -> None:
-    """MatchErr of Equation 7. Each entry of `errors` that is marked becomes its sum over a square of `cell` pixels."""
+    """Set each marked entry of `errors` to MatchErr (Equation 7), summed over its square of `cell` pixels."""
     cells = np.flatnonzero(where)
     in_chunks(_sum_cells, len(cells), max(20_000 // cell**2, 1), problem, labeling, cell, errors, cells)
 

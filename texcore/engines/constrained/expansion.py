@@ -81,7 +81,7 @@ def _units(energy: float) -> int:
 
 @inlined
 def _agreement(problem: Problem, move: _Move, graph: _Graph) -> None:
-    """A' for the whole window under the new label, by a box filter."""
+    """Compute A' for the whole window under the new label, by a box filter."""
     radius = problem.radius
     side = 2 * radius + 1
     for row in range(move.rows + 2 * radius):
@@ -102,7 +102,7 @@ def _agreement(problem: Problem, move: _Move, graph: _Graph) -> None:
 
 @inlined
 def _add_nodes(problem: Problem, labeling: Labeling, move: _Move, graph: _Graph) -> None:
-    """The agreement costs: one node for each pixel that could take the label."""
+    """Clear the graph, and add the agreement costs: one node for each pixel that could take the label."""
     network = graph.network
     for node in range(len(network.excess)):
         network.excess[node] = 0
@@ -126,7 +126,7 @@ def _add_nodes(problem: Problem, labeling: Labeling, move: _Move, graph: _Graph)
 
 @inlined
 def _add_edges(problem: Problem, origins: np.ndarray, move: _Move, graph: _Graph) -> None:
-    """The boundary costs of each pair of neighbours, by which of the two take the label. If both do, there is none."""
+    """Add each pair of neighbours' boundary costs, by which of the two take the label. If both do, there is none."""
     excess, residuals = graph.network.excess, graph.network.residuals
     for row in range(move.rows):
         for column in range(move.columns):

@@ -38,7 +38,7 @@ class Locations:
         return self._squares(corners, self._margin)
 
     def worst(self) -> list[np.ndarray]:
-        """The (count, 2) top left corners of some of the worst, no two of which overlap.
+        """Return waves of (count, 2) top left corners of some of the worst locations, no two of which overlap.
 
         Ours: they come in waves. The windows of one wave do not touch, so they can be worked on at the same time.
         """
@@ -78,7 +78,7 @@ class Locations:
 
 
 def _highest(ranks: np.ndarray, count: int) -> np.ndarray:
-    """The flat indices of so many, the highest first. Equals are in reading order."""
+    """Return the flat indices of the `count` highest ranks, the highest first. Equals are in reading order."""
     flat = ranks.ravel()
     high = np.flatnonzero(flat >= np.partition(flat, -count)[-count])
     return high[np.argsort(-flat[high], kind="stable")[:count]]
@@ -102,7 +102,7 @@ def _keep_apart(cells: np.ndarray, is_taken: np.ndarray) -> int:
 
 @kernel
 def _colour_greedily(corners: np.ndarray, reach: int, waves: np.ndarray) -> None:
-    """Each corner joins the first wave that has no other within reach. Far fewer than 63 can be."""
+    """Put each corner in the first wave that has no other within reach. There are far fewer than 63 waves."""
     for number in range(len(corners)):
         y, x = corners[number, 0], corners[number, 1]
         barred = 0

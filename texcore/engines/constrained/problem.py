@@ -25,7 +25,7 @@ class Problem(NamedTuple):
         return self.constraints.shape[1], self.constraints.shape[2]
 
     def halved(self) -> "Problem":
-        """Areas shrink twice as fast as seams, so K doubles to keep the balance."""
+        """Return the problem at half size. Areas shrink twice as fast as seams, so K doubles to keep the balance."""
         return Problem(
             source=halve_features(self.source),
             usable=halve_mask(self.usable),

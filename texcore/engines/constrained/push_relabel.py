@@ -26,7 +26,7 @@ class Network(NamedTuple):
 
     @staticmethod
     def around(rows: int, columns: int) -> "Network":
-        """With room for so many nodes within the frame."""
+        """Return an empty network with room for (rows, columns) nodes within its frame."""
         nodes = (rows + 2) * (columns + 1)
         return Network(
             excess=np.zeros(nodes, np.int32),
@@ -61,7 +61,7 @@ def _step(network: Network, direction: int) -> int:
 
 @inlined
 def _measure_heights(network: Network) -> bool:
-    """Each node's distance from the sink, by a breadth-first search. Returns whether any excess can get there.
+    """Set each node's distance from the sink, by a breadth-first search. Returns whether any excess can get there.
 
     It has no branches, since they could not be predicted: a node is always written to the queue, but not always kept.
     """
@@ -88,7 +88,7 @@ def _measure_heights(network: Network) -> bool:
 
 @inlined
 def _push(network: Network, direction: int) -> None:
-    """Each node sends what it can to this neighbour, if that is lower."""
+    """Send what each node can to its neighbour in this direction, if that is lower."""
     first = network.width
     other = first + _step(network, direction)
     excess, their_excess = network.excess[first:-first], network.excess[other:]
@@ -108,7 +108,7 @@ def _push(network: Network, direction: int) -> None:
 
 @inlined
 def _relabel(network: Network) -> None:
-    """Each node goes one above the lowest neighbour that it can send to."""
+    """Raise each node to one above the lowest neighbour that it can send to."""
     excess, residuals, heights, raised, width = network
     excess = excess[width:-width]
     right, left = residuals[RIGHT, width:], residuals[LEFT, width:]

@@ -34,7 +34,7 @@ class Templates(NamedTuple):
 
 
 class _Lanes(NamedTuple):
-    """Those that tell labels apart. Each becomes a plane, scaled so that plain squared differences add up to Imprv."""
+    """The lanes that tell labels apart. Each becomes a plane, scaled so that squared differences add up to Imprv."""
 
     of_constraints: np.ndarray  # (some, 2): the constraint, and its lane
     of_source: np.ndarray  # (some,)
@@ -79,7 +79,7 @@ class LabelSearch:
     def best_labels(
         self, origins: np.ndarray, corners: np.ndarray, count: int, draws: np.ndarray, only: np.ndarray | None = None
     ) -> Labels:
-        """For each location, up to `count` labels: the best first, and no two close together.
+        """Return up to `count` labels for each location: the best first, and no two close together.
 
         A location is a square of this side, at one of the (locations, 2) `corners`. Its random draw, 0 to 1, decides
         where in the source is searched. With `only`, a mask of each, the labels suit those pixels' constraints alone.
@@ -106,7 +106,7 @@ class LabelSearch:
         return templates
 
     def _improvements(self, tiles: list[_Tile], templates: Templates) -> np.ndarray:
-        """A sum of squared differences is both sides' squares, less twice their correlation."""
+        """Return Imprv, (locations, rows, columns) by label: both sides' squares, less twice their correlation."""
         planes, known = templates
         is_all_known = bool(known.all())
         weights = -2 * planes
@@ -172,7 +172,7 @@ def _fitting_side(usable: np.ndarray, side: int) -> int:
 
 
 def _varied_lanes(variances: np.ndarray) -> np.ndarray:
-    """(picture, lane) pairs. Each costs a transform, so those that hardly vary are left out of the ranking."""
+    """Return the (picture, lane) pairs to rank by. Each costs a transform, so those that hardly vary are left out."""
     if not variances.any():
         return np.zeros((1, 2), int)
     return np.argwhere(variances >= _LEAST_VARIANCE_SHARE * variances.max())
@@ -200,7 +200,7 @@ def _cut_out(problem: Problem, origins: np.ndarray, corners: np.ndarray, lanes: 
 
 @kernel
 def _correlate(ours: np.ndarray, theirs: np.ndarray, product: np.ndarray) -> None:
-    """The spectrum of the correlation, summed over our planes."""
+    """Write the spectrum of the correlation, summed over our planes, into `product`."""
     for plane in range(len(ours)):
         for y in range(product.shape[0]):
             for x in range(product.shape[1]):
@@ -237,7 +237,7 @@ def _spread_minima(
     reuse_penalties: np.ndarray,
     corners: np.ndarray,
 ) -> int:
-    """The cheapest places with their penalties, at least half a neighbourhood apart: the paper's cutoff d."""
+    """Fill `corners` with the cheapest places, half a neighbourhood apart (the cutoff d). Returns their number."""
     rows, columns = costs.shape
     floor = np.float32(0.1 * side * side)  # lets the penalties decide between perfect matches
     apart = max(side // 2, 1)

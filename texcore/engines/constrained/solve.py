@@ -58,7 +58,7 @@ def synthesize(problem: Problem, settings: Settings, rng: np.random.Generator) -
 
 
 def minimise(problem: Problem, labeling: Labeling, visits: float, settings: Settings, rng: np.random.Generator) -> None:
-    """Steps 1 to 4, in place. Ours: it also ends when the visits are spent."""
+    """Run steps 1 to 4 on the labeling, in place. Ours: it also ends when the visits are spent."""
     search = LabelSearch(problem, settings.neighbourhood, rng)
     locations = Locations(problem, labeling, search.side)
     budget = max(visits * labeling.agreement.size / max(search.side, 8) ** 2, _HISTORY)
@@ -66,7 +66,7 @@ def minimise(problem: Problem, labeling: Labeling, visits: float, settings: Sett
     spent = failures = 0
 
     def refine(corners: np.ndarray, draws: np.ndarray, start: int, stop: int) -> np.ndarray:
-        """Steps 2 and 3 at some locations of a wave. Returns their gains."""
+        """Run steps 2 and 3 at some locations of a wave. Returns their gains."""
         corners, draws = corners[start:stop], draws[start:stop]
         labels = search.best_labels(labeling.origins, corners, settings.candidates, draws)
         gains = expand_labels(problem, labeling, locations.windows(corners), labels)
@@ -98,7 +98,7 @@ def _failures_after(succeeded: np.ndarray, before: int) -> int:
 
 
 def _pyramid(problem: Problem, coarser_levels: int) -> list[Problem]:
-    """The coarsest level first."""
+    """Return the problem on each level, the coarsest first."""
     levels = [problem]
     while len(levels) <= coarser_levels:
         coarser = levels[-1].halved()
@@ -122,7 +122,7 @@ def _wrong_regions(
 
 
 def _reuse_penalties(origins: np.ndarray, source_shape: tuple[int, ...], weight: float) -> np.ndarray:
-    """Ours: for each square of USE_CELL pixels of the source."""
+    """Ours: return the reuse penalty of each square of USE_CELL pixels of the source."""
     pixels = origins[..., 0].size
     step = max(int(np.sqrt(pixels / _COUNTED_PIXELS)), 2)
     some = origins[::step, ::step].reshape(-1, 2)

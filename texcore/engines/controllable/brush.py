@@ -36,7 +36,7 @@ class Level(NamedTuple):
 
 class Brush:
     def __init__(self, colours: np.ndarray, controls: np.ndarray, *, colour_channels: int) -> None:
-        """Both are (rows, columns, channels) float32, and tile. Channels beyond `colour_channels` are never shifted."""
+        """Take two (rows, columns, channels) float32 tiles. Channels beyond `colour_channels` are never shifted."""
         self.is_mirrored = min(colours.shape[:2]) >= _SMALLEST_MIRRORED and _has_no_slant(colours)
         if self.is_mirrored:  # twice as much to choose from, and it still tiles
             colours, controls = (np.hstack([picture, picture[:, ::-1]]) for picture in (colours, controls))
@@ -57,14 +57,14 @@ class Brush:
         self._pyramids: dict[Method, list[Level]] = {}
 
     def features(self, colours: np.ndarray | None, control: np.ndarray) -> np.ndarray:
-        """Colours are compared apart from what the control explains, so that a copy can go on where that drifts."""
+        """Return uint8 features. Colours omit what the control explains, so a copy can go on where that drifts."""
         features = self._projection.features(None if colours is None else colours - control @ self.response, control)
         if colours is not None:  # or a coarse level would set sharp pieces among blurred ones
             add_roughness(features)
         return features
 
     def pyramid(self, method: Method) -> list[Level]:
-        """The finest level first. It is built when it is first needed."""
+        """Return the indexed levels, the finest first. They are built when they are first needed."""
         if method not in self._pyramids:
             self._pyramids[method] = _index_pyramid(self.features(self.colours, self.controls), method)
         return self._pyramids[method]

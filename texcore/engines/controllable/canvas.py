@@ -71,7 +71,7 @@ def continuation(
 
 @inlined
 def wrapped(coordinate: float, length: int) -> float:
-    """Onto the torus, so that it rounds to a pixel of it."""
+    """Return a coordinate moved onto the torus, so that it rounds to a pixel of it."""
     while coordinate < -0.499:
         coordinate += float32(length)
     while coordinate >= length - 0.499:
@@ -81,7 +81,7 @@ def wrapped(coordinate: float, length: int) -> float:
 
 @inlined
 def position_of(y: float, x: float, padded_width: int) -> int:
-    """Of the exemplar's pixel that is nearest an origin."""
+    """Return the flat index of the exemplar's pixel that is nearest an origin."""
     return (int(y + float32(0.5)) + MARGIN) * padded_width + int(x + float32(0.5)) + MARGIN
 
 

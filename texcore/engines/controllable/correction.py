@@ -18,7 +18,7 @@ _CONTROL_TOLERANCE = 40  # within a copy, how far the control may be off before 
 
 
 class Subpass(NamedTuple):
-    """It corrects every second pixel of every second row."""
+    """One step of correction, over every second pixel of every second row."""
 
     exemplar: Exemplar
     penalties: np.ndarray  # float32 by position: multiplies the distance
@@ -29,7 +29,7 @@ class Subpass(NamedTuple):
 
 
 def correct(canvas: Canvas, subpass: Subpass) -> None:
-    """In place. All of the subpass's pixels see the same canvas, so threads cannot change the result."""
+    """Correct the subpass's pixels in place. They all see the same canvas, so threads cannot change the result."""
     origins = canvas.origins[subpass.phase[0] :: 2, subpass.phase[1] :: 2].copy()
     if not origins.size:
         return
@@ -67,7 +67,7 @@ def _is_misplaced(canvas: Canvas, exemplar: Exemplar, y: int, x: int) -> bool:
 
 @inlined
 def _is_settled(canvas: Canvas, exemplar: Exemplar, y: int, x: int) -> bool:
-    """Ours: a pixel in the midst of one copy, whose control is about right, is not worth a search."""
+    """Ours: whether a pixel is in the midst of one copy, with its control about right, and so not worth a search."""
     own_y, own_x = canvas.origins[y, x, 0], canvas.origins[y, x, 1]
     if _is_misplaced(canvas, exemplar, y, x):
         return False
@@ -97,7 +97,7 @@ def _gather(canvas: Canvas, words: np.ndarray, taps: np.ndarray, y: int, x: int,
 
 @inlined
 def _best_candidate(canvas: Canvas, subpass: Subpass, query: Query, y: int, x: int) -> tuple[float, float]:
-    """Of its own origin, its eight neighbours' continuations, and the query's similar set."""
+    """Return the best of a pixel's own origin, its eight neighbours' continuations, and the query's similar set."""
     exemplar = subpass.exemplar
     width = exemplar.pixels.shape[1]
     best_y, best_x = canvas.origins[y, x, 0], canvas.origins[y, x, 1]
@@ -127,5 +127,5 @@ def _best_candidate(canvas: Canvas, subpass: Subpass, query: Query, y: int, x: i
 
 @inlined
 def _cost(subpass: Subpass, query: Query, position: int, weight: float) -> float:
-    """The 1 lets the factors decide between perfect matches."""
+    """Return a candidate's weighted distance. The 1 lets the factors decide between perfect matches."""
     return float32(distance(subpass.exemplar, query, position) + 1) * float32(weight) * subpass.penalties[position]

@@ -9,7 +9,7 @@ from .canvas import Goal, torus_of, wrapped
 
 
 def upsample(coarse: np.ndarray, goal: Goal, exemplar: Exemplar) -> np.ndarray:
-    """The coarser level's copies on this one. Ours: the pieces bring the variety, so there is no jitter."""
+    """Return origins that go on with the coarser level's. Ours: the pieces bring variety, so there is no jitter."""
     rows, columns = np.ogrid[: goal.free.shape[0], : goal.free.shape[1]]
     angles = None if goal.orientation is None else -goal.orientation
     origins = upsample_origins(parents_of(coarse, goal.free.shape), rows, columns, angles)

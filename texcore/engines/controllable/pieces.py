@@ -58,7 +58,7 @@ class _Work(NamedTuple):
 
 
 def lay_pieces(goal: Goal, brush: Brush, exemplar: Exemplar, rng: np.random.Generator) -> np.ndarray:
-    """(rows, columns, 2) float32 origins. Smaller pieces follow where the large ones do not suit the control."""
+    """Return (rows, columns, 2) float32 origins. Smaller pieces follow where large ones do not suit the control."""
     shape = goal.free.shape
     offered = exemplar.pixels[MARGIN:-MARGIN, MARGIN:-MARGIN]
     variances = offered.reshape(-1, offered.shape[2]).var(axis=0)
@@ -131,7 +131,7 @@ def _gather(work: _Work, pieces: _Round, y: int, x: int, cos: float, sin: float)
 
 @inlined
 def _squares(work: _Work, ours: int, theirs: int, byte: int) -> float:
-    """Of the differences between a pixel of the canvas and one of the exemplar, in LANES bytes from this one on."""
+    """Return the squared distance between a pixel of the canvas and one of the exemplar, in LANES bytes from `byte`."""
     pixel_bytes = work.exemplar.pixels.shape[2]
     here = convert(load(work.canvas.pixels, ours * pixel_bytes + byte, LANES), np.int16)
     step = here - convert(load(work.exemplar.pixels, theirs * pixel_bytes + byte, LANES), np.int16)
@@ -205,7 +205,7 @@ def _repeats(pieces: _Round, row: int, column: int, y: int, x: int, torus: tuple
 
 @inlined
 def _paste(work: _Work, pieces: _Round, y: int, x: int, cos: float, sin: float, from_y: int, from_x: int) -> None:
-    """A pixel goes to the piece whose middle is nearest, unless another has a better control for it."""
+    """Lay a piece. A pixel goes to the piece whose middle is nearest, unless another has a better control for it."""
     canvas = work.canvas
     height, width = torus_of(work.exemplar)
     pixel_bytes = canvas.pixels.shape[2]

@@ -43,7 +43,7 @@ def render(
 
 
 def _look_up(canvas: Canvas, values: np.ndarray) -> np.ndarray:
-    """`values`, which is in register with the compaction, at each origin, with seams softened."""
+    """Return `values`, which is in register with the compaction, at each origin, with seams softened."""
     height, width, channels = values.shape
     rows, columns = canvas.free.shape
     padded = np.zeros((height + 3, width + 3, -(-channels // _WIDTH) * _WIDTH), np.float32)
@@ -74,7 +74,7 @@ def _look_up_rows(
 
 @inlined
 def _add(padded: np.ndarray, y: float, x: float, weight: float, result: np.ndarray, at: int) -> None:
-    """Bilinear, which changes nothing unless the canvas is rotated."""
+    """Add a weighted bilinear sample to `result`. Only a rotated canvas has origins between pixels."""
     channels = padded.shape[2]
     row, column = int(y + 1), int(x + 1)
     down, across = float32(y + 1 - row), float32(x + 1 - column)

@@ -11,7 +11,7 @@ from .canvas import REACH, Canvas, continuation, position_of, torus_of
 
 
 def vote(canvas: Canvas, exemplar: Exemplar) -> None:
-    """The pixels whose row and column are even hold the matches. The others take up the copy of the nearest such."""
+    """Average the matches, held by pixels of even row and column, in place. The others continue the nearest one."""
     rows, columns = canvas.free.shape
     in_chunks(_vote, rows, max(10_000 // columns, 1), canvas, exemplar)
 

@@ -31,7 +31,7 @@ _AROUND = np.ones((3, 3), bool)
 
 
 class Elements(NamedTuple):
-    """They are numbered from 1, and entry 0 of each list stands for the ground."""
+    """A sample's elements, numbered from 1. Entry 0 of each list stands for the ground."""
 
     numbers: np.ndarray  # (rows, columns) int32: each element with its halo, which is half of the usual gap
     bodies: np.ndarray  # (rows, columns) bool: the elements themselves
@@ -42,7 +42,7 @@ class Elements(NamedTuple):
 
 
 def find_elements(features: np.ndarray, usable: np.ndarray) -> Elements | None:
-    """Of (rows, columns, LANES) uint8 features. None unless several plainly stand apart from a ground."""
+    """Return the elements of (rows, columns, LANES) uint8 features, or None unless several stand out from a ground."""
     if usable.size > MOST_PIXELS or not usable.any():
         return None
     some = sample_of(features, usable)[:, :COLOUR_LANES].astype(np.float32)
@@ -58,7 +58,7 @@ def find_elements(features: np.ndarray, usable: np.ndarray) -> Elements | None:
 
 
 def _commonest_colours(colours: np.ndarray) -> list[np.ndarray]:
-    """Two, since the elements may have one colour too, and cover more than the ground."""
+    """Return up to two colours, since the elements may have one colour too, and cover more than the ground."""
     found: list[np.ndarray] = []
     while len(colours) and len(found) < 2:
         tries = colours[:: max(len(colours) // 48, 1)]
@@ -151,7 +151,7 @@ def _pieces(is_figure: np.ndarray, edge: np.ndarray) -> np.ndarray:
 
 
 def _contacts(numbers: np.ndarray) -> np.ndarray:
-    """By number, the share of the outline that touches another element."""
+    """Return, for each element's number, the share of its outline that touches another element."""
     outlines = np.full(numbers.max() + 1, 1e-9)
     contacts = np.zeros(len(outlines))
     for first, second in ((numbers[1:], numbers[:-1]), (numbers[:, 1:], numbers[:, :-1])):

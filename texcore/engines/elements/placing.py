@@ -99,7 +99,7 @@ def _copied_elements(
 
 
 def _lay_all(canvas: _Canvas, shapes: _Shapes, spots: np.ndarray, tries: int, rng: np.random.Generator) -> np.ndarray:
-    """Returns which of them were laid."""
+    """Lay an element at or near each (number, y, x) of `spots`, and return which were laid."""
     is_laid = np.zeros(len(spots), bool)
     spots = np.ascontiguousarray(spots, np.int64)
     for start in range(0, len(spots), _BATCH):
@@ -110,7 +110,7 @@ def _lay_all(canvas: _Canvas, shapes: _Shapes, spots: np.ndarray, tries: int, rn
 
 @kernel
 def _lay_batch(canvas: _Canvas, shapes: _Shapes, spots: np.ndarray, tries: int, key: int, is_laid: np.ndarray) -> None:
-    """Each is tried ever farther from its target. A single try is a claim, which needs no room."""
+    """Try each element ever farther from its spot, and lay it if it fits. A single try is a claim, needing no room."""
     for spot in range(len(spots)):
         for attempt in range(tries if tries == 1 or canvas.room[0] > 0 else 0):
             number = spots[spot, 0]

@@ -14,7 +14,7 @@ _BLOCK = SIDE // 2
 
 
 def initial_state(inputs: Inputs, shape: tuple[int, int], rng: np.random.Generator) -> State:
-    """Ours: Z starts as blocks from every kind of neighbourhood, since iterating seldom brings in a new kind."""
+    """Ours: return Z as blocks from every kind of neighbourhood, since iterating seldom brings in a new kind."""
     blocks = math.ceil(shape[0] / _BLOCK), math.ceil(shape[1] / _BLOCK)
     chosen = _alike_side_by_side(inputs, _stratified_sample(inputs, blocks[0] * blocks[1], rng), blocks)
     y, x = np.indices(shape)
@@ -24,7 +24,7 @@ def initial_state(inputs: Inputs, shape: tuple[int, int], rng: np.random.Generat
 
 
 def upsample_copies(coarse: State, inputs: Inputs, shape: tuple[int, int], rng: np.random.Generator) -> State:
-    """For the improved solver: the same copies, from the finer original of `inputs`."""
+    """Return the improved solver's finer state: the same copies, from the finer original of `inputs`."""
     parents = parents_of(coarse.origins, shape)
     angles = inputs.original.orientations_at(2 * parents + np.float32(0.5))
     rows, columns = np.indices(shape, sparse=True)
@@ -32,7 +32,7 @@ def upsample_copies(coarse: State, inputs: Inputs, shape: tuple[int, int], rng: 
 
 
 def upsample_means(coarse: State, inputs: Inputs, shape: tuple[int, int], rng: np.random.Generator) -> State:
-    """For the basic solver, whose pixels are not copies of anything: the same pixels, enlarged."""
+    """Return the basic solver's finer state: the same pixels enlarged, since they are not copies of anything."""
     return upsample_copies(coarse, inputs, shape, rng)._replace(pixels=parents_of(coarse.pixels, shape))
 
 
@@ -65,7 +65,7 @@ def _stratified_sample(inputs: Inputs, count: int, rng: np.random.Generator) -> 
 
 
 def _alike_side_by_side(inputs: Inputs, chosen: np.ndarray, blocks: tuple[int, int]) -> np.ndarray:
-    """Arrange them in a grid: by the first principal component downwards, and by the second across."""
+    """Return the chosen p as a grid, sorted by the first principal component downwards, and by the second across."""
     grid = chosen[np.argsort(inputs.points[chosen, 0], kind="stable")].reshape(blocks)
     grid = np.take_along_axis(grid, np.argsort(inputs.points[grid, 1], axis=1, kind="stable"), 1)
     # 0 2 4 5 3 1, so that the two ends of a side, which meet on the torus, are alike too.

@@ -34,7 +34,7 @@ class Original(NamedTuple):
 
     @staticmethod
     def of(colours: np.ndarray, control: np.ndarray, usable: np.ndarray, orientation: np.ndarray) -> "Original":
-        """From float32 (rows, columns, channels) colours and their control map, which get equal weight."""
+        """Return the original of float32 (rows, columns, channels) colours and their control, of equal weight."""
         projection = JointProjection.fit(sample_of(colours, usable), sample_of(control, usable), control_weight=1.0)
         pixels = projection.features(colours, control)
         if not usable.all():
@@ -46,23 +46,23 @@ class Original(NamedTuple):
         return Original(halve_features(self.pixels), halve_mask(self.usable), self.orientation[::2, ::2].copy())
 
     def inner_middles(self, *, is_rotated: bool) -> np.ndarray:
-        """(rows, columns) bool: where a whole neighbourhood is usable, by its middle rounded down."""
+        """Return a (rows, columns) mask of where a whole neighbourhood is usable, by its middle rounded down."""
         side = _ROTATED_SIDE if is_rotated else SIDE
         # An even window is shifted to reach further down and right, as a neighbourhood does from its rounded middle.
         return np.asarray(ndimage.minimum_filter(self.usable, side, mode="constant", origin=side % 2 - 1))
 
     def orientations_at(self, locations: np.ndarray) -> np.ndarray:
-        """w at (..., 2) locations."""
+        """Return w at (..., 2) locations."""
         y, x = (np.clip(locations[..., axis], 0, self.usable.shape[axis] - 1).astype(int) for axis in (0, 1))
         return np.asarray(self.orientation[y, x])
 
     def stepped(self, locations: np.ndarray, down: np.ndarray, across: np.ndarray) -> np.ndarray:
-        """`step_from`, for (..., 2) locations."""
+        """Return where steps in Z lead in X from (..., 2) locations, as `step_from` does for one."""
         steps = np.stack(rotate_step(down, across, self.orientations_at(locations)), axis=-1)
         return np.asarray(locations + steps, np.float32)
 
     def neighbourhoods(self, middles: np.ndarray) -> np.ndarray:
-        """x_p(w_p) for (count, 2) middles, as (count, SIDE * SIDE * bytes) uint8."""
+        """Return x_p(w_p) for (count, 2) middles, as (count, SIDE * SIDE * bytes) uint8."""
         values = np.empty((len(middles), SIDE * SIDE * self.pixels.shape[2]), np.uint8)
         words = self.pixels.view(np.uint32)
         in_chunks(_sample_all, len(middles), 2000, words, self.orientation, middles, values.view(np.uint32))
@@ -105,13 +105,13 @@ def step_from(orientation: np.ndarray, y: float, x: float, down: float, across: 
 
 @inlined
 def as_stored(y: float, x: float) -> tuple[float, float]:
-    """Rounded to float32, so that a candidate is judged at just the location that would be kept."""
+    """Return a location rounded to float32, so that a candidate is judged at just the location that would be kept."""
     return float64(np.float32(y)), float64(np.float32(x))
 
 
 @inlined
 def _copy_rotated(original_words: np.ndarray, y: float, x: float, angle: float, words: np.ndarray) -> None:
-    """Takes the nearest pixels, so that rotating does not blur."""
+    """Copy a rotated neighbourhood into `words`, from the nearest pixels, so that rotating does not blur."""
     rows, columns, pixel_words = original_words.shape
     cos, sin = np.cos(angle), np.sin(angle)
     for row in range(SIDE):

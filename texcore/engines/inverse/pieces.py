@@ -57,7 +57,7 @@ def has_room_for_pieces(shape: tuple[int, ...]) -> bool:
 
 
 def rebuild_from_pieces(original: Original, state: State, rng: np.random.Generator) -> bool:
-    """In place. Returns False, and does nothing, if the original has no room for pieces."""
+    """Rebuild the state's pixels and origins in place. Returns False, doing nothing, if no piece fits the original."""
     shape = state.pixels.shape[:2]
     largest = min(int(np.log2(min(shape) / _PIECES_ACROSS / SIDE)), _LARGEST_HALVINGS)
     sizes = [found for halvings in range(largest, 0, -1) if (found := _candidates(original, halvings, rng))]
@@ -129,7 +129,7 @@ def _lay_piece(
 
 
 def _used_shares(is_used: np.ndarray, middles: np.ndarray, side: int) -> np.ndarray:
-    """Of each candidate, how much the compaction has already."""
+    """Return the share of each candidate that the compaction has already."""
     steps = np.array([-3, -1, 1, 3]) * side // 8
     y, x = middles.astype(int).T
     return np.asarray(np.mean([is_used[y + down, x + across] for down in steps for across in steps], axis=0))
@@ -143,7 +143,7 @@ def _best_fit(
     is_laid: np.ndarray,
     rng: np.random.Generator,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The origins and pixels of the one that, shifted a little, goes on best with what has been laid."""
+    """Return the origins and pixels of the candidate that, shifted a little, goes on best with what has been laid."""
     down, across = np.indices(is_laid.shape) - (candidates.side - 1) / 2
     reach = 2**candidates.halvings // 2
     middles = candidates.middles[shortlist].repeat(_SHIFTS, axis=0)
@@ -169,7 +169,7 @@ def _is_usable(original: Original, origins: np.ndarray) -> bool:
 
 
 def _unlikeness(pixels: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-    """Apart from the grain."""
+    """Return the (rows, columns) distance between two pictures, apart from their grain."""
     return np.asarray(np.linalg.norm(ndimage.uniform_filter(pixels - wanted.astype(np.float32), (5, 5, 1)), axis=2))
 
 

@@ -99,7 +99,7 @@ def similar_location(inputs: Inputs, y: float, x: float) -> tuple[float, float]:
 
 
 def _valid_middles(original: Original) -> np.ndarray:
-    """Where the whole neighbourhood is valid. If the valid area is too thin for that, anywhere in it."""
+    """Return a mask of where the whole neighbourhood is valid, or all of the valid area if it is too thin for that."""
     inner = original.inner_middles(is_rotated=bool(original.orientation.any()))
     is_too_thin = np.count_nonzero(inner) < _LEAST_INNER_SHARE * np.count_nonzero(original.usable)
     return original.usable if is_too_thin else inner
@@ -111,7 +111,7 @@ def _grid_spacing(valid_middles: np.ndarray) -> int:
 
 
 def _next_in_leaf(tree: Tree) -> np.ndarray:
-    """For each point, the next of its leaf, in a ring. One that is alone there gets itself."""
+    """Return, for each point, the next of its leaf, in a ring. One that is alone there gets itself."""
     starts, stops = tree.spans[tree.leaves()].T
     following = np.arange(1, len(tree.order) + 1)
     following[stops - 1] = starts

@@ -22,6 +22,6 @@ def suggested_area(original: Original) -> float:
 
 
 def _squared_diameter(points: np.ndarray) -> float:
-    """Nearly: from the point farthest from the mean to the point farthest from that."""
+    """Estimate the squared diameter, from the point farthest from the mean to the point farthest from that."""
     outermost = points[((points - points.mean(axis=0)) ** 2).sum(axis=1).argmax()]
     return float(((points - outermost) ** 2).sum(axis=1).max())

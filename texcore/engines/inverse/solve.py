@@ -78,7 +78,7 @@ def compact(original: Original, shape: tuple[int, int], settings: Settings, rng:
 
 
 def _iterate(inputs: Inputs, state: State, iterations: int, settings: Settings, rng: np.random.Generator) -> float:
-    """The inner loop of Table 1, in place. Returns the energy.
+    """Run the inner loop of Table 1, in place. Returns the energy.
 
     Ours: the M-steps come first, since Z starts as real texture and its matches as noise. And the loop ends when the
     energy settles, where the paper waits for the matches to.
@@ -99,7 +99,7 @@ def _iterate(inputs: Inputs, state: State, iterations: int, settings: Settings, 
 def _refine_orientation(
     inputs: Inputs, state: State, reached: float, settings: Settings, rng: np.random.Generator
 ) -> tuple[Inputs, State, float]:
-    """The outer loop of Table 1. Returns the inputs with the best w, and the state and energy that go with them.
+    """Run the outer loop of Table 1. Returns the inputs with the best w, and the state and energy that go with them.
 
     Ours: a round stays on the finest level, where the paper goes through all again. One that does not lower the energy,
     as smoothing w may cause, is dropped and ends the loop. And `preprocess` runs again for the new w, where the paper
@@ -119,7 +119,7 @@ def _refine_orientation(
 
 
 def _pyramid(original: Original, shape: tuple[int, int], settings: Settings) -> list[_Level]:
-    """The coarsest level first."""
+    """Return the levels, the coarsest first."""
     originals = [original]
     while min(shape) >> len(originals) >= _SMALLEST_SIDE:
         halved = originals[-1].halved()

@@ -22,7 +22,7 @@ _HALF_RUN = RUN // 2
 
 
 class State(NamedTuple):
-    """The steps change these arrays in place. Each q is an index into the arrays of length |Z†|."""
+    """Z and its matches, which the steps change in place. Each q is an index into the arrays of length |Z†|."""
 
     pixels: np.ndarray  # z: (rows, columns, bytes) uint8
     origins: np.ndarray  # (rows, columns, 2) float32: the location in X that each pixel was copied from
@@ -34,17 +34,17 @@ class State(NamedTuple):
         return State(*(array.copy() for array in self))
 
     def unwrapped(self) -> np.ndarray:
-        """z, continued past its right and lower edges so that every neighbourhood is a plain square."""
+        """Return z, continued past its right and lower edges so that every neighbourhood is a plain square."""
         return np.pad(self.pixels, ((0, SIDE - 1), (0, SIDE - 1), (0, 0)), "wrap")
 
     def neighbourhoods(self) -> np.ndarray:
-        """At every corner, and not only those of Z†: (rows, columns, SIDE * SIDE * bytes) uint8."""
+        """Return the neighbourhood at every corner, not only Z†'s, as (rows, columns, SIDE * SIDE * bytes) uint8."""
         views = sliding_window_view(self.unwrapped(), (SIDE, SIDE), axis=(0, 1))
         return views.transpose(0, 1, 3, 4, 2).reshape(*self.pixels.shape[:2], -1)
 
 
 class Weights(NamedTuple):
-    """Of the energy's two terms. Figure 6 sets each to zero in turn."""
+    """The weights of the energy's two terms. Figure 6 sets each to zero in turn."""
 
     inverse: float = 1.0
     forward: float = 0.01  # the paper's alpha
@@ -59,7 +59,7 @@ def energy(inputs: Inputs, state: State, weights: Weights) -> float:
 
 
 def distances(values: np.ndarray, unwrapped: np.ndarray, corners: np.ndarray) -> np.ndarray:
-    """`distance` for each of some neighbourhoods of X and its own corner in Z."""
+    """Return the `distance` between each of some neighbourhoods of X and its own corner in Z, as (count,) int64."""
     found = np.empty(len(values), np.int64)
     in_chunks(_measure, len(values), 5000, values, unwrapped, corners, found)
     return found
@@ -67,7 +67,7 @@ def distances(values: np.ndarray, unwrapped: np.ndarray, corners: np.ndarray) ->
 
 @inlined
 def distance(values: np.ndarray, unwrapped: np.ndarray, top: int, left: int) -> int:
-    """|x - z|²: between the values of a neighbourhood of X and the neighbourhood of Z that has this corner."""
+    """Return |x - z|² between a neighbourhood of X and the neighbourhood of Z that has this corner."""
     total = splat(np.int32(0), _HALF_RUN)
     row_bytes = SIDE * unwrapped.shape[2]
     for row in range(SIDE):
@@ -80,7 +80,7 @@ def distance(values: np.ndarray, unwrapped: np.ndarray, top: int, left: int) -> 
 
 
 def centred_on(state: State) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """For each pixel of Z: the q whose middle is nearest, and the step down and across from that middle to it."""
+    """Return, for each pixel of Z, the q whose middle is nearest, and the step down and across from that middle."""
     rows, columns = state.pixels.shape[:2]
     y, x = np.indices((rows, columns))
     # The q with its corner in row 0 has its middle at 3.5, and so is the nearest for rows 3 and 4.

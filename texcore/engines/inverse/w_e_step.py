@@ -75,7 +75,7 @@ def _refine(
 
 @inlined
 def _least_offset_among_best(costs: np.ndarray) -> int:
-    """Of the three cheapest, the one nearest the middle, so that the field stays orderly. It overwrites `costs`."""
+    """Return the least offset of the three cheapest angles, so that the field stays orderly. It overwrites `costs`."""
     least = _ANGLES
     for _ in range(_SHORTLIST):
         cheapest = 0

@@ -20,7 +20,7 @@ _BORDER = 2  # the outer pixels of a neighbourhood, which are left out when it i
 
 
 def least_squares(inputs: Inputs, state: State, weights: Weights) -> np.ndarray:
-    """Those means, as (rows, columns, bytes) float64."""
+    """Return each pixel's weighted mean of the values that are laid over it, as (rows, columns, bytes) float64."""
     sums = state.pixels * _INERTIA
     totals = np.full(state.pixels.shape[:2], _INERTIA)
     if weights.inverse:
@@ -63,7 +63,7 @@ def origins_by_inverse_matches(inputs: Inputs, state: State, order: np.ndarray) 
 
 
 class _Choice(NamedTuple):
-    """All by pixel of Z."""
+    """What the discrete step chooses by, in arrays with an entry for each pixel of Z."""
 
     means: np.ndarray
     earlier_origins: np.ndarray  # before this step, so that each pixel is decided independently

@@ -61,7 +61,7 @@ def match_statistics(output: Output, sources: Sequence[Source], wrap: tuple[bool
 
 
 def reuse_penalties(output: Output, source: int, exemplar: Exemplar, reuse_weight: float) -> np.ndarray:
-    """By position in one source. A place's allowance is what it would get if the source were used evenly."""
+    """Return one source's reuse penalties by position. A place's allowance is what it would get from even use."""
     some = slice(None, None, _counting_step(output))
     matches = output.matches[source, some][output.weights[source, some] > 0]
     count = max(len(matches), 1)
@@ -76,5 +76,5 @@ def reuse_penalties(output: Output, source: int, exemplar: Exemplar, reuse_weigh
 
 
 def _counting_step(output: Output) -> int:
-    """Odd, so that it does not keep to one lattice."""
+    """Return the step between the pixels that are counted. It is odd, so that it does not keep to one lattice."""
     return max(output.matches.shape[1] // _COUNTED_PIXELS, 1) | 1

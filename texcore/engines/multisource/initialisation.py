@@ -27,7 +27,7 @@ def random_blocks(
 
 
 def upsample(coarse: np.ndarray, exemplar: Exemplar, axes: tuple[int, int], shape: tuple[int, ...]) -> np.ndarray:
-    """From the coarser level's (a, b, c, 2) origins."""
+    """Return the (a, b, c) positions that go on with the coarser level's (a, b, c, 2) origins."""
     coordinates = np.indices(shape, np.int32, sparse=True)
     origins = upsample_origins(parents_of(coarse, shape), coordinates[axes[0]], coordinates[axes[1]])
     return nearest_allowed(exemplar, origins)

@@ -19,7 +19,7 @@ _MEASURED = 40_000  # pixels, about
 
 
 class _Choices(NamedTuple):
-    """A part is a slice of the output's flat indices."""
+    """What the search chose for each pixel. A part is a slice of the output's flat indices."""
 
     samples: Sequence[Sample]
     origins: list[np.ndarray]  # for each source, (pixels, 2)
@@ -63,7 +63,7 @@ def reconstruct(
     colours = np.empty((count, means.shape[1]), np.float32)
 
     def average_residuals(part: slice) -> None:
-        """With the gain of `additions.restored_contrast`."""
+        """Set a part's colours to its mean residual, with the gain of `additions.restored_contrast`."""
         shares = choices.shares(part)
         contributions = shares * deviations[:, None]
         purity = ((contributions / contributions.sum(axis=0)) ** 2).sum(axis=0)

@@ -52,7 +52,7 @@ class Shortlists(NamedTuple):
 
 
 def find_shortlists(output: Output, searches: list[SourceSearch], batch: np.ndarray) -> Shortlists:
-    """`batch` is (pixels, 4) int64: each output pixel's coordinates and flat index."""
+    """Search every source for a batch, which is (pixels, 4) int64: each pixel's coordinates and flat index."""
     shortlists = Shortlists.allocate(len(batch), len(searches))
     words = output.pixels.view(np.uint32).ravel()
     for search in searches:
@@ -74,7 +74,7 @@ class _Place(NamedTuple):
 def _search_source(
     output: Output, words: np.ndarray, search: SourceSearch, batch: np.ndarray, query: Query, shortlists: Shortlists
 ) -> None:
-    """`words` is the output's pixels, each as one 32-bit number."""
+    """Fill in one source's shortlists for a batch. `words` is the output's pixels, each as one 32-bit number."""
     exemplar = search.exemplar
     width = exemplar.pixels.shape[1]
     matches = output.matches[search.source]
@@ -115,7 +115,7 @@ def _search_source(
 
 @inlined
 def _neighbour(place: _Place, down: int, across: int) -> int:
-    """Its flat index. Unsigned indices spare numba the check for negative ones."""
+    """Return the flat index of a neighbour. Unsigned indices spare numba the check for negative ones."""
     row, column = np.uint32(place.y + down), np.uint32(place.x + across)
     return place.first + place.row_offsets[row] + place.column_offsets[column]
 
@@ -129,7 +129,7 @@ def _gather_neighbourhood(words: np.ndarray, place: _Place, taps: np.ndarray, qu
 
 @inlined
 def _indexed_candidates(search: SourceSearch, query: Query, flat: int) -> tuple[int, int]:
-    """Their start and stop in the exemplar's `indexed`."""
+    """Return the start and stop, in the exemplar's `indexed`, of the further candidates to try."""
     if search.is_exhaustive:
         return 0, len(search.exemplar.indexed)
     if search.uses_tree:
@@ -139,7 +139,7 @@ def _indexed_candidates(search: SourceSearch, query: Query, flat: int) -> tuple[
 
 @inlined
 def _cost(search: SourceSearch, query: Query, position: int, factor: float) -> float:
-    """The 1 lets the factors decide between perfect matches."""
+    """Return a candidate's weighted distance. The 1 lets the factors decide between perfect matches."""
     return float32(distance(search.exemplar, query, position) + 1) * (search.penalties[position] * float32(factor))
 
 

@@ -82,7 +82,7 @@ def _make_passes(
     settings: Settings,
     rng: np.random.Generator,
 ) -> float:
-    """The paper's part is `update_all_pixels`. With plain settings, the `additions` change nothing."""
+    """Run a level's passes, and return the last energy. The paper's part is `update_all_pixels`, not `additions`."""
     is_mixed_alike_everywhere = len(exemplars) > 1 and is_uniform(output.weights)
     matches_statistics = settings.keeps_contrast and is_mixed_alike_everywhere and level.is_coarse
     smoothness = [smoothness_penalty(exemplar, settings.contrast_exponent) for exemplar in exemplars]
@@ -114,7 +114,7 @@ def _make_passes(
 def _starting_matches(
     level: _Level, exemplars: list[Exemplar], coarser_origins: list[np.ndarray], rng: np.random.Generator
 ) -> np.ndarray:
-    """(sources, a, b, c). The coarsest level has no coarser origins."""
+    """Return the (sources, a, b, c) positions that a level starts from. The coarsest has no coarser origins."""
     shape = level.weights.shape[1:]
     matches = []
     for i, (source, exemplar) in enumerate(zip(level.sources, exemplars, strict=True)):
@@ -126,7 +126,7 @@ def _starting_matches(
 
 
 def _pyramid(sources: Sequence[Source], weights: np.ndarray, settings: Settings) -> list[_Level]:
-    """The coarsest level first."""
+    """Return the levels, the coarsest first."""
     reductions = [list(sources)]
     while len(reductions) <= settings.coarser_levels:
         if max(weights.shape[1:]) // 2 ** len(reductions) < _SMALLEST_OUTPUT:

@@ -29,7 +29,7 @@ class Source(NamedTuple):
         return self._replace(features=halve_features(self.features), usable=halve_mask(self.usable))
 
     def exemplar(self) -> Exemplar:
-        """Ready to be searched. N_i leaves out its middle, which is the other term of Equation 1."""
+        """Return the source indexed for search. N_i leaves out its middle, which is the other term of Equation 1."""
         footprint = self.footprint.astype(np.int16)
         footprint[len(footprint) // 2, footprint.shape[1] // 2] = 0
         return index_exemplar(self.features, self.usable, footprint)
@@ -44,7 +44,7 @@ class Output(NamedTuple):
 
     @staticmethod
     def of(matches: np.ndarray, weights: np.ndarray, wrap: tuple[bool, ...]) -> "Output":
-        """From arrays of (sources, a, b, c). The pixels are not yet set."""
+        """Return an output for (sources, a, b, c) matches and weights. Its pixels are not yet set."""
         sources, *shape = weights.shape
         offsets = np.zeros((3, max(shape) + 2 * REACH), np.int64)
         for axis, length in enumerate(shape):

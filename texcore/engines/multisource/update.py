@@ -32,7 +32,7 @@ _AVERAGED_AT_ONCE = 200_000
 
 
 def update_all_pixels(output: Output, searches: list[SourceSearch], correlation: float) -> float:
-    """In place. Returns the mean of E.
+    """Update every pixel and its matches in place, and return the mean of E.
 
     Ours: a group of pixels is searched for before any of them changes, so that threads cannot alter the result. They
     are of one lattice, so that none is next to another.
@@ -47,7 +47,7 @@ def update_all_pixels(output: Output, searches: list[SourceSearch], correlation:
 
 
 def minimise(output: Output, batch: np.ndarray, shortlists: Shortlists, correlation: float) -> np.ndarray:
-    """The paper's iterative procedure for a batch of pixels. Returns (pixels, ITERATIONS): E after each iteration."""
+    """Run the paper's iterative procedure on a batch. Returns (pixels, ITERATIONS): E after each iteration."""
     energies = np.zeros((len(batch), ITERATIONS), np.float32)
     _alternate(output, batch, shortlists, correlation, energies)
     return energies
@@ -147,7 +147,7 @@ def _average(output: Output, values: np.ndarray, correlation: float, start: int)
 
 
 def _groups(output: Output) -> Iterator[list[np.ndarray]]:
-    """All of the output's pixels, lattice by lattice. A group is a list of batches."""
+    """Yield all of the output's pixels in groups, lattice by lattice. A group is a list of batches."""
     shape = np.array(output.pixels.shape[:3])
     for phase in np.array(_PLANE_PHASES if shape[2] == 1 else _SOLID_PHASES):
         lattice_shape = (shape - phase + 1) // 2

@@ -89,7 +89,7 @@ def _cut_sides(errors: np.ndarray, sides: np.ndarray, totals: np.ndarray, taken:
 
 @inlined
 def _step_cost(errors: np.ndarray, y: int, x: int) -> float:
-    """Empty pixels must be taken from the new patch, so a cut may pass them only along the patch's very edge."""
+    """Return a cut's cost at a pixel. Empty ones must be taken, so it may pass them only along the patch's edge."""
     if errors[y, x] == _EMPTY or errors[y, 0] == _EMPTY:
         return float32(_FORBIDDEN if x else 0)
     return errors[y, x] + float32(1)
@@ -97,7 +97,7 @@ def _step_cost(errors: np.ndarray, y: int, x: int) -> float:
 
 @inlined
 def _accumulate(errors: np.ndarray, totals: np.ndarray) -> float:
-    """The cost of the cheapest path from the top row to each pixel of the first columns, and to the bottom row."""
+    """Fill `totals` with the cost of the cheapest path from the top row, and return the least in the bottom row."""
     rows, width = totals.shape
     cheapest = float32(np.inf)
     for y in range(rows):

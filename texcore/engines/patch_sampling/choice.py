@@ -73,7 +73,7 @@ def choose_in_phase(
     rng: np.random.Generator,
     like: np.ndarray,
 ) -> np.ndarray:
-    """Ours: the same among the corners that have the phase of the place `like`, so that no error can add up."""
+    """Ours: return a corner as `choose_patch` does, but in the phase of `like`, so that no error can add up."""
     assert settings.lattice
     drawn = search.corners[rng.integers(len(search.corners), size=round(_IN_PHASE_DRAWS * settings.effort))]
     corners = np.rint(settings.lattice.in_phase(drawn, like)).astype(np.int32)

@@ -20,7 +20,7 @@ def feather(quilt: Quilt, sample: np.ndarray) -> np.ndarray:
 
 
 def feather_hole(quilt: Quilt, sample: np.ndarray, image: np.ndarray, hole: np.ndarray) -> np.ndarray:
-    """The same for a filled hole, as (count, channels).
+    """Return the feathered colours of a filled hole, as (count, channels) float32.
 
     Ours: the paper's outermost zones also fade over the known pixels. Those must stay, so the difference that this
     leaves at the rim fades inwards instead.

@@ -16,7 +16,7 @@ _LEAST_KNOWN_SHARE = 0.1  # of a patch in the outermost ring
 
 
 def grid(shape: tuple[int, int], wrap: Wrap, patch: int, overlap: int, rng: np.random.Generator) -> Corners:
-    """Row by row, as in Figure 3, unless the output tiles."""
+    """Return corners that cover the output: row by row, as in Figure 3, unless it tiles."""
     tops, lefts = (_starts(length, patch, overlap, wraps) for length, wraps in zip(shape, wrap, strict=True))
     counts = len(tops), len(lefts)
     order = _ragged_growth(counts, wrap, rng) if any(wrap) else np.ndindex(counts)
@@ -34,7 +34,7 @@ def astride_joins(shape: tuple[int, int], wrap: Wrap, patch: int, overlap: int) 
 
 
 def spiral(hole: np.ndarray, known: np.ndarray, patch: int, overlap: int) -> Corners:
-    """For a hole (section 2.3): ring by ring from the known pixels, and round each ring in turn."""
+    """Return corners that cover a hole (section 2.3): ring by ring from the known pixels, and round each in turn."""
     box = bounding_box(hole)
     if box is None:
         return []
@@ -68,7 +68,7 @@ def _starts(length: int, patch: int, overlap: int, wraps: bool) -> list[int]:
 
 
 def _ragged_growth(counts: tuple[int, int], wrap: Wrap, rng: np.random.Generator) -> Iterator[tuple[int, int]]:
-    """Ours. A patch that closes a loop fits worst. Row by row, all of those would line up along the wrap and show."""
+    """Ours: yield a grid's places in ragged order. Patches that close a loop fit worst, and in a line they show."""
     frontier = [(0.0, (0, 0))]
     seen = {(0, 0)}
     while frontier:

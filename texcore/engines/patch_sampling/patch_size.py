@@ -18,7 +18,7 @@ _LARGE_ENOUGH = 96  # pixels, whatever the share
 
 
 def suggested_patch(light: np.ndarray, usable: np.ndarray) -> int:
-    """A few correlation lengths, or more than one period, within the paper's λ of 0.25 to 0.5 for a small sample."""
+    """Return w_B: a few correlation lengths, or over a period; for a small sample, with λ from 0.25 to 0.5."""
     step = -(-min(light.shape) // _ANALYSED)
     light, usable = (plane[::step, ::step][:_ANALYSED, :_ANALYSED] for plane in (light, usable))
     side = min(light.shape)
@@ -44,7 +44,7 @@ def fitting_overlap(patch: int, wanted: int) -> int:
 
 
 def _autocorrelation(light: np.ndarray, usable: np.ndarray) -> np.ndarray:
-    """For lags up to half the size, with lag zero in the middle. Uneven lighting is taken out first."""
+    """Return the autocorrelation without uneven lighting, for lags up to half the size. Lag zero is in the middle."""
     weight = usable.astype(np.float32)
     even = without_lighting(light, weight, reach=max(min(light.shape) // 2, 1))
     padded = [fft.next_fast_len(side * 3 // 2, True) for side in light.shape]

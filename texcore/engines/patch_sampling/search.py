@@ -79,7 +79,7 @@ class _Tree:
 
 
 class ZoneSearch:
-    """Of one sample, for patches of one size. A patch is located by its top left corner."""
+    """The search of one sample, for patches of one size. A patch is located by its top left corner."""
 
     def __init__(
         self, sample: np.ndarray, usable: np.ndarray, patch: int, method: Method, *, effort: float = 1.0
@@ -97,7 +97,7 @@ class ZoneSearch:
         self._shapes_seen: Counter[bytes] = Counter()
 
     def candidates(self, zone: Zone, count: int, rng: np.random.Generator) -> np.ndarray:
-        """Up to `count` corners that match well at low resolution. All there are for the exhaustive method."""
+        """Return up to `count` corners that match well at low resolution, or all for the exhaustive method."""
         if self.method == "exhaustive":
             return self.corners
         if not len(zone.cells):
@@ -107,13 +107,13 @@ class ZoneSearch:
         return self._scan(zone, count, rng)
 
     def distances(self, zone: Zone, corners: np.ndarray, *, downhill_steps: int = 0) -> np.ndarray:
-        """At full resolution, after moving each corner by up to `downhill_steps` pixels to where it matches better."""
+        """Return each corner's full-resolution distance, after moving it in place up to `downhill_steps` pixels."""
         distances = np.empty(len(corners), np.float32)
         measure(self.sample, self.valid, zone, corners, downhill_steps, distances)
         return distances
 
     def _tree_for(self, zone: Zone) -> _Tree | None:
-        """A shape of zone that has come up only once, as most do round a hole, is not worth a tree."""
+        """Return the tree for a zone's shape, or None. Round a hole most shapes come up once, and get no tree."""
         if self.method not in ("tree", "pca"):
             return None
         shape = zone.cells.tobytes()
@@ -164,7 +164,7 @@ def _scan_lines(
 
 @inlined
 def _insert(corners: np.ndarray, costs: np.ndarray, y: int, x: int, cost: float) -> None:
-    """In order of cost, pushing the dearest out."""
+    """Insert a corner in order of cost, pushing the dearest out."""
     rank = len(costs) - 1
     while rank and cost < costs[rank - 1]:
         costs[rank] = costs[rank - 1]

@@ -98,7 +98,7 @@ def fill(
     settings: Settings,
     rng: np.random.Generator,
 ) -> Quilt:
-    """Constrained synthesis (section 2.3): the same, within a hole of the features `image`.
+    """Fill a hole of the features `image` with patches of the sample: constrained synthesis (section 2.3).
 
     The origins are negative outside the hole, and the placements may reach beyond the image.
     """
@@ -124,7 +124,7 @@ def _paste_patches(
     rng: np.random.Generator,
     shift: np.ndarray,
 ) -> list[Placement]:
-    """Steps 1 to 5. With a lattice, a place of the canvas has the phase that the sample has `shift` farther on."""
+    """Run steps 1 to 5, and return the placements. A place has the lattice's phase at `shift` farther on."""
     patch = settings.patch
     search = ZoneSearch(sample, usable, patch, settings.method, effort=settings.effort)
     reuse = ReuseCounter(search)

@@ -23,7 +23,7 @@ class Zone(NamedTuple):
 
 
 def zone_of(features: np.ndarray, filled: np.ndarray) -> Zone:
-    """From a patch-sized piece of the canvas, both contiguous."""
+    """Return the boundary zone of a patch-sized piece of the canvas. Both arrays must be contiguous."""
     most = filled.size // CELL
     zone = Zone(
         runs=np.empty((most, 2), np.int32),
@@ -72,7 +72,7 @@ def _distance(sample: np.ndarray, zone: Zone, y: int, x: int) -> float:
 def measure(
     sample: np.ndarray, valid: np.ndarray, zone: Zone, corners: np.ndarray, steps: int, distances: np.ndarray
 ) -> None:
-    """Equation 2 for each corner, after it has moved downhill by up to `steps` pixels."""
+    """Move each corner downhill by up to `steps` pixels, and write its distance (Equation 2) into `distances`."""
     for number in range(len(corners)):
         y, x = int64(corners[number, 0]), int64(corners[number, 1])
         best = _distance(sample, zone, y, x)

@@ -23,7 +23,7 @@ _FARTHEST = 48
 
 
 class Maps(NamedTuple):
-    """(rows, columns, LANES) uint8 features, by one projection."""
+    """The input's and the output's map, as (rows, columns, LANES) uint8 features by one projection."""
 
     input: np.ndarray  # J
     output: np.ndarray  # Q
@@ -72,7 +72,7 @@ class Metric(NamedTuple):
     def of(
         of_image: Information, of_map: Information | None, *, map_weight: float, noise: float, fewest_neighbours: int
     ) -> "Metric":
-        """`noise` is a difference for each unit of weight."""
+        """Return the metric for an image and its map, if any. `noise` is a difference for each unit of weight."""
         colour_weights = distance_weights(of_image)
         colour_weights[RADIUS, RADIUS] = 0
         map_weights = distance_weights(of_map) * map_weight if of_map else np.zeros((SIDE, SIDE))

@@ -23,7 +23,7 @@ class Information(NamedTuple):
 
 
 def set_numbers(features: np.ndarray, bits: int) -> np.ndarray:
-    """Pixels are grouped by the most significant bits of their three colours."""
+    """Return each pixel's set, which is the most significant bits of its three colours."""
     top = (features[..., :COLOUR_LANES] >> (8 - bits)).astype(np.uint16)
     return (top[..., 0] << 2 * bits) | (top[..., 1] << bits) | top[..., 2]
 
@@ -76,7 +76,7 @@ def distance_weights(information: Information) -> np.ndarray:
 def _accumulate(
     image: np.ndarray, usable: np.ndarray, pixels: np.ndarray, sets: np.ndarray, moments: np.ndarray
 ) -> None:
-    """The count, the three sums and the three sums of squares, by set and offset."""
+    """Add up in `moments` the count, the three sums and the three sums of squares, by set and offset."""
     for pixel in range(len(pixels)):
         for row in range(SIDE):
             for column in range(SIDE):

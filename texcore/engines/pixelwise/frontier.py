@@ -11,7 +11,7 @@ from .entropy import RADIUS
 
 
 class Frontier(NamedTuple):
-    """Locations are flat indices. Only those with a filled neighbour are in the heap."""
+    """A heap of the empty locations that have a filled neighbour. Locations are flat indices."""
 
     priorities: np.ndarray  # float32 by location
     heap: np.ndarray  # int32 locations from index 1 on; heap[0] is how many

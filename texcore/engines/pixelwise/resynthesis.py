@@ -82,7 +82,7 @@ def _fill_by_priority(search: PixelSearch, output: Output, information: Informat
 def _grow(
     search: PixelSearch, output: Output, frontier: Frontier, input_sets: np.ndarray, weights: np.ndarray, count: int
 ) -> None:
-    """The loop of section 2.1."""
+    """Fill the `count` locations of highest priority, one by one: the loop of section 2.1."""
     for _ in range(count):
         y, x = divmod(int64(take_first(frontier)), output.empty.shape[1])
         fill_location(search, output, y, x)

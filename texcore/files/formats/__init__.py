@@ -118,7 +118,7 @@ def named_by(path: Path) -> Format | None:
 
 
 def found_in(start: bytes, path: Path) -> Format | None:
-    """By a file's first bytes, whatever it is called."""
+    """Return the format that a file's first bytes show, whatever it is called, or None."""
     for each in FORMATS:
         if re.match(each.signature, start, re.DOTALL) if each.signature else each is named_by(path):
             return each

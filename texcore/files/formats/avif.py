@@ -53,7 +53,7 @@ def read(stream: IO[bytes]) -> Photo:
 
 
 def _bits(container: Container) -> int:
-    """A grid's are those of its tiles."""
+    """Return the depth of a deep picture: 10 or 12 bits. A grid's is that of its tiles."""
     picture = container.items[container.primary]
     coded = container.items[picture.references[b"dimg"][0]] if picture.kind == b"grid" else picture
     return 12 if coded.property(b"av1C")[2] & 0x20 else 10
@@ -71,7 +71,7 @@ def _shown(pixels: np.ndarray, picture: Item) -> np.ndarray:
 
 
 def _cropped(pixels: np.ndarray, aperture: bytes) -> np.ndarray:
-    """It holds four fractions: the width and height, and how far the centre lies right of and below the picture's."""
+    """Return the pixels within an aperture: fractions for its width, height, and centre's offset right and down."""
     width, height, right, down = (top / bottom for top, bottom in struct.iter_unpack(">iI", aperture))
     top = round(down + (pixels.shape[0] - height) / 2)
     left = round(right + (pixels.shape[1] - width) / 2)

@@ -43,7 +43,7 @@ def read(stream: IO[bytes]) -> Photo:
 
 
 def _profile(data: bytes) -> tuple[bytes, int]:
-    """And where it ends."""
+    """Return the embedded profile and where it ends, or nothing and 0."""
     length, space, start, size = _NEWEST_HEADER.unpack_from(data.ljust(256), _FILE_HEADER.size)
     if (length, space) != (_NEWEST_HEADER.size, _EMBEDDED):
         return b"", 0
@@ -62,7 +62,7 @@ def write(photo: Photo, stream: IO[bytes]) -> Photo:
 
 
 def _with_newest_header(data: bytes, photo: Photo) -> bytes:
-    """Pillow writes the oldest header, which has no profile, and by which the fourth byte is padding."""
+    """Return Pillow's file with the newest header. The oldest has no profile, and takes the fourth byte for padding."""
     icc = photo.metadata.icc
     signature, length, pixels = _FILE_HEADER.unpack_from(data)
     end = _FILE_HEADER.size + _OLDEST_HEADER

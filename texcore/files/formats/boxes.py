@@ -36,7 +36,7 @@ class Cursor:
 
 
 def boxes_in(data: bytes) -> Iterator[tuple[bytes, bytes]]:
-    """Each one's name and body. What a phone appends need not be boxes, and comes last, under the name `TRAILING`."""
+    """Yield each box's name and body. What a phone appends need not be boxes, and comes last, named `TRAILING`."""
     at = 0
     while at < len(data):
         size, name, start = int.from_bytes(data[at : at + 4]), data[at + 4 : at + 8], at + 8
@@ -58,7 +58,7 @@ def attachments_in(data: bytes) -> list[str]:
 
 
 def names_of(name: bytes, body: bytes) -> list[str]:
-    """For a box that is not written again."""
+    """Return the names by which the user is told of a box that is not written again."""
     if name == TRAILING:
         return names_in_trailer(body)
     return [CREDENTIALS if name == b"uuid" and body.startswith(_C2PA) else _ATTACHMENTS.get(name, PRIVATE_DATA)]
@@ -69,5 +69,5 @@ def box(name: bytes, *parts: bytes) -> bytes:
 
 
 def exif_in(body: bytes) -> bytes:
-    """Both formats store it behind the offset of its TIFF header."""
+    """Return the EXIF data in a box's body. Both formats store it behind the offset of its TIFF header."""
     return body[4 + int.from_bytes(body[:4]) :]

@@ -129,7 +129,7 @@ def _decoded(data: bytes, coding: _Coding, height: int, width: int) -> Photo:
 
 
 def _by_masks(data: bytes, coding: _Coding, height: int, width: int) -> np.ndarray:
-    """At their own depth, which Pillow would cut to 8 bits."""
+    """Return the pixels that bit masks describe, at their own depth, which Pillow would cut to 8 bits."""
     stored = np.frombuffer(data, np.uint8, coding.size(height, width)).reshape(height, width, -1)
     words = np.pad(stored, ((0, 0), (0, 0), (0, 4 - stored.shape[2]))).view("<u4")[..., 0]
     masks = coding.masks[: 3 if coding.flags & _IS_RGB else 1] + coding.masks[3:] * (coding.flags & _HAS_ALPHA)
@@ -172,7 +172,7 @@ def write(photo: Photo, stream: IO[bytes]) -> Photo:
 
 
 def _header(levels: list[np.ndarray], has_alpha: bool, extended: _Native | None) -> bytes:
-    """The older one where that will do, since most programs read it."""
+    """Return the file's header: the older kind where that will do, since most programs read it."""
     height, width, channels = levels[0].shape
     extension = b""
     if extended:

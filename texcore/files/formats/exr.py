@@ -65,7 +65,7 @@ def read(stream: IO[bytes]) -> Photo:
 
 
 def _check(stream: IO[bytes]) -> int:
-    """Returns the number of its parts."""
+    """Refuse a file that is deep or too large, and return the number of its parts."""
     size = len(stream.read())
     stream.seek(0)
     parts = OpenEXR.File(stream, header_only=True).parts
@@ -79,7 +79,7 @@ def _check(stream: IO[bytes]) -> int:
 
 
 def _picture_channels(planes: dict[str, np.ndarray]) -> list[str]:
-    """Plain RGB, or else the first layer that has it, or else grey; and its alpha."""
+    """Return the names of the channels of plain RGB, or else the first layer that has it, or else grey; and alpha."""
     layers = [name[:-1] for name in planes if name.rpartition(".")[2] == "R"]
     layers.sort(key=lambda layer: "Combined" not in layer)
     for layer in ["", *layers]:

@@ -44,7 +44,7 @@ def read(stream: IO[bytes]) -> Photo:
 
 
 def _extensions(data: bytes) -> tuple[list[bytes], bytes]:
-    """Each as it is stored, and what follows the file's end."""
+    """Return each extension as it is stored, and what follows the file's end."""
     extensions = []
     at = _SCREEN + _table_size(data[10])
     while at < len(data) and data[at] != _END:
@@ -64,7 +64,7 @@ def _table_size(flags: int) -> int:
 
 
 def _blocks(data: bytes, at: int) -> tuple[list[bytes], int]:
-    """Each is led by its length, and an empty one ends them. Also where that is."""
+    """Return the blocks from `at` on, and where they end. Each is led by its length, and an empty one ends them."""
     blocks = []
     while at < len(data) and data[at]:
         blocks.append(data[at + 1 : at + 1 + data[at]])
@@ -96,7 +96,7 @@ def write(photo: Photo, stream: IO[bytes]) -> Photo:
 
 
 def _has_fitting_palette(photo: Photo) -> bool:
-    """At most one entry may be transparent, and that one wholly."""
+    """Whether a GIF can hold the photo's palette: at most one entry may be transparent, and that one wholly."""
     if not photo.palette or len(photo.palette.colours) > _ENTRIES or photo.palette.has_alpha != photo.has_alpha:
         return False
     alpha = photo.palette.colours[:, 3:]

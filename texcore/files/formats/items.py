@@ -104,7 +104,7 @@ def _listed_items(body: bytes) -> Iterator[tuple[int, Item]]:
 
 
 def _extents(body: bytes) -> Iterator[tuple[int, int, int, int]]:
-    """An item's number, where the piece lies, its start and its length."""
+    """Yield, for each piece of an item, that item's number, where the piece lies, its start and its length."""
     cursor = Cursor(body)
     version = cursor.take(4)[0]
     offset_size, length_size = divmod(cursor.number(1), 16)
@@ -141,7 +141,7 @@ def _references(body: bytes) -> Iterator[tuple[bytes, int, list[int]]]:
 
 
 def _meta(container: Container, start: int) -> bytes:
-    """For items whose data follows one another from `start` on."""
+    """Return the meta box for items whose data follows one another from `start` on."""
     count = len(container.items).to_bytes(2)
     places, entries, references, associations = [], [], [], []
     listed: list[bytes] = []

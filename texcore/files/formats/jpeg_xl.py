@@ -65,7 +65,7 @@ def read(stream: IO[bytes]) -> Photo:
 
 
 def _boxes(data: bytes) -> dict[bytes, bytes]:
-    """The first of each name. Any but the picture's may be compressed."""
+    """Return the body of the first box of each name. Any but the picture's may be compressed."""
     boxes: dict[bytes, bytes] = {}
     for name, body in boxes_in(data):
         if name == b"brob" and body[:4] not in boxes:
@@ -84,7 +84,7 @@ def objection(photo: Photo) -> str:
 
 
 def _space_of(photo: Photo) -> Space | None:
-    """Among those that the encoder can name, the one that the colours are in."""
+    """Return the photo's colour space, or None unless it is one that the encoder can name."""
     if cicp := photo.metadata.cicp:
         primaries, curve = SRGB[0] if cicp[0] == UNSPECIFIED else cicp[0], _SAME_CURVES.get(cicp[1], cicp[1])
         return (primaries, curve) if primaries in _PRIMARIES and curve in _CURVES else None
@@ -95,7 +95,7 @@ def _space_of(photo: Photo) -> Space | None:
 
 
 def _space_of_encoder(photo: Photo) -> Space:
-    """Unless it is told one."""
+    """Return the colour space that the encoder assumes unless it is told one."""
     return SRGB if photo.pixels.itemsize == 1 else LINEAR
 
 
@@ -147,7 +147,7 @@ def _encoded(photo: Photo, space: Space) -> bytes:
 
 
 def _codestream(data: bytes) -> bytes:
-    """It stands alone, in one box, or in several that are numbered."""
+    """Return the file's codestream, which stands alone, in one box, or in several that are numbered."""
     if data.startswith(_CODESTREAM):
         return data
     parts = [body[4:] if name == b"jxlp" else body for name, body in boxes_in(data) if name in (b"jxlc", b"jxlp")]

@@ -48,12 +48,12 @@ class _Bits:
 
 
 def checked_header(codestream: bytes) -> Header:
-    """Refuses what is too large, and what is not one picture of grey or RGB with at most alpha."""
+    """Return the header, or refuse what is too large, or not one picture of grey or RGB with at most alpha."""
     return _header(_Bits(codestream[:_LONGEST]))
 
 
 def labelled_srgb(codestream: bytes) -> bytes:
-    """One that was labelled linear. The last four bits that are read are the curve's number, less 2."""
+    """Return a linear codestream relabelled as sRGB. The last four bits read are the curve's number, less 2."""
     start = codestream[:_LONGEST]
     _header(bits := _Bits(start))
     edited = int.from_bytes(start, "little") ^ ((_LINEAR_CURVE - 2) ^ (SRGB[1] - 2)) << (bits.position - 4)
@@ -88,7 +88,7 @@ def _size(bits: _Bits) -> tuple[int, int]:
 
 
 def _has_preview(bits: _Bits) -> bool:
-    """Among the rarer fields."""
+    """Read the header's rarer fields, and return whether they announce a preview."""
     bits.take(3)  # the orientation, which the decoder applies
     if bits.take():
         _size(bits)
@@ -110,7 +110,7 @@ def _depth(bits: _Bits) -> int:
 
 
 def _is_premultiplied(bits: _Bits) -> bool:
-    """From the description of the one extra channel."""
+    """Read the description of the one extra channel, and return whether it is premultiplied alpha."""
     if bits.take():
         return False
     if bits.number(_ENUMERATION) != _ALPHA:

@@ -16,7 +16,7 @@ _FAR, _MOST_FAR = 0.25, 0.003  # a difference that they leave in hardly any pixe
 
 
 def halved(pixels: np.ndarray) -> np.ndarray:
-    """Each channel by itself, since alpha may be data."""
+    """Return the next smaller level. Each channel is reduced by itself, since alpha may be data."""
     picture = Picture.of(pixels, "", False)
     return picture.encode(_reduced(picture.decode(pixels), [max(side // 2, 1) for side in pixels.shape[:2]]))
 

@@ -27,7 +27,7 @@ def is_named_raw(path: Path) -> bool:
 
 
 def description_of(stream: IO[bytes], path: Path) -> str:
-    """With the remedy. Empty if it is nothing that we know."""
+    """Return what the file is and the remedy, for an error message; or nothing if it is no format that we know."""
     start = stream.read(512)
     for signature, description in _BY_SIGNATURE.items():
         if re.match(signature, start, re.DOTALL):

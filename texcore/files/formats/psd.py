@@ -85,7 +85,7 @@ def read(stream: IO[bytes]) -> Photo:
 
 
 def _is_flat(document: PSDImage) -> bool:
-    """Without layers, or with just the one that `write` makes to hold transparency."""
+    """Whether it has no layers, or just the one that `write` makes to hold transparency."""
     if len(document) != 1:
         return not len(document)
     [layer] = document
@@ -95,7 +95,7 @@ def _is_flat(document: PSDImage) -> bool:
 
 
 def _after_pixels(image: ImageData, header: FileHeader) -> bytes:
-    """Raises ValueError if they end early, where the library would make up black ones."""
+    """Return what follows the pixels. Raises ValueError if they end early, where the library would make up black."""
     rows = header.height * header.channels
     size = rows * -(-header.width * header.depth // 8)
     if image.compression == Compression.RLE:
@@ -114,7 +114,7 @@ def _after_pixels(image: ImageData, header: FileHeader) -> bytes:
 
 
 def _sections(data: bytes) -> tuple[bytes, bytes]:
-    """The colour mode's and the resources', as they are: the library would parse them and write them anew."""
+    """Return the colour mode's and the resources' sections as they are: the library would write them anew."""
     second = _HEADER.size + 4 + int.from_bytes(data[_HEADER.size : _HEADER.size + 4])
     end = second + 4 + int.from_bytes(data[second : second + 4])
     return data[_HEADER.size + 4 : second], data[second + 4 : end]
@@ -160,12 +160,12 @@ def _as_maps(saved: list[np.ndarray]) -> dict[str, np.ndarray]:
 
 
 def _inks_reversed(pixels: np.ndarray, model: Model) -> np.ndarray:
-    """Photoshop stores no ink as white."""
+    """Return the pixels with any inks inverted, since Photoshop stores no ink as white."""
     return np.dstack([~pixels[..., :4], pixels[..., 4:]]) if model == "cmyk" and pixels.dtype.kind == "u" else pixels
 
 
 def _matted(pixels: np.ndarray, model: Model, *, back: bool = False) -> np.ndarray:
-    """The merged picture's colours are stored as they look on white."""
+    """Return the colours as they look on white, which is how the merged picture is stored; or `back` from that."""
     paper = np.array([1, 0.5, 0.5] if model == "lab" else 1, np.float32)
     straight, plain = Picture.of(pixels, "", True), Picture.of(pixels, "", False)
     values = (plain if back else straight).decode(pixels)
@@ -199,7 +199,7 @@ def write(photo: Photo, stream: IO[bytes]) -> Photo:
 
 
 def _compression(pixels: np.ndarray) -> Compression:
-    """Photoshop itself codes only bytes by their runs, and a row of floats may be too long for that."""
+    """Return RLE for bytes, which alone Photoshop codes so, and else raw: a row of floats may be too long for RLE."""
     return Compression.RLE if pixels.itemsize == 1 else Compression.RAW
 
 

@@ -13,7 +13,7 @@ _PLAIN_MODES = ("L", "LA", "RGB", "RGBA")
 
 
 def photo_in(image: Image.Image, room: float = np.inf, **rest: Any) -> Photo:
-    """`room` is the most pixels that the file could hold."""
+    """Decode an opened image into a photo. `room` is the most pixels that the file could hold."""
     check_size(*image.size, room)
     check_still(getattr(image, "n_frames", 1))
     image.load()
@@ -28,7 +28,7 @@ def photo_in(image: Image.Image, room: float = np.inf, **rest: Any) -> Photo:
 
 
 def image_of(photo: Photo) -> Image.Image:
-    """With its palette if that has no alpha, and with one bit if it had one."""
+    """Return the photo as Pillow's image, with its palette if that has no alpha, and with one bit if it had one."""
     if photo.palette and not photo.has_alpha and len(photo.palette.colours) <= 256:
         return indexed_image(photo.indices(), photo.palette.colours)
     image = photo.as_image()

@@ -26,13 +26,13 @@ class Metadata:
 
     @property
     def orientation(self) -> int:
-        """As EXIF numbers them."""
+        """The way round that the picture is stored, as EXIF numbers it."""
         numbers = numbers_in(exif.directory_of(self.exif), exif.ORIENTATION)
         return numbers[0] if numbers else xmp.orientation_of(self.xmp)
 
     @property
     def named_space(self) -> tuple[int, int]:
-        """For a format that always names one. Some viewers believe that before the profile."""
+        """The primaries and curve for a format that always names them. Some viewers believe those before a profile."""
         return self.cicp or ((UNSPECIFIED, UNSPECIFIED) if self.icc else SRGB)
 
     @property
@@ -42,7 +42,7 @@ class Metadata:
         return (*self.resources, Resource(photoshop.IPTC, self.iptc))
 
     def upright(self) -> "Metadata":
-        """For pixels that have been turned as it said."""
+        """Return the metadata for pixels that have been turned as it said."""
         return replace(self, exif=exif.with_numbers(self.exif, {exif.ORIENTATION: 1}), xmp=xmp.upright(self.xmp))
 
     def of_colours(self) -> "Metadata":
@@ -52,7 +52,7 @@ class Metadata:
         return replace(self, icc=other.icc, cicp=other.cicp, implied_icc=other.implied_icc)
 
     def without_previews(self) -> tuple["Metadata", list[str]]:
-        """With nothing that shows the picture as it was; and what that took."""
+        """Return the metadata with nothing that shows the picture as it was, and the names of what was dropped."""
         packet, dropped = xmp.without_attachments(self.xmp)
         extension, also_dropped = xmp.without_attachments(self.extended_xmp)
         dropped += also_dropped
@@ -77,7 +77,7 @@ class Metadata:
         return replace(rest, xmp=packet, extended_xmp=extension, resources=tuple(resources)), dropped
 
     def resized(self, shape: tuple[int, ...]) -> tuple["Metadata", list[str]]:
-        """For another canvas; and what does not hold there."""
+        """Return the metadata for another canvas, and the names of what does not hold there."""
         rows, columns = shape[:2]
         sizes = {exif.WIDTH: columns, exif.HEIGHT: rows, exif.PIXEL_WIDTH: columns, exif.PIXEL_HEIGHT: rows}
         had_paths = any(resource.number in photoshop.PATHS for resource in self.resources)
@@ -86,6 +86,6 @@ class Metadata:
 
 
 def cicp_of(primaries: int, transfer: int, icc: bytes = b"") -> tuple[int, int] | None:
-    """Beside a profile, sRGB's primaries are only an encoder's default."""
+    """Return the pair, or None for sRGB. Beside a profile, sRGB's primaries are only an encoder's default."""
     is_default = primaries in (SRGB[0], UNSPECIFIED) and (icc or transfer in (SRGB[1], UNSPECIFIED))
     return None if is_default else (primaries, transfer)

@@ -24,16 +24,16 @@ class Dialect(NamedTuple):
 
     @property
     def length(self) -> struct.Struct:
-        """Of a directory, in fields."""
+        """The layout of a directory's count of fields."""
         return struct.Struct(self.order + ("Q" if self.is_big else "H"))
 
     @property
     def field(self) -> struct.Struct:
-        """Its tag, its type, its count, and its value or that value's offset."""
+        """The layout of a field: its tag, its type, its count, and its value or that value's offset."""
         return struct.Struct(self.order + ("HHQ8s" if self.is_big else "HHI4s"))
 
     def swapped(self, data: bytes, kind: int) -> bytes:
-        """From this byte order to little-endian, or back."""
+        """Return values of one type converted from this byte order to little-endian, or back."""
         return data if self.order == "<" else np.frombuffer(data, f"u{_NUMBER_SIZES[kind]}").byteswap().tobytes()
 
 
@@ -46,7 +46,7 @@ class Value(NamedTuple):
         return Value(kind, np.asarray(numbers, f"<u{_NUMBER_SIZES[kind]}").tobytes())
 
     def numbers(self) -> list[int]:
-        """Taken as unsigned. A rational is two of them."""
+        """Return the value's numbers, taken as unsigned. A rational is two of them."""
         return list(np.frombuffer(self.data, f"<u{_NUMBER_SIZES[self.kind]}").tolist())
 
 
@@ -82,7 +82,7 @@ class Reader:
         return start + self.dialect.length.size + self._number(start, self.dialect.length) * self.dialect.field.size
 
     def require_whole(self, most: int) -> None:
-        """That the first `most` directories of the chain, and their values, are all there."""
+        """Raise ValueError unless the first `most` directories of the chain, and their values, are all there."""
         link = self.first_link
         for _ in range(most):
             if not self.target_of(link):
@@ -93,7 +93,7 @@ class Reader:
             raise ValueError("a tag's value ends early")
 
     def fields(self, link: int) -> dict[int, Field]:
-        """Of the directory whose offset is stored at `link`."""
+        """Return the fields, by tag, of the directory whose offset is stored at `link`."""
         layout, offset = self.dialect.field, self.dialect.offset
         start = self.target_of(link) + self.dialect.length.size
         table = self._bytes(start, self.link_after(link) - start)
@@ -114,7 +114,7 @@ class Reader:
         return Value(field.kind, self.dialect.swapped(self._bytes(field.place, field.size), field.kind))
 
     def directory(self, link: int, parent: int | None = None) -> Directory:
-        """With the camera's and the place's own directories, as far as they can be read."""
+        """Return the values at `link` by tag, with the EXIF and GPS directories as far as they can be read."""
         directory: Directory = {}
         for tag, field in self.fields(link).items():
             if tag in _CHILDREN.get(parent, ()):
@@ -147,7 +147,7 @@ def bytes_in(directory: Directory, tag: int) -> bytes:
 
 
 def serialised(directory: Directory, dialect: Dialect, place: int, following: int = 0) -> bytes:
-    """For an even `place` in a file. `following` is the offset of the next directory."""
+    """Return a directory's bytes for an even `place` in a file. `following` is the offset of the next directory."""
     offset = dialect.offset
     values_place = place + dialect.length.size + len(directory) * dialect.field.size + offset.size
     table = bytearray(dialect.length.pack(len(directory)))
@@ -168,6 +168,6 @@ def serialised(directory: Directory, dialect: Dialect, place: int, following: in
 
 
 def standalone(directory: Directory, order: str) -> bytes:
-    """With a header of its own, as EXIF is stored."""
+    """Return a directory's bytes behind a header of their own, as EXIF is stored."""
     header = (b"II*\0" if order == "<" else b"MM\0*") + struct.pack(order + "I", 8)
     return header + serialised(directory, Dialect(order), len(header))

@@ -16,7 +16,7 @@ _PADDING = 8  # what may follow a thumbnail at the very end
 
 
 def directory_of(exif: bytes) -> Directory:
-    """Empty if it is damaged, which must not cost the picture."""
+    """Return the first directory, or an empty one if it is damaged, which must not cost the picture."""
     try:
         reader = Reader(io.BytesIO(exif))
         return reader.directory(reader.first_link)
@@ -25,7 +25,7 @@ def directory_of(exif: bytes) -> Directory:
 
 
 def resolution_of(exif: bytes) -> tuple[float, float] | None:
-    """In dots per inch."""
+    """Return the dots per inch across and down, or None."""
     directory = directory_of(exif)
     [unit, *_] = numbers_in(directory, RESOLUTION_UNIT) or [2]
     numbers = numbers_in(directory, X_RESOLUTION) + numbers_in(directory, Y_RESOLUTION)
@@ -35,7 +35,7 @@ def resolution_of(exif: bytes) -> tuple[float, float] | None:
 
 
 def with_numbers(exif: bytes, numbers: dict[int, int]) -> bytes:
-    """With other values for those of these tags that it has, in its first or its camera's directory."""
+    """Return the data with new values for those of these tags that its first or its camera's directory has."""
     edited = bytearray(exif)
     with suppress(ValueError):
         reader = Reader(io.BytesIO(exif))
@@ -51,7 +51,7 @@ def with_numbers(exif: bytes, numbers: dict[int, int]) -> bytes:
 
 
 def without_previews(exif: bytes) -> bytes:
-    """The thumbnail's directory is unlinked, and its pixels and those of makers' previews become zeros."""
+    """Return the data with the thumbnail's directory unlinked, and zeros for its pixels and makers' previews."""
     edited = bytearray(blanked(exif))
     with suppress(ValueError):
         reader = Reader(io.BytesIO(exif))
@@ -72,7 +72,7 @@ def _erase_raw_thumbnail(exif: bytearray, thumbnail: Directory) -> None:
 
 
 def _cut_blanked_thumbnail(exif: bytearray, thumbnail: Directory) -> None:
-    """If it comes last. Its offset alone is not trusted, since editors leave stale ones behind."""
+    """Cut off a blanked thumbnail that comes last. Its offset alone is not trusted, as editors leave stale ones."""
     for start, length in zip(numbers_in(thumbnail, _JPEG_START), numbers_in(thumbnail, _JPEG_LENGTH), strict=False):
         if length > _PADDING and abs(start + length - len(exif)) < _PADDING and not any(exif[start:]):
             del exif[start:]

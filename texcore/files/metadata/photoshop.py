@@ -20,7 +20,7 @@ class Resource(NamedTuple):
 
 
 def parsed(data: bytes) -> tuple[Resource, ...]:
-    """As far as they are sound."""
+    """Return the resources in `data`, as far as they are sound."""
     resources = []
     at = 0
     while at + _SHORTEST <= len(data) and data[at : at + 4] in _SIGNATURES:

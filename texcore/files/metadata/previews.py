@@ -28,13 +28,13 @@ _OF_CREDENTIALS = re.compile(rb"jumdc2pa|#jumbf=|\.c2pa\b|:provenance\W{1,40}htt
 
 
 def shows_picture(data: bytes) -> bool:
-    """Or leads to one, as credentials do."""
+    """Whether the data holds a picture, or leads to one, as credentials do."""
     is_found = _OTHER_STARTS.search(data) or _OF_CREDENTIALS.search(data)
     return bool(is_found) or any(_jpegs_in(data)) or has_base64_picture(data)
 
 
 def name_of(unknown: bytes) -> str:
-    """For data that is dropped because it may show the picture."""
+    """Return the name by which the user is told of data that is dropped because it may show the picture."""
     return CREDENTIALS if _OF_CREDENTIALS.search(unknown) and len(unknown) <= _LONGEST_UNKNOWN else PRIVATE_DATA
 
 
@@ -43,18 +43,18 @@ def has_base64_picture(text: bytes) -> bool:
 
 
 def may_show_picture(unknown: bytes) -> bool:
-    """For binary data whose meaning we do not know."""
+    """Whether binary data of unknown meaning holds a picture, or is long enough to be raw pixels."""
     return len(unknown) > _LONGEST_UNKNOWN or shows_picture(unknown)
 
 
 def names_in_trailer(trailer: bytes) -> list[str]:
-    """Of what follows a file's end."""
+    """Return the names by which the user is told of what follows a file's end."""
     names = [VIDEO] * (b"ftyp" in trailer) + [FURTHER_PICTURES] * shows_picture(trailer.partition(b"ftyp")[0])
     return names or [TRAILER] * bool(trailer.strip(b"\0\xff\r\n "))
 
 
 def blanked(data: bytes) -> bytes:
-    """With zeros in place of every JPEG, so that all offsets into the rest still hold."""
+    """Return the data with zeros in place of every JPEG, so that all offsets into the rest still hold."""
     result = bytearray(data)
     for start, stop in _jpegs_in(data):
         result[start:stop] = bytes(stop - start)
@@ -72,7 +72,7 @@ def _jpegs_in(data: bytes) -> Iterator[tuple[int, int]]:
 
 
 def _first_scan(data: bytes, at: int) -> int | None:
-    """Three bytes can look like a JPEG's start by chance, but not a chain of segments."""
+    """Return where the first scan begins, or None. Stray bytes may look like a start, but not a chain of segments."""
     for _ in range(_MOST_SEGMENTS):
         if data[at : at + 2] == b"\xff\xda":
             return at

@@ -57,14 +57,14 @@ def made(chromaticities: Sequence[float], gamma: float | None, *, is_grey: bool 
 
 @cache
 def of_space(space: Space, *, is_grey: bool = False) -> bytes:
-    """Empty if no profile can describe it, as with the curves of HDR video."""
+    """Return the profile of a colour space. It is empty if none can describe that, as with the curves of HDR video."""
     primaries, transfer = space
     chromaticities = PRIMARIES.get(SRGB[0] if primaries == UNSPECIFIED else primaries)
     return made(chromaticities, _GAMMAS[transfer], is_grey=is_grey) if chromaticities and transfer in _GAMMAS else b""
 
 
 def implied(chromaticities: Sequence[float] | None, gamma: float | None, *, is_grey: bool) -> bytes:
-    """As `made`, from what a file says. It is empty too if viewers would show the same without it."""
+    """Return the profile that is `made` from what a file says, or nothing if viewers would show the same without it."""
     is_usual = not gamma or abs(gamma - 2.2) < 0.03
     profile = made(chromaticities or PRIMARIES[SRGB[0]], None if is_usual else gamma, is_grey=is_grey)
     return profile if _response(profile) is not None and not describes(profile, SRGB) else b""
@@ -76,13 +76,13 @@ def is_usable(profile: bytes, channels: int) -> bool:
 
 
 def in_linear_srgb(values: np.ndarray, profile: bytes) -> np.ndarray:
-    """Of (rows, columns, 1 or 3) float32 values. Colours beyond sRGB's gamut lie outside 0 to 1."""
+    """Return (rows, columns, 1 or 3) float32 values as linear sRGB. Colours beyond its gamut lie outside 0 to 1."""
     light = _transformed(values, profile, of_space(LINEAR))
     return light[..., 1:2] if values.shape[2] == 1 else light
 
 
 def from_linear_srgb(light: np.ndarray, profile: bytes) -> np.ndarray:
-    """The inverse, with as many channels as `light` has. A grey profile lends each of them its curve."""
+    """Return linear sRGB as a profile's values, with as many channels. A grey profile lends each of them its curve."""
     is_per_channel = light.shape[2] == 1 or is_grey(profile)
     colours = light.reshape(len(light), -1, 1).repeat(3, axis=2) if is_per_channel else light
     values = _transformed(colours, of_space(LINEAR), profile)
@@ -120,7 +120,7 @@ def are_alike(profile: bytes, other: bytes) -> bool:
 
 
 def is_linear(profile: bytes) -> bool:
-    """Whether its curve is, whatever its primaries."""
+    """Whether a profile's curve is linear, whatever its primaries."""
     light = _response(profile)
     is_neutral = np.ptp(_PROBES[0], axis=1) == 0
     return light is not None and np.allclose(light[0, is_neutral], _PROBES[0, is_neutral, :1], atol=_SAME)
@@ -131,7 +131,7 @@ def _flare(light: np.ndarray) -> np.ndarray:
 
 
 def _response(profile: bytes) -> np.ndarray | None:
-    """None if it is damaged, or of other colours than grey and RGB."""
+    """Return what a profile makes of the probes, in linear sRGB. None if it is damaged, or neither grey nor RGB."""
     if profile[_MODEL] not in _MODELS:
         return None
     try:

@@ -40,7 +40,7 @@ def upright(packet: bytes) -> bytes:
 
 
 def without_attachments(packet: bytes) -> tuple[bytes, list[str]]:
-    """And what they were."""
+    """Return the packet without the properties that hold or announce attachments, and the names of those."""
     for encoding in _WIDE_ENCODINGS:
         if packet.removeprefix("\ufeff".encode(encoding)).startswith("<".encode(encoding)):
             rest, dropped = without_attachments(packet.decode(encoding, "replace").encode())
@@ -50,7 +50,7 @@ def without_attachments(packet: bytes) -> tuple[bytes, list[str]]:
 
 
 def with_attachments_blanked(data: bytes) -> tuple[bytes, list[str]]:
-    """For a packet within other data, whose offsets must still hold."""
+    """Return data with spaces over the attachments of a packet in it, so that offsets still hold, and their names."""
     attachments = list(_attachments(data)) if b"xmlns" in data else []
     result = bytearray(data)
     for each, _ in attachments:
@@ -59,7 +59,7 @@ def with_attachments_blanked(data: bytes) -> tuple[bytes, list[str]]:
 
 
 def _attachments(packet: bytes) -> Iterator[tuple[Property, str]]:
-    """Each with what it is. That is empty for a mere announcement, and for a part of another one."""
+    """Yield each attachment's outermost property and its name, which is empty for a mere announcement."""
     end = 0
     for each in sorted(properties_in(packet), key=lambda each: each.start):
         if each.start >= end and (what := _what_is(each, packet)) is not None:
@@ -84,7 +84,7 @@ def without_gain_map(packet: bytes) -> bytes:
 
 
 def announcing_only_gain_map(packet: bytes, length: int) -> bytes:
-    """Google's list of what follows the picture keeps the picture itself, and a gain map of `length` bytes."""
+    """Return the packet with only the picture, and a gain map of `length` bytes, in Google's list of what follows."""
     for container in properties_in(packet):
         if re.search(_CONTAINER, container.name):
             listed = packet[container.start : container.stop]
@@ -104,7 +104,7 @@ def _listed(item: bytes, gain_map_length: int) -> bytes:
 
 
 def merged(packet: bytes, extension: bytes) -> bytes:
-    """JPEG alone needs a long packet split in two."""
+    """Return a packet and its extension as one. JPEG alone needs a long packet split in two."""
     packet = _without_named(packet, _EXTENSION)
     inside = re.search(rb"<rdf:Description.*(?=</rdf:RDF>)", extension, re.DOTALL)
     head, end, tail = packet.rpartition(b"</rdf:RDF>")
@@ -112,7 +112,7 @@ def merged(packet: bytes, extension: bytes) -> bytes:
 
 
 def naming_extension(packet: bytes, digest: bytes) -> bytes:
-    """Without a packet, one that says only that."""
+    """Return the packet with this digest for its extension; or without a packet, one that says only that."""
     packet = packet or (
         b'<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">'
         b'<rdf:Description rdf:about="" xmlns:xmpNote="http://ns.adobe.com/xmp/note/" xmpNote:HasExtendedXMP="0"/>'
@@ -126,5 +126,5 @@ def _without_named(packet: bytes, pattern: bytes) -> bytes:
 
 
 def _is_named(each: Property, pattern: bytes) -> bool:
-    """A namespace that goes as a whole loses its declaration, which some readers take for an announcement."""
+    """Whether a property or a declared namespace matches. Some readers take a declaration for an announcement."""
     return bool(re.search(pattern, each.text if each.name == b"xmlns" else each.name))

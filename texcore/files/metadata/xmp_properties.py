@@ -34,7 +34,7 @@ def unescaped(text: bytes) -> bytes:
 
 
 def properties_in(packet: bytes) -> Iterator[Property]:
-    """A prefix means what the nearest declaration round it says. In a broken packet, any declaration will do."""
+    """Yield every property. A prefix means what the nearest declaration says, or in a broken packet, any."""
     anywhere = _USUAL_PREFIXES | _declared(_ATTRIBUTE.finditer(packet))
     opened: list[tuple[re.Match[bytes], dict[bytes, bytes], bytes]] = []  # each with its namespaces and its target
     previous = None
@@ -60,7 +60,7 @@ def properties_in(packet: bytes) -> Iterator[Property]:
 
 
 def _declared(attributes: Iterable[re.Match[bytes]]) -> dict[bytes, bytes]:
-    """The default namespace has an empty prefix."""
+    """Return the namespaces that attributes declare, by prefix. The default namespace has an empty one."""
     declarations = (each for each in attributes if each[1].partition(b":")[0] == b"xmlns")
     return {each[1].partition(b":")[2]: unescaped(each[2] or each[3] or b"") for each in declarations}
 

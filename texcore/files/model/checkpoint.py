@@ -36,7 +36,7 @@ def _refusal(cause: object, fetching: str, choosing_colours: str) -> NoModelErro
 
 
 def model_path() -> Path:
-    """In the folder that the user has named, or else in Texcore's own, where the installer puts it."""
+    """Return the model's path: in the folder that the user has named, or else where the installer puts it."""
     if named := os.environ.get(FOLDER_VARIABLE):
         return Path(named) / FILE_NAME
     data = {
@@ -63,7 +63,7 @@ def require_model(argument: str) -> dict[str, np.ndarray]:
 
 
 def read_model(path: Path) -> dict[str, np.ndarray]:
-    """Its tensors, by name. They are read again only when the file has changed."""
+    """Return the file's tensors, by name. They are read again only when it has changed."""
     with reading(path) as stream:
         status = os.fstat(stream.fileno())
     return _tensors(path, (status.st_size, status.st_mtime_ns))

@@ -9,7 +9,7 @@ from . import checkpoint
 
 
 def fetch_model(path: Path, source: Path | None = None) -> bool:
-    """Download it, or copy it from the folder `source`. False if `path` had it already. A failure changes nothing."""
+    """Download the model, or copy it from `source`; return False if `path` had it. A failure changes nothing."""
     if _is_sound(path):
         return False
     require_writable(path)

@@ -33,7 +33,7 @@ def address_of(repository: str, revision: str, name: str) -> str:
 
 
 def download(address: str, stream: IO[bytes], size: int) -> None:
-    """Straight into `stream`. `hf_hub_download` would keep files of its own, and refuse a mirror of plain files."""
+    """Download a file into `stream`. `hf_hub_download` would keep files of its own, and refuse a plain mirror."""
     if huggingface_hub.is_offline_mode():
         raise InputError(f"cannot download {address}: offline mode is on. Unset HF_HUB_OFFLINE to allow it.")
     constants.HF_HUB_DISABLE_TELEMETRY = True
@@ -51,7 +51,7 @@ def download(address: str, stream: IO[bytes], size: int) -> None:
 
 
 def _break_on_passing_fault(response: httpx2.Response) -> None:
-    """The client tries again after a broken connection or a 429, but not after these."""
+    """Report a server's passing fault as a broken connection, after which the client tries again."""
     if response.status_code in _PASSING_FAULTS:
         raise httpx2.ReadError(_status(response))
 
@@ -82,7 +82,7 @@ class _Reporter(tqdm):
 
 
 def _trust() -> ssl.SSLContext:
-    """The roots that pip accepts. The client's own context is strict from Python 3.13, and refuses many proxies'."""
+    """Return a context with pip's roots. The client's own is strict from Python 3.13, and refuses many proxies'."""
     context = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
     for path in filter(None, (certifi.where(), *map(os.environ.get, _ROOT_VARIABLES), *_roots_in_pips_settings())):
@@ -92,7 +92,7 @@ def _trust() -> ssl.SSLContext:
 
 
 def _roots_in_pips_settings() -> list[str]:
-    """There are none if this Python has no pip."""
+    """Return the paths of the certificates in pip's settings. There are none if this Python has no pip."""
     command = [sys.executable, "-I", "-X", "utf8", "-m", "pip", "config", "list"]
     variables = os.environ | {"PIP_USER": "0", "PIP_QUIET": "0"}  # either would hide settings
     listed = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", env=variables)

@@ -53,13 +53,13 @@ class Photo:
 
     @staticmethod
     def guessed(pixels: np.ndarray, **rest: Any) -> "Photo":
-        """Grey or RGB, with alpha if there are two or four channels."""
+        """Return a grey or RGB photo of the pixels, with alpha if there are two or four channels."""
         pixels = np.atleast_3d(pixels)
         return Photo(pixels, "rgb" if pixels.shape[2] > 2 else "grey", pixels.shape[2] in (2, 4), **rest)
 
     @staticmethod
     def from_upright(pixels: np.ndarray, metadata: Metadata) -> "Photo":
-        """For a format whose decoder does the turning. They are turned back, so that its EXIF data stays true."""
+        """Return a photo of pixels that a decoder has turned upright, turned back so that EXIF stays true."""
         return Photo.guessed(as_stored(pixels, metadata.orientation), metadata=metadata)
 
     @cached_property
@@ -79,7 +79,7 @@ class Photo:
         return as_shown(self.pixels if stored is None else stored, self.orientation)
 
     def stored_upright(self) -> "Photo":
-        """For a format that cannot say which way is up."""
+        """Return the photo with its pixels turned upright, for a format that cannot say which way is up."""
         if self.orientation == 1:
             return self
         maps = {name: self.upright(plane) for name, plane in self.maps.items()}
@@ -145,7 +145,7 @@ class Photo:
         return self.palette.indices_for(self.pixels, self.placed(self.palette.indices) if self.original else None)
 
     def as_type(self, dtype: type, *, is_linear: bool = False) -> "Photo":
-        """With straight alpha, unless nothing else changes."""
+        """Return the photo in another type, linear or not. Its alpha is made straight, unless nothing else changes."""
         if self.pixels.dtype == dtype and self.is_linear == is_linear:
             return self
         photo = self.with_straight_alpha()
@@ -158,7 +158,7 @@ class Photo:
         return replace(photo, pixels=values.astype(dtype), is_linear=is_linear, bits=0, palette=None, original=None)
 
     def with_bits_among(self, depths: tuple[int, ...]) -> "Photo":
-        """The first that is enough, or else the last."""
+        """Return the photo marked with the first of these depths that is enough, or else the last."""
         depth = next((each for each in depths if each >= self.depth), depths[-1])
         photo = replace(self, bits=depth % (8 * self.pixels.itemsize))
         return photo.altering(f"reduced to {depth} bits") if depth < self.depth else photo
@@ -171,18 +171,18 @@ class Photo:
         return replace(self, pixels=pixels, has_alpha=True, premultiplied=False)
 
     def as_rgba(self) -> np.ndarray:
-        """Of a grey or RGB photo."""
+        """Return a grey or RGB photo's pixels as (rows, columns, 4)."""
         colours = self.pixels[..., [0, 1, 2] if self.model == "rgb" else [0, 0, 0]]
         opaque = np.full(colours.shape[:2], white(colours.dtype), colours.dtype)
         return np.dstack([colours, self.pixels[..., -1] if self.has_alpha else opaque])
 
     def as_image(self) -> Image.Image:
-        """Of 8-bit pixels, as they are stored."""
+        """Return 8-bit pixels as Pillow's image, the way round that they are stored."""
         mode = _MODES[self.model] + "A" * self.has_alpha
         return Image.frombytes(mode, self.pixels.shape[1::-1], self.pixels.tobytes())
 
     def for_display(self) -> np.ndarray:
-        """Upright 8-bit RGB, on white."""
+        """Return the picture as upright (rows, columns, 3) uint8 RGB, on white."""
         photo = self.with_straight_alpha()
         if self.integer_type:  # heights and the like, which have no white
             photo = replace(photo, pixels=(photo.pixels - photo.pixels.min()) / max(np.ptp(photo.pixels), 1))
@@ -195,7 +195,7 @@ class Photo:
 
 
 def photo_of(picture: Picture) -> Photo:
-    """With the colour model that its channels suggest. Those that no model holds are left out."""
+    """Return a photo in the colour model that the channels suggest. Those that no model holds are left out."""
     model: Model = "cmyk" if picture.colours == 4 else "rgb" if picture.colours > 1 else "grey"
     channels = [min(channel, picture.colours - 1) for channel in range(COLOURS[model])] + [-1] * picture.has_alpha
     pixels = picture.pixels[..., channels]
@@ -203,7 +203,7 @@ def photo_of(picture: Picture) -> Photo:
 
 
 def differing(before: np.ndarray, after: np.ndarray) -> np.ndarray:
-    """Of two (rows, columns, channels) arrays. Whole rows are compared many times faster than single pixels."""
+    """Return a mask of where two (rows, columns, channels) arrays differ. Rows go first, as that is much faster."""
     unequal = before != after
     rows = np.flatnonzero(unequal.any(axis=(1, 2)))
     differs = np.zeros(before.shape[:2], bool)

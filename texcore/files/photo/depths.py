@@ -6,7 +6,7 @@ from ...imaging.pixels import strips, white
 
 
 def widened(samples: np.ndarray, bits: int) -> np.ndarray:
-    """From `bits` to the whole range of uint8 or uint16."""
+    """Return samples of `bits` scaled to the whole range of uint8 or uint16."""
     dtype = np.dtype(np.uint8 if bits <= 8 else np.uint16)
     if bits == 8 * dtype.itemsize:
         return samples.astype(dtype, copy=False)

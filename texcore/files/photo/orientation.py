@@ -27,7 +27,7 @@ def as_stored(shown: np.ndarray, orientation: int) -> np.ndarray:
 
 
 def stored_corner(margins: tuple[int, ...], orientation: int) -> tuple[int, int]:
-    """Of margins at the shown top, right, bottom and left, those before the first stored row and column."""
+    """Return which of the margins at the shown top, right, bottom and left precede the stored rows and columns."""
     swap, row_step, column_step = _TURNS.get(orientation, _NO_TURN)
     top, right, bottom, left = margins
     above = top if row_step > 0 else bottom

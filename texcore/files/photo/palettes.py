@@ -12,7 +12,7 @@ class Palette(NamedTuple):
 
     @staticmethod
     def of(colours: np.ndarray, indices: np.ndarray, bits: int = 8) -> "Palette":
-        """Indices beyond the table get black, as in viewers."""
+        """Return a palette that has every index. Those beyond the table get black, as in viewers."""
         missing = max(int(indices.max()) + 1 - len(colours), 0)
         black = np.array([0, 0, 0, 255], np.uint8)[: colours.shape[1]]
         return Palette(np.vstack([colours, np.tile(black, (missing, 1))]), indices, bits)
@@ -25,7 +25,7 @@ class Palette(NamedTuple):
         return self.colours[self.indices]
 
     def indices_for(self, pixels: np.ndarray, earlier: np.ndarray | None) -> np.ndarray:
-        """The `earlier` index where that still gives the colour, since colours may repeat; elsewhere the nearest."""
+        """Return each pixel's nearest entry, or its `earlier` one if that has its colour, as colours may repeat."""
         from scipy.spatial import KDTree  # slow to import, and seldom needed
 
         pixels = pixels[..., : self.colours.shape[1]]
@@ -40,7 +40,7 @@ class Palette(NamedTuple):
 
 
 def _as_seen(colours: np.ndarray) -> np.ndarray:
-    """A hidden colour counts only between entries that look the same."""
+    """Return colours as points to compare. A hidden colour counts only between entries that look the same."""
     points = colours.astype(np.float64)
     if colours.shape[1] == 4:
         points[:, :3] *= (points[:, 3:] + 0.1) / 255

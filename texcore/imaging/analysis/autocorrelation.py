@@ -18,6 +18,6 @@ def power_spectrum(plane: np.ndarray, padded: Sequence[int]) -> np.ndarray:
 
 
 def products_by_lag(power: np.ndarray, padded: Sequence[int], longest: Sequence[int]) -> np.ndarray:
-    """From a power spectrum, the sums of products for lags up to `longest` on each axis. Lag zero is in the middle."""
+    """Return a power spectrum's sums of products for lags up to `longest` on each axis. Lag zero is in the middle."""
     rows, columns = (np.arange(-lag, lag + 1) for lag in longest)
     return np.asarray(fft.irfft2(power, padded)[np.ix_(rows, columns)])

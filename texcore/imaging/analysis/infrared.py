@@ -31,7 +31,7 @@ _SIGNIFICANT = 6  # standard deviations
 
 
 def measures_as_infrared(grey: np.ndarray, colours: np.ndarray, *, if_blank: bool = False) -> bool:
-    """Of (rows, columns) values, and the (rows, columns, 1 or 3) picture that they go with."""
+    """Whether (rows, columns) values look like the infrared of a (rows, columns, 1 or 3) picture."""
     step = int(np.ceil(np.sqrt(grey.size / _MOST_PIXELS)))
     light, picture = (
         np.clip(np.nan_to_num(each[::step, ::step].astype(np.float32)) / np.float32(white(each.dtype)), 0, None)
@@ -56,7 +56,7 @@ def measures_as_infrared(grey: np.ndarray, colours: np.ndarray, *, if_blank: boo
 
 
 def is_light_and_even(light: np.ndarray) -> bool:
-    """Of shares of white."""
+    """Whether a picture, in shares of white, has a light and even background."""
     low, usual = np.percentile(light, (20, 50))
     return bool(usual > _DARKEST and low > 0.6 * usual)
 
@@ -69,7 +69,7 @@ def _shade(light: np.ndarray) -> np.ndarray:
 
 
 def _is_grey_copy(light: np.ndarray, picture: np.ndarray) -> bool:
-    """It shows the picture with more than half of its contrast, and not as a mere ghost."""
+    """Whether `light` shows the picture with more than half of its contrast, and not as a mere ghost."""
     mean = picture.mean(axis=2)
     is_strong = 2 * light.std() * mean.mean() > mean.std() * light.mean()
     return bool(is_strong) and _correlation(light, mean) > _COPY
@@ -86,14 +86,14 @@ def _correlation(first: np.ndarray, second: np.ndarray) -> float:
 
 
 def _is_speck(part: Part, marks: np.ndarray) -> bool:
-    """It is small, solid and alone, which no letter is."""
+    """Whether a mark is small, solid and alone, which no letter is."""
     side, area = max(part.mask.shape), np.count_nonzero(part.mask)
     is_small = side <= max(_LARGEST_SPECK * max(marks.shape), _SMALL)
     return is_small and area >= side**2 / 2 and np.count_nonzero(marks[expand(part.box, side, marks.shape)]) == area
 
 
 def _show_in(picture: np.ndarray, marks: list[Part]) -> bool:
-    """The picture stands out under the marks far more than it does under any shifted copy of them."""
+    """Whether the picture stands out under the marks far more than it does under any shifted copy of them."""
     shade = _shade(picture.mean(axis=2))
     pixels = [np.argwhere(mask) + np.array([rows.start, columns.start]) for (rows, columns), mask in marks]
     places = np.concatenate([each[:: -(-len(each) // _PER_MARK)] for each in pixels])  # a scratch counts as one

@@ -33,16 +33,16 @@ class Lattice(NamedTuple):
 
     @property
     def steps(self) -> np.ndarray:
-        """(rank, 2): the shifts by one period."""
+        """The shifts by one period, as (rank, 2)."""
         return np.linalg.pinv(self.frequencies).T
 
     @property
     def period(self) -> float:
-        """The longest of those."""
+        """The length of the longest step."""
         return float(np.hypot(*self.steps.T).max())
 
     def in_phase(self, places: np.ndarray, like: np.ndarray) -> np.ndarray:
-        """For each of (count, 2) places, the nearest that has the phase of `like`."""
+        """Return, for each of (count, 2) places, the nearest that has the phase of `like`."""
         phases = (like - places) @ self.frequencies.T
         return np.asarray(places + (phases - np.rint(phases)) @ self.steps)
 
@@ -63,13 +63,13 @@ class Lattice(NamedTuple):
 
 
 def _whole_counts(periods: float) -> list[float]:
-    """Near a number of periods along a side. Lines that run along that side have none, and must stay level."""
+    """Return the whole numbers near a count of periods. Lines along the side have none, and must stay level."""
     nearest = round(periods)
     return [nearest, nearest - 1, nearest + 1] if nearest else [0]
 
 
 def find_lattice(features: np.ndarray, usable: np.ndarray) -> Lattice | None:
-    """Of (rows, columns, LANES) uint8 features. It takes two periods or more to see one."""
+    """Return the lattice of (rows, columns, LANES) uint8 features, or None. It takes two periods or more to see one."""
     if min(usable.shape) < _SMALLEST_SIDE:
         return None
     step = -(-min(usable.shape) // _ANALYSED)
@@ -112,7 +112,7 @@ def _reduced(features: np.ndarray, usable: np.ndarray, step: int) -> tuple[list[
 
 
 def _at(correlation: np.ndarray, lags: np.ndarray) -> np.ndarray:
-    """At (..., 2) lags. NaN beyond the known ones."""
+    """Return the correlation at (..., 2) lags, or NaN beyond the known ones."""
     places = np.moveaxis(lags + np.array(correlation.shape) // 2, -1, 0)
     return np.asarray(ndimage.map_coordinates(correlation, places, order=1, cval=np.nan))
 
@@ -149,7 +149,7 @@ def _stands_out(correlation: np.ndarray, lags: np.ndarray, heights: np.ndarray) 
 
 
 def _grid(correlation: np.ndarray) -> Lattice | None:
-    """From the two shortest steps that repeat the pattern."""
+    """Return the lattice of the two shortest steps that repeat the pattern, or None."""
     lags, heights = _peaks(correlation)
     is_peak = _stands_out(correlation, lags, heights)
     lags, heights = lags[is_peak], heights[is_peak]
@@ -181,7 +181,7 @@ def _if_regular(frequencies: np.ndarray, regularity: float, repeats: float) -> L
 
 
 def _courses(correlation: np.ndarray) -> Lattice | None:
-    """From the strongest wave, which is some harmonic of the period."""
+    """Return a lattice of one direction, or None. It comes from the strongest wave, some harmonic of the period."""
     windows = np.outer(*(np.hanning(side) for side in correlation.shape)).astype(np.float32)
     padded = [fft.next_fast_len(2 * side, True) for side in correlation.shape]
     spectrum = np.abs(fft.rfft2(correlation * windows, padded))

@@ -12,7 +12,7 @@ _STREAK = 12  # steps each way, in a picture of the flow
 
 
 def _tensor(image: np.ndarray, deviation: float) -> np.ndarray:
-    """(rows, columns, 2): the lines' doubled angle as a vector, as long as they are strong."""
+    """Return the lines' doubled angle as (rows, columns, 2) vectors, which are as long as the lines are strong."""
     down, across = (ndimage.gaussian_filter(image, 1, order=order, axes=(0, 1)) for order in ((1, 0), (0, 1)))
     return blur(np.dstack([(down**2 - across**2).sum(axis=2), -2 * (down * across).sum(axis=2)]), deviation)
 
@@ -26,14 +26,14 @@ def vectors_of(angles: np.ndarray) -> np.ndarray:
 
 
 def measure_orientation(image: np.ndarray, usable: np.ndarray) -> np.ndarray:
-    """By the structure tensor. Where lines are faint, those of a wider area prevail."""
+    """Return (rows, columns) angles by the structure tensor. Where lines are faint, those of a wider area prevail."""
     inside = ndimage.minimum_filter(usable, 7)[..., None]
     tensor = _tensor(image, 2) * inside
     return angles_of(blur(tensor, 8) + blur(tensor, 32))
 
 
 def follow_strokes(picture: np.ndarray) -> np.ndarray | None:
-    """Along the lines of a drawing, and smoothly between them. None if it has no lines."""
+    """Return (rows, columns) angles along a drawing's lines, and smooth between them. None if it has no lines."""
     tensor = _tensor(picture, 4)
     strength = np.hypot(tensor[..., 0], tensor[..., 1])
     if strength.max() < 1e-7:

@@ -43,7 +43,7 @@ class Palette(NamedTuple):
         return self.colours.shape[1] <= _MOST_DRAWN
 
     def nearest(self, pixels: np.ndarray) -> np.ndarray:
-        """(..., channels) pixels of the palette's format, each replaced by the entry that looks most like it."""
+        """Return (..., channels) pixels of the palette's format, each replaced by the entry most like it."""
         entries = self.colours.pixels[0]
         wanted = self.colours.decode(pixels).reshape(-1, entries.shape[1])
         numbers = np.empty(len(wanted), np.uint8)
@@ -52,7 +52,7 @@ class Palette(NamedTuple):
 
 
 def _distinct(colours: np.ndarray) -> np.ndarray:
-    """Of (count, channels). Sorting hashes is many times as fast as sorting rows."""
+    """Return the distinct rows of (count, channels) colours. Sorting hashes is many times as fast as sorting rows."""
     hashes = np.zeros(len(colours), np.uint64)
     for channel in colours.view(f"u{colours.itemsize}").T:
         hashes = (hashes ^ (hashes >> np.uint64(29)) ^ channel) * _HASH_FACTOR

@@ -72,7 +72,7 @@ def leaf_of(tree: Tree, point: np.ndarray) -> tuple[int, int]:
 
 @kernel
 def _grow(points: np.ndarray, leaf_size: int, tree: Tree, scratch: np.ndarray) -> int:
-    """Breadth first, sorting `points` along with `tree.order`. Returns the number of nodes."""
+    """Grow the tree breadth first, sorting `points` along with `tree.order`. Returns the number of nodes."""
     tree.spans[0, 1] = len(points)
     nodes = 1
     for node in range(len(tree.children)):
@@ -98,7 +98,7 @@ def _grow(points: np.ndarray, leaf_size: int, tree: Tree, scratch: np.ndarray) -
 
 @inlined
 def _measure_cluster(points: np.ndarray, tree: Tree, node: int, scratch: np.ndarray) -> int:
-    """Find its mean and its distortion. Returns the point that is farthest from that mean."""
+    """Find a cluster's mean and its distortion. Returns the point that is farthest from that mean."""
     start, stop = tree.spans[node, 0], tree.spans[node, 1]
     scratch[:] = 0
     for point in range(start, stop):

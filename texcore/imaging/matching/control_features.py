@@ -18,7 +18,7 @@ class JointProjection(NamedTuple):
 
     @staticmethod
     def fit(colours: np.ndarray, controls: np.ndarray, *, control_weight: float) -> "JointProjection":
-        """From (count, channels) samples. `control_weight` is the control's deviation over the colour's."""
+        """Fit to (count, channels) samples. `control_weight` is the control's deviation over the colour's."""
         colour = fit_projection(colours)
         colour_deviation = max(np.sqrt((colours @ colour.forward).var(axis=0).sum()), _LEAST_DEVIATION)
         control_deviation = max(np.sqrt(controls.var(axis=0).sum()), 1e-9)
@@ -36,7 +36,7 @@ class JointProjection(NamedTuple):
         return JointProjection(colour, parts)
 
     def features(self, colours: np.ndarray | None, control: np.ndarray) -> np.ndarray:
-        """(rows, columns, bytes) uint8, from float32 images. Without `colours`, their bytes are zero."""
+        """Return (rows, columns, bytes) uint8 features of float32 images. Without `colours`, their bytes are zero."""
         words = np.zeros((*control.shape[:2], 1 + len(self.controls)), np.uint32)
         if colours is not None:
             words[..., 0] = _as_words(colours, self.colour)

@@ -17,7 +17,7 @@ _SPAN = 240  # of the 255 values of a byte; the rest is room for pixels that the
 
 
 class Projection(NamedTuple):
-    """Onto the principal axes of the picture's colours, the strongest first. The spare lane is left at zero."""
+    """A projection onto the principal axes of a picture's colours, the strongest first. The spare lane stays zero."""
 
     forward: np.ndarray  # (channels, LANES) float32
     offset: np.ndarray  # (LANES,) float32

@@ -97,7 +97,7 @@ def _query_layout(footprint: np.ndarray, pixel_bytes: int, width: int) -> tuple[
 
 
 def nearest_allowed(exemplar: Exemplar, origins: np.ndarray) -> np.ndarray:
-    """For (..., 2) origins, which may be up to MARGIN off the sample, the nearest positions that may be copied."""
+    """Return the nearest positions that may be copied, for (..., 2) origins up to MARGIN off the sample."""
     shape = exemplar.pixels.shape[:2]
     y, x = ndimage.distance_transform_cdt(~exemplar.allowed.reshape(shape), return_distances=False, return_indices=True)
     nearest = np.asarray(y * shape[1] + x, np.int32).ravel()
@@ -113,7 +113,7 @@ def origins_at(exemplar: Exemplar, positions: np.ndarray) -> np.ndarray:
 
 
 def smoothness_penalty(exemplar: Exemplar, contrast_exponent: float) -> np.ndarray:
-    """By position, what to multiply a distance by, since a plain one favours smooth neighbourhoods.
+    """Return, by position, what to multiply a distance by, since a plain one favours smooth neighbourhoods.
 
     It is the local variance, relative to the sample's, to the power of minus `contrast_exponent`.
     """

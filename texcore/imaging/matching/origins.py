@@ -4,7 +4,7 @@ import numpy as np
 
 
 def parents_of(coarse: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
-    """For each pixel of the finer level, which has this shape, the value of the coarser pixel that holds it."""
+    """Return, for each pixel of the finer level, which has this shape, the value of the coarser pixel that holds it."""
     for axis, length in enumerate(shape):
         coarse = coarse.take(np.arange(length) // 2, axis)
     return coarse

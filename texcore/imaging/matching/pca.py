@@ -8,7 +8,7 @@ _MOST_FITTED = 1500  # points, about; more would hardly move the leading axes
 
 
 class Components(NamedTuple):
-    """The strongest first."""
+    """Principal components, the strongest first."""
 
     axes: np.ndarray  # (dimensions, dimensions) float64, one in each column
     variances: np.ndarray  # (dimensions,) float64, along them

@@ -8,7 +8,7 @@ from ...runtime.errors import InputError
 
 
 def given_angles(strokes: np.ndarray | None, orientation: np.ndarray | None, like: Picture) -> np.ndarray | None:
-    """(rows, columns) radians, as `imaging.orientation` has them. None if neither is given."""
+    """Return (rows, columns) radians, as `imaging.analysis.orientation` has them, or None if neither is given."""
     if strokes is not None and orientation is not None:
         raise InputError("strokes and orientation both give the direction; give only one.")
     if orientation is not None:

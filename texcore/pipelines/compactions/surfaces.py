@@ -19,7 +19,7 @@ _TORN = 2.5  # a step between two rows that is so much too long has a tip of the
 
 
 class Surface(NamedTuple):
-    """Edge k of a triangle lies opposite its corner k."""
+    """A mesh's triangles, and how they join. Edge k of a triangle lies opposite its corner k."""
 
     corners: np.ndarray
     uvs: np.ndarray
@@ -30,7 +30,7 @@ class Surface(NamedTuple):
 
     @staticmethod
     def of(mesh: Mesh) -> "Surface":
-        """Triangles without an area are left out."""
+        """Return the surface of a mesh, less the triangles that have no area."""
         corners = mesh.corners - mesh.corners.reshape(-1, 3).min(axis=0)
         size = max(corners.max(), 1e-100)
         crossed = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
@@ -45,7 +45,7 @@ class Surface(NamedTuple):
 
 
 class Chart(NamedTuple):
-    """For each pixel of a grid on the surface."""
+    """A grid on the surface, in arrays with an entry for each of its pixels."""
 
     triangles: np.ndarray  # (rows, columns) int64; -1 beyond the mesh's edge
     points: np.ndarray  # (rows, columns, 3)
@@ -53,13 +53,13 @@ class Chart(NamedTuple):
 
 
 def welded(corners: np.ndarray) -> np.ndarray:
-    """For (triangles, 3, dimensions) coordinates of about 0 to 1, numbers that are equal where they coincide."""
+    """Return (triangles, 3) numbers, equal where (triangles, 3, dimensions) coordinates of about 0 to 1 coincide."""
     keys = np.ascontiguousarray(np.rint(corners / _WELDING).astype(np.int64))
     return np.unique(keys.view(f"V{8 * keys.shape[2]}").ravel(), return_inverse=True)[1].reshape(-1, 3)
 
 
 def _neighbours(vertices: np.ndarray) -> np.ndarray:
-    """Where more than two triangles share an edge, they are taken in pairs."""
+    """Return a surface's `across`. Where more than two triangles share an edge, they are taken in pairs."""
     ends = np.sort([np.roll(vertices, -1, axis=1).ravel(), np.roll(vertices, -2, axis=1).ravel()], axis=0)
     keys = ends[0] * (vertices.max(initial=0) + 1) + ends[1]
     order = np.argsort(keys, kind="stable")
@@ -109,7 +109,7 @@ def _walk_grid(
     triangles: np.ndarray,
     points: np.ndarray,
 ) -> None:
-    """Up and down the middle column, and from each of its pixels to both sides.
+    """Fill in a chart by walking up and down the middle column, and from each of its pixels to both sides.
 
     A walker is three rows: where it is, the way that it goes, and a direction that it carries along.
     """
@@ -166,7 +166,7 @@ def _walk(surface: Surface, triangle: int, walker: np.ndarray, length: float) ->
 
 @inlined
 def _unfold(walker: np.ndarray, behind: np.ndarray, ahead: np.ndarray) -> None:
-    """Turn its directions about an edge. The two vectors point from that edge into the old triangle and the new."""
+    """Turn a walker's directions about an edge. The vectors point from that edge into the old triangle and the new."""
     behind_length, ahead_length = np.sqrt(_dot(behind, behind)), np.sqrt(_dot(ahead, ahead))
     for direction in (1, 2):
         inward = _dot(walker[direction], behind) / behind_length

@@ -51,7 +51,7 @@ class Unwrapping:
     _texels_by_shape: dict[tuple[int, ...], _Texels] = field(default_factory=dict, init=False)
 
     def picture(self, atlas: Picture) -> Picture:
-        """Interpolated, except beside a cut, where a pixel takes the nearest of its own island."""
+        """Return the charts in an atlas's colours: interpolated, or beside a cut the nearest of the same island."""
         places = _in_texels(self.uvs, atlas.shape)
         is_owned, nearest, is_inner = self._texels(atlas.shape)
         floats = atlas.decode(atlas.pixels)
@@ -74,7 +74,7 @@ class Unwrapping:
         return result
 
     def _texels(self, shape: tuple[int, ...]) -> _Texels:
-        """Every frame, control map and mask of one size shares them."""
+        """Return where the surface lies in an atlas. Every frame, control map and mask of one size shares that."""
         if shape not in self._texels_by_shape:
             owners = self._owners(shape)
             is_owned = None if owners is None else owners >= 0
@@ -90,7 +90,7 @@ class Unwrapping:
         return owners
 
     def _nearest_texels(self, owners: np.ndarray | None, shape: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
-        """And whether each lies well within its island."""
+        """Return each pixel's nearest texel in its own island, and whether that lies well within the island."""
         places = _in_texels(self.uvs, shape)
         if owners is None:
             return np.rint(places).astype(int) % shape, np.ones(len(places), bool)
@@ -106,7 +106,7 @@ class Unwrapping:
 
 
 def unwrap(mesh: Mesh, atlas_shape: tuple[int, int], scale: float | None) -> Unwrapping:
-    """With `scale` pixels to a unit of length, or as many as most of the atlas has."""
+    """Return the mesh as charts, with `scale` pixels to a unit of length, or as many as most of the atlas has."""
     from scipy.spatial import KDTree  # slow to import, and seldom needed
 
     if np.abs(mesh.uvs).max() > _FARTHEST_UV:
@@ -150,7 +150,7 @@ def unwrap(mesh: Mesh, atlas_shape: tuple[int, int], scale: float | None) -> Unw
 
 
 def _in_texels(uvs: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
-    """As (..., 2) rows and columns, with a texel's middle at whole numbers."""
+    """Return UVs as (..., 2) rows and columns, with a texel's middle at whole numbers."""
     return np.stack([(1 - uvs[..., 1]) * shape[0], uvs[..., 0] * shape[1]], axis=-1) - 0.5
 
 
@@ -171,14 +171,14 @@ def _checked_scale(surface: Surface, atlas_shape: tuple[int, int], scale: float 
 
 
 def _random_points(surface: Surface) -> tuple[np.ndarray, np.ndarray]:
-    """Their triangles and their places. The same on every call."""
+    """Return the triangles and the places of points spread evenly over the surface, the same on every call."""
     rng = np.random.default_rng(0)
     triangles = rng.choice(len(surface.areas), _PROBES, p=surface.areas / surface.areas.sum())
     return triangles, np.einsum("pc,pcx->px", rng.dirichlet((1, 1, 1), _PROBES), surface.corners[triangles])
 
 
 def _islands(surface: Surface) -> np.ndarray:
-    """For each triangle, a number that it shares with all that are joined to it both on the mesh and in the atlas."""
+    """Return a number for each triangle, shared by all that are joined to it both on the mesh and in the atlas."""
     from scipy.sparse import coo_array, csgraph
 
     corners = welded(np.concatenate([surface.corners / surface.corners.max(), surface.uvs], axis=2))
@@ -189,7 +189,7 @@ def _islands(surface: Surface) -> np.ndarray:
 
 @kernel
 def _draw_triangles(corners: np.ndarray, numbers: np.ndarray, canvas: np.ndarray) -> None:
-    """Each pixel whose middle lies in a triangle gets its number."""
+    """Give each pixel whose middle lies in a triangle that triangle's number."""
     for triangle in range(len(corners)):
         ys, xs = corners[triangle, :, 0], corners[triangle, :, 1]
         top, bottom = int(np.ceil(min(ys[0], ys[1], ys[2]))), int(np.floor(max(ys[0], ys[1], ys[2])))

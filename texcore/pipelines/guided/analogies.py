@@ -35,7 +35,7 @@ class Analogy(NamedTuple):
 def draw_analogy(
     pictures: Sequence[Picture], usable: Sequence[np.ndarray], guides: Sequence[Picture], target: Picture
 ) -> Analogy:
-    """As each of `guides` is to its picture, so `target` is to the result."""
+    """Return the constraints by which `target` is to the result as each of `guides` is to its picture."""
     like = common_format([*guides, target])
     maps = [decoded_as(guide, like) for guide in guides]
     wanted = decoded_as(target, like)
@@ -49,7 +49,7 @@ def draw_analogy(
 def _region_constraints(
     maps: list[np.ndarray], palettes: list[np.ndarray], wanted: np.ndarray, like: Picture
 ) -> list[Constraint]:
-    """Sharp codes place the borders. Blurred ones keep what grew near a border, such as a shadow, near a border."""
+    """Return sharp codes, which place the borders, and blurred ones, which keep a shadow, say, near its border."""
     palette = palettes[0]
     for colour in np.concatenate(palettes):
         if distances(colour[None], palette).min() > _NEARLY / 4 and len(palette) < len(_CODES):
@@ -82,7 +82,7 @@ def _name(colour: np.ndarray, like: Picture) -> str:
 def _filter(
     pictures: Sequence[Picture], usable: Sequence[np.ndarray], maps: list[np.ndarray], wanted: np.ndarray
 ) -> Analogy | None:
-    """What a linear filter explains is computed, and only the rest is copied. So the result can have new colours."""
+    """Return an analogy that copies only what a linear filter leaves, so colours can be new. None if no filter fits."""
     like = common_format(pictures)
     afters = [decoded_as(picture, like) for picture in pictures]
     befores = [_terms(one) for one in maps]

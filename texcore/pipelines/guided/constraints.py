@@ -39,13 +39,13 @@ class Constraint(NamedTuple):
 
 
 def detail_constraints(maps: Sequence[np.ndarray], wanted: np.ndarray, *, scale: float) -> list[Constraint]:
-    """For copying detail: edges of about this scale must match, and colours need only be alike."""
+    """Return constraints for copying detail: edges of about this scale must match, and colours need only be alike."""
     edges = Constraint([one - blur(one, scale) for one in maps], wanted - blur(wanted, scale), _EDGE_WEIGHT)
     return [edges, Constraint(maps, wanted, COLOUR_WEIGHT)]
 
 
 def extra_constraint(guides: Sequence[Picture], target: Picture, weight: float) -> Constraint:
-    """From any further pair of a user's guides. They are softened, since no two drawn lines are equally wide."""
+    """Return a constraint from further guides of a user's, softened since no two drawn lines are equally wide."""
     like = common_format([*guides, target])
     *maps, wanted = (blur(decoded_as(one, like), _DRAWING_BLUR) for one in (*guides, target))
     return Constraint(maps, wanted, _EXTRA_WEIGHT * weight)
@@ -94,7 +94,7 @@ class ConstrainedSynthesis(NamedTuple):
     def by_graph_cut(
         self, settings: constrained.Settings, quality: str, rng: np.random.Generator, neighbourhood: int | None = None
     ) -> np.ndarray:
-        """`neighbourhood` is the paper's N, with which the squares that are searched for grow and shrink."""
+        """Return origins by graph cuts. `neighbourhood` is the paper's N; the searched squares scale with it."""
         problem = self.problem
         if neighbourhood:
             problem = problem._replace(radius=neighbourhood // 2)
@@ -113,7 +113,7 @@ class ConstrainedSynthesis(NamedTuple):
             return constrained.synthesize(problem, settings, rng)
 
     def by_pixels(self, quality: str, rng: np.random.Generator) -> np.ndarray:
-        """Harrison's maps take the first constraint alone."""
+        """Return origins by Harrison's re-synthesis, whose maps take the first constraint alone."""
         problem = self.problem
         settings = pixelwise.Settings(
             order="random",
@@ -128,7 +128,7 @@ class ConstrainedSynthesis(NamedTuple):
             return pixelwise.resynthesize(blank, hole, problem.source, problem.usable, settings, rng, maps=maps)
 
     def emphasising(self, emphasis: np.ndarray) -> "ConstrainedSynthesis":
-        """With the constraints' weights multiplied, for each pixel of the result."""
+        """Return the synthesis with the constraints' weights multiplied by a (rows, columns) `emphasis`."""
         return self._replace(problem=self.problem._replace(emphasis=np.ascontiguousarray(emphasis, np.float32)))
 
     def blended(self, origins: np.ndarray, screening: float = _SCREENING) -> np.ndarray:

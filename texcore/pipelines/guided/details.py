@@ -71,7 +71,7 @@ def detail_for(
     floor = np.float32(0.02 * wanted.mean() + 1e-20)
 
     def copy() -> np.ndarray:
-        """As strong as the enlargement is sharp there, beside the place that it comes from."""
+        """Return one copy of the detail, scaled by how sharp the enlargement is beside the place it comes from."""
         origins = synthesis.by_graph_cut(settings, effort.quality, rng, effort.neighbourhood)
         copied = _energy(offered[origins[..., 0], origins[..., 1]], factor)
         return np.asarray(synthesis.blended(origins) * np.clip(np.sqrt((wanted + floor) / (copied + floor)), *_GAINS))
@@ -95,7 +95,7 @@ def detail_for(
 
 
 def _with_mirrored(pictures: Sequence[np.ndarray]) -> list[np.ndarray]:
-    """An edge that leans one way is of use for one that leans the other."""
+    """Return the pictures and their mirror images: an edge that leans one way serves one that leans the other."""
     return [*pictures, *(np.ascontiguousarray(picture[:, ::-1]) for picture in pictures)]
 
 

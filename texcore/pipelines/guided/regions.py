@@ -18,7 +18,7 @@ _BRIGHTNESS_DISCOUNT = 0.6
 
 
 def distances(colours: np.ndarray, palette: np.ndarray) -> np.ndarray:
-    """From (..., channels) colours to each entry, as (entries, ...)."""
+    """Return the distance from (..., channels) colours to each entry, as (entries, ...)."""
     planes = np.moveaxis(colours, -1, 0)
     gaps = ([np.abs(plane - value) for plane, value in zip(planes, entry, strict=True)] for entry in palette)
     return np.array([np.maximum.reduce(by_channel) for by_channel in gaps])

@@ -23,13 +23,13 @@ _EMPHASES = (0.12, 1.5)
 
 
 def luminance_matched(light: np.ndarray, present: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-    """By the gain and offset that give `present` the mean and deviation of `wanted` (Hertzmann et al. 2001)."""
+    """Return `light` with the gain and offset that match `present` to `wanted` (Hertzmann et al. 2001)."""
     gain = (wanted.std() + 1e-3) / (present.std() + 1e-3)
     return np.asarray((light - present.mean()) * gain + wanted.mean(), np.float32)
 
 
 def in_tones_of(offered: np.ndarray, light: np.ndarray, seen: np.ndarray) -> np.ndarray:
-    """Between matching the histogram, which uses the style evenly, and a line, which keeps a plain sky plain."""
+    """Return `light` in the offered tones: by a line, for a plain sky, and partly by histogram, to use them evenly."""
     light = blur(light, _GRAIN)
     light += (light - blur(light, _LOCAL_REACH)) * np.float32(_LOCAL_CONTRAST)
     present = sample_of(light, seen)

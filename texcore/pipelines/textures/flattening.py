@@ -10,7 +10,7 @@ from .warping import about_middles, translation
 
 
 def flattened(given: SampleSet, *, keeps_shape: bool) -> SampleSet:
-    """Each is cut to a rectangle of its own proportions. If it `keeps_shape`, that is enlarged to its size."""
+    """Return the samples rectified, evenly lit and cut to their proportions; if `keeps_shape`, at their old size."""
     for number in range(len(given.usable)):
         picture = given.groups[0][number]
         if not given.usable[number].any():

@@ -106,7 +106,7 @@ def _copy(
 
 
 def _screening(features: np.ndarray, usable: np.ndarray, patch: int) -> float:
-    """Where whole patches differ in colour, seams need a wide blend or they show as a grid. That takes longer."""
+    """Return the screening. Patches that differ in colour need a wide, slower blend, or their seams show as a grid."""
     step = max(patch // 16, 1)
     side = min(patch, 16)
     colours = features[::step, ::step].astype(np.float32)
@@ -119,7 +119,7 @@ def _screening(features: np.ndarray, usable: np.ndarray, patch: int) -> float:
 
 
 def _patch_size(given: SampleSet, pattern: Pattern, shape: tuple[int, int], wrap: Wrap, recipe: Recipe) -> int:
-    """0 where only single pixels can be copied."""
+    """Return the side of a patch, or 0 where only single pixels can be copied."""
     if recipe.method == "pixels":
         return 0
     usable = given.main.atlas.usable

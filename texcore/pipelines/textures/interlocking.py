@@ -33,7 +33,7 @@ _QUANTILES = np.linspace(0, 1, 129)
 def interlocked(
     pictures: Sequence[Picture], weights: np.ndarray, wrap: Wrap, quality: str, rng: np.random.Generator
 ) -> np.ndarray:
-    """Of the pictures' common format. `weights` is (pictures, rows, columns) uint8, and each gets that share."""
+    """Return the texture in the common format. Each gets its share of (pictures, rows, columns) uint8 `weights`."""
     like = common_format(pictures)
     shape = weights.shape[1], weights.shape[2]
     usable = [part_to_sample(picture) for picture in pictures]
@@ -92,5 +92,5 @@ def _firmness(
 
 
 def _ranks(values: np.ndarray) -> np.ndarray:
-    """Spread evenly from 0 to 1."""
+    """Return each value's rank, spread evenly from 0 to 1."""
     return np.asarray(np.interp(values, np.quantile(values[::3, ::3], _QUANTILES), _QUANTILES), np.float32)

@@ -11,7 +11,7 @@ _MOST_GAIN = 4
 
 
 def evenly_lit(picture: Picture) -> np.ndarray:
-    """Light multiplies, so each channel is divided by its slow part. A signed one, as in Lab, has it subtracted."""
+    """Return pixels divided by their slow part, as light multiplies. A signed channel, as in Lab, has it subtracted."""
     floats = picture.decode(picture.pixels)
     alpha = floats[..., -1] if picture.has_alpha else np.ones(picture.shape, np.float32)
     slow_alpha = np.maximum(_slow_part(alpha), 1e-3)

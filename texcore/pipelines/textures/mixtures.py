@@ -75,7 +75,7 @@ def synthesize_mixture(
 
 
 def _decoded(picture: Picture, like: Picture) -> tuple[np.ndarray, np.ndarray]:
-    """And what is usable. The rest takes the colours round it, since a neighbourhood may reach there."""
+    """Return the floats and what is usable. The rest takes the colours round it, as a neighbourhood may reach there."""
     usable = part_to_sample(picture)
     image = decoded_as(picture, like)
     return image if usable.all() else fill_smoothly(image, usable), usable

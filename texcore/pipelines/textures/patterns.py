@@ -22,7 +22,7 @@ _GROUND = pixelwise.Settings(order="inward", noise=0.5, probes=6)
 
 
 class Pattern(NamedTuple):
-    """It has one of the two at most."""
+    """A sample's lattice or its elements, or neither."""
 
     lattice: Lattice | None = None
     elements: Elements | None = None
@@ -57,7 +57,7 @@ class Pattern(NamedTuple):
         return int(np.clip(_PERIODS_PER_PATCH * self.lattice.period, *np.multiply(_PATCH_SHARES, side)))
 
     def overlap(self, patch: int) -> int:
-        """Likewise."""
+        """Return the overlap that suits a lattice, or 0."""
         return max(int(_OVERLAP_SHARE * patch) // patch_sampling.CELL, 1) * patch_sampling.CELL if self.lattice else 0
 
 
@@ -69,7 +69,7 @@ def with_whole_elements(
     rng: np.random.Generator,
     stays: np.ndarray | None = None,
 ) -> np.ndarray:
-    """As `elements.make_whole`, with ground where an element has left."""
+    """Return the origins of `elements.make_whole`, with ground where an element has left."""
     mended = elements.make_whole(found, origins, wrap, rng, stays)
     is_vacant = mended[..., 0] == VACANT
     if is_vacant.any():
@@ -78,7 +78,7 @@ def with_whole_elements(
 
 
 def _clean_plate(given: SampleSet, found: Elements, rng: np.random.Generator) -> np.ndarray:
-    """For each pixel of the sample that an element covers, the origin of some ground to put there."""
+    """Return (rows, columns, 2) origins of some ground for each pixel of the sample that an element covers."""
     if found.is_flat:
         nearest = ndimage.distance_transform_cdt(~found.ground, return_distances=False, return_indices=True)
         return np.moveaxis(nearest, 0, 2)

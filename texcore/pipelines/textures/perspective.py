@@ -24,7 +24,7 @@ _ORDERLY = 160  # times the concentration of power that noise has, about
 
 
 def find_slant(light: np.ndarray, usable: np.ndarray) -> np.ndarray:
-    """Of a float32 (rows, columns) picture. It is zero if the texture does not tell."""
+    """Return the slant of a float32 (rows, columns) picture. It is zero if the texture does not tell."""
     scale = min(_ANALYSED / max(light.shape), 1)
     shape = [max(round(length * scale), 1) for length in light.shape]
     if min(shape) < _SMALLEST_SIDE:
@@ -59,7 +59,7 @@ def largest_view(matrix: np.ndarray, shape: tuple[int, ...]) -> tuple[np.ndarray
 
 
 def _evenest_slant(light: np.ndarray, usable: np.ndarray) -> np.ndarray:
-    """The one that makes the spectra of some windows most alike. Within a window the homography is nearly linear."""
+    """Return the slant that makes the spectra of some windows most alike. In each, the homography is nearly linear."""
     side = int(_WINDOW_SHARE * min(light.shape))
     tops, lefts = (np.linspace(0, length - side, round(2 * length / side)).astype(int) for length in light.shape)
     corners = np.array([(y, x) for y in tops for x in lefts if usable[y : y + side, x : x + side].mean() > 0.9])
@@ -93,7 +93,7 @@ def _evenest_slant(light: np.ndarray, usable: np.ndarray) -> np.ndarray:
 
 
 def _most_orderly_slant(light: np.ndarray, near: np.ndarray) -> np.ndarray:
-    """Straight lines and lattices tell it more exactly, as their power gathers in fewest waves when it is right."""
+    """Return `near` refined by any lines or lattice, whose power gathers in fewest waves at the right slant."""
     shape = light.shape
     faded = (light * np.sqrt(np.outer(np.hanning(shape[0]), np.hanning(shape[1])))).astype(np.float32)
     padded = [fft.next_fast_len(2 * length, True) for length in shape]
@@ -111,7 +111,7 @@ def _most_orderly_slant(light: np.ndarray, near: np.ndarray) -> np.ndarray:
 
 
 def _downhill(cost: Callable[[np.ndarray], float], start: np.ndarray, step: float) -> np.ndarray:
-    """A compass search."""
+    """Return a cheaper slant near `start`, if a compass search finds one."""
     best, least = start, cost(start)
     for _ in range(4):
         for _ in range(4):

@@ -32,7 +32,7 @@ class Relief(NamedTuple):
         return relief._replace(scale=float(np.clip(np.percentile(depths, 90), *_SCALES)))
 
     def heights(self, light: np.ndarray, wrap: Wrap) -> np.ndarray:
-        """(rows, columns), in deviations from their median."""
+        """Return (rows, columns) heights, in deviations from their median."""
         detail = blur_wrapped(light, self.scale / 8 + 0.3, wrap) - blur_wrapped(light, 1.5 * self.scale, wrap)
         some = detail[::3, ::3]
         return np.asarray((detail[..., 0] - np.median(some)) * np.float32(self.sign / (some.std() + 1e-6)))

@@ -50,14 +50,14 @@ class SampleSet:
 
     @cached_property
     def lattice(self) -> Lattice | None:
-        """Several samples would each have a phase of their own, so they get none."""
+        """The sample's lattice, or None. Several samples would each have a phase of their own, so they get none."""
         if len(self.usable) > 1:
             return None
         rows, columns = self.usable[0].shape
         return find_lattice(self.features[:rows, :columns], self.usable[0])
 
     def warped(self, number: int, matrix: np.ndarray, shape: tuple[int, int]) -> "SampleSet":
-        """With one sample resampled, as `imaging.warping` does."""
+        """Return the set with one sample and its companions resampled, as by `warping.warped`."""
         groups = [list(group) for group in self.groups]
         for group, palette in zip(groups, self.palettes, strict=True):
             group[number] = warped(group[number], matrix, shape, is_drawn=bool(palette and palette.is_drawn))
@@ -66,12 +66,12 @@ class SampleSet:
         return replace(self, groups=groups, usable=usable)
 
     def evenly_lit(self) -> "SampleSet":
-        """The companions' lighting is left alone."""
+        """Return the set with the samples evenly lit. The companions' lighting is left alone."""
         samples = [replace(picture, pixels=evenly_lit(picture)) for picture in self.groups[0]]
         return replace(self, groups=[samples, *self.groups[1:]])
 
     def in_palettes(self) -> "SampleSet":
-        """Without the new colours that warping and lighting have made. A group's pictures must share a format."""
+        """Return the set without the colours that warping and lighting made. Each group must be of one format."""
         groups = [
             [replace(picture, pixels=palette.nearest(picture.pixels)) for picture in group] if palette else group
             for group, palette in zip(self.groups, self.palettes, strict=True)

@@ -26,7 +26,7 @@ class View:
 
     @cached_property
     def coarser_levels(self) -> int:
-        """So many that on the coarsest a neighbourhood holds a whole shape."""
+        """The number of coarser levels at which a neighbourhood on the coarsest holds a whole shape."""
         scale = Relief.of(self._given.features[..., :1].astype(np.float32), self._given.usable[0]).scale
         return int(np.clip(np.log2(scale / _COARSEST_RADIUS), *_LEVELS))
 

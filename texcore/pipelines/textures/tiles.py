@@ -53,7 +53,7 @@ def _with_lattice(given: SampleSet, pattern: Pattern, wrap: Wrap, rng: np.random
 def _with_elements(
     given: SampleSet, found: Elements, wrap: Wrap, border: int, may_go_further: bool, rng: np.random.Generator
 ) -> list[np.ndarray] | None:
-    """None if the border is too narrow for it."""
+    """Return the tile and its companions with the cut elements replaced, or None if the border is too narrow."""
     shape = given.groups[0][0].shape
     is_cut = np.bincount(found.numbers[_near_joins(shape, wrap, 1)], minlength=len(found.is_whole)) > 0
     is_cut[0] = False
@@ -80,6 +80,6 @@ def _near_joins(shape: tuple[int, ...], wrap: Wrap, distance: int) -> np.ndarray
 
 
 def _restore(results: list[np.ndarray], given: SampleSet, where: np.ndarray) -> None:
-    """Bit for bit, which a way through float32 would not be."""
+    """Put the given pixels back into the results bit for bit, which a way through float32 would not do."""
     for result, [picture] in zip(results, given.groups, strict=True):
         np.copyto(result, picture.pixels, where=where[..., None])

@@ -18,7 +18,7 @@ def translation(down: float, across: float) -> np.ndarray:
 
 
 def about_middles(matrix: np.ndarray, old_shape: tuple[int, ...], new_shape: tuple[int, ...]) -> np.ndarray:
-    """From a 2×2 or 3×3 matrix whose places are measured from each picture's middle."""
+    """Return the 3×3 matrix for a 2×2 or 3×3 one whose places are measured from each picture's middle."""
     whole = np.eye(3)
     whole[: len(matrix), : len(matrix)] = matrix
     to_old = translation(old_shape[0] / 2, old_shape[1] / 2)
@@ -29,7 +29,7 @@ def about_middles(matrix: np.ndarray, old_shape: tuple[int, ...], new_shape: tup
 def warped_plane(
     plane: np.ndarray, matrix: np.ndarray, shape: tuple[int, ...], method: Image.Resampling = Image.Resampling.BICUBIC
 ) -> np.ndarray:
-    """Of float32, int32 or uint8. What lies beyond the plane is zero."""
+    """Return a float32, int32 or uint8 plane resampled to `shape`. What lies beyond the plane is zero."""
     swapped = matrix[np.ix_((1, 0, 2), (1, 0, 2))] / matrix[2, 2]
     image = Image.fromarray(np.ascontiguousarray(plane))
     coefficients = swapped.ravel()[:8].tolist()
@@ -37,12 +37,12 @@ def warped_plane(
 
 
 def warped_mask(mask: np.ndarray, matrix: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
-    """True where the pixels on all sides are."""
+    """Return a mask resampled to `shape`, true where the pixels on all sides are."""
     return warped_plane(mask * np.uint8(255), matrix, shape, Image.Resampling.BILINEAR) == 255
 
 
 def warped(picture: Picture, matrix: np.ndarray, shape: tuple[int, ...], *, is_drawn: bool = False) -> Picture:
-    """A picture that `is_drawn` pixel by pixel is not interpolated."""
+    """Return a picture resampled to `shape`. One that `is_drawn` pixel by pixel is not interpolated."""
     if is_drawn:
         numbers = np.arange(picture.pixels[..., 0].size, dtype=np.int32).reshape(picture.shape)
         nearest = warped_plane(numbers, matrix, shape, Image.Resampling.NEAREST)

@@ -81,7 +81,7 @@ def _decoded(segments: Sequence[Segment]) -> Photo:
 
 
 def _require_all_blocks(frame: Frame, coding: Sequence[Segment], pixels: np.ndarray) -> None:
-    """A file that was cut short may have been given an end again. The decoder then makes the missing blocks grey."""
+    """Refuse a file that was cut short and given an end again, whose missing blocks the decoder has made grey."""
     if frame.marker <= PROGRESSIVE and (pixels[-1, -1] == _MISSING).all():
         try:
             decode(frame, coding)
@@ -109,7 +109,7 @@ def _encoded_gain_map(read: Photo, pixels: np.ndarray) -> bytes:
 
 
 def _encoded(photo: Photo, others: Sequence[Segment]) -> tuple[Photo, list[Segment], list[Segment]]:
-    """With the segments that describe the picture, and those that code it."""
+    """Return the photo with its notes, the segments that describe the picture, and those that code it."""
     native = photo.native
     described = [*headers.segments_for(photo.metadata), *others]
     if native and photo.original:
@@ -125,7 +125,7 @@ def _encoded(photo: Photo, others: Sequence[Segment]) -> tuple[Photo, list[Segme
 
 
 def _in_order(colour: Sequence[Segment], described: Sequence[Segment]) -> list[Segment]:
-    """JFIF's segment or else EXIF's must come first."""
+    """Return the segments sorted by marker, since JFIF's or else EXIF's must come first."""
     return sorted([*colour, *described], key=lambda segment: segment.marker)
 
 

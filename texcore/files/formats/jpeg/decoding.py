@@ -91,7 +91,7 @@ def _scan(frame: Frame, segment: Segment, tables: dict[int, bytes], interval: in
 
 
 def _lookup(tables: dict[int, bytes], name: int) -> np.ndarray:
-    """A scan also names tables that it has no use for, and that need not exist."""
+    """Return a named decoding table, or an empty one: a scan also names tables that it has no use for."""
     return huffman.decoding_table(tables.get(name, bytes(huffman.LONGEST_CODE)))
 
 
@@ -123,7 +123,7 @@ def _read_scan(scan: _Scan, blocks: np.ndarray, predictions: np.ndarray) -> bool
 
 @inlined
 def _bits(data: np.ndarray, position: int, count: int) -> int:
-    """At most 16."""
+    """Return `count` bits from `position` on, at most 16."""
     byte = position >> 3
     window = int64(data[byte]) << 16 | int64(data[byte + 1]) << 8 | int64(data[byte + 2])
     return window >> (24 - (position & 7) - count) & ((1 << count) - 1)
@@ -131,7 +131,7 @@ def _bits(data: np.ndarray, position: int, count: int) -> int:
 
 @inlined
 def _symbol(data: np.ndarray, position: int, table: np.ndarray) -> tuple[int, int]:
-    """And the position after it. It is -1 if no code fits."""
+    """Return the next symbol, or -1 if no code fits, and the position after it."""
     entry = int64(table[_bits(data, position, huffman.LONGEST_CODE)])
     return entry & 255 if entry else -1, position + (entry >> 8)
 
@@ -157,7 +157,7 @@ def _read_mean(scan: _Scan, block: np.ndarray, position: int, predictions: np.nd
 
 @inlined
 def _read_band(scan: _Scan, block: np.ndarray, position: int, table: np.ndarray) -> tuple[int, int]:
-    """The position after it, and how many of the next blocks have nothing in this band."""
+    """Read a block's band. Returns the position after it, and how many of the next blocks have nothing in it."""
     at = max(scan.first, 1)
     while at <= scan.last:
         symbol, position = _symbol(scan.data, position, table)
@@ -177,7 +177,7 @@ def _read_band(scan: _Scan, block: np.ndarray, position: int, table: np.ndarray)
 
 @inlined
 def _refine_band(scan: _Scan, block: np.ndarray, position: int, table: np.ndarray, empty_bands: int) -> tuple[int, int]:
-    """Coefficients that are not zero get one more bit each, between the codes of those that now become ±1."""
+    """Add a bit to each non-zero coefficient, and read those that become ±1. Returns what `_read_band` does."""
     step = 1 << scan.shift
     at = max(scan.first, 1)
     while at <= scan.last:

@@ -86,7 +86,7 @@ def _write_scan(scan: _Scan, blocks: np.ndarray, output: _Output, predictions: n
 
 @inlined
 def _put_band(scan: _Scan, block: np.ndarray, output: _Output, table: int, empty_run: int) -> int:
-    """`empty_run` counts the blocks whose ends are not yet written. The result is the new count."""
+    """Write a block's band, and return the new `empty_run`, the count of blocks whose ends are not yet written."""
     zeros = 0
     for at in range(max(scan.first, 1), scan.last + 1):
         if block[at] == 0:
@@ -119,7 +119,7 @@ def _put_value(output: _Output, table: int, zeros: int, value: int) -> None:
 
 @inlined
 def _put_symbol(output: _Output, table: int, symbol: int, bits: int, count: int) -> None:
-    """And after it the lowest `count` of `bits`."""
+    """Count a symbol and write its code, followed by the lowest `count` of `bits`."""
     output.counts[table, symbol] += 1
     code, length = output.codes[table, symbol, 0], output.codes[table, symbol, 1]
     _put_bits(output, code << count | bits & ((1 << count) - 1), length + count)

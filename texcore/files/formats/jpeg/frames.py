@@ -59,7 +59,7 @@ class Frame(NamedTuple):
         return -(-self.rows // self.unit[0]), -(-self.columns // self.unit[1])
 
     def grids(self) -> list[np.ndarray]:
-        """For each component, the numbers of its blocks as they lie in the picture."""
+        """Return, for each component, the numbers of its blocks as they lie in the picture."""
         grids = []
         first = 0
         for component in self.components:
@@ -69,12 +69,12 @@ class Frame(NamedTuple):
         return grids
 
     def empty_blocks(self) -> np.ndarray:
-        """(blocks, 64), each in zigzag order."""
+        """Return zeros for all coefficients, as (blocks, 64) int16. Each block is in zigzag order."""
         per_unit = sum(component.down * component.across for component in self.components)
         return np.zeros((self.units[0] * self.units[1] * per_unit, LAST + 1), np.int16)
 
     def route(self, scanned: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
-        """For a scan of these components: the blocks of each unit in turn, and which of them each column belongs to."""
+        """Return a scan's blocks as (units, blocks), and which of the `scanned` components each column belongs to."""
         grids = self.grids()
         if len(scanned) == 1:  # then blocks that lie wholly beyond the picture are left out
             component = self.components[scanned[0]]

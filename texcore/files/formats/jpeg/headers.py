@@ -36,14 +36,14 @@ class Headers(NamedTuple):
 
 
 def colour_segments(segments: Sequence[Segment]) -> list[Segment]:
-    """JFIF's and Adobe's, which tell a decoder what the components are. JFIF's loses its thumbnail."""
+    """Return JFIF's and Adobe's segments, which tell a decoder what the components are. JFIF's loses its thumbnail."""
     jfif = [each for each in segments if each.begins(*_JFIF) and len(each.body) >= _JFIF_FIELDS.size + 2]
     adobe = [each for each in segments if each.begins(*_ADOBE) and len(each.body) > _ADOBE_TRANSFORM]
     return [each._replace(body=each.body[: _JFIF_FIELDS.size] + bytes(2)) for each in jfif[:1]] + adobe[-1:]
 
 
 def is_ycbcr(colour: Sequence[Segment], identifiers: bytes) -> bool:
-    """As libjpeg decides it, from the `colour_segments` and the components' names."""
+    """Whether the components are YCbCr, as libjpeg decides it from the `colour_segments` and their names."""
     if len(identifiers) < 3:
         return False
     if len(identifiers) == 3 and colour and colour[0].begins(*_JFIF):
@@ -100,7 +100,7 @@ def segments_for(metadata: Metadata) -> list[Segment]:
 
 
 def _harmless_markers(segments: Sequence[Segment]) -> set[int]:
-    """A preview may be spread over all the segments of one application."""
+    """Return the markers whose segments show no picture. A preview may be spread over all those of one marker."""
     harmless = set()
     for marker in {segment.marker for segment in segments}:
         data = b"".join(segment.body for segment in segments if segment.marker == marker)
@@ -110,7 +110,7 @@ def _harmless_markers(segments: Sequence[Segment]) -> set[int]:
 
 
 def _extension(packet: bytes, bodies: Sequence[bytes]) -> bytes:
-    """The one that the packet names. Big-endian offsets sort as bytes do."""
+    """Return the extended XMP that the packet names. Big-endian offsets sort as bytes do."""
     return b"".join(body[_EXTENSION_FIELDS.size :] for body in sorted(bodies) if body[:32] in packet)
 
 

@@ -10,7 +10,7 @@ _RESERVED = 256  # takes the code of all ones, which no symbol may have
 
 
 def stored_tables(body: bytes) -> Iterator[tuple[int, bytes]]:
-    """Each table of a segment, behind its class and number."""
+    """Yield each table of a segment, after the byte that holds its class and number."""
     at = 0
     while at + LONGEST_CODE < len(body):
         stop = at + 1 + LONGEST_CODE + sum(body[at + 1 : at + 1 + LONGEST_CODE])
@@ -19,7 +19,7 @@ def stored_tables(body: bytes) -> Iterator[tuple[int, bytes]]:
 
 
 def decoding_table(table: bytes) -> np.ndarray:
-    """For the next 16 bits: 256 times the length of the code that they begin with, plus its symbol; or 0."""
+    """Return, by the next 16 bits, 256 times the length of the code that they begin with, plus its symbol; or 0."""
     lookup = np.zeros(1 << LONGEST_CODE, np.uint16)
     for symbol, code, length in _codes(table):
         lookup[code << (LONGEST_CODE - length) : (code + 1) << (LONGEST_CODE - length)] = length << 8 | symbol
@@ -27,7 +27,7 @@ def decoding_table(table: bytes) -> np.ndarray:
 
 
 def encoding_table(table: bytes) -> np.ndarray:
-    """For each symbol, its code and that code's length."""
+    """Return each symbol's code and that code's length, as (256, 2) int64."""
     codes = np.zeros((256, 2), np.int64)
     for symbol, code, length in _codes(table):
         codes[symbol] = code, length
@@ -35,7 +35,7 @@ def encoding_table(table: bytes) -> np.ndarray:
 
 
 def best_table(counts: np.ndarray) -> bytes:
-    """For symbols that occur so often."""
+    """Return the stored table that best codes symbols with these (256,) counts."""
     weights = {int(symbol): int(counts[symbol]) for symbol in np.flatnonzero(counts)} | {_RESERVED: 0}
     while max((lengths := _code_lengths(weights)).values()) > LONGEST_CODE:
         weights = {symbol: (weight + 1) // 2 for symbol, weight in weights.items()}  # evener weights, a flatter tree

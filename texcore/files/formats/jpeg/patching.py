@@ -55,7 +55,7 @@ def _quantisation_steps(segments: Sequence[Segment]) -> dict[int, np.ndarray]:
 def _on_canvas(
     frame: Frame, blocks: np.ndarray, corner: tuple[int, int], shape: tuple[int, ...]
 ) -> tuple[Frame, np.ndarray]:
-    """A canvas that has grown keeps the old blocks if they still lie on its grid."""
+    """Return the frame and blocks for a canvas of `shape`. Raises ValueError if the old blocks lie off its grid."""
     if shape == (frame.rows, frame.columns):
         return frame, blocks
     (down, rows_over), (across, columns_over) = map(divmod, corner, frame.unit)
@@ -69,7 +69,7 @@ def _on_canvas(
 
 
 def _colour_weights(channels: int, number: int, is_ycbcr: bool) -> tuple[np.ndarray, float]:
-    """A component's samples, centred on zero, are the pixels times the weights, plus the offset."""
+    """Return the weights and the offset that turn pixels into one component's samples, centred on zero."""
     weights = np.zeros(channels, np.float32)
     if is_ycbcr and number < 3:
         weights[:3] = _YCBCR[number]
@@ -88,7 +88,7 @@ def _patch_component(
     weights: np.ndarray,
     offset: float,
 ) -> None:
-    """Even within a changed block, a sample whose pixels are the same is taken from the old coefficients.
+    """Code a component's changed blocks anew, in place. A sample whose pixels are the same keeps its old value.
 
     The decoded pixels have been clipped, and their colours interpolated, which each repair would do once more.
     """

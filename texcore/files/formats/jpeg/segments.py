@@ -53,6 +53,6 @@ def joined(segments: Iterable[Segment]) -> bytes:
 
 
 def pieces(data: bytes, header: int) -> list[bytes]:
-    """Of data that is spread over segments, each of which begins with `header` bytes of its own."""
+    """Split data into pieces that each fit a segment, behind `header` bytes of that segment's own."""
     size = LONGEST_BODY - header
     return [data[start : start + size] for start in range(0, len(data), size)]

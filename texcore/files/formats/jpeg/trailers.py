@@ -33,7 +33,7 @@ class Trailer(NamedTuple):
 
 
 def sorted_out(data: bytes, end: int, segments: Sequence[Segment], pixels: np.ndarray) -> Trailer:
-    """Of a file whose picture has these segments and pixels, and ends at `end`."""
+    """Return what is kept and dropped of the data after `end`, where the picture of these segments and pixels ends."""
     kinds = _indexed_kinds(data, segments)
     gain_map, dropped, rest = None, [], []
     at = end
@@ -71,7 +71,7 @@ def _indexed_kinds(data: bytes, segments: Sequence[Segment]) -> dict[int, int]:
 
 
 def _is_preview(jpeg: bytes, pixels: np.ndarray) -> bool:
-    """A grey one behind a colour picture is a map of something."""
+    """Whether a JPEG is a small copy of `pixels`. A grey one behind a colour picture is a map of something."""
     try:
         with Image.open(io.BytesIO(jpeg), formats=["JPEG"]) as image:
             could_be = len(image.getbands()) == pixels.shape[2] and image.width * image.height < pixels[..., 0].size / 2
@@ -99,7 +99,7 @@ def _index(primary_length: int, length: int, offset: int) -> Segment:
 
 
 def _is_gain_map(segments: Sequence[Segment]) -> bool:
-    """Not a picture that announces one, such as the unedited photo that some phones keep."""
+    """Whether a JPEG is a gain map, and not a picture that announces one, such as a phone's unedited photo."""
     if any(segment.begins(*MULTI_PICTURE) and _ENTRIES.to_bytes(2) in segment.body for segment in segments):
         return False
     headers = b"".join(segment.body for segment in segments if segment.is_metadata)

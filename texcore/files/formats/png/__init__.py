@@ -59,7 +59,7 @@ def read(stream: IO[bytes]) -> Photo:
 
 
 def _decoded(data: bytes, bits: int) -> np.ndarray:
-    """Indices, or samples over their type's whole range."""
+    """Return (rows, columns, channels) indices, or samples over their type's whole range."""
     if bits == 16:  # Pillow would cut them to 8
         return np.atleast_3d(imagecodecs.png_decode(data))
     with Image.open(io.BytesIO(data), formats=["PNG"]) as image:

@@ -63,7 +63,7 @@ def read(chunks: Sequence[Chunk]) -> Ancillary:
 
 
 def chunks_for(metadata: Metadata, kept: Sequence[Chunk]) -> list[Chunk]:
-    """With those that were kept."""
+    """Return the chunks that hold the metadata, followed by those that were kept."""
     chunks = []
     if metadata.icc:
         chunks.append(Chunk(b"iCCP", b"ICC profile\0\0" + zlib.compress(metadata.icc)))
@@ -113,7 +113,7 @@ def _implied_profile(chunks: Sequence[Chunk]) -> bytes:
 
 
 def _text_of(chunk: Chunk, most: int) -> tuple[bytes, bytes | None]:
-    """The text is None if it is damaged, or longer than `most`."""
+    """Return a chunk's keyword and its text, which is None if it is damaged, or longer than `most`."""
     keyword, _, rest = chunk.body.partition(b"\0")
     if chunk.name == b"tEXt":
         return keyword, rest
@@ -132,7 +132,7 @@ def _inflated(data: bytes, most: int) -> bytes | None:
 
 
 def _from_hexadecimal(text: bytes | None) -> bytes | None:
-    """It follows the profile's name and length."""
+    """Return the bytes that follow a raw profile's name and length, or None if they are damaged."""
     with suppress(ValueError):
         return text and bytes.fromhex(b"".join(text.split()[2:]).decode())
     return None

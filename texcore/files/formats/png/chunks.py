@@ -15,7 +15,7 @@ class Chunk(NamedTuple):
 
     @property
     def is_safe_to_copy(self) -> bool:
-        """Its author says that it does not depend on the pixels."""
+        """Whether the chunk's author says that it does not depend on the pixels."""
         return self.name[3:].islower()
 
 

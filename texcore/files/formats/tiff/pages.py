@@ -26,7 +26,7 @@ class Pages(NamedTuple):
 
 
 def sorted_out(file: Any, pixels_of: Callable[[Any], np.ndarray]) -> Pages:
-    """A file with a further page of its own is refused."""
+    """Return the picture's page, any infrared one, and what is dropped. A further page of its own is refused."""
     chain = _distinct(file.pages)
     if chain and tags.DNG_VERSION in chain[0].tags:
         raise InputError(others.RAW)
@@ -55,7 +55,7 @@ def sorted_out(file: Any, pixels_of: Callable[[Any], np.ndarray]) -> Pages:
 
 
 def _distinct(pages: Any) -> list[Any]:
-    """They may form a ring."""
+    """Return each page once, since they may form a ring."""
     by_offset: dict[int, Any] = {}
     for page in islice(pages, MOST_PAGES):
         by_offset.setdefault(page.offset, page)
@@ -69,7 +69,7 @@ def _require_whole(page: Any) -> None:
 
 
 def _is_preview(page: Any, largest: Any, pixels_of: Callable[[Any], np.ndarray]) -> bool:
-    """Not every program says so."""
+    """Whether a page is a small copy of the largest, which not every program marks."""
     if page.is_reduced and page.imagewidth <= largest.imagewidth:
         return True
     is_small = page.imagewidth <= _LARGEST_UNMARKED * largest.imagewidth
@@ -77,7 +77,7 @@ def _is_preview(page: Any, largest: Any, pixels_of: Callable[[Any], np.ndarray])
 
 
 def _is_infrared(first: Any, second: Any, pixels_of: Callable[[Any], np.ndarray]) -> bool:
-    """Scanning programs store it as a grey page behind the colour one. SilverFast marks it as a mask."""
+    """Whether the second page is a scan's infrared, a grey page behind the colour one. SilverFast calls it a mask."""
     fits = second.shape == (first.imagelength, first.imagewidth) and second.dtype == first.dtype
     if not (fits and first.samplesperpixel == 3 and second.photometric in (layout.WHITE_IS_ZERO, layout.BLACK_IS_ZERO)):
         return False

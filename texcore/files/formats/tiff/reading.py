@@ -104,7 +104,7 @@ def _needs_libtiff(page: Any) -> bool:
 
 
 def _samples(page: Any, stream: IO[bytes]) -> np.ndarray:
-    """(rows, columns, samples)."""
+    """Return a page's decoded samples, as (rows, columns, samples)."""
     if page.photometric == layout.YCBCR and _needs_libtiff(page):
         return _through_libtiff(page, stream, as_rgb=True)[..., : page.samplesperpixel]
     try:
@@ -131,7 +131,7 @@ def _with_palette(photo: Photo, colour_map: np.ndarray, bits: int) -> Photo:
 
 
 def _as_seen(photo: Photo, bits: int) -> Photo:
-    """In a type that tools take, with white high, and with Lab's signed a and b offset by half."""
+    """Return the photo in a type that tools take, with white high, and with Lab's signed a and b offset by half."""
     samples = photo.pixels
     if samples.dtype.kind == "i" or (samples.dtype.kind == "u" and samples.itemsize > 2):
         floats = samples.astype(np.float32 if samples.itemsize <= 2 else np.float64)
@@ -142,7 +142,7 @@ def _as_seen(photo: Photo, bits: int) -> Photo:
 
 
 def turned_about(pixels: np.ndarray, photometric: int) -> np.ndarray:
-    """From how these two modes are stored to how they are seen, or back."""
+    """Return white-is-zero or signed Lab pixels converted from how they are stored to how they are seen, or back."""
     if photometric == layout.WHITE_IS_ZERO:
         return np.dstack([pixels.dtype.type(white(pixels.dtype)) - pixels[..., 0], pixels[..., 1:]])
     if photometric == layout.SIGNED_LAB and pixels.dtype.kind == "u":

@@ -73,7 +73,7 @@ def tags_for(metadata: Metadata) -> Directory:
 
 
 def _as_stored(value: Value | Directory | None, byte_order: str) -> bytes:
-    """Photoshop declares the bytes of IPTC data to be words."""
+    """Return a value's bytes in the file's own order, since Photoshop declares the bytes of IPTC data to be words."""
     return directories.Dialect(byte_order).swapped(value.data, value.kind) if isinstance(value, Value) else b""
 
 

@@ -61,7 +61,7 @@ def _usual_layout(photo: Photo) -> Layout:
 
 
 def _samples(photo: Photo, stored: Layout) -> tuple[np.ndarray, int, Directory]:
-    """With their bits, and the tags that say what they mean."""
+    """Return the samples to store, their bits, and the tags that say what they mean."""
     if photo.palette and stored.photometric == layout.PALETTE:
         colours, _, bits = photo.palette
         table = np.pad(colours[: 2**bits, :3] * np.uint16(257), ((0, max(2**bits - len(colours), 0)), (0, 0))).T
@@ -84,7 +84,7 @@ def _samples(photo: Photo, stored: Layout) -> tuple[np.ndarray, int, Directory]:
 def _write_pages(
     stream: IO[bytes], samples: np.ndarray, bits: int, stored: Layout, infrared: np.ndarray | None
 ) -> None:
-    """As grey with extra samples, whatever they are. Packed ones pass for bytes."""
+    """Write the samples as grey with extra samples, whatever they are, and any infrared. Packed ones pass for bytes."""
     compression = stored.compression if stored.compression in _LOSSLESS else layout.DEFLATE
     options: dict[str, Any] = {
         "photometric": "minisblack",
