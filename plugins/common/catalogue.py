@@ -34,7 +34,6 @@ class Field:
     zero: str = ""  # what 0 is called, if it is no number but leaves the choice to the tool
     per_photo: bool = False  # it goes back to its default on another photo
     is_main: bool = False  # a layer that, left empty, is the active one
-    offered: Any = None  # what a person is offered first, if a script gets another default
 
 
 SAMPLE_VISIBLE = Field(
@@ -102,25 +101,22 @@ class Tool:
         return next(each["beside"] for each in self.parameters if each["name"] == name) or self.main
 
     def fields(self) -> list[Field]:
-        """The host's own switches come first, so that a tool can gain options without moving any argument."""
+        """The host's own fields and the tool's, in a form's order: the main page ends with its switches and texts."""
         own = [SAMPLE_VISIBLE] * (not self.makes_image) + [NEW_LAYER] * self.edits
         own += [FILL_SELECTION, USE_PATTERN] * (self.result == "image" and bool(self.names_of("size")))
         own += [USE_PATH] * bool(self.names_of("is_lines")) + [SAVE_AS] * (
             self.result == "compaction" and bool(self.main)
         )
-        return own + [field for parameter in self.parameters for field in _fields(parameter, self.main)]
+        fields = own + [field for parameter in self.parameters for field in _fields(parameter, self.main)]
+        return sorted(fields, key=lambda field: field.kind in ("bool", "text") and not field.advanced)
+
+    fields_as_shown = fields  # docs/tables.py still uses this name
 
     def fields_of(self, name: str) -> list[Field]:
         return [field for each in self.parameters if each["name"] == name for field in _fields(each, self.main)]
 
-    def fields_as_shown(self) -> list[Field]:
-        return sorted(self.fields(), key=lambda field: field.kind in ("bool", "text") and not field.advanced)
-
     def defaults(self) -> dict[str, Any]:
         return {field.name: field.default for field in self.fields()}
-
-    def offers(self) -> dict[str, Any]:
-        return {field.name: field.offered for field in self.fields() if field.offered is not None}
 
     def for_another_photo(self) -> dict[str, Any]:
         return {field.name: field.default for field in self.fields() if field.per_photo}
@@ -197,7 +193,6 @@ def _fields(parameter: dict[str, Any], main: str) -> Iterator[Field]:
         tuple(parameter["choices"]),
         tuple(parameter["titles"] or map(_title, parameter["choices"])),
         per_photo=kind == "mask" or any(parameter[flag] for flag in ("per_photo", "aligned", "paired", "frames")),
-        offered=parameter["offered"],
     )
     if kind in ("int", "float", "ints", "size") and default is None:
         zero = "any" if kind == "ints" else "automatic"

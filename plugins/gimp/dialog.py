@@ -52,7 +52,7 @@ def ask(
     layer_rows = {field.name: LayerRow(field, config) for field in tool.fields() if field.kind == "layer"}
     form = Gtk.Notebook()
     for title, is_advanced in (("Ma_in", False), ("_More options", True)):
-        fields = [field for field in tool.fields_as_shown() if field.advanced == is_advanced]
+        fields = [field for field in tool.fields() if field.advanced == is_advanced]
         page = Gtk.ScrolledWindow(hscrollbar_policy=Gtk.PolicyType.NEVER, overlay_scrolling=False)
         page.add(_rows(dialog, fields, layer_rows, f"texcore-page-{is_advanced:d}"))
         form.append_page(page, Gtk.Label(label=title, use_underline=True))

@@ -37,16 +37,6 @@ def remember_photo(tool: Tool, image: Gimp.Image) -> None:
     Gimp.attach_parasite(Gimp.Parasite.new(_parasite_name(tool), 0, list(str(image.get_id()).encode())))
 
 
-def remember_offers(tool: Tool) -> None:
-    """Once its dialog has been used, the last values are the user's own, and GIMP keeps them."""
-    if tool.offers():
-        Gimp.attach_parasite(Gimp.Parasite.new(_offer_name(tool), Gimp.PARASITE_PERSISTENT, [1]))
-
-
-def _offer_name(tool: Tool) -> str:
-    return f"texcore-has-offered-{tool.name}"
-
-
 def _parasite_name(tool: Tool) -> str:
     return f"texcore-last-image-of-{tool.name}"
 
@@ -56,8 +46,6 @@ def suggest(tool: Tool, config: Gimp.ProcedureConfig, drawable: Gimp.Drawable) -
     for name in tool.names_of("compaction"):
         if config.get_property(name) is None and library.newest():
             config.set_property(name, Gio.File.new_for_path(library.newest()))
-    if _offer_name(tool) not in Gimp.get_parasite_list():
-        write(config, tool.offers())
     if tool.moves:
         write(config, UNMOVED)
     layers = [

@@ -110,7 +110,6 @@ def _run(
         holder = run.place(run.pieces(), show=not is_scripted, moves_selection=is_interactive and tool.moves)
         if is_interactive:
             options.remember_photo(tool, image)
-            options.remember_offers(tool)
     except TexcoreError as error:
         return running.failure(procedure, str(error))
     return running.success(procedure, holder if tool.makes_image else None)

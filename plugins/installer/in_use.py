@@ -15,7 +15,6 @@ from pathlib import Path
 from ..common import connection
 from . import places
 from .errors import InstallError
-from .files import remove
 
 if sys.platform == "win32":
     from ..common import pipes
@@ -58,13 +57,6 @@ def stop_workers(pythons: Iterable[str]) -> None:
         for log in [log for python in pythons for log in folder.glob(f"{connection.worker_name('*', python)}*.log")]:
             with suppress(OSError), pipes.open_pipe(pipes.address_of(log.name.partition(".")[0])) as pipe:
                 windows.end_server(pipe.fileno())
-
-
-def remove_old_logs() -> None:
-    """The first release left its workers' logs behind on Windows."""
-    if sys.platform == "win32":
-        for log in Path(connection.private_folder()).glob(f"texcore-[0-9]*-{'[0-9a-f]' * 8}.log"):
-            remove(log)
 
 
 def is_busy(environment: Path) -> bool:

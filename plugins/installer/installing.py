@@ -39,7 +39,6 @@ def install(source: Source, choice: Choice, model_choice: model.ModelChoice, con
         for folder in set(places.environments()) - kept:
             if not in_use.is_busy(folder):
                 remove(folder)
-        in_use.remove_old_logs()
         if str(launchers.uninstaller()) in record.placed:
             launchers.list_among_programs(installation.version)
         else:

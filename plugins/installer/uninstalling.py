@@ -60,7 +60,6 @@ def _remove_everything(record: Record, console: Console) -> None:
     _require_gone(remove_placed(last - environments), record)
     remove(places.home() / FILE_NAME)
     launchers.unlist_among_programs()
-    in_use.remove_old_logs()
     _remove_if_empty(record, [str(places.library()), str(places.home())])
     console.say("Texcore is uninstalled.")
     if any(places.library().glob("*")):

@@ -89,7 +89,7 @@ class Form(QtWidgets.QWidget):
         self.tool = tool
         self.widgets: dict[str, Any] = {}
         self._readers: dict[str, Callable[[], Any]] = {}
-        self._fields = [field for field in tool.fields_as_shown() if field not in _NOT_OFFERED]
+        self._fields = [field for field in tool.fields() if field not in _NOT_OFFERED]
         self._photo: Any = None  # the id of the image that the values are for
         self._suggested: dict[str, Any] = {}
         main = QtWidgets.QFormLayout(self)
@@ -140,12 +140,8 @@ class Form(QtWidgets.QWidget):
     def reset(self, saved: dict[str, Any]) -> None:
         """What is missing from `saved`, or of the wrong type there, gets its default."""
         # Each result is a layer of its own, which the next run has to see.
-        defaults = (
-            self.tool.defaults()
-            | self.tool.offers()
-            | {SAMPLE_VISIBLE.name: True}
-            | dict.fromkeys(self.tool.names_of("compaction"), "")
-        )
+        defaults = self.tool.defaults() | {SAMPLE_VISIBLE.name: True}
+        defaults |= dict.fromkeys(self.tool.names_of("compaction"), "")
         usable = {name: value for name, value in saved.items() if isinstance(value, type(defaults.get(name)))}
         self.set_values(defaults | usable)
 

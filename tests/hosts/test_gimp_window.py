@@ -62,13 +62,15 @@ def test_the_wheel_scrolls_more_options_and_changes_none(gimp_window, screen, sc
     preview = open_by_search(gimp_window, screen, "inpaint")
     preview.press("More options")
     before, places = preview["values"], preview["buttons"]
-    for label in ("Sampling distance", "Colour adaptation"):  # a number and a list
+    options = [each for each in TOOLS["heal"].parameters if each.advanced and each.label in places]
+    for kind in ("int", "choice"):
+        label = next(each.label for each in options if each.kind == kind)  # the topmost
         x, y, width, height = places[label]
         screen.turn_wheel((x + width + 50, y + height // 2), -2)
-        wait_until(lambda: preview["buttons"]["Mirror"][1] < places["Mirror"][1], 5)
+        wait_until(lambda label=label: preview["buttons"][label][1] < places[label][1], 5)
         assert preview["values"] == before
         screen.turn_wheel((x + width + 50, y + height // 2), 4)
-        wait_until(lambda: preview["buttons"]["Mirror"] == places["Mirror"], 5)
+        wait_until(lambda label=label: preview["buttons"][label] == places[label], 5)
     assert preview["values"] == before
     preview.close()
 
@@ -195,8 +197,6 @@ def test_the_other_dialogs(gimp_window, screen, tool):
         screen.do("key", "alt+i", "sleep", 0.3, "key", "Tab", "sleep", 0.3, "key", "Down", "sleep", 0.5)
         preview.settle()
         screen.photograph("gimp-stylize")
-    if tool.name == "mix":
-        assert preview["values"]["interlock"]
     if tool.name in ("mix", "expand"):  # these need more than the defaults
         preview.close()
         assert state() == before

@@ -10,6 +10,7 @@ from hosts.previews import middle_of
 from support.scenes import GREEN, RED, box_mask, noise, photo, sprites, with_alpha
 
 import texcore
+from texcore.catalogue import TOOLS
 
 HOLE = box_mask((160, 200))
 SPOTS = [(80, 80), (200, 150), (320, 220)]
@@ -73,11 +74,13 @@ def test_at_1366_by_768_the_options_have_room_and_the_wheel_only_scrolls(krita, 
     x, y, width, height = krita.place_of("cancel_button")
     assert x + width <= 1366
     assert y + height <= 768 - 15
-    before, place = krita.values(), krita.place_of("quality")
+    choices = (each.name for each in TOOLS["heal"].parameters if each.kind == "choice" and not each.advanced)
+    topmost = next(choices).replace("_", "-")
+    before, place = krita.values(), krita.place_of(topmost)
     screen.turn_wheel(middle_of(place), -1)
-    wait_until(lambda: krita.place_of("quality")[1] < place[1])
+    wait_until(lambda: krita.place_of(topmost)[1] < place[1])
     screen.turn_wheel(middle_of(place), 3)
-    wait_until(lambda: krita.place_of("quality") == place)
+    wait_until(lambda: krita.place_of(topmost) == place)
     assert krita.values() == before
 
 
@@ -338,4 +341,4 @@ def test_mix_takes_a_layer_of_another_image(krita):
     krita.set_values(samples_2="Photo  (Test)")
     apply(krita)
     wait_until(lambda: krita.layers()[0][0] == "Mix Textures")
-    equal(shown(krita), texcore.mix([green, red], (60, 160), ramp="horizontal", interlock=True))
+    equal(shown(krita), texcore.mix([green, red], (60, 160), ramp="horizontal"))

@@ -164,7 +164,7 @@ def test_mix(krita, run):
     wait_until(lambda: krita.layers()[0][0] == "Mix Textures")
     equal(
         shown(krita),
-        texcore.mix([with_alpha(noise(GREEN)), with_alpha(noise(RED))], (60, 200), ramp="horizontal", interlock=True),
+        texcore.mix([with_alpha(noise(GREEN)), with_alpha(noise(RED))], (60, 200), ramp="horizontal"),
     )
 
 

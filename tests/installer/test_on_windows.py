@@ -73,12 +73,6 @@ def test_it_is_listed_among_the_programs_until_it_is_uninstalled():
         winreg.OpenKey(winreg.HKEY_CURRENT_USER, launchers.PROGRAMS_KEY)
 
 
-def test_the_logs_of_earlier_workers_are_cleared():
-    log, other = (add_file(Path(os.environ["TEMP"], name)) for name in ("texcore-12-0a1b2c3d.log", "texcore-notes.log"))
-    install()
-    assert (log.exists(), other.exists()) == (False, True)
-
-
 def test_read_only_settings_are_left_with_no_draft_beside_them(home, capsys):
     add_both_hosts(home)
     (home / SETTINGS).chmod(stat.S_IREAD)

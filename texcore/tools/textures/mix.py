@@ -66,9 +66,8 @@ def mix(
             "Keep each material",
             "Each sample keeps its colours, and they meet along their own shapes. Otherwise they merge into a new "
             "material.",
-            offered=True,
         ),
-    ] = False,
+    ] = True,
 ) -> np.ndarray:
     """Grow one texture from several: evenly mixed, along a ramp, or by painted weights.
 
