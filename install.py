@@ -14,9 +14,10 @@ FOLDER = Path(__file__).resolve().parent
 sys.dont_write_bytecode = True
 sys.path.insert(0, str(FOLDER))
 
-from plugins.installer import console, pythons
+from plugins.installer import console
 from plugins.installer.errors import InstallError
 from plugins.installer.flags import parse_flags
+from plugins.installer.pythons import choosing
 from plugins.installer.sources import Source
 
 _HANDED_OVER = "TEXCORE_HANDED_OVER"  # set for the Python that this one starts in its place
@@ -32,12 +33,12 @@ def hand_over(python: str) -> int:
 
 def run_with_a_fitting_python(source: Source, flags: argparse.Namespace) -> int:
     is_installing = source.is_checkout or source.is_package
-    needs = pythons.Needs(
+    needs = choosing.Needs(
         libraries=is_installing and not (flags.check or flags.uninstall or source.runs_here),
         app_data=not flags.stays_in_checkout,
     )
     try:
-        python = pythons.choose(needs)
+        python = choosing.choose(needs)
     except InstallError as error:
         print(error, file=sys.stderr)
         return 1

@@ -1,5 +1,5 @@
 """The steps of install.py. Standard library only.
 
-`console`, `errors`, `flags`, `python_facts`, `pythons`, `sources` and `windows` run before a Python has been chosen,
-and so on Python 3.7.
+`console`, `errors`, `flags`, `pythons`, `sources` and `windows` run before a Python has been chosen, and so on
+Python 3.7.
 """

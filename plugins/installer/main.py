@@ -6,11 +6,12 @@ from argparse import Namespace
 from contextlib import suppress
 from functools import partial
 
-from . import checking, in_checkout, installing, uninstalling
+from . import in_checkout
+from .actions import checking, installing, uninstalling
 from .console import Console
 from .errors import InstallError, explain
 from .flags import BUNDLES
-from .hosts import Choice
+from .hosts.finding import Choice
 from .model import ModelChoice
 from .sources import Source
 

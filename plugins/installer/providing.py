@@ -5,11 +5,12 @@ import shutil
 import sys
 from pathlib import Path
 
-from . import places, pythons
+from . import places
 from .console import Console
 from .environments import Environment, copy_this_python, make_venv
 from .errors import InstallError
 from .files import Changes
+from .pythons import choosing
 from .running import answer_of, starter
 from .sources import Source
 
@@ -43,8 +44,8 @@ def for_flatpak(changes: Changes, source: Source, flatpak: str, existing: list[P
             f"its sandbox cannot see Texcore's folder; "
             f"run “flatpak override --user --filesystem=home {flatpak}” and install again"
         )
-    facts = pythons.facts_of(starter("python3", flatpak))
-    if facts is None or pythons.objection(facts, pythons.Needs()):
+    facts = choosing.facts_of(starter("python3", flatpak))
+    if facts is None or choosing.objection(facts, choosing.Needs()):
         raise InstallError("its sandbox has no Python that can run Texcore; use the release archive, which brings one")
     environment = _private(folder, flatpak, source, console)
     _compile(environment, console)

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from . import places
-from .adapters import pythons_of
 from .environments import venv_python
 from .errors import InstallError
 from .files import write_atomically
+from .hosts.adapters import pythons_of
 
 _VERSION = 2
 FILE_NAME = "record.json"

@@ -12,14 +12,14 @@ from ..common.installation import TexcoreError
 from ..common.sources import Mark
 from .applying import Applier
 from .form import Form, ignore_wheel
-from .hand import Hand
 from .history import History
-from .live import LivePainting
+from .painting.hand import Hand
+from .painting.live import LivePainting
+from .painting.remove_brush import RemoveBrush, is_resting
+from .painting.stroke_queue import StrokeQueue
 from .qt import QtCore, QtGui, QtWidgets, lined_up, plain_label
-from .remove_brush import RemoveBrush, is_resting
 from .selections import Selections
 from .settings import Settings
-from .stroke_queue import StrokeQueue
 from .window import PreviewWindow
 
 DOCKER_ID = "texcore"

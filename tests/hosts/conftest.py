@@ -26,7 +26,7 @@ _SCREEN_TOOLS = ("Xvfb", "openbox", "xdotool", "import")
 def pytest_collection_modifyitems(items):
     """Each host's tests share one installation and one screen, so they keep to one process."""
     for item in items:
-        if item.path.parent == INSIDE.parent:
+        if INSIDE.parent in item.path.parents:
             item.add_marker(pytest.mark.xdist_group("krita" if "krita" in item.nodeid else "gimp"))
 
 

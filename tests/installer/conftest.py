@@ -6,7 +6,8 @@ import sys
 import pytest
 from support.homes import add_file
 
-from plugins.installer import checking, launchers, providing
+from plugins.installer import launchers, providing
+from plugins.installer.actions import checking
 from plugins.installer.environments import Environment, venv_python
 
 

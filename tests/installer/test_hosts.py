@@ -24,10 +24,13 @@ from support.homes import (
     uninstall,
 )
 
-from plugins.installer import adapters, checking, kritarc, places, python_facts, pythons
+from plugins.installer import places
+from plugins.installer.actions import checking
 from plugins.installer.environments import Environment
 from plugins.installer.errors import InstallError
-from plugins.installer.hosts import Host, find_hosts
+from plugins.installer.hosts import adapters, kritarc
+from plugins.installer.hosts.finding import Host, find_hosts
+from plugins.installer.pythons import choosing, python_facts
 
 pytestmark = pytest.mark.usefixtures("home")
 FLATPAK_KRITA = ".var/app/org.kde.krita/data/krita/pykrita/texcore_plugin"
@@ -166,7 +169,7 @@ def flatpaks(monkeypatch):
 
     monkeypatch.setattr(Environment, "compile_kernels", note_maker)
     monkeypatch.setattr(Environment, "works", lambda each: (each.flatpak, makers[each.python]) in fits)
-    monkeypatch.setattr(pythons, "facts_of", lambda _: python_facts.gather()._replace(has_pip=True))
+    monkeypatch.setattr(choosing, "facts_of", lambda _: python_facts.gather()._replace(has_pip=True))
     return fits
 
 

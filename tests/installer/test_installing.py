@@ -22,9 +22,10 @@ from support.homes import (
     uninstall,
 )
 
-from plugins.installer import adapters, files, in_use, kritarc, places, providing
+from plugins.installer import files, in_use, places, providing
 from plugins.installer.environments import Environment, venv_python
 from plugins.installer.errors import InstallError
+from plugins.installer.hosts import adapters, kritarc
 from plugins.installer.record import Record
 from plugins.installer.sources import PYTHON_COMMAND
 

@@ -9,10 +9,10 @@ import pytest
 from support.homes import ON_WINDOWS
 from support.scenes import CHECKOUT
 
-from plugins.installer import python_facts, pythons
 from plugins.installer.errors import InstallError
-from plugins.installer.python_facts import Facts
-from plugins.installer.pythons import Needs, choose, objection
+from plugins.installer.pythons import choosing, python_facts
+from plugins.installer.pythons.choosing import Needs, choose, objection
+from plugins.installer.pythons.python_facts import Facts
 
 LINUX = Facts("python", 14, "linux", "x86_64", [2, 41], True, True, True, False)
 WINDOWS = LINUX._replace(system="win32", system_version=[])
@@ -67,8 +67,8 @@ def test_it_keeps_its_own_python_or_takes_the_newest_that_works(monkeypatch):
     def chosen(own, *others):
         named = {f"3.{minor}": MAC._replace(executable=f"3.{minor}", minor=minor) for minor in (own, *others)}
         monkeypatch.setattr(python_facts, "gather", lambda: named[f"3.{own}"])
-        monkeypatch.setattr(pythons, "_candidates", lambda: [*named, "broken"])
-        monkeypatch.setattr(pythons, "facts_of", named.get)
+        monkeypatch.setattr(choosing, "_candidates", lambda: [*named, "broken"])
+        monkeypatch.setattr(choosing, "facts_of", named.get)
         return choose(Needs())
 
     assert chosen(11, 13) == "3.11"
@@ -80,16 +80,16 @@ def test_it_keeps_its_own_python_or_takes_the_newest_that_works(monkeypatch):
 def test_windows_launcher_is_asked_for_what_it_has(monkeypatch):
     listing = " -V:3.14[-64] *  Python 3.14\n -V:3.12-arm64   Python 3.12 (ARM64)\n -3.9-32\nInstalled Pythons\n"
     monkeypatch.setattr(shutil, "which", {"py": "py.exe"}.get)
-    monkeypatch.setattr(pythons, "_output", lambda command: listing * (command == ["py.exe", "-0"]))
+    monkeypatch.setattr(choosing, "_output", lambda command: listing * (command == ["py.exe", "-0"]))
     monkeypatch.setattr(sys, "platform", "win32")
-    assert list(pythons._candidates()) == [["py.exe", tag] for tag in ("-V:3.14-64", "-V:3.12-arm64", "-3.9-32")]
+    assert list(choosing._candidates()) == [["py.exe", tag] for tag in ("-V:3.14-64", "-V:3.12-arm64", "-3.9-32")]
 
 
 def test_another_python_tells_its_facts():
-    facts = pythons.facts_of([sys.executable])
+    facts = choosing.facts_of([sys.executable])
     assert facts == python_facts.gather()
     assert (facts.minor, facts.is_redirected, facts.has_cpp_runtime) == (sys.version_info.minor, False, True)
-    assert pythons.facts_of(["no such program"]) is pythons.facts_of([sys.executable, "-V"]) is None
+    assert choosing.facts_of(["no such program"]) is choosing.facts_of([sys.executable, "-V"]) is None
 
 
 @ON_WINDOWS
@@ -102,7 +102,7 @@ def test_the_stores_redirection_is_noticed(home, monkeypatch):
 
 def test_install_py_refuses_in_one_line_and_changes_nothing(home):
     script = (
-        "import runpy; from plugins.installer import pythons; pythons.SUPPORTED.clear();"
+        "import runpy; from plugins.installer.pythons import choosing; choosing.SUPPORTED.clear();"
         "runpy.run_path('install.py', run_name='__main__')"
     )
     done = subprocess.run([sys.executable, "-c", script], cwd=CHECKOUT, capture_output=True, text=True)

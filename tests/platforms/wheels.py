@@ -9,7 +9,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from plugins.installer.pythons import NEWEST, OLDEST, OLDEST_GLIBC, OLDEST_MACOS, SUPPORTED
+from plugins.installer.pythons.choosing import NEWEST, OLDEST, OLDEST_GLIBC, OLDEST_MACOS, SUPPORTED
 
 CHECKOUT = Path(__file__).parents[2]
 LIBRARIES = "plugins/installer/libraries.txt"

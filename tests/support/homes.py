@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 from support.scenes import CHECKOUT
 
-from plugins.installer import checking, installing, uninstalling
+from plugins.installer.actions import checking, installing, uninstalling
 from plugins.installer.console import Console
-from plugins.installer.hosts import Choice
+from plugins.installer.hosts.finding import Choice
 from plugins.installer.model import ModelChoice
 from plugins.installer.sources import Source
 

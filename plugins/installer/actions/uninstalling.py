@@ -5,12 +5,13 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from . import adapters, in_use, kritarc, launchers, places
-from .console import Console
-from .errors import InstallError, explain
-from .files import remove
-from .hosts import Choice, Host, find_hosts, gimp_profiles
-from .record import FILE_NAME, Record
+from .. import in_use, launchers, places
+from ..console import Console
+from ..errors import InstallError, explain
+from ..files import remove
+from ..hosts import adapters, kritarc
+from ..hosts.finding import Choice, Host, find_hosts, gimp_profiles
+from ..record import FILE_NAME, Record
 
 
 def uninstall(choice: Choice, console: Console) -> None:

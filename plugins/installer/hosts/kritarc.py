@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from .files import write_atomically
+from ..files import write_atomically
 
 _GROUP, _KEY = b"[python]", b"enable_texcore_plugin="
 

@@ -9,10 +9,11 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from ..common.installation import SNAP_TROUBLE
-from ..common.peer import system_folders
-from . import kritarc, places
-from .running import answer_of
+from ...common.installation import SNAP_TROUBLE
+from ...common.peer import system_folders
+from .. import places
+from ..running import answer_of
+from . import kritarc
 
 FLATPAKS = {"gimp": "org.gimp.GIMP", "krita": "org.kde.krita"}
 _APP_STORE_TROUBLE = "its sandbox may not start Texcore's worker; use the Krita from krita.org instead"

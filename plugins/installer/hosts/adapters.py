@@ -7,10 +7,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from . import places
-from .files import Changes
-from .hosts import Host
-from .sources import Source, copy_files
+from .. import places
+from ..files import Changes
+from ..sources import Source, copy_files
+from .finding import Host
 
 PACKAGE = "texcore_plugin"
 HELP = "help/en"

@@ -4,7 +4,7 @@ import time
 import zlib
 from collections.abc import Callable
 
-from ..common.rectangles import Rectangle, enclosing
+from ...common.rectangles import Rectangle, enclosing
 
 _TILE = 32
 _BUDGET_SECONDS = 0.008

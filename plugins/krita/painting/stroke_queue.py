@@ -8,15 +8,15 @@ import os
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from ..common.catalogue import Tool
-from ..common.installation import TexcoreError
-from ..common.rectangles import Rectangle, overlap, widened
-from ..common.sources import Mark, Piece, by_layer
-from ..common.tasks import Task
-from . import blanks, documents, placing, removals, stacking
-from .history import History
-from .qt import QtCore, QtGui
-from .runner import Runner
+from ...common.catalogue import Tool
+from ...common.installation import TexcoreError
+from ...common.rectangles import Rectangle, overlap, widened
+from ...common.sources import Mark, Piece, by_layer
+from ...common.tasks import Task
+from .. import blanks, documents, placing, removals, stacking
+from ..history import History
+from ..qt import QtCore, QtGui
+from ..runner import Runner
 
 _LOOK_MILLISECONDS = 20
 _UNFINISHED = " (not filled)"

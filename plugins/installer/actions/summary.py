@@ -5,11 +5,12 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..common.peer import find_resynthesizer
-from . import adapters, launchers, places
-from .console import Console
-from .hosts import Host, plug_in_folders
-from .record import Record
+from ...common.peer import find_resynthesizer
+from .. import launchers, places
+from ..console import Console
+from ..hosts import adapters
+from ..hosts.finding import Host, plug_in_folders
+from ..record import Record
 
 
 def show(console: Console, hosts: list[Host], skipped: dict[Host, str], record: Record, leftovers: set[Path]) -> None:

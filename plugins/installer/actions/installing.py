@@ -4,13 +4,15 @@ import json
 import os
 from pathlib import Path
 
-from . import adapters, checking, in_use, kritarc, launchers, model, places, providing, summary
-from .console import Console
-from .errors import InstallError, explain
-from .files import Changes, remove
-from .hosts import Choice, Host, find_hosts
-from .record import Record
-from .sources import Source
+from .. import in_use, launchers, model, places, providing
+from ..console import Console
+from ..errors import InstallError, explain
+from ..files import Changes, remove
+from ..hosts import adapters, kritarc
+from ..hosts.finding import Choice, Host, find_hosts
+from ..record import Record
+from ..sources import Source
+from . import checking, summary
 from .uninstalling import remove_placed
 
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from krita import Krita
 
-from . import documents
-from .qt import QtCore, QtWidgets
+from .. import documents
+from ..qt import QtCore, QtWidgets
 
 _BRUSH, _HARMLESS = "KritaShape/KisToolBrush", "PanTool"
 _LOOK_MILLISECONDS = 100

@@ -4,13 +4,13 @@ import os
 import uuid
 from typing import Any
 
-from ..common.catalogue import Tool
-from ..common.installation import TexcoreError
-from ..common.sources import Inputs, Piece, Source, full_mask
-from ..common.tasks import Task
-from . import blanks, documents, placing, removals
-from .qt import QtCore
-from .runner import Runner
+from ...common.catalogue import Tool
+from ...common.installation import TexcoreError
+from ...common.sources import Inputs, Piece, Source, full_mask
+from ...common.tasks import Task
+from .. import blanks, documents, placing, removals
+from ..qt import QtCore
+from ..runner import Runner
 from .strokes import Strokes
 
 LAYER_NAME = "Live texture"

@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from . import adapters, kritarc, model, places
-from .console import Console
-from .environments import Environment
-from .errors import InstallError, explain
-from .hosts import Host, find_hosts
-from .record import Record
+from .. import model, places
+from ..console import Console
+from ..environments import Environment
+from ..errors import InstallError, explain
+from ..hosts import adapters, kritarc
+from ..hosts.finding import Host, find_hosts
+from ..record import Record
 
 
 def try_adapter(package: Path, environment: Environment) -> None:

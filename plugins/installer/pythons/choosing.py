@@ -10,8 +10,8 @@ import sys
 from pathlib import Path
 from typing import Iterator, NamedTuple, Sequence
 
+from ..errors import InstallError
 from . import python_facts
-from .errors import InstallError
 from .python_facts import Facts
 
 OLDEST, NEWEST = 11, 15

@@ -5,11 +5,11 @@ from typing import Any
 
 from krita import Krita
 
-from ..common.installation import TexcoreError
-from ..common.sources import Mark, in_memory
-from . import blanks, documents, placing, removals
-from .history import History
-from .qt import QtCore, QtWidgets
+from ...common.installation import TexcoreError
+from ...common.sources import Mark, in_memory
+from .. import blanks, documents, placing, removals
+from ..history import History
+from ..qt import QtCore, QtWidgets
 
 _LOOK_MILLISECONDS = 20
 _IDLE_MILLISECONDS = 100

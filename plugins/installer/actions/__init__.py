@@ -1,0 +1,1 @@
+"""What the installer can be asked to do: install, check and uninstall."""

@@ -1,0 +1,1 @@
+"""Finding GIMP and Krita, and putting the adapters into them."""

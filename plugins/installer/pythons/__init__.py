@@ -1,0 +1,1 @@
+"""Finding a Python that can run Texcore."""
