@@ -8,7 +8,7 @@ from ..common.catalogue import result_names
 from ..common.glimpses import SIDE, Glimpse
 from ..common.installation import TexcoreError
 from ..common.rectangles import Rectangle
-from ..common.stacks import Layer, Place, Stack, View
+from ..common.stacks import Layer, Stack, View
 from . import blanks, removals
 from .colours import in_srgb
 from .qt import QtCore, QtGui
@@ -21,10 +21,6 @@ def stack_of(document: Any, area: Rectangle | None = None, aids: Collection[Any]
     if not (layers := _described(document, document.rootNode(), result_names())):
         raise TexcoreError("The image has no layers.")
     return Stack(layers, document.bounds().getRect(), area, aids)
-
-
-def place_over(document: Any, node: Any) -> Place:
-    return stack_of(document).place_over(node)
 
 
 def _described(document: Any, group: Any, results: tuple[str, ...]) -> list[Layer]:

@@ -1,7 +1,7 @@
 """Steps that the Krita tests share."""
 
 import numpy as np
-from hosts.driving import packed, wait_until
+from hosts.driving import packed, unpacked, wait_until
 from hosts.previews import Preview
 from support.scenes import with_alpha
 
@@ -26,6 +26,11 @@ def open_photo(krita, pixels, mask, space=("RGBA", "U8", "")):
     wait_until(lambda: krita.activate("Photo"))
     if mask is not None:
         krita.select(packed(np.rint(mask * 255).astype(np.uint8)))
+
+
+def shown(krita, name=None):
+    """The image, or one of its layers, as RGBA."""
+    return unpacked(krita.pixels(name))[..., SWAP]
 
 
 def apply(krita):

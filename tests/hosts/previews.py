@@ -63,3 +63,7 @@ class Preview:
 def middle_of(place):
     x, y, width, height = place
     return x + width // 2, y + height // 2
+
+
+def is_red(picture):
+    return picture[..., 0].astype(int) - picture[..., 1] > 60

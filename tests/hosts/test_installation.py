@@ -10,36 +10,19 @@ from texcore.tools import TOOLS
 
 
 def test_it_checks_itself_without_the_checkout(user):
-    done = subprocess.run(
-        [sys.executable, Path(user["HOME"], ".local/share/texcore/install.py"), "--check"],
-        env=user,
-        capture_output=True,
-        text=True,
-    )
+    installer = Path(user["HOME"], ".local/share/texcore/install.py")
+    done = subprocess.run([sys.executable, installer, "--check"], env=user, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
     assert "Texcore works" in done.stdout
     assert "ok       the segmentation model" in done.stdout
 
 
 def test_the_command_works_and_has_nothing_left_to_compile(user, tmp_path):
-    done = subprocess.run(
-        [
-            Path(user["HOME"], ".local/bin/texcore"),
-            "heal",
-            SAMPLES / "conifer.jpg",
-            "--mask",
-            SAMPLES / "conifer.mask.png",
-            "-o",
-            "out.jpg",
-        ],
-        env=user | {"NUMBA_DEBUG_CACHE": "1"},
-        cwd=tmp_path,
-        capture_output=True,
-        text=True,
-        check=True,
-    )
-    assert "data loaded" in done.stdout
-    assert "data saved" not in done.stdout
+    arguments = ["heal", SAMPLES / "conifer.jpg", "--mask", SAMPLES / "conifer.mask.png", "-o", tmp_path / "out.jpg"]
+    command = [Path(user["HOME"], ".local/bin/texcore"), *arguments]
+    said = subprocess.check_output(command, env=user | {"NUMBA_DEBUG_CACHE": "1"}, text=True)
+    assert "data loaded" in said
+    assert "data saved" not in said
     assert (tmp_path / "out.jpg").stat().st_size > 100_000
 
 

@@ -9,7 +9,7 @@ import pytest
 from hosts import stacks
 from hosts.conftest import require
 from hosts.driving import wait_until
-from hosts.previews import middle_of
+from hosts.previews import is_red, middle_of
 from hosts.starting import start_gimp
 from hosts.studios import Gimp, Krita
 from support.scenes import GREEN, RED, box_mask, landscape, noise, photo, porch, two_materials, wire, with_alpha
@@ -45,11 +45,7 @@ def studio(running_studio, screen, request):
 
 
 def as_the_host_heals(studio, pixels, mask, **options):
-    return texcore.heal(with_alpha(pixels) if studio.name == "krita" else pixels, mask, **options)[..., :3]
-
-
-def is_red(picture):
-    return picture[..., 0].astype(int) - picture[..., 1] > 60
+    return texcore.heal(studio.as_read(pixels), mask, **options)[..., :3]
 
 
 def test_it_fills_the_window_zooms_to_the_real_result_pans_and_flips(studio, screen):
@@ -119,7 +115,7 @@ def test_brushing_on_and_off_the_mask_is_one_undo_step(studio):
     preview.click(164, 104)
     preview.apply()
     equal(np.flatnonzero(is_red(studio.shown()).any(axis=0)), np.r_[160:168, 340:348])
-    equal(studio.selection(), box_mask(lawn.shape, 90, 50, 28, 128))
+    equal(studio.selection(), box_mask(lawn.shape, 90, 50, 28, 128) * 255)
     studio.undo()
     wait_until(lambda: np.array_equal(studio.shown(), lawn))
 
@@ -218,7 +214,7 @@ def test_an_object_is_dragged_and_the_selection_goes_with_it(studio):
     assert (preview["values"]["down"], preview["values"]["right"]) == (40, -50)
     preview.apply()
     equal(is_red(studio.shown()), np.roll(is_red(lawn), (40, -50), (0, 1)))
-    equal(studio.selection(), np.roll(HOLE, (40, -50), (0, 1)))
+    equal(studio.selection(), np.roll(HOLE, (40, -50), (0, 1)) * 255)
     studio.undo()
     wait_until(lambda: np.array_equal(studio.shown(), lawn))
 

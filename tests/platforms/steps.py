@@ -57,13 +57,13 @@ def heal_in_gimp(gimp):
     np.testing.assert_array_equal(unpacked(gimp.pixels(layer)), texcore.heal(photo(), MASK))
 
 
-def heal_in_krita(krita, **values):
+def heal_in_krita(krita):
     wait_until(krita.is_ready)
-    krita_steps.fresh_docker(krita, "heal", **values)
+    krita_steps.fresh_docker(krita, "heal")
     krita_steps.open_photo(krita, krita_steps.bgra(photo()), MASK)
     krita_steps.apply(krita)
-    expected = texcore.heal(with_alpha(photo()), MASK, **values)
-    np.testing.assert_array_equal(unpacked(krita.pixels())[..., krita_steps.SWAP], expected)
+    expected = texcore.heal(with_alpha(photo()), MASK)
+    np.testing.assert_array_equal(krita_steps.shown(krita), expected)
 
 
 def heal_in_both_hosts(user):

@@ -97,7 +97,7 @@ class StrokeQueue(Runner):
                 self._is_changing = False
 
     def _task(self, stroke: _Stroke) -> Task:
-        place = stacking.place_over(stroke.document, stroke.layer)
+        place = stacking.stack_of(stroke.document).place_over(stroke.layer)
         inputs = documents.inputs(self._tool, stroke.values, stroke.document, place)
         inputs = inputs._replace(selection=None, marks=(stroke.mark,))
         erasing = "covered" if stroke.layer.type() == "grouplayer" else ""

@@ -21,10 +21,6 @@ def open_photo(gimp, pixels=None, mask=MASK, encoding="R'G'B' u8", **kind):
     return image, layer
 
 
-def test_is_in_the_filters_menu(gimp):
-    assert gimp.menu_of("texcore-heal") == ["<Image>/Filters/Texcore"]
-
-
 @pytest.mark.parametrize(
     ("encoding", "dtype", "kind"),
     [
@@ -138,15 +134,6 @@ def test_an_empty_layer_above_the_photo(gimp):
     np.testing.assert_array_equal(unpacked(gimp.visible(image)), texcore.heal(with_alpha(photo()), MASK)[..., :3])
 
 
-def test_another_layer_says_where_to_sample(gimp):
-    image, layer = open_photo(gimp)
-    paint = gimp.add_layer(image, packed(with_alpha(np.zeros((50, 200, 3), np.uint8))), "R'G'B'A u8", at=(0, 110))
-    assert gimp.run("texcore-heal", image, layer, source=paint) is None
-    np.testing.assert_array_equal(
-        unpacked(gimp.pixels(layer)), texcore.heal(photo(), MASK, source=box_mask((160, 200), 110, 0, 50, 200))
-    )
-
-
 @pytest.mark.parametrize("kind", ["mask", "channel"])
 def test_masks_and_channels_are_healed(gimp, kind):
     image, layer = open_photo(gimp)
@@ -165,8 +152,6 @@ def test_says_why_it_cannot(gimp):
     gimp.of_item(layer, "set_lock_content", True)
     assert "“Photo <b>&” are locked" in gimp.run("texcore-heal", image, layer)
     gimp.of_item(layer, "set_lock_content", False)
-    gimp.select(image, packed(MASK * np.uint8(0)))
-    assert "Nothing is selected" in gimp.run("texcore-heal", image, layer)
     gimp.select(image, packed(np.full((160, 200), 255, np.uint8)))
     assert "whole image" in gimp.run("texcore-heal", image, layer)
     np.testing.assert_array_equal(unpacked(gimp.pixels(layer)), photo())

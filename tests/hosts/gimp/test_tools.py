@@ -1,4 +1,4 @@
-"""The retouching, guided, mixing and compacting tools in GIMP, against the library's results."""
+"""What the tools do in GIMP alone, against the library's results."""
 
 from pathlib import Path
 
@@ -6,10 +6,9 @@ import numpy as np
 import pytest
 from hosts.driving import packed, unpacked
 from hosts.gimp_steps import RGBA, layers_of, opened
-from support.blemishes import dabs_at, dusty_sky, sky, wired_sky
-from support.built_scenes import sketched_across_a_join
+from support.blemishes import dusty_sky
 from support.made_meshes import cut_and_stretched
-from support.scenes import GREEN, RED, box_mask, noise, photo, porch, two_materials, wire, with_alpha
+from support.scenes import GREEN, RED, box_mask, noise, photo, two_materials, wire, with_alpha
 from support.texture_faults import brick_wall
 
 import texcore
@@ -35,79 +34,16 @@ def test_extend_to_an_aspect_ratio(gimp):
     assert "nothing to add" in gimp.run("texcore-extend", image, layer, left=0, right=0)
 
 
-def test_fill_transparency(gimp):
-    tilted = with_alpha(photo(), ~box_mask((160, 200), 0, 0) * 255)
-    image, layer = opened(gimp, tilted)
-    assert gimp.run("texcore-heal-transparency", image, layer) is None
-    equal(*layers_of(gimp, image), texcore.heal_transparency(tilted))
-    assert "empty" in gimp.run("texcore-heal-transparency", *opened(gimp, tilted * np.uint8(0)))
+def test_an_empty_layer_has_nothing_to_fill_from(gimp):
+    assert "empty" in gimp.run("texcore-heal-transparency", *opened(gimp, with_alpha(photo()) * np.uint8(0)))
 
 
-def test_move(gimp):
-    image, layer = opened(gimp, photo(), HOLE)
-    assert "off the image" in gimp.run("texcore-move", image, layer, right=500)
-    equal(unpacked(gimp.pixels(layer)), photo())
-    assert gimp.run("texcore-move", image, layer, down=40, right=-50) is None
-    equal(unpacked(gimp.pixels(layer)), texcore.move(photo(), HOLE, (40, -50)))
-
-
-def test_select_object(gimp):
-    lawn = noise(GREEN, (160, 200))
-    box = box_mask((160, 200), 30, 40, 100, 120)
-    lawn[HOLE] = RED
-    image, layer = opened(gimp, lawn, box)
-    assert gimp.run("texcore-select-object", image, layer) is None
-    equal(unpacked(gimp.selection(image))[..., 0], texcore.select_object(lawn, box) * 255)
-    assert gimp.of_image(image, "get_channels") == 0
-
-
-@pytest.mark.usefixtures("model_file")
-def test_a_dab_is_a_click_for_the_model(gimp):
-    dab = dabs_at((600, 682), [(90, 385)], 6)
-    image, layer = opened(gimp, porch(), dab)
-    assert gimp.run("texcore-select-object", image, layer, method="model") is None
-    found = unpacked(gimp.selection(image))[..., 0] > 0
-    assert np.mean(found != texcore.select_object(porch(), dab, drawn="auto")) < 1e-4
-    gimp.select(image, packed(dab * np.uint8(255)))
-    assert gimp.run("texcore-remove-object", image, layer) is None
-    changed = (unpacked(gimp.pixels(layer)) != porch()).any(axis=2)
-    assert changed[found].mean() > 0.99
-    assert not changed[~found].any()
-
-
-def test_a_wire_is_selected_or_removed_also_beside_the_stroke(gimp):
-    picture, _, stroke = wired_sky()
-    image, layer = opened(gimp, picture, stroke)
-    assert gimp.run("texcore-remove-wire", image, layer) is None
-    equal(unpacked(gimp.pixels(layer)), texcore.remove_wire(picture, stroke))
-    image, layer = opened(gimp, picture, stroke)
-    assert gimp.run("texcore-select-wire", image, layer) is None
-    equal(unpacked(gimp.selection(image))[..., 0], texcore.select_wire(picture, stroke) * 255)
-
-
-def test_dust_is_sought_everywhere_or_within_the_selection(gimp):
+def test_dust_is_sought_only_within_the_selection(gimp):
     picture, _ = dusty_sky()
-    image, layer = opened(gimp, picture)
-    assert gimp.run("texcore-select-dust", image, layer) is None
-    equal(unpacked(gimp.selection(image))[..., 0], texcore.select_dust(picture) * 255)
-    gimp.select(image, packed((left := box_mask((240, 320), 0, 0, 240, 160)) * np.uint8(255)))
+    left = box_mask((240, 320), 0, 0, 240, 160)
+    image, layer = opened(gimp, picture, left)
     assert gimp.run("texcore-remove-dust", image, layer) is None
     equal(unpacked(gimp.pixels(layer)), np.where(left[..., None], texcore.remove_dust(picture), picture))
-
-
-@pytest.mark.parametrize(
-    ("name", "mask", "words"),
-    [
-        ("remove-object", dabs_at((240, 320), [(100, 100)], 4), "No object was found at row 100, column 100, only"),
-        ("remove-wire", wired_sky()[2], "No wire was found"),
-        ("remove-object", np.ones((240, 320), bool), "The selection covers the whole image"),
-        ("remove-dust", None, "found nothing"),
-    ],
-)
-def test_finding_nothing_is_explained_and_changes_nothing(gimp, name, mask, words):
-    image, layer = opened(gimp, sky(), mask)
-    assert words in gimp.run(f"texcore-{name}", image, layer)
-    equal(unpacked(gimp.pixels(layer)), sky())
 
 
 def test_a_path_is_a_guide_line(gimp):
@@ -119,14 +55,6 @@ def test_a_path_is_a_guide_line(gimp):
     gimp.add_path(image, (5, 70), (200, 70))
     assert gimp.run("texcore-heal", image, layer, use_path=True) is None
     assert unpacked(gimp.pixels(layer))[66:74, 100:195].min(axis=0).max() < 70
-
-
-def test_a_layer_is_a_layout_across_a_join(gimp):
-    picture, hole, stroke = sketched_across_a_join()
-    image, layer = opened(gimp, picture, hole)
-    sketch = gimp.add_layer(image, packed(stroke), RGBA, name="Sketch")
-    assert gimp.run("texcore-heal", image, layer, layout=sketch, tileable="horizontal", sample_visible=False) is None
-    equal(unpacked(gimp.pixels(layer)), texcore.heal(picture, hole, layout=stroke, tileable="horizontal"))
 
 
 def test_sampling_another_image_and_replaying_on_a_companion(gimp):
@@ -155,19 +83,9 @@ def test_texture_by_numbers_lands_in_the_image_of_the_target_guide(gimp):
     assert "“Small” is 128×50 but “Photo” is 128×96" in message
 
 
-def test_map_style_and_enlarge(gimp):
-    image, layer = opened(gimp, photo())
-    equal(*layers_of(gimp, gimp.run("texcore-enlarge", image, layer)), texcore.enlarge(with_alpha(photo()), 2))
-    assert "Style" in gimp.run("texcore-stylize", image, layer)
-    assert gimp.run("texcore-stylize", image, layer, style=opened(gimp, noise(RED))[1]) is None
-    equal(unpacked(gimp.pixels(layer)), texcore.stylize(photo(), with_alpha(noise(RED))))
-
-
-def test_mix_along_a_ramp_and_by_a_painted_weight(gimp):
+def test_mix_by_a_painted_weight(gimp):
     samples = [with_alpha(noise(colour)) for colour in (GREEN, RED)]
-    (image, green), (_, red) = (opened(gimp, sample) for sample in samples)
-    made = gimp.run("texcore-mix", image, green, samples_2=red, width=200, height=60, ramp="horizontal")
-    equal(*layers_of(gimp, made), texcore.mix(samples, (60, 200), ramp="horizontal"))
+    (_, green), (_, red) = (opened(gimp, sample) for sample in samples)
     canvas, weight = opened(gimp, guide := two_materials()[1])
     assert gimp.run("texcore-mix", canvas, weight, samples=green, samples_2=red, weights=weight) == canvas
     equal(layers_of(gimp, canvas)[0], texcore.mix(samples, (96, 128), weights=[guide[..., 0]]))
@@ -208,13 +126,6 @@ def test_a_compaction_from_a_mesh(gimp, tmp_path):
     assert "Cannot read the mesh" in gimp.run("texcore-compact", *opened(gimp, atlas), mesh=str(tmp_path / "none.obj"))
 
 
-def test_the_slices_of_a_solid_are_layers(gimp):
-    made = gimp.run("texcore-solid", *opened(gimp, noise(RED)), width=24, height=20, depth=6)
-    equal(layers_of(gimp, made), texcore.solid(with_alpha(noise(RED)), (6, 20, 24)))
-    made = gimp.run("texcore-solid", *opened(gimp, noise(RED)), width=24, height=20, depth=6, front=1.0, side=0.5)
-    equal(layers_of(gimp, made), texcore.solid(with_alpha(noise(RED)), (6, 20, 24), weights=(1, 0.5, 0)))
-
-
 def test_a_compaction_is_kept_opened_and_painted_with(gimp, tmp_path):
     source, _ = two_materials()
     image, layer = opened(gimp, source)
@@ -231,3 +142,48 @@ def test_a_compaction_is_kept_opened_and_painted_with(gimp, tmp_path):
     assert "truncated" in gimp.run("texcore-expand", canvas, control, compaction=str(cut))
     assert "truncated" in gimp.load(str(cut))
     path.unlink()
+
+
+def test_render_texture_makes_a_new_image_with_its_companion(gimp):
+    image, layer = opened(gimp, photo())
+    companion = gimp.add_layer(image, packed(255 - photo()), name="Height")
+    made = gimp.run("texcore-synthesize", image, layer, width=300, height=220, tileable="both", companions=companion)
+    expected = texcore.synthesize(
+        with_alpha(photo()), (220, 300), tileable=True, companions=[with_alpha(255 - photo())]
+    )
+    equal(layers_of(gimp, made), expected)
+
+
+def test_the_selection_is_the_sample(gimp):
+    image, layer = opened(gimp, photo(), box_mask((160, 200), 90, 20, 70, 100))
+    [made] = gimp.layers(gimp.run("texcore-synthesize", image, layer, width=150, height=150))
+    equal(unpacked(gimp.pixels(made, RGBA)), texcore.synthesize(with_alpha(photo())[90:, 20:120], (150, 150)))
+
+
+def test_fills_the_selection_from_a_grey_layer_of_another_image(gimp):
+    image = gimp.new_image(400, 300)
+    layer = gimp.add_layer(image, packed(photo()))
+    gimp.select(image, packed(box_mask((300, 400), 50, 60, 120, 310) * np.uint8(255)))
+    grey = gimp.add_layer(gimp.new_image(200, 160, base="GRAY"), packed(photo()[..., 1]), "Y' u8")
+    assert gimp.run("texcore-synthesize", image, layer, fill_selection=True, sample=grey) == image
+    filled = unpacked(gimp.pixels(gimp.layers(image)[0], RGBA))
+    assert (filled.shape, gimp.of_item(gimp.layers(image)[0], "get_name")) == ((120, 310, 4), "Render Texture")
+    assert abs(filled[..., :3].mean() - photo()[..., 1].mean()) < 8
+
+
+def test_fills_the_selection_from_the_current_pattern(gimp):
+    image, layer = opened(gimp, photo(), box_mask((160, 200)))
+    gimp.choose_pattern("Pine")
+    assert gimp.run("texcore-synthesize", image, layer, fill_selection=True, use_pattern=True) == image
+    red, green, blue = unpacked(gimp.pixels(gimp.layers(image)[0])).mean(axis=(0, 1))
+    assert red > green > blue > 30
+
+
+def test_make_tileable_with_a_companion(gimp):
+    image, layer = opened(gimp, photo())
+    companion = gimp.add_layer(image, packed(255 - photo()), name="Height")
+    assert gimp.run("texcore-make-tileable", image, layer, companions=companion) is None
+    equal(
+        [unpacked(gimp.pixels(each)) for each in (layer, companion)],
+        texcore.make_tileable(photo(), companions=[255 - photo()]),
+    )

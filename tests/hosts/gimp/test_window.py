@@ -77,6 +77,7 @@ def test_the_wheel_scrolls_more_options_and_changes_none(gimp_window, screen, sc
 
 def test_the_menu_is_grouped(gimp_window):
     menus = Counter(gimp_window.menu_of(f"texcore-{name.replace('_', '-')}")[0] for name in TOOLS)
+    assert gimp_window.menu_of("texcore-heal") == ["<Image>/Filters/Texcore"]
     assert menus["<Image>/Filters/Texcore"] == 1
     assert len(menus) == 5
 

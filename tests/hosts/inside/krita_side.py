@@ -101,6 +101,10 @@ def of_node(name, method, *arguments):
     return getattr(node(name), method)(*arguments)
 
 
+def of_document(method, *arguments):
+    return getattr(app.activeDocument(), method)(*arguments)
+
+
 def hide(name):
     node(name).setVisible(False)
     app.activeDocument().refreshProjection()
@@ -111,21 +115,20 @@ def convert(*space):
     app.activeDocument().waitForDone()
 
 
-def crop(*box):
-    app.activeDocument().crop(*box)
-
-
 def select(packet):
     selection = Selection()
     selection.setPixelData(QtCore.QByteArray(packet[2]), 0, 0, *packet[:2])
     app.activeDocument().setSelection(selection)
 
 
+def _packet(item):
+    size = app.activeDocument().width(), app.activeDocument().height()
+    return *size, bytes(item.pixelData(0, 0, *size))
+
+
 def pixels(name=None):
-    document = app.activeDocument()
-    document.waitForDone()
-    size = document.width(), document.height()
-    return *size, bytes((node(name) if name else document).pixelData(0, 0, *size))
+    app.activeDocument().waitForDone()
+    return _packet(node(name) if name else app.activeDocument())
 
 
 def layers():
@@ -216,13 +219,11 @@ def paint(name, packet, at):
 
 def peek(name):
     """Without waiting for Krita, which would end a stroke."""
-    size = app.activeDocument().width(), app.activeDocument().height()
-    return *size, bytes(node(name).pixelData(0, 0, *size))
+    return _packet(node(name))
 
 
 def selection():
-    size = app.activeDocument().width(), app.activeDocument().height()
-    return *size, bytes(app.activeDocument().selection().pixelData(0, 0, *size))
+    return _packet(app.activeDocument().selection())
 
 
 def is_idle():
@@ -231,10 +232,6 @@ def is_idle():
 
 def is_brush_on():
     return docker().brush_button.text() == "Stop brush"
-
-
-def holds(tool):
-    return app.activeWindow().qwindow().findChild(QtWidgets.QToolButton, tool).isChecked()
 
 
 def message():
@@ -273,15 +270,6 @@ def time_first_preview():
 
 def first_preview_times():
     return times
-
-
-def choose_in_list(tool):
-    """Where that tool is, once the list is open."""
-    view = docker().chooser.view()
-    point = view.viewport().mapToGlobal(
-        view.visualRect(view.model().index(docker().chooser.findData(tool), 0)).center()
-    )
-    return point.x(), point.y()
 
 
 def texts_of(name):
@@ -328,14 +316,6 @@ def place_in_layers(name):
 def save_as(path):
     app.activeDocument().setBatchmode(True)
     app.activeDocument().saveAs(path)
-
-
-def set_unmodified():
-    app.activeDocument().setModified(False)
-
-
-def is_modified():
-    return app.activeDocument().modified()
 
 
 def _serve():

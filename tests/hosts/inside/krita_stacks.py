@@ -17,7 +17,7 @@ def _darkening():
     return darkening
 
 
-def _everything(document):
+def _everything():
     selection = Selection()
     selection.select(-2000, -2000, 20000, 20000, 255)
     return selection
@@ -25,7 +25,7 @@ def _everything(document):
 
 def _add(document, parent, layer):
     if layer.get("adjustment"):
-        node = document.createFilterLayer(layer["name"], _darkening(), _everything(document))
+        node = document.createFilterLayer(layer["name"], _darkening(), _everything())
     elif "children" in layer:
         node = document.createGroupLayer(layer["name"])
         node.setPassThroughMode(layer.get("passing", False))
@@ -42,7 +42,7 @@ def _add(document, parent, layer):
     for child in layer.get("children", ()):
         _add(document, node, child)
     if layer.get("filtered"):
-        node.addChildNode(document.createFilterMask("Grade", _darkening(), _everything(document)), None)
+        node.addChildNode(document.createFilterMask("Grade", _darkening(), _everything()), None)
     if "mask" in layer:
         mask = document.createTransparencyMask("Mask")
         node.addChildNode(mask, None)

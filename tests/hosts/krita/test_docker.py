@@ -4,9 +4,9 @@ import time
 
 import numpy as np
 import pytest
-from hosts.driving import packed, paused, unpacked, wait_until
-from hosts.krita_steps import SWAP, apply, bgra, fresh_docker, open_photo, open_preview
-from hosts.previews import middle_of
+from hosts.driving import packed, paused, wait_until
+from hosts.krita_steps import SWAP, apply, bgra, fresh_docker, open_photo, open_preview, shown
+from hosts.previews import is_red, middle_of
 from support.scenes import GREEN, RED, box_mask, noise, photo, sprites, with_alpha
 
 import texcore
@@ -15,14 +15,6 @@ from texcore.catalogue import TOOLS
 HOLE = box_mask((160, 200))
 SPOTS = [(80, 80), (200, 150), (320, 220)]
 equal = np.testing.assert_array_equal
-
-
-def shown(krita):
-    return unpacked(krita.pixels())[..., SWAP]
-
-
-def is_red(picture):
-    return picture[..., 0].astype(int) - picture[..., 1] > 60
 
 
 def spotted_lawn(places):
@@ -182,9 +174,9 @@ def test_undo_cancels_unfilled_strokes_one_by_one_and_redo_fills_them(krita, scr
     with paused(worker):
         krita.go_to_step(steps + 2)
         assert (krita.undo_steps(), spots_left(krita)) == (steps + 2, [2])
-        krita.set_unmodified()
+        krita.of_document("setModified", False)
     wait_until(lambda: spots_left(krita) == [] and krita.is_idle())
-    assert krita.is_modified()
+    assert krita.of_document("modified")
     assert [name for name, parent in krita.layers() if parent == "Removals"] == [f"Remove Object {n}" for n in "321"]
 
 

@@ -142,17 +142,6 @@ def test_invisible_noise_in_the_selection_changes_nothing(krita):
     np.testing.assert_array_equal(result[..., 3], MASK * 255)
 
 
-def test_a_painted_layer_says_where_to_sample(krita):
-    open_photo(krita, bgra(photo()), MASK)
-    krita.add_layer("Here", packed(bgra(np.zeros((50, 200, 3), np.uint8))), at=(0, 110))
-    krita.set_values(source="Here", sample_visible=False)
-    wait_until(lambda: krita.activate("Photo"))
-    apply(krita)
-    np.testing.assert_array_equal(
-        unpacked(krita.pixels(RESULT))[MASK], healed(photo(), source=box_mask((160, 200), 110, 0, 50, 200))[MASK]
-    )
-
-
 def test_the_action_needs_no_dialog(krita):
     open_photo(krita, bgra(photo()), MASK)
     krita.trigger("texcore_remove_object")
@@ -173,12 +162,6 @@ def test_each_new_selection_is_removed_once(krita, screen):
         assert len(krita.layers()) == 3
 
 
-def test_nothing_selected_is_explained(krita):
-    open_photo(krita, bgra(photo()), None)
-    krita.press("apply_button")
-    wait_until(lambda: "Nothing is selected" in krita.message())
-
-
 @pytest.mark.parametrize("accident", ["cancel", "worker dies", "document closes", "canvas is cropped"])
 def test_a_long_job_that_is_cut_short_changes_nothing(krita, accident):
     open_photo(krita, bgra(photo()), MASK)
@@ -194,7 +177,7 @@ def test_a_long_job_that_is_cut_short_changes_nothing(krita, accident):
         wait_until(lambda: "worker stopped" in krita.message())
     elif accident == "canvas is cropped":
         with paused(worker):
-            krita.crop(100, 100, 2000, 1500)
+            krita.of_document("crop", 100, 100, 2000, 1500)
         wait_until(lambda: "was resized" in krita.message(), 120)
     else:
         krita.press("cancel_button") if accident == "cancel" else krita.close_documents()
