@@ -72,7 +72,7 @@ def _build_wheel(checkout: Path, folder: Path) -> Path:
 
 
 def _install_wheels(target: Target, wheel: Path, libraries: Path, site_packages: Path) -> None:
-    """uv judges environment markers by the target, where pip would judge them by this machine."""
+    """Install the wheels with uv, which judges environment markers by the target. pip would go by this machine."""
     run(
         *(sys.executable, "-m", "uv", "pip", "install", "--quiet", "--link-mode=copy", "--only-binary=:all:"),
         *("--python", sys.executable, "--python-version", PYTHON, "--python-platform", target.wheel_platform),

@@ -80,5 +80,5 @@ def _wheel_components(site_packages: Path) -> Iterator[Component]:
 
 
 def _flat(path: Path) -> str:
-    """Deep folders would pass Windows' limit on the length of a path."""
+    """A path as one file name, since deep folders would pass Windows' limit on the length of a path."""
     return "-".join(path.parts[-3:]).removeprefix("licenses-")

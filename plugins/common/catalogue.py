@@ -122,7 +122,7 @@ class Tool:
         return {field.name: field.default for field in self.fields() if field.per_photo}
 
     def options(self, values: dict[str, Any]) -> dict[str, Any]:
-        """From the form's values to the tool's arguments, without the layers."""
+        """The tool's arguments for the form's values, without the layers."""
         options = {}
         for parameter in self.parameters:
             given = [values[field.name] for field in _fields(parameter, self.main) if field.kind != "layer"]
@@ -167,7 +167,7 @@ def result_names() -> tuple[str, ...]:
 
 
 def find_tool(name: str) -> Tool:
-    """Also among those that no menu shows."""
+    """The tool of this name, even one that no menu shows."""
     catalogue = installation.read()
     return next(Tool(each) for each in (*catalogue["tools"], *catalogue["host_tools"]) if each["name"] == name)
 

@@ -42,7 +42,7 @@ def receive(connection: Any) -> tuple[dict[str, Any], list[bytes]]:
 
 
 def worker_name(host_process: int | str, python: str) -> str:
-    """An upgrade has another Python, and so gets another worker."""
+    """The name of a host's worker. An upgrade has another Python, and so gets another worker."""
     return f"texcore-{host_process}-{zlib.crc32(os.fsencode(python)):08x}"
 
 
@@ -106,7 +106,7 @@ def private_folder() -> str:
 
 
 def _open_log(folder: str, name: str) -> IO[bytes]:
-    """On Windows a process cannot delete its own output, so the file is made to go with its last handle."""
+    """Open the worker's log. On Windows a process cannot delete its own output, so that goes with its last handle."""
     try:
         if sys.platform == "win32":
             path = os.path.join(folder, f"{name}.{os.urandom(4).hex()}.log")

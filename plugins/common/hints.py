@@ -41,7 +41,7 @@ def next_step(tool: Tool, values: dict[str, Any], has_area: bool, confirm: str) 
 
 
 def step_without_preview(tool: Tool, values: dict[str, Any]) -> str:
-    """For Krita's docker, which has little room."""
+    """The shorter hint for Krita's docker, which has little room; empty for most tools."""
     if tool.name in ("transfer", "compact"):
         return next_step(tool, values, has_area=True, confirm="Apply")
     return {"move": "Press Preview, and drag the object.", "extend": "Press Preview, and drag the frame."}.get(

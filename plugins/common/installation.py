@@ -11,7 +11,7 @@ SNAP_TROUBLE = "a Snap may not start other programs; replace it with the Flatpak
 
 
 class TexcoreError(Exception):
-    """Its text is meant for the user."""
+    """An error whose text is meant for the user."""
 
 
 def _stored() -> dict[str, Any]:
@@ -38,7 +38,7 @@ def read() -> dict[str, Any]:
 
 
 def worker_python() -> str:
-    """A Flatpak host may need another than the system's. All packagings of GIMP share one plug-in folder."""
+    """The Python for this host's worker. All GIMPs share one plug-in folder, but a Flatpak may need its own Python."""
     if os.environ.get("SNAP_NAME") in ("gimp", "krita"):
         raise TexcoreError(f"Texcore cannot work here: {SNAP_TROUBLE}.")
     python = read().get("pythons", {}).get(os.environ.get("FLATPAK_ID", ""))

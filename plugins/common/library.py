@@ -14,7 +14,7 @@ def folder() -> Path:
 
 
 def saved() -> list[Path]:
-    """The newest first."""
+    """The saved compactions' files, the newest first."""
     try:
         return sorted(folder().glob(f"*{SUFFIX}"), key=lambda path: -path.lstat().st_mtime_ns)
     except OSError:

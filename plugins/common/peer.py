@@ -17,7 +17,7 @@ def system_folders(prefix: Path) -> list[Path]:
 
 
 def find_resynthesizer(plug_in_folders: Iterable[Path]) -> Path | None:
-    """Its engine's program, in a folder of its own as GIMP requires."""
+    """The program of Resynthesizer's engine, in a folder of its own as GIMP requires; None if there is none."""
     for folder in plug_in_folders:
         with suppress(OSError):
             for path in sorted(folder.glob("*/[Rr]esynthesizer*")):

@@ -24,7 +24,7 @@ def address_of(name: str) -> str:
 
 
 def connect(address: str) -> PipeConnection:
-    """Raises PermissionError, before anything is sent or read, unless the pipe is this user's."""
+    """A connection to the pipe. Raises PermissionError, before anything is sent or read, unless it is this user's."""
     connection = open_pipe(address)
     if not _is_owned_by_this_user(connection.fileno()):
         connection.close()

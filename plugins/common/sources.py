@@ -87,7 +87,7 @@ class Preview(NamedTuple):
 
 
 def in_memory(like: Source, box: Rectangle, pixels: bytes) -> Source:
-    """It can be read only within its box."""
+    """A source in the format of `like` that holds these pixels. It can be read only within its box."""
     depth = len(pixels) // (box[2] * box[3])
 
     def read(part: Rectangle) -> bytes:

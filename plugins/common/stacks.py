@@ -80,7 +80,7 @@ class Stack:
     def __init__(
         self, layers: list[Layer], canvas: Rectangle, area: Rectangle | None = None, aids: Collection[Any] = ()
     ) -> None:
-        """`layers` are from the bottom up, and `area` is where the repair will be, if that is known.
+        """Take `layers` from the bottom up. `area` is where the repair will be, if that is known.
 
         `aids` are the items that were chosen as guides, masks or styles. Lying on top, they are no part of the picture.
         """
@@ -93,7 +93,7 @@ class Stack:
         return self._layers[path]
 
     def place_of(self, tool: Tool, active: Any, samples_below: bool, in_place: bool = False) -> Place:
-        """`active` is an item. If it is none of this stack's, the search begins at the top."""
+        """The place for a tool's result. If the item `active` is not in this stack, the search begins at the top."""
         path = self._path_of(active)
         grows = tool.result == "canvas"
         if path and tool.result == "layer":
@@ -114,11 +114,11 @@ class Stack:
         return self._place(next((each for each in affecting if self._leaks(each, anchor, self._area)), anchor))
 
     def place_over(self, item: Any) -> Place:
-        """For a new layer just there, which samples all that is beneath it."""
+        """The place of a new layer just over `item`, which samples all that is beneath it."""
         return self._place(self._path_of(item) or self._start(None))
 
     def view_of(self, item: Any) -> View:
-        """Of one layer alone, as its own filters show it."""
+        """The view of one layer alone, as its own filters show it."""
         path = self._path_of(item)
         assert path
         others = [*self._above(path), *self._beneath(path)]
@@ -144,7 +144,7 @@ class Stack:
         return self._grades_a_picture(active) or (grows and bool(self._bounded_grading_over(active)))
 
     def _stands_alone(self, path: Path, tool: Tool) -> bool:
-        """A layer that is blended looks as it does only together with those beneath it."""
+        """Whether a layer can be read by itself. A blended one looks as it does only with those beneath it."""
         layer = self[path]
         return not (layer.is_adjustment or layer.is_passing or (layer.is_blended and tool.edits))
 
@@ -178,7 +178,7 @@ class Stack:
         return leaf
 
     def _over_repairs(self, anchor: Path) -> Path:
-        """It goes over any earlier repair nearby, which would hide it, and whose object it might copy."""
+        """The anchor, raised over any nearby repair, which would hide the new one and whose object it might copy."""
         reach = widened(self._area, max(self._area[2:]))
         leaves = (leaf for above in self._above(anchor) for leaf in self._leaves_of(above))
         near = [leaf for leaf in leaves if self._is_in_repair(leaf) and overlap(self[leaf].box or reach, reach)]
@@ -208,7 +208,7 @@ class Stack:
         ]
 
     def _grades_a_picture(self, path: Path) -> bool:
-        """Going beneath a layer that holds the object would leave that in sight, so only a featureless one counts."""
+        """Whether it is grading over a picture. It must be featureless, or an object on it would stay in sight."""
         if self[path].is_adjustment:
             return True
         beneath = [self[leaf] for each in self._beneath(path) for leaf in self._leaves_of(each)]
@@ -293,7 +293,7 @@ class Stack:
         return (each for own in _lineage(path) for each in self._siblings(own) if each > own and self._shows(each))
 
     def _beneath(self, path: Path) -> Iterator[Path]:
-        """From the top down."""
+        """What shows beneath it, in its own group and in those round that, from the top down."""
         lower = (each for own in reversed(_lineage(path)) for each in reversed(self._siblings(own)) if each < own)
         return filter(self._shows, lower)
 

@@ -29,7 +29,7 @@ class Task:
         erasing: str = "",
         is_staged: bool = False,
     ) -> None:
-        """The keywords are explained in the worker's `Request`."""
+        """Start the tool on a thread. The keywords are explained in the worker's `Request`."""
         self.fraction = 0.0
         self.saved_as = ""  # the file that a compaction went to
         self._sources: list[Source] = []

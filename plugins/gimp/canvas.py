@@ -34,7 +34,7 @@ class Pixbufs:
 
 
 class Canvas(Gtk.Layout):
-    """A layout, so that the picture in it has no say in its size."""
+    """The widget that shows the picture. It is a layout, so that the picture has no say in its size."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(width_request=_SMALLEST[0], height_request=_SMALLEST[1], hexpand=True, vexpand=True)

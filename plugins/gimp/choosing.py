@@ -7,7 +7,7 @@ from .reading import drawables_within
 
 
 def _open_drawables() -> list[tuple[str, Gimp.Drawable]]:
-    """Each with its title, which names the image if there are several."""
+    """Every open drawable with its title, which names the image if there are several."""
     images = Gimp.get_images()
     return [
         (drawable.get_name() + f"  ({image.get_name()}-{image.get_id()})" * (len(images) > 1), drawable)

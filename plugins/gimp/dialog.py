@@ -70,7 +70,7 @@ def ask(
     seen = _glance(drawable)
 
     def watch() -> bool:
-        """GIMP tells a plug-in nothing of what happens to an image."""
+        """Reload if the image has changed. GIMP tells a plug-in nothing of what happens to one."""
         nonlocal seen
         if not drawable.is_valid():
             dialog.response(Gtk.ResponseType.CANCEL)
@@ -93,7 +93,7 @@ def ask(
 
 
 def _size(dialog: Gtk.Window) -> None:
-    """As a dialog it would have no button to maximise it."""
+    """Make the dialog large, and a normal window: as a dialog it would have no button to maximise it."""
     display = Gdk.Display.get_default()
     area = (display.get_primary_monitor() or display.get_monitor(0)).get_workarea()
     dialog.set_default_size(*window_size(area.width, area.height))
@@ -125,7 +125,7 @@ def _rows(dialog: GimpUi.ProcedureDialog, fields: list[Field], layer_rows: dict[
 
 
 def _ignore_wheel(widget: Gtk.Widget) -> None:
-    """Scrolling past an option must not change it. The event goes on to the page."""
+    """Pass the wheel on to the page, since scrolling past an option must not change it."""
     if isinstance(widget, (Gtk.SpinButton, Gtk.Range, Gtk.ComboBox)):
         widget.connect("scroll-event", lambda *_: widget.stop_emission_by_name("scroll-event"))
     elif isinstance(widget, Gtk.Container):

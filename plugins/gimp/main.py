@@ -21,7 +21,7 @@ class Texcore(Gimp.PlugIn):
         return procedures.names()
 
     def do_init_procedures(self) -> list[str]:
-        """GIMP asks for these at every start, so they give way as soon as the real Resynthesizer is installed."""
+        """Resynthesizer's names. GIMP asks at every start, so they give way once the real one is installed."""
         return resynthesizer.names()
 
     def do_create_procedure(self, name: str) -> Gimp.Procedure:

@@ -22,7 +22,7 @@ def write(config: Gimp.ProcedureConfig, values: dict[str, Any]) -> None:
 
 
 def forget_other_photo(tool: Tool, config: Gimp.ProcedureConfig, image: Gimp.Image, in_dialog: bool) -> None:
-    """GIMP brings back all the last values, whichever image they were for.
+    """Reset what belonged to another photo. GIMP brings back all the last values, whichever image they were for.
 
     Only a script can repeat a tool that has not been used since GIMP began, and it gets them all.
     """
@@ -33,7 +33,7 @@ def forget_other_photo(tool: Tool, config: Gimp.ProcedureConfig, image: Gimp.Ima
 
 
 def remember_photo(tool: Tool, image: Gimp.Image) -> None:
-    """Until GIMP ends, as the image's number is its own only for so long."""
+    """Note the tool's latest image until GIMP ends, as an image's number is its own only for so long."""
     Gimp.attach_parasite(Gimp.Parasite.new(_parasite_name(tool), 0, list(str(image.get_id()).encode())))
 
 
@@ -42,7 +42,7 @@ def _parasite_name(tool: Tool) -> str:
 
 
 def suggest(tool: Tool, config: Gimp.ProcedureConfig, drawable: Gimp.Drawable) -> None:
-    """What a dialog opens with, where the last values would be of no use."""
+    """Set what a dialog opens with, where the last values would be of no use."""
     for name in tool.names_of("compaction"):
         if config.get_property(name) is None and library.newest():
             config.set_property(name, Gio.File.new_for_path(library.newest()))

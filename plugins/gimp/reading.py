@@ -57,7 +57,7 @@ def _get(buffer: Gegl.Buffer, box: Rectangle, corner: tuple[int, ...], format_na
 
 
 def drawables_within(layers: list[Gimp.Layer]) -> Iterator[Gimp.Drawable]:
-    """From the top down, with their masks."""
+    """The layers, their children and their masks, from the top down."""
     for layer in layers:
         yield layer
         if mask := layer.get_mask():
@@ -67,7 +67,7 @@ def drawables_within(layers: list[Gimp.Layer]) -> Iterator[Gimp.Drawable]:
 
 
 def inputs(tool: Tool, values: dict[str, Any], image: Gimp.Image, active: Gimp.Drawable, place: Place | None) -> Inputs:
-    """The selection and the canvas are those of the image that the result will lie in."""
+    """What the worker may read. The selection and the canvas are those of the image that the result will lie in."""
     chosen = tool.layers(values, active)
     shared = Format.of(active)
     mains = chosen[tool.main]
@@ -119,7 +119,7 @@ def drawable_source(drawable: Gimp.Drawable, layout: Format, alpha: bool) -> Sou
 
 
 def _in_register(source: Source, fellow: Gimp.Drawable) -> Source:
-    """Layers of one image lie where they lie. One from another image has to be of the same size."""
+    """The source, laid on its fellow if that is in another image. They must then be of the same size."""
     drawable = source.owner.drawable
     if drawable.get_image() == fellow.get_image():
         return source
@@ -142,7 +142,10 @@ def view_source(active: Gimp.Drawable, view: View, box: Rectangle, layout: Forma
 
 
 def rendered(copy: Gimp.Image, part: Rectangle, layout: Format) -> bytes:
-    """A group renders only what is read of it. Cropping would leave the masks of filters behind."""
+    """The pixels of a part of the copy, by way of a group, which renders only what is read of it.
+
+    Cropping would leave the masks of filters behind.
+    """
     layers = [layer for layer in copy.get_layers() if not layer.is_floating_sel()]
     group = Gimp.GroupLayer.new(copy, "All")
     copy.insert_layer(group, None, len(copy.get_layers()))

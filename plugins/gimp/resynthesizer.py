@@ -99,7 +99,7 @@ def _enlarge(drawable: Gimp.Drawable, factor: float) -> None:
 
 
 def _filling(drawable: Gimp.Drawable, values: dict[str, Any]) -> Run:
-    """With nothing selected, all of the drawable is filled."""
+    """A run that fills the selection or, with nothing selected, all of the drawable."""
     run = _run_of("resynthesize", drawable, values)
     everything = full_mask(stacking.bounds(drawable))
     return run._replace(inputs=run.inputs._replace(selection=run.inputs.selection or everything))

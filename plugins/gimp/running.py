@@ -60,7 +60,7 @@ class Run(NamedTuple):
         return Task(self.tool, self.values, self.inputs, os.getppid(), new_layer=new_layer, erasing=self._erasing)
 
     def pieces(self) -> list[Piece]:
-        """GIMP stays usable meanwhile, so the user may select something else, or move what the result is for."""
+        """Wait for the result. GIMP stays usable, so the user may select something else, or move what it is for."""
         if self.anchor is None:
             return self._awaited(self.task())
         image = self.anchor.get_image()
@@ -75,7 +75,7 @@ class Run(NamedTuple):
         return pieces
 
     def _awaited(self, task: Task) -> list[Piece]:
-        """Cancel kills this process outright. The worker sees its connection close, and nothing was changed yet."""
+        """The task's pieces. Cancel kills this process, with nothing changed; the worker sees its connection close."""
         pieces = None
         Gimp.progress_init(self.tool.label)
         try:
@@ -92,7 +92,7 @@ class Run(NamedTuple):
         return [stacking.canvas(self.anchor.get_image()), *map(stacking.bounds, (self.anchor, *self._edited))]
 
     def place(self, pieces: list[Piece], show: bool = False, moves_selection: bool = False) -> Gimp.Image:
-        """Gives the image that holds the result."""
+        """Put the pieces in their place, and return the image that holds them."""
         if not pieces[0].in_canvas:
             return writing.new_image(pieces, self.tool.label, show)
         self.require_editable()
@@ -146,7 +146,7 @@ def begin(label: str, drawables: list[Gimp.Drawable], with_widgets: bool = False
 
 
 def start_gegl(with_widgets: bool) -> None:
-    """Only GIMP's widgets can need GEGL's operations, and loading them takes longer than a small fill."""
+    """Start GEGL. Only GIMP's widgets can need its operations, and loading them takes longer than a small fill."""
     if not with_widgets:
         os.environ["GEGL_PATH"] = os.path.dirname(__file__)
     Babl.init()

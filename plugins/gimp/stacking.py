@@ -26,7 +26,7 @@ def canvas(image: Gimp.Image) -> Rectangle:
 
 
 def place_of(tool: Tool, values: dict[str, Any], anchor: Gimp.Drawable) -> Place | None:
-    """None for a mask or a channel, and for a result that is a new image."""
+    """Where in the stack the result belongs; None for a mask or a channel, and for a result that is a new image."""
     if not (tool.lies_in_canvas(values) and anchor.is_layer()):
         return None
     image = anchor.get_image()
@@ -93,7 +93,7 @@ def twin_of(layer: Gimp.Layer, copy: Gimp.Image) -> Gimp.Layer:
 
 @contextmanager
 def copy_of(image: Gimp.Image, view: View) -> Iterator[Gimp.Image]:
-    """A duplicate shares its tiles with the image, so it costs little."""
+    """A duplicate of the image that shows the view. It shares its tiles with the image, so it costs little."""
     copy = image.duplicate()
     try:
         copy.undo_disable()
@@ -114,7 +114,7 @@ def copy_of(image: Gimp.Image, view: View) -> Iterator[Gimp.Image]:
 
 
 def _redraw(layers: list[Gimp.Layer]) -> None:
-    """The filter of a group that passes through reaches further than GIMP redraws when that is hidden."""
+    """Redraw every layer. A passing group's filter reaches further than GIMP redraws when that is hidden."""
     for layer in layers:
         if layer.is_group():
             _redraw(layer.get_children())

@@ -45,7 +45,7 @@ def _set(buffer: Gegl.Buffer, piece: Piece, corner: tuple[int, ...], format_name
 
 
 def change_layers(image: Gimp.Image, pieces: list[Piece]) -> None:
-    """`merge_shadow` blends by the selection, so the pieces come unblended."""
+    """Write the pieces into their drawables. `merge_shadow` blends by the selection, so they come unblended."""
     groups = by_layer(pieces)
     with _selecting_coverage(image, groups[0]):
         for group in groups:
@@ -85,7 +85,7 @@ def require_growable(drawable: Gimp.Drawable) -> None:
 
 
 def select(image: Gimp.Image, pieces: list[Piece]) -> None:
-    """Their coverage, and nothing else."""
+    """Select the pieces' coverage, and nothing else."""
     Gimp.Selection.none(image)
     with _selection_as_channel(image) as channel:
         buffer = channel.get_buffer()  # in an 8-bit image it claims a curve, but its bytes are selected as they are
@@ -146,7 +146,7 @@ def add_layers(image: Gimp.Image, active: Gimp.Drawable, pieces: list[Piece], la
 
 
 def _eraser(image: Gimp.Image, pieces: list[Piece], label: str) -> Gimp.Layer:
-    """It takes away the old pixels, which would show through the new ones."""
+    """A layer that takes away the old pixels, which would show through the new ones."""
     blanks = []
     for piece in pieces:
         pixels = bytearray(4 * len(piece.coverage))
@@ -158,7 +158,7 @@ def _eraser(image: Gimp.Image, pieces: list[Piece], label: str) -> Gimp.Layer:
 
 
 def add_changed_copy(image: Gimp.Image, layer: Gimp.Layer, pieces: list[Piece], label: str) -> None:
-    """No layer above could erase from this one alone. So it is hidden, and a copy is shown in its place."""
+    """Hide the layer and show a changed copy in its place, since no layer above could erase from this one alone."""
     if layer.is_group() or layer.get_filters():
         raise TexcoreError(
             f"Part of “{layer.get_name()}” has to become transparent, and it is a group or has filters; "

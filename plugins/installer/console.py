@@ -33,7 +33,7 @@ class Console:
         self.say(f"{title} ...")
 
     def advance(self, fraction: float, detail: str) -> None:
-        """How far the current step has come."""
+        """Show how far the current step has come."""
         is_new = detail != self._detail
         self._detail = detail
         if not sys.stdout.isatty():

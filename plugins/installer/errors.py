@@ -2,7 +2,7 @@
 
 
 class InstallError(Exception):
-    """Its text is meant for the user."""
+    """An error whose text is meant for the user."""
 
 
 def explain(error: Exception) -> str:

@@ -21,7 +21,7 @@ def write_atomically(path: Path, data: bytes) -> None:
 
 
 def remove(path: Path) -> None:
-    """As far as it can be: the caller looks whether it is gone."""
+    """Remove a file or folder as far as it can be: the caller looks whether it is gone."""
     _delete(path)
     if os.path.lexists(path) and not os.path.islink(path):
         _make_writable(path)
@@ -37,7 +37,7 @@ def _delete(path: Path) -> None:
 
 
 def _make_writable(path: Path) -> None:
-    """Windows keeps read-only files, and other systems what is in a read-only folder."""
+    """Allow deleting. Windows keeps read-only files, and other systems what is in a read-only folder."""
     inside = [os.path.join(folder, name) for folder, folders, files in os.walk(path) for name in (*folders, *files)]
     for each in (str(path), *inside):
         if not os.path.islink(each):
@@ -46,7 +46,7 @@ def _make_writable(path: Path) -> None:
 
 
 class Changes:
-    """If its `with` block fails, everything placed through it goes back to how it was.
+    """Changes to files. If its `with` block fails, everything placed through it goes back to how it was.
 
     One that is part of a `whole` can fail alone, and if it succeeds is still taken back with the whole.
     """

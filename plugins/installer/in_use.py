@@ -27,7 +27,7 @@ _ENDING_SECONDS = 3  # a venv's python.exe outlives the Python that it started b
 
 @contextmanager
 def one_at_a_time() -> Iterator[None]:
-    """Each installer would take the other's environment for a leftover. The lock ends with its process."""
+    """Hold a lock, which ends with its process. Each installer would take the other's environment for a leftover."""
     refusal = InstallError("Another Texcore installer is running: wait until it has finished.")
     if sys.platform == "win32":
         path = Path(tempfile.gettempdir(), f"texcore-installer-{zlib.crc32(os.fsencode(places.home())):08x}")
@@ -51,7 +51,7 @@ def one_at_a_time() -> Iterator[None]:
 
 
 def stop_workers(pythons: Iterable[str]) -> None:
-    """A host starts another when it next needs one. Each has a log that is named after its pipe."""
+    """On Windows, end these Pythons' workers, whose logs name their pipes. A host starts another when it needs one."""
     if sys.platform == "win32":
         folder = Path(connection.private_folder())
         for log in [log for python in pythons for log in folder.glob(f"{connection.worker_name('*', python)}*.log")]:
@@ -72,7 +72,7 @@ def is_busy(environment: Path) -> bool:
 
 
 def remove_own_python_later() -> Path | None:
-    """The environment that this installer runs from, if it can be deleted only after the installer has ended."""
+    """On Windows, have this installer's own environment deleted after it has ended. Returns that folder, if any."""
     if sys.platform == "win32" and (folder := places.environment_of(Path(sys.executable))):
         windows.remove_after_exit(folder)
         return folder

@@ -19,7 +19,7 @@ def uninstaller() -> Path:
 
 
 def is_someone_elses(path: Path) -> bool:
-    """pip, for one, puts its own `texcore` in the same folder."""
+    """Whether a file that is not our script is there. pip, for one, puts its own `texcore` in the same folder."""
     try:
         return _MARK.encode() not in path.read_bytes()
     except OSError:
@@ -45,7 +45,7 @@ def place_uninstaller(changes: Changes, python: Path) -> None:
 
 
 def _beside_script(path: Path) -> str:
-    """Relative to the batch file, so that no user's name has to survive a code page."""
+    """A quoted path relative to the batch file, so that no user's name has to survive a code page."""
     return f'"%~dp0{os.path.relpath(os.path.realpath(path), os.path.realpath(places.home()))}"'
 
 
@@ -56,7 +56,7 @@ def _write(changes: Changes, path: Path, line: str) -> None:
 
 
 def list_among_programs(version: str) -> None:
-    """Windows then offers to uninstall Texcore in Settings > Apps."""
+    """Have Windows offer to uninstall Texcore in Settings > Apps."""
     if sys.platform == "win32":
         import winreg
 

@@ -26,7 +26,7 @@ def is_in(folder: Path) -> bool:
 
 
 def provide(choice: ModelChoice, folder: Path, environment: Environment, console: Console) -> str:
-    """What the user is to be told afterwards: nothing, if the model is there."""
+    """Fetch or copy the model. Returns what the user is to be told afterwards: nothing, if it is there."""
     if not choice.is_wanted:
         return "" if is_in(folder) else f"The segmentation model was left out. {WITHOUT}."
     console.step("Getting the model that finds objects")

@@ -18,7 +18,7 @@ _ROOM = 800 * 10**6  # bytes for an environment, and its downloads
 
 
 def for_system(changes: Changes, source: Source, console: Console) -> Environment:
-    """A package that pip installed keeps its own environment, as does one that is in Texcore's folder already."""
+    """The system's environment. A package that pip installed keeps its own, as does one in Texcore's folder already."""
     this_python = Path(sys.executable)
     if not source.runs_here:
         environment = _private(_new_folder(changes), "", source, console)
@@ -31,7 +31,10 @@ def for_system(changes: Changes, source: Source, console: Console) -> Environmen
 
 
 def for_flatpak(changes: Changes, source: Source, flatpak: str, existing: list[Path], console: Console) -> Environment:
-    """A release archive's Python runs in any sandbox, and a venv in one that has the same version of Python."""
+    """An environment for a sandbox: the first of `existing` that runs there, or else a new one.
+
+    A release archive's Python runs in any sandbox, and a venv in one that has the same version of Python.
+    """
     console.step(f"Trying the sandbox of {flatpak}")
     for python in existing:
         if (shared := Environment(python, flatpak)).works():

@@ -41,7 +41,7 @@ class Record:
             return None  # installing again writes a new one
 
     def pythons_in_use(self) -> set[str]:
-        """With those of an earlier version, which a host that was skipped still uses."""
+        """The workers' Pythons, with those of an earlier version, which a host that was skipped still uses."""
         of_adapters = (python for package in self.adapters for python in pythons_of(Path(package)).values())
         return {*self.pythons.values(), *of_adapters}
 
@@ -50,7 +50,7 @@ class Record:
 
 
 def _from_version_1(stored: dict[str, Any]) -> dict[str, Any]:
-    """That named the environments' folders, which were always venvs."""
+    """The record in today's form. Version 1 named the environments' folders, which were always venvs."""
     folders = stored.pop("environments")
     pythons = {flatpak: str(venv_python(Path(folder))) for flatpak, folder in folders.items()}
     return stored | {"version": _VERSION, "pythons": pythons}

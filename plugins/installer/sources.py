@@ -61,7 +61,7 @@ class Source(NamedTuple):
         return f"run “{PYTHON_COMMAND} install.py” again in a copy of Texcore"
 
     def copy_package(self, site_packages: Path) -> None:
-        """Lay it out as its wheel does. That takes no build tools, and so works from any source."""
+        """Copy the package, laid out as its wheel does. That takes no build tools, and so works from any source."""
         package = site_packages / "texcore"
         copy_files(self.package, package)
         if not self.is_package:
@@ -76,7 +76,7 @@ class Source(NamedTuple):
 
 
 def copy_files(source: Path, destination: Path) -> None:
-    """Without their times or modes: GIMP reads a plug-in again only when its time changes."""
+    """Copy a folder without times or modes: GIMP reads a plug-in again only when its time changes."""
     destination.mkdir(parents=True, exist_ok=True)
     for path in source.iterdir():
         if path.name == "__pycache__" or path.name.startswith("."):

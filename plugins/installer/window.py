@@ -33,7 +33,7 @@ def _is_watched() -> bool:
 
 
 class Window(Console):
-    """The work runs on a thread, and hands what it shows to Tk's."""
+    """A console in a window. The work runs on a thread, and hands what it shows to Tk's."""
 
     def __init__(self, title: str) -> None:
         super().__init__()
@@ -60,7 +60,7 @@ class Window(Console):
         self._label.pack(side="left")
 
     def run(self, work: Callable[[Console], int]) -> int:
-        """Returns what `work` returns, once the user has closed the window."""
+        """Do the work, and return its status once the user has closed the window."""
 
         def attempt() -> None:
             status = 1

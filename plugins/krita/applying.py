@@ -30,7 +30,7 @@ class Applier(Runner):
         return not (self.is_busy or self._is_beginning or self._waiting)
 
     def apply(self, tool: Tool, values: dict[str, Any], marks: Sequence[Mark] = ()) -> None:
-        """Once what is under way has ended."""
+        """Apply a tool to the active image, once what is under way has ended."""
         document = Krita.instance().activeDocument()
         self._waiting.append(lambda: self._begin(tool, values, document, tuple(marks)))
         self._begin_next()

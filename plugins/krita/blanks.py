@@ -49,7 +49,7 @@ def layer(document: Any, space: Space, name: str, blending: str = "") -> Any:
 
 
 def converted(pixels: bytes, size: tuple[int, int], space: Space, wanted: Space) -> bytes:
-    """Krita converts only a layer that is in an image."""
+    """The pixels in another colour space. Krita converts only a layer that is in an image."""
     with _scratch(space) as scratch:
         node = scratch.createNode("", "paintlayer")
         node.setPixelData(QtCore.QByteArray(pixels), 0, 0, *size)
@@ -60,7 +60,7 @@ def converted(pixels: bytes, size: tuple[int, int], space: Space, wanted: Space)
 
 
 def selection() -> Any:
-    """Krita does not trace a new one's outline anew when pixels are written to it. That of a cropped one, it does."""
+    """An empty selection. When pixels are written, Krita retraces a cropped one's outline, but not a new one's."""
     blank = Selection()
     with _scratch(SRGB) as scratch:
         cropped = Selection()
@@ -84,7 +84,7 @@ def _scratch(space: Space) -> Iterator[Any]:
 
 
 def open_group(document: Any, name: str, layers: list[Any]) -> Any:
-    """What is in it acts on the layers beneath, as if it were in none."""
+    """A group of these layers, which act on those beneath as if they were in none."""
     group = document.createGroupLayer(name)
     group.setPassThroughMode(True)
     group.setCollapsed(True)

@@ -34,7 +34,7 @@ class Images:
 
 
 class Canvas(QtWidgets.QWidget):
-    """It counts in the screen's own pixels, so that 100 % is that on a fine screen too."""
+    """The widget that shows the picture. It counts in the screen's own pixels, so that 100 % is that on a fine one."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()

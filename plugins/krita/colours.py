@@ -24,7 +24,7 @@ def in_srgb(document: Any, space: blanks.Space, pixels: bytes, size: tuple[int, 
 
 
 def image_of(pixels: bytes, size: tuple[int, int], layout: Any) -> Any:
-    """With pixels of its own, in the format that Qt paints fastest."""
+    """A QImage with pixels of its own, in the format that Qt paints fastest."""
     return QtGui.QImage(pixels, *size, size[0] * 4, layout).convertToFormat(
         QtGui.QImage.Format.Format_ARGB32_Premultiplied
     )

@@ -194,14 +194,14 @@ class TexcoreDocker(DockWidget):
             self.apply(self.form.tool, values)
 
     def _go_on(self, tool: Tool) -> None:
-        """After a tool has been applied."""
+        """Get ready for the next run, after a tool has been applied."""
         if tool.result == "selection" or tool.moves:
             self._selections.note_used(Krita.instance().activeDocument())
         if tool.moves:
             self.forms[tool.name].leave_unmoved()
 
     def _drop_undone_job(self) -> None:
-        """Its result would displace the steps that were undone, which could then never be redone."""
+        """Cancel a job that an undo has gone behind. Its result would displace the steps that could be redone."""
         document, position = self._began_at
         is_behind = document and document == self._history.document and self._history.position < position
         if is_behind and not self.applying.is_idle:
@@ -329,7 +329,7 @@ class TexcoreDocker(DockWidget):
         self.message.setVisible(bool(text))
 
     def _report_failure(self, text: str) -> None:
-        """Also on the canvas, since the actions work with the docker hidden."""
+        """Show a message in the docker and on the canvas, since the actions work with the docker hidden."""
         self._say(text)
         window = Krita.instance().activeWindow()
         if window and window.activeView() and window.activeView().document():

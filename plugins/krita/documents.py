@@ -35,7 +35,7 @@ def _source(origin: Origin, box: Rectangle, read: Any) -> Source:
 
 
 def layers_of(node: Any) -> Iterator[Any]:
-    """From the top down."""
+    """All the layers within a node, from the top down."""
     for child in reversed(removals.layers_in(node)):
         yield child
         yield from layers_of(child)
@@ -61,7 +61,7 @@ def take_up_brush() -> None:
 
 
 def glance(document: Any) -> tuple[Any, ...]:
-    """Cheap to take, and different after nearly any change that a preview depends on."""
+    """A fingerprint that is cheap to take, and differs after nearly any change that a preview depends on."""
     active = document.activeNode()
     thumbnail = document.rootNode().thumbnail(_GLANCE, _GLANCE)
     return selection_mark(document), active and active.uniqueId(), document.bounds(), thumbnail
@@ -76,7 +76,7 @@ def selection_bounds(document: Any) -> Rectangle | None:
 
 
 def selection_mark(document: Any) -> tuple[Any, ...]:
-    """Cheap to take, and different for nearly any two selections: the bounds and a few rows."""
+    """A cheap fingerprint that differs for nearly any two selections: the bounds and a few rows."""
     if (box := selection_bounds(document)) is None:
         return ()
     x, y, width, height = box
@@ -92,7 +92,7 @@ def _require_colours(node: Any) -> None:
 
 
 def node_source(node: Any, document: Any, box: Rectangle | None = None, as_shown: bool = False) -> Source:
-    """`as_shown` includes a stroke that is under way."""
+    """A node's pixels as a source. `as_shown` includes a stroke that is under way."""
     _require_colours(node)
     if box is None:  # its own extent, so that the emptiness round a small layer is not copied
         painted = node.bounds() & document.bounds()
@@ -128,7 +128,7 @@ def place_of(tool: Tool, values: dict[str, Any], document: Any, marks: Sequence[
 
 
 def _layer_of(node: Any) -> Any:
-    """A mask stands for its layer, and the Remove brush's layer for none."""
+    """The layer that a node stands for: a mask's parent, and None for the Remove brush's layer."""
     if node is None or removals.is_brush_layer(node):
         return None
     return node if node.type().endswith("layer") else node.parentNode()
@@ -171,7 +171,7 @@ def inputs(tool: Tool, values: dict[str, Any], document: Any, place: Place | Non
 
 
 def _in_one_space(tool: Tool, layers: dict[str, list[Source]]) -> dict[str, list[Source]]:
-    """In that of the sample which holds the most. Masks and companions are data, whose numbers must stay."""
+    """The layers in the colour space of the richest sample. Masks and companions are data, whose numbers must stay."""
     richest = max(layers[tool.main], key=lambda each: (each.model != "grey", _DEPTHS.index(each.depth)))
     # In grey, a coloured guide's regions would run together.
     names = tool.copied_names() if richest.model == "grey" else tool.names_of("picture")

@@ -25,13 +25,13 @@ class _WheelGuard(QtCore.QObject):
 
 
 def ignore_wheel(widget: Any) -> None:
-    """Scrolling past an option must not change it."""
+    """Pass the wheel on to the scroll area, since scrolling past an option must not change it."""
     widget.setFocusPolicy(QtCore.Qt.FocusPolicy.StrongFocus)
     widget.installEventFilter(_WheelGuard(widget))
 
 
 def _open_layers() -> Iterator[tuple[str, str, Any]]:
-    """Each with its title and a key. The active image's come first, and the others' are titled after their images."""
+    """Each open layer's title, key and node. The active image's come first; the others' titles name their images."""
     active = Krita.instance().activeDocument()
     for document in sorted(Krita.instance().documents(), key=lambda document: document != active):
         name = Path(document.fileName()).name or document.name() or "Unnamed"
@@ -41,12 +41,12 @@ def _open_layers() -> Iterator[tuple[str, str, Any]]:
 
 
 def _key(root: Any, layer: Any) -> str:
-    """A copy of a file has the same ids for its layers."""
+    """A key for a layer that includes its image, since a copy of a file has the same ids for its layers."""
     return str(root.uniqueId().toString() + layer.uniqueId().toString())
 
 
 class _LayerBox(QtWidgets.QComboBox):
-    """Krita has no signal for changes to the layers, so the list is made anew whenever it opens."""
+    """A list of layers. Krita has no signal for changes to them, so it is made anew whenever it opens."""
 
     def __init__(self, empty: str) -> None:
         super().__init__()
@@ -138,7 +138,7 @@ class Form(QtWidgets.QWidget):
                 getattr(widget, {"bool": "setChecked", "text": "setText"}.get(field.kind, "choose"))(value)
 
     def reset(self, saved: dict[str, Any]) -> None:
-        """What is missing from `saved`, or of the wrong type there, gets its default."""
+        """Show the saved values. What is missing from them, or of the wrong type, gets its default."""
         # Each result is a layer of its own, which the next run has to see.
         defaults = self.tool.defaults() | {SAMPLE_VISIBLE.name: True}
         defaults |= dict.fromkeys(self.tool.names_of("compaction"), "")

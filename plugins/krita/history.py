@@ -34,7 +34,7 @@ class History(QtCore.QObject):
 
     @property
     def can_redo(self) -> bool:
-        """A step that is added now would take those away for good."""
+        """Whether there are steps to redo. A step that is added now would take those away for good."""
         position, length = self._read()
         return position < length
 
@@ -44,7 +44,7 @@ class History(QtCore.QObject):
         return time.monotonic() < self._travelled_at + _AFTERMATH_SECONDS
 
     def follow_image(self) -> None:
-        """Call this when another image has become the active one."""
+        """Take note of the active image's history. Call this when another image has become the active one."""
         if document := self.document:
             self._seen = document, *self._read()
 

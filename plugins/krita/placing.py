@@ -21,7 +21,7 @@ _LOOKS = 15
 
 
 class Destination(NamedTuple):
-    """As things were when the tool began."""
+    """Where a result is to go, as things were when the tool began."""
 
     document: Any
     canvas: Rectangle | None
@@ -73,7 +73,7 @@ def _ids_of(layers: Iterable[Any]) -> set[Any]:
 
 
 def add_removal(document: Any, node: Any, box: Rectangle, layer: Any) -> None:
-    """Where a removal from all visible layers belongs, if the user is working on `layer`."""
+    """Add the node where a removal from all visible layers belongs, if the user is working on `layer`."""
     anchor = stacking.stack_of(document, box).place_of(find_tool("heal"), layer, True).anchor
     removals.add(document, node, stacking.out_of_lone_groups(anchor))
 
@@ -96,7 +96,7 @@ def stage_of(tool: Tool, document: Any, place: Place, photo: Source | None) -> S
 
 
 def _add(tool: Tool, document: Any, anchor: Any, source: Any, pieces: list[Piece]) -> Any:
-    """Gives the layer to go on working in, unless that is the one that was active."""
+    """Add the pieces as layers. Returns the layer to go on working in, or None for the one that was active."""
     successor = None
     if source and pieces[0].erases:
         is_anchor = anchor == source
@@ -117,7 +117,7 @@ def _add(tool: Tool, document: Any, anchor: Any, source: Any, pieces: list[Piece
 
 
 def keep_active(document: Any, layer: Any, added: set[Any]) -> None:
-    """Krita moves to a new layer some turns of its main loop after it is added. Any other move is the user's.
+    """Keep a layer active. Krita moves to a new one some turns of its main loop later; any other move is the user's.
 
     The looks are counted, and not timed, since whatever holds up the main loop holds up that move too.
     """
@@ -142,7 +142,7 @@ def is_choosing_layer() -> bool:
 
 
 def insert(document: Any, node: Any, above: Any) -> None:
-    """Krita has no undo groups, but adding a finished node is exactly one step."""
+    """Add a node over `above`, or on top. Krita has no undo groups, but adding a finished node is exactly one step."""
     while above is not None and not above.type().endswith("layer"):
         above = above.parentNode()
     parent = above.parentNode() if above is not None else None
@@ -161,7 +161,10 @@ def select(document: Any, parts: list[tuple[Rectangle, bytes]]) -> None:
 
 
 def _replace(document: Any, layer: Any, pieces: list[Piece]) -> Any:
-    """No layer above could erase from this one alone, and writing into it cannot be undone. So a copy succeeds it."""
+    """Replace a layer with a changed copy, and return that.
+
+    No layer above could erase from this one alone, and writing into it cannot be undone.
+    """
     if layer.parentNode() is None:
         raise TexcoreError("The layer was deleted before the result was ready.")
     if layer.type() != "paintlayer" or layer.locked() or stacking.masks_of(layer):

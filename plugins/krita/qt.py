@@ -13,7 +13,7 @@ QtWidgets: Any = importlib.import_module(f"{_PACKAGE}.QtWidgets")
 
 
 def lined_up(*widgets: Any, across: bool = False) -> Any:
-    """None stands for the room that is left over."""
+    """A widget that holds these in a column or a row. None stands for the room that is left over."""
     line = QtWidgets.QWidget()
     layout = (QtWidgets.QHBoxLayout if across else QtWidgets.QVBoxLayout)(line)
     layout.setContentsMargins(*[0 if across else 1] * 4)
@@ -27,5 +27,5 @@ def lined_up(*widgets: Any, across: bool = False) -> Any:
 
 
 def plain_label(**properties: Any) -> Any:
-    """A layer's name in it is never taken for markup."""
+    """A label in which a layer's name is never taken for markup."""
     return QtWidgets.QLabel(**{"wordWrap": True, "textFormat": QtCore.Qt.TextFormat.PlainText} | properties)

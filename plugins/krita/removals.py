@@ -24,12 +24,12 @@ def is_part(node: Any) -> bool:
 
 
 def layers_in(group: Any) -> list[Any]:
-    """From the bottom up."""
+    """A group's own layers, without its masks, from the bottom up."""
     return [child for child in group.childNodes() if child.type().endswith("layer")]
 
 
 def add(document: Any, node: Any, anchor: Any) -> None:
-    """Just over the anchor, in one undo step."""
+    """Add a numbered removal just over the anchor, in one undo step."""
     parent = anchor.parentNode()
     is_open = is_group(anchor) and is_plain(anchor)
     group = anchor if is_open else parent if is_group(parent) else None

@@ -25,11 +25,11 @@ class Selections:
         self._used.add(self._latest)
 
     def note_cancelled(self) -> None:
-        """Redo may bring the latest back, and is then to remove it after all."""
+        """Forget that the latest selection was used. Redo may bring it back, and is then to remove it after all."""
         self._used = self._used - {self._latest} | {()}
 
     def is_new(self, document: Any) -> bool:
-        """One that an undo has brought back is not: its result would displace all that can be redone."""
+        """Whether the selection is new. One that an undo brought back is not: its result would displace all redo."""
         earlier, self._seen = self._seen, documents.selection_mark(document)
         has_changed = earlier not in (None, self._seen)
         return has_changed and self._seen not in self._used and not self._history.can_redo

@@ -53,12 +53,12 @@ def has_filters(node: Any) -> bool:
 
 
 def masks_of(node: Any) -> list[Any]:
-    """Those that change how it looks."""
+    """The node's masks that change how it looks."""
     return [each for each in node.childNodes() if each.type() in (*_FILTERS, "transparencymask") and each.visible()]
 
 
 def _glimpse(document: Any, node: Any, box: Rectangle) -> Glimpse:
-    """Krita's own thumbnail has an empty margin, out to the edges of its tiles."""
+    """A glimpse of a node. Krita's own thumbnail has an empty margin, out to the edges of its tiles."""
     x, y, width, height = box
     rows, columns = (range(0, side, -(-side // SIDE)) for side in (height, width))
     picked = []
@@ -82,7 +82,7 @@ def twin_of(node: Any, copy: Any) -> Any:
 
 @contextmanager
 def copy_of(document: Any, view: View) -> Iterator[Any]:
-    """A clone shares its tiles with the image. It shows the view only where it is then redrawn."""
+    """A clone that shares its tiles with the image. It shows the view only where it is then redrawn."""
     document.waitForDone()
     copy = document.clone()
     try:
@@ -111,7 +111,10 @@ def _strip(node: Any, keeps_filters: bool) -> None:
 
 
 def out_of_lone_groups(anchor: Any) -> Any:
-    """A group that passes through, and is alone in its own group, turns blank in Krita with a second layer in it."""
+    """The anchor, or the group round it that must not get a second layer.
+
+    A group that passes through, and is alone in its own group, turns blank in Krita with a second layer in it.
+    """
     group = anchor.parentNode()
     outer = group.parentNode()
     if outer and removals.is_plain(group) and len(removals.layers_in(group)) == len(removals.layers_in(outer)) == 1:
@@ -120,7 +123,10 @@ def out_of_lone_groups(anchor: Any) -> Any:
 
 
 def rendered(copy: Any, anchor: Any, part: Rectangle) -> bytes:
-    """Krita redraws only what a new layer reaches, in all the groups round it. So a clear one is added there."""
+    """The pixels of a part of the copy.
+
+    Krita redraws only what a new layer reaches, in all the groups round it. So a clear one is added there.
+    """
     probe = blanks.layer(copy, blanks.space_of(copy), "")
     depth = probe.pixelData(0, 0, 1, 1).size()
     probe.setPixelData(QtCore.QByteArray(depth * part[2] * part[3], b"\0"), *part)

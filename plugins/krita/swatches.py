@@ -19,7 +19,7 @@ _PATH = QtCore.Qt.ItemDataRole.UserRole
 
 
 def _picture(path: str, member: str) -> Any:
-    """Blank if the file is damaged. The worker says why when it is used."""
+    """A picture from a compaction's file; blank if that is damaged. The worker says why when it is used."""
     picture = QtGui.QImage()
     with suppress(Exception), zipfile.ZipFile(path) as archive, archive.open(member) as stream:
         picture.loadFromData(stream.read(_LARGEST_PICTURE), "PNG")
@@ -51,7 +51,7 @@ class Swatches(QtWidgets.QWidget):
         return self.list.currentItem().data(_PATH) if self.list.currentItem() else ""
 
     def choose(self, chosen: str) -> None:
-        """Also lists the saved ones anew. A file from elsewhere is shown for as long as it is the chosen one."""
+        """List the saved compactions anew and choose one. A file from elsewhere is listed only while it is chosen."""
         paths = list(map(str, library.saved()))
         paths = [chosen] * bool(chosen and chosen not in paths and Path(chosen).is_file()) + paths
         self.list.blockSignals(True)

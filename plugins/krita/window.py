@@ -47,7 +47,7 @@ class _Form:
 
 
 class PreviewWindow(QtWidgets.QDialog):
-    """It is accepted when the user applies. `options` is lent to it, and has to be taken back when it finishes."""
+    """A dialog that is accepted when the user applies. `options` is lent to it, to be taken back when it finishes."""
 
     def __init__(self, parent: Any, form: Form, options: Any, document: Any, is_live: bool) -> None:
         super().__init__(parent, windowTitle=form.tool.label)

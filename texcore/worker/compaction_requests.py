@@ -54,7 +54,7 @@ def compaction_layers(request: Request) -> Iterator[Piece]:
 
 
 def paint(request: Request) -> Iterator[Piece]:
-    """With a layer called `previous`, only the selection is redone, to fit what that holds round it."""
+    """The painted texture. With a layer `previous`, only the selection is redone, to fit what that holds round it."""
     compaction = _loaded(request.options["compaction"])
     layer = request.mains[0]
     box = window = selected_part(request, layer.box)

@@ -10,7 +10,7 @@ from .requests import Piece, Request
 
 
 def new_image(request: Request) -> Iterator[Piece]:
-    """Weights painted on the canvas make the result lie on it too, as filling the selection does."""
+    """The pieces of a new image. With painted weights, or when filling the selection, they lie on the canvas."""
     tool = request.tool
     sizes = request.tool.of_kind("size")
     is_painted = any(request.layers[each.name] for each in tool.of_kind("mask"))

@@ -15,7 +15,7 @@ _latest: dict[str, np.ndarray | None] = {}  # by the layer's version
 
 
 def orientation_within(strokes: Layer, window: Box) -> np.ndarray | None:
-    """In degrees, as `expand` takes it. None while the layer is blank."""
+    """The strokes' directions within the window, in degrees as `expand` takes them; None while the layer is blank."""
     try:
         angles = _latest[strokes.version]
     except KeyError:

@@ -36,7 +36,7 @@ def edit(request: Request) -> Iterator[Piece]:
 
 
 def select(request: Request) -> Iterator[Piece]:
-    """The coverage is the new selection."""
+    """The pieces whose coverage is the new selection."""
     for box, selection, _ in _parts(request):
         before, given = _read_target(request, box, selection)
         found = request.tool.run(**request.arguments(box, given)) & _allowed(request, selection)
@@ -46,7 +46,7 @@ def select(request: Request) -> Iterator[Piece]:
 
 
 def _allowed(request: Request, selection: np.ndarray | None) -> np.ndarray | bool:
-    """A selection that does not point at something confines the tool, as it does any filter."""
+    """Where the tool may act. A selection that does not point at something confines it, as it does any filter."""
     return True if selection is None or request.tool.of_kind("selection") else selection != 0
 
 

@@ -9,7 +9,7 @@ _STEPS = 100
 
 
 def fetch(path: Path, source: Path | None) -> None:
-    """Prints lines such as “40/100 weights.safetensors (155 MB)”, from which the installer shows progress."""
+    """Get the model, printing lines such as “40/100 weights.safetensors (155 MB)” for the installer's progress."""
     from ..files.model.download import fetch_model  # a worker that serves a host loads nothing that reaches the network
 
     def announce(fraction: float) -> None:
@@ -20,7 +20,7 @@ def fetch(path: Path, source: Path | None) -> None:
 
 
 def in_host_words(error: checkpoint.NoModelError) -> checkpoint.NoModelError:
-    """A host's user may have no terminal, and the installer fetches the model."""
+    """The error with advice for a host's user, who may have no terminal. The installer fetches the model."""
     return error.advising(
         "install Texcore again while you are online", "set “Find the object by” to “Colours (graph cut)”"
     )

@@ -18,7 +18,7 @@ FARTHEST = 1 << 24
 
 
 def box_from(numbers: list[object]) -> Box:
-    """From a host's x, y, width and height."""
+    """The box for a host's x, y, width and height."""
     values = [number for number in numbers if type(number) is int and abs(number) <= FARTHEST]
     if not (len(values) == len(numbers) == 4 and min(values[2:]) > 0):
         raise InputError(f"the host's rectangle {numbers} is not x, y, width and height.")
@@ -67,7 +67,7 @@ class Layer:
 
     @staticmethod
     def holding(mask: np.ndarray, box: Box) -> "Layer":
-        """A uint8 mask that the worker has made."""
+        """A layer that holds a uint8 mask which the worker has made."""
         return Layer(mask[..., None], -1, box, mask.dtype, "grey", has_alpha=False, is_bgr=False, is_linear=False)
 
     @property
@@ -75,7 +75,7 @@ class Layer:
         return COLOURS[self.model] + self.has_alpha
 
     def read(self, box: Box | None = None) -> np.ndarray:
-        """(rows, columns, channels), with red first and zero outside the layer. It must not be changed."""
+        """The pixels as (rows, columns, channels), red first and zero outside the layer. They must not be changed."""
         box = box or self.box
         if str(box) in self._latest:
             return self._latest[str(box)]
@@ -107,13 +107,13 @@ class Layer:
         return Mask.exactly(pixels[..., -1] if self.model in ("cmyk", "lab") else pixels, f"the layer “{label}”")
 
     def in_other_order(self, pixels: np.ndarray) -> np.ndarray:
-        """From the host's order of channels to ours, or back, in place."""
+        """The same array, turned in place from the host's order of channels to ours, or back."""
         if self.is_bgr:
             pixels[..., 0], pixels[..., 2] = pixels[..., 2].copy(), pixels[..., 0].copy()
         return pixels
 
     def cut_out(self, pixels: np.ndarray, coverage: np.ndarray | None) -> np.ndarray:
-        """With an alpha channel that `coverage`, a selection's values, has been multiplied into."""
+        """The pixels with an alpha channel that `coverage`, a selection's values, has been multiplied into."""
         pixels = pixels.copy() if self.has_alpha else _opaque(pixels)
         if coverage is not None:
             alpha = pixels[..., -1] * (coverage / np.float32(white(coverage.dtype)))
@@ -123,7 +123,7 @@ class Layer:
 
 
 def _opaque(colours: np.ndarray) -> np.ndarray:
-    """Channel by channel, which is several times faster than joining along the last axis."""
+    """The colours with a full alpha. Channel by channel is several times faster than joining along the last axis."""
     pixels = np.full((*colours.shape[:2], colours.shape[2] + 1), white(colours.dtype), colours.dtype)
     for channel in range(colours.shape[2]):
         pixels[..., channel] = colours[..., channel]

@@ -48,7 +48,7 @@ def with_marks(request: Request, described: list[Any]) -> Request:
 
 
 def _stroked(mark: dict[str, Any], canvas: Box) -> Part | None:
-    """A round brush along `points`, which are x and y in turn."""
+    """What a round brush covers along `points`, which are x and y in turn; None if it misses the canvas."""
     radius, numbers = field(mark, "radius", int), field(mark, "points", list)
     are_numbers = all(type(number) is int and abs(number) <= FARTHEST for number in [radius, *numbers])
     if not (are_numbers and radius > 0 and numbers and len(numbers) % 2 == 0):
@@ -86,7 +86,7 @@ def _painted(mark: dict[str, Any], request: Request) -> Part | None:
 
 
 def _shrunk(request: Request) -> Request:
-    """Marks correct what shrinking found, so it has to come first."""
+    """The request with its selection shrunk to the objects. Marks correct what that found, so it has to come first."""
     if not (request.options.get("shrink_to_object") and request.selection):
         return request
     target = request.mains[0]
@@ -102,7 +102,7 @@ def _shrunk(request: Request) -> Request:
 
 
 def _drawn_on(ground: Layer | None, marks: list[tuple[str, Part]]) -> Layer | None:
-    """None if nothing is left."""
+    """The mask with the marks added or erased; None if nothing is left."""
     box = ground.box if ground else marks[0][1].box
     for _, part in marks:
         box = union(box, part.box)

@@ -10,7 +10,7 @@ _M_ARENA_MAX = -8
 
 
 def use_one_heap() -> None:
-    """Otherwise each new thread may get a heap of its own, whose free end cannot be released."""
+    """Have all threads share a heap. Otherwise each may get its own, whose free end cannot be released."""
     _call_glibc("mallopt", _M_ARENA_MAX, 1)
 
 

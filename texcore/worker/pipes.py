@@ -57,7 +57,7 @@ class PipeListener:
 
 
 def _claim(address: str) -> None:
-    """Until this process ends. Windows would itself refuse a second first instance of the pipe; Wine does not."""
+    """Hold the name until this process ends. Windows refuses a second first instance of the pipe, but Wine does not."""
     _require(_kernel.CreateMutexW(None, False, address.rpartition("\\")[2]))
     if ctypes.get_last_error() == _winapi.ERROR_ALREADY_EXISTS:
         raise PermissionError(address)
@@ -69,7 +69,7 @@ def _require(succeeded: int) -> None:
 
 
 def _this_user() -> str:
-    """The security identifier, as text."""
+    """This user's security identifier, as text."""
     token = wintypes.HANDLE()
     text = wintypes.LPWSTR()
     user = (wintypes.LPVOID * 32)()  # a pointer to the identifier, and room for it
@@ -81,7 +81,7 @@ def _this_user() -> str:
 
 
 def _only_for(user: str) -> _SecurityAttributes:
-    """The owner is named because clients check it, and an administrator's would otherwise be the whole group."""
+    """Attributes that admit one user, who is named as owner: clients check, and an administrator's would be a group."""
     rules = f"O:{user}D:P(A;;FA;;;{user})"
     descriptor = wintypes.LPVOID()
     _require(_security.ConvertStringSecurityDescriptorToSecurityDescriptorW(rules, 1, ctypes.byref(descriptor), None))

@@ -18,7 +18,7 @@ _BRIEF_SECONDS = 0.1  # such a request may be one dab of a stroke, whose next da
 
 
 def answer(connection: Any) -> None:
-    """One connection carries one request."""
+    """Answer the one request that a connection carries."""
     channel = Channel(connection)
     began = time.monotonic()
     with connection, suppress(HostGoneError):
@@ -69,7 +69,7 @@ def serve(address: str, host: int, idle_seconds: float) -> None:
 
 
 def _listen(address: str) -> Any:
-    """Of two workers started at once only one may listen; the other gets None."""
+    """A listener, or None for the second of two workers that were started at once."""
     if sys.platform == "win32":
         from .pipes import PipeListener
 

@@ -21,7 +21,7 @@ class Control(NamedTuple):
 
 
 def pointer_controls(workspace: Workspace) -> list[Control]:
-    """Those above the picture, which say what the pointer does."""
+    """The controls above the picture, which say what the pointer does."""
 
     def choosing(gesture: Gesture) -> Control:
         choose = partial(workspace.choose_gesture, gesture)
@@ -37,7 +37,7 @@ def pointer_controls(workspace: Workspace) -> list[Control]:
 
 
 def view_controls(workspace: Workspace) -> list[Control]:
-    """Those beneath it."""
+    """The controls beneath the picture, which say what is shown."""
 
     def switching(label: str, text: str, name: str, then: Callable[[], None] = lambda: None) -> Control:
         def switch() -> None:

@@ -57,7 +57,7 @@ def _move(drag: Drag) -> Effect:
 
 
 def _pull_frame(drag: Drag) -> Effect:
-    """The nearest side follows the pointer, or both sides of a corner."""
+    """The margins once the nearest side, or both sides of a corner, has followed the pointer."""
     (x, y), (left, top, width, height) = drag.points[0], drag.frame
     gaps = (x - left) / width, (y - top) / height, (left + width - x) / width, (top + height - y) / height
     is_corner = min(gaps[::2]) < _GRIP and min(gaps[1::2]) < _GRIP
@@ -92,7 +92,7 @@ PAN = Gesture("_Pan", "Drag the picture. The right or middle button always does,
 
 
 def gestures_of(tool: Tool) -> list[Gesture]:
-    """The one to begin with comes first."""
+    """The gestures that a tool offers. The one to begin with comes first."""
     if tool.result == "canvas":
         return [FRAME, PAN]
     if tool.moves:

@@ -17,7 +17,7 @@ _HANDLE = 5  # pixels from its middle
 
 class Scene:
     def __init__(self, toolkit: Toolkit, in_canvas: bool) -> None:
-        """`in_canvas` is what to expect of the result, until a preview has told."""
+        """Begin empty. `in_canvas` is what to expect of the result, until a preview has told."""
         self._toolkit, self._in_canvas = toolkit, in_canvas
         self.preview: Preview | None = None
         self.wraps = (False, False)  # across and down: the result is shown repeated, so that its joins can be judged
@@ -56,7 +56,7 @@ class Scene:
         self._variations = [self._variations[number]]
 
     def begin(self, marks: list[Mark]) -> None:
-        """Before each painting, which may show these marks."""
+        """Get ready for a painting that may show these marks."""
         self._trails = {mark: self._trails[mark] for mark in marks if mark in self._trails}
         for tiles in self._all():
             tiles.forget_wishes()
@@ -92,7 +92,7 @@ class Scene:
             yield from tiles.blits(view, shift, _CARRIED_OPACITY)
 
     def trail(self, view: Viewport, mark: Mark) -> list[Blit]:
-        """At once, since it has to keep up with the pointer."""
+        """The blits of a mark. Its tiles are made at once, since it has to keep up with the pointer."""
         if mark not in self._trails:
             self._trails[mark] = Tiles(trails.picture_of(mark, view.scale), self._toolkit)
         tiles = self._trails[mark]
@@ -104,7 +104,7 @@ class Scene:
         return list(tiles.blits(view))
 
     def frame(self, view: Viewport, box: Rectangle) -> Iterator[Blit]:
-        """With a handle at each corner and side."""
+        """The blits of a frame round the box, with a handle at each corner and side."""
         x, y, width, height = view.to_screen(box)
         sides = [(x, y, width, 1), (x, y + height, width, 1), (x, y, 1, height), (x + width, y, 1, height)]
         places = product((x, x + width // 2, x + width), (y, y + height // 2, y + height))

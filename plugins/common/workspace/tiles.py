@@ -55,7 +55,7 @@ class Tiles:
         self._wanted: dict[tuple[Rectangle, int], None] = {}
 
     def blits(self, view: Viewport, shift: Point = (0, 0), opacity: float = 1.0) -> Iterator[Blit]:
-        """With what there is so far. What is missing is noted for `prepare`."""
+        """The blits of the tiles that there are so far. What is missing is noted for `prepare`."""
         box, own = self.picture.box, self.picture.source.box
         across, down = box[2] / own[2], box[3] / own[3]
         step = _STEPS[min(int(math.log2(max(1 / (view.scale * across), 1))), len(_STEPS) - 1)]

@@ -11,7 +11,7 @@ _LONGEST_SIDE = 2000
 
 
 def picture_of(mark: Mark, scale: float) -> Picture:
-    """With about one pixel for each of the screen's."""
+    """The picture of a mark, with about one pixel for each of the screen's."""
     if mark.layer:
         return Picture(mark.kind, mark.layer.box, mark.layer)
     reach = max(mark.radius, _LEAST_RADIUS / scale)

@@ -22,7 +22,7 @@ class Viewport:
         self.centre = box[0] + box[2] / 2, box[1] + box[3] / 2
 
     def zoom(self, scale: float, at: Point | None = None) -> None:
-        """What lies at that place of the screen stays there. The way past 100 % stops at it."""
+        """Zoom, keeping what lies at that place of the screen there. The way past 100 % stops at it."""
         at = at or self._middle
         held = self.to_canvas(at)
         passes_actual_size = (self.scale - 1) * (scale - 1) < 0
@@ -43,7 +43,7 @@ class Viewport:
         return self.centre[0] + (at[0] - x) / self.scale, self.centre[1] + (at[1] - y) / self.scale
 
     def to_screen(self, box: tuple[float, float, float, float]) -> Rectangle:
-        """Edges are rounded and not sizes, so that neighbours leave no gap."""
+        """A box's place on the screen. Edges are rounded and not sizes, so that neighbours leave no gap."""
         x, y = (round(middle - centre * self.scale) for middle, centre in zip(self._middle, self.centre, strict=True))
         left, top = round(box[0] * self.scale), round(box[1] * self.scale)
         right, bottom = round((box[0] + box[2]) * self.scale), round((box[1] + box[3]) * self.scale)

@@ -58,14 +58,14 @@ class Workspace:
     # What a host tells it.
 
     def refresh(self, at_once: bool = False) -> None:
-        """The options have changed."""
+        """Ask for a new preview, because the options have changed."""
         self._previewer.stop()
         self._first_seed = None
         self._is_behind = True
         self._due = 0.0 if at_once or self._due == 0 else time.monotonic() + _SETTLE_SECONDS
 
     def reload(self) -> None:
-        """The image or its selection has changed."""
+        """Read the photo anew and ask for a new preview, because the image or its selection has changed."""
         self._photo_key = None
         self.framing.follows = not self.marks
         self.refresh()
@@ -157,7 +157,7 @@ class Workspace:
         self.change({"seed": random.randrange(1, 1_000_000)})
 
     def show_variations(self) -> None:
-        """Each call shows the next few."""
+        """Show the results of several seeds side by side. Each call shows the next few."""
         seed = self.host.values()["seed"] if self._first_seed is None else self._first_seed + VARIATIONS
         self.refresh(at_once=True)
         self._first_seed = seed % 2**30
@@ -170,12 +170,12 @@ class Workspace:
 
     @property
     def is_finding(self) -> bool:
-        """Applying has to wait for this, or the object that was clicked last would stay."""
+        """Whether a clicked object is still being found. Applying has to wait for that, or the object would stay."""
         return bool(self._finder.clicks)
 
     @property
     def can_apply(self) -> bool:
-        """Applying ends the workspace, so it must not be tried where it would fail and take the marks with it."""
+        """Whether applying can succeed. It ends the workspace, so a failure would take the marks with it."""
         if self._inputs is None or self.is_finding:
             return True
         return not (self.tool.names_of("selection") and not self._has_area) and not (self.marks and self._is_refused)
@@ -212,7 +212,7 @@ class Workspace:
         return f"Result at {self.view.scale:.0%}" if preview.is_exact else "Draft: press 100 % for the result"
 
     def blits(self) -> list[Blit]:
-        """From the bottom up."""
+        """What to paint, from the bottom up."""
         self.is_stale = False
         self._painted_at = time.monotonic()
         mark = self._effect().mark
@@ -244,7 +244,7 @@ class Workspace:
             yield from self.scene.frame(self.view, gestures.framed(photo, dragged) if dragged else self._frame(photo))
 
     def _frame(self, photo: Rectangle) -> Rectangle:
-        """Of the extended canvas. Only the worker knows that of a shape."""
+        """The box of the extended canvas. Only the worker knows that of a shape."""
         has_margins_alone = self.tool.result == "canvas" and not self._values["aspect-width"]
         return gestures.framed(photo, self._values) if has_margins_alone else self.scene.extent
 
@@ -253,7 +253,7 @@ class Workspace:
         return self.shows_marks or self.gesture in (gestures.AVOID, gestures.LINE)
 
     def _shows(self, mark: Mark) -> bool:
-        """The masks that come with a preview stand for the brush strokes that went into it."""
+        """Whether to draw a mark. A preview's masks stand for the brush strokes that went into it."""
         return mark not in self._previewed or (self._shows_steering and mark.kind == "lines")
 
     # Its own work.

@@ -17,7 +17,7 @@ from .uninstalling import remove_placed
 
 
 def install(source: Source, choice: Choice, model_choice: model.ModelChoice, console: Console) -> bool:
-    """False if no host that was wanted got Texcore, or one that --only names did not."""
+    """Install or upgrade. Returns False if no wanted host got Texcore, or one that --only names did not."""
     if not (source.is_checkout or source.is_package):
         raise InstallError("This copy can only --check and --uninstall. To install, download Texcore again.")
     with in_use.one_at_a_time():
@@ -59,7 +59,7 @@ def _has_succeeded(wanted: list[Host], skipped: dict[Host, str], choice: Choice)
 
 
 class _Installation:
-    """One that is under way. Each host is a part of the changes that can fail alone."""
+    """An installation that is under way. Each host is a part of the changes that can fail alone."""
 
     def __init__(self, changes: Changes, source: Source, record: Record, console: Console) -> None:
         self._changes, self._source, self._record, self._console = changes, source, record, console
@@ -112,7 +112,7 @@ class _Installation:
         self._packages[package] = pythons
 
     def _pythons_of_this_version(self) -> list[Path]:
-        """If this runs from the installation itself, that includes the ones that were made with it."""
+        """The Pythons that a Flatpak might share: if this runs from the installation, also those made with it."""
         pythons = [each.python for each in self._environments.values()]
         own = places.environment_of(self.system.python)
         if own and own == places.environment_of(Path(self._record.pythons.get("", ""))):
@@ -128,7 +128,7 @@ class _Installation:
             self._record.made_files.append(str(settings))
 
     def add_launchers(self) -> None:
-        """An environment of the user's own has its own command, which can also uninstall."""
+        """Add the installer's copy and our scripts. A user's own environment has a command that can uninstall."""
         self._changes.claim(places.home() / "plugins")
         self._changes.claim(places.home() / "install.py")
         self._source.copy_installer(places.home(), ("common", "installer"))
@@ -148,7 +148,7 @@ class _Installation:
         return {folder for folder in folders if folder}
 
     def save(self) -> None:
-        """A host that was skipped keeps the plug-in that it had, and that keeps its environment."""
+        """Write the record. A host that was skipped keeps the plug-in that it had, and that keeps its environment."""
         record = self._record
         unchanged = [host for host in self.skipped if adapters.is_in(host)]
         packages = [*self._packages, *map(adapters.package_of, unchanged)]

@@ -26,7 +26,7 @@ def uninstall(choice: Choice, console: Console) -> None:
 
 
 def _guess_record() -> Record | None:
-    """For when it was damaged, or the first installer was killed before writing it."""
+    """A stand-in for a record that is damaged, or whose installer was killed; None if nothing is installed."""
     if not places.environments():
         return None
     kritas = [host for host in find_hosts() if host.settings and adapters.is_in(host)]
@@ -36,7 +36,7 @@ def _guess_record() -> Record | None:
 
 
 def remove_placed(paths: Iterable[Path]) -> list[str]:
-    """Returns those that would not go."""
+    """Remove the paths, but not another program's command. Returns those that would not go."""
     ours = [path for path in paths if not (path == places.command() and launchers.is_someone_elses(path))]
     for path in ours:
         remove(path)
@@ -90,7 +90,7 @@ def _remove_from_hosts(record: Record, choice: Choice, console: Console) -> None
 
 
 def _disable_in_krita(record: Record, settings: str) -> list[str]:
-    """Returns what went wrong."""
+    """Take our line out of a kritarc. Returns what went wrong."""
     if settings in record.kritarcs:
         try:
             kritarc.disable(Path(settings), record.kritarcs[settings].encode())
@@ -108,7 +108,7 @@ def _require_gone(remaining: list[str], record: Record) -> None:
 
 
 def _remove_if_empty(record: Record, further_folders: list[str]) -> None:
-    """Whatever holds something of the user's by now stays."""
+    """Remove the files and folders that the installer made, unless they hold something of the user's by now."""
     for path in map(Path, record.made_files):
         if path.exists() and not path.stat().st_size:
             remove(path)

@@ -67,7 +67,7 @@ def _copy_package(source: Source, host: Host, first_lines: str) -> Path:
 
 
 def _let_gimp_make_its_profile(gimp: Host) -> None:
-    """GIMP carries older settings over only if it makes the folder itself."""
+    """Start GIMP once if its profile is missing. It carries older settings over only if it makes the folder itself."""
     if gimp.command and not gimp.folder.exists() and any(gimp.folder.parent.glob("[23].*")):
         with suppress(OSError, subprocess.TimeoutExpired):
             command = [*gimp.command, "-i", "-d", "-f", "--quit"]

@@ -56,7 +56,7 @@ def find_hosts() -> list[Host]:
 
 
 def gimp_profiles() -> list[Path]:
-    """All that exist, whether or not their GIMP still does."""
+    """All of GIMP 3's profiles that exist, whether or not their GIMP still does."""
     roots = [_gimp_root(), _sandbox("gimp") / "config/GIMP"]
     roots += (package / "Roaming/GIMP" for package in _store_packages("GIMP*"))
     folders = [folder for root in roots if os.path.isdir(root) for folder in sorted(root.glob("3.*"))]
@@ -96,7 +96,7 @@ def _gimps() -> list[Host]:
 
 
 def _gimp_programs() -> Iterator[tuple[str, str, tuple[str, ...]]]:
-    """Text that holds a version, the packaging, and the command that starts that version."""
+    """For each GIMP: text that holds its version, its packaging, and the command that starts it."""
     native, snap = _on_path("gimp", "gimp-3", *(f"gimp-3.{minor}" for minor in range(10)))
     for program in native:
         yield answer_of(program, "--version"), "", (program,)
@@ -158,7 +158,7 @@ def _on_path(*names: str) -> tuple[list[str], str]:
 
 
 def _applications(pattern: str) -> list[Path]:
-    """On Windows and macOS, where programs are not on the PATH."""
+    """What matches in the folders of programs on Windows and macOS, where those are not on the PATH."""
     folders = {
         "win32": [Path(os.environ.get("PROGRAMFILES", "C:/Program Files")), places.local_app_data() / "Programs"],
         "darwin": [Path("/Applications"), Path.home() / "Applications"],

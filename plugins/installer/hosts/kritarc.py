@@ -29,7 +29,7 @@ def is_enabled(path: Path) -> bool:
 
 
 def enable(path: Path) -> bytes:
-    """Returns what else had to be appended, which `disable` takes away again."""
+    """Enable the plug-in. Returns what else had to be appended, which `disable` takes away again."""
     lines = [line for line in _lines(path) if not line.startswith(_KEY)]
     newline = b"\r\n" if lines and lines[0].endswith(b"\r\n") else b"\n"
     has_group = any(line.strip() == _GROUP for line in lines)

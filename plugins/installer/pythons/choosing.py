@@ -86,7 +86,7 @@ def choose(needs: Needs) -> str:
 
 
 def facts_of(command: Sequence[str]) -> Facts | None:
-    """None if the command does not start a Python that can tell."""
+    """The facts of the Python that the command starts; None if it starts none that can tell."""
     try:
         return Facts(*json.loads(_output([*command, "-I", "-"], Path(python_facts.__file__).read_bytes())))
     except (ValueError, TypeError):

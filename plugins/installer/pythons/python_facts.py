@@ -55,7 +55,7 @@ def _system_version() -> list[int]:
 
 
 def _has_cpp_runtime() -> bool:
-    """numba's and PyMaxflow's wheels for Windows need it, and neither they nor python.org's Python bring it."""
+    """Whether the C++ runtime is there. On Windows numba and PyMaxflow need it, and python.org's Python lacks it."""
     if sys.platform == "win32":
         import ctypes
 
@@ -67,7 +67,7 @@ def _has_cpp_runtime() -> bool:
 
 
 def _is_redirected() -> bool:
-    """What the Microsoft Store's Python writes to AppData goes to a private folder, which no host would see."""
+    """Whether what is written to AppData goes to a private folder that no host sees, as with the Store's Python."""
     app_data = os.environ.get("LOCALAPPDATA")
     if sys.platform != "win32" or not app_data:
         return False

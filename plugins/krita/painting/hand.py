@@ -22,7 +22,7 @@ class Hand(QtCore.QObject):
         self._timer = QtCore.QTimer(self, interval=_LOOK_MILLISECONDS, timeout=self._put_down)
 
     def put_down(self, explanation: str) -> None:
-        """At once, or else in the next image that is opened."""
+        """Swap the brush for a harmless tool: at once, or else in the next image that is opened."""
         self._explanation = explanation
         self._timer.start()
         self._put_down()

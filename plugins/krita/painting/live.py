@@ -58,7 +58,7 @@ class LivePainting(QtCore.QObject):
             self._directions = self._directions._replace(version=uuid.uuid4().hex)
 
     def _follow_directions(self, everywhere: bool = False) -> None:
-        """A new direction stroke turns the texture all round it."""
+        """Paint anew if there is a new direction stroke, which turns the texture all round it."""
         if self._directions:
             self._direction_strokes.look(everywhere)
             if list(iter(self._direction_strokes.take, None)):
@@ -130,7 +130,7 @@ class LivePainting(QtCore.QObject):
 
 
 def _layer_for_strokes(document: Any) -> Any:
-    """The active one, unless it is a photo or a background, all of which would turn into texture."""
+    """The active layer, or a new one if that is a photo or a background, all of which would turn into texture."""
     active = document.activeNode()
     is_users = active and active.type() == "paintlayer" and not removals.is_part(active)
     if is_users and not active.bounds().contains(document.bounds()):

@@ -16,7 +16,7 @@ _IDLE_MILLISECONDS = 100
 
 
 class RemoveBrush(QtCore.QObject):
-    """It is on whenever its layer is the active one, be that after a redo or in a file that has just been opened."""
+    """The brush is on whenever its layer is the active one, be that after a redo or in a file that was just opened."""
 
     began = QtCore.pyqtSignal()
     ended = QtCore.pyqtSignal()
@@ -43,7 +43,7 @@ class RemoveBrush(QtCore.QObject):
 
     @property
     def is_painting(self) -> bool:
-        """Then the image may not be read, as it shows the stroke, or added to, as the stroke is to be undone."""
+        """Whether a stroke is on the layer. The image then must not be read, or added to before that is undone."""
         if not (self.is_on and documents.is_in(self._document, self._layer)):
             return False
         return self._is_taking or not is_resting(self._document) or not self._layer.bounds().isEmpty()
@@ -63,7 +63,7 @@ class RemoveBrush(QtCore.QObject):
         self._begin(document, layer)
 
     def stop(self) -> None:
-        """The empty layer stays, since taking it away would put an undo step before the last removal's."""
+        """End the brush. Its empty layer stays: taking it away would put an undo step before the last removal's."""
         if not self.is_on:
             return
         document = self._document
@@ -122,7 +122,7 @@ class RemoveBrush(QtCore.QObject):
         return "" if _takes_paint(self._layer) else "its layer is hidden or locked"
 
     def _keep_to_layer(self) -> None:
-        """Krita moves to each removal that is added, and to whichever layer an undo concerns."""
+        """Keep the brush's layer active. Krita moves to each new removal, and to whichever layer an undo concerns."""
         active = self._document.activeNode()
         if active == self._layer:
             self._has_arrived = True

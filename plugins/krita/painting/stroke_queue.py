@@ -33,7 +33,7 @@ class _Stroke(NamedTuple):
 
     @property
     def stands(self) -> bool:
-        """It has not been undone, or has been redone."""
+        """Whether the stroke has not been undone, or has been redone."""
         return documents.is_in(self.document, self.layer)
 
 
@@ -52,7 +52,7 @@ class StrokeQueue(Runner):
         return not (self.is_busy or self._is_changing or any(stroke.stands for stroke in self._strokes))
 
     def add(self, document: Any, values: dict[str, Any], mark: Mark, own_layer: Any) -> None:
-        """`own_layer` is the one that the user was working on, if that is known."""
+        """Add a stroke's layer, and queue its fill. `own_layer` is the one that the user was working on, if known."""
         assert mark.layer
         box = mark.layer.box
         if self._needs_group(document, values, box):
@@ -127,7 +127,7 @@ def _layout(document: Any) -> tuple[Rectangle, blanks.Space]:
 
 
 def _painted_over(document: Any, box: Rectangle, own_layer: Any) -> Any:
-    """People brush over what they see, which may lie on a layer above their own."""
+    """The layer that was brushed over. People brush over what they see, which may lie above their own layer."""
     for layer in documents.layers_of(document.rootNode()):
         if own_layer and layer == own_layer:
             break

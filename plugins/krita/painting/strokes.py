@@ -21,7 +21,7 @@ class Strokes:
         self._next_row = 0
 
     def look(self, everywhere: bool = False) -> None:
-        """First near the latest changes, and then for a moment at the other rows of tiles in turn."""
+        """Look for changes: first near the latest, and then for a moment in the other rows of tiles in turn."""
         deadline = time.monotonic() + _BUDGET_SECONDS
         changed = [row for row in sorted(self._near_brush) if self._look_at(row)]
         for _ in range(self._rows):
@@ -61,5 +61,5 @@ class Strokes:
 
 
 def _mark(pixels: bytes) -> int:
-    """Zero for an empty area."""
+    """A checksum of the pixels, which is zero for an empty area."""
     return 0 if pixels == bytes(len(pixels)) else zlib.crc32(pixels) + 1
