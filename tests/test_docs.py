@@ -99,7 +99,7 @@ def labels_of(tools):
     """Of their options and choices, and of the controls that the hosts put round them."""
     fields = [field for tool in tools for field in tables.form_of(tool).fields()]
     hosts = [
-        path for part in ("common/workspace", "gimp", "krita") for path in (CHECKOUT / "plugins" / part).glob("*.py")
+        path for part in ("common/workspace", "gimp", "krita") for path in (CHECKOUT / "plugins" / part).rglob("*.py")
     ]
     sources = "".join(path.read_text("utf-8") for path in hosts).replace("_", "")  # that marks a shortcut's letter
     controls = set(re.findall(r'"([A-Z][^"\n]*)"', sources))

@@ -104,13 +104,10 @@ class Tool:
         """The host's own fields and the tool's, in a form's order: the main page ends with its switches and texts."""
         own = [SAMPLE_VISIBLE] * (not self.makes_image) + [NEW_LAYER] * self.edits
         own += [FILL_SELECTION, USE_PATTERN] * (self.result == "image" and bool(self.names_of("size")))
-        own += [USE_PATH] * bool(self.names_of("is_lines")) + [SAVE_AS] * (
-            self.result == "compaction" and bool(self.main)
-        )
+        own += [USE_PATH] * bool(self.names_of("is_lines"))
+        own += [SAVE_AS] * (self.result == "compaction" and bool(self.main))
         fields = own + [field for parameter in self.parameters for field in _fields(parameter, self.main)]
         return sorted(fields, key=lambda field: field.kind in ("bool", "text") and not field.advanced)
-
-    fields_as_shown = fields  # docs/tables.py still uses this name
 
     def fields_of(self, name: str) -> list[Field]:
         return [field for each in self.parameters if each["name"] == name for field in _fields(each, self.main)]

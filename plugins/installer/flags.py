@@ -7,6 +7,7 @@ from pathlib import Path
 
 HOST_NAMES = ("gimp", "krita", "flatpak", "gimp-flatpak", "krita-flatpak")
 BUNDLES = ("windows", "linux")
+_QUICK_TESTS = ("texcore/tools", "tests/tools", "tests/pipelines", "tests/engines", "tests/imaging")
 
 
 def build_parser(program: str, in_checkout: bool) -> argparse.ArgumentParser:
@@ -15,17 +16,18 @@ def build_parser(program: str, in_checkout: bool) -> argparse.ArgumentParser:
         description="Install Texcore for this user, in GIMP 3 and Krita. Run it again to upgrade or repair.",
         allow_abbrev=False,
     )
-    parser.set_defaults(demo=False, test=False, bundle=None)
+    parser.set_defaults(demo=False, test=False, quick=False, bundle=None)
     actions = parser.add_mutually_exclusive_group()
     actions.add_argument("--check", action="store_true", help="say what is installed and whether it works")
     actions.add_argument("--uninstall", action="store_true", help="remove everything that the installer added")
     if in_checkout:
         text = "heal the bundled photo and get the model, all in this folder; installs nothing elsewhere"
         actions.add_argument("--demo", action="store_true", help=text)
-        text = "run the tests from that environment; further arguments go to pytest, and --quick picks a minute's worth"
+        text = "run the tests from that environment; further arguments go to pytest"
         actions.add_argument("--test", action="store_true", help=text)
         text = "build the archives that need no Python into dist: windows, linux or by default both"
         actions.add_argument("--bundle", nargs="*", type=_bundle, metavar="SYSTEM", help=text)
+        parser.add_argument("--quick", action="store_true", help="with --test: a minute's worth, of every tool")
     for flag, text in (("--only", f"only these hosts: {', '.join(HOST_NAMES)}"), ("--skip", "all hosts but these")):
         parser.add_argument(flag, nargs="+", action="append", default=[], choices=HOST_NAMES, metavar="HOST", help=text)
     model = parser.add_mutually_exclusive_group()
@@ -41,7 +43,9 @@ def parse_flags(arguments: list[str], program: str, in_checkout: bool) -> argpar
     if rest and not flags.test:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     flags.only, flags.skip = ([name for names in each for name in names] for each in (flags.only, flags.skip))
-    flags.pytest_arguments = rest
+    if flags.quick and not flags.test:
+        parser.error("--quick is for --test")
+    flags.pytest_arguments = ["-m", "not slow", *_QUICK_TESTS, *rest] if flags.quick else rest
     flags.stays_in_checkout = flags.demo or flags.test or flags.bundle is not None
     if (flags.only or flags.skip) and (flags.check or flags.stays_in_checkout):
         parser.error("--only and --skip are for installing and uninstalling")

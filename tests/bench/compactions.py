@@ -11,10 +11,10 @@ from pathlib import Path
 from unittest import mock
 
 import numpy as np
-from metrics import measure
+from harness.metrics import measure
+from harness.shared import load_samples, resized, row, run_parts, save_row, timed
+from harness.texture_metrics import statistics_distance
 from PIL import Image
-from shared import load_samples, resized, row, run_parts, save_row, timed
-from texture_metrics import statistics_distance
 
 import texcore
 from texcore.engines import inverse

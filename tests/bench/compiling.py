@@ -10,7 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from shared import row, timed
+from harness.shared import row, timed
 
 LEAST_SPEED_UP = 1.6
 WAYS = {

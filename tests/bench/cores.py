@@ -17,9 +17,9 @@ from functools import partial
 from unittest import mock
 
 import numpy as np
-from cases import load_cases
+from harness.cases import load_cases
+from harness.shared import row, run_parts, timed
 from scaling import disc
-from shared import row, run_parts, timed
 
 import texcore
 from texcore.runtime import threads

@@ -7,7 +7,7 @@ python cuts.py docs/samples
 from unittest import mock
 
 import numpy as np
-from shared import load, row, run_parts, timed
+from harness.shared import load, row, run_parts, timed
 
 import texcore
 from texcore.imaging import min_cut

@@ -10,9 +10,9 @@ The holes are of the kinds that heal.py scores, but are not the same. Each count
 import argparse
 from pathlib import Path
 
-import metrics
 import numpy as np
-from cases import SETS, draw_hole
+from harness import metrics
+from harness.cases import SETS, draw_hole
 from PIL import Image
 
 from texcore.engines import edges, patchmatch, repeats

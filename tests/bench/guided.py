@@ -9,12 +9,12 @@ from pathlib import Path
 from unittest import mock
 
 import numpy as np
-from metrics import measure
+from harness.metrics import measure
+from harness.shared import load, load_samples, resized, row, run_parts, save_row, timed
+from harness.texture_metrics import statistics_distance
 from PIL import Image
 from random_blocks import constrained_synthesize
 from scipy import ndimage
-from shared import load, load_samples, resized, row, run_parts, save_row, timed
-from texture_metrics import statistics_distance
 
 import texcore
 from texcore.engines import constrained

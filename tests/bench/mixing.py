@@ -7,9 +7,9 @@ python mixing.py TEXTURES [--sheets OUT]
 from functools import partial
 
 import numpy as np
+from harness.shared import load_samples, row, run_parts, save_row, timed
+from harness.texture_metrics import statistics_distance
 from scipy import ndimage
-from shared import load_samples, row, run_parts, save_row, timed
-from texture_metrics import statistics_distance
 
 import texcore
 from texcore.engines import multisource

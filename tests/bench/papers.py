@@ -9,10 +9,10 @@ import time
 from pathlib import Path
 
 import numpy as np
+from harness.shared import load, load_samples, row
+from harness.texture_metrics import statistics_distance
 from PIL import Image, ImageDraw
 from scipy import ndimage
-from shared import load, load_samples, row
-from texture_metrics import statistics_distance
 
 from texcore.engines import patch_sampling, pixelwise
 from texcore.engines.patch_sampling import search

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from shared import row
+from harness.shared import row
 
 import texcore
 

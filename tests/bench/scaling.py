@@ -14,8 +14,8 @@ from pathlib import Path
 
 import numpy as np
 from guided import sketch_of
+from harness.shared import load, megabytes
 from PIL import Image
-from shared import load, megabytes
 
 import texcore
 from texcore.worker.warm_up import warm_up

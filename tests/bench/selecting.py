@@ -12,9 +12,9 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
+from harness.shared import load, megabytes, resized, row, run_parts, save_row, timed
 from PIL import Image
 from scipy import ndimage
-from shared import load, megabytes, resized, row, run_parts, save_row, timed
 
 import texcore
 from texcore.engines import segmentation

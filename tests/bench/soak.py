@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 import psutil
-from shared import load, row, run_parts
+from harness.shared import load, row, run_parts
 
 from texcore.tools import TOOLS
 

@@ -12,10 +12,10 @@ import time
 from pathlib import Path
 
 import numpy as np
-from methods import _silenced_stderr, find_method, run_resynthesizer
+from harness.methods import _silenced_stderr, find_method, run_resynthesizer
+from harness.shared import load_samples
+from harness.texture_metrics import measure
 from PIL import Image, ImageDraw
-from shared import load_samples
-from texture_metrics import measure
 
 from texcore.worker.warm_up import warm_up
 

@@ -8,8 +8,8 @@ import sys
 from pathlib import Path
 
 import numpy as np
+from harness.shared import load, resized, row, run_parts, save_row, timed
 from scipy import ndimage
-from shared import load, resized, row, run_parts, save_row, timed
 
 import texcore
 

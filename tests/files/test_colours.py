@@ -12,9 +12,9 @@ from support.made_files import MASK, THING, encoded
 import texcore
 from texcore.cli import main
 from texcore.files.colours import profile_of
+from texcore.files.depths import linear_from_srgb
 from texcore.files.formats import FORMATS
 from texcore.files.metadata import profiles
-from texcore.files.photo.depths import linear_from_srgb
 from texcore.files.pictures import read_photo
 
 PROFILES = {

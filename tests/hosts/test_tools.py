@@ -107,7 +107,7 @@ def test_a_dab_is_a_click_for_the_model(studio):
     studio.open(porch(), dab)
     studio.run("select_object", method="model")
     found = studio.selection() > 0
-    assert np.mean(found != texcore.select_object(porch(), dab, drawn="auto")) < 1e-4
+    assert np.mean(found != texcore.select_object(porch(), dab)) < 1e-4
     studio.select(dab)
     studio.run("remove_object", method="model")
     changed = (studio.shown() != porch()).any(axis=2)

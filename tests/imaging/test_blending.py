@@ -41,15 +41,15 @@ def test_a_step_between_two_copies_is_smoothed_away():
     assert row[[0, -1]] == pytest.approx([0.3, 0.7], abs=0.02)
 
 
-def test_blending_keeps_within_a_hints_leeways():
+def test_blending_keeps_within_a_hints_tolerances():
     pixels = coordinates_of(np.pad(np.ones((10, 10), bool), 5))
     image, source = np.ones((20, 20, 2), np.float32), np.zeros((20, 20, 2), np.float32)
-    changes, leeways = np.full((100, 2), 0.25, np.float32), np.linspace(0, 2, 100, dtype=np.float32)
+    changes, tolerances = np.full((100, 2), 0.25, np.float32), np.linspace(0, 2, 100, dtype=np.float32)
     free, held = (
         blend(image, source, np.ones((20, 20), bool), Mosaic(pixels, pixels), Hint(changes, each), 0.05) - changes
-        for each in (None, leeways)
+        for each in (None, tolerances)
     )
-    np.testing.assert_allclose(np.hypot(*held.T), np.minimum(np.hypot(*free.T), leeways), atol=1e-6)
+    np.testing.assert_allclose(np.hypot(*held.T), np.minimum(np.hypot(*free.T), tolerances), atol=1e-6)
 
 
 def test_doubling_is_bilinear():

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
-from support.scenes import as_dtype, box_mask, photo, with_alpha
+from support.scenes import as_dtype, blotches, box_mask, photo, with_alpha
 
 from texcore import InputError
 from texcore.imaging.masks import Mask, coordinates_of, grow, grown_by_square, whole_squares, with_holes_filled
@@ -105,12 +105,6 @@ def test_a_float_mask_of_half_or_less_fades_and_a_grey_background_is_no_plateau(
     np.testing.assert_array_equal(Mask.of(BOX * 0.5, "mask").share(), BOX * 0.5)
     on_grey = np.where(BOX, 255, 60).astype(np.uint8)
     np.testing.assert_array_equal(Mask.of(on_grey, "mask").values, on_grey)
-
-
-def blotches(seed, shape):
-    """With long runs of both kinds, which the kernels pass over at once, and lone pixels."""
-    rng = np.random.default_rng(seed)
-    return (ndimage.gaussian_filter(rng.normal(size=shape), 9) > 0.03) ^ (rng.random(shape) < 0.0005)
 
 
 SEEDS_AND_SHAPES = given(st.integers(0, 10**6), st.tuples(st.integers(1, 70), st.integers(1, 200)))

@@ -112,3 +112,9 @@ def sprites():
     picture[np.hypot(rows - 100, columns - 90) < 40] = (*RED, 255)
     picture[50:160, 280:360] = (40, 110, 210, 255)
     return picture, box_mask(picture.shape, 40, 30, 120, 130)
+
+
+def blotches(seed, shape):
+    """A mask with long runs of both kinds, which the kernels pass over at once, and lone pixels."""
+    rng = np.random.default_rng(seed)
+    return (ndimage.gaussian_filter(rng.normal(size=shape), 9) > 0.03) ^ (rng.random(shape) < 0.0005)

@@ -49,6 +49,7 @@ def nothing_is_left_to_compile_after_installing():
     assert kernel_signatures() == compiled
 
 
+@pytest.mark.slow
 def test_the_installers_warm_up_reaches_every_kernel():
     script = (
         "import sys; sys.modules['maxflow'] = None;"  # or its fallback is not needed
@@ -146,6 +147,7 @@ def enlarged(value):
 
 
 @EVERY_METHOD
+@pytest.mark.slow
 def test_the_seed_alone_decides_the_bytes(tool, method, monkeypatch):
     arguments = enlarged_arguments(tool) | method
     results = []

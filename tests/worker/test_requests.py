@@ -265,7 +265,7 @@ def something_to_find(tool):
 @pytest.mark.parametrize("tool", TOOLS.values(), ids=list(TOOLS))
 def test_every_tool_gives_previews_and_a_result(tool):
     request, layers = request_for(tool), ()
-    if tool.name.endswith(("_wire", "_dust", "remove_object")):  # these refuse a blank picture
+    if tool.name.endswith(("_wire", "_dust", "_object")):  # these refuse a blank picture
         picture, stroke = something_to_find(tool)
         whole = [0, 0, *stroke.shape[::-1]]
         request["canvas"] = request["selection"]["box"] = request["layers"]["image"][0]["box"] = whole

@@ -56,7 +56,6 @@ class Parameter:
     parts: tuple[str, ...] = ()
     titles: tuple[str, ...] = ()  # what a form calls the choices or the parts, if not by their names
     suggested: Any = None  # what a form starts with, if not the default
-    offered: Any = None  # the same, for an option that came later: a script that leaves it out gets the default
     # The rest comes from the signature.
     name: str = ""
     default: Any = None

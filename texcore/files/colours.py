@@ -9,11 +9,11 @@ import numpy as np
 
 from ..imaging.pixels import strips, white
 from ..runtime.errors import InputError
+from .depths import srgb_from_linear
 from .formats import Format
 from .metadata import SRGB, profiles
 from .metadata.profiles import LINEAR
 from .photo import COLOURS, Photo
-from .photo.depths import srgb_from_linear
 
 _CONVERTIBLE = ("grey", "rgb")
 _OF_TEXTURES = ("TGA", "DDS")  # in which linear values are data, such as normals

@@ -35,7 +35,7 @@ class Hint(NamedTuple):
     """What an engine would add to each pixel of a mosaic."""
 
     changes: np.ndarray  # (count, channels) float32: the colour to add to the copied one
-    leeways: np.ndarray | None = None  # (count,) float32: how far blending may depart from that
+    tolerances: np.ndarray | None = None  # (count,) float32: how far blending may depart from that
 
 
 class _System(NamedTuple):
@@ -78,8 +78,8 @@ def blend(
         for sweep in range(sweeps):
             _sweep(system, bands, float32(relaxation if sweep < sweeps - 1 else 1))
             progress.poll()
-        if hint is not None and hint.leeways is not None:
-            in_chunks(_hold, count, _CHUNK, hint.changes, hint.leeways, first, system.correction[1:])
+        if hint is not None and hint.tolerances is not None:
+            in_chunks(_hold, count, _CHUNK, hint.changes, hint.tolerances, first, system.correction[1:])
         in_chunks(_add_lanes, count, _CHUNK, system.correction[1:], 0, colours, first)
     return colours
 
@@ -156,16 +156,18 @@ def _add_lanes(values: np.ndarray, first: int, totals: np.ndarray, first_total: 
 
 
 @kernel
-def _hold(changes: np.ndarray, leeways: np.ndarray, first: int, correction: np.ndarray, start: int, stop: int) -> None:
+def _hold(
+    changes: np.ndarray, tolerances: np.ndarray, first: int, correction: np.ndarray, start: int, stop: int
+) -> None:
     lanes = min(changes.shape[1] - first, _LANES)
     for pixel in range(start, stop):
-        if leeways[pixel] == np.inf:
+        if tolerances[pixel] == np.inf:
             continue
         square = 0.0
         for lane in range(lanes):
             square += (correction[pixel, lane] - changes[pixel, first + lane]) ** 2
-        if square > leeways[pixel] ** 2:
-            excess = 1 - leeways[pixel] / np.sqrt(square)
+        if square > tolerances[pixel] ** 2:
+            excess = 1 - tolerances[pixel] / np.sqrt(square)
             for lane in range(lanes):
                 correction[pixel, lane] += excess * (changes[pixel, first + lane] - correction[pixel, lane])
 

@@ -14,7 +14,7 @@ from .boxes import Box, area, bounding_box, expand, shape_of
 from .masks import Part
 from .pyramids import resize
 
-SURE = np.float32(8)  # a logit that leaves no doubt
+CERTAIN = np.float32(8)  # a logit that leaves no doubt
 _SOFT = 3.0  # logits within about this of zero are the edge
 _COLOUR_REACH = 1.5  # cells
 _NOISE = 6.0**2
@@ -31,7 +31,7 @@ class Rough(NamedTuple):
 
     @staticmethod
     def of_mask(window: Box, mask: np.ndarray) -> "Rough":
-        return Rough(window, np.where(mask, SURE, -SURE))
+        return Rough(window, np.where(mask, CERTAIN, -CERTAIN))
 
     @property
     def size(self) -> float:
@@ -61,7 +61,7 @@ class Rough(NamedTuple):
             for new, count, old, cells in zip(window, shape, self.window, self.logits.shape, strict=True)
         ]
         grid = np.meshgrid(*places, indexing="ij")
-        return np.asarray(ndimage.map_coordinates(self.logits, grid, order=1, mode="grid-constant", cval=-SURE) > 0)
+        return np.asarray(ndimage.map_coordinates(self.logits, grid, order=1, mode="grid-constant", cval=-CERTAIN) > 0)
 
 
 def _rounded(first: np.ndarray, last: np.ndarray) -> Box:

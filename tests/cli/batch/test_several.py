@@ -177,7 +177,8 @@ def test_an_interrupted_call_stops_its_threads_and_tells_of_resuming(monkeypatch
 # The first picture is written, the second hangs with its draft open, and the fourth hangs with the libraries muted.
 STUCK = """
 import os, signal, sys, threading
-from texcore.cli import arguments, main, overlapping
+from texcore.cli import arguments, main
+from texcore.cli.batch import overlapping
 from texcore.files.formats import jpeg
 
 signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
-from support.scenes import box_mask
+from support.scenes import blotches, box_mask
 
 from texcore.imaging.boxes import area, overlap, whole
 from texcore.imaging.priors.scenes import FAR, distances_from
@@ -17,12 +17,6 @@ def test_jobs_share_out_the_holes(boxes):
     assert all(overlap(job.core, job.window) == job.core for job in jobs)
     windows = separate_windows(jobs)
     assert all(sum(area(part) for w in windows if (part := overlap(job.window, w))) == area(job.window) for job in jobs)
-
-
-def blotches(seed, shape):
-    """A mask with long runs of both kinds, which the kernels pass over at once, and lone pixels."""
-    rng = np.random.default_rng(seed)
-    return (ndimage.gaussian_filter(rng.normal(size=shape), 9) > 0.03) ^ (rng.random(shape) < 0.0005)
 
 
 SEEDS_AND_SHAPES = given(st.integers(0, 10**6), st.tuples(st.integers(1, 70), st.integers(1, 200)))

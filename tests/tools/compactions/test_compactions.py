@@ -98,6 +98,7 @@ def forest():
 
 
 @METHODS
+@pytest.mark.slow
 def test_an_even_control_is_painted_without_a_repeat(forest, method):
     picture, made = forest
     grass = picture[370:]

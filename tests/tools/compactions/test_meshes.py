@@ -36,6 +36,7 @@ def test_unwrapping_gives_back_the_flat_texture(saved, curl):
     assert unwrapped[..., 2].max() <= FLAT[..., 2].max() + 12  # nothing of the magenta between the islands
 
 
+@pytest.mark.slow
 def test_a_cut_and_stretched_atlas_gives_nearly_the_flat_textures_compaction(saved):
     text, atlas = cut_and_stretched(FLAT, curl=2)
     options = {"shape": (96, 96), "quality": "fast"}

@@ -9,10 +9,10 @@ import numpy as np
 
 from ...runtime.errors import InputError
 from ...runtime.threads import thread_count
+from ..depths import narrowed, widened
 from ..limits import check_size, check_still
 from ..metadata import SRGB, Metadata, cicp_of
 from ..photo import Photo
-from ..photo.depths import narrowed, widened
 from . import items
 from .boxes import attachments_in, exif_in
 from .items import Container, Item, Property

@@ -7,11 +7,11 @@ import numpy as np
 import pillow_heif
 
 from ...runtime.errors import InputError
+from ..depths import narrowed, widened
 from ..limits import REMEDY, check_size
 from ..metadata import Metadata, cicp_of, exif
 from ..metadata.directories import numbers_in
 from ..photo import Photo
-from ..photo.depths import narrowed, widened
 from . import items
 from .boxes import attachments_in
 

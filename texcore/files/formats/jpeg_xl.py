@@ -11,13 +11,13 @@ import numpy as np
 
 from ...runtime.errors import InputError
 from ...runtime.threads import thread_count
+from ..depths import narrowed, widened
 from ..limits import REMEDY
 from ..metadata import SRGB, UNSPECIFIED, Metadata, cicp_of, profiles
 from ..metadata.previews import THUMBNAIL
 from ..metadata.profiles import LINEAR, Space
 from ..metadata.xmp import GAIN_MAP
 from ..photo import Photo
-from ..photo.depths import narrowed, widened
 from . import jpeg
 from .boxes import box, boxes_in, exif_in, names_of
 from .jpeg_xl_header import GAMMA_2_2, checked_header, labelled_srgb

@@ -7,7 +7,7 @@ from PIL import Image
 
 from ...imaging.pixels import Picture
 from ...imaging.pyramids import resize
-from ..photo.depths import linear_from_srgb, srgb_from_linear
+from ..depths import linear_from_srgb, srgb_from_linear
 
 _LONGEST = 256  # side at which a level is examined
 _BRIGHTEST = 65504  # of half floats

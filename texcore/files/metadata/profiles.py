@@ -6,7 +6,7 @@ from functools import cache
 import imagecodecs
 import numpy as np
 
-from ..photo.depths import linear_from_srgb, srgb_from_linear
+from ..depths import linear_from_srgb, srgb_from_linear
 from . import SRGB, UNSPECIFIED
 
 # A colour space is named by its primaries and its transfer curve, as ITU-T H.273 numbers them.

@@ -8,8 +8,8 @@ import numpy as np
 from PIL import Image
 
 from ...imaging.pixels import Picture, white
+from ..depths import linear_from_srgb, srgb_from_linear
 from ..metadata import Metadata
-from .depths import linear_from_srgb, srgb_from_linear
 from .orientation import as_shown, as_stored, stored_corner
 from .palettes import Palette
 

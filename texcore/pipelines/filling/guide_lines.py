@@ -23,7 +23,7 @@ _REACH_PER_DEPTH = 0.25
 _LEAST_INK = 0.25  # of a pixel of a line
 
 
-class DrawnLines(NamedTuple):
+class GuideLines(NamedTuple):
     drawing: Mask
     seed: int
 

@@ -21,7 +21,7 @@ from ...runtime.threads import in_chunks
 from .drafts import unseen_levels
 from .fillers import SEAMS_ONLY, Filler, Window, by_optimisation, by_pixels
 from .fringes import missed_fringe
-from .guide_lines import DrawnLines
+from .guide_lines import GuideLines
 from .holes import Job, plan_jobs
 from .source_area import SourceArea, decoded_outside
 
@@ -37,7 +37,7 @@ def margin_for(depth: float) -> int:
 
 
 def fill_holes(
-    pictures: Sequence[Picture], mask: Mask, sources: SourceArea, filler: Filler, lines: DrawnLines | None = None
+    pictures: Sequence[Picture], mask: Mask, sources: SourceArea, filler: Filler, lines: GuideLines | None = None
 ) -> list[np.ndarray]:
     """Copies of the pictures' pixels with the masked area filled. The first picture decides from where.
 

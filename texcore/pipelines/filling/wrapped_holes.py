@@ -12,7 +12,7 @@ from ...imaging.pixels import Picture
 from ...imaging.wrapping import padded_across_joins
 from ...runtime import progress
 from .fillers import Filler, by_optimisation
-from .guide_lines import DrawnLines
+from .guide_lines import GuideLines
 from .hole_filling import apply_soft_mask, fill_holes, margin_for
 from .holes import hole_depth
 from .source_area import SourceArea
@@ -31,7 +31,7 @@ def join_edges(
 
 
 def fill_wrapped_holes(
-    pictures: Sequence[Picture], mask: Mask, wrap: Wrap, sources: SourceArea, filler: Filler, lines: DrawnLines | None
+    pictures: Sequence[Picture], mask: Mask, wrap: Wrap, sources: SourceArea, filler: Filler, lines: GuideLines | None
 ) -> list[np.ndarray]:
     """The result of `fill_holes` on pictures that are rolled so that a hole across a join is in one piece.
 
@@ -116,7 +116,7 @@ def _fill_rolled(
     shift: Shift,
     sources: SourceArea,
     filler: Filler,
-    lines: DrawnLines | None,
+    lines: GuideLines | None,
 ) -> list[np.ndarray]:
     pictures = _with_pixels(pictures, [rolled(picture.pixels, shift) for picture in pictures])
     if lines:

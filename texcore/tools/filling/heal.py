@@ -35,7 +35,7 @@ from ...imaging.pixels import Picture, one_or_all
 from ...pipelines.filling.drafts import drafting, surroundings, thumbnail
 from ...pipelines.filling.fillers import Filler, PatchOptions, filler_for
 from ...pipelines.filling.given_layouts import GivenLayout
-from ...pipelines.filling.guide_lines import DrawnLines
+from ...pipelines.filling.guide_lines import GuideLines
 from ...pipelines.filling.hole_filling import margin_for
 from ...pipelines.filling.holes import plan_jobs, separate_windows
 from ...pipelines.filling.source_area import SourceArea
@@ -68,7 +68,7 @@ class _Copying(NamedTuple):
 
 
 class _Guidance(NamedTuple):
-    lines: DrawnLines | None
+    lines: GuideLines | None
     layout: GivenLayout | None
     perspective: Picture | None
 
@@ -309,7 +309,7 @@ def _guidance(picture: Picture, wrap: Wrap, lines: Any, layout: Any, perspective
         depths.require_shape_of(picture)
         depths.require_finite()
     return _Guidance(
-        lines=None if lines is None else DrawnLines(Mask.of(lines, "lines", picture.shape), seed),
+        lines=None if lines is None else GuideLines(Mask.of(lines, "lines", picture.shape), seed),
         layout=None if layout is None else GivenLayout.of(layout, picture, wrap),
         perspective=depths,
     )

@@ -53,13 +53,6 @@ def mix(
             advanced=True,
         ),
     ] = None,
-    tileable: Tileable = False,
-    quality: Quality = "balanced",
-    update: Update = "matched",
-    neighbourhoods: Neighbourhoods = None,
-    alpha: Alpha = None,
-    seed: Seed = 0,
-    progress: Progress = None,
     interlock: Annotated[
         bool,
         Parameter(
@@ -68,6 +61,13 @@ def mix(
             "material.",
         ),
     ] = True,
+    tileable: Tileable = False,
+    quality: Quality = "balanced",
+    update: Update = "matched",
+    neighbourhoods: Neighbourhoods = None,
+    alpha: Alpha = None,
+    seed: Seed = 0,
+    progress: Progress = None,
 ) -> np.ndarray:
     """Grow one texture from several: evenly mixed, along a ramp, or by painted weights.
 

@@ -11,10 +11,10 @@ from PIL import Image
 
 from ....imaging.pixels import white
 from ....runtime.errors import InputError
+from ...depths import narrowed, packed, widened
 from ...limits import DEFLATE_RATIO, REMEDY, check_size, check_still
 from ...metadata.previews import names_in_trailer
 from ...photo import Photo
-from ...photo.depths import narrowed, packed, widened
 from ...photo.palettes import Palette
 from . import ancillary
 from .chunks import Chunk, body_of, joined, split

@@ -10,10 +10,10 @@ import tifffile
 
 from ....imaging.pixels import MAX_CHANNELS, white
 from ....runtime.errors import InputError
+from ...depths import widened
 from ...limits import DEFLATE_RATIO, REMEDY, check_size
 from ...metadata import directories, exif
 from ...photo import COLOURS, INFRARED, Model, Photo
-from ...photo.depths import widened
 from ...photo.palettes import Palette
 from . import layout, pages, tags
 from .layout import Layout

@@ -8,10 +8,10 @@ import numpy as np
 import tifffile
 from PIL import Image
 
+from ...depths import narrowed, packed
 from ...metadata import directories
 from ...metadata.directories import LONG, SHORT, Directory, Value
 from ...photo import COLOURS, INFRARED, Photo
-from ...photo.depths import narrowed, packed
 from . import layout, tags
 from .layout import Layout
 from .reading import turned_about

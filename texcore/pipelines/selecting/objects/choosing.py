@@ -11,7 +11,7 @@ import numpy as np
 from scipy import ndimage
 
 from ....imaging.boxes import Box, Point, area, bounding_box, shape_of
-from ....imaging.matting import SURE
+from ....imaging.matting import CERTAIN
 from ....runtime import progress
 from .views import Candidate, View
 
@@ -151,7 +151,7 @@ def _tidied(answer: Candidate, cells: Sequence[Point] = ()) -> Candidate:
     if is_kept[1:].all():
         return answer
     stray = answer.mask & ~is_kept.take(labels)
-    return Candidate(np.where(stray, -SURE, answer.logits), answer.mask & ~stray, answer.confidence)
+    return Candidate(np.where(stray, -CERTAIN, answer.logits), answer.mask & ~stray, answer.confidence)
 
 
 def _widened(mask: np.ndarray) -> np.ndarray:

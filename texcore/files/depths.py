@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...imaging.pixels import strips, white
+from ..imaging.pixels import strips, white
 
 
 def widened(samples: np.ndarray, bits: int) -> np.ndarray:

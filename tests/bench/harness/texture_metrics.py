@@ -1,7 +1,7 @@
 """Three figures for a synthesised texture. Plain tiling wins the first two and is exposed by the third."""
 
 import numpy as np
-from metrics import _features
+from harness.metrics import _features
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 from scipy.spatial import KDTree
