@@ -7,6 +7,9 @@ from hypothesis import settings
 settings.register_profile("quick", max_examples=25, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
 
+if "PYTEST_XDIST_WORKER" in os.environ:  # BLAS's threads spin while they wait, and would starve the other process
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 FETCHED = Path(__file__).parents[1] / ".model"  # by `install.py --test`
 if (FETCHED / "model.safetensors").exists():
     os.environ.setdefault("TEXCORE_MODEL", str(FETCHED))

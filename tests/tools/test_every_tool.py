@@ -14,6 +14,7 @@ import texcore
 from texcore.tools import TOOLS
 from texcore.worker.warm_up import example_arguments, variations, warm_up
 
+pytestmark = pytest.mark.slow
 EVERY_TOOL = pytest.mark.parametrize("tool", TOOLS.values(), ids=list(TOOLS))
 EVERY_METHOD = pytest.mark.parametrize(
     ("tool", "method"),
@@ -49,7 +50,6 @@ def nothing_is_left_to_compile_after_installing():
     assert kernel_signatures() == compiled
 
 
-@pytest.mark.slow
 def test_the_installers_warm_up_reaches_every_kernel():
     script = (
         "import sys; sys.modules['maxflow'] = None;"  # or its fallback is not needed
@@ -147,7 +147,6 @@ def enlarged(value):
 
 
 @EVERY_METHOD
-@pytest.mark.slow
 def test_the_seed_alone_decides_the_bytes(tool, method, monkeypatch):
     arguments = enlarged_arguments(tool) | method
     results = []

@@ -22,7 +22,8 @@ def compile_kernels() -> None:
     A feature's exercises run in turn, as they need much the same kernels. Call it in a process that does nothing else.
     """
     known = exercises()
-    features = list(dict.fromkeys(exercise.feature for exercise in known))
+    filling, *others = dict.fromkeys(exercise.feature for exercise in known)
+    features = [filling, *reversed(others)]  # the next in the catalogue use the fill, and would compile it too
     helpers = min(thread_count(), len(features))
     os.environ.update(_ONE_THREAD)
     begun = count()

@@ -134,6 +134,7 @@ def test_a_changed_picture_is_not_taken_for_the_one_before():
 
 
 @pytest.mark.usefixtures("model_file")
+@pytest.mark.slow
 def test_a_small_thing_in_a_large_photo_has_a_clean_edge():
     scene = np.tile(noise((140, 170, 215), (500, 500), 3), (8, 10, 1))
     thing = np.hypot(*(np.indices((100, 100)) - 50) * [[[1.6]], [[1]]]) < 36
@@ -234,6 +235,7 @@ def test_it_works_where_the_cores_cannot_be_counted(monkeypatch):
 
 
 @pytest.mark.parametrize("has_model", [True, False])
+@pytest.mark.slow
 def test_selecting_opens_no_socket_and_loads_no_torch(has_model, model_file, tmp_path):
     script = (
         "import sys; events = []; sys.addaudithook(lambda event, _: events.append(event));"

@@ -72,11 +72,12 @@ def mix(
     """Grow one texture from several: evenly mixed, along a ramp, or by painted weights.
 
     `shape` is (rows, columns). Samples of different kinds are converted to the richest. Only the weights' ratios
-    matter, and a place where all are zero takes those of its surroundings. With `interlock` each pixel is of one
-    sample, and a weight is the share of the area that it gets; `update` and `neighbourhoods` then have no effect.
+    matter, and a place where all are zero takes those of its surroundings. Each pixel is of one sample, and a
+    weight is the share of the area that it gets. With `interlock=False` the samples merge, and only then do `update`
+    and `neighbourhoods` count.
 
     >>> dark, light = (np.random.default_rng(0).normal(mean, 0.05, (48, 48)) for mean in (0.2, 0.8))
-    >>> ramp = mix([dark, light], (32, 200), ramp="horizontal")
+    >>> ramp = mix([dark, light], (32, 200), ramp="horizontal", interlock=False)
     >>> [round(float(part.mean()), 1) for part in (ramp[:, :10], ramp[:, 95:105], ramp[:, -10:])]
     [0.2, 0.5, 0.8]
     """
