@@ -49,7 +49,9 @@ def for_flatpak(changes: Changes, source: Source, flatpak: str, existing: list[P
         )
     facts = choosing.facts_of(starter("python3", flatpak))
     if facts is None or choosing.objection(facts, choosing.Needs()):
-        raise InstallError("its sandbox has no Python that can run Texcore; use the release archive, which brings one")
+        raise InstallError(
+            "its sandbox has no Python that can run Texcore; “install.py --bundle” builds an archive with one"
+        )
     environment = _private(folder, flatpak, source, console)
     _compile(environment, console)
     return environment

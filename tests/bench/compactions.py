@@ -65,7 +65,7 @@ def best_crop(image, control):
 
 
 def rebuilding(folder, sheets):
-    """Figure 2: the scoreboard's error of the original rebuilt from 128², with no colour adaptation."""
+    """Figure 2: heal.py's error of the original rebuilt from 128², with no colour adaptation."""
     row("", "compaction", "best crop", "downscaled")
     for name, image in load_samples(folder, varying=True).items():
         made = texcore.compact(image, shape=SHAPE)

@@ -24,7 +24,7 @@ pre { overflow-x: auto }
 
 
 def write_manual(docs: Path, host: str, folder: Path) -> None:
-    """With the index in which GIMP looks up a procedure's help, which leads to that tool's section."""
+    """Write the manual, and the index by which GIMP finds each procedure's section in it."""
     pages = {name: (docs / f"{name}.md").read_text("utf-8") for name in (host, *_PAGES)}
     titles = {name: text.partition("\n")[0].lstrip("# ") for name, text in pages.items()}
     contents = "".join(f'<a href="#{name}">{title}</a>' for name, title in titles.items())

@@ -38,7 +38,7 @@ def objection(facts: Facts, needs: Needs) -> str:
     minors = SUPPORTED.get((facts.system, facts.processor), range(OLDEST, NEWEST + 1))
     origin = "your system's packages" if facts.system == "linux" else "python.org"
     has_bundle = facts.system == "win32" or (facts.system, facts.processor) == ("linux", "x86_64")
-    otherwise = ", or use the release archive, which needs no Python." if has_bundle else "."
+    otherwise = ", or use an archive, which needs no Python (see docs/install.md)." if has_bundle else "."
     remedy = f"install Python 3.{minors[-1]} from {origin}{otherwise}"
     trouble = _machine_trouble(facts)
     if needs.libraries and trouble:
