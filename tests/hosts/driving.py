@@ -168,4 +168,5 @@ class Screen:
     def photograph(self, name):
         """Set TEXCORE_SCREENSHOTS to a folder to keep these."""
         if folder := os.environ.get("TEXCORE_SCREENSHOTS"):
+            os.makedirs(folder, exist_ok=True)
             subprocess.run(["import", "-window", "root", Path(folder, f"{name}.png")], env=self.variables, check=True)

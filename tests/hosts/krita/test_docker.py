@@ -10,7 +10,7 @@ from hosts.previews import is_red, middle_of
 from support.scenes import GREEN, RED, box_mask, noise, photo, sprites, with_alpha
 
 import texcore
-from texcore.catalogue import TOOLS
+from texcore.tools import TOOLS
 
 HOLE = box_mask((160, 200))
 SPOTS = [(80, 80), (200, 150), (320, 220)]
