@@ -34,10 +34,10 @@ TOLERANCES = {
     "enlarge": 1,
     "mix": 2.4,
     "solid": 5,
-    "compact": 7,
+    "compact": 6,
     "expand": 7,
 }
-WITHOUT_LAYOUT = ("synthesize", "mix", "solid")
+WITHOUT_LAYOUT = ("synthesize", "mix", "solid", "compact")
 REMEDY = "run python -m docs.build"
 MANUAL = (CHECKOUT / "docs/tools.md").read_text("utf-8")
 SECTIONS = dict(tables.sections(MANUAL))

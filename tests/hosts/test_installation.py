@@ -17,12 +17,17 @@ def test_it_checks_itself_without_the_checkout(user):
     assert "ok       the segmentation model" in done.stdout
 
 
+def compiled_kernels(user):
+    return {path: path.stat().st_mtime_ns for path in Path(user["HOME"]).rglob("*.nbc")}
+
+
 def test_the_command_works_and_has_nothing_left_to_compile(user, tmp_path):
     arguments = ["heal", SAMPLES / "conifer.jpg", "--mask", SAMPLES / "conifer.mask.png", "-o", tmp_path / "out.jpg"]
     command = [Path(user["HOME"], ".local/bin/texcore"), *arguments]
-    said = subprocess.check_output(command, env=user | {"NUMBA_DEBUG_CACHE": "1"}, text=True)
-    assert "data loaded" in said
-    assert "data saved" not in said
+    installed = compiled_kernels(user)
+    subprocess.run(command, env=user, check=True)
+    assert len(installed) > 100
+    assert compiled_kernels(user) == installed
     assert (tmp_path / "out.jpg").stat().st_size > 100_000
 
 
