@@ -9,7 +9,7 @@ import numpy as np
 from hosts import gimp_steps, krita_steps
 from hosts.driving import Host, unpacked, wait_until
 from hosts.starting import let_tests_into_krita, start_gimp
-from platforms.steps import MASK, check_out_first_release, environments_in, heal_in_gimp, run
+from platforms.steps import MASK, check_out_first_release, environments_in, run
 from support.scenes import CHECKOUT, photo
 
 import texcore
@@ -59,7 +59,9 @@ def test_settings_and_compactions_are_kept(folder, home, screen):
         run([PYTHON, CHECKOUT / "install.py"], user)
 
         assert len(environments_in(home)) == 1 and not old.exists()
-        heal_in_gimp(gimp)
+        image, layer = gimp_steps.opened(gimp, photo(), MASK)  # this GIMP still has the old list of arguments
+        assert gimp.run("texcore-heal", image, layer) is not None
+        np.testing.assert_array_equal(unpacked(gimp.pixels(layer)), photo())
         krita.press("apply_button")  # the old adapter, with the new worker
         wait_until(lambda: "Restart the program" in krita.message())
         krita.close_documents()

@@ -132,9 +132,8 @@ def test_the_workers_and_the_installers_tests_pass_on_the_zips_python(wine, fold
     tools = ["hypothesis", "psutil", "pytest", "pytest-xdist"]
     for_windows("install", "--link-mode=copy", "--target", python.parent / "Lib/site-packages", *tools)
     tests = copy_checkout(folder / "checkout") / "tests"
-    wine.run(
-        python, "-m", "pytest", "-q", *(tests / name for name in ("worker", "installer", "files", "cli", "imaging"))
-    )
+    folders = ("worker", "installer", "files", "cli", "imaging", "runtime")
+    wine.run(python, "-m", "pytest", "-q", *(tests / name for name in folders))
 
 
 def test_upgrading_the_first_release_while_its_worker_runs(wine, folder, python, pip):

@@ -255,6 +255,12 @@ def answer_to(message, layers=()):
     return header
 
 
+@pytest.fixture
+def model_if_needed(request, tool):
+    if tool.name.endswith("_object"):
+        request.getfixturevalue("model_file")
+
+
 def something_to_find(tool):
     if tool.name.endswith("_wire"):
         picture, _, stroke = wired_sky()
@@ -263,6 +269,7 @@ def something_to_find(tool):
 
 
 @pytest.mark.parametrize("tool", TOOLS.values(), ids=list(TOOLS))
+@pytest.mark.usefixtures("model_if_needed")
 def test_every_tool_gives_previews_and_a_result(tool):
     request, layers = request_for(tool), ()
     if tool.name.endswith(("_wire", "_dust", "_object")):  # these refuse a blank picture
