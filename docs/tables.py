@@ -7,7 +7,7 @@ several tools would have goes into a table of shared ones.
 import inspect
 import re
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from itertools import groupby
 from statistics import mode
 
@@ -59,15 +59,15 @@ def reference() -> str:
     for label, tool in sorted(tools.items()):
         blocks += [
             f"## [{label}](tools.md#{slugify(label, '-')})",
-            f"`texcore {command_name(tool)}`, or `texcore.{tool.name}{_signature(tool)}`",
+            f"`texcore {command_name(tool)}`, or `texcore.{tool.name}{signature_of(tool.run)}`",
             _table(_ARGUMENT_HEAD, [row for row in arguments[label] if row not in shared]),
         ]
     rows = [(name, *row[1:]) for row, name in shared.items()]
     return _joined([*blocks, "## Shared arguments", _table(_ARGUMENT_HEAD, rows)]) + "\n"
 
 
-def _signature(tool: Tool) -> inspect.Signature:
-    parameters = inspect.signature(tool.run).parameters.values()
+def signature_of(function: Callable[..., object]) -> inspect.Signature:
+    parameters = inspect.signature(function).parameters.values()
     return inspect.Signature([each.replace(annotation=each.empty) for each in parameters])
 
 

@@ -1,6 +1,5 @@
 """What programs may rely on. Whatever public-names.txt loses or changes needs its upgrade step in the changelog."""
 
-import inspect
 import json
 import re
 from pathlib import Path
@@ -8,19 +7,16 @@ from pathlib import Path
 from common.catalogue import Tool
 
 import texcore
+from docs.tables import signature_of
 from plugins.installer import flags as installer
 from texcore.cli.flags import build_parser
 from texcore.tools import TOOLS
 
 
-def signature_of(function):
-    parameters = [each.replace(annotation=each.empty) for each in inspect.signature(function).parameters.values()]
-    return str(inspect.Signature(parameters))[1:-1]
-
-
 def public_names():
     for name in texcore.__all__:
-        yield f"python {name}: {'' if name == 'InputError' else signature_of(getattr(texcore, name))}".strip()
+        signature = "" if name == "InputError" else str(signature_of(getattr(texcore, name)))[1:-1]
+        yield f"python {name}: {signature}".strip()
     swatch = texcore.Compaction([[0.0]], [[0.0]])
     yield f"python Compaction has: {' '.join(name for name in dir(swatch) if not name.startswith('_'))}"
     commands = build_parser().commands | {"install": installer.build_parser("", False)}

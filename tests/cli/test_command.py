@@ -100,8 +100,9 @@ def test_every_parameter_has_a_flag(tool, capsys):
     with pytest.raises(SystemExit):
         main([command_name(tool), "--help"])
     text = capsys.readouterr().out
-    flags = [flag_name(parameter) for parameter in tool.parameters[1:] if parameter.kind != "hidden"]
-    assert all(flag.replace("--offset", "--right") in text for flag in flags)
+    for parameter in (each for each in tool.parameters[1:] if each.kind != "hidden"):
+        flags = ["--down", "--right"] if parameter.name == "offset" else [flag_name(parameter)]
+        assert all(flag in text for flag in flags)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
