@@ -179,6 +179,17 @@ def paired_sums(_: Any, vector: Any) -> Any:
     return Vector(vector.lane, vector.count // 2)(vector), emit
 
 
+@_operation
+def multiply_add(_: Any, first: Any, second: Any, addend: Any) -> Any:
+    """Return `first * second + addend` for floats: one instruction where the processor has it."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        product = builder.fmul(values[0], values[1], flags=("contract",))
+        return builder.fadd(product, values[2], flags=("contract",))
+
+    return first(first, second, addend), emit
+
+
 def _add_pairs(builder: Any, value: Any, add: Any) -> Any:
     return add(*(_shuffle(builder, value, range(start, value.type.count, 2)) for start in (0, 1)))
 
