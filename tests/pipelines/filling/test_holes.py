@@ -19,6 +19,12 @@ def test_jobs_share_out_the_holes(boxes):
     assert all(sum(area(part) for w in windows if (part := overlap(job.window, w))) == area(job.window) for job in jobs)
 
 
+def test_specks_all_over_a_large_scan_are_filled_in_tiles():
+    mask = np.zeros((3000, 4000), bool)
+    mask[::70, ::70] = True
+    assert max(area(job.window) for job in plan_jobs(mask, lambda depth: 80)) <= 1_500_000
+
+
 SEEDS_AND_SHAPES = given(st.integers(0, 10**6), st.tuples(st.integers(1, 70), st.integers(1, 200)))
 
 

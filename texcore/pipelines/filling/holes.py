@@ -13,6 +13,8 @@ _CELL = 16
 _UNREACHED = 1 << 30
 _SMALL_WINDOW = 300_000  # pixels; below this, another job costs more than it saves
 _LARGE_WINDOW = 3_000_000  # above this, even a connected hole is cut if it is long and thin
+_SPECKS = 25  # times the holes' depth: in a core that is wider and higher, they are only specks,
+_SPECKLED_WINDOW = 1_500_000  # and are filled in such tiles, to save memory
 
 
 class Job(NamedTuple):
@@ -84,18 +86,19 @@ def _divide(mask: np.ndarray, box: Box, margin_for: Callable[[float], int]) -> I
 
 
 def _halves(mask: np.ndarray, job: Job, margin: int) -> list[Box]:
-    """Two parts of the job's core, or none if the holes need most of its window anyway."""
+    """Two parts of the job's core, or none if the holes are no specks and need most of its window anyway."""
     part = mask[job.core]
     bands = np.array([part[top : top + _CELL].any(axis=0) for top in range(0, len(part), _CELL)])
     cells = np.logical_or.reduceat(bands, np.arange(0, part.shape[1], _CELL), axis=1)
     reach = margin // _CELL
     needed = ndimage.maximum_filter(np.pad(cells, reach), 2 * reach + 1)
-    if needed.mean() > 0.5:
+    is_speckled = area(job.window) > _SPECKLED_WINDOW and min(part.shape) > max(_SPECKS * job.depth, 4 * margin)
+    if needed.mean() > 0.5 and not is_speckled:
         return []
     axis = int(np.argmax(cells.shape))
     middle = cells.shape[axis] // 2
     gaps = np.flatnonzero(~cells.any(axis=1 - axis))
-    if not len(gaps) and area(job.window) < _LARGE_WINDOW:
+    if not len(gaps) and area(job.window) < _LARGE_WINDOW and not is_speckled:
         return []
     cut = int(gaps[np.argmin(np.abs(gaps - middle))]) if len(gaps) else middle
     side = job.core[axis]
