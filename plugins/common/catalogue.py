@@ -74,11 +74,13 @@ class Tool:
         self.summary: str = description["summary"]
         self.keywords: list[str] = description["keywords"]
         self.result: str = description["result"]
+        self.finds: str = description["finds"]
         self.edits = self.result in ("edit", "canvas")
         self.makes_image = not self.edits and self.result != "selection"
         self.parameters: list[dict[str, Any]] = description["parameters"]
         self.moves = any(each["name"] == "offset" for each in self.parameters)
         self.is_local = self.result != "canvas" and not self.moves  # it changes little but what is selected
+        self.needs_area = bool(self.names_of("selection")) and not self.finds
         # The names of the parameter that the active layer stands for, and of the one that the result lies on.
         self.main = next((each["name"] for each in self.parameters if each["kind"] in ("target", "picture")), "")
         self.frame = next(iter(self.names_of("frames")), self.main)

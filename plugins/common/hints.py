@@ -7,19 +7,23 @@ from .catalogue import Tool
 REGIONS = "Regions"  # the layer that Texture by Numbers adds first
 SOURCE, SKETCH = "source", "target-guide"  # its fields
 
+_FOUND_WIRES = "{confirm} takes every wire that is ringed. Spare any, or else brush along just those that you mean."
+_FOUND_SPOTS = "Each find has a ring. Click in a ring to spare it, or on another spot to add it."
 # Until something is selected or marked.
 _FIRST_STEPS = {
     "heal": "Brush over what should go, click an object, or select it in the image.",
     "move": "Click the object to move, brush over it, or select it in the image.",
     "remove_object": "Dab on the object, or select loosely round it in the image.",
     "select_object": "Dab on the object, or select loosely round it in the image.",
-    "remove_wire": "Brush along the wire, or dab on each of its ends.",
-    "select_wire": "Brush along the wire, or dab on each of its ends.",
+    "remove_wire": _FOUND_WIRES,
+    "select_wire": _FOUND_WIRES,
 }
 _NEXT_STEPS = {
     "heal": "Brush over anything that is left. If the fill is wrong, try Variations, Don't sample or a Guide line.",
     "move": "Drag the object to its new place, and then press {confirm}.",
     "extend": "Drag a side or a corner of the frame, or choose a shape.",
+    "remove_dust": _FOUND_SPOTS,
+    "select_dust": _FOUND_SPOTS,
     "make_tileable": "The picture is shown repeated, so that you can look for joins.",
     "compact": "Step 1 of 2: {confirm} saves this swatch. Then paint in its colours, with Paint with Compaction.",
     "expand": "The texture follows the colours that are painted on the layer.",

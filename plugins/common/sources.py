@@ -23,7 +23,7 @@ class Source(NamedTuple):
 class Mark(NamedTuple):
     """A stroke of a round brush, or whatever is painted on a layer."""
 
-    kind: str  # add or erase, for the selection; avoid or lines, for those masks
+    kind: str  # add or erase, for the selection; avoid or lines, for those masks; click or approve, for finds
     radius: int = 0
     points: tuple[tuple[int, int], ...] = ()
     layer: Source | None = None

@@ -89,7 +89,7 @@ def ask(
     while is_accepted and workspace.is_finding:
         Gtk.main_iteration()
     dialog.destroy()
-    return workspace.marks if is_accepted else None
+    return workspace.accepted_marks if is_accepted else None
 
 
 def _size(dialog: Gtk.Window) -> None:

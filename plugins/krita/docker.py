@@ -11,6 +11,7 @@ from ..common.hints import step_without_preview
 from ..common.installation import TexcoreError
 from ..common.sources import Mark
 from .applying import Applier
+from .documents import selection_bounds
 from .form import Form, ignore_wheel
 from .history import History
 from .painting.hand import Hand
@@ -183,12 +184,14 @@ class TexcoreDocker(DockWidget):
 
     def _apply_form(self) -> None:
         values = self._values_of(self.form)
+        is_unmoved = self.form.tool.moves and not (values["right"] or values["down"])
+        is_unapproved = values.get("all-wires") is False and not selection_bounds(Krita.instance().activeDocument())
         if self.painting:
             self._live_document = None
             self.painting.commit()
         elif self.preview:
             self.preview.apply()
-        elif self.form.tool.moves and not (values["right"] or values["down"]):
+        elif is_unmoved or is_unapproved:
             self._open_preview()
         else:
             self.apply(self.form.tool, values)
@@ -233,7 +236,7 @@ class TexcoreDocker(DockWidget):
         assert self.preview
         window = self.preview
         if is_accepted:
-            self.apply(self.form.tool, self.form.values(), window.workspace.marks)
+            self.apply(self.form.tool, self.form.values(), window.workspace.accepted_marks)
         self.preview = None
         self._berth.layout().addWidget(self.options)
         window.deleteLater()

@@ -8,7 +8,7 @@ import numpy as np
 
 from texcore.engines import controllable, inverse, multisource, segmentation
 from texcore.imaging.blending import Hint, Mosaic
-from texcore.imaging.masks import coordinates_of, whole_squares
+from texcore.imaging.masks import connected_parts, coordinates_of, whole_squares
 
 BLOCK = 16
 
@@ -119,8 +119,13 @@ def wires_follow(real, *arguments, **options):
     return [wire._replace(left=wire.left + BLOCK, right=wire.right + BLOCK) for wire in real(*arguments, **options)]
 
 
-def random_dust(real, light, *arguments):
-    return random_mask(light.shape, 0.05)
+def wires_find(real, *arguments):
+    return [trace._replace(curve=trace.curve + BLOCK) for trace in real(*arguments)]
+
+
+def random_dust(real, *arguments):
+    *_, shape, _ = arguments
+    return connected_parts(random_mask(shape, 0.05))
 
 
 def structure_propagation_continue_along(real, image, hole, curve, reach, rng):
@@ -152,5 +157,6 @@ STAND_INS = {
     "segmentation.decode": segmentation_decode,
     "shadows.cast_shadow": no_shadow,
     "structure_propagation.continue_along": structure_propagation_continue_along,
+    "wires.find_wires": wires_find,
     "wires.follow": wires_follow,
 }

@@ -48,6 +48,8 @@ def folder(tmp_path, monkeypatch):
         ),
         ("select-wire wire.png --rough-mask stroke.png", lambda: texcore.select_wire(WIRE, STROKE) * 255),
         ("remove-wire wire.png --rough-mask stroke.png", lambda: texcore.remove_wire(WIRE, STROKE)),
+        ("select-wire wire.png", lambda: texcore.select_wire(WIRE) * 255),
+        ("remove-wire wire.png --all-wires", lambda: texcore.remove_wire(WIRE, all_wires=True)),
         ("select-dust dust.png --sensitivity 0.7", lambda: texcore.select_dust(DUST, sensitivity=0.7) * 255),
         (
             "transfer source.png --source-guide guide.png --target-guide flipped.png",
@@ -66,6 +68,19 @@ def folder(tmp_path, monkeypatch):
 def test_gives_the_librarys_result(flags, expected):
     assert main([*flags.split(), "-o", "out.png"]) == 0
     equal(Image.open("out.png"), expected())
+
+
+def test_it_says_how_many_it_found(capsys):
+    assert main(["remove-dust", "dust.png", "wire.png", "-o", "out/"]) == 0
+    assert main(["select-wire", "wire.png"]) == 0
+    notes = [line.partition(".png ")[2] for line in capsys.readouterr().out.splitlines()]
+    assert notes == ["(12 spots)", "(no spots; nothing changed)", "(1 wire)"]
+
+
+def test_wires_that_nobody_marked_need_their_flag(capsys):
+    assert main(["remove-wire", "wire.png", "-o", "out.png"]) != 0
+    assert "--all-wires" in capsys.readouterr().err
+    assert not Path("out.png").exists()
 
 
 def test_a_solid_and_its_preview():

@@ -12,6 +12,7 @@ from hosts.driving import wait_until
 from hosts.previews import is_red, middle_of
 from hosts.starting import start_gimp
 from hosts.studios import Gimp, Krita
+from support.blemishes import dusty_sky, hanging, sky, with_wire
 from support.scenes import GREEN, RED, box_mask, landscape, noise, photo, porch, two_materials, wire, with_alpha
 
 import texcore
@@ -118,6 +119,40 @@ def test_brushing_on_and_off_the_mask_is_one_undo_step(studio):
     equal(studio.selection(), box_mask(lawn.shape, 90, 50, 28, 128) * 255)
     studio.undo()
     wait_until(lambda: np.array_equal(studio.shown(), lawn))
+
+
+def test_dust_is_ringed_and_a_click_spares_a_spot_or_adds_one(studio, screen):
+    picture, labels = dusty_sky()
+    picture[76:85, 156:165] = RED
+    studio.open(picture)
+    preview = studio.preview("remove_dust")
+    assert is_red(preview.seen_at(105, 25, 30, 30)).any()
+    preview.click(122, 42)
+    assert not is_red(preview.seen_at(105, 25, 30, 30)).any()
+    assert is_red(preview.seen_at(159, 79, 3, 3)).all()
+    preview.click(161, 81)
+    screen.photograph(f"{studio.name}-rings")
+    preview.press("Rings")
+    assert not is_red(preview.seen()).any()
+    preview.apply()
+    is_left = np.abs(studio.shown() - sky().astype(int)).max(axis=2) > 25
+    assert set(labels[is_left]) - {0} == {labels[40, 120]}
+    assert not is_red(studio.shown()).any()
+
+
+def test_wires_are_found_unaided_and_one_is_spared(studio, screen):
+    picture, first = with_wire(sky(), hanging((40, 0), (60, 319), 15), 2)
+    picture, second = with_wire(picture, hanging((150, 0), (170, 319), 15), 3)
+    studio.open(picture)
+    preview = studio.preview("remove_wire")
+    assert is_red(preview.seen_at(140, 150, 40, 50)).any()
+    preview.press("Spare")
+    preview.click(160, 175)
+    screen.photograph(f"{studio.name}-wires")
+    equal(studio.shown(), picture)
+    preview.apply()
+    assert np.abs(studio.shown() - sky().astype(int))[first].mean() < 3
+    equal(studio.shown()[second], picture[second])
 
 
 def test_what_is_brushed_as_not_to_sample_is_not_copied(studio):

@@ -40,15 +40,6 @@ def dabs_at(shape, points, radius):
     return np.any([np.hypot(rows - row, columns - column) <= radius for row, column in points], axis=0)
 
 
-def smooth_places(picture, count, rng, room=20):
-    """Points far from each other, round which the picture varies by less than a few levels."""
-    light = ndimage.gaussian_filter(picture.mean(axis=2, dtype=np.float32), 1)
-    detail = np.abs(light - ndimage.uniform_filter(light, 15))
-    cell = 2 * room + 8
-    calm = ndimage.maximum_filter(detail, 2 * room)[cell::cell, cell::cell][:-1, :-1] < 5
-    return rng.permutation((np.argwhere(calm) + 1) * cell)[:count]
-
-
 def with_dust(picture, places, kind, rng):
     """The picture with a "speck", "hair" or soft "spot" at each place, and their labels from 1."""
     dusty, labels = picture.copy(), np.zeros(picture.shape[:2], int)

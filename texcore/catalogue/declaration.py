@@ -40,6 +40,7 @@ class Tool:
     family: Family = "texture"
     keywords: tuple[str, ...] = ()
     fills_transparency: bool = False  # it reads the main picture's alpha as its mask, and leaves it opaque
+    finds: str = ""  # what one of the things is called that it finds with no mark, and offers for review
     # The rest is for hosts. From the selection to the area that the tool changes, or None if the tool finds that:
     coverage: Callable[[np.ndarray, Options], np.ndarray] | None = lambda selection, _: selection
     # From that area to the separate boxes of the target that the tool needs, or None if it needs all of it:
@@ -67,6 +68,7 @@ class Tool:
             "summary": self.summary,
             "keywords": self.keywords,
             "result": self.result,
+            "finds": self.finds,
             "parameters": parameters,
         }
 

@@ -172,7 +172,16 @@ Drawn = Annotated[
 
 # Of those that find wires and dust.
 RoughWire = Annotated[
-    np.ndarray, Parameter("Rough mask", "A stroke along each wire, or a dab at each of its ends.", "selection")
+    np.ndarray | None, Parameter("Rough mask", "A stroke along each wire, or a dab at each of its ends.", "selection")
+]
+AllWires = Annotated[
+    bool,
+    Parameter(
+        "All wires",
+        "Remove every wire that is found with no mark, without showing them first.",
+        advanced=True,
+        per_photo=True,
+    ),
 ]
 WireMargin = Annotated[
     int,

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..imaging.boxes import Box, area, moved, overlap, shape_of, whole, within
 from ..imaging.pixels import whole_pixels
+from ..pipelines.selecting.finds import Review, reviewing
 from ..runtime import progress
 from ..runtime.errors import InputError
 from .requests import Piece, Request
@@ -17,7 +18,9 @@ def edit(request: Request) -> Iterator[Piece]:
     finds_its_area = request.tool.coverage is None
     for box, selection, coverage in _parts(request):
         before, given = _read_target(request, box, selection)
-        for layer, pixels in request.run(box, given):
+        with reviewing(_review(request, box)) as review:
+            results = request.run(box, given)
+        for layer, pixels in results:
             old = before if layer is request.mains[0] else None
             if pixels.shape[:2] != before.shape[:2]:  # a reduced draft
                 yield Piece(layer, box, pixels, coverage, old)
@@ -27,9 +30,9 @@ def edit(request: Request) -> Iterator[Piece]:
                 changed = whole_pixels(np.ascontiguousarray(pixels)) != whole_pixels(old)
                 changed &= _allowed(request, selection)
                 if not changed.any():
-                    remedy = "" if finds_its_area else "; try with one layer, or with all visible"
+                    remedy = _remedy(request) if finds_its_area else "; try with one layer, or with all visible"
                     raise InputError(f"{request.tool.label} found nothing to change{remedy}.")
-                yield Piece(layer, box, pixels, changed * _FULL, old, follows_selection=False)
+                yield Piece(layer, box, pixels, changed * _FULL, old, follows_selection=False, review=review)
             else:
                 is_the_hosts = coverage is selection and selection is not None and not request.is_marked
                 yield Piece(layer, box, pixels, coverage, old, is_the_hosts)
@@ -39,10 +42,20 @@ def select(request: Request) -> Iterator[Piece]:
     """The pieces whose coverage is the new selection."""
     for box, selection, _ in _parts(request):
         before, given = _read_target(request, box, selection)
-        found = request.tool.run(**request.arguments(box, given)) & _allowed(request, selection)
+        with reviewing(_review(request, box)) as review:
+            found = request.tool.run(**request.arguments(box, given)) & _allowed(request, selection)
         if not found.any():
-            raise InputError(f"{request.tool.label} found nothing to select.")
-        yield Piece(request.mains[0], box, before, found * _FULL, before)
+            raise InputError(f"{request.tool.label} found nothing to select{_remedy(request)}.")
+        yield Piece(request.mains[0], box, before, found * _FULL, before, review=review)
+
+
+def _remedy(request: Request) -> str:
+    is_unmarked = request.tool.of_kind("selection") and request.selection is None
+    return "; brush along the wire, or dab on each of its ends" if is_unmarked else ""
+
+
+def _review(request: Request, box: Box) -> Review:
+    return Review([(kind, mark.moved(-box[0].start, -box[1].start)) for kind, mark in request.corrections])
 
 
 def _allowed(request: Request, selection: np.ndarray | None) -> np.ndarray | bool:
@@ -67,8 +80,9 @@ def _parts(request: Request) -> Iterator[tuple[Box, np.ndarray | None, np.ndarra
     tool = request.tool
     target = request.mains[0]
     if request.selection is None:
-        if tool.of_kind("selection"):
-            raise InputError("nothing is selected; select the area to work on first.")
+        if tool.of_kind("selection") and not request.is_unaided:
+            remedy = ", or open the preview to see what is found" * bool(tool.finds)
+            raise InputError(f"nothing is selected; select the area to work on first{remedy}.")
         yield target.box, None, None
         return
     selection = request.selection.read(target.box)[..., 0]

@@ -10,34 +10,46 @@ from PIL import Image, ImageDraw
 from ..imaging.boxes import Box, moved, overlap, shape_of, union, within
 from ..imaging.masks import Mask, Part, grow, with_holes_filled
 from ..imaging.pixels import Picture
+from ..pipelines.selecting.finds import ADD, CLICK, ERASE
 from ..pipelines.selecting.objects import around_selection, shrunk_to_objects
 from ..runtime.errors import InputError
 from .layers import FARTHEST, Layer
 from .messages import field
 from .requests import Request
 
-_ERASE = "erase"
-_ADD = "add"
+_APPROVE = "approve"  # has no place: the user has seen what was found unaided
 _MASKS = ("avoid", "lines")  # the other marks, which are called after their parameters
-_ENCLOSING = (_ADD, "avoid")  # a loop of these takes what is in it
+_ENCLOSING = (ADD, "avoid")  # a loop of these takes what is in it
 _LEAST_PAINT = 0.1  # of a stroke's most opaque pixel
 _BRISTLE_GAP = 2  # pixels
 _FULL = np.uint8(255)
 
 
 def with_marks(request: Request, described: list[Any]) -> Request:
+    tool = request.tool
+    kinds = [ADD, ERASE, *(name for name in _MASKS if name in request.layers), *[CLICK, _APPROVE] * bool(tool.finds)]
+    is_approved = bool(request.preview)
     marks = []
     for each in described:
         kind = field(each, "kind", str)
-        if kind not in (_ADD, _ERASE, *(name for name in _MASKS if name in request.layers)):
-            raise InputError(f"{request.tool.label} takes no mark of the kind {kind!r}.")
-        if part := _painted(each, request) if "layer" in each else _stroked(each, request.canvas):
+        if kind not in kinds:
+            raise InputError(f"{tool.label} takes no mark of the kind {kind!r}.")
+        if kind == _APPROVE:
+            is_approved = True
+        elif part := _painted(each, request) if "layer" in each else _stroked(each, request.canvas):
             marks.append((kind, part))
-    if edits := [(kind, part) for kind, part in marks if kind not in _MASKS]:
+    edits = [(kind, part) for kind, part in marks if kind in (ADD, ERASE)]
+    is_pointed_at = bool(tool.of_kind("selection") and (request.selection or ADD in dict(edits)))
+    if tool.finds:
+        corrections = tuple((kind, part) for kind, part in marks if kind == CLICK or not is_pointed_at)
+        request = replace(request, corrections=corrections)
+    if "all_wires" in request.options and is_approved and not is_pointed_at:
+        request = replace(request, options=request.options | {"all_wires": True})
+    if edits and (is_pointed_at or not tool.finds):
         request = _shrunk(request)
         request = replace(request, selection=_drawn_on(request.selection, edits), is_marked=True)
     for name in _MASKS:
-        if parts := [(_ADD, part) for kind, part in marks if kind == name]:
+        if parts := [(ADD, part) for kind, part in marks if kind == name]:
             chosen = [
                 Layer.holding((each.as_mask(request.canvas, name).share() * 255).astype(np.uint8), request.canvas)
                 for each in request.layers[name]
@@ -108,5 +120,5 @@ def _drawn_on(ground: Layer | None, marks: list[tuple[str, Part]]) -> Layer | No
         box = union(box, part.box)
     mask = ground.read(box)[..., 0].copy() if ground else np.zeros(shape_of(box), np.uint8)
     for kind, part in marks:
-        mask[within(part.box, box)][part.mask] = _FULL * (kind == _ADD)
+        mask[within(part.box, box)][part.mask] = _FULL * (kind == ADD)
     return Layer.holding(mask, box) if mask.any() else None

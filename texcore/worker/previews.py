@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from ..imaging.boxes import Box, area, moved, shape_of, whole
+from ..imaging.masks import Part
 from ..imaging.pixels import Picture, whole_pixels
 from ..imaging.volume_views import carved, interpolated
 from ..pipelines.filling.drafts import Draft
@@ -13,6 +15,7 @@ from .layers import Layer
 from .requests import Piece, Request
 
 _SHARPNESS = 4  # a draft has at most this many pixels along each side for each that it was made for
+_RINGS_SIDE, _LINES_ACROSS = 1400, 650  # the most pixels along a picture of rings, and how many lines would fit there
 _GAP = 8  # pixels between the parts of a compaction
 _FULL = np.uint8(255)
 
@@ -25,6 +28,8 @@ class Shown(NamedTuple):
         "mask",  # this and the rest have one byte for each pixel: what was removed,
         "avoid",  # what was ruled out by brush,
         "selected",  # what would be selected,
+        "rings",  # round each find,
+        "spared",  # round those that a click has spared,
         "shade",  # and darkness
     ]
     layer: Layer
@@ -34,6 +39,8 @@ class Shown(NamedTuple):
 
 def pictures_of(request: Request, pieces: list[Piece], draft: Draft) -> Iterator[Shown]:
     pieces = [piece for piece in pieces if piece.layer is pieces[0].layer]
+    if request.tool.finds:
+        yield from _rings(request, pieces[0])
     if request.tool.result == "volume":
         yield from _solid(pieces, request.preview)
     elif request.tool.result == "compaction":
@@ -86,9 +93,30 @@ def _in_place(request: Request, piece: Piece, draft: Draft) -> Iterator[Shown]:
     yield Shown("result", layer, box, layer.cut_out(after, None))
     if request.options.get("shrink_to_object"):
         coverage = (whole_pixels(after) != whole_pixels(np.ascontiguousarray(before))) * _FULL
-    yield Shown("mask", layer, box, coverage)
+    if not request.tool.finds:
+        yield Shown("mask", layer, box, coverage)
     if "offset" in request.options and (selected := request.selected(box)) is not None:
         yield Shown("carried", layer, box, layer.cut_out(before, _resampled(selected, shape)))
+
+
+def _rings(request: Request, piece: Piece) -> Iterator[Shown]:
+    """Lines round the finds, which show when the whole picture is on a screen."""
+    assert piece.review
+    shape = shape_of(piece.box)
+    step = -(-max(shape) // _RINGS_SIDE)
+    is_confined = request.selection and not request.tool.of_kind("selection")
+    selected = request.selected(piece.box) if is_confined else None
+    roles: dict[Literal["rings", "spared"], list[Part]] = {"rings": piece.review.taken, "spared": piece.review.spared}
+    for role, finds in roles.items():
+        marked = np.zeros([-(-side // step) for side in shape], bool)
+        for box, mask in finds:
+            rows, columns = np.nonzero(mask if selected is None else mask & (selected[box] != 0))
+            marked[(rows + box[0].start) // step, (columns + box[1].start) // step] = True
+        if marked.any():
+            width = max(round(max(marked.shape) / _LINES_ACROSS), 1)
+            distances = ndimage.distance_transform_edt(~marked)
+            lines = (width / 2 + 0.5 - np.abs(distances - 3 - 3 * width)).clip(0, 1)
+            yield Shown(role, piece.layer, piece.box, (lines * 255).astype(np.uint8))
 
 
 def _resampled(pixels: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:

@@ -8,10 +8,11 @@ import numpy as np
 from ..catalogue import Parameter, Tool
 from ..files.atomic import Destination, as_path
 from ..imaging.boxes import Box, bounding_box, moved, whole
-from ..imaging.masks import Mask
+from ..imaging.masks import Mask, Part
 from ..imaging.pixels import Picture, white, whole_pixels
 from ..pipelines.filling.drafts import shortened
 from ..pipelines.filling.hole_filling import apply_soft_mask
+from ..pipelines.selecting.finds import Review
 from ..runtime.errors import InputError
 from .layers import Layer, box_from
 from .messages import Channel, field
@@ -33,6 +34,7 @@ class Piece(NamedTuple):
     follows_selection: bool = True  # the coverage is the host's own selection
     in_canvas: bool = True  # otherwise it is for a new image
     name: str = ""  # of its layer, where one source gives several
+    review: Review | None = None  # of what the tool found in the target
 
     def cut_to(self, window: Box | None) -> "Piece":
         if window is None:
@@ -81,6 +83,7 @@ class Request:
     erasing: str  # if a new layer would let the old pixels through: "covered" or "whole" pieces to replace them with
     is_staged: bool = False  # the host shows the preview by putting pieces into a copy of its image
     is_marked: bool = False  # the selection is no longer the host's own
+    corrections: tuple[tuple[str, Part], ...] = ()  # marks on what the tool finds, in the canvas
 
     @staticmethod
     def parsed(message: dict[str, Any], channel: Channel, tools: dict[str, Tool]) -> "Request":
@@ -124,6 +127,11 @@ class Request:
     def mains(self) -> list[Layer]:
         assert self.tool.main
         return self.layers[self.tool.main.name]
+
+    @property
+    def is_unaided(self) -> bool:
+        """Whether the tool may go ahead with nothing selected, and find its own area."""
+        return bool(self.tool.finds) and self.options.get("all_wires", True)
 
     def selected(self, box: Box) -> np.ndarray | None:
         return None if self.selection is None else self.selection.read(box)[..., 0]

@@ -26,6 +26,8 @@ _BASICS: dict[str, tuple[str, ...]] = {
     "compact": ("shape",),
     "select_object": ("rough_mask",),
     "remove_object": ("rough_mask",),
+    "select_wire": ("rough_mask",),
+    "remove_wire": ("rough_mask",),
 }
 _NEEDS: dict[str, dict[str, Any]] = {
     "order": {"method": "pixels"},
@@ -59,7 +61,7 @@ def _blemished_picture() -> np.ndarray:
     picture = 200 + example_picture() // 32
     picture[SIDE // 2 : SIDE // 2 + 2] = 0
     for row, column in ((15, 20), (18, 70), (80, 50)):
-        picture[row : row + 4, column : column + 4] = 0
+        picture[row, column] = 0
     return picture
 
 

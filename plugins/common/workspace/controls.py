@@ -48,12 +48,14 @@ def view_controls(workspace: Workspace) -> list[Control]:
 
     before = switching("Be_fore", "Show the picture as it is now.", "shows_before")
     marks = switching("Mas_k", "Show what is taken, and your other marks.", "shows_marks")
+    if workspace.tool.finds:
+        marks = switching("Rin_gs", "Show a ring round each find.", "shows_marks")
     return [
         switching(
             "Previe_w", "Work out the result after every change.", "is_live", partial(workspace.refresh, at_once=True)
         ),
         before._replace(is_useful=lambda: workspace.scene.photo is not None),
-        *[marks] * (workspace.tool.result == "edit"),
+        *[marks] * bool(workspace.tool.result == "edit" or workspace.tool.finds),
         Control("\N{MINUS SIGN}", "Zoom out.", lambda: workspace.zoom(workspace.view.scale / _ZOOM_STEP)),
         Control("+", "Zoom in.", lambda: workspace.zoom(workspace.view.scale * _ZOOM_STEP)),
         Control("Fi_t", "Show the whole picture.", workspace.framing.show_all),

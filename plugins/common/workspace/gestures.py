@@ -19,6 +19,7 @@ class Drag(NamedTuple):
     values: dict[str, Any]  # when it began
     photo: Rectangle
     frame: Rectangle  # the photo and the result together
+    reach: int  # of a click
 
     @property
     def travel(self) -> tuple[int, int]:
@@ -45,6 +46,10 @@ def _pixels(points: list[Point]) -> tuple[tuple[int, int], ...]:
 
 def _brush(kind: str, drag: Drag) -> Effect:
     return Effect(Mark(kind, drag.radius, _pixels(drag.points)))
+
+
+def _click(drag: Drag) -> Effect:
+    return Effect(Mark("click", drag.reach, _pixels(drag.points[:1])))
 
 
 def _line(drag: Drag) -> Effect:
@@ -84,6 +89,8 @@ ERASE = Gesture("_Erase", "Brush over what should be left alone.", "brush", part
 CLICK = Gesture(
     "Click ob_ject", "Click an object to take all of it.", "cross", lambda drag: Effect(clicked=drag.points[0])
 )
+SPOT = Gesture("Spare or a_dd", "Click in a ring to spare that spot, or on another to add it.", "cross", _click)
+SPARE = Gesture("_Spare", "Click a wire to spare it, and again to take it.", "cross", _click)
 AVOID = Gesture("_Don't sample", "Brush over or round what must not be copied.", "brush", partial(_brush, "avoid"))
 LINE = Gesture("_Guide line", "Drag along a horizon, kerb or wire, and on through the gap.", "cross", _line)
 MOVE = Gesture("_Drag", "Drag the object to its new place.", "move", _move)
@@ -99,4 +106,6 @@ def gestures_of(tool: Tool) -> list[Gesture]:
         return [MOVE, CLICK, BRUSH, ERASE, PAN]
     if tool.names_of("is_lines"):
         return [BRUSH, ERASE, CLICK, AVOID, LINE, PAN]
+    if tool.finds:
+        return [BRUSH, ERASE, SPARE, PAN] if tool.names_of("selection") else [SPOT, BRUSH, ERASE, PAN]
     return [BRUSH, ERASE, PAN] if tool.names_of("selection") else [PAN]

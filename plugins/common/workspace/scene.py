@@ -10,6 +10,7 @@ from .tiles import Blit, Tiles, Toolkit
 from .viewport import Viewport
 
 _RESULTS = ("result", "overlay", "shade", "selected")
+_AIDS = ("avoid", "rings", "spared")
 _CARRIED_OPACITY = 0.8
 _FRAME_COLOURS = (b"\0\0\0\xff", b"\xff\xff\xff\xff")
 _HANDLE = 5  # pixels from its middle
@@ -37,7 +38,7 @@ class Scene:
     @property
     def changed(self) -> list[Rectangle]:
         pictures = (tiles.picture for variation in self._variations for tiles in variation)
-        return [picture.focus or picture.box for picture in pictures if picture.role != "avoid"]
+        return [picture.focus or picture.box for picture in pictures if picture.role not in _AIDS]
 
     @property
     def extent(self) -> Rectangle:

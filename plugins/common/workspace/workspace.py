@@ -21,6 +21,7 @@ from .tiles import Blit, Toolkit
 from .viewport import Viewport
 
 _FINEST_STEP = 2  # of the pointer, on the screen; it keeps a long stroke to a modest number of points
+_CLICK_REACH = 9  # on the screen
 _LARGEST_VARIATION = 600  # the side that its draft is made for
 _SETTLE_SECONDS = 0.15  # while a number is typed or a slider dragged
 _TICK_SECONDS = 0.01
@@ -38,7 +39,8 @@ class Workspace:
         self.scene = Scene(toolkit, in_canvas=tool.result == "layer" or not tool.makes_image)
         self.framing = Framing(tool, self.scene)
         self.view = self.framing.view
-        self.shows_before = self.shows_marks = False
+        self.shows_before = False
+        self.shows_marks = bool(tool.finds)
         self.is_live = True
         self.is_stale = True  # on the screen
         self._previewer, self._finder = Previewer(tool, host.process), Finder(host.process)
@@ -99,8 +101,8 @@ class Workspace:
         elif pans or self.gesture.read is None:
             self._held = point
         elif self.scene.photo:
-            radius = max(round(self.brush_size / 2 / self.view.scale), 1)
-            self._drag = Drag([point], radius, self._values, self.scene.photo, self._frame(self.scene.photo))
+            radius, reach = (max(round(size / self.view.scale), 1) for size in (self.brush_size / 2, _CLICK_REACH))
+            self._drag = Drag([point], radius, self._values, self.scene.photo, self._frame(self.scene.photo), reach)
         self.is_stale = True
 
     def drag(self, at: Point) -> None:
@@ -178,7 +180,15 @@ class Workspace:
         """Whether applying can succeed. It ends the workspace, so a failure would take the marks with it."""
         if self._inputs is None or self.is_finding:
             return True
-        return not (self.tool.names_of("selection") and not self._has_area) and not (self.marks and self._is_refused)
+        is_shown = self.scene.preview is not None and not self._is_behind
+        if self.tool.names_of("selection") and not self._has_area and not (self.tool.finds and is_shown):
+            return False
+        return not (self.marks and self._is_refused)
+
+    @property
+    def accepted_marks(self) -> list[Mark]:
+        """The marks to apply the tool with. To accept what the preview shows is to approve its finds."""
+        return self.marks + [Mark("approve")] * bool(self.tool.finds and self.scene.preview)
 
     @property
     def is_busy(self) -> bool:
@@ -238,6 +248,9 @@ class Workspace:
         yield from self._picture(self.view)
         if self.shows_marks or self.gesture is gestures.ERASE or (self.tool.moves and not any(offset)):
             yield from self.scene.tint(self.view, "mask")
+        if self.shows_marks:
+            yield from self.scene.tint(self.view, "spared")
+            yield from self.scene.tint(self.view, "rings")
         if self._shows_steering:
             yield from self.scene.tint(self.view, "avoid")
         if self.tool.result == "canvas" and (photo := self.scene.photo):
@@ -290,7 +303,7 @@ class Workspace:
             raise
         self._load_photo(inputs)
         self.framing.selected = inputs.selection.box if inputs.selection else None
-        if self.tool.names_of("selection") and not self._has_area:
+        if self.tool.needs_area and not self._has_area:
             self.gesture = gestures.CLICK if self.gesture is gestures.MOVE else self.gesture
             self._show(None)
         elif self._first_seed is not None:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hosts.driving import packed, unpacked
 from hosts.gimp_steps import RGBA, layers_of, opened
-from support.blemishes import dusty_sky
+from support.blemishes import dusty_sky, wired_sky
 from support.made_meshes import cut_and_stretched
 from support.scenes import GREEN, RED, box_mask, noise, photo, two_materials, wire, with_alpha
 from support.texture_faults import brick_wall
@@ -44,6 +44,14 @@ def test_dust_is_sought_only_within_the_selection(gimp):
     image, layer = opened(gimp, picture, left)
     assert gimp.run("texcore-remove-dust", image, layer) is None
     equal(unpacked(gimp.pixels(layer)), np.where(left[..., None], texcore.remove_dust(picture), picture))
+
+
+def test_a_script_removes_unmarked_wires_only_if_it_says_so(gimp):
+    picture, _, _ = wired_sky()
+    image, layer = opened(gimp, picture)
+    assert "Nothing is selected" in gimp.run("texcore-remove-wire", image, layer)
+    assert gimp.run("texcore-remove-wire", image, layer, all_wires=True) is None
+    equal(unpacked(gimp.pixels(layer)), texcore.remove_wire(picture, all_wires=True))
 
 
 def test_a_path_is_a_guide_line(gimp):

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 from hosts.driving import packed, unpacked, wait_until
 from hosts.krita_steps import apply, bgra, fresh_docker, open_photo, shown
+from hosts.previews import Preview
 from hosts.studios import Krita
+from support.blemishes import wired_sky
 from support.scenes import box_mask, photo, two_materials, wire, with_alpha
 
 import texcore
@@ -23,6 +25,17 @@ def test_extend(studio):
     studio.open(photo())
     studio.run("extend", top=10, right=0, left=30)
     equal(studio.result(), texcore.extend(with_alpha(photo()), (10, 0, 0, 30)))
+
+
+def test_apply_shows_unmarked_wires_before_it_removes_them(studio, krita, screen):
+    picture, _, _ = wired_sky()
+    studio.open(picture)
+    krita.choose("remove_wire")
+    krita.press("apply_button")
+    preview = Preview(screen, krita, "Apply", krita.is_idle)
+    equal(studio.shown(), picture)
+    preview.apply()
+    wait_until(lambda: np.array_equal(studio.result(), texcore.remove_wire(with_alpha(picture), all_wires=True)))
 
 
 def test_a_painted_layer_holds_guide_lines(studio):

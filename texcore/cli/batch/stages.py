@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from ...catalogue import Tool
 from ...files.atomic import Destination
+from ...pipelines.selecting.finds import Review, reviewing
 from ...runtime.errors import InputError
 from ...tools.filling.heal import heal_variations
 from ..arguments import Inputs, read_inputs
@@ -31,6 +32,7 @@ class Loaded(NamedTuple):
     recipe: str  # for the record, if one is kept
     inputs: Inputs
     save: Saver
+    review: Review
 
     def pixel_count(self) -> int:
         """Return the pixels of the result and its companions, as a measure of the work's memory."""
@@ -40,7 +42,7 @@ class Loaded(NamedTuple):
         run = self.tool.run
         if getattr(self.flags, "variations", None) is not None:
             run = partial(heal_variations, count=self.flags.variations)
-        with naming_flags(self.tool):
+        with naming_flags(self.tool), reviewing(self.review):
             return run(**self.inputs.values | {"progress": progress})
 
     def write(self, result: Any) -> Iterator[str]:
@@ -56,7 +58,12 @@ class Loaded(NamedTuple):
             note = write(destination)
             if path == planned.result:  # another run may have taken its name, and the others are called after it
                 outputs = outputs._replace(result=destination.path)
+                note = "; ".join(filter(None, [self._tally(), note]))
             yield f"Wrote {destination.path} ({note})" if note else f"Wrote {destination.path}"
+
+    def _tally(self) -> str:
+        count = len(self.review.taken)
+        return self.tool.finds and f"{count or 'no'} {self.tool.finds}{'s' * (count != 1)}"
 
 
 def load(tool: Tool, flags: argparse.Namespace, permission: Permission, done: record.Record, job: Job) -> Loaded:
@@ -67,7 +74,7 @@ def load(tool: Tool, flags: argparse.Namespace, permission: Permission, done: re
     inputs = read_inputs(tool, flags)
     with libraries_muted():  # a file that is to be replaced is read too
         save = saver(tool, flags, inputs, job)
-    return Loaded(tool, flags, job, permission, recipe, inputs, save)
+    return Loaded(tool, flags, job, permission, recipe, inputs, save, Review())
 
 
 @contextmanager

@@ -1,8 +1,6 @@
-"""Ours: dust, as what is small or thin and stands out from smooth surroundings.
+"""Ours: finding dust.
 
-`residuals` takes the picture's own shapes away, `candidates` judges what is left, `spots` finds the soft ones, and
-`search` does all that at every size.
-`infrared` needs no judging, since film lets that light through and dust does not.
+`search` asks a trained network and judges the `pieces` that it sees. `infrared` reads a scanner's infrared picture.
 """
 
 from .infrared import find_in_infrared

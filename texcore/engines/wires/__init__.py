@@ -1,13 +1,28 @@
-"""Ours: following a wire from a rough guide.
+"""Ours: finding wires, and following one from a rough guide.
 
-The picture beside the guide is read as a straight `strip`. `ridges` says where in that something thin runs along, and
-`following` finds the smoothest way through those and its `widths`. `guides` come from a stroke, and those of `sag`
-from two ends.
+`search` asks a trained network which pixels are wire, and `tracing` joins those into curves. Where it sees none but a
+user does, the picture beside a guide is read as a straight `strip`. `ridges` says where in that something thin runs
+along, and `following` finds the smoothest way through those. `guides` come from a stroke, and those of `sag` from two
+ends. Either way, `widths` measures the wire and its halo.
 """
 
-from .following import Wire, follow
+from .following import follow
 from .guides import Guide, guides_along
 from .sag import sagging_guides
-from .strip import Reader
+from .search import find_wires
+from .strip import Reader, Strip
+from .tracing import Trace
+from .widths import Wire, wire_along
 
-__all__ = ["Guide", "Reader", "Wire", "follow", "guides_along", "sagging_guides"]
+__all__ = [
+    "Guide",
+    "Reader",
+    "Strip",
+    "Trace",
+    "Wire",
+    "find_wires",
+    "follow",
+    "guides_along",
+    "sagging_guides",
+    "wire_along",
+]

@@ -4,13 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import Polynomial
-from scipy import ndimage
 
 from ...runtime import progress
 from ...runtime.threads import parallel_map
-from .ridges import Scale, evidence, offsets_of, reductions
-from .strip import Reader, Strip
-from .widths import body_of, edges_of
+from .ridges import Scale, evidence, faintest_in, offsets_of, reductions
+from .strip import Reader, Strip, smoothed
+from .widths import Wire, body_of, wire_along
 
 _SECTIONS = 12  # to a stretch, over which they are averaged: texture cancels out, and a wire does not
 _STRETCHES = (3, 48)
@@ -24,17 +23,6 @@ _LEAST_EVIDENCE = 0.47
 _CLUTTER_EVIDENCE = 1.5  # the evidence that clutter may add up to by chance, which matters in a short strip
 _FURTHER_WIRE = 0.55  # of the first wire's evidence, for another beside it
 _WANDERING = 0.3  # of a wire's width
-_MOST_WIRES = 8
-
-
-class Wire(NamedTuple):
-    left: np.ndarray  # (points, 2): its two edges, outside its halo
-    right: np.ndarray
-    evidence: float
-
-    @property
-    def middle(self) -> np.ndarray:
-        return np.asarray((self.left + self.right) / 2)
 
 
 class _Field(NamedTuple):
@@ -49,26 +37,28 @@ class _Path(NamedTuple):
     score: float  # the mean evidence, less the costs
     width: float
     offsets: np.ndarray  # at the ends of the stretches
+    gains: np.ndarray  # of each stretch
 
 
-def follow(read: Reader, guide: np.ndarray, corridor: float, widest: float, *, several: bool) -> list[Wire]:
-    """The clearest wire within `corridor` pixels of a smooth curve, if any; with `several`, also those beside it."""
+def follow(read: Reader, guide: np.ndarray, corridor: float, widths: tuple[float, float], most: int) -> list[Wire]:
+    """The clearest wire between two widths and within `corridor` pixels of a smooth curve, and then those beside it."""
+    narrowest, widest = widths
     stretches = int(np.clip(len(guide) / _STRETCH_PIXELS, *_STRETCHES))
     strip = Strip.along(guide, stretches * _SECTIONS)
     reach = int(corridor + 1.5 * widest) + 4
     fields = _fields(strip.sections(read, reach), len(guide) / stretches, corridor, widest)
+    fields = [field for field in fields if field.scale.width > 0.7 * narrowest]
     progress.report(0.6)
     wires: list[Wire] = []
-    while fields and len(wires) < (_MOST_WIRES if several else 1):
+    while fields and len(wires) < most:
         progress.poll()
         path = max(map(_best_path, fields), key=lambda each: each.score)
         beside_first = _FURTHER_WIRE * wires[0].evidence if wires else 0
         if path.score < max(_LEAST_EVIDENCE + _CLUTTER_EVIDENCE / stretches, beside_first):
             break
         path = _with_its_body(path, strip, read, widest)
-        along = _along(strip, path)
-        left, right = edges_of(along, read, path.width)
-        wires.append(Wire(along.beside(left), along.beside(right), path.score))
+        wire = wire_along(_along(strip, path), read, max(path.width, narrowest))
+        wires.append(wire._replace(evidence=path.score, unseen=float(np.mean(path.gains < _LEAST_EVIDENCE / 2))))
         fields = [field for field in fields if len(wires) > 1 or 0.4 <= field.scale.width / path.width <= 2.5]
         for field in fields:
             _take_out(field, path)
@@ -77,6 +67,7 @@ def follow(read: Reader, guide: np.ndarray, corridor: float, widest: float, *, s
 
 def _fields(sections: np.ndarray, stretch_pixels: float, corridor: float, widest: float) -> list[_Field]:
     reach = sections.shape[1] // 2
+    faintest = faintest_in(sections)
     backgrounds = np.median(sections.reshape(-1, _SECTIONS * sections.shape[1], 3), axis=1)
 
     def at_one_step(reduction: tuple[np.ndarray, list[Scale]]) -> list[_Field]:
@@ -87,7 +78,7 @@ def _fields(sections: np.ndarray, stretch_pixels: float, corridor: float, widest
         for scale in scales:
             offsets = offsets_of(scale, reduced.shape[1], reach)
             within = np.abs(offsets) <= max(corridor, scale.step)
-            gains = evidence(means, backgrounds, scale.samples) - _STRAYING * np.square(offsets / corridor)
+            gains = evidence(means, backgrounds, scale.samples, faintest) - _STRAYING * np.square(offsets / corridor)
             fields.append(_Field(scale, offsets[within], gains[..., within]))
         return fields
 
@@ -124,13 +115,15 @@ def _best_path(field: _Field) -> _Path:
         choices.append(options.argmax(axis=0))
         current[...] = options.max(axis=0) + gains
     slope, offset = (int(each) for each in np.unravel_index(current.argmax(), current.shape))
-    ends = [offset]
+    ends, rises = [offset], [slope]
     for choice in reversed(choices):
         slope, offset = slope + turns[choice[slope, offset]], offset - (slope - most)
         ends.append(offset)
+        rises.append(slope)
+    gains = field.gains[range(stretches), rises[::-1], ends[::-1]]
     ends.append(offset - (slope - most))
     offsets = field.offsets[0] + field.scale.step * np.array(ends[::-1])
-    return _Path(float(current.max()) / stretches, field.scale.width, offsets)
+    return _Path(float(current.max()) / stretches, field.scale.width, offsets, gains)
 
 
 def _with_its_body(path: _Path, strip: Strip, read: Reader, widest: float) -> _Path:
@@ -139,21 +132,14 @@ def _with_its_body(path: _Path, strip: Strip, read: Reader, widest: float) -> _P
     knots = np.arange(len(path.offsets))
     stiff = Polynomial.fit(knots, path.offsets, min(len(knots) // 4, 4))(knots)
     is_stiff = np.percentile(np.abs(stiff - path.offsets), 85) < _WANDERING * width
-    return _Path(path.score, width, (stiff if is_stiff else path.offsets) + shift)
+    return path._replace(width=width, offsets=(stiff if is_stiff else path.offsets) + shift)
 
 
 def _along(strip: Strip, path: _Path) -> Strip:
-    return Strip(strip.beside(_smoothed(path.offsets, len(strip.centres))), strip.normals)
+    offsets = np.interp((np.arange(len(strip.centres)) + 0.5) / _SECTIONS, np.arange(len(path.offsets)), path.offsets)
+    return Strip(strip.beside(smoothed(offsets, 0.7 * _SECTIONS)), strip.normals)
 
 
 def _take_out(field: _Field, path: _Path) -> None:
     is_taken = np.abs(field.offsets - path.offsets[1:, None]) <= (path.width + field.scale.width) / 2 + 1
     np.minimum(field.gains, 0, out=field.gains, where=is_taken[:, None])
-
-
-def _smoothed(offsets: np.ndarray, count: int) -> np.ndarray:
-    """The offsets, smoothed, at each of `count` sections. Mirroring the ends through themselves keeps their slope."""
-    fine = np.interp((np.arange(count) + 0.5) / _SECTIONS, np.arange(len(offsets)), offsets)
-    room = 3 * _SECTIONS - 1
-    padded = np.pad(fine, room, "reflect", reflect_type="odd")
-    return np.asarray(ndimage.gaussian_filter1d(padded, 0.7 * _SECTIONS)[room:-room])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-_FAINTEST = 0.008  # of the colour range: what a clear sky's clutter counts as
+_FAINTEST = 1e-5, 0.008  # of the colour range: what a clear sky's clutter may count as
 _CLUTTER = 2.0
 
 
@@ -34,7 +34,12 @@ def offsets_of(scale: Scale, count: int, reach: int) -> np.ndarray:
     return (np.arange(count) + scale.samples % 2 / 2) * scale.step - 0.5 - reach
 
 
-def evidence(sections: np.ndarray, backgrounds: np.ndarray, samples: int) -> np.ndarray:
+def faintest_in(sections: np.ndarray) -> float:
+    """The least contrast that counts. It is lower where there is little noise, as in a dim 16-bit picture."""
+    return float(np.clip(2 * np.abs(np.diff(sections[::4], axis=1)).mean(), *_FAINTEST))
+
+
+def evidence(sections: np.ndarray, backgrounds: np.ndarray, samples: int, faintest: float) -> np.ndarray:
     """The (stretches, ways, across) evidence in (stretches, 3, ways, across) sections of these usual colours.
 
     A wire differs from both its sides in the same way, which an edge does not, and from the usual colour, which the gap
@@ -47,9 +52,9 @@ def evidence(sections: np.ndarray, backgrounds: np.ndarray, samples: int) -> np.
     unusual = middle - backgrounds[..., None, None]
     agreement = _dot(left, right)
     longer = np.sqrt(np.maximum(_dot(left, left), _dot(right, right)))
-    contrast = np.minimum(np.maximum(agreement, 0) / (longer + 1e-6), 1.5 * np.sqrt(_dot(unusual, unusual)))
+    contrast = np.minimum(np.maximum(agreement, 0) / (longer + 1e-9), 1.5 * np.sqrt(_dot(unusual, unusual)))
     clutter = np.median(longer[:, :: max(longer.shape[1] // 3, 1)], axis=(1, 2), keepdims=True)
-    return np.asarray(np.log1p(contrast / (_CLUTTER * clutter + _FAINTEST)))
+    return np.asarray(np.log1p(contrast / (_CLUTTER * clutter + faintest)))
 
 
 def _dot(first: np.ndarray, second: np.ndarray) -> np.ndarray:

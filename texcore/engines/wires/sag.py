@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from .ridges import evidence, offsets_of, reductions
+from .ridges import evidence, faintest_in, offsets_of, reductions
 from .strip import Reader, Strip
 
 _SECTIONS = 160
@@ -47,10 +47,11 @@ def _ridges(sections: np.ndarray, widest: float) -> np.ndarray:
     """The (sections, across) evidence of the best width, beyond what is usual nearby."""
     reach = sections.shape[1] // 2
     backgrounds = np.full((len(sections), 3), -1, np.float32)  # so long a section has no usual colour
+    faintest = faintest_in(sections)
     total = np.zeros(sections.shape[:2], np.float32)
     for reduced, scales in reductions(sections, widest):
         for scale in scales:
-            found = evidence(reduced.transpose(0, 2, 1)[:, :, None], backgrounds, scale.samples)[:, 0]
+            found = evidence(reduced.transpose(0, 2, 1)[:, :, None], backgrounds, scale.samples, faintest)[:, 0]
             nearest = (np.arange(-reach, reach + 1) - offsets_of(scale, 1, reach)) / scale.step
             total = np.maximum(total, found[:, np.rint(nearest).astype(int).clip(0, found.shape[1] - 1)])
     total = np.minimum(total, 2)

@@ -1,5 +1,6 @@
 """A scan as the dust engine takes it: its light, and its infrared if it has any."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,9 +9,11 @@ import numpy as np
 from ...engines import dust
 from ...imaging.analysis.infrared import is_light_and_even, measures_as_infrared
 from ...imaging.appearance import Appearance
-from ...imaging.pixels import Picture, size_text, strips, white
+from ...imaging.boxes import Box
+from ...imaging.masks import Part
+from ...imaging.pixels import Picture, size_text, white
 from ...runtime.errors import InputError
-from ...runtime.threads import parallel_map
+from .finds import reviewed
 
 _LUMA = np.array([0.3, 0.5, 0.2], np.float32)
 _RED = np.array([1, 0, 0], np.float32)
@@ -40,11 +43,18 @@ class Scan(NamedTuple):
         return Scan(picture, None)
 
     def dust(self, sensitivity: float) -> np.ndarray:
+        """A boolean mask of it."""
+        infrared = self.infrared and self.infrared.pixels
+        return reviewed(self.picture, lambda: self._pieces(sensitivity), (infrared, sensitivity), clicks_add=True)
+
+    def _pieces(self, sensitivity: float) -> list[Part]:
+        shape = self.picture.shape
         if self.infrared is not None:
-            found = dust.find_in_infrared(_light(self.infrared, _LUMA), _light(self.picture, _RED), sensitivity)
+            found = dust.find_in_infrared(_light(self.infrared, _LUMA), _light(self.picture, _RED), shape, sensitivity)
             if found is not None:
                 return found
-        return dust.find_dust(_light(self.picture, _LUMA), sensitivity)
+        appearance = Appearance.of(self.picture)
+        return dust.find_dust(lambda box: appearance.bytes(self.picture.pixels[box]), shape, sensitivity)
 
 
 def _ends_in_infrared(picture: Picture) -> bool:
@@ -62,12 +72,6 @@ def _ends_in_infrared(picture: Picture) -> bool:
     return bool(varies) and measures_as_infrared(last, picture.pixels[..., :-1], if_blank=True)
 
 
-def _light(picture: Picture, weights: np.ndarray) -> np.ndarray:
+def _light(picture: Picture, weights: np.ndarray) -> Callable[[Box], np.ndarray]:
     appearance = Appearance.of(picture)
-    light = np.empty(picture.shape, np.float32)
-
-    def convert(rows: slice) -> None:
-        light[rows] = np.einsum("yxc,c->yx", np.ascontiguousarray(appearance.floats(picture.pixels[rows])), weights)
-
-    parallel_map(convert, strips(picture.shape))
-    return light
+    return lambda box: np.einsum("yxc,c->yx", np.ascontiguousarray(appearance.floats(picture.pixels[box])), weights)

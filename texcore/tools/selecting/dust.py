@@ -15,7 +15,7 @@ _Photo = Annotated[np.ndarray, Parameter("Photo", "The scan or photo.", "target"
 _KEYWORDS = ("spots", "specks", "scratches", "hairs", "scan", "sensor")
 
 
-@tool("Select Dust", result="selection", family="select", keywords=_KEYWORDS)
+@tool("Select Dust", result="selection", family="select", keywords=_KEYWORDS, finds="spot")
 def select_dust(
     image: _Photo,
     *,
@@ -27,8 +27,8 @@ def select_dust(
 ) -> np.ndarray:
     """Select a scan's specks, hairs and scratches, and a sensor's soft spots.
 
-    The result is a boolean (rows, columns) mask, which is empty for a clean picture. Without infrared, dust is found
-    only on smooth areas. A channel beyond the colours is taken for infrared if it looks like that.
+    The result is a boolean (rows, columns) mask, which is empty for a clean picture. A channel beyond the colours is
+    taken for infrared if it looks like that.
 
     >>> sky = np.full((90, 90), 200, np.uint8)
     >>> sky[40:43, 40:42] = 90
@@ -38,7 +38,7 @@ def select_dust(
     return Scan.of(Picture.of(image, "image", alpha), infrared).dust(sensitivity)
 
 
-@tool("Remove Dust", result="edit", family="remove", keywords=_KEYWORDS, coverage=None)
+@tool("Remove Dust", result="edit", family="remove", keywords=_KEYWORDS, finds="spot", coverage=None)
 def remove_dust(
     image: _Photo,
     *,
