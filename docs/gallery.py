@@ -15,7 +15,7 @@ PAGES = [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
 _WIDEST = 1040
 _MARK = np.uint8([255, 0, 255])
 _ROPE = np.s_[290:500]  # the rows of the porch round its long rope
-# Dust is found only on smooth areas, so it is drawn on the porch's wall and blurred boards.
+# Dust is drawn on the porch's wall and blurred boards.
 _SCANNED = (322, 0, 682, 220)
 _SCAN_SIZE = (720, 440)
 _SPECKS = ((300, 40, 3), (385, 75, 2), (470, 30, 4), (680, 60, 3), (420, 180, 3), (640, 185, 2))  # x, y and radius
