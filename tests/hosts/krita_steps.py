@@ -47,6 +47,6 @@ def open_preview(krita, screen):
 def undo_result(krita):
     """From Krita 5.3 on, a selection that has followed the result is a step of its own."""
     layers = krita.layers()
-    krita.trigger("edit_undo")
+    krita.undo()
     if krita.version() >= (5, 3) and krita.layers() == layers:
-        krita.trigger("edit_undo")
+        krita.undo()

@@ -297,6 +297,16 @@ def undo_steps():
     return _history().findChild(QtWidgets.QListView).currentIndex().row()
 
 
+def undo():
+    """Go back one step. Krita drops an undo that comes while it is busy, so that one is asked for again."""
+    steps = undo_steps()
+    for _ in range(3):
+        trigger("edit_undo")
+        if undone := steps - undo_steps():
+            break
+    assert undone == 1
+
+
 def go_to_step(number):
     """As a click in the Undo History does. That holds the index too, which Krita would otherwise use after freeing."""
     view = _history().findChild(QtWidgets.QListView)

@@ -131,7 +131,7 @@ def test_removing_and_moving_on_a_transparent_layer(krita, tool, sample_visible,
     equal(shown(krita) * (shown(krita)[..., 3:] > 0), expected)
     assert sample_visible or krita.layers() == [("Photo", "root")]
     for _ in range(krita.undo_steps() - steps):
-        krita.trigger("edit_undo")
+        krita.undo()
     wait_until(lambda: np.array_equal(shown(krita), picture))
 
 
@@ -153,7 +153,7 @@ def test_each_stroke_of_the_remove_brush_goes_as_one_undo_step(krita, screen, pr
     assert not is_red(shown(krita)).any()
     assert shown(krita)[..., 1].min() > 80  # none of the black paint is left, or was copied
     assert krita.undo_steps() == steps + 3
-    krita.trigger("edit_undo")
+    krita.undo()
     wait_until(lambda: is_red(shown(krita)).sum() == 64)
     assert is_red(shown(krita))[220, 320]
 

@@ -84,7 +84,7 @@ def test_the_texture_follows_the_brush_and_is_applied_as_one_undo_step(krita, sc
     assert krita.pixels("Paint with Compaction") == seen
     time.sleep(0.3)
     assert krita.active_layer() == "Photo"
-    krita.trigger("edit_undo")
+    krita.undo()
     wait_until(lambda: [name for name, _ in krita.layers()] == ["Photo"])
 
 

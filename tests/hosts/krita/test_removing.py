@@ -44,7 +44,7 @@ def test_preview_try_another_apply_and_undo_by_mouse(krita, screen):
     assert [name for name, _ in krita.layers()] == ["Removals", RESULT, "Photo"]
     np.testing.assert_array_equal(unpacked(krita.pixels()), healed(landscape(), mask, seed=krita.values()["seed"]))
     np.testing.assert_array_equal(unpacked(krita.pixels(RESULT))[..., 3], mask * 255)
-    krita.trigger("edit_undo")
+    krita.undo()
     wait_until(lambda: len(krita.layers()) == 1)
     np.testing.assert_array_equal(unpacked(krita.pixels()), bgra(landscape()))
 
@@ -86,7 +86,7 @@ def test_a_layer_of_another_depth_than_its_image_stays_red_in_one_undo_step(krit
     krita.set_values(sample_visible=False)
     apply(krita)
     wait_until(lambda: (unpacked(krita.pixels()) == (0, 0, 255, 255)).all())
-    krita.trigger("edit_undo")
+    krita.undo()
     wait_until(lambda: [name for name, _ in krita.layers()] == ["Red", "Photo"])
 
 
@@ -157,7 +157,7 @@ def test_each_new_selection_is_removed_once(krita, screen):
         screen.drag((x, 500), (x + 50, 550))
         wait_until(lambda count=count: len(krita.layers()) == count)
     for _ in ("the second result", "the second selection"):
-        krita.trigger("edit_undo")
+        krita.undo()
         time.sleep(1)
         assert len(krita.layers()) == 3
 

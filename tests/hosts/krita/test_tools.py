@@ -72,7 +72,7 @@ def test_fills_the_selection_with_a_companion_in_one_undo_step(krita, render):
     krita.set_values(fill_selection=True, companions="Height")
     apply(krita)
     assert [name for name, parent in krita.layers() if parent == "Render Texture"] == ["Photo", "Height"]
-    krita.trigger("edit_undo")
+    krita.undo()
     wait_until(lambda: len(krita.layers()) == 2)
 
 
