@@ -98,6 +98,10 @@ class Tool:
         """Whether the result goes into the image, and not into a new one."""
         return not self.makes_image or self.result == "layer" or bool(values.get(FILL_SELECTION.name))
 
+    def awaits_approval(self, values: dict[str, Any]) -> bool:
+        """Whether what it finds with no mark has to be shown before it is changed."""
+        return not all(values[field.name] for name in self.names_of("approves") for field in self.fields_of(name))
+
     def beside(self, name: str) -> str:
         """The parameter whose pictures this one's are in register with."""
         return next(each["beside"] for each in self.parameters if each["name"] == name) or self.main

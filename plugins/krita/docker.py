@@ -185,7 +185,8 @@ class TexcoreDocker(DockWidget):
     def _apply_form(self) -> None:
         values = self._values_of(self.form)
         is_unmoved = self.form.tool.moves and not (values["right"] or values["down"])
-        is_unapproved = values.get("all-wires") is False and not selection_bounds(Krita.instance().activeDocument())
+        document = Krita.instance().activeDocument()
+        is_unapproved = self.form.tool.awaits_approval(values) and not selection_bounds(document)
         if self.painting:
             self._live_document = None
             self.painting.commit()

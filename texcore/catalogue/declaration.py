@@ -58,6 +58,11 @@ class Tool:
         """The picture that a host's active layer stands for."""
         return next(iter(self.of_kind("target", "picture")), None)
 
+    @property
+    def approvals(self) -> list[str]:
+        """The switches that have to be on before it changes what it has found with no mark."""
+        return [parameter.name for parameter in self.parameters if parameter.approves]
+
     def described(self) -> dict[str, Any]:
         """Return the declaration as plain data, for the hosts' catalogue file."""
         parameters = [asdict(parameter) for parameter in self.parameters if parameter.kind not in ("hidden", "points")]

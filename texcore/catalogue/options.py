@@ -180,6 +180,7 @@ AllWires = Annotated[
         "All wires",
         "Remove every wire that is found with no mark, without showing them first.",
         advanced=True,
+        approves=True,
         per_photo=True,
     ),
 ]

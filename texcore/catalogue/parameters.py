@@ -52,6 +52,7 @@ class Parameter:
     lends_colours: bool = False  # a picture whose colours go into the result, and so are converted to the first's space
     is_lines: bool = False  # a mask of lines, for which a host may take a path
     preview_only: bool = False  # a host never applies it
+    approves: bool = False  # a switch that stands for the user's OK of what the tool finds with no mark
     per_photo: bool = False  # a host does not carry it over to the next photo; nor any layer that is in register
     parts: tuple[str, ...] = ()
     titles: tuple[str, ...] = ()  # what a form calls the choices or the parts, if not by their names

@@ -43,8 +43,8 @@ def with_marks(request: Request, described: list[Any]) -> Request:
     if tool.finds:
         corrections = tuple((kind, part) for kind, part in marks if kind == CLICK or not is_pointed_at)
         request = replace(request, corrections=corrections)
-    if "all_wires" in request.options and is_approved and not is_pointed_at:
-        request = replace(request, options=request.options | {"all_wires": True})
+    if is_approved and not is_pointed_at:
+        request = replace(request, options=request.options | dict.fromkeys(tool.approvals, True))
     if edits and (is_pointed_at or not tool.finds):
         request = _shrunk(request)
         request = replace(request, selection=_drawn_on(request.selection, edits), is_marked=True)

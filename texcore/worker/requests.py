@@ -131,7 +131,7 @@ class Request:
     @property
     def is_unaided(self) -> bool:
         """Whether the tool may go ahead with nothing selected, and find its own area."""
-        return bool(self.tool.finds) and self.options.get("all_wires", True)
+        return bool(self.tool.finds) and all(self.options[name] for name in self.tool.approvals)
 
     def selected(self, box: Box) -> np.ndarray | None:
         return None if self.selection is None else self.selection.read(box)[..., 0]

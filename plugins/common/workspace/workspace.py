@@ -187,8 +187,9 @@ class Workspace:
 
     @property
     def accepted_marks(self) -> list[Mark]:
-        """The marks to apply the tool with. To accept what the preview shows is to approve its finds."""
-        return self.marks + [Mark("approve")] * bool(self.tool.finds and self.scene.preview)
+        """The marks to apply the tool with. To accept a preview of what it found unaided is to approve that."""
+        is_approved = self.tool.names_of("approves") and self.scene.preview and not self._has_area
+        return [*self.marks, Mark("approve")] if is_approved else self.marks
 
     @property
     def is_busy(self) -> bool:

@@ -264,6 +264,13 @@ def workspace():
     }
 
 
+def accept_preview_as_the_selection_goes():
+    """Within one turn, so that the preview cannot follow."""
+    docker().preview.workspace.stop()
+    app.activeDocument().setSelection(None)
+    docker().preview.accept()
+
+
 def time_first_preview():
     workspaces.time_first_preview(docker().preview.workspace, times)
 

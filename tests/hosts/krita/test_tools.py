@@ -38,6 +38,16 @@ def test_apply_shows_unmarked_wires_before_it_removes_them(studio, krita, screen
     wait_until(lambda: np.array_equal(studio.result(), texcore.remove_wire(with_alpha(picture), all_wires=True)))
 
 
+def test_accepting_a_marked_wire_approves_of_no_others(studio, krita):
+    picture, _, stroke = wired_sky()
+    studio.open(picture, stroke)
+    studio.preview("remove_wire")
+    krita.accept_preview_as_the_selection_goes()
+    wait_until(krita.is_idle)
+    assert "nothing is selected" in krita.message().lower()
+    equal(studio.shown(), picture)
+
+
 def test_a_painted_layer_holds_guide_lines(studio):
     picture, hole, line = wire()
     studio.open(picture, hole)
