@@ -1,6 +1,7 @@
 """Painted lines as curves: (points, 2) arrays of rows and columns, a pixel apart."""
 
 import numpy as np
+from numpy.polynomial import Polynomial
 from scipy import ndimage
 
 from .masks import coordinates_of
@@ -37,6 +38,17 @@ def prolonged(curve: np.ndarray, length: int) -> np.ndarray:
     directions = tangents(curve)
     distances = np.arange(1, length + 1)[:, None]
     return np.vstack([curve[0] - directions[0] * distances[::-1], curve, curve[-1] + directions[-1] * distances])
+
+
+def fitted(curve: np.ndarray, degree: int) -> np.ndarray:
+    """The nearest polynomial curve of this degree, point for point."""
+    along = np.arange(len(curve))
+    return np.stack([Polynomial.fit(along, each, degree)(along) for each in curve.T], axis=1)
+
+
+def nearest_pixels(points: np.ndarray, shape: tuple[int, ...]) -> tuple[np.ndarray, ...]:
+    """The index of each of the (..., 2) points in a picture of this shape."""
+    return tuple(np.moveaxis(np.rint(points).astype(int).clip(0, np.subtract(shape, 1)), -1, 0))
 
 
 def _middle(stroke: np.ndarray) -> tuple[np.ndarray | None, np.ndarray]:

@@ -60,3 +60,5 @@ def test_a_click_does_not_search_again_until_the_picture_changes(monkeypatch):
     monkeypatch.setattr(dust, "find_dust", lambda *_: [])
     assert corrected(texcore.select_dust, DUSTY, (CLICK, (40, 40)))[0].any()
     assert not corrected(texcore.select_dust, DUSTY ^ np.uint8(1))[0].any()
+    monkeypatch.undo()  # that nothing was found is remembered too
+    assert not corrected(texcore.select_dust, DUSTY ^ np.uint8(1))[0].any()

@@ -69,5 +69,6 @@ def _scores(pieces: Pieces) -> np.ndarray:
 def _contrariness(pieces: Pieces) -> np.ndarray:
     """The log-odds against each piece's sign. Dust blocks the scanner's light, so on one film it is of one kind."""
     signs = np.sign(pieces.contrasts)
-    usual = signs[_are_sure(pieces)].sum() / (_are_sure(pieces).sum() + _SURE_PIECES[0])
+    sure = signs[_are_sure(pieces)]
+    usual = sure.sum() / (len(sure) + _SURE_PIECES[0])
     return np.asarray(_CONTRARY * (signs * usual < -0.6))

@@ -8,13 +8,14 @@ ends. Either way, `widths` measures the wire and its halo.
 
 from .following import follow
 from .guides import Guide, guides_along
-from .sag import sagging_guides
+from .sag import DEEPEST_SAG, sagging_guides
 from .search import find_wires
 from .strip import Reader, Strip
 from .tracing import Trace
 from .widths import Wire, wire_along
 
 __all__ = [
+    "DEEPEST_SAG",
     "Guide",
     "Reader",
     "Strip",

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from scipy import ndimage
 
-from ...imaging.curves import evenly_spaced, prolonged, trace_curves
+from ...imaging.curves import evenly_spaced, fitted, nearest_pixels, prolonged, trace_curves
 from ...imaging.masks import coordinates_of
 
 _MOST_RUNS = 40
@@ -29,17 +29,15 @@ def guides_along(stroke: np.ndarray, slop: float) -> list[Guide]:
     if len(curves) == 1:
         [curve] = curves
         radius = float(np.median(_at(depths, curve)))
-        along = np.arange(len(curve))
         degree = min(1 + len(curve) // int(12 * slop + 1), 3)  # which leaves out the hand's wobble
-        smooth = np.stack([Polynomial.fit(along, each, degree)(along) for each in curve.T], axis=1)
+        smooth = fitted(curve, degree)
         if (wobble := float(np.hypot(*(smooth - curve).T).max())) < radius / 2 + 1.5 * slop:
             return [Guide(prolonged(evenly_spaced(smooth), int(2 * radius) + 5), radius + min(wobble, slop))]
     return list(_runs(stroke, depths)) if curves else []
 
 
 def _at(values: np.ndarray, points: np.ndarray) -> np.ndarray:
-    places = np.rint(points).astype(int).clip(0, np.subtract(values.shape, 1))
-    return np.asarray(values[places[..., 0], places[..., 1]])
+    return np.asarray(values[nearest_pixels(points, values.shape)])
 
 
 def _runs(stroke: np.ndarray, depths: np.ndarray) -> Iterator[Guide]:
@@ -55,8 +53,7 @@ def _runs(stroke: np.ndarray, depths: np.ndarray) -> Iterator[Guide]:
         best = int(np.argmax([_at(near, chord).sum() for chord in chords]))
         guide = _grown(stroke, chords[best])
         passed = np.ones(stroke.shape, bool)
-        places = np.rint(np.vstack([guide.curve, seeds[best]])).astype(int).clip(0, np.subtract(stroke.shape, 1))
-        passed[*places.T] = False
+        passed[nearest_pixels(np.vstack([guide.curve, seeds[best]]), stroke.shape)] = False
         used = rest & (ndimage.distance_transform_edt(passed) <= guide.corridor + 1)
         rest &= ~used
         if used.sum() > 2 * guide.corridor and len(guide.curve) > _LEAST_RUN * 2 * guide.corridor:

@@ -6,8 +6,8 @@ from scipy import ndimage
 from .ridges import evidence, faintest_in, offsets_of, reductions
 from .strip import Reader, Strip
 
+DEEPEST_SAG = 0.3  # of the span
 _SECTIONS = 160
-_DEEPEST = 0.3  # of the span
 _END_STEPS = 6  # each way
 _GUIDES = 3
 
@@ -17,13 +17,13 @@ def sagging_guides(read: Reader, ends: np.ndarray, slack: float, widest: float) 
     span = float(np.hypot(*(ends[1] - ends[0])))
     tolerance = max(span / 500, slack / _END_STEPS, 1)
     strip = Strip.along(ends, _SECTIONS)
-    reach = int(_DEEPEST * span + slack + tolerance) + 2
+    reach = int(DEEPEST_SAG * span + slack + tolerance) + 2
     ridges = _ridges(strip.sections(read, reach), widest)
     ridges = ndimage.maximum_filter1d(ridges, int(tolerance) | 1)
 
     along = np.linspace(0, 1, _SECTIONS)
     shifts = np.arange(-slack, slack + 0.5, tolerance)
-    sags = np.arange(-_DEEPEST * span, _DEEPEST * span, tolerance)
+    sags = np.arange(-DEEPEST_SAG * span, DEEPEST_SAG * span, tolerance)
     first, last = (each.ravel() for each in np.meshgrid(shifts, shifts))
     votes = np.zeros((len(first), len(sags)), np.float32)
     for share, section in zip(along, ridges, strict=True):

@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import Polynomial
 from scipy import ndimage, special
 
-from ...imaging.curves import evenly_spaced
+from ...imaging.curves import evenly_spaced, fitted, nearest_pixels
 from ...imaging.pyramids import blur
 from ...runtime import progress
 from .strip import Strip, smoothed
@@ -49,13 +48,13 @@ def traces_in(logits: np.ndarray, shortest: float) -> Iterator[Trace]:
     is_taken = np.zeros(logits.shape, bool)
     for number in np.argsort(-back_scores - forth_scores, kind="stable"):
         points = np.vstack([back[number][:0:-1], forth[number]])
-        is_new = ~is_taken[_pixels(points, logits.shape)]
+        is_new = ~is_taken[nearest_pixels(points, logits.shape)]
         if _STRIDE * len(points) < shortest or _at(gains, points[is_new]).sum() * _STRIDE < _LEAST_GAIN * shortest:
             continue
         progress.poll()
         curve, width = _centred(evenly_spaced(smoothed(points, 2)), logits)
         across = np.arange(-width / 2 - 1, width / 2 + 1.1, 0.5)
-        is_taken[_pixels(Strip.along(curve, 2 * len(curve)).points(across), logits.shape)] = True
+        is_taken[nearest_pixels(Strip.along(curve, 2 * len(curve)).points(across), logits.shape)] = True
         yield Trace(curve, width, float(_at(logits, points[is_new]).clip(-6, 6).mean()))
 
 
@@ -65,10 +64,6 @@ def _heading(angles: np.ndarray) -> np.ndarray:
 
 def _at(values: np.ndarray, points: np.ndarray) -> np.ndarray:
     return np.asarray(ndimage.map_coordinates(values, np.moveaxis(points, -1, 0), order=1, mode="nearest"))
-
-
-def _pixels(points: np.ndarray, shape: tuple[int, ...]) -> tuple[np.ndarray, ...]:
-    return tuple(np.moveaxis(np.rint(points).astype(int).clip(0, np.subtract(shape, 1)), -1, 0))
 
 
 def _seeds(ridges: np.ndarray, is_likely: np.ndarray) -> np.ndarray:
@@ -113,6 +108,5 @@ def _centred(curve: np.ndarray, logits: np.ndarray) -> tuple[np.ndarray, float]:
     chances = special.expit(_at(logits, strip.points(across)))
     offsets = (chances @ across + (right - left) / 2) / (chances.sum(axis=1) + 1)  # in a gap it keeps its course
     curve, width = smoothed(strip.beside(offsets), _STIFFNESS + left + right), max(left + right, 1)
-    along = np.arange(len(curve))
-    arc = np.stack([Polynomial.fit(along, each, 3)(along) for each in curve.T], axis=1)
+    arc = fitted(curve, 3)
     return arc if np.hypot(*(arc - curve).T).max() < _WOBBLE * width else curve, width

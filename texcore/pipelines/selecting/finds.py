@@ -49,7 +49,7 @@ def reviewed(
         review.taken = search()
     else:
         key = tuple(map(_checksum, (picture.pixels, picture.has_alpha, *depends_on)))
-        found = _latest.get(key) or search()
+        found = _latest[key] if key in _latest else search()
         _latest.clear()
         _latest[key] = found
         review.taken, review.spared = list(found), []
@@ -63,7 +63,9 @@ def reviewed(
 
 
 def _checksum(value: object) -> object:
-    return (value.shape, value.dtype, zlib.crc32(value.tobytes())) if isinstance(value, np.ndarray) else value
+    if not isinstance(value, np.ndarray):
+        return value
+    return value.shape, value.dtype, *(zlib.crc32(row.tobytes()) for row in value)
 
 
 def _correct(review: Review, kind: str, mark: Part, picture: Picture | None) -> None:

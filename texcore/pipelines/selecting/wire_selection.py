@@ -29,7 +29,6 @@ _SERVED = 0.98  # of a stroke, by the wires that the network saw
 _LENGTHS = 3  # of a stroke's width: a wire that leaves it sooner only crosses it
 _ABREAST = 8  # the most lines along one guide
 _MOST_UNSEEN = 0.3  # of a line between dabs
-_SAG = 0.3  # of the span between dabs, at most
 _CONTEXT = 100  # pixels round the marks that the network sees, at least
 _MOST_SECTIONS = 1200
 _SHORTEST = 0.06, 0.12  # of the picture's longer side: a marked wire, and one that is found unaided
@@ -97,7 +96,7 @@ class _Searcher:
     def _surroundings(self, rough: np.ndarray, dabs: list[Dab]) -> Box:
         box = bounding_box(rough)
         assert box
-        sag = _SAG * max(shape_of(box)) * (len(dabs) > 1)
+        sag = wires.DEEPEST_SAG * max(shape_of(box)) * (len(dabs) > 1)
         return expand(box, int(max(_SHORTEST[0] * max(self._shape), _CONTEXT, sag)), self._shape)
 
     def _traces(self, window: Box, share: float) -> list[wires.Trace]:
