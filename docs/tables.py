@@ -153,7 +153,7 @@ def _start(form: forms.Tool, field: forms.Field) -> str:
     if field.kind == "choice":
         return field.titles[field.choices.index(value)]
     if field.kind in ("int", "float"):
-        return field.zero.capitalize() or f"{value:g}"
+        return field.lowest.capitalize() or f"{value:g}"
     return {
         "bool": "On" if value else "Off",
         "layer": "Active layer" if field.is_main else "None",

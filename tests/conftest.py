@@ -23,22 +23,23 @@ def _give_up_for_lack_of_the_model():
 @pytest.fixture(scope="session")
 def model_file():
     """The real weights."""
-    from texcore.files.model.checkpoint import model_path
+    from texcore.files.model.published import SEGMENTATION
 
-    if not model_path().exists():
+    if not SEGMENTATION.path.exists():
         _give_up_for_lack_of_the_model()
-    return model_path()
+    return SEGMENTATION.path
 
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call(item):
     """Of a test that goes through every tool, only some cases need the model."""
-    from texcore.files.model.checkpoint import NoModelError, model_path
+    from texcore.files.model.checkpoint import NoModelError
+    from texcore.files.model.published import SEGMENTATION
 
     try:
         return (yield)
     except NoModelError:
-        if "no_model" not in item.fixturenames and not model_path().exists():
+        if "no_model" not in item.fixturenames and not SEGMENTATION.path.exists():
             _give_up_for_lack_of_the_model()
         raise
 

@@ -31,7 +31,7 @@ class Field:
     maximum: Any = None
     choices: tuple[str, ...] = ()
     titles: tuple[str, ...] = ()  # of the choices
-    zero: str = ""  # what 0 is called, if it is no number but leaves the choice to the tool
+    lowest: str = ""  # what the minimum is called, if it is no number but leaves the choice to the tool
     per_photo: bool = False  # it goes back to its default on another photo
     is_main: bool = False  # a layer that, left empty, is the active one
 
@@ -134,7 +134,8 @@ class Tool:
             elif parameter["default"] is None and not parameter["required"]:
                 if parameter["kind"] == "size":  # one side stands for both
                     given = [side or max(given) for side in given]
-                if not (any if parameter["kind"] == "floats" else all)(given):
+                is_set = [value != -1 if parameter["suggested"] == -1 else value for value in given]
+                if not (any if parameter["kind"] == "floats" else all)(is_set):
                     continue
             if given:
                 parts = given[::-1] if parameter["kind"] == "size" else given
@@ -197,9 +198,9 @@ def _fields(parameter: dict[str, Any], main: str) -> Iterator[Field]:
         tuple(parameter["titles"] or map(_title, parameter["choices"])),
         per_photo=kind == "mask" or any(parameter[flag] for flag in ("per_photo", "aligned", "paired", "frames")),
     )
-    if kind in ("int", "float", "ints", "size") and default is None:
-        zero = "any" if kind == "ints" else "automatic"
-        field = replace(field, default=0, minimum=0, zero=zero, help=f"{field.help} 0 is {zero}.")
+    if kind in ("int", "float", "ints", "size") and parameter["default"] is None and default in (None, -1):
+        lowest, unset = "any" if kind == "ints" else "automatic", default or 0  # -1 where 0 is a value too
+        field = replace(field, default=unset, minimum=unset, lowest=lowest, help=f"{field.help} {unset} is {lowest}.")
     if kind == "floats":
         field = replace(field, help=f"{field.help} Leave all at 0 for the default.")
     if kind in ("picture", "mask"):

@@ -77,7 +77,7 @@ def add_argument(procedure: Gimp.Procedure, field: Field) -> None:
     kind = _ARGUMENT_KINDS.get(field.kind, field.kind)
     getattr(procedure, f"add_{kind}_argument")(
         field.name,
-        field.label + f" (0: {field.zero})" * bool(field.zero),
+        field.label + f" ({field.minimum}: {field.lowest})" * bool(field.lowest),
         field.help,
         *details,
         GObject.ParamFlags.READWRITE,

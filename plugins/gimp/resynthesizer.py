@@ -36,7 +36,7 @@ def _apply(run: Run) -> None:
 
 
 def _heal_selection(drawable: Gimp.Drawable, width: int, sampling: int, order: int) -> None:
-    values = {"sampling": _SAMPLINGS[sampling], "ring-width": max(width, _NARROWEST_RING)}
+    values = {"sampling": _SAMPLINGS[sampling], "grow": 0, "ring-width": max(width, _NARROWEST_RING)}
     _apply(_run_of("heal", drawable, values | _ORDERS[order]))
 
 

@@ -186,5 +186,5 @@ class Form(QtWidgets.QWidget):
             return widget, widget.currentIndexChanged, widget.currentData
         widget = QtWidgets.QSpinBox() if field.kind == "int" else QtWidgets.QDoubleSpinBox(singleStep=0.05)
         widget.setRange(field.minimum, field.maximum)
-        widget.setSpecialValueText(field.zero.capitalize())
+        widget.setSpecialValueText(field.lowest.capitalize())
         return widget, widget.valueChanged, widget.value

@@ -19,6 +19,7 @@ from scipy import ndimage
 import texcore
 from texcore.engines import segmentation
 from texcore.files.model import checkpoint
+from texcore.files.model.published import SEGMENTATION
 from texcore.pipelines.selecting.objects import views
 
 SIDE = 1024
@@ -85,7 +86,7 @@ class Reference:
 
         torch.set_grad_enabled(False)
         self.tensor = torch.tensor
-        self.network = Sam2Model.from_pretrained(checkpoint.REPOSITORY, revision=checkpoint.REVISION)
+        self.network = Sam2Model.from_pretrained(SEGMENTATION.repository, revision=SEGMENTATION.revision)
 
     def encode(self, square):
         pixels = (square / 255 - (0.485, 0.456, 0.406)) / (0.229, 0.224, 0.225)
@@ -125,7 +126,7 @@ def clicked(photo, points):
 def beside_transformers(folder, sheets):
     """The least overlap of six masks for the same prompts. Seconds, and processor seconds, for a first selection."""
     reference = Reference()
-    weights = segmentation.Weights(checkpoint.read_model(checkpoint.model_path()))
+    weights = segmentation.Weights(checkpoint.read_model(SEGMENTATION.path))
     row("", "overlap", "theirs", "processor", "our click", "processor", "our box", "processor", "next click", "slowest")
     table = []
     for case in list(cases(folder))[:COMPARED]:

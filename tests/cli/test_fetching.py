@@ -14,23 +14,24 @@ from support.scenes import CHECKOUT
 
 from texcore.cli import main
 from texcore.files.model import checkpoint
+from texcore.files.model.published import SEGMENTATION
 
 WEIGHTS = bytes(range(256)) * 50_000  # more than the client reads at once
 
 
 @pytest.fixture(autouse=True)
 def kept(no_model, monkeypatch):
-    monkeypatch.setattr(checkpoint, "SIZE", len(WEIGHTS))
-    monkeypatch.setattr(checkpoint, "SHA256", hashlib.sha256(WEIGHTS).hexdigest())
+    monkeypatch.setattr(SEGMENTATION, "size", len(WEIGHTS))
+    monkeypatch.setattr(SEGMENTATION, "sha256", hashlib.sha256(WEIGHTS).hexdigest())
     monkeypatch.setattr("time.sleep", lambda _: None)  # between two tries
-    return checkpoint.model_path()
+    return SEGMENTATION.path
 
 
 def test_the_pinned_revision_is_fetched_once_and_again_when_damaged(kept, monkeypatch):
     with hub(monkeypatch, WEIGHTS) as asked:
         assert main(["fetch-model"]) == main(["fetch-model"]) == 0
         [request] = asked
-        assert request.path == f"/facebook/sam2.1-hiera-tiny/resolve/{checkpoint.REVISION}/model.safetensors"
+        assert request.path == f"/facebook/sam2.1-hiera-tiny/resolve/{SEGMENTATION.revision}/model.safetensors"
         kept.write_bytes(WEIGHTS[::-1])
         assert main(["fetch-model"]) == 0
     assert kept.read_bytes() == WEIGHTS

@@ -18,7 +18,7 @@ from plugins.installer.environments import Environment
 from plugins.installer.model import ModelChoice
 from plugins.installer.running import run
 from plugins.installer.sources import Source
-from texcore.files.model.checkpoint import model_path
+from texcore.files.model.published import SEGMENTATION
 
 
 @pytest.fixture(autouse=True)
@@ -42,9 +42,9 @@ def test_it_is_fetched_once_checked_and_uninstalled(model_file, home, monkeypatc
         assert install()
     assert len(asked) == 1
     installation = json.loads((gimp_plug_in(home) / "texcore_plugin/common/installation.json").read_text("utf-8"))
-    assert installation["model"] == str(model_path().parent)
+    assert installation["model"] == str(SEGMENTATION.path.parent)
     assert check()
-    add_file(model_path(), b"half a model")
+    add_file(SEGMENTATION.path, b"half a model")
     assert not check()
     assert "damaged" in capsys.readouterr().out
     uninstall()
@@ -66,9 +66,9 @@ def test_it_can_be_left_out_or_copied_from_a_folder(model_file, monkeypatch, cap
     with hub(monkeypatch, b"") as asked:
         assert install(model=ModelChoice(is_wanted=False))
         assert "left out" in capsys.readouterr().out
-        assert not model_path().exists()
+        assert not SEGMENTATION.path.exists()
         assert install(model=ModelChoice(source=model_file.parent))
-    assert model_path().stat().st_size == model_file.stat().st_size
+    assert SEGMENTATION.path.stat().st_size == model_file.stat().st_size
     assert asked == []
 
 
@@ -83,8 +83,8 @@ def test_the_demo_keeps_it_in_the_checkout_where_its_command_finds_it(model_file
     assert contents(home) == before
     with mock.patch.dict("os.environ"):
         site.addpackage(str(environment.site_packages()), "texcore-model.pth", None)  # as when that Python starts
-        assert model_path() == checkout / ".model/model.safetensors"
-        assert model_path().stat().st_size == model_file.stat().st_size
+        assert SEGMENTATION.path == checkout / ".model/model.safetensors"
+        assert SEGMENTATION.path.stat().st_size == model_file.stat().st_size
 
 
 @pytest.mark.skipif(not any(map(find_spec, ("ensurepip", "pip"))), reason="the installer refuses this Python first")

@@ -67,7 +67,8 @@ def trouble_on(machine, minor):
         return "numba has a wheel, but the installer refuses this Python" if has_numba else ""
     try:
         pinned = resolve(machine, minor, "--no-deps", LIBRARIES)
-        needed = resolve(machine, minor, "pyproject.toml", "--constraint", LIBRARIES)
+        extras = ["--extra=network"] * any(pin.startswith("onnxruntime==") for pin in pinned)
+        needed = resolve(machine, minor, "pyproject.toml", *extras, "--constraint", LIBRARIES)
     except NoWheelError as error:
         return str(error)
     if pinned != needed:

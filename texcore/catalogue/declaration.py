@@ -10,7 +10,7 @@ from typing import Any, Literal, TypeVar, cast
 import numpy as np
 
 from ..imaging.boxes import Box
-from ..imaging.pixels import check_alpha
+from ..imaging.pixels import Picture, check_alpha
 from ..runtime import blas, progress
 from ..runtime.errors import InputError
 from .parameters import Parameter, parameter_of
@@ -43,6 +43,8 @@ class Tool:
     finds: str = ""  # what one of the things is called that it finds with no mark, and offers for review
     # The rest is for hosts. From the selection to the area that the tool changes, or None if the tool finds that:
     coverage: Callable[[np.ndarray, Options], np.ndarray] | None = lambda selection, _: selection
+    # From the target and the selection to the options that it would choose itself, and that area depends on:
+    settling: Callable[[Picture, np.ndarray, Options], Options] = lambda *_: {}
     # From that area to the separate boxes of the target that the tool needs, or None if it needs all of it:
     regions: Callable[[np.ndarray, Options], list[Box]] | None = None
     # From the arguments and a preview's side to arguments that show the same sooner:

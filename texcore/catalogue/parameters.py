@@ -56,7 +56,7 @@ class Parameter:
     per_photo: bool = False  # a host does not carry it over to the next photo; nor any layer that is in register
     parts: tuple[str, ...] = ()
     titles: tuple[str, ...] = ()  # what a form calls the choices or the parts, if not by their names
-    suggested: Any = None  # what a form starts with, if not the default
+    suggested: Any = None  # what a form starts with, if not the default; out of range, it stands for None
     # The rest comes from the signature.
     name: str = ""
     default: Any = None

@@ -7,7 +7,7 @@ from typing import Any
 from .. import __version__
 from ..catalogue import Parameter, Tool
 from ..files.formats import USUAL_SUFFIXES
-from ..files.model import checkpoint
+from ..files.model.published import FOLDER_VARIABLE, SEGMENTATION
 from ..tools import TOOLS
 from . import installing
 
@@ -60,10 +60,10 @@ def build_parser() -> Parser:
 
 
 def _add_fetching(commands: Any) -> None:
-    summary = f"Download the model that finds objects ({checkpoint.SIZE // 10**6} MB). Nothing else uses the network."
-    where = f"It is kept in the folder that {checkpoint.FOLDER_VARIABLE} names, or else in Texcore's own."
+    summary = f"Download the model that finds objects ({SEGMENTATION.megabytes})."
+    where = f"It is kept in the folder that {FOLDER_VARIABLE} names, or else in Texcore's own."
     command = commands.add_parser("fetch-model", help=summary, description=f"{summary} {where}")
-    text = f"Copy it from this folder, which holds {checkpoint.FILE_NAME} of {checkpoint.REPOSITORY}."
+    text = f"Copy it from this folder, which holds {SEGMENTATION.file_name} of {SEGMENTATION.repository}."
     command.add_argument("--from", dest="source", type=Path, metavar="FOLDER", help=text)
     command.add_argument("-q", "--quiet", action="store_true", help="Print only errors.")
 

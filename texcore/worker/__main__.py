@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from .. import __version__
-from ..files.model.checkpoint import checked_bytes
+from ..files.model.published import SEGMENTATION
 from ..runtime.errors import InputError
 from ..tools import TOOLS
 from . import fetching
@@ -49,7 +49,7 @@ def _run(flags: argparse.Namespace) -> None:
     elif flags.command == "fetch-model":
         fetching.fetch(flags.path, flags.source)
     elif flags.command == "check-model":
-        checked_bytes(flags.path)
+        SEGMENTATION.checked_bytes(flags.path)
     elif flags.command == "manual":
         from .manual import write_manual  # of no use to a worker that serves
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..imaging.boxes import Box, area, moved, overlap, shape_of, whole, within
-from ..imaging.pixels import whole_pixels
+from ..imaging.pixels import Picture, whole_pixels
 from ..pipelines.selecting.finds import Review, reviewing
 from ..runtime import progress
 from ..runtime.errors import InputError
@@ -18,6 +18,11 @@ def edit(request: Request) -> Iterator[Piece]:
     finds_its_area = request.tool.coverage is None
     for box, selection, coverage in _parts(request):
         before, given = _read_target(request, box, selection)
+        if selection is not None and (cover := request.tool.coverage):
+            target = Picture.of(before, "the layer", request.mains[0].has_alpha)
+            if settled := request.tool.settling(target, selection, request.options):
+                given |= settled
+                coverage = cover(selection, request.options | settled)
         with reviewing(_review(request, box)) as review:
             results = request.run(box, given)
         for layer, pixels in results:

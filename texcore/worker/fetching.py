@@ -3,6 +3,8 @@
 from pathlib import Path
 
 from ..files.model import checkpoint
+from ..files.model.download import fetch_model
+from ..files.model.published import SEGMENTATION
 from ..runtime import progress
 
 _STEPS = 100
@@ -10,13 +12,12 @@ _STEPS = 100
 
 def fetch(path: Path, source: Path | None) -> None:
     """Get the model, printing lines such as “40/100 weights.safetensors (155 MB)” for the installer's progress."""
-    from ..files.model.download import fetch_model  # a worker that serves a host loads nothing that reaches the network
 
     def announce(fraction: float) -> None:
-        print(f"{int(fraction * _STEPS)}/{_STEPS} {checkpoint.FILE_NAME} ({checkpoint.SIZE // 10**6} MB)")
+        print(f"{int(fraction * _STEPS)}/{_STEPS} {SEGMENTATION.file_name} ({SEGMENTATION.megabytes})")
 
     with progress.reporting_to(announce):
-        fetch_model(path, source)
+        fetch_model(SEGMENTATION, path, source)
 
 
 def in_host_words(error: checkpoint.NoModelError) -> checkpoint.NoModelError:

@@ -61,7 +61,7 @@ def resynthesize(
         result[box] = converted(Picture.of(texture, "corpus-drawable"), picture).pixels
         return result
     elif tileable == "none" and order == "random":
-        return np.asarray(heal(image, hole, source_image=_cut_out(source, usable), alpha=picture.has_alpha))
+        return np.asarray(heal(image, hole, grow=0, source_image=_cut_out(source, usable), alpha=picture.has_alpha))
 
     if not has_rim:
         hole = np.ones_like(hole)

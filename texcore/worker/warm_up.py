@@ -36,15 +36,16 @@ _NEEDS: dict[str, dict[str, Any]] = {
     "seams": {"method": "patches"},
 }
 _GO_TOGETHER = (("extra_source_guides", "extra_target_guides"), ("guide", "detail_guide", "detail"))
-_MAY_BE_REFUSED = ("model", "on")  # the model is optional, and there is no object under the made-up mask
+_MAY_BE_REFUSED = ("model", "lama", "file", "on")  # the models are optional, and there is no object under the made-up mask
 # Kernels that no choice reaches.
 _CHEQUERS = (np.indices((2 * SIDE, 2 * SIDE)) // 12).sum(axis=0) % 2 * 0.5  # for edges and repeats
 _DOTS = ndimage.binary_dilation(np.random.default_rng(0).random((SIDE, SIDE)) < 0.002, iterations=3) * 1.0  # elements
 _DEEP_HOLE = np.pad(np.ones((2 * SIDE // 3, 2 * SIDE // 3), bool), 2 * SIDE // 3)
+_SHOT = ndimage.gaussian_filter(np.random.default_rng(0).random((2 * SIDE, 2 * SIDE)), 1.5) * 4 - 1.5  # to be aligned
 _SPECIAL: dict[str, list[dict[str, Any]]] = {
     "heal": [
         {"image": _CHEQUERS, "mask": _DEEP_HOLE, "layout": _CHEQUERS[::2, ::2]},
-        {"image": np.zeros((SIDE, SIDE))},
+        {"image": _SHOT + _DEEP_HOLE, "mask": _DEEP_HOLE, "source_image": _SHOT + np.roll(_DEEP_HOLE, 20)},
     ],
     "synthesize": [{"patch_size": 80}, {"sample": _DOTS}],
     "compact": [{"shape": None}],

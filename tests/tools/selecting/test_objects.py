@@ -14,7 +14,7 @@ from support.scenes import CHECKOUT, GREEN, RED, SAMPLES, box_mask, noise, photo
 
 import texcore
 from texcore.engines import segmentation
-from texcore.files.model.checkpoint import model_path
+from texcore.files.model.published import SEGMENTATION
 
 SHAPE = (160, 200)
 BOX = box_mask(SHAPE, 30, 40, 100, 120)
@@ -220,7 +220,7 @@ def test_bad_marks_are_explained(options, words):
 )
 def test_without_a_sound_model_colours_are_used_only_when_asked_for(find, argument, cause):
     if cause == "damaged":
-        add_file(model_path(), b"half a model")
+        add_file(SEGMENTATION.path, b"half a model")
     scene = with_magenta(DISC)
     for options in ({}, {argument: "model"}):
         with pytest.raises(texcore.InputError, match=f'{cause}.*texcore fetch-model.* pass {argument}="graphcut"'):

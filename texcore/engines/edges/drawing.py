@@ -3,7 +3,6 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
 from ...imaging.boxes import shape_of
 from ...imaging.matching.features import COLOUR_LANES, LANES
@@ -11,7 +10,7 @@ from ...imaging.priors.scenes import Scene
 from ...runtime.kernels import float32, inlined, kernel
 from ...runtime.threads import in_chunks
 from ...runtime.vectors import load, splat, store
-from .paths import SPACING, Edges
+from .paths import Edges
 from .profiles import REACH, UNSEEN
 from .settings import Settings
 
@@ -24,7 +23,6 @@ class _Bands(NamedTuple):
     colours: np.ndarray  # as `Edges.profiles`, with 1 in the spare lane
     weights: np.ndarray  # (paths, sides) float32
     priorities: np.ndarray  # likewise: which band's colour is taken where several overlap
-    confidence: np.ndarray  # (samples,) float32
 
 
 class _Canvas(NamedTuple):
@@ -35,16 +33,14 @@ class _Canvas(NamedTuple):
     weights: np.ndarray  # (rows, columns) float32: the highest
 
 
-def draw_edges(scene: Scene, edges: Edges, probabilities: np.ndarray, settings: Settings) -> np.ndarray:
-    """The values of a prior that covers `scene.box`. `probabilities` are those of the sample points."""
-    low, high = expit(settings.steepness * (np.array([0, 1]) - settings.midpoint))
-    confidence = (expit(settings.steepness * (probabilities - settings.midpoint)) - low) / (high - low)
+def draw_edges(scene: Scene, edges: Edges, settings: Settings) -> np.ndarray:
+    """The values of a prior that covers `scene.box`."""
     weights = _band_weights(edges, settings)
     sides = np.arange(-REACH, REACH + 1)
     priorities = weights * edges.paths["strength"][:, None] / (1 + (sides / settings.precedence) ** 2) ** 2
     colours = edges.profiles.copy()
     colours[..., -1] = 1
-    bands = _Bands(edges.paths, colours, *(each.astype(np.float32) for each in (weights, priorities, confidence)))
+    bands = _Bands(edges.paths, colours, *(each.astype(np.float32) for each in (weights, priorities)))
     shape = shape_of(scene.box)
     sums = np.zeros((*shape, LANES), np.float32)
     canvas = _Canvas(scene.box[0].start, scene.box[1].start, scene.distances, sums, np.zeros(shape, np.float32))
@@ -104,10 +100,9 @@ def _draw_pixel(bands: _Bands, number: int, canvas: _Canvas, row: int, column: i
     path = bands.paths[number]
     down, across = row + canvas.top - path.y, column + canvas.left - path.x
     t = min(max(down * path.down + across * path.across, 0), path.length)
-    confidence = _between(bands.confidence, path.first_sample + t / SPACING)
     share = t / path.length
     side = down * path.across - across * path.down - path.bend * t * (1 - share) + REACH
-    if confidence < _LEAST_WEIGHT or not 0 <= side < 2 * REACH:
+    if not 0 <= side < 2 * REACH:
         return
     if not (bands.weights[number, int(side)] and bands.weights[number, int(side) + 1]):
         return
@@ -115,10 +110,10 @@ def _draw_pixel(bands: _Bands, number: int, canvas: _Canvas, row: int, column: i
     near = _colour_between(bands.colours, 2 * number * sides + side)
     far = _colour_between(bands.colours, (2 * number + 1) * sides + side)
     colour = near + (far - near) * splat(float32(share), LANES)
-    priority = confidence * confidence * _between(bands.priorities, number * sides + side)
+    priority = _between(bands.priorities, number * sides + side)
     at = (row * canvas.weights.shape[1] + column) * LANES
     store(canvas.sums, at, load(canvas.sums, at, LANES) + colour * splat(priority, LANES))
-    weight = confidence * _between(bands.weights, number * sides + side)
+    weight = _between(bands.weights, number * sides + side)
     canvas.weights[row, column] = max(canvas.weights[row, column], weight)
 
 

@@ -1,4 +1,4 @@
-"""Where each edge would run through the hole, and sample points along the way at which it is judged."""
+"""Where each edge would run through the hole."""
 
 from typing import NamedTuple
 
@@ -11,13 +11,10 @@ from .profiles import UNSEEN, profiles_of
 from .settings import Settings
 from .tracing import trace_endpoints
 
-SPACING = 4  # between sample points
 PATH = np.dtype(
     [
-        *((name, np.float64) for name in ("y", "x", "down", "across", "length", "bend", "strength", "steps")),
+        *((name, np.float64) for name in ("y", "x", "down", "across", "length", "bend", "strength")),
         ("is_joined", np.bool_),
-        ("leaves_picture", np.bool_),
-        ("first_sample", np.int64),
     ],
     align=True,
 )
@@ -33,11 +30,8 @@ class Edges(NamedTuple):
     far: np.ndarray
     profiles: np.ndarray  # (paths, 2, sides, LANES) float32: at the near and the far end, seen from the near
 
-    def sample_points(self) -> tuple[np.ndarray, np.ndarray]:
-        """For each sample point, the number of its path and its distance along that."""
-        counts = _sample_counts(self.paths)
-        owners = np.repeat(np.arange(len(counts)), counts)
-        return owners, (np.arange(len(owners)) - self.paths["first_sample"][owners]) * float(SPACING)
+    def only(self, is_kept: np.ndarray) -> "Edges":
+        return Edges(*(each[is_kept] for each in self))
 
 
 def find_edges(scene: Scene, settings: Settings) -> Edges:
@@ -53,16 +47,10 @@ def find_edges(scene: Scene, settings: Settings) -> Edges:
 
     paths = np.zeros(len(pairs), PATH)
     _lay_paths(scene.distances, endpoints, pairs, paths)
-    counts = _sample_counts(paths)
-    paths["first_sample"] = np.cumsum(counts) - counts
     near, far = profiles[pairs["near"]], profiles[pairs["far"]]
     far[: len(joined)] = far[: len(joined), ::-1]
     ends = [np.where(own[..., -1:] == UNSEEN, other, own) for own, other in ((near, far), (far, near))]
     return Edges(paths, pairs, endpoints[pairs["near"]], endpoints[pairs["far"]], np.stack(ends, axis=1))
-
-
-def _sample_counts(paths: np.ndarray) -> np.ndarray:
-    return (paths["length"] // SPACING).astype(np.int64) + 2
 
 
 @kernel
@@ -71,7 +59,7 @@ def _lay_paths(distances: np.ndarray, endpoints: np.ndarray, pairs: np.ndarray, 
         path, pair = paths[number], pairs[number]
         near, far = endpoints[pair.near], endpoints[pair.far]
         path.y, path.x, path.bend = near.y, near.x, pair.bend
-        path.strength, path.steps = (near.strength + far.strength) / 2, near.steps
+        path.strength = (near.strength + far.strength) / 2
         path.is_joined = pair.near != pair.far
         if path.is_joined:
             path.length = np.hypot(far.y - near.y, far.x - near.x)
@@ -80,12 +68,12 @@ def _lay_paths(distances: np.ndarray, endpoints: np.ndarray, pairs: np.ndarray, 
         path.down, path.across = near.down, near.across
         path.length = 1
         step = visible = 0
-        while visible <= _MOST_VISIBLE and not path.leaves_picture:
+        while visible <= _MOST_VISIBLE:
             step += 1
             y, x = int(near.y + step * near.down + 1.5) - 1, int(near.x + step * near.across + 1.5) - 1
             if not (0 <= y < distances.shape[0] and 0 <= x < distances.shape[1]):
-                path.leaves_picture = True
-            elif distances[y, x]:
+                break
+            if distances[y, x]:
                 visible += 1
             else:
                 path.length = step + 1

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 
 class Settings(NamedTuple):
-    seeks_soft: bool = True  # on the next coarser level too
     # Tracing. An edge's strength is the difference in colour between one pixel to its left and one to its right.
     least_strength: float = 3.0
     farthest_seed: int = 4  # from the hole
@@ -31,17 +30,14 @@ class Settings(NamedTuple):
     bend_evidence: float = 6.0  # a bend counts half when its square is so many times the angles' variance
     shortest_alone: int = 10  # of an unpaired edge that is continued
     # Drawing.
-    midpoint: float = 0.45  # the probability at which an edge is drawn at half its weight
-    soft_bonus: float = 0.32  # added to a soft edge's probability: its place matters less than its being whole
-    denial_penalty: float = 0.15  # taken from it where the repeats show a gap,
-    dash_penalty: float = 0.9  # and if it is one of a row of dashes
-    steepness: float = 16.0  # of the weight, as that probability rises
     evenness: float = 0.12  # the variance along a band that is allowed, as a share of the edge's squared strength
-    soft_evenness: float = 0.8
     least_variance: float = 10.0
     core_strictness: float = 0.3  # how much variance counts on the edge itself; it counts fully 3 pixels from it
     ends_weight: float = 0.1  # how much a difference between the two ends counts as variance
     width: float = 4.5  # to each side, at which a band has half its weight
     precedence: float = 2.0  # the distance over which an edge overrules its neighbours' bands
-    slack: float = 4.0  # these two are as in a Prior
-    tolerance: float = 45.0
+
+
+SHARP = Settings()
+# On the coarser level, the nearest pixels are often spoilt by a crossing edge.
+SOFT = Settings(farthest_seed=7, evenness=0.8)

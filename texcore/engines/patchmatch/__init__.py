@@ -1,6 +1,6 @@
 """Coarse-to-fine patch optimisation (Wexler et al. 2007) with PatchMatch search (Barnes et al. 2009).
 
-Start at `solve.fill`. docs/architecture.md says why each of our additions is there.
+Start at `solve.begin` and `solve.fill`. docs/architecture.md says why each of our additions is there.
 
 | Papers | Module |
 | --- | --- |
@@ -19,6 +19,6 @@ Start at `solve.fill`. docs/architecture.md says why each of our additions is th
 
 from .levels import PATCH
 from .settings import PRESETS, SYNTHESIS, Settings
-from .solve import Problem, fill, prepare, synthesize
+from .solve import Problem, Starts, begin, fill, prepare, synthesize
 
-__all__ = ["PATCH", "PRESETS", "SYNTHESIS", "Problem", "Settings", "fill", "prepare", "synthesize"]
+__all__ = ["PATCH", "PRESETS", "SYNTHESIS", "Problem", "Settings", "Starts", "begin", "fill", "prepare", "synthesize"]

@@ -8,41 +8,30 @@ import numpy as np
 from ...runtime.kernels import int64, kernel
 from ...runtime.randomness import fresh_key
 from .grid import Matches
-from .guidance import NOTHING_PLACED, Placed, is_mixed, mix, mix_enlarged, placed_on
 from .passes import Pass, begin_pass, pass_over
 from .search import Buffers, buffers_for, improve
 from .stages import Stage
 from .vote import bell_of, vote_cells
 
 _MOST_PATCHES = 6000  # more are worth sharing among threads
-_MOST_PRIORS = 6  # a kernel is compiled for one number of them
 
 
 def suits(stage: Stage) -> bool:
-    has_few_priors = len(stage.priors) <= _MOST_PRIORS
-    is_small = len(stage.grid.places) <= _MOST_PATCHES
-    return is_small and has_few_priors and all(is_mixed(prior, stage.number) for prior in stage.priors)
+    return len(stage.grid.places) <= _MOST_PATCHES
 
 
 def run_passes(stage: Stage, features: np.ndarray, matches: Matches, passes: int, rng: np.random.Generator) -> None:
-    """Search, vote and follow the priors, in place, on a stage that `suits`."""
+    """Search and vote, in place, on a stage that `suits`."""
     state = pass_over(features, stage.grid, stage.source, matches, stage.parameters, stage.suggestions)
-    priors = [placed_on(stage.number, prior) for prior in stage.priors]
-    priors += [NOTHING_PLACED] * (_MOST_PRIORS - len(priors))
     keys = np.array([fresh_key(rng) for _ in range(passes)], np.int64)
-    _run(state, buffers_for(state), bell_of(stage.vote_deviation), tuple(priors), keys)
+    _run(state, buffers_for(state), bell_of(stage.vote_deviation), keys)
 
 
 @kernel
-def _run(state: Pass, buffers: Buffers, bell: np.ndarray, priors: tuple[Placed, ...], keys: np.ndarray) -> None:
+def _run(state: Pass, buffers: Buffers, bell: np.ndarray, keys: np.ndarray) -> None:
     grid = state.grid
     start = int64(0)  # as a literal it would have the callees compiled once more
     for number in range(len(keys)):
         begin_pass(state)
         improve(state, buffers, keys[number], number % 2 == 1, start, len(grid.places))
         vote_cells(state.target, grid, state.source.features, state.matches, bell, start, len(grid.cells))
-        for placed in priors:
-            if placed.side == 1:
-                mix(state.target, grid.hole, placed, start, len(placed.values))
-            else:
-                mix_enlarged(state.target, grid.hole, placed, start, len(placed.values))

@@ -1,16 +1,17 @@
 """Ours: working out the hole's broad shapes by several independent starts on the coarse levels.
 
-Their mean keeps what they agree on, and fades what each invented.
+Each start is a proposal. Those that the judge prefers are merged.
 """
 
 from itertools import pairwise
 
 import numpy as np
-from scipy import ndimage
 
 from ...imaging.boxes import Box, bounding_box, expand, whole
 from ...imaging.masks import grown_by_square
 from ...imaging.matching.features import LANES
+from ...imaging.priors.prior import Prior
+from ...imaging.priors.proposals import Blocks, Proposal
 from ...imaging.priors.scenes import pixel_at
 from ...imaging.pyramids import fill_smoothly, halve
 from ...runtime.kernels import float32, kernel
@@ -19,79 +20,64 @@ from ...runtime.vectors import convert, dot, load, splat, store
 from . import bursts
 from .descent import Estimate, follow_priors, refine, upsample
 from .grid import Grid, unmatched
-from .levels import MOSTLY, Level
+from .levels import MOSTLY, PATCH, Level
 from .settings import Settings
 from .stages import Stage
 
-_DISMISSAL_EXPONENT = 12
-_COST_WINDOW = 9  # patches each way, over which a start's fit is judged
 
-
-def find_consensus(stages: list[Stage], settings: Settings, rng: np.random.Generator) -> Estimate:
-    """An estimate on the first of `stages`, which are the coarse levels with the finest first."""
+def make_starts(stages: list[Stage], settings: Settings, rng: np.random.Generator) -> list[Estimate]:
+    """Estimates on the first of `stages`, which are the coarse levels with the finest first."""
     _guess_smoothly([stage.level for stage in stages])
     skipped = [int(settings.stagger * (start + 0.5) / settings.starts + 0.25) for start in range(settings.starts)]
-    has_second_round = bool(settings.second_starts) and len(stages) > 1
-    last_passes = settings.seeding_passes if has_second_round else settings.coarse_passes
-    estimate = _consensus(stages, [max(len(stages) - count, 1) for count in skipped], last_passes, settings, rng)
-    if has_second_round:
-        _guess(stages[1].level, halve(estimate.features.astype(np.float32)), 0, 0)
-        hole_weight = round(settings.hole_weight[0])
-        second_round = settings._replace(first_hole_weight=hole_weight, first_adaptation=settings.adaptation[0])
-        estimate = _consensus(stages, [2] * settings.second_starts, settings.coarse_passes, second_round, rng)
-    return estimate
-
-
-def _consensus(
-    stages: list[Stage], heights: list[int], last_passes: int, settings: Settings, rng: np.random.Generator
-) -> Estimate:
-    """The merged estimate of several starts, of which start i works on the first `heights[i]` stages."""
-    generators = rng.spawn(len(heights))
     own = [stage._replace(has_own_thread=bursts.suits(stage)) for stage in stages]
-    starts = parallel_map(
-        lambda n: _one_start(own[: heights[n]], last_passes, settings, generators[n]), range(len(heights))
-    )
-    estimate = _merge(stages[0], starts, settings.start_selectivity)
-    refine(stages[0], estimate, rng, passes=1)
-    return estimate
+    tasks = [(own[: max(len(own) - count, 1)], settings, each) for count, each in zip(skipped, rng.spawn(len(skipped)), strict=True)]
+    return parallel_map(lambda task: _one_start(*task), tasks)
 
 
-def _one_start(stages: list[Stage], last_passes: int, settings: Settings, rng: np.random.Generator) -> Estimate:
+def proposals_of(stage: Stage, starts: list[Estimate], blocks: Blocks, level: int) -> list[Proposal]:
+    """The starts as proposals, in blocks that lie on this level. Their evidence is how well their patches fit."""
+    grid, coarser = stage.grid, stage.number - level
+    places = ((blocks.middles + 0.5) / 2.0**coarser - PATCH / 2) / grid.stride + 1.5
+    patches = grid.numbers[*places.astype(int).clip(1, np.subtract(grid.numbers.shape, 2)).T]
+    rows, columns = (slice(int(side.start / 2.0**coarser), int(side.stop / 2.0**coarser) + 1) for side in blocks.box)
+    costs = np.log([np.append(start.matches.costs, np.float32(1)) for start in starts])  # the last stands for no patch
+    relative_costs = costs - costs.mean(axis=0)
+    proposals = []
+    for start, own, relative in zip(starts, costs, relative_costs, strict=True):
+        values = start.features[rows, columns].astype(np.float32)
+        values[..., -1] = 1
+        evidence = own[patches] / 3, own.mean() / 3, 2 * relative[patches], 5 * relative.mean(), coarser / 2
+        proposals.append(blocks.proposal("start", Prior(values, (rows.start, columns.start), coarser), evidence))
+    return proposals
+
+
+def _one_start(stages: list[Stage], settings: Settings, rng: np.random.Generator) -> Estimate:
     """One start's estimate, refined from the guess in the last of `stages` to the first, on copied features."""
     coarsest = stages[-1]
     estimate = Estimate(coarsest.level.features.copy(), unmatched(coarsest.grid))
-    follow_priors(coarsest, estimate.features)
     initial = coarsest.parameters._replace(hole_weight=settings.first_hole_weight, adaptation=settings.first_adaptation)
     initial_passes = settings.first_passes // 2
     refine(coarsest._replace(parameters=initial), estimate, rng, passes=initial_passes)
     refine(coarsest, estimate, rng, passes=settings.first_passes - initial_passes)
     for coarse, fine in pairwise(reversed(stages)):
         estimate = upsample(estimate, coarse, fine, fine.level.features.copy(), rng)
-        refine(fine, estimate, rng, passes=last_passes if fine is stages[0] else settings.coarse_passes)
+        refine(fine, estimate, rng, passes=settings.coarse_passes)
     return estimate
 
 
-def _merge(stage: Stage, starts: list[Estimate], selectivity: float) -> Estimate:
-    """The starts' mean, weighted by how well each fits nearby, with the matches of the start most like it."""
-    grid = stage.grid
-    if not len(grid.places):  # specks, too small to show on this level
-        return starts[0]
-    # Only the box round the patches, with room for the window. A place's number has a border of one.
-    first = np.maximum(grid.places.min(axis=0) + 1 - _COST_WINDOW, 0)
-    end = np.minimum(grid.places.max(axis=0) + 2 + _COST_WINDOW, grid.numbers.shape)
-    costs = np.zeros((len(starts), *(end - first)), np.float32)
-    costs[:, *(grid.places + 1 - first).T] = [start.matches.costs for start in starts]
-    local_costs = ndimage.uniform_filter(costs, (1, _COST_WINDOW, _COST_WINDOW))
-    local_costs = local_costs[:, *np.minimum(grid.cells - first, end - first - 1).T]
-    weights = (local_costs.min(axis=0) / local_costs) ** np.float32(selectivity)
-    # A start that fits worse all over has the wrong broad shapes, and would only smear the others' edges.
-    overall_costs = np.exp([np.log(start.matches.costs).mean() for start in starts])
-    weights *= (overall_costs.min() / overall_costs)[:, None] ** _DISMISSAL_EXPONENT
-
+def merge_starts(stage: Stage, starts: list[Estimate], shares: Prior | None, rng: np.random.Generator) -> Estimate:
+    """The starts' weighted mean, drawn to the priors, with the matches of the start that is most like it."""
+    cells = stage.grid.cells
+    weights = np.ones((len(cells), len(starts)), np.float32)
+    if shares:
+        weights = shares.at((2 * cells + 1) << stage.number) + np.float32(1e-9)
+    weights /= weights.sum(axis=1, keepdims=True)
     departures = np.zeros(len(starts))
-    shares = np.ascontiguousarray((weights / weights.sum(axis=0)).T, np.float32)
-    _average(np.array([start.features for start in starts]), grid, shares, stage.level.features, departures)
-    return Estimate(stage.level.features, starts[int(departures.argmin())].matches)
+    _average(np.array([start.features for start in starts]), stage.grid, weights, stage.level.features, departures)
+    follow_priors(stage, stage.level.features)
+    estimate = Estimate(stage.level.features, starts[int(departures.argmin())].matches)
+    refine(stage, estimate, rng, passes=1)
+    return estimate
 
 
 @kernel

@@ -48,7 +48,7 @@ def improve(state: Pass, buffers: Buffers, key: int, is_backwards: bool, start: 
     matches = state.matches
     parameters = state.parameters
     invariance = by_lane(buffers.scratch, parameters.colour_invariance, 0.0)
-    adaptation = by_lane(buffers.scratch, parameters.adaptation, parameters.roughness_adaptation)
+    adaptation = by_lane(buffers.scratch, parameters.adaptation, 0.0)
     for number in range(stop - start):
         patch = uint32(stop - 1 - number if is_backwards else start + number)
         y, x = grid.places[patch, 0] * grid.stride, grid.places[patch, 1] * grid.stride

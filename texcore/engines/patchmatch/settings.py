@@ -30,7 +30,6 @@ class SearchParameters(NamedTuple):
     allowance: float  # the patches that may copy from one cell of the source before it counts as reused
     # The vote.
     adaptation: float  # the share of a difference in mean colour that is made up for
-    roughness_adaptation: float
     selectivity: float  # how strongly good matches outvote poor ones
     rim_weight: float  # how strongly patches that see known pixels do
 
@@ -44,15 +43,12 @@ class Settings(NamedTuple):
     coarsest_depth: float = 2.6  # the pyramid ends before the hole is shallower than this
     min_sources: int = 28  # or has fewer patches than this to copy
     leniency: float = 0.17  # the share of a source patch that may be unusable on the starts' levels
-    rim_dissimilarity_weight: float = 6.0  # how much coarse sources that are unlike the hole's rim are avoided
-    starts: int = 4  # independent fills of the coarse levels, whose mean goes on
-    second_starts: int = 2  # more, from that mean on the next coarser level, which joins up lines
+    rim_dissimilarity_weight: float = 2.0  # how much coarse sources that are unlike the hole's rim are avoided
+    starts: int = 4  # independent fills of the coarse levels, for the judge to choose from
     stagger: float = 2.0  # the starts begin at up to this many levels below the coarsest
-    start_selectivity: float = 2.0  # how strongly a start that fits well in some place outweighs the others there
     merge_depth: float = 25.0  # they are merged before the hole is deeper than this
     first_passes: int = 6  # on the level where a start begins
-    coarse_passes: int = 5  # on its other levels
-    seeding_passes: int = 3  # on its last, if second starts follow, which see the result only at half the size
+    coarse_passes: int = 4  # on its other levels
     middle_passes: int = 2  # below the merge
     finest_passes: int = 2
     sparse_levels: int = 1  # so many of the finest levels have a patch every 4 pixels, not every 2
@@ -60,34 +56,31 @@ class Settings(NamedTuple):
     unsearched_levels: int = 0  # so many of the finest only enlarge the coarser result, for a draft
     first_hole_weight: int = 1  # these two hold for the first half of the first passes, so that the smooth guess fades
     first_adaptation: float = 0.2
-    hole_weight: tuple[float, float] = (2, 2)
+    hole_weight: int = 2
     near_tries: tuple[float, float] = (4, 5)
     far_tries: tuple[float, float] = (5, 0)
     refine_tries: tuple[float, float] = (3.5, 6)
     vertical_stretch: float = 1.4
     distance_weight: tuple[float, float] = (0.35, 1.3)
-    coherence_weight: tuple[float, float] = (0.043, 0.1)
-    reuse_weight: tuple[float, float] = (0.21, 0.06)
-    noise: tuple[float, float] = (4.9, 10.0)
-    contrast_weight: tuple[float, float] = (0.64, 0.74)
-    most_contrast: tuple[float, float] = (2.5, 3.0)
-    colour_invariance: tuple[float, float] = (0.71, 0.51)
-    adaptation: tuple[float, float] = (0.98, 0.98)
+    coherence_weight: tuple[float, float] = (0.04, 0.1)
+    reuse_weight: tuple[float, float] = (0.3, 0.1)
+    noise: tuple[float, float] = (5.0, 10.0)
+    contrast_weight: float = 0.85
+    most_contrast: float = 4.0
+    colour_invariance: tuple[float, float] = (0.7, 0.5)
+    adaptation: tuple[float, float] = (1.0, 1.0)
     max_shift: tuple[float, float] = (22.0, 40.0)
-    roughness_adaptation: tuple[float, float] = (0.31, 0.26)
-    selectivity: tuple[float, float] = (0.83, 0.47)
-    rim_weight: tuple[float, float] = (2.2, 4.1)
-    vote_deviation: tuple[float, float] = (2.9, 2.5)  # of the bell that weights a patch's vote
+    selectivity: float = 0.6
+    rim_weight: float = 3.0
+    vote_deviation: float = 2.7  # of the bell that weights a patch's vote
     roughness_gain: tuple[float, float] = (8.6, 6.2)  # on all coarser levels, and on the finest; see `Roughness`
     roughness_memory: float = 0.5
     chroma: float = 1.7  # these two are for `fit_projection`
     max_gain: float = 2.4
-    screening: float = 0.051  # for blending the result
+    screening: float = 0.05  # for blending the result
     variation: int = 0  # 0 is the likeliest fill, and any other number another proposal
     uses_evenly: bool = False  # count a source as reused only beyond its fair share of a large target
 
-
-_INTERPOLATED = [name for name in SearchParameters._fields if isinstance(Settings._field_defaults.get(name), tuple)]
 
 # With no rim to fit, colours are not adapted and no source is nearer than another.
 SYNTHESIS = Settings(
@@ -99,26 +92,24 @@ SYNTHESIS = Settings(
     middle_passes=3,
     finest_passes=1,
     sparse_levels=2,
-    hole_weight=(8, 8),
+    hole_weight=8,
     near_tries=(0, 0),
     far_tries=(6, 1),
     refine_tries=(3, 2),
     distance_weight=(0.0, 0.0),
     reuse_weight=(0.6, 0.3),
     coherence_weight=(0.08, 0.2),
-    contrast_weight=(0.5, 0.5),
-    most_contrast=(1e6, 1e6),
+    contrast_weight=0.5,
+    most_contrast=1e6,
     colour_invariance=(0.0, 0.3),
     adaptation=(0.0, 0.3),
-    roughness_adaptation=(0.0, 0.0),
 )
 
 PRESETS = {
     "fast": Settings(
         starts=2,
-        second_starts=0,
         stagger=0.0,
-        coarse_passes=4,
+        coarse_passes=3,
         merge_depth=18.0,
         sparse_depth=25.0,
         finest_passes=1,
@@ -127,11 +118,9 @@ PRESETS = {
     ),
     "balanced": Settings(),
     "best": Settings(
-        starts=12,
-        second_starts=6,
+        starts=8,
         sparse_levels=0,
         sparse_depth=200.0,
-        seeding_passes=5,
         middle_passes=3,
         near_tries=(8, 10),
         far_tries=(8, 1),
@@ -141,20 +130,20 @@ PRESETS = {
 }
 
 
-def between(pair: tuple[float, float], coarseness: float) -> float:
-    """The pair's value at a `coarseness`, which is 1 at the coarsest level and 0 at the finest."""
-    return float(pair[0] * coarseness + pair[1] * (1 - coarseness))
+def _between(value: float | tuple[float, float], coarseness: float) -> float:
+    """A setting's value at a `coarseness`, which is 1 at the coarsest level and 0 at the finest."""
+    return float(value[0] * coarseness + value[1] * (1 - coarseness) if isinstance(value, tuple) else value)
 
 
 def search_parameters(settings: Settings, *, coarseness: float, depth: float, allowance: float) -> SearchParameters:
     """The parameters for one level, on which the hole has this depth."""
-    values: dict[str, Any] = {name: between(getattr(settings, name), coarseness) for name in _INTERPOLATED}
+    shared = {name: getattr(settings, name) for name in SearchParameters._fields if name in Settings._fields}
+    values: dict[str, Any] = {name: _between(value, coarseness) for name, value in shared.items()}
     counts = {name: round(values.pop(name)) for name in ("hole_weight", "near_tries", "far_tries", "refine_tries")}
     return SearchParameters(
         propagates=True,
         refine_radius=1 << max(counts["refine_tries"] - 1, 0),
         reach=2.0 * depth + 8,
-        vertical_stretch=float(settings.vertical_stretch),
         allowance=float(allowance),
         **counts,
         **values,

@@ -9,20 +9,20 @@ from ...imaging.masks import coordinates_of
 from ...imaging.matching.features import COLOUR_LANES, Projection, fit_projection
 from ...imaging.matching.source_atlas import SourceAtlas
 from ...imaging.pixels import sample_of
-from ...imaging.priors.candidate_warps import CandidateWarps
-from ...imaging.priors.prior import Prior
+from ...imaging.priors.prior import Guidance
+from ...imaging.priors.proposals import Blocks, Proposal
 from ...imaging.priors.scenes import Scene, scene_of
 from ...runtime import progress
 from ...runtime.kernels import kernel
 from ...runtime.threads import in_chunks
-from .consensus import find_consensus
+from .consensus import make_starts, merge_starts, proposals_of
 from .descent import Estimate, descend_to_finest, refine, repaint
 from .grid import origins_of, random_blocks
-from .guidance import pixel_tolerances, priors_by_level, suggestions_for
+from .guidance import priors_by_level, suggestions_for
 from .levels import MOSTLY, PATCH
 from .settings import Settings
 from .stages import Stage, build_stages, merge_level
-from .variety import less_averaged, partly_penalised
+from .variety import partly_penalised
 
 
 class Problem(NamedTuple):
@@ -38,6 +38,15 @@ class Problem(NamedTuple):
         return scene_of(own.features[inside], own.known[inside] >= MOSTLY)
 
 
+class Starts(NamedTuple):
+    stages: list[Stage]
+    level: int  # on which they end
+    estimates: list[Estimate]
+
+    def proposals(self, blocks: Blocks, level: int) -> list[Proposal]:
+        return proposals_of(self.stages[self.level], self.estimates, blocks, level)
+
+
 def prepare(image: np.ndarray, hole: np.ndarray, atlas: SourceAtlas, depth: float, settings: Settings) -> Problem:
     """The problem for `fill`, with its pyramids built.
 
@@ -49,30 +58,31 @@ def prepare(image: np.ndarray, hole: np.ndarray, atlas: SourceAtlas, depth: floa
     return Problem(hole, atlas, depth, projection, build_stages(image, hole, atlas, projection, depth, settings))
 
 
+def begin(problem: Problem, settings: Settings, rng: np.random.Generator) -> Starts:
+    """Several independent fills of the coarse levels, which follow no prior."""
+    stages = problem.stages
+    if settings.variation:
+        stages = partly_penalised(stages, problem.depth, settings.variation, rng)
+    merge = merge_level(problem.depth, len(stages) - 1, settings)
+    return Starts(stages, merge, make_starts(stages[merge:], settings, rng))
+
+
 def fill(
-    problem: Problem, priors: list[Prior], warps: CandidateWarps | None, settings: Settings, rng: np.random.Generator
+    problem: Problem, starts: Starts, guidance: Guidance, settings: Settings, rng: np.random.Generator
 ) -> tuple[Mosaic, Hint]:
     """Complete an image so that each patch in its hole is like one of the source (Wexler et al. 2007).
 
-    The fill follows `priors`, which are in the problem's features. A later one overrules an earlier. The search
-    always tries `warps`. Returns the origin in the atlas of each pixel of the hole, and the colours to add to those.
+    `guidance` is in the problem's features. Returns the origin in the atlas of each pixel of the hole, and the colours
+    to add to those.
     """
-    hole, atlas, depth, projection, stages = problem
-    held = priors_by_level(priors, len(stages))
+    hole, atlas, _, projection, _ = problem
+    stages, merge, estimates = starts
+    held = priors_by_level(guidance.priors, len(stages))
     stages = [stage._replace(priors=held[stage.number]) for stage in stages]
-    if warps:
-        stages = [
-            stage._replace(suggestions=suggestions_for(stage.grid, stage.source.valid, stage.number, warps))
-            for stage in stages
-        ]
-    if settings.variation:
-        stages = partly_penalised(stages, depth, settings.variation, rng)
-        settings = less_averaged(settings)
-    merge = merge_level(depth, len(stages) - 1, settings)
-    with progress.span(0, 0.2):
-        estimate = find_consensus(stages[merge:], settings, rng)
-    with progress.span(0.2, 1):
-        estimate = descend_to_finest(stages[: merge + 1], estimate, settings, rng)
+    if copies := guidance.copies:
+        stages = [stage._replace(suggestions=suggestions_for(stage.grid, stage.number, copies)) for stage in stages]
+    estimate = merge_starts(stages[merge], estimates, guidance.shares, rng)
+    estimate = descend_to_finest(stages[: merge + 1], estimate, settings, rng)
 
     # Ours: the vote is a mean, and lacks grain. So real pixels are copied, and only drawn towards it.
     finest = stages[0]
@@ -81,7 +91,9 @@ def fill(
     changes = np.empty((len(pixels), atlas.pixels.shape[2]), np.float32)
     compared = estimate.features, finest.source.features, mosaic
     in_chunks(_colour_changes, len(pixels), 25_000, *compared, projection, changes)
-    return mosaic, Hint(changes, pixel_tolerances(finest.priors, pixels, projection))
+    if not guidance.tolerances:
+        return mosaic, Hint(changes)
+    return mosaic, Hint(changes, guidance.tolerances.at(pixels)[:, 0] * np.linalg.norm(projection.backward[0]))
 
 
 def synthesize(

@@ -16,7 +16,7 @@ from .grid import Grid, cover_hole
 from .levels import MOSTLY, PATCH, Level, Roughness, coarser_level, finest_level
 from .passes import LENIENT, NO_SUGGESTIONS, USE_CELL, Source, Suggestions
 from .rim import dissimilarity_to_rim, patch_means
-from .settings import SearchParameters, Settings, between, search_parameters
+from .settings import SearchParameters, Settings, search_parameters
 
 _MOST_CANDIDATES = 20_000  # about
 
@@ -76,8 +76,7 @@ def build_stages(
             allowance = len(grid.places) * USE_CELL**2 / np.count_nonzero(source.valid)
         own_depth = depth / 2**number
         parameters = search_parameters(settings, coarseness=coarseness, depth=own_depth, allowance=max(allowance, 1))
-        vote_deviation = between(settings.vote_deviation, coarseness)
-        stages.append(Stage(pair.target, grid, source, parameters, vote_deviation, number))
+        stages.append(Stage(pair.target, grid, source, parameters, settings.vote_deviation, number))
     return stages
 
 

@@ -1,13 +1,12 @@
 """Ours: another proposal for the same hole.
 
-Starts with other random numbers agree on nearly the same mean. So a variation has fewer starts, and penalises
-sources on one side of the hole, and some tiles of the other side too. Where only one thing fits, that still wins.
+Starts with other random numbers agree on nearly the same mean. So a variation penalises sources on one side of the
+hole, and some tiles of the other side too. Where only one thing fits, that still wins.
 """
 
 import numpy as np
 
 from .levels import PATCH
-from .settings import Settings
 from .stages import Stage
 
 _PENALTY = 10.0  # a factor on the error
@@ -15,10 +14,6 @@ _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))  # which keeps any few variations in a 
 _DEPTHS_PER_TILE = 1.5
 _SMALLEST_TILE = 32
 _PENALISED_TILES = 0.3  # their share
-
-
-def less_averaged(settings: Settings) -> Settings:
-    return settings._replace(starts=max(settings.starts // 2, 1), second_starts=settings.second_starts // 2)
 
 
 def partly_penalised(stages: list[Stage], depth: float, variation: int, rng: np.random.Generator) -> list[Stage]:

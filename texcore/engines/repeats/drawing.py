@@ -1,105 +1,118 @@
-"""Drawing the hole as the mean of its repeats, in which those that are expected to be best count most."""
+"""Drawing what each warp brings to each block, in colours that meet the rim."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from scipy.special import expit
 
-from ...imaging.matching.features import LANES
-from ...imaging.priors.prior import Prior
-from ...imaging.priors.scenes import colour_at, is_known
+from ...imaging.matching.features import COLOUR_LANES, LANES
+from ...imaging.priors.proposals import BLOCK, Blocks, put_pixel
+from ...imaging.priors.scenes import is_known, pixel_at
+from ...imaging.priors.spreading import spread
 from ...runtime.kernels import float32, inlined, kernel
 from ...runtime.threads import in_chunks
 from ...runtime.vectors import convert, fold, load, repeat, splat, store
-from .blocks import BLOCK, Blocks
 from .cells import Frame
 from .finding import Repeats
+from .mismatches import mismatches_at
+from .settings import Settings
 from .warps import landing
 
-_LEAST_WEIGHT = 0.03
-_CLEARANCE = 3  # that a cubic needs
+_CLEARANCE = BLOCK // 2 + 3  # of a block's middle from the hole, so that a cubic can read all its pixels
+_WIDE = 0.6  # a softness, in places, at which the whole rim counts
 _ROW = 4 * LANES  # of the pixels that a cubic reads
+_TRIP = 4  # numbers that describe a block's way to its repeat: the shift, the steps and the change of area
 # Keys' cubic, by falling powers. Its parameter is -0.65: a little beyond the usual makes up for the blur of a mean.
 _CUBIC = np.array([[-0.65, 1.35, -1.35, 0.65], [1.3, -2.35, 1.7, -0.65], [-0.65, 0, 0.65, 0], [0, 1, 0, 0]], np.float32)
 
 
-class Weighting(NamedTuple):
-    """How gains become weights. `Settings` explains the fields."""
+def draw_repeats(
+    repeats: Repeats,
+    blocks: Blocks,
+    numbers: np.ndarray,
+    settings: Settings,
+    pixels: np.ndarray,
+    evidence: np.ndarray,
+    shifts: np.ndarray,
+) -> None:
+    """Fill in the blocks of these `numbers`. The last three arrays are those of the proposals, stacked."""
+    scene, frame, count = repeats.scenes[0], repeats.cells[0].frame, len(repeats.warps)
+    trips = np.zeros((len(numbers), count, _TRIP), np.float32)
+    gaps = np.zeros((len(numbers), count, LANES), np.float32)
+    seen = scene.pixels, scene.distances, frame, repeats.warps, blocks.corners, numbers
+    in_chunks(_copy, len(numbers), 60, *seen, pixels, trips, gaps)
 
-    selectivity: float
-    midpoint: float
-    steepness: float
+    middles = blocks.middles[numbers]
+    is_rim = gaps[..., -1].any(axis=1)
+    sums = gaps[is_rim]
+    weights = np.repeat(sums[..., -1], LANES, axis=1)
+    offsets = spread(middles[is_rim], sums.reshape(weights.shape) / np.maximum(weights, 1), weights, middles, BLOCK)
+    offsets = offsets.reshape(gaps.shape)
+    offsets[..., -1] = 0
+    _recolour(offsets, numbers, pixels)
 
-
-class _Canvas(NamedTuple):
-    image: np.ndarray
-    distances: np.ndarray
-    frame: Frame
-    top: int
-    left: int
-    side: int  # of a block
-    values: np.ndarray
-
-
-def draw_repeats(repeats: Repeats, blocks: Blocks, gains: np.ndarray, level: int, weighting: Weighting) -> Prior:
-    """A prior on the scene's level, which is 0, or on the next. `gains` are (blocks, warps)."""
-    known = blocks.means[..., -1]
-    shares = np.exp(weighting.selectivity * (gains - gains.max(axis=1, keepdims=True))) * known**4
-    shares /= shares.sum(axis=1, keepdims=True) + np.float32(1e-30)
-    confidence = expit(weighting.steepness * ((shares * gains).sum(axis=1, keepdims=True) - weighting.midpoint))
-    shares[shares * confidence < _LEAST_WEIGHT] = 0
-    weights = shares / (shares.sum(axis=1, keepdims=True) + np.float32(1e-30)) * confidence
-
-    rows, columns = blocks.grid_shape
-    grids = np.zeros((len(repeats.warps), rows + 2, columns + 2, LANES), np.float32)
-    weighted = blocks.offsets * weights[..., None]
-    weighted[..., -1] = weights
-    grids[:, *(blocks.indices + 1).T] = weighted.transpose(1, 0, 2)
-    grids[:, [0, -1]] = grids[:, [1, -2]]
-    grids[:, :, [0, -1]] = grids[:, :, [1, -2]]
-
-    side = BLOCK >> level
-    top, left = (each.start >> level for each in blocks.box)
-    values = np.zeros((rows * side, columns * side, LANES), np.float32)
-    scene = repeats.scenes[level]
-    canvas = _Canvas(scene.pixels, scene.distances, repeats.cells[level].frame, top, left, side, values)
-    in_chunks(_draw_blocks, len(blocks.indices), 100, repeats.warps, grids, blocks.indices, canvas)
-    return Prior(values, (top, left), level, finest=level)
+    places = frame.places(middles)
+    mismatches = [
+        mismatches_at(places, repeats.cells[level], repeats.fits[level], settings, softness)
+        for level, softness in ((0, 0), (-1, 0), (1, _WIDE))
+    ]
+    steps = np.maximum(trips[..., 2], 1)
+    stride = np.hypot(trips[..., 0], trips[..., 1]) / steps
+    recolouring = np.linalg.norm(offsets[..., :COLOUR_LANES], axis=2)
+    clues = np.log([*mismatches, steps, (stride + 1) / 32, (recolouring + 1) / 4, trips[..., 3] + (trips[..., 3] == 0)])
+    evidence[:count, numbers, : len(clues)] = clues.T
+    shifts[:count, numbers] = trips[..., :2].transpose(1, 0, 2)
 
 
 @kernel
-def _draw_blocks(
-    warps: np.ndarray, grids: np.ndarray, indices: np.ndarray, canvas: _Canvas, start: int, stop: int
+def _copy(
+    image: np.ndarray,
+    distances: np.ndarray,
+    frame: Frame,
+    warps: np.ndarray,
+    corners: np.ndarray,
+    numbers: np.ndarray,
+    pixels: np.ndarray,
+    trips: np.ndarray,
+    gaps: np.ndarray,
+    start: int,
+    stop: int,
 ) -> None:
-    """Add each warp's repeat to the canvas. `grids` has its offsets times its weight, with a border of one."""
-    frame, side = canvas.frame, canvas.side
-    for block in range(start, stop):
-        for number in range(len(warps)):
-            grid = grids[number]
-            if not _is_used_near(grid, indices[block, 0], indices[block, 1]):
+    """Copy each block's repeats. `gaps` gets what they lack at the rim, summed, and the number of those pixels."""
+    half = (BLOCK - 1) / 2
+    for own in range(start, stop):
+        block = numbers[own]
+        top, left = corners[block, 0], corners[block, 1]
+        middle_y, middle_x = (top + half - frame.top) / frame.scale, (left + half - frame.left) / frame.scale
+        for warp in range(len(warps)):
+            steps, y, x, yy, yx, xy, xx, _, _ = landing(warps[warp], middle_y, middle_x, frame, distances, _CLEARANCE)
+            if steps <= 0:
                 continue
-            for row in range(indices[block, 0] * side, (indices[block, 0] + 1) * side):
-                for column in range(indices[block, 1] * side, (indices[block, 1] + 1) * side):
-                    y = (row + canvas.top - frame.top) / frame.scale
-                    x = (column + canvas.left - frame.left) / frame.scale
-                    repeat = landing(warps[number], y, x, frame, canvas.distances, _CLEARANCE)
-                    colour = _cubic(canvas.image, repeat.y, repeat.x)
-                    if repeat.steps > 0 and is_known(colour):
-                        weighted = colour_at(grid, (row + 0.5) / side + 0.5, (column + 0.5) / side + 0.5)
-                        at = (row * canvas.values.shape[1] + column) * LANES
-                        weight = canvas.values[row, column, LANES - 1] + weighted[LANES - 1]
-                        total = load(canvas.values, at, LANES) + colour * splat(weighted[LANES - 1], LANES) + weighted
-                        store(canvas.values, at, total)
-                        canvas.values[row, column, LANES - 1] = weight
+            trip = trips[own, warp]
+            trip[0], trip[1], trip[2], trip[3] = y - top - half, x - left - half, steps, yy * xx - yx * xy
+            gap = splat(float32(0), LANES)
+            count = 0
+            for row in range(min(BLOCK, image.shape[0] - top)):
+                for column in range(min(BLOCK, image.shape[1] - left)):
+                    down, across = row - half, column - half
+                    colour = _cubic(image, y + yy * down + yx * across, x + xy * down + xx * across)
+                    if is_known(colour):
+                        put_pixel(pixels[warp], block, row, column, colour)
+                        if 0 < distances[top + row, left + column] <= BLOCK // 2:
+                            gap = gap + pixel_at(image, top + row, left + column) - colour
+                            count += 1
+            store(gaps, (own * len(warps) + warp) * LANES, gap)
+            gaps[own, warp, LANES - 1] = count
 
 
-@inlined
-def _is_used_near(grid: np.ndarray, top: int, left: int) -> bool:
-    total = float32(0)
-    for y in range(top, top + 3):
-        for x in range(left, left + 3):
-            total += grid[y, x, LANES - 1]
-    return total > 0
+@kernel
+def _recolour(offsets: np.ndarray, numbers: np.ndarray, pixels: np.ndarray) -> None:
+    for own in range(len(numbers)):
+        for warp in range(offsets.shape[1]):
+            offset = pixel_at(offsets, own, warp)
+            for row in range(BLOCK):
+                for column in range(BLOCK):
+                    colour = pixel_at(pixels[warp, numbers[own]], row, column)
+                    put_pixel(pixels[warp], numbers[own], row, column, colour + offset)
 
 
 @inlined

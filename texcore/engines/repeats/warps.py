@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...imaging.priors.candidate_warps import MOST_STEPS
 from ...runtime.kernels import inlined
 from .cells import Frame
+
+_MOST_STEPS = 12
 
 
 class Landing(NamedTuple):
@@ -31,7 +32,7 @@ def landing(warp: np.ndarray, y: float, x: float, frame: Frame, distances: np.nd
     """Where a place first comes to lie at least `clearance` pixels from the hole."""
     yy, yx, xy, xx = 1.0, 0.0, 0.0, 1.0
     sum_y = sum_x = 0.0
-    for steps in range(1, MOST_STEPS + 1):
+    for steps in range(1, _MOST_STEPS + 1):
         sum_y += y
         sum_x += x
         y, x, a, b, c, d = _linearised(warp, y, x)

@@ -1,1 +1,1 @@
-"""The segmentation model's file."""
+"""The files of the models that others have trained."""

@@ -1,14 +1,12 @@
 """A prior: a rough picture of what belongs in a hole, with a weight for each pixel. The fill is drawn towards it."""
 
-from collections.abc import Sequence
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from ...runtime.kernels import float32, kernel
 from ...runtime.vectors import load, splat, store
-from ..boxes import Box, moved, shape_of, union, whole, within
+from ..boxes import Box, moved, whole
 from ..matching.features import LANES
 
 COARSEST = 30  # beyond any pyramid's last level
@@ -18,25 +16,23 @@ class Prior(NamedTuple):
     values: np.ndarray  # (rows, columns, LANES) float32: features times a weight from 0 to 1, which is the last lane
     corner: tuple[int, int]  # where it lies on its level
     level: int  # how often the window was halved to give its pixels
-    finest: int  # it holds from this level, which may be finer than its own,
+    finest: int = 0  # it holds from this level, which may be finer than its own,
     coarsest: int = COARSEST  # to this
     slack: float = 0.0  # how far the estimate may differ from it unchecked, in features; this leaves room for texture
-    tolerance: float = np.inf  # and how far a copied pixel may in the end
-    is_plain: bool = False  # on finer levels it holds for every pixel, not just their means, and limits roughness
 
     @property
     def box(self) -> Box:
         return moved(whole(self.values.shape), *self.corner)
 
     def weakened(self, shares: np.ndarray) -> "Prior":
-        """The prior with these (rows, columns) shares of its weights taken away."""
-        values = np.empty(self.values.shape, np.float32)
-        _weaken(np.ascontiguousarray(self.values), np.ascontiguousarray(shares, np.float32).reshape(-1), values)
-        return self._replace(values=values)
+        """The prior with these (rows, columns, 1) shares of its weights taken away."""
+        return self._replace(values=self.values * (1 - shares.astype(np.float32)))
 
-    def weights_seen_from(self, other: "Prior") -> np.ndarray:
-        """The last lane of `seen_from`."""
-        return self._replace(values=np.ascontiguousarray(self.values[..., -1])).seen_from(other)
+    def at(self, places: np.ndarray) -> np.ndarray:
+        """The nearest of its values to each of (count, 2) integer places in the window."""
+        rows, columns = self.values.shape[:2]
+        y, x = ((places[:, axis] >> self.level) - self.corner[axis] for axis in (0, 1))
+        return self.values.reshape(rows * columns, -1).take(y.clip(0, rows - 1) * columns + x.clip(0, columns - 1), 0)
 
     def seen_from(self, other: "Prior") -> np.ndarray:
         """The nearest of its values to each pixel of another prior, or zero beyond its own."""
@@ -57,23 +53,13 @@ class Prior(NamedTuple):
         return self._replace(values=values, corner=(top // 2, left // 2), level=self.level + 1)
 
 
-def overlaid(priors: Sequence[Prior]) -> Prior:
-    """One prior from several that differ only in their values and corners. An earlier one lies over a later."""
-    if len(priors) == 1:
-        return priors[0]
-    box = reduce(union, (prior.box for prior in priors))
-    values = np.zeros((*shape_of(box), LANES), np.float32)
-    for prior in priors:
-        part = values[within(prior.box, box)]
-        part += prior.values * (1 - part[..., -1:])
-    return priors[0]._replace(values=values, corner=(box[0].start, box[1].start))
+class Guidance(NamedTuple):
+    """What a fill follows. The last three are maps, which lie as priors do but have lanes of their own."""
 
-
-@kernel
-def _weaken(values: np.ndarray, shares: np.ndarray, weakened: np.ndarray) -> None:
-    for pixel in range(len(shares)):
-        kept = splat(float32(1) - shares[pixel], LANES)
-        store(weakened, pixel * LANES, load(values, pixel * LANES, LANES) * kept)
+    priors: list[Prior]  # a later one overrules an earlier
+    shares: Prior | None = None  # a lane for each start: how much it counts
+    copies: Prior | None = None  # three lanes for each shift that the search tries: down, across, and a factor on its cost
+    tolerances: Prior | None = None  # one lane: how far a copied pixel may in the end lie from the estimate
 
 
 @kernel

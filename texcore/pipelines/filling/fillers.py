@@ -1,22 +1,26 @@
 """Each engine, set up to fill a hole."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ...engines import patch_sampling, patchmatch, pixelwise
+from ...engines import judge, patch_sampling, patchmatch, pixelwise
+from ...engines.inpainting import Network
 from ...imaging.blending import Hint, Mosaic
 from ...imaging.boxes import Box, moved, tiled_part
 from ...imaging.masks import coordinates_of
 from ...imaging.matching.features import Projection, fit_projection, project
 from ...imaging.matching.source_atlas import SourceAtlas
 from ...imaging.pixels import Picture, sample_of
+from ...imaging.priors.prior import Guidance
 from ...imaging.tone_curve import ToneCurve
 from ...runtime import progress
 from .drafts import unseen_levels
 from .given_layouts import GivenLayout
-from .priors import analysed_level, analysis_for, structure_priors
+from .networks import propose_by_network
+from .proposers import analysed_level, gather_case, proposers_for
 from .source_area import SourceArea
 
 SEAMS_ONLY = 0.5  # a screening that lets blending reach a pixel or two
@@ -64,6 +68,7 @@ class Filler(NamedTuple):
     transforms: Sequence[np.ndarray] = ()  # of the source, each of which gives the atlas another chart
     ignores_fringe: bool = False  # what the mask just missed is taken for part of the hole
     keeps_palette: bool = True  # a picture of few colours gets no new ones
+    extrapolates: bool = False  # a gradient may go on to values that the picture lacks
 
     def rolled(self, shift: tuple[int, int]) -> "Filler":
         """The filler for a picture that has been rolled, while the maps that the engine holds have not."""
@@ -81,12 +86,13 @@ def filler_for(
     *,
     perspective: Picture | None = None,
     layout: GivenLayout | None = None,
+    network: Network | None = None,
     patches: PatchOptions = PatchOptions(),  # noqa: B008
 ) -> Filler:
     """The filler that a tool's options ask for."""
     rng = np.random.default_rng(seed)
     if method == "optimize":
-        filler = by_optimisation(quality, adaptation, rng, variation=seed, layout=layout)
+        filler = by_optimisation(quality, adaptation, rng, variation=seed, layout=layout, network=network)
     elif method == "patches":
         filler = _by_patches(quality, patches, rng)
     else:
@@ -103,6 +109,7 @@ def by_optimisation(
     *,
     variation: int = 0,
     layout: GivenLayout | None = None,
+    network: Network | None = None,
     is_texture: bool = False,
 ) -> Filler:
     """The PatchMatch filler. `variation` 0 is the likeliest fill, and any other number another proposal.
@@ -118,16 +125,19 @@ def by_optimisation(
         [own_rng] = rng.spawn(1)  # so that a draft of one hole leaves the next the same numbers
         with progress.span(0, 0.1):
             problem = patchmatch.prepare(window.image, window.hole, window.atlas, window.depth, settings)
-        with progress.span(0.1, 0.2):
+        with progress.span(0.1, 0.3):
             skips_structure = is_texture or window.sources.rules_out_rim(window.box, window.hole)
-            analysis_rng = own_rng if variation else None
-            analysis = None if skips_structure else analysis_for(quality, window.sources, analysis_rng)
-            priors, warps = structure_priors(problem, analysis) if analysis else ([], None)
+            proposers = proposers_for(quality, window.sources, skips_structure)
+            if network:
+                seen = network, window.image, window.hole, problem.projection, analysed_level(problem)
+                proposers.insert(0, partial(propose_by_network, *seen))
+            starts, case = gather_case(problem, proposers, settings, own_rng)
+            guidance = judge.decide(case, own_rng if variation else None) if case else Guidance([])
             if layout:
                 placed = window.hole, window.box, window.depth, analysed_level(problem)
-                priors, warps = layout.imposed_on(priors, warps, *placed, window.tone, problem.projection)
-        with progress.span(0.2, 1):
-            return Fill(*patchmatch.fill(problem, priors, warps, settings, own_rng))
+                guidance = layout.imposed_on(guidance, *placed, window.tone, problem.projection)
+        with progress.span(0.3, 1):
+            return Fill(*patchmatch.fill(problem, starts, guidance, settings, own_rng))
 
     return Filler(engine, preset.screening, rng, ignores_fringe=not is_texture, keeps_palette=layout is None)
 

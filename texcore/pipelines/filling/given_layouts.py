@@ -11,8 +11,7 @@ from ...imaging.boxes import Box, Wrap, bounding_box, moved, shape_of
 from ...imaging.conversions import as_data, converted
 from ...imaging.matching.features import COLOUR_LANES, Projection, project
 from ...imaging.pixels import Picture
-from ...imaging.priors.candidate_warps import CandidateWarps
-from ...imaging.priors.prior import Prior
+from ...imaging.priors.prior import Guidance, Prior
 from ...imaging.pyramids import resize
 from ...imaging.tone_curve import ToneCurve
 
@@ -41,28 +40,28 @@ class GivenLayout(NamedTuple):
 
     def imposed_on(
         self,
-        found: list[Prior],
-        candidate_warps: CandidateWarps | None,
+        found: Guidance,
         hole: np.ndarray,
         window: Box,
         depth: float,
         finest: int,
         tone: ToneCurve,
         projection: Projection,
-    ) -> tuple[list[Prior], CandidateWarps | None]:
+    ) -> Guidance:
         """The priors to follow: what it allows of those `found`, then its broad colours, and then its shapes.
 
         The last two have no level below `finest`. A rough picture is plain where the photo has grain, so at the finer
-        scales only what it does show is followed. The candidate warps are also returned, kept where it is transparent.
+        scales only what it does show is followed. The copies that were found are tried only where it is transparent.
         """
         broad = round(np.log2(depth / _BROAD_DEPTH))
         own = round(np.log2(np.divide(self.target.shape, self.picture.shape)).mean())
         own = max(min(own, max(broad, _COARSEST_OWN)), finest)  # a hole must not get lost in one of its pixels
         broad = max(broad, own)
         priors = [self._on_level(level, hole, window, tone, projection) for level in sorted({broad, own})[::-1]]
-        allowed = [_allowed(prior, priors[-1]) for prior in found]
+        allowed = [_allowed(prior, priors[-1]) for prior in found.priors]
         shapes = [prior.weakened(1 - _shape_weights(prior.values)) for prior in priors[1:]]
-        return allowed + priors[:1] + shapes, candidate_warps and _where_transparent(candidate_warps, priors[-1])
+        copies = found.copies and _where_transparent(found.copies, priors[-1])
+        return found._replace(priors=allowed + priors[:1] + shapes, copies=copies)
 
     def _on_level(self, level: int, hole: np.ndarray, window: Box, tone: ToneCurve, projection: Projection) -> Prior:
         side = 1 << level
@@ -108,14 +107,10 @@ def _allowed(found: Prior, given: Prior) -> Prior:
     return found.weakened(coarse._replace(values=objection).seen_from(found))
 
 
-def _where_transparent(candidate_warps: CandidateWarps, given: Prior) -> CandidateWarps:
-    _, corners, side, choices, discounts = candidate_warps
-    rows, columns = (
-        ((corner + side * np.arange(count) + side // 2) >> given.level) - start
-        for corner, count, start in zip(corners, choices.shape[:2], given.corner, strict=True)
-    )
-    opacities = given.values[..., -1:].take(rows, axis=0, mode="clip").take(columns, axis=1, mode="clip")
-    return candidate_warps._replace(discounts=discounts + (1 - discounts) * opacities)
+def _where_transparent(copies: Prior, given: Prior) -> Prior:
+    values = copies.values.copy()
+    values[..., 2::3] += (1 - values[..., 2::3]) * given.seen_from(copies)[..., -1:]
+    return copies._replace(values=values)
 
 
 def _shape_weights(values: np.ndarray) -> np.ndarray:

@@ -150,6 +150,8 @@ def _fill_window(
             source = decoded_outside(sources.picture or picture, box, ~usable)
             parts.append((source, usable))
         limits = None if is_rough else value_range(parts, picture.has_alpha)
+        if limits and filler.extrapolates:
+            limits = limits.widened()
         tone = ToneCurve.of(picture, source, usable)
         for pixels, _ in parts:
             tone.compress(pixels)

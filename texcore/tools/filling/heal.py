@@ -1,6 +1,7 @@
 """Remove Object."""
 
 import numbers
+import os
 from dataclasses import replace
 from typing import Annotated, Any, Literal, NamedTuple
 
@@ -27,7 +28,9 @@ from ...catalogue.options import (
     Tiling,
     ZoneWidth,
 )
+from ...engines.inpainting import Network
 from ...engines.pixelwise import Order
+from ...files.model.published import LAMA
 from ...imaging.boxes import Box, Wrap, whole
 from ...imaging.masks import Mask
 from ...imaging.matching.source_atlas import MIRROR, similarity
@@ -36,8 +39,12 @@ from ...pipelines.filling.drafts import drafting, surroundings, thumbnail
 from ...pipelines.filling.fillers import Filler, PatchOptions, filler_for
 from ...pipelines.filling.given_layouts import GivenLayout
 from ...pipelines.filling.guide_lines import GuideLines
-from ...pipelines.filling.hole_filling import margin_for
+from ...pipelines.filling.hole_filling import apply_soft_mask, margin_for
 from ...pipelines.filling.holes import plan_jobs, separate_windows
+from ...pipelines.filling.networks import network_for
+from ...pipelines.filling.other_shots import borrow
+from ...pipelines.filling.poles import fill_poles
+from ...pipelines.filling.rims import rim_width
 from ...pipelines.filling.source_area import SourceArea
 from ...pipelines.filling.wrapped_holes import fill_wrapped_holes, grow_wrapped, opening_shift, rolled
 from ...pipelines.selecting.objects import Method, around_selection, shrunk_to_objects
@@ -82,12 +89,18 @@ def _regions(hole: np.ndarray, options: dict[str, Any]) -> list[Box]:
     return separate_windows(plan_jobs(hole, lambda depth: max(margin_for(depth), ring)))
 
 
+def _settled(picture: Picture, selection: np.ndarray, options: dict[str, Any]) -> dict[str, Any]:
+    is_open = options["grow"] is None and not options["shrink_to_object"]
+    return {"grow": rim_width(picture, selection)} if is_open else {}
+
+
 @tool(
     "Remove Object",
     result="edit",
     family="remove",
     keywords=("heal", "inpaint", "content-aware fill"),
-    coverage=lambda selection, options: grow_wrapped(selection, options["grow"], WRAPS[options["tileable"]]),
+    coverage=lambda selection, options: grow_wrapped(selection, options["grow"] or 0, WRAPS[options["tileable"]]),
+    settling=_settled,
     regions=_regions,
 )
 def heal(
@@ -98,14 +111,30 @@ def heal(
     *,
     quality: Quality = "balanced",
     grow: Annotated[
-        int,
+        int | None,
         Parameter(
             "Grow by",
-            "Widen the area to remove by this many pixels, to catch an object's fringe.",
+            "Widen the area to remove by this many pixels, to catch an object's fringe. By default it grows only if it "
+            "fits so exactly that the object's rim lies outside it.",
             minimum=0,
             maximum=500,
+            suggested=-1,
         ),
-    ] = 0,
+    ] = None,
+    network: Annotated[
+        Literal["none", "lama", "file"] | None,
+        Parameter(
+            "Inpainting network",
+            f"Also ask a neural network what the hole hides, which takes seconds. LaMa ({LAMA.megabytes}) is "
+            "downloaded when it is first chosen. By default there is none, unless its file is given.",
+            titles=("None", f"LaMa ({LAMA.megabytes} download)", "From a file"),
+            suggested="none",
+        ),
+    ] = None,
+    network_file: Annotated[
+        str | os.PathLike[str] | None,
+        Parameter("Network's file", "The path of an ONNX model with LaMa's or MI-GAN's inputs.", "path", advanced=True),
+    ] = None,
     shrink_to_object: ShrinkToObject = False,
     shrink_method: ShrinkMethod = "auto",
     tileable: Annotated[
@@ -137,8 +166,8 @@ def heal(
         np.ndarray | None,
         Parameter(
             "Sample another image",
-            "Copy the fill from the visible part of this other picture. If it has the same size, it is taken to "
-            "show the same view.",
+            "Another shot of the same place is aligned, and gives what was really there. The visible part of any "
+            "other picture gives patches to copy.",
             "picture",
             lends_colours=True,
             per_photo=True,
@@ -226,7 +255,8 @@ def heal(
     """Remove what is selected, and fill the gap from its surroundings.
 
     `image` is (rows, columns) or (rows, columns, channels), and the masks are (rows, columns). The result is a new
-    array like `image`, with every bit outside the mask kept. What lies under the mask has no effect on the fill.
+    array like `image`, with every bit outside the grown mask kept. What lies under the mask is read only to choose
+    `grow`, and to tell whether `source_image` shows the same object.
     With `companions`, the result is a list: the image's, and then theirs. `layout` may have any resolution, and is
     stretched over the whole image.
 
@@ -244,9 +274,9 @@ def heal(
 
     sources = _source_area(pictures, sampling, ring_width, source, avoid, source_image, show_sources)
     guidance = _guidance(picture, wrap, lines, layout, perspective, seed)
-    filler = _filler(copying, guidance, sources, seed)
+    filler = _filler(copying, guidance, network_for(network, network_file), sources, seed)
     hole = _hole(picture, marked, wrap, grow, shrink_method if shrink_to_object else None, seed)
-    results = fill_wrapped_holes(pictures, hole, wrap, sources, filler, guidance.lines)
+    results = _filled(pictures, hole, wrap, sources, filler, guidance)
     sources.tint(picture, results[0], hole)
     return one_or_all(pictures, results, companions)
 
@@ -315,28 +345,48 @@ def _guidance(picture: Picture, wrap: Wrap, lines: Any, layout: Any, perspective
     )
 
 
-def _filler(copying: _Copying, guidance: _Guidance, sources: SourceArea, seed: int) -> Filler:
+def _filler(copying: _Copying, guidance: _Guidance, network: Network | None, sources: SourceArea, seed: int) -> Filler:
     """Return the engine that fills the hole, set up as the options ask."""
     method, quality, order, patches, adaptation, keep_palette, transforms = copying
     _, layout, perspective = guidance
     if perspective is not None and (method != "pixels" or sources.is_chosen or transforms):
         raise InputError('perspective needs method "pixels", with no choice of sources, mirror, rotation or scale.')
-    if layout is not None and method != "optimize":
-        raise InputError(f'layout needs method "optimize", not "{method}".')
+    if (layout or network) and method != "optimize":
+        raise InputError(f'{"layout" if layout else "network"} needs method "optimize", not "{method}".')
     filler = filler_for(
-        method, quality, adaptation, order, seed, perspective=perspective, layout=layout, patches=patches
+        method, quality, adaptation, order, seed, perspective=perspective, layout=layout, network=network, patches=patches
     )
     return filler._replace(transforms=transforms, keeps_palette=filler.keeps_palette and keep_palette)
 
 
-def _hole(picture: Picture, marked: Mask, wrap: Wrap, grow: int, shrink_method: Method | None, seed: int) -> Mask:
+def _hole(picture: Picture, marked: Mask, wrap: Wrap, grow: int | None, shrink_method: Method | None, seed: int) -> Mask:
     """Return what is to be filled: the marked area, or with a method the objects in it, widened by `grow`."""
     if shrink_method:
         shift = opening_shift(marked.values, wrap)  # so that no join cuts an object
         opened = replace(picture, pixels=rolled(picture.pixels, shift))
         objects = shrunk_to_objects(opened, Mask(rolled(marked.values, shift), marked.full), shrink_method, seed)
         marked = Mask(rolled(objects.values, shift, back=True), objects.full)
-    return Mask(grow_wrapped(marked.values, grow, wrap), marked.full)
+    elif grow is None:
+        grow = rim_width(picture, marked.values)
+    return Mask(grow_wrapped(marked.values, grow or 0, wrap), marked.full)
+
+
+def _filled(
+    pictures: list[Picture], mask: Mask, wrap: Wrap, sources: SourceArea, filler: Filler, guidance: _Guidance
+) -> list[np.ndarray]:
+    """Return the pictures' pixels, filled from another shot or over a sphere's poles first, where that applies."""
+    begun, rest = pictures, None
+    if sources.picture and sources.allowed:
+        if borrowed := borrow(pictures[0], mask.covers(), sources.picture, sources.allowed.values):
+            begun, rest, sources = [borrowed[0]], borrowed[1], SourceArea()
+    elif wrap == (False, True) and not (sources.is_chosen or any(guidance)):
+        begun, rest = fill_poles(pictures, mask.covers(), filler)
+    if rest is None:
+        return fill_wrapped_holes(pictures, mask, wrap, sources, filler, guidance.lines)
+    results = fill_wrapped_holes(begun, Mask(rest, 1), wrap, sources, filler, guidance.lines)
+    for picture, result in zip(pictures, results, strict=True):
+        apply_soft_mask(picture, result, mask, whole(picture.shape))
+    return results
 
 
 def _transforms(rotation: str, scale: bool, mirror: bool) -> list[np.ndarray]:

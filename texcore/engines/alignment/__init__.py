@@ -1,0 +1,14 @@
+"""Laying another shot of a place on a photo, exactly enough to copy from it.
+
+| Step | Module |
+| --- | --- |
+| Match corners all over both (Brown et al. 2005), and fit a homography by RANSAC | `matching` |
+| Refine that round a hole, and bend it for parallax and the lens (Lucas and Kanade 1981) | `refining` |
+| Find where the other shot shows something else | `blocking` |
+"""
+
+from .blocking import blocked_part
+from .matching import Matches, match_shots
+from .refining import refined
+
+__all__ = ["Matches", "blocked_part", "match_shots", "refined"]
