@@ -6,9 +6,10 @@ The engines that only advise another one give no advice.
 
 import numpy as np
 
-from texcore.engines import controllable, inverse, multisource, segmentation
+from texcore.engines import alignment, controllable, inverse, multisource, segmentation
 from texcore.imaging.blending import Hint, Mosaic
 from texcore.imaging.masks import connected_parts, coordinates_of, whole_squares
+from texcore.imaging.priors.prior import Guidance
 
 BLOCK = 16
 
@@ -22,18 +23,26 @@ def random_blocks(shape, usable, rng, side=BLOCK):
     return (corners[y // side, x // side] + np.dstack([y, x]) % side).astype(np.int32)
 
 
-def patchmatch_fill(real, problem, priors, candidate_warps, settings, rng):
+def patchmatch_fill(real, problem, starts, guidance, settings, rng):
     hole, atlas = problem.hole, problem.atlas
     mosaic = Mosaic(coordinates_of(hole), random_blocks(hole.shape, atlas.usable, rng)[hole])
     return mosaic, Hint(np.zeros((len(mosaic.pixels), atlas.pixels.shape[2]), np.float32))
 
 
-def no_priors(real, *arguments):
+def no_proposals(real, *arguments):
     return []
 
 
-def no_repeats(real, *arguments):
-    return None
+def no_verdict(real, *arguments):
+    return Guidance([])
+
+
+def no_matches(real, *arguments):
+    return alignment.Matches(*np.empty((2, 0, 2)))
+
+
+def nothing_blocked(real, photo, shot, hole):
+    return ~np.isfinite(shot).all(axis=2)
 
 
 def patchmatch_synthesize(real, atlas, shape, element_size, settings, rng):
@@ -137,11 +146,15 @@ def structure_propagation_continue_along(real, image, hole, curve, reach, rng):
 
 
 STAND_INS = {
+    "alignment.blocked_part": nothing_blocked,
+    "alignment.match_shots": no_matches,
+    "edges.propose_sharp_edges": no_proposals,
+    "judge.decide": no_verdict,
+    "repeats.propose_repeats": no_proposals,
     "controllable.synthesize": controllable_synthesize,
     "grabcut.find_object": grabcut_find_object,
     "dust.find_dust": random_dust,
     "dust.find_in_infrared": random_dust,
-    "edges.continue_edges": no_priors,
     "elements.make_whole": left_cut,
     "constrained.synthesize": constrained_synthesize,
     "inverse.compact": inverse_compact,
@@ -149,8 +162,6 @@ STAND_INS = {
     "patchmatch.fill": patchmatch_fill,
     "patchmatch.synthesize": patchmatch_synthesize,
     "pixelwise.resynthesize": filling_features,
-    "plain.continue_plain": no_priors,
-    "repeats.continue_repeats": no_repeats,
     "patch_sampling.close_joins": patch_sampling_close_joins,
     "patch_sampling.fill": patch_sampling_fill,
     "patch_sampling.synthesize": patch_sampling_synthesize,

@@ -1,4 +1,4 @@
-"""The measurements behind the priors, against drawn geometry and plain NumPy."""
+"""The measurements behind the proposals, against drawn geometry and plain NumPy."""
 
 import numpy as np
 import pytest
@@ -7,12 +7,14 @@ from hypothesis import strategies as st
 from scipy import ndimage
 from support.built_scenes import drawn, oval, windows
 
-from texcore.engines import edges, plain, repeats
+from texcore.engines import plain, repeats
+from texcore.engines.edges.paths import find_edges
+from texcore.engines.edges.settings import SHARP
 from texcore.engines.repeats.cells import Frame
 from texcore.engines.repeats.finding import find_repeats
 from texcore.engines.repeats.warps import inverted
-from texcore.imaging.priors.networks import Network
-from texcore.imaging.priors.prior import Prior, overlaid
+from texcore.imaging.priors.prior import Prior
+from texcore.imaging.priors.proposals import Blocks
 from texcore.imaging.priors.scenes import halved, scene_of, separate_holes
 from texcore.imaging.priors.spreading import spread
 
@@ -26,18 +28,16 @@ def test_a_straight_edge_is_joined_to_a_fraction_of_a_pixel(angle, offset):
     def away(y, x):
         return (y - 150) * np.cos(angle) - (x - 200) * np.sin(angle) - offset
 
-    found = edges.survey(scene(drawn(lambda y, x: np.where(away(y, x) > 0, 170.0, 90.0)), oval()), edges.Settings())
-    [path] = found.edges[0].paths[found.edges[0].paths["is_joined"]]
+    found = find_edges(scene(drawn(lambda y, x: np.where(away(y, x) > 0, 170.0, 90.0)), oval()), SHARP)
+    [path] = found.paths[found.paths["is_joined"]]
     along = np.array([0, path["length"]])
     assert np.abs(away(path["y"] + along * path["down"], path["x"] + along * path["across"])).max() < 0.3
     assert abs(path["bend"]) * path["length"] / 4 < 0.3
 
 
 def test_a_gradient_has_no_edges():
-    found = edges.survey(
-        scene(drawn(lambda y, x: np.clip(2 * (x - 140), 0, 255), grain=0), oval(40, 40)), edges.Settings()
-    )
-    assert not any(len(each.paths) for each in found.edges)
+    gradient = drawn(lambda y, x: np.clip(2 * (x - 140), 0, 255), grain=0)
+    assert not len(find_edges(scene(gradient, oval(40, 40)), SHARP).paths)
 
 
 def test_the_best_warp_takes_a_lattice_onto_itself():
@@ -79,28 +79,50 @@ def test_spreading_weights_by_the_inverse_cube():
     )
 
 
-def test_a_network_is_a_rectified_layer_and_a_sum():
-    network = Network({"constant": (1, -1), "feature": (0, 2)}, ((0.5, 3),))
-    np.testing.assert_allclose(network.predict({"feature": np.array([0, 2.0])}), [[0.5], [9.5]])
-
-
-def test_priors_keep_their_places_when_halved_and_overlaid():
+def test_a_prior_keeps_its_place_when_it_is_halved_or_looked_up():
     values = np.random.default_rng(0).random((5, 7, 4), np.float32)
     whole = np.pad(values, ((3, 0), (1, 0), (0, 0)))
-    prior = Prior(values, (3, 1), level=0, finest=0)
+    prior = Prior(values, (3, 1), level=0)
     half = prior.halved()
     np.testing.assert_allclose(half.values, whole.reshape(4, 2, 4, 2, 4).mean(axis=(1, 3))[half.box], rtol=1e-5)
-    ground = Prior(np.ones((8, 8, 4), np.float32), (0, 0), level=0, finest=0)
-    np.testing.assert_array_equal(prior.seen_from(ground), whole)
-    np.testing.assert_allclose(overlaid([prior, ground]).values, whole + 1 - whole[..., -1:], rtol=1e-5)
+    np.testing.assert_array_equal(prior.seen_from(Prior(whole, (0, 0), level=0)), whole)
+    np.testing.assert_array_equal(prior._replace(level=1).at(np.array([[9, 6], [0, 99]])), values[[1, 0], [2, -1]])
 
 
-def test_a_gradient_goes_on_across_a_hole_with_a_plain_rim_and_noise_does_not():
-    gradient = drawn(lambda y, x: 80 + x / 4, grain=0)
-    [prior] = plain.continue_plain(scene(gradient, oval()), plain.Settings())
-    side = 1 << prior.level
-    middles = (np.arange(prior.box[1].start, prior.box[1].stop) + 0.5) * side
-    assert prior.values[..., -1].min() == 1
-    assert np.abs(prior.values[..., 0] - (80 + middles / 4)).max() < 1.5
-    noise = np.random.default_rng(0).integers(0, 256, gradient.shape, np.uint8)
-    assert plain.continue_plain(scene(noise, oval()), plain.Settings()) == []
+def in_blocks(picture, blocks):
+    padded = np.pad(picture, (0, 8))
+    return np.array([padded[y : y + 8, x : x + 8] for y, x in blocks.corners])
+
+
+def test_a_coarse_picture_is_cut_into_blocks_as_bilinear_enlarging_gives_it():
+    blocks = Blocks.of(scene(windows(), oval()), ring=6)
+    np.testing.assert_array_equal(blocks.hole, in_blocks(oval(), blocks))
+    assert blocks.hole.sum() == oval().sum()
+    coarse = np.random.default_rng(0).uniform(0, 255, (75, 100))
+    values = np.float32(np.dstack([coarse, coarse, coarse, np.ones_like(coarse)]) / 2)
+    pixels = blocks.proposal("start", Prior(values, (0, 0), level=2), []).pixels
+    expected = ndimage.zoom(coarse, 4, order=1, mode="nearest", grid_mode=True)
+    np.testing.assert_allclose(pixels[..., 0], in_blocks(expected, blocks), atol=0.51)
+    np.testing.assert_allclose(pixels[..., 3], 127.5, atol=0.51)
+
+
+@pytest.mark.parametrize(
+    ("propose", "hole"), [(plain.propose_membrane, oval()), (plain.propose_slope, np.indices((300, 400))[1] >= 320)]
+)
+def test_a_gradient_goes_on_across_a_hole_and_beyond_the_picture(propose, hole):
+    gradient = drawn(lambda y, x: 60 + x / 3, grain=0)
+    blocks = Blocks.of(scene(gradient, hole), ring=8)
+    [proposal] = propose(scene(gradient, hole), blocks)
+    errors = proposal.pixels[..., 0] - in_blocks(gradient, blocks).astype(float)
+    assert np.abs(errors[blocks.hole]).max() <= 3
+
+
+def test_a_repeat_is_drawn_in_the_colours_of_the_rim():
+    lit = np.uint8(windows() + np.arange(400) / 8)
+    blocks = Blocks.of(scene(lit, oval()), ring=8)
+    best = repeats.propose_repeats(scene(lit, oval()), blocks, repeats.Settings())[0]
+    is_drawn = blocks.hole & (best.pixels[..., 3] > 0)
+    errors = (best.pixels[..., 0] - in_blocks(lit, blocks).astype(float))[is_drawn]
+    assert is_drawn.sum() > 0.9 * oval().sum()
+    assert np.abs(errors).mean() < 7
+    assert abs(errors.mean()) < 1.5

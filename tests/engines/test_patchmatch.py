@@ -33,7 +33,6 @@ PLAIN = search_parameters(Settings(), coarseness=1, depth=8, allowance=1)._repla
     noise=1.0,
     selectivity=1.0,
     rim_weight=0.0,
-    roughness_adaptation=0.0,
 )
 
 
@@ -147,19 +146,18 @@ def test_a_relative_error_credits_the_sources_contrast_up_to_a_limit():
     np.testing.assert_allclose(matches.costs * matches.weights, 1 / (1 + 0.7 * np.minimum(ratios, 1.5)), rtol=2e-3)
 
 
-def prior_over_hole(level, **traits):
+def prior_over_hole(level):
     values = np.random.default_rng(level).random((30 >> level, 36 >> level, 4), np.float32)
     values[..., :3] *= 255 * values[..., 3:]
     values[: 8 >> level] = 0
-    return Prior(values, (16 >> level, 20 >> level), level, finest=0, **traits)
+    return Prior(values, (16 >> level, 20 >> level), level)
 
 
 def test_a_burst_does_what_its_passes_would():
-    priors = [prior_over_hole(2, is_plain=True, slack=3.0), prior_over_hole(0)]
     results = []
     for has_own_thread in (False, True):
         target, grid, source, matches = scene()
-        stage = Stage(None, grid, source, PLAIN._replace(reuse_weight=0.2), 2.0, 0, priors)
+        stage = Stage(None, grid, source, PLAIN._replace(reuse_weight=0.2), 2.0, 0)
         assert bursts.suits(stage)
         estimate = Estimate(target, matches)
         refine(stage._replace(has_own_thread=has_own_thread), estimate, np.random.default_rng(0), passes=3)
@@ -168,11 +166,11 @@ def test_a_burst_does_what_its_passes_would():
         np.testing.assert_array_equal(one, other)
 
 
-@pytest.mark.parametrize(("level", "is_plain"), [(0, False), (1, True), (2, True), (1, False), (2, False)])
-def test_a_prior_is_enlarged_bilinearly(level, is_plain):
+@pytest.mark.parametrize("level", [0, 1, 2])
+def test_a_prior_is_enlarged_bilinearly(level):
     features, grid, _, _ = scene()
     features[..., :3] = features[..., :3] // 2 + 64
-    prior = prior_over_hole(level, is_plain=is_plain)
+    prior = prior_over_hole(level)
     side = 1 << level
     box = scaled(prior.box, side)
 
@@ -180,12 +178,8 @@ def test_a_prior_is_enlarged_bilinearly(level, is_plain):
         return ndimage.zoom(values, (side, side, 1), order=1, mode="nearest", grid_mode=True)
 
     present = features[box][..., :3].astype(float)
-    if is_plain:
-        wanted = enlarged(prior.values)
-        change = wanted[..., :3] - present * wanted[..., 3:]
-    else:
-        means = present.reshape(len(present) // side, side, -1, side, 3).mean(axis=(1, 3))
-        change = enlarged(prior.values[..., :3] - means * prior.values[..., 3:])
+    means = present.reshape(len(present) // side, side, -1, side, 3).mean(axis=(1, 3))
+    change = enlarged(prior.values[..., :3] - means * prior.values[..., 3:])
     expected = features[..., :3].astype(float)
     expected[box] += change * HOLE[box][..., None]
     draw_towards(features, grid, 0, prior)

@@ -1,6 +1,7 @@
 """Drawn scenes with lines and perspective, in which what a hole hides is known. Each is grey, with a little grain."""
 
 import numpy as np
+from scipy import ndimage
 
 SHAPE = (300, 400)
 _SAMPLES = 3  # each way in a pixel
@@ -74,6 +75,13 @@ def sketched_across_a_join():
     stroke = np.zeros((*SHAPE, 4), np.uint8)
     stroke[120:180, 215:235] = 190, 190, 190, 255
     return (np.roll(each, 200, axis=1) for each in (np.dstack([fan()] * 3), oval(), stroke))
+
+
+def soft_ring():
+    """A white ring on an RGB sky, the mask of where it covers half of a pixel, and how much it covers."""
+    cover = ndimage.gaussian_filter(np.float64(oval(50, 50) & ~oval(38, 38)), 0.9)
+    sky = np.random.default_rng(0).normal((90, 140, 210), 1, (*SHAPE, 3))
+    return np.uint8(sky + (255 - sky) * cover[..., None]), cover > 0.5, cover
 
 
 def misplaced(result, truth, hole):

@@ -86,14 +86,17 @@ def _shape_loss(colours, truth, hole):
 
 
 def _detail_loss(colours, truth, hole):
-    """Errors relative to the contrast: in the pattern, in its strength and in the colour. Blur would win the first."""
-    differences = (_mean(colours - truth, hole[:, :, None]) ** 2).sum(2)
+    """Errors relative to the contrast: in the pattern, which blur would win, and in its strength.
+
+    Those two have a ceiling. A third has none, for what the eye minds most: something that is put where nothing was.
+    """
+    differences = _mean(((colours - truth) ** 2).sum(2), hole)
     colours, truth = (torch.cat(_slopes(each[:, :, 0]), -1) for each in (colours, truth))
     weights = torch.cat([_slopes(hole, torch.maximum)[axis] for axis in (0, 1)], -1)
     ours, true, error = (_mean(each**2, weights) for each in (colours, truth, colours - truth))
     pattern = error / (ours + true + 6)
     strength = ((ours + 1).sqrt() - (true + 1).sqrt()) ** 2 / (ours + true + 6)
-    return pattern + 0.7 * strength + 0.05 * torch.log1p(differences / (true + 6))
+    return pattern + 0.7 * strength + 0.25 * torch.log1p(differences / (4 * true + 6))
 
 
 def _slopes(values, combine=torch.sub):

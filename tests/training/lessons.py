@@ -14,7 +14,7 @@ from texcore.imaging.matching.source_atlas import chart
 from texcore.imaging.priors.prior import Guidance, Prior
 from texcore.pipelines.filling.hole_filling import margin_for
 from texcore.pipelines.filling.holes import plan_jobs
-from texcore.pipelines.filling.proposers import PROPOSERS, gather_case
+from texcore.pipelines.filling.proposers import gather_case, proposers_for
 
 
 class Lesson(NamedTuple):
@@ -41,7 +41,7 @@ def lesson(rng, photo):
     quality = rng.choice(["fast", "balanced", "best"], p=[0.15, 0.7, 0.15])
     settings = patchmatch.PRESETS["fast" if quality == "fast" else "balanced"]
     problem = patchmatch.prepare(image, hole, atlas, job.depth, settings)
-    starts, case = gather_case(problem, PROPOSERS[quality], settings, rng)
+    starts, case = gather_case(problem, proposers_for(quality), settings, rng)
     if not case or case.level:
         return None
     mosaic, hint = patchmatch.fill(problem, starts, Guidance([]), settings, rng)
@@ -60,7 +60,7 @@ def lesson(rng, photo):
         guess.pixels[~case.blocks.hole] = 0
         proposals.insert(1, guess)
     pixels = np.array([proposal.pixels for proposal in proposals])
-    clues, likeness, kinds = hear(case.blocks, proposals, pixels)
+    clues, likeness, kinds, _ = hear(case.blocks, proposals, pixels)
     inner = np.flatnonzero(case.blocks.hole.any(axis=(1, 2)))
     inner = np.sort(rng.permutation(inner)[:160])  # to save memory
     shown = pixels[:, inner].swapaxes(0, 1).copy(), proposed(finished).pixels[inner], proposed(truth).pixels[inner]

@@ -1,6 +1,6 @@
 """Running an inpainting network from an ONNX file, such as LaMa (Suvorov et al. 2022) or MI-GAN (Sargsyan et al. 2023).
 
-Its picture is only a proposal for the hole's layout, as in Zhang et al. 2022: the detail comes from the photo.
+Its picture is only a proposal, which guides a fill from the photo's own pixels, as in Zhang et al. 2022.
 """
 
 import os
@@ -25,6 +25,7 @@ class Network:
         """Raises `InputError` with the reason why the file's `content` is refused."""
         self._session = _session_of(content)
         self._type = _input_type(self._session.get_inputs())
+        self.has_detail = self._type is np.float32  # MI-GAN's is worse than what the patches give
         self._remembered = lru_cache(8)(self._run)  # a preview asks for a draft, the result and variations
         truth, hole = _test()
         error = np.abs(self.fill(truth, hole)[hole] - truth[hole]).mean()

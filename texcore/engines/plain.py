@@ -4,21 +4,18 @@ A patch sees beyond the rim. In a speech bubble or on a signboard it would bring
 cannot take a gradient to colours that the photo lacks.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..imaging.matching.features import COLOUR_LANES, LANES
+from ..imaging.matching.features import COLOUR_LANES
 from ..imaging.priors.prior import Prior
-from ..imaging.priors.proposals import BLOCK, BLOCK_LEVEL, Blocks, Kind, Proposal, put_pixel
-from ..imaging.priors.scenes import FAR, KNOWN, Scene, band, pixel_at
+from ..imaging.priors.proposals import BLOCK, BLOCK_LEVEL, Blocks, Kind, Proposal
+from ..imaging.priors.scenes import FAR, Scene, band
 from ..imaging.priors.spreading import spread
-from ..runtime.kernels import float32, inlined, kernel
-from ..runtime.vectors import dot, splat
 
 _BUSY = 12.0  # a variance over the colour lanes, at which a piece of the rim counts half
 _MOST_PAIRS = 2e7  # of a block and a piece of the rim; beyond that the pieces are made larger
-_STREAK_END = 6  # known pixels, whose mean a streak carries on
 
 
 class _Pieces(NamedTuple):
@@ -65,7 +62,8 @@ def _surface(kind: Kind, blocks: Blocks, pieces: _Pieces, stiffness: float) -> P
     values = np.hstack([colours + rise + 128, np.ones_like(y)]).astype(np.float32)
     corner = blocks.origin[0] // BLOCK, blocks.origin[1] // BLOCK
     logs = np.log1p(np.hstack([variance, unexplained, rise[:, :1] ** 2, np.hypot(down, across)]).clip(0))
-    return blocks.proposal(kind, Prior(blocks.on_grid(values), corner, BLOCK_LEVEL), [busyness[:, 0] / 3, *logs.T / 3])
+    proposal = blocks.proposal(kind, Prior(blocks.on_grid(values), corner, BLOCK_LEVEL), [busyness[:, 0] / 3, *logs.T / 3])
+    return proposal._replace(grain=np.expm1(busyness[:, 0]))
 
 
 def _pieces(scene: Scene, pixels: np.ndarray, blocks: int) -> _Pieces:
@@ -78,77 +76,3 @@ def _pieces(scene: Scene, pixels: np.ndarray, blocks: int) -> _Pieces:
     means = np.column_stack([np.bincount(numbers, column) / counts for column in columns])
     variances = means[:, -1] - (means[:, 2:-1] ** 2).sum(axis=1)
     return _Pieces(means[:, :2], means[:, 2:-1], variances.clip(0), counts)
-
-
-def propose_streaks(scene: Scene, blocks: Blocks) -> list[Proposal]:
-    """The rim drawn straight across the hole, and straight down it, as a horizon or a post goes on."""
-    proposals = []
-    for is_down in (False, True):
-        pixels, sums = np.zeros(blocks.known.shape, np.uint8), np.zeros((len(blocks.corners), 5), np.float32)
-        lines, along = scene.box[::-1] if is_down else scene.box
-        spans = (int(lines.start), int(lines.stop)), (int(along.start), int(along.stop))
-        _draw_streaks(scene.pixels, is_down, *spans, blocks.numbers, *blocks.origin, pixels, sums)
-        gap, unevenness, length, is_open = sums[:, 1:].T / np.maximum(sums[:, 0], 1)
-        evidence = np.log1p(gap) / 3, np.log1p(unevenness) / 3, np.log1p(length) / 3, is_open, is_down
-        proposals.append(Proposal("streak", pixels, blocks.evidence(evidence)))
-    return proposals
-
-
-@kernel
-def _draw_streaks(
-    image: np.ndarray,
-    is_down: bool,
-    lines: tuple[int, int],
-    along: tuple[int, int],
-    numbers: np.ndarray,
-    top: int,
-    left: int,
-    pixels: np.ndarray,
-    sums: np.ndarray,
-) -> None:
-    """Draw each run of the hole from one end's colour to the other's. `sums` gets a count, and then the evidence."""
-    for line in range(*lines):
-        start = along[0]
-        while start < along[1]:
-            stop = start
-            while stop < along[1] and not _on_line(image, is_down, line, stop)[LANES - 1]:
-                stop += 1
-            if stop > start:
-                first, first_variance = _end(image, is_down, line, start - 1, -1)
-                last, last_variance = _end(image, is_down, line, stop, 1)
-                is_open = not (first[LANES - 1] and last[LANES - 1])
-                first = first if first[LANES - 1] else last
-                last = last if last[LANES - 1] else first
-                gap = dot(last - first, last - first)
-                for place in range(start, stop):
-                    y, x = (place, line) if is_down else (line, place)
-                    block = numbers[(y - top) >> BLOCK_LEVEL, (x - left) >> BLOCK_LEVEL]
-                    share = splat(float32(place - start + 0.5) / float32(stop - start), LANES)
-                    put_pixel(pixels, block, y & (BLOCK - 1), x & (BLOCK - 1), first + (last - first) * share)
-                    if place == start or not place & (BLOCK - 1):
-                        sums[block, 0] += 1
-                        sums[block, 1] += gap
-                        sums[block, 2] += first_variance + last_variance
-                        sums[block, 3] += stop - start
-                        sums[block, 4] += is_open
-            start = stop + 1
-
-
-@inlined
-def _on_line(image: np.ndarray, is_down: bool, line: int, place: int) -> Any:
-    return pixel_at(image, place, line) if is_down else pixel_at(image, line, place)
-
-
-@inlined
-def _end(image: np.ndarray, is_down: bool, line: int, place: int, step: int) -> tuple[Any, float]:
-    """The mean and the variance of the known pixels from this place on. The mean is all zero if there are none."""
-    total = splat(float32(0), LANES)
-    squares = float32(0)
-    for number in range(_STREAK_END):
-        if 0 <= place + number * step < image.shape[0 if is_down else 1]:
-            pixel = _on_line(image, is_down, line, place + number * step)
-            total = total + pixel * splat(float32(_STREAK_END - number), LANES)
-            squares += dot(pixel, pixel) * float32(_STREAK_END - number)
-    per_weight = float32(KNOWN) / max(total[LANES - 1], float32(1))
-    mean = total * splat(per_weight, LANES)
-    return mean, max(squares * per_weight - dot(mean, mean), float32(0))

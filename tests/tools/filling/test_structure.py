@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from scipy import ndimage
 from support.blemishes import line_cover
-from support.built_scenes import SHAPE, dots, drawn, fan, kerb, misplaced, oval, railing, windows, wires
+from support.built_scenes import SHAPE, dots, drawn, fan, kerb, misplaced, oval, railing, soft_ring, windows, wires
 from support.scenes import as_dtype, grain, landscape, noise, with_alpha
 
 import texcore
+from texcore.imaging.pixels import white
 from texcore.pipelines.filling.drafts import drafting
 
 
@@ -154,3 +155,36 @@ def test_a_missed_contact_shadow_is_not_spread():
 
     hole = np.pad(np.ones((130, 110), bool), ((88, 82), (145, 145)))
     assert texcore.heal(drawn(shade, grain=3), hole)[hole].min() > 150
+
+
+@pytest.mark.parametrize("dtype", [np.uint8, np.uint16, np.float32])
+def test_the_rim_of_an_exact_mask_goes_too_unless_grow_is_given(dtype):
+    picture, mask, cover = soft_ring()
+    picture = as_dtype(picture, dtype)
+    result = texcore.heal(picture, mask) / white(picture.dtype)
+    assert np.abs(result[cover > 0.1] * 255 - (90, 140, 210)).mean() < 3
+    np.testing.assert_array_equal(texcore.heal(picture, mask, grow=0)[~mask], picture[~mask])
+    loose = ndimage.binary_dilation(mask, iterations=4)
+    np.testing.assert_array_equal(texcore.heal(picture, loose)[~loose], picture[~loose])
+
+
+def test_a_skys_gradient_goes_on_into_new_canvas():
+    heights = np.arange(300)[:, None, None]
+    sky = np.uint8(noise((90, 130, 170), SHAPE, 1) + heights * np.array([0.25, 0.2, 0.15]))
+    new = texcore.extend(sky[80:], (80, 0, 0, 0))[:80]
+    rise, true_rise = (sky[80].mean() - each[:8].mean() for each in (new, sky))
+    assert 0.5 * true_rise < rise < 1.3 * true_rise
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_tripod_leaves_no_star_at_the_pole_of_a_sphere(step):
+    y, x = np.indices((256, 512))
+    tilt, turn = (y + 0.5) / 256 * np.pi, (x + 0.5) / 512 * 2 * np.pi
+    ground = ndimage.gaussian_filter(np.random.default_rng(0).normal(128, 120, (200, 200)), 1.2)
+    places = 100 + 80 * np.tan(np.minimum(tilt, 1.3)) * np.array([np.sin(turn), np.cos(turn)])
+    view, tripod = np.uint8(ndimage.map_coordinates(ground, places, mode="mirror")), tilt < 0.35
+    result = texcore.heal((view * ~tripod)[::step], tripod[::step], tileable="horizontal")[::step]
+    ours, true = (np.abs(np.diff(each[:5, ::4].astype(float))).mean() for each in (result, view))
+    assert ours < 2 * true
+    assert result[tripod].std() > 0.6 * view[tripod].std()
+    np.testing.assert_array_equal(result[~tripod], view[~tripod])

@@ -4,7 +4,7 @@ Round the hole the two shots can be compared. What differs there is followed inw
 """
 
 import numpy as np
-from scipy import ndimage, spatial
+from scipy import ndimage
 
 from ...imaging.min_cut import minimum_cut
 
@@ -14,7 +14,9 @@ _PER_CONTRAST = 0.5  # the local deviation that may be added to that, as from a 
 _LEAST_AGREEMENT = 0.4  # of the ring
 _SMOOTHNESS = 6.0
 _TRUST = 0.4  # the log-odds that a pixel of unknown colour is what was really there
-_PER_PIXEL = 0.0008  # what a step counts beside a difference in colour
+_CELLS = 32  # of a histogram, along each colour
+_RARE = 2.0  # a density of colours
+_STILL = 0.3  # the share of something that has to look the same in both shots
 _SURE = 100.0
 
 
@@ -33,28 +35,32 @@ def blocked_part(photo: np.ndarray, shot: np.ndarray, hole: np.ndarray) -> np.nd
     if np.count_nonzero(agrees) <= _LEAST_AGREEMENT * np.count_nonzero(ring):
         return np.ones(hole.shape, bool)
 
-    places = np.moveaxis(np.indices(hole.shape), 0, -1) * _PER_PIXEL
-    ours, theirs = (np.dstack([each, places]) for each in (photo, shot))
-    background = spatial.KDTree(theirs[is_seen & ~hole & ~differs][::2])
-    is_object = hole.copy()  # its colours are those that nothing round it has
-    is_object[hole] = background.query(ours[hole], eps=0.5)[0] > 2 * _ALIKE
-    is_unmoved = ndimage.binary_opening(is_object & ~differs, np.ones((3, 3)))
-    seeds = (ring & differs) | is_unmoved
-    samples = np.concatenate([theirs[seeds], ours[ndimage.binary_erosion(is_object)][::2]])
-    if not len(samples):
-        return ~is_seen
+    is_near = ndimage.maximum_filter(hole, 6 * _RING + 1) & ~hole & is_seen & ~differs
+    seeds = ring & differs
+    depths = ndimage.distance_transform_cdt(hole)
+    background = _density(shot, shot[is_near])
+    blocker = np.maximum(_density(shot, photo[depths > depths.max() // 4]), _density(shot, shot[seeds]))
+    odds = np.log((background + _RARE) / (blocker + _RARE)).clip(-2, 2) + _TRUST
+    chosen = _cut(np.select([seeds, agrees], [-_SURE, _SURE], odds), shot, hole | ring)
 
-    to_background, to_blocker = (tree.query(theirs[hole], eps=0.5)[0] for tree in (background, spatial.KDTree(samples)))
-    costs = np.where(seeds, -_SURE, np.where(agrees, _SURE, 0))
-    odds = np.log((np.minimum(to_blocker, 3 * _ALIKE) + _ALIKE / 4) / (np.minimum(to_background, 3 * _ALIKE) + _ALIKE / 4))
-    costs[hole & ~seeds] = (odds + _TRUST)[~seeds[hole]]
-    blocked = _cut(costs, shot, hole | ring)
-
-    # A head has other colours than the coat that was followed.
-    is_strange = hole.copy()
-    is_strange[hole] = to_background > 2 * _ALIKE
+    # What merely has a blocker's colours is kept, unless it reaches in from outside or has stood still.
+    labels, count = ndimage.label(chosen)
+    numbers = np.arange(1, count + 1)
+    is_blocker = (ndimage.mean(seeds, labels, numbers) > 0) | (ndimage.mean(~differs, labels, numbers) > _STILL)
+    blocked = np.append(False, is_blocker)[labels]
+    is_strange = hole & (background < _RARE / 4)  # a head has other colours than the coat that was followed
     blocked = ndimage.binary_propagation(blocked, mask=ndimage.binary_closing(blocked | is_strange) | blocked)
     return np.asarray(ndimage.maximum_filter(ndimage.binary_fill_holes(blocked), 5) | ~is_seen)
+
+
+def _density(picture: np.ndarray, colours: np.ndarray) -> np.ndarray:
+    """How common each pixel's colour is among (count, 3) others, as a multiple of an even share."""
+    def cells_of(values: np.ndarray) -> np.ndarray:
+        return np.asarray((np.sqrt(values.clip(0, 0.999)) * _CELLS).astype(int) @ [_CELLS**2, _CELLS, 1])
+
+    counts = np.bincount(cells_of(colours), minlength=_CELLS**3).reshape((_CELLS,) * 3)
+    smooth = ndimage.gaussian_filter(counts * _CELLS**3 / (len(colours) + 50), 0.7)
+    return np.asarray(smooth.ravel()[cells_of(picture)])
 
 
 def _cut(costs: np.ndarray, colours: np.ndarray, among: np.ndarray) -> np.ndarray:

@@ -4,7 +4,7 @@
 | --- | --- |
 | Describe each proposal, and compare it with the photo and the others | `clues` |
 | Score them | `network` |
-| Turn the scores into what the fill follows | `verdict` |
+| Turn the scores into what the fill follows | `verdict`, `composing` |
 """
 
 from .verdict import Case, decide

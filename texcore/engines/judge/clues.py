@@ -18,14 +18,21 @@ _AREA = BLOCK * BLOCK
 _HALF = _AREA // 4  # pixels of a block at half size
 _LOOKS = 9  # numbers that `_describe` gives
 _FLAT = 4.0  # a variance that counts as none
+_HAS_NEIGHBOURS = np.pad(np.ones((BLOCK - 1, BLOCK - 1), np.float32), (0, 1)).ravel()
 
 
 class Hearing(NamedTuple):
-    """All that the network reads. Each array begins with (blocks, proposals)."""
+    """What is known of the proposals. The network reads the first three. … is (blocks, proposals)."""
 
     clues: np.ndarray  # (…, CLUES) float32
     likeness: np.ndarray  # (…, proposals) float32, from 0 to 1; 0 with itself
     kinds: np.ndarray  # (proposals,) places in KINDS
+    means: np.ndarray  # (…, LANES) float32 colours, with 1 in the last lane
+
+    @property
+    def covers(self) -> np.ndarray:
+        """The part of each block that each proposal covers."""
+        return self.clues[..., EVIDENCE]
 
 
 class _Work(NamedTuple):
@@ -45,19 +52,21 @@ def hear(blocks: Blocks, proposals: Sequence[Proposal], pixels: np.ndarray) -> H
     context = shares, np.log1p(depths), np.full(len(shares), np.log1p(depths.max()))
     clues[..., -len(context) :] = np.column_stack(context)[:, None]
 
+    means = np.ones((*shape, LANES), np.float32)
+
     def compare(start: int, stop: int) -> None:
         planes = np.zeros((2, LANES, _AREA + BLOCK + 1), np.float32)
         halves = np.empty((len(proposals), LANES, _HALF), np.float32)
         work = _Work(planes, halves, np.empty((len(proposals) + 1, _LOOKS), np.float32))
-        _compare(blocks.known, pixels, work, clues, likeness, start, stop)
+        _compare(blocks.known, pixels, work, clues, likeness, means, start, stop)
 
     in_chunks(compare, len(shares), 100)
-    return Hearing(clues, likeness, np.array([KINDS.index(proposal.kind) for proposal in proposals]))
+    return Hearing(clues, likeness, np.array([KINDS.index(proposal.kind) for proposal in proposals]), means)
 
 
 @kernel
 def _compare(
-    known: np.ndarray, pixels: np.ndarray, work: _Work, clues: np.ndarray, likeness: np.ndarray, start: int, stop: int
+    known: np.ndarray, pixels: np.ndarray, work: _Work, clues: np.ndarray, likeness: np.ndarray, means: np.ndarray, start: int, stop: int
 ) -> None:
     planes, halves, looks = work
     count = len(pixels)
@@ -74,6 +83,8 @@ def _compare(
             for look in range(5):
                 clue[look] = own[look]
                 clue[5 + look] = photo[look]
+            for lane in range(LANES - 1):
+                means[block, number, lane] = own[5 + lane]
             is_there = float32(own[0] > 0)
             clue[10] = seen
             clue[11] = _logged(error)
@@ -88,6 +99,11 @@ def _compare(
                 scale = (looks[number, 8] + looks[other, 8]) / 2 + 4 * _FLAT
                 alike = np.sqrt(overlap) / (1 + gap / scale) ** 2
                 likeness[block, number, other] = likeness[block, other, number] = alike
+
+
+def variance_of(logged: np.ndarray) -> np.ndarray:
+    """The inverse of `_logged`, for what the network predicts on that scale."""
+    return np.asarray(_FLAT * np.expm1(3 * logged.clip(0, 4)))
 
 
 @inlined
@@ -115,9 +131,6 @@ def _halve(planes: np.ndarray, halves: np.ndarray) -> None:
         for lane in range(LANES - 1):
             total = load(planes[lane], at, 2) * opacities[0] + load(planes[lane], at + BLOCK, 2) * opacities[1]
             halves[lane, pixel] = fold(total, 1)[0] * per_opacity
-
-
-_HAS_NEIGHBOURS = np.pad(np.ones((BLOCK - 1, BLOCK - 1), np.float32), (0, 1)).ravel()
 
 
 @inlined

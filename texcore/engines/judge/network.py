@@ -21,7 +21,7 @@ HALF = WIDTH // 2  # neighbours read the first half of a block's channels, and o
 INPUTS = WIDTH + 6 * HALF
 STEPS = ((0, 1), (2, 2), (0, 6), (0, 2), (1, 1))  # in each layer, to a neighbour; the others lie round in turn
 ANSWERS = 3
-_CHUNK = 60  # blocks
+_CHUNK = 1000  # blocks times proposals
 
 
 @cache
@@ -36,9 +36,9 @@ def neighbours_of(blocks: Blocks) -> np.ndarray:
     return blocks.at(blocks.corners[:, None] + BLOCK * steps[:, None])
 
 
-def answers(hearing: Hearing, neighbours: np.ndarray, weights: dict[str, np.ndarray] | None = None) -> np.ndarray:
-    """The (blocks, proposals, ANSWERS) outputs."""
-    weights = weights or _weights()
+def answers(hearing: Hearing, neighbours: np.ndarray) -> np.ndarray:
+    """(blocks, proposals, ANSWERS): a score for the broad shapes, one for the detail, and the error to be expected."""
+    weights = _weights()
     count, proposals = hearing.clues.shape[:2]
     state, following = np.zeros((2, count + 1, proposals, WIDTH), np.float32)  # the last block stands for none
     entries = weights["entries"][hearing.kinds], weights["entry_biases"][hearing.kinds]
@@ -50,7 +50,7 @@ def answers(hearing: Hearing, neighbours: np.ndarray, weights: dict[str, np.ndar
         _convolve(state, hearing.likeness, *own, inputs, following, start, stop)
 
     for layer in range(len(STEPS)):
-        in_chunks(run_layer, count, _CHUNK * 16 // proposals + 1, layer)
+        in_chunks(run_layer, count, _CHUNK // proposals + 1, layer)
         state, following = following, state
     return np.asarray(np.einsum("bpc,ac->bpa", state[:count], weights["answers"]) + weights["answer_biases"])
 

@@ -47,7 +47,8 @@ def proposals_of(stage: Stage, starts: list[Estimate], blocks: Blocks, level: in
         values = start.features[rows, columns].astype(np.float32)
         values[..., -1] = 1
         evidence = own[patches] / 3, own.mean() / 3, 2 * relative[patches], 5 * relative.mean(), coarser / 2
-        proposals.append(blocks.proposal("start", Prior(values, (rows.start, columns.start), coarser), evidence))
+        proposal = blocks.proposal("start", Prior(values, (rows.start, columns.start), coarser), evidence)
+        proposals.append(proposal._replace(has_detail=False))
     return proposals
 
 

@@ -45,7 +45,7 @@ class Settings(NamedTuple):
     leniency: float = 0.17  # the share of a source patch that may be unusable on the starts' levels
     rim_dissimilarity_weight: float = 2.0  # how much coarse sources that are unlike the hole's rim are avoided
     starts: int = 4  # independent fills of the coarse levels, for the judge to choose from
-    stagger: float = 2.0  # the starts begin at up to this many levels below the coarsest
+    stagger: float = 1.0  # the starts begin at up to this many levels below the coarsest
     merge_depth: float = 25.0  # they are merged before the hole is deeper than this
     first_passes: int = 6  # on the level where a start begins
     coarse_passes: int = 4  # on its other levels
@@ -65,7 +65,7 @@ class Settings(NamedTuple):
     coherence_weight: tuple[float, float] = (0.04, 0.1)
     reuse_weight: tuple[float, float] = (0.3, 0.1)
     noise: tuple[float, float] = (5.0, 10.0)
-    contrast_weight: float = 0.85
+    contrast_weight: float = 1.0
     most_contrast: float = 4.0
     colour_invariance: tuple[float, float] = (0.7, 0.5)
     adaptation: tuple[float, float] = (1.0, 1.0)

@@ -17,7 +17,7 @@ BLOCK = 1 << BLOCK_LEVEL
 EVIDENCE = 8  # numbers for each block, which mean what the proposer likes
 _WEIGHT_LANE = np.array([0, 0, 0, 1], np.float32)
 
-Kind = Literal["start", "membrane", "slope", "streak", "joined", "soft", "unpaired", "repeat", "network"]
+Kind = Literal["start", "membrane", "slope", "joined", "soft", "unpaired", "repeat", "network"]
 
 
 class Proposal(NamedTuple):
@@ -25,6 +25,8 @@ class Proposal(NamedTuple):
     pixels: np.ndarray  # (blocks, BLOCK, BLOCK, LANES) uint8 features, with an opacity in the last lane
     evidence: np.ndarray  # (blocks, EVIDENCE) float32, of about unit size
     shifts: np.ndarray | None = None  # (blocks, 2) float32: to where each is copied from, if it is a copy
+    grain: np.ndarray | None = None  # (blocks,): the variance that it leaves out, if it is a smooth surface
+    has_detail: bool = True  # otherwise the patches give the detail where it wins
 
 
 class Blocks(NamedTuple):
@@ -69,9 +71,9 @@ class Blocks(NamedTuple):
         is_inside = (y >= 0) & (y < rows) & (x >= 0) & (x < columns)
         return np.where(is_inside, self.numbers.take(y * columns + x, mode="clip"), -1)
 
-    def on_grid(self, values: np.ndarray) -> np.ndarray:
-        """(blocks, ...) values as (rows, columns, ...), with zeros where there is no block."""
-        grid = np.zeros((*self.numbers.shape, *values.shape[1:]), values.dtype)
+    def on_grid(self, values: np.ndarray, elsewhere: float = 0) -> np.ndarray:
+        """(blocks, ...) values as (rows, columns, ...)."""
+        grid = np.full((*self.numbers.shape, *values.shape[1:]), elsewhere, values.dtype)
         grid[self.numbers >= 0] = values
         return grid
 

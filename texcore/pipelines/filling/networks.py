@@ -83,7 +83,7 @@ def propose_by_network(
     values[..., -1] = 1
     proposal = blocks.proposal("network", Prior(values, (box[0].start >> level, box[1].start >> level), 0), [])
     proposal.pixels[~blocks.hole] = 0  # it was shown the ring, so that proves nothing
-    return [proposal]
+    return [proposal._replace(has_detail=network.has_detail)]
 
 
 def _view(hole: np.ndarray, step: int) -> Box:

@@ -117,7 +117,7 @@ def _laid(picture: Picture, hole: np.ndarray, job: Job, shot: _Shot, homography:
     photo = np.where(hole[..., None], 0, picture.decode(picture.pixels[job.window]))
     appearance = Appearance.of(replace(picture, pixels=photo))
     ours, theirs = (appearance.floats(each).mean(axis=2) for each in (photo, seen_at(rough)))
-    ours[hole] = np.nan
+    ours[hole] = theirs[hole] = np.nan  # both, or their local means would differ beside it
     nearness = np.float32(1 / (1 + ndimage.distance_transform_cdt(~hole) / (job.depth / 4 + 4)))
     exact = projected(homography, alignment.refined(ours, theirs, nearness)(places) + origin)
     is_shifted = np.abs(exact - places - np.rint(np.median((exact - places)[hole], axis=0)))[hole].max() < 0.25

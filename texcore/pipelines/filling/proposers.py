@@ -10,7 +10,6 @@ from ...engines.judge import Case
 from ...imaging.priors.proposals import Blocks, Proposal
 from ...imaging.priors.scenes import Scene
 from ...runtime.threads import parallel_map, together
-from .source_area import SourceArea
 
 Proposer = Callable[[Scene, Blocks], list[Proposal]]
 
@@ -18,20 +17,14 @@ _DEEPEST = 128  # a deeper hole is analysed on a coarser level
 _LARGEST = 250_000  # and so is one of more pixels
 _WIDEST_RING = 10
 
-_EDGES: list[Proposer] = [edges.propose_sharp_edges, edges.propose_soft_edges]
-_PLAIN: list[Proposer] = [plain.propose_slope, plain.propose_streaks]
-PROPOSERS: dict[str, list[Proposer]] = {  # the slowest first
-    "fast": [edges.propose_sharp_edges],
-    "balanced": [partial(repeats.propose_repeats, settings=repeats.Settings()), *_EDGES, *_PLAIN],
-    "best": [partial(repeats.propose_repeats, settings=repeats.THOROUGH), *_EDGES, *_PLAIN],
-}
 
-
-def proposers_for(quality: str, sources: SourceArea, skips_structure: bool) -> list[Proposer]:
-    """Those that bring in nothing from where the user has ruled out."""
-    if skips_structure:
-        return []
-    return [each for each in PROPOSERS[quality] if each in _EDGES or not sources.is_chosen]
+def proposers_for(quality: str, *, is_source_chosen: bool = False) -> list[Proposer]:
+    """The proposers beside the membrane and the starts, the slowest first. Repeats would copy from anywhere nearby."""
+    if quality == "fast":
+        return [edges.propose_sharp_edges]
+    of_rim: list[Proposer] = [edges.propose_sharp_edges, edges.propose_soft_edges, plain.propose_slope]
+    settings = repeats.THOROUGH if quality == "best" else repeats.Settings()
+    return of_rim if is_source_chosen else [partial(repeats.propose_repeats, settings=settings), *of_rim]
 
 
 def analysed_level(problem: patchmatch.Problem) -> int:
@@ -42,10 +35,10 @@ def analysed_level(problem: patchmatch.Problem) -> int:
 def gather_case(
     problem: patchmatch.Problem, proposers: list[Proposer], settings: patchmatch.Settings, rng: np.random.Generator
 ) -> tuple[patchmatch.Starts, Case | None]:
-    """The fill's starts, and the case for the judge. There is none without proposers, or if no rim shows."""
+    """The fill's starts, and the case for the judge. There is none if the hole or its rim does not show."""
     level = analysed_level(problem)
     scene = problem.scene(level)
-    if not proposers or scene.distances.all() or not scene.distances.any():
+    if scene.distances.all() or not scene.distances.any():
         return patchmatch.begin(problem, settings, rng), None
     blocks = Blocks.of(scene, min(int(problem.depth) >> level, _WIDEST_RING))
     found, starts = together(

@@ -2,32 +2,32 @@
 
 import numpy as np
 
-from ...imaging.boxes import bounding_box, expand
+from ...imaging.boxes import bounding_box
 from ...imaging.pixels import Picture
 from ...imaging.priors.scenes import distances_from
 
 WIDEST = 4  # pixels of rim
 _REACH = WIDEST + 3  # the background is read between the two
-_PROBES = 64  # places along the outline
+_PROBES = 32  # places along the outline
 _LEAST_CONTRAST = 0.08  # of the object with the background, where white is 1,
 _DEVIATIONS = 2.5  # and in the background's deviations
-_LEAST_TINT = 0.07  # the share of the object's colour that shows in a pixel of its rim
+_LEAST_TINT = 0.07  # the share of the object's colour that shows in a pixel of its rim;
+_MOST_TINT = 0.85  # with more it is a surface, such as the inside of a speech bubble
 
 
 def rim_width(picture: Picture, mask: np.ndarray) -> int:
     """The pixels by which to grow the mask: 0, unless along most of its outline the object's colour spills over it."""
-    if (core := bounding_box(mask)) is None:
+    probes = _probes(mask)
+    if len(probes) < _PROBES // 4:
         return 0
-    box = expand(core, _REACH, mask.shape)
-    distances = distances_from(mask[box] != 0)
-    outline = np.flatnonzero(distances == 1)
-    if len(outline) < _PROBES // 2:
-        return 0
-    probes = np.divmod(outline[np.linspace(0, len(outline) - 1, _PROBES).astype(int)], distances.shape[1])
-    steps = np.indices((2 * _REACH + 1,) * 2).reshape(2, -1) - _REACH
-    y, x = ((at[:, None] + step).clip(0, side - 1) for at, step, side in zip(probes, steps, distances.shape, strict=True))
-    rings, apart = distances[y, x], np.abs(steps).max(axis=0)
-    colours = np.nan_to_num(picture.decode(picture.pixels[box][y, x])).clip(-1e6, 1e6)
+    steps = np.arange(-_REACH - WIDEST, _REACH + WIDEST + 1)
+    y, x = ((at[:, None] + steps).clip(0, side - 1) for at, side in zip(probes.T, mask.shape, strict=True))
+    squares = mask[y[..., None], x[:, None]] != 0
+    inner = np.s_[WIDEST:-WIDEST]  # where the squares above and below do not disturb the distances
+    rings = distances_from(np.vstack(squares)).reshape(squares.shape)[:, inner, inner].reshape(len(probes), -1)
+    apart = np.maximum.outer(*[np.abs(steps[inner])] * 2).ravel()
+    pixels = picture.pixels[y[:, inner, None], x[:, None, inner]].reshape(*rings.shape, -1)
+    colours = np.nan_to_num(picture.decode(pixels)).clip(-1e6, 1e6)
 
     def mean(values: np.ndarray, among: np.ndarray) -> np.ndarray:
         return np.asarray(np.einsum("pn,pnc->pc", among, values) / np.maximum(among.sum(axis=1, keepdims=True), 1))
@@ -42,6 +42,18 @@ def rim_width(picture: Picture, mask: np.ndarray) -> int:
     for ring in range(1, WIDEST + 1):
         spill = mean(differences, (rings == ring) & (apart <= ring))
         tints = (spill * step).mean(axis=1) / (contrast + 1e-20)
-        if np.mean(is_edge & (tints > _LEAST_TINT)) <= 0.5:
+        if np.mean(is_edge & (tints > _LEAST_TINT) & (tints < _MOST_TINT)) <= 0.5:
             return ring if ring > 1 else 0  # one more than shows
     return WIDEST + 1
+
+
+def _probes(mask: np.ndarray) -> np.ndarray:
+    """Some (count, 2) pixels just outside the mask, where evenly spaced rows and columns cross its outline."""
+    found = [np.empty((0, 2), int)]
+    for axis, side in enumerate(bounding_box(mask) or ()):
+        lines = np.unique(np.linspace(side.start, side.stop - 1, _PROBES).astype(int))
+        crossed = (mask.T if axis else mask)[lines] != 0
+        line, place = np.divmod(np.flatnonzero(crossed[:, 1:] != crossed[:, :-1]), max(crossed.shape[1] - 1, 1))
+        found.append(np.column_stack([lines[line], place + crossed[line, place]])[:, :: -1 if axis else 1])
+    probes = np.concatenate(found)
+    return probes[np.linspace(0, len(probes) - 1, min(len(probes), _PROBES)).astype(int)]
