@@ -13,7 +13,6 @@ from support.hub import BREAK, hub
 from support.scenes import CHECKOUT
 
 from texcore.cli import main
-from texcore.files.model import checkpoint
 from texcore.files.model.published import SEGMENTATION
 
 WEIGHTS = bytes(range(256)) * 50_000  # more than the client reads at once

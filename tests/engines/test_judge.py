@@ -5,7 +5,7 @@ import pytest
 from scipy import ndimage
 from support.built_scenes import oval, windows
 
-from texcore.engines import judge
+from texcore.engines import judge, plain
 from texcore.engines.judge import network
 from texcore.engines.judge.clues import hear
 from texcore.engines.judge.composing import composed
@@ -18,7 +18,8 @@ def features(grey):
     return np.dstack([grey, *np.full((3, *grey.shape), 128, np.uint8)])
 
 
-BLOCKS = Blocks.of(scene_of(features(windows()), ~oval()), ring=8)
+SCENE = scene_of(features(windows()), ~oval())
+BLOCKS = Blocks.of(SCENE, ring=8)
 
 
 def proposal(kind, grey):
@@ -30,7 +31,7 @@ def proposal(kind, grey):
 def proposals():
     shifted = [np.roll(windows(), by, (0, 1)) for by in ((0, 0), (9, 7), (3, 14), (20, 4))]
     kinds = "repeat", "repeat", "start", "start"
-    return [proposal("membrane", np.full_like(windows(), 140)), *map(proposal, kinds, shifted)]
+    return [*plain.propose_membrane(SCENE, BLOCKS), *map(proposal, kinds, shifted)]
 
 
 def heard(some):
@@ -76,6 +77,7 @@ def test_the_order_of_the_proposals_does_not_matter():
 
 def test_composing_is_a_mean_by_interpolated_shares():
     pixels = np.array([each.pixels for each in proposals()[:2]])
+    pixels[0] = 140, 128, 128, 255
     pixels[1, ..., 3] = 102
     shares = np.random.default_rng(0).uniform(0.1, 1, (len(BLOCKS.corners), 3)).astype(np.float32)
     fine = ndimage.zoom(BLOCKS.on_grid(shares), (8, 8, 1), order=1, mode="grid-constant", grid_mode=True) * [1, 0.4, 1]

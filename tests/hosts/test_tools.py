@@ -7,7 +7,8 @@ import pytest
 from hosts.driving import wait_until
 from hosts.studios import Gimp, Krita
 from support.blemishes import dabs_at, dusty_sky, sky, wired_sky
-from support.built_scenes import sketched_across_a_join
+from support.built_scenes import sketched_across_a_join, soft_ring
+from support.networks import bands, tiny_network
 from support.scenes import GREEN, RED, box_mask, noise, photo, porch, with_alpha
 
 import texcore
@@ -31,6 +32,8 @@ EDITS = {
     "tile": ("make_tileable", photo(), None, {}, {}),
     "style": ("stylize", photo(), None, {"style": OTHER, "sample_visible": False}, {"style": OTHER}),
     "source": ("heal", photo(), HOLE, {"source": with_alpha(photo() * 0, LOWER_PART * 255)}, {"source": LOWER_PART}),
+    "rim": ("heal", *soft_ring()[:2], {}, {}),
+    "no rim": ("heal", *soft_ring()[:2], {"grow": 0}, {"grow": 0}),
     "layout": ("heal", FAN, ACROSS_A_JOIN, LAYOUT | {"sample_visible": False}, LAYOUT),
 }
 SELECTIONS = {
@@ -75,6 +78,23 @@ def test_an_edit(studio, tool, picture, mask, values, options):
     studio.run(tool, **values)
     equal(studio.result(), from_the_library(tool, studio.as_read(picture), mask, **options))
     assert_one_undo_restores(studio, picture)
+
+
+def test_a_network_from_a_file_is_followed_and_a_bad_one_is_refused(studio, tmp_path):
+    picture, hole = bands()
+    model = str(tiny_network(tmp_path / "tiny é.onnx"))
+    studio.open(picture, hole)
+    bad = str(tiny_network(tmp_path / "bad.onnx", white=1))
+    assert "does not fill a test picture" in studio.refusal("heal", network="file", network_file=bad)
+    studio.run("heal", network="file", network_file=model)
+    equal(studio.result(), texcore.heal(studio.as_read(picture), hole, network_file=model))
+
+
+def test_another_shot_of_another_size_is_aligned(studio):
+    place, hole = porch()[:400, 200:700], box_mask((400, 500), 90, 100, 130, 90)
+    studio.open(place * ~hole[..., None], hole)
+    studio.run("heal", source_image=with_alpha(porch()[30:420, 230:650]), sample_visible=False)
+    equal(studio.result()[..., :3], place)
 
 
 @pytest.mark.parametrize("tool", SELECTIONS)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import ndimage
 
 
 def tiny_network(path, kind="float", *, white=255, names=("image", "mask"), reach=100, crop=False):
@@ -33,7 +34,14 @@ def tiny_network(path, kind="float", *, white=255, names=("image", "mask"), reac
 
 
 def bands():
-    """Bands with no sharp edge, and a hole that hides so much of them that only a network carries them across."""
+    """Bands with no sharp edge, and a hole across them."""
     y, x = np.indices((300, 400))
     grey = 128 + 80 * np.sin(y / 23) * np.cos(y / 61) + np.random.default_rng(0).normal(0, 3, y.shape)
     return np.uint8(np.dstack([grey, grey * 0.8, 255 - grey])), (np.abs(y - 150) < 110) & (np.abs(x - 200) < 70)
+
+
+def blotches():
+    """A picture in which nothing tells what a hole hides."""
+    rng = np.random.default_rng(0)
+    grey = 110 + ndimage.gaussian_filter(rng.normal(0, 1500, (300, 400)), 14) + rng.normal(0, 3, (300, 400))
+    return np.uint8(np.dstack([grey.clip(0, 255)] * 3))

@@ -15,7 +15,7 @@ _ROWS, _COLUMNS = np.indices((SIDE * _FINE, SIDE * _FINE), np.float32) / (SIDE *
 def scene(rng, photos):
     """A uint8 picture of at least SIDE pixels each way."""
     choice = rng.random()
-    return _built(rng, photos) if choice < 0.25 else _drawn(rng) if choice < 0.29 else _crop(rng, photos)
+    return _built(rng, photos) if choice < 0.3 else _drawn(rng) if choice < 0.34 else _crop(rng, photos)
 
 
 def hole(rng, shape):
@@ -23,7 +23,9 @@ def hole(rng, shape):
     mask = Image.new("L", shape[::-1])
     draw, size = ImageDraw.Draw(mask), np.array(shape[::-1])
     centre = size * rng.uniform(0.2, 0.8, 2)
-    kind = rng.choice(["object", "cut off", "figure", "stroke", "canvas", "specks"], p=[0.3, 0.2, 0.12, 0.2, 0.15, 0.03])
+    kind = rng.choice(
+        ["object", "cut off", "figure", "stroke", "canvas", "specks"], p=[0.3, 0.2, 0.12, 0.2, 0.15, 0.03]
+    )
     if kind == "canvas":
         width = spread(rng, 20, 125)
         draw.rectangle([0, 0, size[0], width] if rng.random() < 0.5 else [0, 0, width, size[1]], 255)
@@ -87,6 +89,8 @@ def _crop(rng, photos):
     left, top = rng.uniform(0, np.maximum(photo.size - size / scale, 0))
     box = left, top, *np.minimum((left, top) + size / scale, photo.size)
     part = photo.resize(size.tolist(), Image.Resampling.LANCZOS, box)
+    if rng.random() < 0.1:  # out of focus
+        part = part.filter(ImageFilter.GaussianBlur(float(spread(rng, 1, 4))))
     return _photographed(rng, np.asarray(part, np.float32)[:, :: rng.choice([-1, 1])])
 
 
@@ -141,6 +145,14 @@ def _wall(rng, photos):
             inner = [left + frame, top + frame, right - frame, bottom - frame]
             ImageDraw.Draw(panes).rectangle(inner, int(spread(rng, 10, 255)))
 
+    if rng.random() < 0.35:  # a picture or a window with wall all round it, so that its edges stop and begin again
+        width, height = (int(spread(rng, 90, 460)) for _ in range(2))
+        motif, panes = _part(rng, photos, (width, height), most=0.02), Image.new("L", (width, height), 5)
+        gaps, frame = rng.uniform(0.05, 0.25, 2) * (width, height), int(spread(rng, 3, 22))
+        outer = np.array([*gaps, *(motif.size - gaps)])
+        ImageDraw.Draw(motif).rectangle(outer.tolist(), _colour(rng), _colour(rng), frame)
+        ImageDraw.Draw(panes).rectangle((outer + np.array([1, 1, -1, -1]) * frame).tolist(), int(rng.integers(30, 256)))
+
     turn = np.float32(rng.normal(0, 0.3) * (rng.random() < 0.6))
     tilt = np.float32(rng.normal(0, 0.4, 2).clip(-0.75, 0.75) * (rng.random(2) < 0.7))
     bulge = np.float32(rng.normal(0, 0.04 if rng.random() < 0.8 else 0.4))
@@ -148,7 +160,9 @@ def _wall(rng, photos):
     y = ((_ROWS + turn * _COLUMNS) * scale + 20_000).astype(np.int32)
     x = ((_COLUMNS - turn * np.float32(rng.choice([0, 1])) * _ROWS) * scale + 20_000).astype(np.int32)
     row, y = np.divmod(y, height)
-    unevenness = rng.normal(0, width * rng.choice([0, 0, 0, 0.02, 0.3]), 64) + rng.choice([0, 0, 0.5]) * width * np.arange(64)
+    unevenness = rng.normal(0, width * rng.choice([0, 0, 0, 0.02, 0.3]), 64) + rng.choice(
+        [0, 0, 0.5]
+    ) * width * np.arange(64)
     column, x = np.divmod(x + unevenness.astype(np.int32)[row & 63], width)
     tints = rng.normal(1, spread(rng, 0.005, 0.2), 4096).astype(np.float32)[(row & 63) * 64 + (column & 63)]
     cells = np.dstack([motif, panes]).reshape(-1, 4).take(y * width + x, axis=0)

@@ -7,8 +7,6 @@ from torch.nn import functional
 from texcore.engines.judge.clues import CLUES, KINDS
 from texcore.engines.judge.network import ANSWERS, HALF, INPUTS, STEPS, WIDTH
 
-CHOOSING = 0.3  # the share of the loss that is each proposal's own, by its weight. The rest is that of their mix
-
 
 class Judge(nn.Module):
     def __init__(self):
@@ -20,7 +18,9 @@ class Judge(nn.Module):
         self.answer = nn.Linear(WIDTH, ANSWERS)
 
     def forward(self, clues, likeness, kinds, neighbours):
-        state = (self.entry(clues) + torch.einsum("bpc,pcw->bpw", clues, self.kind_entries[kinds])) + self.kind_biases[kinds]
+        state = (self.entry(clues) + torch.einsum("bpc,pcw->bpw", clues, self.kind_entries[kinds])) + self.kind_biases[
+            kinds
+        ]
         state = state.relu()
         likeness = likeness / (1 + likeness.sum(2, keepdim=True))
         count, proposals = clues.shape[:2]
@@ -45,10 +45,11 @@ class Judge(nn.Module):
         return {name: each.detach().half().numpy() for name, each in tensors.items()}
 
 
-def losses(answers, pixels, is_start, finished, truth, hole):
+def losses(answers, pixels, is_start, finished, truth, hole, choosing):
     """The losses of the shapes, of the detail and of the predicted errors.
 
     `pixels` is (blocks, proposals, 4, 64), `finished` and `truth` are (blocks, 3, 64), and `hole` is (blocks, 64).
+    `choosing` is the share of a loss that is each proposal's own, by its weight. The rest is that of their mix.
     """
     colours, opacities = pixels[:, :, :3], pixels[:, :, 3] / 255
     truth, hole = truth[:, None], hole[:, None]
@@ -59,17 +60,19 @@ def losses(answers, pixels, is_start, finished, truth, hole):
     quarters = [_quartered(each) for each in (seen, hole)]
     small_colours = _quartered(colours * seen[:, :, None]) / (quarters[0][:, :, None] + 1e-6)
     small_truth = _quartered(truth * hole[:, :, None]) / (quarters[1][:, :, None] + 1e-6)
-    shapes = _mixed_loss(_shape_loss, for_shapes, small_colours, quarters[0], small_truth, quarters[1], sizes)
+    shapes = _mixed_loss(_shape_loss, for_shapes, small_colours, quarters[0], small_truth, quarters[1], sizes, choosing)
 
     colours = torch.where(is_start[:, None, None], finished[:, None], colours)
-    detail = _mixed_loss(_detail_loss, for_detail, colours, seen, truth, hole, sizes)
+    detail = _mixed_loss(_detail_loss, for_detail, colours, seen, truth, hole, sizes, choosing)
 
     own_errors = torch.log1p(_mean(((colours - truth) ** 2).sum(2), seen) / 4) / 3
-    prediction = (functional.huber_loss(errors, own_errors, reduction="none", delta=0.3) * seen.mean(2)).sum() / seen.mean(2).sum()
+    prediction = (
+        functional.huber_loss(errors, own_errors, reduction="none", delta=0.3) * seen.mean(2)
+    ).sum() / seen.mean(2).sum()
     return shapes, detail, prediction
 
 
-def _mixed_loss(loss_of, scores, colours, opacities, truth, hole, sizes):
+def _mixed_loss(loss_of, scores, colours, opacities, truth, hole, sizes, choosing):
     odds = (scores - scores.detach().amax(1, keepdim=True)).clamp(-25).exp()
     weights = odds[..., None] * opacities
     weights = weights / (weights.sum(1, keepdim=True) + 1e-20)
@@ -78,7 +81,7 @@ def _mixed_loss(loss_of, scores, colours, opacities, truth, hole, sizes):
         own = loss_of(mix + (colours - mix) * opacities[:, :, None], truth, hole)
     covers = odds * opacities.mean(2)
     chosen = (covers * own).sum(1) / (covers.sum(1) + 1e-20)
-    return ((1 - CHOOSING) * loss_of(mix, truth, hole)[:, 0] + CHOOSING * chosen) @ sizes
+    return ((1 - choosing) * loss_of(mix, truth, hole)[:, 0] + choosing * chosen) @ sizes
 
 
 def _shape_loss(colours, truth, hole):
@@ -101,7 +104,9 @@ def _detail_loss(colours, truth, hole):
 
 def _slopes(values, combine=torch.sub):
     square = values.unflatten(-1, (8, 8))
-    return combine(square[..., 2:, :], square[..., :-2, :]).flatten(-2), combine(square[..., 2:], square[..., :-2]).flatten(-2)
+    return combine(square[..., 2:, :], square[..., :-2, :]).flatten(-2), combine(
+        square[..., 2:], square[..., :-2]
+    ).flatten(-2)
 
 
 def _mean(values, weights):

@@ -19,7 +19,8 @@ from texcore.engines.judge.network import WEIGHTS
 from texcore.runtime.threads import parallel_map
 
 SCENES, HOLES = 3000, 3
-STEPS, BATCH = 16_000, 3
+ROUNDS = (16_000, 0.007, 0.3), (18_000, 0.005, 0.5)  # the steps, the rate and `choosing` of each
+BATCH = 3
 HELD = 6  # every so many photos are left for choosing settings
 FLOOR = 0.15  # added to a hole's loss before its log is taken, by which easy holes count as much as hard ones
 
@@ -33,7 +34,7 @@ def make_lessons(photos, seed):
     return [each for some in parallel_map(of_scene, range(SCENES)) for each in some if each]
 
 
-def losses_on(network, taught, rng):
+def losses_on(network, taught, choosing, rng):
     """The losses on one lesson. Some proposals may be left out, as the settings leave them out."""
     is_kept = rng.random(len(taught.kinds)) < rng.choice([0.8, 1], p=[0.3, 0.7])
     is_kept[[0, -1]] = True
@@ -42,7 +43,7 @@ def losses_on(network, taught, rng):
     answers = network(clues, likeness, kinds, torch.from_numpy(taught.neighbours).long())
     pixels, finished, truth = (by_lane(each) for each in (taught.pixels[:, is_kept], taught.finished, taught.truth))
     is_start, hole = kinds == KINDS.index("start"), floats(taught.hole).flatten(1)
-    return torch.stack(losses(answers[taught.inner], pixels, is_start, finished[:, :3], truth[:, :3], hole))
+    return torch.stack(losses(answers[taught.inner], pixels, is_start, finished[:, :3], truth[:, :3], hole, choosing))
 
 
 def floats(array):
@@ -53,19 +54,19 @@ def by_lane(blocks):
     return floats(np.moveaxis(blocks, -1, -3)).flatten(-2)
 
 
-def train(network, lessons, rng):
+def train(network, lessons, steps, rate, choosing, rng):
     matrices = [layer.weight for layer in network.layers]
     others = [each for each in network.parameters() if all(each is not matrix for matrix in matrices)]
-    optimisers = Muon(matrices, 0.007), torch.optim.Adam(others, 0.003)
+    optimisers = Muon(matrices, rate), torch.optim.Adam(others, rate * 3 / 7)
     schedules = [
-        torch.optim.lr_scheduler.LambdaLR(each, lambda step: min((step + 1) / 30, 1 - step / STEPS))
+        torch.optim.lr_scheduler.LambdaLR(each, lambda step: min((step + 1) / 30, 1 - step / steps))
         for each in optimisers
     ]
     totals = torch.zeros(3)
-    for step in range(1, STEPS + 1):
+    for step in range(1, steps + 1):
         network.zero_grad()
         for number in rng.integers(len(lessons), size=BATCH):
-            shapes, detail, prediction = each_loss = losses_on(network, lessons[number], rng)
+            shapes, detail, prediction = each_loss = losses_on(network, lessons[number], choosing, rng)
             ((shapes + FLOOR).log() + (detail + FLOOR).log() + 3 * prediction).backward()
             totals += each_loss.detach() / BATCH
         torch.nn.utils.clip_grad_norm_(network.parameters(), 3)
@@ -74,7 +75,6 @@ def train(network, lessons, rng):
         if step % 1000 == 0:
             print(f"step {step}: the losses are {(totals / 1000).numpy().round(4)}", flush=True)
             totals.zero_()
-            np.savez(WEIGHTS, **network.arrays())
 
 
 if __name__ == "__main__":
@@ -87,4 +87,7 @@ if __name__ == "__main__":
     photos = [photo for number, photo in enumerate(Pictures.kept_in(arguments.pictures).photos) if number % HELD]
     lessons = make_lessons(photos, arguments.seed)
     torch.set_flush_denormal(True)
-    train(Judge(), lessons, np.random.default_rng(arguments.seed))
+    network = Judge()
+    for number, each in enumerate(ROUNDS):
+        train(network, lessons, *each, np.random.default_rng(arguments.seed + number))
+    np.savez(WEIGHTS, **network.arrays())

@@ -14,6 +14,7 @@ from ..runtime.errors import InputError
 from ..runtime.threads import thread_count
 
 SIDE = 512
+_INPUTS = "image", "mask"
 _TYPES = {"tensor(float)": np.float32, "tensor(uint8)": np.uint8}
 _WORST_ERROR = 25  # levels, in the test. A fill of one mean colour has about 60
 
@@ -30,7 +31,9 @@ class Network:
         truth, hole = _test()
         error = np.abs(self.fill(truth, hole)[hole] - truth[hole]).mean()
         if not error <= _WORST_ERROR:
-            raise InputError(f"it does not fill a test picture: it is {error:.0f} levels out, and {_WORST_ERROR} may be.")
+            raise InputError(
+                f"it does not fill a test picture: it is {error:.0f} levels out, and {_WORST_ERROR} may be."
+            )
 
     def fill(self, picture: np.ndarray, hole: np.ndarray) -> np.ndarray:
         """The float32 fill, in levels of 255, of a uint8 (SIDE, SIDE, 3) RGB picture with a bool hole."""
@@ -39,8 +42,8 @@ class Network:
     def _run(self, pixels: bytes, holes: bytes) -> np.ndarray:
         image = np.frombuffer(pixels, np.uint8).reshape(1, SIDE, SIDE, 3).transpose(0, 3, 1, 2)
         hole = np.frombuffer(holes, bool).reshape(1, 1, SIDE, SIDE)
-        image, mask = (image / 255, hole) if self._type is np.float32 else (image, ~hole * 255)
-        feed = {name: np.ascontiguousarray(each, self._type) for name, each in (("image", image), ("mask", mask))}
+        given = (image / 255, hole) if self._type is np.float32 else (image, ~hole * 255)
+        feed = {name: np.ascontiguousarray(each, self._type) for name, each in zip(_INPUTS, given, strict=True)}
         try:
             result = np.asarray(self._session.run(None, feed)[0], np.float32)
         except Exception as error:  # onnxruntime's errors have no common base
@@ -80,7 +83,7 @@ def _session_of(content: bytes) -> Any:
 def _input_type(inputs: list[Any]) -> Any:
     """The type that tells the two interfaces apart: float32 for LaMa's, and uint8 for MI-GAN's."""
     types = {each.name: _TYPES.get(each.type) for each in inputs}
-    if set(types) != {"image", "mask"} or not types["image"] or types["image"] is not types["mask"]:
+    if set(types) != set(_INPUTS) or not types["image"] or types["image"] is not types["mask"]:
         found = ", ".join(f"“{each.name}” of {each.type}" for each in inputs) or "none"
         raise InputError(f"its inputs are {found}. They must be “image” and “mask”, both of float32 or both of uint8.")
     return types["image"]

@@ -62,7 +62,9 @@ def _surface(kind: Kind, blocks: Blocks, pieces: _Pieces, stiffness: float) -> P
     values = np.hstack([colours + rise + 128, np.ones_like(y)]).astype(np.float32)
     corner = blocks.origin[0] // BLOCK, blocks.origin[1] // BLOCK
     logs = np.log1p(np.hstack([variance, unexplained, rise[:, :1] ** 2, np.hypot(down, across)]).clip(0))
-    proposal = blocks.proposal(kind, Prior(blocks.on_grid(values), corner, BLOCK_LEVEL), [busyness[:, 0] / 3, *logs.T / 3])
+    proposal = blocks.proposal(
+        kind, Prior(blocks.on_grid(values), corner, BLOCK_LEVEL), [busyness[:, 0] / 3, *logs.T / 3]
+    )
     return proposal._replace(grain=np.expm1(busyness[:, 0]))
 
 

@@ -27,7 +27,9 @@ class Range(NamedTuple):
     def widened(self) -> "Range":
         """Return the range with its own width added on each side, but not beyond black or white."""
         width, widest = self.high - self.low, self.with_black_and_white()
-        return Range(np.maximum(self.low - width, widest.low), np.minimum(self.high + width, widest.high), self.has_alpha)
+        return Range(
+            np.maximum(self.low - width, widest.low), np.minimum(self.high + width, widest.high), self.has_alpha
+        )
 
     def with_black_and_white(self) -> "Range":
         """Return the range widened to at least 0 to 1 in every colour, for results that can have new colours."""

@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 from support.built_scenes import dots, misplaced, oval, windows
 from support.hub import hub
-from support.networks import bands, tiny_network
+from support.networks import bands, blotches, tiny_network
 from support.scenes import as_dtype, grain, with_alpha
 
 import texcore
@@ -37,10 +37,12 @@ def test_the_fill_has_the_networks_layout_and_the_photos_grain(model, form, monk
     """The network knows of a hill that nothing round the hole shows."""
     y, x = np.indices(HOLE.shape)
     hill = np.exp(-((y - 150) ** 2 + (x - 200) ** 2) / 30**2)
-    picture = form(np.uint8(np.dstack([128 + 80 * np.sin(y / 23) * np.cos(x / 37 + y / 50)] * 3) + PICTURE % 7))
+    picture = form(blotches())
     texcore.heal(picture, oval(5, 5), network_file=model)
     real = Network.fill
-    monkeypatch.setattr(Network, "fill", lambda *given: real(*given) + 90 * np.pad(hill, ((0, 212), (0, 112)))[..., None])
+    monkeypatch.setattr(
+        Network, "fill", lambda *given: real(*given) + 90 * np.pad(hill, ((0, 212), (0, 112)))[..., None]
+    )
     plain, guided = (np.atleast_3d(texcore.heal(picture, HOLE, network_file=each)) for each in (None, model))
     white = np.atleast_3d(picture)[..., 0].max()
     assert (guided[..., 0].astype(float) - plain[..., 0])[hill > 0.5].mean() > 0.1 * white

@@ -66,7 +66,9 @@ def test_what_is_transparent_in_the_other_shot_is_filled_as_usual():
 
 
 def test_a_shot_that_does_not_match_round_the_hole_leaves_it_to_the_ordinary_fill():
-    changed = np.where(box_mask(PLACE.shape, 60, 270, 190, 150)[..., None], noise((20, 220, 40), PLACE.shape[:2]), PLACE)
+    changed = np.where(
+        box_mask(PLACE.shape, 60, 270, 190, 150)[..., None], noise((20, 220, 40), PLACE.shape[:2]), PLACE
+    )
     photo = with_tourist(310)
     np.testing.assert_array_equal(texcore.heal(photo, HOLE, source_image=handheld(changed)), texcore.heal(photo, HOLE))
 
@@ -75,4 +77,6 @@ def test_sampling_keeps_pixels_and_is_near_a_spline_between_them():
     image = np.float32(ndimage.gaussian_filter(np.random.default_rng(0).random((40, 50, 2)), (2, 2, 0)))
     np.testing.assert_array_equal(sampled(image, np.moveaxis(np.indices((40, 50)), 0, -1)), image)
     places = np.random.default_rng(1).uniform(3, 36, (200, 2))
-    np.testing.assert_allclose(sampled(image, places)[:, 1], ndimage.map_coordinates(image[..., 1], places.T), atol=4e-3)
+    np.testing.assert_allclose(
+        sampled(image, places)[:, 1], ndimage.map_coordinates(image[..., 1], places.T), atol=4e-3
+    )

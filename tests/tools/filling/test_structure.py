@@ -144,7 +144,7 @@ def test_a_missed_fringe_is_not_spread(missed):
         oval(40 + missed, 40 + missed)[..., None], np.uint8([200, 30, 30]), noise((120, 160, 210), SHAPE, 4)
     )
     hole = oval(40, 40)
-    result = texcore.heal(picture, hole)
+    result = texcore.heal(picture, hole, grow=0)
     assert np.abs(result[hole] - np.array([120, 160, 210])).max() < 25
     np.testing.assert_array_equal(result[~hole], picture[~hole])
 

@@ -55,6 +55,7 @@ def blocked_part(photo: np.ndarray, shot: np.ndarray, hole: np.ndarray) -> np.nd
 
 def _density(picture: np.ndarray, colours: np.ndarray) -> np.ndarray:
     """How common each pixel's colour is among (count, 3) others, as a multiple of an even share."""
+
     def cells_of(values: np.ndarray) -> np.ndarray:
         return np.asarray((np.sqrt(values.clip(0, 0.999)) * _CELLS).astype(int) @ [_CELLS**2, _CELLS, 1])
 

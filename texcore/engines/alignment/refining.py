@@ -52,7 +52,9 @@ def refined(ours: np.ndarray, theirs: np.ndarray, nearness: np.ndarray) -> Warp:
             weights = np.nan_to_num(1 / (1 + (errors / _OUTLIER) ** 2) ** 2)
             errors = np.nan_to_num(errors)
             if step < _STEPS // 2:
-                homography = homography @ _homography_step((places - middle) / unit, slopes * unit / side, errors, weights)
+                homography = homography @ _homography_step(
+                    (places - middle) / unit, slopes * unit / side, errors, weights
+                )
             else:
                 bend += side * _bend_step(places, slopes, errors, weights, nodes, unit / _NODES * 2)
     return warp

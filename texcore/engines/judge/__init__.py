@@ -3,7 +3,7 @@
 | Step | Module |
 | --- | --- |
 | Describe each proposal, and compare it with the photo and the others | `clues` |
-| Score them | `network` |
+| Score them | `network`, `scores` |
 | Turn the scores into what the fill follows | `verdict`, `composing` |
 """
 

@@ -1,4 +1,4 @@
-"""What the judge sees of each proposal in each block: how it looks, how it fits the ring, and which others it is like."""
+"""What the judge sees of each proposal in each block: its looks, its fit in the ring, and which others it is like."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple, get_args
@@ -66,7 +66,14 @@ def hear(blocks: Blocks, proposals: Sequence[Proposal], pixels: np.ndarray) -> H
 
 @kernel
 def _compare(
-    known: np.ndarray, pixels: np.ndarray, work: _Work, clues: np.ndarray, likeness: np.ndarray, means: np.ndarray, start: int, stop: int
+    known: np.ndarray,
+    pixels: np.ndarray,
+    work: _Work,
+    clues: np.ndarray,
+    likeness: np.ndarray,
+    means: np.ndarray,
+    start: int,
+    stop: int,
 ) -> None:
     planes, halves, looks = work
     count = len(pixels)

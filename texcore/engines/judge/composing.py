@@ -11,7 +11,9 @@ from ...runtime.vectors import load, splat, store
 
 _NEGLIGIBLE = 0.01  # a share
 _WEIGHT_LANE = np.array([0, 0, 0, 1], np.float32)
-_PARTS = ((np.arange(BLOCK, dtype=np.float32) + 0.5) / BLOCK + 0.5) % 1  # of the way from one block's middle to the next
+_PARTS = (
+    (np.arange(BLOCK, dtype=np.float32) + 0.5) / BLOCK + 0.5
+) % 1  # of the way from one block's middle to the next
 
 
 def composed(blocks: Blocks, pixels: np.ndarray, shares: np.ndarray) -> np.ndarray:

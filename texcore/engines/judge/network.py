@@ -1,7 +1,7 @@
-"""The judge's network: convolutions over the blocks, with the same weights for every proposal. `tests/training` trains it.
+"""The judge's network: convolutions over the blocks, with the same weights for every proposal.
 
 In each layer, a proposal's block reads itself, four of its neighbours, the proposals that it is like there, and the
-strongest signals of all of them. So their number and order do not matter.
+strongest signals of all of them. So their number and order do not matter. `tests/training` trains it.
 """
 
 from functools import cache

@@ -9,13 +9,13 @@ from ...imaging.priors.proposals import BLOCK, BLOCK_LEVEL, Blocks, Proposal
 from .clues import hear, variance_of
 from .composing import composed
 from .network import answers, neighbours_of
+from .scores import adjusted, shares_by
 
-_DECISIVENESS = 1.5  # a factor on the scores. A prior pulls in every pass, so a doubtful one would leave a ghost
-_BLUR_PENALTY = 1.5  # of a smooth surface. A little of it lowers the error, but washes a texture out
 _SHAPES_SLACK = 4.0
-_TOLERANCE = 1.5  # times the error that the judge expects
-_GRAIN_PEAKS = 1.5
-_FREEDOM = 10.0
+_HEDGED = 15.0  # an expected error at which broad shapes count half: beyond it they are a mean, and would be a ghost
+_TOLERANCE = 1.5  # times the expected error
+_GRAIN_PEAKS = 1.5  # deviations of the rim, which is the most that a smooth surface is expected to be out
+_FREEDOM = 10.0  # the tolerance that is added where the detail has half of its weight
 _COPIES = 2  # of the repeats in a block, which the search always tries
 _LEAST_COPY_SHARE = 0.05
 _COPY_DISCOUNT = 0.4  # the log of the most by which following a repeat divides a patch's cost
@@ -23,23 +23,24 @@ _COPY_DISCOUNT = 0.4  # the log of the most by which following a repeat divides 
 
 class Case(NamedTuple):
     blocks: Blocks
-    proposals: list[Proposal]  # the membrane first, those without detail last, and the starts last of all
+    proposals: list[Proposal]  # smooth surfaces first, those without detail last, and the starts last of all
     level: int  # of the window, on which the blocks lie
 
 
 def decide(case: Case, rng: np.random.Generator | None = None) -> Guidance:
     """What the fill is to follow. With `rng`, for a variation, each proposal is favoured or doubted at random.
 
-    There are two priors, since a rough guess guides the blocks' mean colours well but would blur detail. Where the starts win,
-    those have no weight, and the patches are left alone.
+    There are two priors, since a rough guess guides the blocks' mean colours well but would blur detail. Where the
+    starts win, those have no weight, and the patches are left alone.
     """
     blocks, proposals, level = case
     pixels = np.array([proposal.pixels for proposal in proposals])
-    hearing = hear(blocks, proposals, pixels)
-    for_shapes, for_detail, errors = answers(hearing, neighbours_of(blocks)).transpose(2, 0, 1)
+    hearing, neighbours = hear(blocks, proposals, pixels), neighbours_of(blocks)
+    covers = hearing.covers
+    answered = adjusted(answers(hearing, neighbours), proposals, covers, neighbours[0])
+    for_shapes, for_detail, errors = answered.transpose(2, 0, 1)
     whims = rng.normal(size=len(proposals)) if rng else 0
-    for_detail = for_detail - _BLUR_PENALTY * np.array([proposal.grain is not None for proposal in proposals])
-    shapes, detail = (_shares(scores + whims, hearing.covers) for scores in (for_shapes, for_detail))
+    shapes, detail = shares_by(for_shapes + whims, covers), shares_by(for_detail + whims, covers)
     found = sum(proposal.kind != "start" for proposal in proposals)
     detailed = sum(proposal.has_detail for proposal in proposals)
 
@@ -47,21 +48,23 @@ def decide(case: Case, rng: np.random.Generator | None = None) -> Guidance:
         corner = blocks.origin[0] // BLOCK, blocks.origin[1] // BLOCK
         return Prior(blocks.on_grid(values.astype(np.float32), elsewhere), corner, level + BLOCK_LEVEL)
 
-    of_shapes = np.einsum("bp,bpl->bl", (shapes * hearing.covers)[:, :found], hearing.means[:, :found])
+    sureness = 1 / (1 + variance_of((shapes * covers * errors).sum(axis=1, keepdims=True)) / _HEDGED**2)
+    colours = np.einsum("bp,bpl->bl", (shapes * covers * sureness)[:, :found], hearing.means[:, :found])
     priors = [
-        mapped(of_shapes)._replace(finest=level + 1, slack=_SHAPES_SLACK),
+        mapped(colours)._replace(finest=level + 1, slack=_SHAPES_SLACK),
         Prior(composed(blocks, pixels[:detailed], detail), blocks.origin, level),
     ]
-    tolerances = _tolerances(proposals[:detailed], (detail * hearing.covers)[:, :detailed], errors[:, :detailed]) * 2**level  # halving hid grain
-    copies = _copies(proposals, np.maximum(shapes, detail) * hearing.covers, level)
-    return Guidance(priors, mapped(shapes[:, found:]), None if copies is None else mapped(copies, 1), mapped(tolerances, np.inf))
-
-
-def _shares(scores: np.ndarray, covers: np.ndarray) -> np.ndarray:
-    """A softmax over the proposals, in which each counts by the part of the block that it covers."""
-    scores = np.where(covers > 0, _DECISIVENESS * scores, -np.inf).astype(np.float32)
-    odds = np.exp((scores - scores.max(axis=1, keepdims=True)).clip(-40))
-    return np.asarray(odds / (odds * covers).sum(axis=1, keepdims=True))
+    tolerances = _tolerances(proposals[:detailed], (detail * covers)[:, :detailed], errors[:, :detailed])
+    copies = _copies(proposals, np.maximum(shapes, detail) * covers, level)
+    smooth = sum(proposal.grain is not None for proposal in proposals)
+    is_plain = level and detail[:, :smooth].max() > 0.5  # on its own level, the detail's prior has seen to that
+    return Guidance(
+        priors,
+        surface=Prior(composed(blocks, pixels[:smooth], detail * covers), blocks.origin, level) if is_plain else None,
+        shares=mapped(shapes[:, found:]),
+        copies=None if copies is None else mapped(copies, 1),
+        tolerances=mapped(tolerances * 2**level, np.inf),  # each halving hid about half of the grain
+    )
 
 
 def _tolerances(proposals: list[Proposal], shares: np.ndarray, errors: np.ndarray) -> np.ndarray:
@@ -71,7 +74,8 @@ def _tolerances(proposals: list[Proposal], shares: np.ndarray, errors: np.ndarra
         if proposal.grain is not None:
             deviations[:, number] = np.minimum(deviations[:, number], _GRAIN_PEAKS * np.sqrt(proposal.grain))
     weights = shares.sum(axis=1, keepdims=True).clip(1e-6, 1)
-    return np.asarray(_TOLERANCE * (shares * deviations).sum(axis=1, keepdims=True) / weights**2 + _FREEDOM * (1 / weights - 1))
+    expected = (shares * deviations).sum(axis=1, keepdims=True) / weights
+    return np.asarray((_TOLERANCE * expected + _FREEDOM * (1 - weights)) / weights)
 
 
 def _copies(proposals: list[Proposal], shares: np.ndarray, level: int) -> np.ndarray | None:

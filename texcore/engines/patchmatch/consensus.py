@@ -30,7 +30,10 @@ def make_starts(stages: list[Stage], settings: Settings, rng: np.random.Generato
     _guess_smoothly([stage.level for stage in stages])
     skipped = [int(settings.stagger * (start + 0.5) / settings.starts + 0.25) for start in range(settings.starts)]
     own = [stage._replace(has_own_thread=bursts.suits(stage)) for stage in stages]
-    tasks = [(own[: max(len(own) - count, 1)], settings, each) for count, each in zip(skipped, rng.spawn(len(skipped)), strict=True)]
+    tasks = [
+        (own[: max(len(own) - count, 1)], settings, each)
+        for count, each in zip(skipped, rng.spawn(len(skipped)), strict=True)
+    ]
     return parallel_map(lambda task: _one_start(*task), tasks)
 
 
@@ -66,7 +69,9 @@ def _one_start(stages: list[Stage], settings: Settings, rng: np.random.Generator
     return estimate
 
 
-def merge_starts(stage: Stage, starts: list[Estimate], shares: Prior | None, rng: np.random.Generator) -> Estimate:
+def merge_starts(
+    stage: Stage, starts: list[Estimate], shares: Prior | None, passes: int, rng: np.random.Generator
+) -> Estimate:
     """The starts' weighted mean, drawn to the priors, with the matches of the start that is most like it."""
     cells = stage.grid.cells
     weights = np.ones((len(cells), len(starts)), np.float32)
@@ -77,7 +82,7 @@ def merge_starts(stage: Stage, starts: list[Estimate], shares: Prior | None, rng
     _average(np.array([start.features for start in starts]), stage.grid, weights, stage.level.features, departures)
     follow_priors(stage, stage.level.features)
     estimate = Estimate(stage.level.features, starts[int(departures.argmin())].matches)
-    refine(stage, estimate, rng, passes=1)
+    refine(stage, estimate, rng, passes=passes)
     return estimate
 
 

@@ -69,6 +69,15 @@ def draw_towards(features: np.ndarray, grid: Grid, level: int, prior: Prior) -> 
         in_chunks(_add_changes, rows + 1, chunk, features, grid.hole, placed._replace(values=changes))
 
 
+def flatten(features: np.ndarray, grid: Grid, surface: Prior) -> None:
+    """Mix a coarser prior into each pixel of the finest level's hole, in place."""
+    side = 1 << surface.level
+    top, left = (int(each) * side for each in surface.corner)
+    for row in np.flatnonzero(surface.values[..., -1].max(axis=1) > _LEAST_WEIGHT).tolist():
+        values = surface.values[row : row + 1].repeat(side, axis=1).repeat(side, axis=0)
+        _mix(features, grid.hole, _Placed(values, top + row * side, left, 1, 0.0), 0, side)
+
+
 @kernel
 def _mix(features: np.ndarray, hole: np.ndarray, placed: _Placed, start: int, stop: int) -> None:
     values, top, left, _, slack = placed

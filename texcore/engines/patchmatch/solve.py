@@ -18,7 +18,7 @@ from ...runtime.threads import in_chunks
 from .consensus import make_starts, merge_starts, proposals_of
 from .descent import Estimate, descend_to_finest, refine, repaint
 from .grid import origins_of, random_blocks
-from .guidance import priors_by_level, suggestions_for
+from .guidance import flatten, priors_by_level, suggestions_for
 from .levels import MOSTLY, PATCH
 from .settings import Settings
 from .stages import Stage, build_stages, merge_level
@@ -81,13 +81,15 @@ def fill(
     stages = [stage._replace(priors=held[stage.number]) for stage in stages]
     if copies := guidance.copies:
         stages = [stage._replace(suggestions=suggestions_for(stage.grid, stage.number, copies)) for stage in stages]
-    estimate = merge_starts(stages[merge], estimates, guidance.shares, rng)
+    estimate = merge_starts(stages[merge], estimates, guidance.shares, settings.coarse_passes, rng)
     estimate = descend_to_finest(stages[: merge + 1], estimate, settings, rng)
 
     # Ours: the vote is a mean, and lacks grain. So real pixels are copied, and only drawn towards it.
     finest = stages[0]
     pixels = coordinates_of(hole)
     mosaic = Mosaic(pixels, origins_of(pixels, finest.grid, estimate.matches, atlas.usable.shape))
+    if guidance.surface:
+        flatten(estimate.features, finest.grid, guidance.surface)
     changes = np.empty((len(pixels), atlas.pixels.shape[2]), np.float32)
     compared = estimate.features, finest.source.features, mosaic
     in_chunks(_colour_changes, len(pixels), 25_000, *compared, projection, changes)

@@ -10,7 +10,6 @@ from ...runtime.errors import InputError
 from .published import SEGMENTATION, version_of
 
 
-
 class NoModelError(InputError):
     """The model is missing or damaged. What to do about that differs between Python, the command and the hosts."""
 

@@ -57,8 +57,11 @@ class Guidance(NamedTuple):
     """What a fill follows. The last three are maps, which lie as priors do but have lanes of their own."""
 
     priors: list[Prior]  # a later one overrules an earlier
+    surface: Prior | None = None  # a smooth one, which in the end holds for every pixel and not only for their means
     shares: Prior | None = None  # a lane for each start: how much it counts
-    copies: Prior | None = None  # three lanes for each shift that the search tries: down, across, and a factor on its cost
+    copies: Prior | None = (
+        None  # three lanes for each shift that the search tries: down, across, and a factor on its cost
+    )
     tolerances: Prior | None = None  # one lane: how far a copied pixel may in the end lie from the estimate
 
 

@@ -80,7 +80,8 @@ class Blocks(NamedTuple):
     def proposal(self, kind: Kind, drawn: Prior, evidence: Sequence[np.ndarray | float]) -> Proposal:
         """The proposal that shows a picture, whose level counts from the scene's."""
         pixels = np.zeros(self.known.shape, np.uint8)
-        _enlarge(np.ascontiguousarray(drawn.values), *map(int, drawn.corner), 0.5**drawn.level, self.corners, pixels)
+        top, left = map(int, drawn.corner)
+        _enlarge(np.ascontiguousarray(drawn.values), top, left, 0.5**drawn.level, self.corners, pixels)
         return Proposal(kind, pixels, self.evidence(evidence))
 
     def evidence(self, columns: Sequence[np.ndarray | float]) -> np.ndarray:

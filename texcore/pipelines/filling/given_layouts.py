@@ -60,8 +60,12 @@ class GivenLayout(NamedTuple):
         priors = [self._on_level(level, hole, window, tone, projection) for level in sorted({broad, own})[::-1]]
         allowed = [_allowed(prior, priors[-1]) for prior in found.priors]
         shapes = [prior.weakened(1 - _shape_weights(prior.values)) for prior in priors[1:]]
-        copies = found.copies and _where_transparent(found.copies, priors[-1])
-        return found._replace(priors=allowed + priors[:1] + shapes, copies=copies)
+        return found._replace(
+            priors=allowed + priors[:1] + shapes,
+            surface=found.surface and _allowed(found.surface, priors[-1]),
+            copies=found.copies and _where_transparent(found.copies, priors[-1]),
+            tolerances=found.tolerances and _loosened(found.tolerances, priors[-1]),
+        )
 
     def _on_level(self, level: int, hole: np.ndarray, window: Box, tone: ToneCurve, projection: Projection) -> Prior:
         side = 1 << level
@@ -111,6 +115,11 @@ def _where_transparent(copies: Prior, given: Prior) -> Prior:
     values = copies.values.copy()
     values[..., 2::3] += (1 - values[..., 2::3]) * given.seen_from(copies)[..., -1:]
     return copies._replace(values=values)
+
+
+def _loosened(tolerances: Prior, given: Prior) -> Prior:
+    """What is painted on a plain area is to get the photo's grain."""
+    return tolerances._replace(values=tolerances.values + _ALIKE * given.seen_from(tolerances)[..., -1:])
 
 
 def _shape_weights(values: np.ndarray) -> np.ndarray:

@@ -66,7 +66,7 @@ def propose_by_network(
     scale = min(SIDE / max(shape_of(box)), 1)
     shape = [max(round(side * scale), 1) for side in shape_of(box)]
     small = resize(image[box], shape, Image.Resampling.BOX)
-    unknown = resize(np.float32(hole[box])[..., None], shape, Image.Resampling.BOX)[..., 0] > 0
+    unknown = resize(hole[box][..., None].astype(np.float32), shape, Image.Resampling.BOX)[..., 0] > 0
     if unknown.all():
         return []
     rgb = _as_rgb(small, ~unknown)
@@ -78,7 +78,7 @@ def propose_by_network(
     seen, features = (sample_of(each, ~unknown) for each in (terms, project(small, projection)))
     normal = np.einsum("ni,nj->ij", seen, seen) + len(seen) * np.diag([0.01, 0.01, 0.01, 0])
     fit = np.linalg.solve(normal, np.einsum("ni,nl->il", seen, features))
-    values = np.float32(np.einsum("yxi,il->yxl", filled[: shape[0], : shape[1]], fit[:3]) + fit[3])
+    values = (np.einsum("yxi,il->yxl", filled[: shape[0], : shape[1]], fit[:3]) + fit[3]).astype(np.float32)
     values = resize(values, [-(-side >> level) for side in shape_of(box)], Image.Resampling.BICUBIC)
     values[..., -1] = 1
     proposal = blocks.proposal("network", Prior(values, (box[0].start >> level, box[1].start >> level), 0), [])

@@ -30,7 +30,9 @@ class _Shot(NamedTuple):
     visible: np.ndarray
 
 
-def borrow(picture: Picture, hole: np.ndarray, other: Picture, visible: np.ndarray) -> tuple[Picture, np.ndarray] | None:
+def borrow(
+    picture: Picture, hole: np.ndarray, other: Picture, visible: np.ndarray
+) -> tuple[Picture, np.ndarray] | None:
     """The picture with what the `visible` part of `other` shows in its hole, and what is left of the hole.
 
     None if that is a picture of another place, or of another part of this one.
@@ -65,7 +67,7 @@ def _reduced(image: np.ndarray, side: int) -> np.ndarray:
 def _borrow_part(
     picture: Picture, mask: np.ndarray, job: Job, shot: _Shot, homography: np.ndarray, result: Picture, rest: np.ndarray
 ) -> bool:
-    """Write what can be taken into `result`, and clear it in `rest`. Returns whether the shot covers the hole at all."""
+    """Write what can be taken into `result`, and clear it in `rest`. Returns whether the shot reaches the hole."""
     hole = mask[job.window]
     laid = _laid(picture, hole, job, shot, homography)
     if laid is None or not np.isfinite(laid[hole]).any():
@@ -77,9 +79,9 @@ def _borrow_part(
     _match_exposure(laid, photo, is_seen & ~hole)
 
     appearance = Appearance.of(replace(picture, pixels=np.where(hole[..., None], 0, photo)))
-    looks = (_reduced(appearance.floats(each), _COMPARED_SIDE) for each in (photo, laid))
-    small_hole = _reduced(np.float32(hole)[..., None], _COMPARED_SIDE)[..., 0] > 0
-    blocked = Image.fromarray(alignment.blocked_part(*looks, small_hole)).resize(hole.shape[::-1])
+    ours, theirs = (_reduced(appearance.floats(each), _COMPARED_SIDE) for each in (photo, laid))
+    small_hole = _reduced(hole[..., None].astype(np.float32), _COMPARED_SIDE)[..., 0] > 0
+    blocked = Image.fromarray(alignment.blocked_part(ours, theirs, small_hole)).resize(hole.shape[::-1])
     is_good = is_seen & ~np.asarray(blocked)
     taken = np.zeros(hole.shape, bool)
     core = within(job.core, job.window)
@@ -118,10 +120,11 @@ def _laid(picture: Picture, hole: np.ndarray, job: Job, shot: _Shot, homography:
     appearance = Appearance.of(replace(picture, pixels=photo))
     ours, theirs = (appearance.floats(each).mean(axis=2) for each in (photo, seen_at(rough)))
     ours[hole] = theirs[hole] = np.nan  # both, or their local means would differ beside it
-    nearness = np.float32(1 / (1 + ndimage.distance_transform_cdt(~hole) / (job.depth / 4 + 4)))
+    nearness = (1 / (1 + ndimage.distance_transform_cdt(~hole) / (job.depth / 4 + 4))).astype(np.float32)
     exact = projected(homography, alignment.refined(ours, theirs, nearness)(places) + origin)
-    is_shifted = np.abs(exact - places - np.rint(np.median((exact - places)[hole], axis=0)))[hole].max() < 0.25
-    return seen_at(places + np.rint(np.median((exact - places)[hole], axis=0)) if is_shifted else exact)
+    shifts = (exact - places)[hole]
+    shift = np.rint(np.median(shifts, axis=0))  # from a tripod, whole pixels are copied and keep their grain
+    return seen_at(places + shift if np.abs(shifts - shift).max() < 0.25 else exact)
 
 
 def _box_of(places: np.ndarray, shape: tuple[int, int]) -> Box | None:
@@ -147,7 +150,9 @@ def _match_exposure(shot: np.ndarray, photo: np.ndarray, among: np.ndarray) -> N
 def _toned(values: np.ndarray, theirs: np.ndarray, ours: np.ndarray) -> np.ndarray:
     """The values with the curve that takes quantiles to quantiles. Beyond those it goes on as a gain."""
     toned = np.empty(values.shape, np.float32)
-    for channel, (old, new) in enumerate(zip(*(np.quantile(each, _QUANTILES, axis=0).T for each in (theirs, ours)), strict=True)):
+    for channel, (old, new) in enumerate(
+        zip(*(np.quantile(each, _QUANTILES, axis=0).T for each in (theirs, ours)), strict=True)
+    ):
         gain = np.clip((np.abs(new).mean() + 1e-9) / (np.abs(old).mean() + 1e-9), 1 / 16, 16)
         toned[..., channel] = gain * values[..., channel] + np.interp(values[..., channel], old, new - gain * old)
     return toned

@@ -51,10 +51,8 @@ def _fill_top(pictures: list[Picture], hole: np.ndarray, filler: Filler) -> tupl
     def looked_at(image: np.ndarray) -> np.ndarray:
         return sampled(np.pad(image, ((0, 0), (_REACH, _REACH), (0, 0)), "wrap"), in_band)
 
-    unknown = looked_at(np.float32(grow(hole[band], _REACH))[..., None])[..., 0] > 0.01
-    views = [
-        replace(each, pixels=each.encode(looked_at(decoded_outside(each, band, hole[band])))) for each in pictures
-    ]
+    unknown = looked_at(grow(hole[band], _REACH)[..., None].astype(np.float32))[..., 0] > 0.01
+    views = [replace(each, pixels=each.encode(looked_at(decoded_outside(each, band, hole[band])))) for each in pictures]
     sources = SourceArea(avoided=Mask(is_beyond, 1))
     results = fill_holes(views, Mask(unknown & ~is_beyond, 1), sources, filler)
 
@@ -64,7 +62,9 @@ def _fill_top(pictures: list[Picture], hole: np.ndarray, filler: Filler) -> tupl
     filled = [replace(each, pixels=each.pixels.copy()) for each in pictures]
     for picture, result in zip(filled, results, strict=True):
         view = picture.decode(result)
-        picture.pixels[row, column] = picture.encode(whole_range(view, picture.has_alpha).confine(sampled(view, in_view.T)))
+        picture.pixels[row, column] = picture.encode(
+            whole_range(view, picture.has_alpha).confine(sampled(view, in_view.T))
+        )
     rest = hole.copy()
     rest[row, column] = False
     return filled, rest

@@ -37,7 +37,10 @@ def rim_width(picture: Picture, mask: np.ndarray) -> int:
     differences = colours - behind[:, None]
     step = mean(differences, (rings == 0) & (apart <= 2))
     contrast = (step**2).mean(axis=1)
-    least = np.maximum(_DEVIATIONS**2 * mean(differences**2, is_behind).mean(axis=1), (_LEAST_CONTRAST * np.abs(colours[rings > 0]).max()) ** 2)
+    least = np.maximum(
+        _DEVIATIONS**2 * mean(differences**2, is_behind).mean(axis=1),
+        (_LEAST_CONTRAST * np.abs(colours[rings > 0]).max()) ** 2,
+    )
     is_edge = is_behind.any(axis=1) & (contrast > least)
     for ring in range(1, WIDEST + 1):
         spill = mean(differences, (rings == ring) & (apart <= ring))

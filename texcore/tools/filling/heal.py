@@ -354,12 +354,22 @@ def _filler(copying: _Copying, guidance: _Guidance, network: Network | None, sou
     if (layout or network) and method != "optimize":
         raise InputError(f'{"layout" if layout else "network"} needs method "optimize", not "{method}".')
     filler = filler_for(
-        method, quality, adaptation, order, seed, perspective=perspective, layout=layout, network=network, patches=patches
+        method,
+        quality,
+        adaptation,
+        order,
+        seed,
+        perspective=perspective,
+        layout=layout,
+        network=network,
+        patches=patches,
     )
     return filler._replace(transforms=transforms, keeps_palette=filler.keeps_palette and keep_palette)
 
 
-def _hole(picture: Picture, marked: Mask, wrap: Wrap, grow: int | None, shrink_method: Method | None, seed: int) -> Mask:
+def _hole(
+    picture: Picture, marked: Mask, wrap: Wrap, grow: int | None, shrink_method: Method | None, seed: int
+) -> Mask:
     """Return what is to be filled: the marked area, or with a method the objects in it, widened by `grow`."""
     if shrink_method:
         shift = opening_shift(marked.values, wrap)  # so that no join cuts an object
