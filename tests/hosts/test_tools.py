@@ -91,9 +91,9 @@ def test_a_network_from_a_file_is_followed_and_a_bad_one_is_refused(studio, tmp_
 
 
 def test_another_shot_of_another_size_is_aligned(studio):
-    place, hole = porch()[:400, 200:700], box_mask((400, 500), 90, 100, 130, 90)
+    place, hole = porch()[:400, 150:650], box_mask((400, 500), 90, 100, 130, 90)
     studio.open(place * ~hole[..., None], hole)
-    studio.run("heal", source_image=with_alpha(porch()[30:420, 230:650]), sample_visible=False)
+    studio.run("heal", source_image=with_alpha(porch()[30:420, 180:600]), sample_visible=False)
     equal(studio.result()[..., :3], place)
 
 

@@ -5,6 +5,7 @@ PYTHONPATH=.:tests python -m training.train_judge [--seed N] [--pictures FOLDER]
 
 import argparse
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -18,20 +19,30 @@ from texcore.engines.judge.clues import KINDS
 from texcore.engines.judge.network import WEIGHTS
 from texcore.runtime.threads import parallel_map
 
-SCENES, HOLES = 3000, 3
-ROUNDS = (16_000, 0.007, 0.3), (18_000, 0.005, 0.5)  # the steps, the rate and `choosing` of each
+HOLES = 3  # in each scene
 BATCH = 3
+KEPT = 4500  # of a round's lessons, for the next
 HELD = 6  # every so many photos are left for choosing settings
 FLOOR = 0.15  # added to a hole's loss before its log is taken, by which easy holes count as much as hard ones
 
 
-def make_lessons(photos, seed):
+class Round(NamedTuple):
+    scenes: int
+    steps: int
+    rate: float
+    choosing: float  # as for `losses`
+
+
+ROUNDS = Round(3000, 16_000, 0.007, 0.3), Round(1500, 18_000, 0.005, 0.5)
+
+
+def make_lessons(photos, scenes, seed):
     def of_scene(number):
         rng = np.random.default_rng([seed, number])
         photo = holed_scenes.scene(rng, photos)
         return [lesson(rng, photo) for _ in range(HOLES)]
 
-    return [each for some in parallel_map(of_scene, range(SCENES)) for each in some if each]
+    return [each for some in parallel_map(of_scene, range(scenes)) for each in some if each]
 
 
 def losses_on(network, taught, choosing, rng):
@@ -85,9 +96,10 @@ if __name__ == "__main__":
     torch.set_num_threads(1)
     torch.manual_seed(arguments.seed)
     photos = [photo for number, photo in enumerate(Pictures.kept_in(arguments.pictures).photos) if number % HELD]
-    lessons = make_lessons(photos, arguments.seed)
     torch.set_flush_denormal(True)
-    network = Judge()
+    network, lessons = Judge(), []
     for number, each in enumerate(ROUNDS):
-        train(network, lessons, *each, np.random.default_rng(arguments.seed + number))
+        del lessons[KEPT:]
+        lessons = make_lessons(photos, each.scenes, arguments.seed + number) + lessons
+        train(network, lessons, each.steps, each.rate, each.choosing, np.random.default_rng(arguments.seed + number))
     np.savez(WEIGHTS, **network.arrays())

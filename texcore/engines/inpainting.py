@@ -32,7 +32,7 @@ class Network:
         error = np.abs(self.fill(truth, hole)[hole] - truth[hole]).mean()
         if not error <= _WORST_ERROR:
             raise InputError(
-                f"it does not fill a test picture: it is {error:.0f} levels out, and {_WORST_ERROR} may be."
+                f"it does not fill a test picture: its error is {error:.0f} levels, and the limit is {_WORST_ERROR}."
             )
 
     def fill(self, picture: np.ndarray, hole: np.ndarray) -> np.ndarray:

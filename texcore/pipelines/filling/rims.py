@@ -6,8 +6,9 @@ from ...imaging.boxes import bounding_box
 from ...imaging.pixels import Picture
 from ...imaging.priors.scenes import distances_from
 
-WIDEST = 4  # pixels of rim
-_REACH = WIDEST + 3  # the background is read between the two
+_WIDEST = 4  # pixels of rim
+MOST_GROWTH = _WIDEST + 1
+_REACH = _WIDEST + 3  # the background is read between the two
 _PROBES = 32  # places along the outline
 _LEAST_CONTRAST = 0.08  # of the object with the background, where white is 1,
 _DEVIATIONS = 2.5  # and in the background's deviations
@@ -20,10 +21,10 @@ def rim_width(picture: Picture, mask: np.ndarray) -> int:
     probes = _probes(mask)
     if len(probes) < _PROBES // 4:
         return 0
-    steps = np.arange(-_REACH - WIDEST, _REACH + WIDEST + 1)
+    steps = np.arange(-_REACH - _WIDEST, _REACH + _WIDEST + 1)
     y, x = ((at[:, None] + steps).clip(0, side - 1) for at, side in zip(probes.T, mask.shape, strict=True))
     squares = mask[y[..., None], x[:, None]] != 0
-    inner = np.s_[WIDEST:-WIDEST]  # where the squares above and below do not disturb the distances
+    inner = np.s_[_WIDEST:-_WIDEST]  # where the squares above and below do not disturb the distances
     rings = distances_from(np.vstack(squares)).reshape(squares.shape)[:, inner, inner].reshape(len(probes), -1)
     apart = np.maximum.outer(*[np.abs(steps[inner])] * 2).ravel()
     pixels = picture.pixels[y[:, inner, None], x[:, None, inner]].reshape(*rings.shape, -1)
@@ -32,7 +33,7 @@ def rim_width(picture: Picture, mask: np.ndarray) -> int:
     def mean(values: np.ndarray, among: np.ndarray) -> np.ndarray:
         return np.asarray(np.einsum("pn,pnc->pc", among, values) / np.maximum(among.sum(axis=1, keepdims=True), 1))
 
-    is_behind = rings > WIDEST
+    is_behind = rings > _WIDEST
     behind = mean(colours, is_behind)
     differences = colours - behind[:, None]
     step = mean(differences, (rings == 0) & (apart <= 2))
@@ -42,12 +43,12 @@ def rim_width(picture: Picture, mask: np.ndarray) -> int:
         (_LEAST_CONTRAST * np.abs(colours[rings > 0]).max()) ** 2,
     )
     is_edge = is_behind.any(axis=1) & (contrast > least)
-    for ring in range(1, WIDEST + 1):
+    for ring in range(1, _WIDEST + 1):
         spill = mean(differences, (rings == ring) & (apart <= ring))
         tints = (spill * step).mean(axis=1) / (contrast + 1e-20)
         if np.mean(is_edge & (tints > _LEAST_TINT) & (tints < _MOST_TINT)) <= 0.5:
             return ring if ring > 1 else 0  # one more than shows
-    return WIDEST + 1
+    return MOST_GROWTH
 
 
 def _probes(mask: np.ndarray) -> np.ndarray:

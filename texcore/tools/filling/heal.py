@@ -44,7 +44,7 @@ from ...pipelines.filling.holes import plan_jobs, separate_windows
 from ...pipelines.filling.networks import network_for
 from ...pipelines.filling.other_shots import borrow
 from ...pipelines.filling.poles import fill_poles
-from ...pipelines.filling.rims import rim_width
+from ...pipelines.filling.rims import MOST_GROWTH, rim_width
 from ...pipelines.filling.source_area import SourceArea
 from ...pipelines.filling.wrapped_holes import fill_wrapped_holes, grow_wrapped, opening_shift, rolled
 from ...pipelines.selecting.objects import Method, around_selection, shrunk_to_objects
@@ -86,7 +86,8 @@ def _regions(hole: np.ndarray, options: dict[str, Any]) -> list[Box]:
     if options["shrink_to_object"]:
         return around_selection(hole, options)
     ring = 0 if options["sampling"] == "auto" else options["ring_width"]
-    return separate_windows(plan_jobs(hole, lambda depth: max(margin_for(depth), ring)))
+    rim = MOST_GROWTH if options["grow"] is None else 0  # by which the hole may yet grow, along both axes
+    return separate_windows(plan_jobs(hole, lambda depth: max(margin_for(depth + 2 * rim), ring) + rim))
 
 
 def _settled(picture: Picture, selection: np.ndarray, options: dict[str, Any]) -> dict[str, Any]:
