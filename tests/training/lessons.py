@@ -41,7 +41,7 @@ def lesson(rng, photo):
     quality = rng.choice(["fast", "balanced", "best"], p=[0.15, 0.7, 0.15])
     settings = patchmatch.PRESETS["fast" if quality == "fast" else "balanced"]
     problem = patchmatch.prepare(image, hole, atlas, job.depth, settings)
-    starts, case = gather_case(problem, proposers_for(quality), settings, rng)
+    starts, case = gather_case(problem, proposers_for(quality), [], settings, rng)
     if not case or case.level:
         return None
     mosaic, hint = patchmatch.fill(problem, starts, Guidance([]), settings, rng)

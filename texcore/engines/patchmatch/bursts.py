@@ -17,7 +17,7 @@ _MOST_PATCHES = 6000  # more are worth sharing among threads
 
 
 def suits(stage: Stage) -> bool:
-    return len(stage.grid.places) <= _MOST_PATCHES
+    return len(stage.grid.places) <= _MOST_PATCHES and not stage.priors
 
 
 def run_passes(stage: Stage, features: np.ndarray, matches: Matches, passes: int, rng: np.random.Generator) -> None:

@@ -59,6 +59,7 @@ def _one_start(stages: list[Stage], settings: Settings, rng: np.random.Generator
     """One start's estimate, refined from the guess in the last of `stages` to the first, on copied features."""
     coarsest = stages[-1]
     estimate = Estimate(coarsest.level.features.copy(), unmatched(coarsest.grid))
+    follow_priors(coarsest, estimate.features)
     initial = coarsest.parameters._replace(hole_weight=settings.first_hole_weight, adaptation=settings.first_adaptation)
     initial_passes = settings.first_passes // 2
     refine(coarsest._replace(parameters=initial), estimate, rng, passes=initial_passes)

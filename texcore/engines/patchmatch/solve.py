@@ -9,7 +9,7 @@ from ...imaging.masks import coordinates_of
 from ...imaging.matching.features import COLOUR_LANES, Projection, fit_projection
 from ...imaging.matching.source_atlas import SourceAtlas
 from ...imaging.pixels import sample_of
-from ...imaging.priors.prior import Guidance
+from ...imaging.priors.prior import Guidance, Prior
 from ...imaging.priors.proposals import Blocks, Proposal
 from ...imaging.priors.scenes import Scene, scene_of
 from ...runtime import progress
@@ -58,9 +58,9 @@ def prepare(image: np.ndarray, hole: np.ndarray, atlas: SourceAtlas, depth: floa
     return Problem(hole, atlas, depth, projection, build_stages(image, hole, atlas, projection, depth, settings))
 
 
-def begin(problem: Problem, settings: Settings, rng: np.random.Generator) -> Starts:
-    """Several independent fills of the coarse levels, which follow no prior."""
-    stages = problem.stages
+def begin(problem: Problem, priors: list[Prior], settings: Settings, rng: np.random.Generator) -> Starts:
+    """Several independent fills of the coarse levels."""
+    stages = _following(problem.stages, priors)
     if settings.variation:
         stages = partly_penalised(stages, problem.depth, settings.variation, rng)
     merge = merge_level(problem.depth, len(stages) - 1, settings)
@@ -77,8 +77,7 @@ def fill(
     """
     hole, atlas, _, projection, _ = problem
     stages, merge, estimates = starts
-    held = priors_by_level(guidance.priors, len(stages))
-    stages = [stage._replace(priors=held[stage.number]) for stage in stages]
+    stages = _following(stages, guidance.priors)
     if copies := guidance.copies:
         stages = [stage._replace(suggestions=suggestions_for(stage.grid, stage.number, copies)) for stage in stages]
     estimate = merge_starts(stages[merge], estimates, guidance.shares, settings.coarse_passes, rng)
@@ -96,6 +95,11 @@ def fill(
     if not guidance.tolerances:
         return mosaic, Hint(changes)
     return mosaic, Hint(changes, guidance.tolerances.at(pixels)[:, 0] * np.linalg.norm(projection.backward[0]))
+
+
+def _following(stages: list[Stage], priors: list[Prior]) -> list[Stage]:
+    held = priors_by_level(priors, len(stages))
+    return [stage._replace(priors=held[stage.number]) for stage in stages]
 
 
 def synthesize(

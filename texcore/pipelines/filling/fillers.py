@@ -126,18 +126,21 @@ def by_optimisation(
         with progress.span(0, 0.1):
             problem = patchmatch.prepare(window.image, window.hole, window.atlas, window.depth, settings)
         with progress.span(0.1, 0.3):
-            skips_structure = is_texture or window.sources.rules_out_rim(window.box, window.hole)
-            proposers = [] if skips_structure else proposers_for(quality, is_source_chosen=window.sources.is_chosen)
+            level = analysed_level(problem)
+            proposers = []
+            if not (is_texture or window.sources.rules_out_rim(window.box, window.hole)):
+                proposers = proposers_for(quality, is_source_chosen=window.sources.is_chosen)
             if network:
-                seen = network, window.image, window.hole, problem.projection, analysed_level(problem)
+                seen = network, window.image, window.hole, problem.projection, level
                 proposers.insert(0, partial(propose_by_network, *seen))
-            starts, case = gather_case(problem, proposers, settings, own_rng)
+            placed = window.hole, window.box, window.depth, level, window.tone, problem.projection
+            sketch = layout and layout.sketch(*placed)
+            starts, case = gather_case(problem, proposers, sketch.priors if sketch else [], settings, own_rng)
             guidance = judge.decide(case, own_rng if variation else None) if case else Guidance([])
-            if not proposers:  # the judge only chooses among the starts
-                guidance = Guidance([], guidance.shares)
-            if layout:
-                placed = window.hole, window.box, window.depth, analysed_level(problem)
-                guidance = layout.imposed_on(guidance, *placed, window.tone, problem.projection)
+            if not proposers:  # the judge only weighs the starts
+                guidance = Guidance([], shares=guidance.shares)
+            if sketch:
+                guidance = sketch.overruling(guidance)
         with progress.span(0.3, 1):
             return Fill(*patchmatch.fill(problem, starts, guidance, settings, own_rng))
 

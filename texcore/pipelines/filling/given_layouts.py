@@ -38,33 +38,20 @@ class GivenLayout(NamedTuple):
         converted(replace(picture, pixels=picture.pixels[:1, :1]), target)  # refuses another colour mode
         return GivenLayout(picture, target, wrap)
 
-    def imposed_on(
-        self,
-        found: Guidance,
-        hole: np.ndarray,
-        window: Box,
-        depth: float,
-        finest: int,
-        tone: ToneCurve,
-        projection: Projection,
-    ) -> Guidance:
-        """The priors to follow: what it allows of those `found`, then its broad colours, and then its shapes.
+    def sketch(
+        self, hole: np.ndarray, window: Box, depth: float, finest: int, tone: ToneCurve, projection: Projection
+    ) -> "Sketch":
+        """Its broad colours, and then its shapes if they are finer. Neither has a level below `finest`.
 
-        The last two have no level below `finest`. A rough picture is plain where the photo has grain, so at the finer
-        scales only what it does show is followed. The copies that were found are tried only where it is transparent.
+        A rough picture is plain where the photo has grain, so at the finer scales only what it does show is followed.
         """
         broad = round(np.log2(depth / _BROAD_DEPTH))
         own = round(np.log2(np.divide(self.target.shape, self.picture.shape)).mean())
         own = max(min(own, max(broad, _COARSEST_OWN)), finest)  # a hole must not get lost in one of its pixels
         broad = max(broad, own)
         priors = [self._on_level(level, hole, window, tone, projection) for level in sorted({broad, own})[::-1]]
-        allowed = [_allowed(prior, priors[-1]) for prior in found.priors]
-        shapes = [prior.weakened(1 - _shape_weights(prior.values)) for prior in priors[1:]]
-        return found._replace(
-            priors=allowed + priors[:1] + shapes,
-            surface=found.surface and _allowed(found.surface, priors[-1]),
-            copies=found.copies and _where_transparent(found.copies, priors[-1]),
-            tolerances=found.tolerances and _loosened(found.tolerances, priors[-1]),
+        return Sketch(
+            priors[:1] + [prior.weakened(1 - _shape_weights(prior.values)) for prior in priors[1:]], priors[-1]
         )
 
     def _on_level(self, level: int, hole: np.ndarray, window: Box, tone: ToneCurve, projection: Projection) -> Prior:
@@ -96,6 +83,22 @@ class GivenLayout(NamedTuple):
         like = replace(as_data(np.empty((0, 0, self.target.colours + 1), np.float32)), has_alpha=True)
         pixels = like.decode(converted(replace(self.picture, pixels=part), like).pixels)
         return resize(pixels, shape, Image.Resampling.LANCZOS, within=(*(starts - first), *(stops - first)))
+
+
+class Sketch(NamedTuple):
+    """A layout, as one window's fill sees it."""
+
+    priors: list[Prior]
+    whole: Prior  # all of it, on the finest of their levels
+
+    def overruling(self, found: Guidance) -> Guidance:
+        """What it allows of the judge's guidance, and then its own priors."""
+        return found._replace(
+            priors=[_allowed(prior, self.whole) for prior in found.priors] + self.priors,
+            surface=found.surface and _allowed(found.surface, self.whole),
+            copies=found.copies and _where_transparent(found.copies, self.whole),
+            tolerances=found.tolerances and _loosened(found.tolerances, self.whole),
+        )
 
 
 def _allowed(found: Prior, given: Prior) -> Prior:

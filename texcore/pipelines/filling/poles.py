@@ -20,11 +20,16 @@ _STRETCH = 0.9  # near a pole, the picture changes less than so much along its r
 _REACH = 2  # of a cubic
 
 
+def has_pole(mask: np.ndarray) -> bool:
+    """Whether it has the shape of a whole sphere, and covers its top or its bottom row."""
+    rows, columns = mask.shape
+    return abs(columns - 2 * rows) <= 2 and bool(mask[[0, -1]].all(axis=1).any())
+
+
 def fill_poles(pictures: Sequence[Picture], hole: np.ndarray, filler: Filler) -> tuple[list[Picture], np.ndarray]:
     """Pictures that join at their sides, filled over each pole if they are spheres; and what is left of the hole."""
-    rows, columns = hole.shape
     filled = list(pictures)
-    for from_pole in (np.s_[::1], np.s_[::-1]) if abs(columns - 2 * rows) <= 2 else ():
+    for from_pole in (np.s_[::1], np.s_[::-1]):
         if hole[from_pole][0].all():
             turned = [replace(each, pixels=each.pixels[from_pole]) for each in filled]
             turned, rest = _fill_top(turned, hole[from_pole], filler)

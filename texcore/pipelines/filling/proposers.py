@@ -7,6 +7,7 @@ import numpy as np
 
 from ...engines import edges, patchmatch, plain, repeats
 from ...engines.judge import Case
+from ...imaging.priors.prior import Prior
 from ...imaging.priors.proposals import Blocks, Proposal
 from ...imaging.priors.scenes import Scene
 from ...runtime.threads import parallel_map, together
@@ -33,17 +34,21 @@ def analysed_level(problem: patchmatch.Problem) -> int:
 
 
 def gather_case(
-    problem: patchmatch.Problem, proposers: list[Proposer], settings: patchmatch.Settings, rng: np.random.Generator
+    problem: patchmatch.Problem,
+    proposers: list[Proposer],
+    given: list[Prior],
+    settings: patchmatch.Settings,
+    rng: np.random.Generator,
 ) -> tuple[patchmatch.Starts, Case | None]:
-    """The fill's starts, and the case for the judge. There is none if the hole or its rim does not show."""
+    """The starts, which follow the user's priors; and the judge's case, if the hole and its rim both show."""
     level = analysed_level(problem)
     scene = problem.scene(level)
     if scene.distances.all() or not scene.distances.any():
-        return patchmatch.begin(problem, settings, rng), None
+        return patchmatch.begin(problem, given, settings, rng), None
     blocks = Blocks.of(scene, min(int(problem.depth) >> level, _WIDEST_RING))
     found, starts = together(
         lambda: parallel_map(lambda propose: propose(scene, blocks), [*proposers, plain.propose_membrane]),
-        lambda: patchmatch.begin(problem, settings, rng),
+        lambda: patchmatch.begin(problem, given, settings, rng),
     )
     proposals = [proposal for some in found[::-1] for proposal in some]
     return starts, Case(blocks, proposals + starts.proposals(blocks, level), level)

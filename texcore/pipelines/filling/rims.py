@@ -12,6 +12,7 @@ _REACH = _WIDEST + 3  # the background is read between the two
 _PROBES = 32  # places along the outline
 _LEAST_CONTRAST = 0.08  # of the object with the background, where white is 1,
 _DEVIATIONS = 2.5  # and in the background's deviations
+_LEAST_COSINE = 0.95  # between the object's difference from the background and its rim's
 _LEAST_TINT = 0.07  # the share of the object's colour that shows in a pixel of its rim;
 _MOST_TINT = 0.85  # with more it is a surface, such as the inside of a speech bubble
 
@@ -43,10 +44,13 @@ def rim_width(picture: Picture, mask: np.ndarray) -> int:
         (_LEAST_CONTRAST * np.abs(colours[rings > 0]).max()) ** 2,
     )
     is_edge = is_behind.any(axis=1) & (contrast > least)
+    if is_edge.mean() <= 0.5:
+        return 0
     for ring in range(1, _WIDEST + 1):
         spill = mean(differences, (rings == ring) & (apart <= ring))
         tints = (spill * step).mean(axis=1) / (contrast + 1e-20)
-        if np.mean(is_edge & (tints > _LEAST_TINT) & (tints < _MOST_TINT)) <= 0.5:
+        is_its_colour = tints**2 * contrast > _LEAST_COSINE**2 * (spill**2).mean(axis=1)
+        if np.mean(is_edge & is_its_colour & (tints > _LEAST_TINT) & (tints < _MOST_TINT)) <= 0.5:
             return ring if ring > 1 else 0  # one more than shows
     return MOST_GROWTH
 

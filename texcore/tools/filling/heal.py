@@ -39,14 +39,13 @@ from ...pipelines.filling.drafts import drafting, surroundings, thumbnail
 from ...pipelines.filling.fillers import Filler, PatchOptions, filler_for
 from ...pipelines.filling.given_layouts import GivenLayout
 from ...pipelines.filling.guide_lines import GuideLines
-from ...pipelines.filling.hole_filling import apply_soft_mask, margin_for
+from ...pipelines.filling.hole_filling import margin_for
 from ...pipelines.filling.holes import plan_jobs, separate_windows
 from ...pipelines.filling.networks import network_for
-from ...pipelines.filling.other_shots import borrow
-from ...pipelines.filling.poles import fill_poles
+from ...pipelines.filling.removal import remove
 from ...pipelines.filling.rims import MOST_GROWTH, rim_width
 from ...pipelines.filling.source_area import SourceArea
-from ...pipelines.filling.wrapped_holes import fill_wrapped_holes, grow_wrapped, opening_shift, rolled
+from ...pipelines.filling.wrapped_holes import grow_wrapped, opening_shift, rolled
 from ...pipelines.selecting.objects import Method, around_selection, shrunk_to_objects
 from ...runtime import progress as tracking
 from ...runtime.errors import InputError
@@ -277,7 +276,7 @@ def heal(
     guidance = _guidance(picture, wrap, lines, layout, perspective, seed)
     filler = _filler(copying, guidance, network_for(network, network_file), sources, seed)
     hole = _hole(picture, marked, wrap, grow, shrink_method if shrink_to_object else None, seed)
-    results = _filled(pictures, hole, wrap, sources, filler, guidance)
+    results = remove(pictures, hole, wrap, sources, filler, guidance.lines, is_guided=any(guidance))
     sources.tint(picture, results[0], hole)
     return one_or_all(pictures, results, companions)
 
@@ -380,24 +379,6 @@ def _hole(
     elif grow is None:
         grow = rim_width(picture, marked.values)
     return Mask(grow_wrapped(marked.values, grow or 0, wrap), marked.full)
-
-
-def _filled(
-    pictures: list[Picture], mask: Mask, wrap: Wrap, sources: SourceArea, filler: Filler, guidance: _Guidance
-) -> list[np.ndarray]:
-    """Return the pictures' pixels, filled from another shot or over a sphere's poles first, where that applies."""
-    begun, rest = pictures, None
-    if sources.picture and sources.allowed:
-        if borrowed := borrow(pictures[0], mask.covers(), sources.picture, sources.allowed.values):
-            begun, rest, sources = [borrowed[0]], borrowed[1], SourceArea()
-    elif wrap == (False, True) and not (sources.is_chosen or any(guidance)):
-        begun, rest = fill_poles(pictures, mask.covers(), filler)
-    if rest is None:
-        return fill_wrapped_holes(pictures, mask, wrap, sources, filler, guidance.lines)
-    results = fill_wrapped_holes(begun, Mask(rest, 1), wrap, sources, filler, guidance.lines)
-    for picture, result in zip(pictures, results, strict=True):
-        apply_soft_mask(picture, result, mask, whole(picture.shape))
-    return results
 
 
 def _transforms(rotation: str, scale: bool, mirror: bool) -> list[np.ndarray]:
