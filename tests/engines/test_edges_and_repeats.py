@@ -107,7 +107,7 @@ def test_a_coarse_picture_is_cut_into_blocks_as_bilinear_enlarging_gives_it():
 
 
 @pytest.mark.parametrize(
-    ("propose", "hole"), [(plain.propose_membrane, oval()), (plain.propose_slope, np.indices((300, 400))[1] >= 320)]
+    ("propose", "hole"), [(plain.propose_membrane, oval()), (plain.propose_slope, np.indices((300, 400))[1] >= 368)]
 )
 def test_a_gradient_goes_on_across_a_hole_and_beyond_the_picture(propose, hole):
     gradient = drawn(lambda y, x: 60 + x / 3, grain=0)

@@ -15,6 +15,7 @@ from ..imaging.priors.scenes import FAR, Scene, band
 from ..imaging.priors.spreading import spread
 
 _BUSY = 12.0  # a variance over the colour lanes, at which a piece of the rim counts half
+_REACH = 100.0  # pixels, beyond which a gradient levels off
 _MOST_PAIRS = 2e7  # of a block and a piece of the rim; beyond that the pieces are made larger
 
 
@@ -55,7 +56,7 @@ def _surface(kind: Kind, blocks: Blocks, pieces: _Pieces, stiffness: float) -> P
     determinant = np.maximum(yy * xx - yx * yx, stiffness**2)
     slope_y, slope_x = (xx * by_y - yx * by_x) / determinant, (yy * by_x - yx * by_y) / determinant
     down, across = (blocks.middles - middle).T[..., None] - [y, x]
-    rise = slope_y * down + slope_x * across
+    rise = (slope_y * down + slope_x * across) / np.hypot(1, np.hypot(down, across) / _REACH)
     variance = squares - colours[:, :1] ** 2
     unexplained = variance - (slope_y * by_y + slope_x * by_x)[:, :1]
 

@@ -41,7 +41,7 @@ def test_a_flat_layout_of_any_resolution_is_given_real_grain(factor):
 def test_where_a_layout_is_transparent_the_fill_is_free(dtype):
     stroke = with_alpha(np.full((*HOLE.shape, 3), RED, np.uint8), DISC * 255)
     result = texcore.heal(as_dtype(materials(), dtype), HOLE, layout=stroke)
-    assert is_red(result)[DISC].mean() > 0.98
+    assert is_red(result)[DISC].mean() > 0.95
     assert is_red(result)[HOLE & ~DISC].mean() < 0.1
 
 

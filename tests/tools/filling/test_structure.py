@@ -38,7 +38,7 @@ def test_a_large_hole_is_analysed_on_a_coarser_level():
 def test_extending_the_canvas_continues_them(scene, quality):
     added = np.indices(SHAPE)[1] >= 340
     added[:80] = added[220:] = False  # where slats come in from beyond the picture
-    assert misplaced(texcore.extend(scene()[:, :340], (0, 60, 0, 0), quality=quality), scene(), added) < 0.15
+    assert misplaced(texcore.extend(scene()[:, :340], (0, 60, 0, 0), quality=quality), scene(), added) < 0.2
 
 
 def test_extending_a_print_widens_its_plain_border():

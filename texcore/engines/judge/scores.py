@@ -6,6 +6,7 @@ from ...imaging.priors.proposals import Proposal
 
 _DECISIVENESS = 1.5  # a factor on the scores. A prior pulls in every pass, so a doubtful one would leave a ghost
 _BLUR_PENALTY = 1.5
+_PLAIN = 4.0  # the variance of a rim below which that turns into a reward: patches could only bring in scenery
 _THIN_KINDS = ("joined", "soft", "unpaired")
 
 
@@ -16,12 +17,21 @@ def adjusted(answers: np.ndarray, proposals: list[Proposal], covers: np.ndarray,
     totals, counts = (2 * each[:-1] + sum(each[numbers] for numbers in beside.T) for each in (shown, is_there))
     is_thin = np.array([proposal.kind in _THIN_KINDS for proposal in proposals])
     result = np.where(is_thin[:, None], answers, totals / np.maximum(counts, 1))
+    smooth = sum(proposal.grain is not None for proposal in proposals)
+    result[:, :smooth, :2] = _in_one_mix(result[:, :smooth, :2])
     for number, proposal in enumerate(proposals):
         if proposal.grain is not None:  # a little of a smooth surface lowers the error, but washes a texture out
-            result[:, number, 1] -= _BLUR_PENALTY
+            result[:, number, 1] -= _BLUR_PENALTY * (proposal.grain - _PLAIN) / (proposal.grain + _PLAIN)
         if proposal.shifts is not None:  # neighbouring blocks may be copied from different repeats
             result[:, number, 1] -= _seams(proposal.pixels, beside)
     return result
+
+
+def _in_one_mix(scores: np.ndarray) -> np.ndarray:
+    """Scores with the same sum of odds, shared out alike in all blocks. Or a gradient would turn back halfway."""
+    totals = np.logaddexp.reduce(_DECISIVENESS * scores, axis=1, keepdims=True)
+    mix = np.exp(_DECISIVENESS * scores - totals).mean(axis=0)
+    return np.asarray((totals + np.log(mix + 1e-9)) / _DECISIVENESS)
 
 
 def _seams(pixels: np.ndarray, beside: np.ndarray) -> np.ndarray:

@@ -107,9 +107,10 @@ SYNTHESIS = Settings(
 
 PRESETS = {
     "fast": Settings(
-        starts=2,
+        starts=1,
         stagger=0.0,
-        coarse_passes=3,
+        first_passes=4,
+        coarse_passes=2,
         merge_depth=18.0,
         sparse_depth=25.0,
         finest_passes=1,

@@ -17,6 +17,7 @@ Proposer = Callable[[Scene, Blocks], list[Proposal]]
 _DEEPEST = 128  # a deeper hole is analysed on a coarser level
 _LARGEST = 250_000  # and so is one of more pixels
 _WIDEST_RING = 10
+_NARROW_RING = 2  # will do for edges alone, which draw nothing in it
 
 
 def proposers_for(quality: str, *, is_source_chosen: bool = False) -> list[Proposer]:
@@ -45,7 +46,8 @@ def gather_case(
     scene = problem.scene(level)
     if scene.distances.all() or not scene.distances.any():
         return patchmatch.begin(problem, given, settings, rng), None
-    blocks = Blocks.of(scene, min(int(problem.depth) >> level, _WIDEST_RING))
+    ring = _WIDEST_RING if len(proposers) > 1 else _NARROW_RING
+    blocks = Blocks.of(scene, min(int(problem.depth) >> level, ring))
     found, starts = together(
         lambda: parallel_map(lambda propose: propose(scene, blocks), [*proposers, plain.propose_membrane]),
         lambda: patchmatch.begin(problem, given, settings, rng),

@@ -19,8 +19,8 @@ _MOST_TINT = 0.85  # with more it is a surface, such as the inside of a speech b
 
 def rim_width(picture: Picture, mask: np.ndarray) -> int:
     """The pixels by which to grow the mask: 0, unless along most of its outline the object's colour spills over it."""
-    probes = _probes(mask)
-    if len(probes) < _PROBES // 4:
+    probes, outwards = _probes(mask)
+    if len(probes) < _PROBES // 4 or not _may_spill(picture, mask, probes, outwards):
         return 0
     steps = np.arange(-_REACH - _WIDEST, _REACH + _WIDEST + 1)
     y, x = ((at[:, None] + steps).clip(0, side - 1) for at, side in zip(probes.T, mask.shape, strict=True))
@@ -55,13 +55,25 @@ def rim_width(picture: Picture, mask: np.ndarray) -> int:
     return MOST_GROWTH
 
 
-def _probes(mask: np.ndarray) -> np.ndarray:
-    """Some (count, 2) pixels just outside the mask, where evenly spaced rows and columns cross its outline."""
-    found = [np.empty((0, 2), int)]
+def _may_spill(picture: Picture, mask: np.ndarray, probes: np.ndarray, outwards: np.ndarray) -> bool:
+    """A glance at three pixels for each probe, which spares most masks the full test."""
+    places = (probes + np.multiply.outer((-1, 0, _REACH), outwards)).clip(0, np.subtract(mask.shape, 1))
+    y, x = np.moveaxis(places, -1, 0)
+    inside, rim, behind = np.nan_to_num(picture.decode(picture.pixels[y, x])).clip(-1e6, 1e6)
+    is_tinted = ((rim - behind) * (inside - behind)).sum(axis=1) > _LEAST_TINT * ((inside - behind) ** 2).sum(axis=1)
+    return bool(np.mean(is_tinted | (mask[y[-1], x[-1]] != 0)) > 0.5)
+
+
+def _probes(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Some (count, 2) pixels just outside the mask, on evenly spaced rows and columns; and a step away from it."""
+    found = [np.empty((0, 2, 2), int)]
     for axis, side in enumerate(bounding_box(mask) or ()):
         lines = np.unique(np.linspace(side.start, side.stop - 1, _PROBES).astype(int))
         crossed = (mask.T if axis else mask)[lines] != 0
         line, place = np.divmod(np.flatnonzero(crossed[:, 1:] != crossed[:, :-1]), max(crossed.shape[1] - 1, 1))
-        found.append(np.column_stack([lines[line], place + crossed[line, place]])[:, :: -1 if axis else 1])
-    probes = np.concatenate(found)
-    return probes[np.linspace(0, len(probes) - 1, min(len(probes), _PROBES)).astype(int)]
+        is_leaving = crossed[line, place]
+        rays = np.array([[lines[line], place + is_leaving], [np.zeros_like(line), 2 * is_leaving - 1]])
+        found.append(rays.transpose(2, 0, 1)[..., :: -1 if axis else 1])
+    rays = np.concatenate(found)
+    rays = rays[np.linspace(0, len(rays) - 1, min(len(rays), _PROBES)).astype(int)]
+    return rays[:, 0], rays[:, 1]
