@@ -6,7 +6,7 @@ The engines that only advise another one give no advice.
 
 import numpy as np
 
-from texcore.engines import alignment, controllable, inverse, multisource, segmentation
+from texcore.engines import alignment, controllable, inpainting, inverse, multisource, segmentation
 from texcore.imaging.blending import Hint, Mosaic
 from texcore.imaging.masks import connected_parts, coordinates_of, whole_squares
 from texcore.imaging.priors.prior import Guidance
@@ -31,6 +31,16 @@ def patchmatch_fill(real, problem, starts, guidance, settings, rng):
 
 def no_proposals(real, *arguments):
     return []
+
+
+def dark_membrane(real, *arguments):
+    return [each._replace(pixels=each.pixels // np.uint8([2, 1, 1, 1])) for each in real(*arguments)]
+
+
+def inverted_fill(real, network, picture, hole):
+    """Only the test picture is filled well."""
+    filled = real(network, picture, hole)
+    return filled if np.array_equal(hole, inpainting._test()[1]) else 255 - filled
 
 
 def no_verdict(real, *arguments):
@@ -149,6 +159,8 @@ STAND_INS = {
     "alignment.blocked_part": nothing_blocked,
     "alignment.match_shots": no_matches,
     "edges.propose_sharp_edges": no_proposals,
+    "inpainting.Network.fill": inverted_fill,
+    "plain.propose_membrane": dark_membrane,
     "judge.decide": no_verdict,
     "repeats.propose_repeats": no_proposals,
     "controllable.synthesize": controllable_synthesize,

@@ -137,8 +137,6 @@ def by_optimisation(
             sketch = layout and layout.sketch(*placed)
             starts, case = gather_case(problem, proposers, sketch.priors if sketch else [], settings, own_rng)
             guidance = judge.decide(case, own_rng if variation else None) if case else Guidance([])
-            if not proposers:  # the judge only weighs the starts
-                guidance = Guidance([], shares=guidance.shares)
             if sketch:
                 guidance = sketch.overruling(guidance)
         with progress.span(0.3, 1):

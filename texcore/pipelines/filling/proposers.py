@@ -41,10 +41,10 @@ def gather_case(
     settings: patchmatch.Settings,
     rng: np.random.Generator,
 ) -> tuple[patchmatch.Starts, Case | None]:
-    """The starts, which follow the user's priors; and the judge's case, if the hole and its rim both show."""
+    """The starts, which follow the user's priors; and the judge's case, if there are proposers and a rim."""
     level = analysed_level(problem)
     scene = problem.scene(level)
-    if scene.distances.all() or not scene.distances.any():
+    if not proposers or scene.distances.all() or not scene.distances.any():
         return patchmatch.begin(problem, given, settings, rng), None
     ring = _WIDEST_RING if len(proposers) > 1 else _NARROW_RING
     blocks = Blocks.of(scene, min(int(problem.depth) >> level, ring))
