@@ -71,7 +71,8 @@ class Trial:
     def _switch(self, entry, real, stand_in):
         def call(*arguments, **options):
             use = entry, calling_tool()
-            self.tests_by_use[use].add(self._test)
+            if use[1]:  # the command tries a network before it runs any tool
+                self.tests_by_use[use].add(self._test)
             return stand_in(real, *arguments, **options) if use == self.mutated else real(*arguments, **options)
 
         return call

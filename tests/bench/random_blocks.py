@@ -29,18 +29,18 @@ def patchmatch_fill(real, problem, starts, guidance, settings, rng):
     return mosaic, Hint(np.zeros((len(mosaic.pixels), atlas.pixels.shape[2]), np.float32))
 
 
-def no_proposals(real, *arguments):
+def no_proposals(real, *arguments, **options):
     return []
 
 
-def dark_membrane(real, *arguments):
-    return [each._replace(pixels=each.pixels // np.uint8([2, 1, 1, 1])) for each in real(*arguments)]
+def grey_membrane(real, *arguments):
+    return [each._replace(pixels=np.full_like(each.pixels, 128)) for each in real(*arguments)]
 
 
-def inverted_fill(real, network, picture, hole):
+def black_fill(real, network, picture, hole):
     """Only the test picture is filled well."""
     filled = real(network, picture, hole)
-    return filled if np.array_equal(hole, inpainting._test()[1]) else 255 - filled
+    return filled if np.array_equal(hole, inpainting._test()[1]) else np.zeros_like(filled)
 
 
 def no_verdict(real, *arguments):
@@ -159,8 +159,8 @@ STAND_INS = {
     "alignment.blocked_part": nothing_blocked,
     "alignment.match_shots": no_matches,
     "edges.propose_sharp_edges": no_proposals,
-    "inpainting.Network.fill": inverted_fill,
-    "plain.propose_membrane": dark_membrane,
+    "inpainting.Network.fill": black_fill,
+    "plain.propose_membrane": grey_membrane,
     "judge.decide": no_verdict,
     "repeats.propose_repeats": no_proposals,
     "controllable.synthesize": controllable_synthesize,
