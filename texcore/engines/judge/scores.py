@@ -22,6 +22,8 @@ def adjusted(answers: np.ndarray, proposals: list[Proposal], covers: np.ndarray,
     for number, proposal in enumerate(proposals):
         if proposal.grain is not None:  # a little of a smooth surface lowers the error, but washes a texture out
             result[:, number, 1] -= _BLUR_PENALTY * (proposal.grain - _PLAIN) / (proposal.grain + _PLAIN)
+        if proposal.kind == "network" and not proposal.has_detail:  # or it would silence the edges, and draw none
+            result[:, number, 1] = -np.inf
         if proposal.shifts is not None:  # neighbouring blocks may be copied from different repeats
             result[:, number, 1] -= _seams(proposal.pixels, beside)
     return result
