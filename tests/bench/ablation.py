@@ -1,6 +1,6 @@
 """The fill without one of its parts, as a method for `heal.py`.
 
-python heal.py PHOTOS texcore:heal ablation:heal:without=repeat ablation:heal:without=copies
+python heal.py PHOTOS texcore:heal ablation:heal:without=repeat ablation:heal:without=judge
 """
 
 from unittest import mock
@@ -10,15 +10,8 @@ from texcore.engines import judge
 from texcore.engines.judge import verdict
 from texcore.imaging.priors.prior import Guidance
 
-KINDS = ("slope", "joined", "soft", "unpaired", "repeat")
-CHANGES = {
-    "judge": lambda found: Guidance([]),
-    "shapes": lambda found: found._replace(priors=found.priors[1:]),
-    "detail": lambda found: found._replace(priors=found.priors[:1], tolerances=None),
-    "shares": lambda found: found._replace(shares=None),
-    "copies": lambda found: found._replace(copies=None),
-    "tolerances": lambda found: found._replace(tolerances=None),
-}
+KINDS = ("slope", "joined", "unpaired", "repeat")
+CHANGES = {"judge": lambda found: Guidance([]), "tolerances": lambda found: found._replace(tolerances=None)}
 
 
 def heal(image, hole, without):

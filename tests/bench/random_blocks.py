@@ -23,7 +23,7 @@ def random_blocks(shape, usable, rng, side=BLOCK):
     return (corners[y // side, x // side] + np.dstack([y, x]) % side).astype(np.int32)
 
 
-def patchmatch_fill(real, problem, starts, guidance, settings, rng):
+def patchmatch_fill(real, problem, start, guidance, settings, rng):
     hole, atlas = problem.hole, problem.atlas
     mosaic = Mosaic(coordinates_of(hole), random_blocks(hole.shape, atlas.usable, rng)[hole])
     return mosaic, Hint(np.zeros((len(mosaic.pixels), atlas.pixels.shape[2]), np.float32))
@@ -158,7 +158,7 @@ def structure_propagation_continue_along(real, image, hole, curve, reach, rng):
 STAND_INS = {
     "alignment.blocked_part": nothing_blocked,
     "alignment.match_shots": no_matches,
-    "edges.propose_sharp_edges": no_proposals,
+    "edges.propose_edges": no_proposals,
     "inpainting.Network.fill": black_fill,
     "plain.propose_membrane": grey_membrane,
     "judge.decide": no_verdict,

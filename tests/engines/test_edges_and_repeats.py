@@ -7,9 +7,8 @@ from hypothesis import strategies as st
 from scipy import ndimage
 from support.built_scenes import drawn, oval, windows
 
-from texcore.engines import plain, repeats
+from texcore.engines import edges, plain, repeats
 from texcore.engines.edges.paths import find_edges
-from texcore.engines.edges.settings import SHARP
 from texcore.engines.repeats.cells import Frame
 from texcore.engines.repeats.finding import find_repeats
 from texcore.engines.repeats.warps import inverted
@@ -28,7 +27,7 @@ def test_a_straight_edge_is_joined_to_a_fraction_of_a_pixel(angle, offset):
     def away(y, x):
         return (y - 150) * np.cos(angle) - (x - 200) * np.sin(angle) - offset
 
-    found = find_edges(scene(drawn(lambda y, x: np.where(away(y, x) > 0, 170.0, 90.0)), oval()), SHARP)
+    found = find_edges(scene(drawn(lambda y, x: np.where(away(y, x) > 0, 170.0, 90.0)), oval()), edges.Settings())
     [path] = found.paths[found.paths["is_joined"]]
     along = np.array([0, path["length"]])
     assert np.abs(away(path["y"] + along * path["down"], path["x"] + along * path["across"])).max() < 0.3
@@ -37,7 +36,16 @@ def test_a_straight_edge_is_joined_to_a_fraction_of_a_pixel(angle, offset):
 
 def test_a_gradient_has_no_edges():
     gradient = drawn(lambda y, x: np.clip(2 * (x - 140), 0, 255), grain=0)
-    assert not len(find_edges(scene(gradient, oval(40, 40)), SHARP).paths)
+    assert not len(find_edges(scene(gradient, oval(40, 40)), edges.Settings()).paths)
+
+
+@pytest.mark.parametrize(("period", "ends_that_resume"), [(80, 2), (10**4, 0)])
+def test_the_evidence_says_if_an_edge_ends_and_begins_again(period, ends_that_resume):
+    """A bar runs through the hole, alone or as one of a row."""
+    bars = drawn(lambda y, x: np.where((np.abs(y - 150) < 9) & ((x - 168) % period < 64), 170.0, 90.0))
+    seen = scene(bars, oval(30, 12))
+    [joined] = edges.propose_edges(seen, Blocks.of(seen, ring=2), edges.Settings())
+    assert joined.evidence[:, -1].max() == pytest.approx(ends_that_resume)
 
 
 def test_the_best_warp_takes_a_lattice_onto_itself():

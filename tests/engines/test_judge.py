@@ -30,7 +30,7 @@ def proposal(kind, grey):
 
 def proposals():
     shifted = [np.roll(windows(), by, (0, 1)) for by in ((0, 0), (9, 7), (3, 14), (20, 4))]
-    kinds = "repeat", "repeat", "start", "start"
+    kinds = "repeat", "repeat", "repeat", "start"
     return [*plain.propose_membrane(SCENE, BLOCKS), *map(proposal, kinds, shifted)]
 
 
@@ -53,11 +53,14 @@ def test_clues_measure_contrast_the_fit_in_the_ring_and_likeness():
 
 
 def test_the_network_is_what_its_matrices_say():
-    clues, likeness, kinds, _ = hearing = heard(proposals())
+    clues, likeness, kinds = hearing = heard(proposals())
     neighbours = network.neighbours_of(BLOCKS)
     weights = {name: np.float64(each) for name, each in np.load(network.WEIGHTS).items()}
     state = (np.einsum("bpc,pcw->bpw", clues, weights["entries"][kinds]) + weights["entry_biases"][kinds]).clip(0)
-    for matrix, bias, numbers in zip(weights["layers"], weights["biases"], neighbours, strict=True):
+    covers = hearing.covers[..., None]
+    layers = weights["layers"], weights["overall"], weights["biases"], neighbours
+    for matrix, overall, bias, numbers in zip(*layers, strict=True):
+        bias = bias + (covers * state).sum(axis=0) / (covers.sum(axis=0) + 1) @ overall
         spatial, social = np.split(state, 2, axis=2)
         around = np.pad(spatial, ((0, 1), (0, 0), (0, 0)))[numbers.T]
         support = likeness @ social / (1 + likeness.sum(axis=2, keepdims=True))
@@ -68,7 +71,7 @@ def test_the_network_is_what_its_matrices_say():
 
 
 def test_the_order_of_the_proposals_does_not_matter():
-    some, order = proposals(), [0, 2, 1, 4, 3]
+    some, order = proposals(), [0, 3, 1, 2, 4]
     first, second = (
         network.answers(heard(each), network.neighbours_of(BLOCKS)) for each in (some, [some[n] for n in order])
     )
@@ -83,7 +86,7 @@ def test_composing_is_a_mean_by_interpolated_shares():
     fine = ndimage.zoom(BLOCKS.on_grid(shares), (8, 8, 1), order=1, mode="grid-constant", grid_mode=True) * [1, 0.4, 1]
     expected = (140 * fine[..., 0] + windows()[BLOCKS.box] * fine[..., 1]) / (fine.sum(axis=2) + 1e-20)
     hole = oval()[BLOCKS.box]
-    np.testing.assert_allclose(composed(BLOCKS, pixels, shares)[..., 0][hole], expected[hole], rtol=1e-4)
+    np.testing.assert_allclose(composed(BLOCKS, pixels, np.arange(2), shares)[..., 0][hole], expected[hole], rtol=1e-4)
 
 
 @pytest.mark.parametrize("order", [(1, 2), (2, 1)])
@@ -91,7 +94,7 @@ def test_it_chooses_the_repeat_that_fits_the_ring_and_does_not_mix_in_the_other(
     some = proposals()
     for each, mismatch in zip(some[1:3], (-4, 0.5), strict=True):
         each.evidence[:, :3] = mismatch
-    _, detail = judge.decide(judge.Case(BLOCKS, [some[n] for n in (0, *order, 3, 4)], level=0)).priors
-    values = detail.values[oval()[BLOCKS.box]]
+    [prior] = judge.decide(judge.Case(BLOCKS, [some[n] for n in (0, *order, 4)], level=0)).priors
+    values = prior.values[oval()[BLOCKS.box]]
     assert values[:, 3].mean() > 0.9
     assert np.abs(values[:, 0] / values[:, 3] - windows()[oval()]).mean() < 3

@@ -11,7 +11,7 @@ from texcore.engines.patchmatch.descent import Estimate, refine
 from texcore.engines.patchmatch.grid import cover_hole, unmatched
 from texcore.engines.patchmatch.guidance import draw_towards
 from texcore.engines.patchmatch.levels import Roughness, coarser_level, finest_level
-from texcore.engines.patchmatch.passes import NO_SUGGESTIONS, Source, Suggestions, pass_over
+from texcore.engines.patchmatch.passes import Source, pass_over
 from texcore.engines.patchmatch.rim import dissimilarity_to_rim, patch_means
 from texcore.engines.patchmatch.search import improve_matches
 from texcore.engines.patchmatch.settings import Settings, search_parameters
@@ -50,8 +50,8 @@ def scene(stride=2):
     return level.features.copy(), grid, source, unmatched(grid)
 
 
-def search(target, grid, source, matches, parameters, key, suggestions=NO_SUGGESTIONS):
-    improve_matches(pass_over(target, grid, source, matches, parameters, suggestions), key, is_backwards=key % 2 == 1)
+def search(target, grid, source, matches, parameters, key):
+    improve_matches(pass_over(target, grid, source, matches, parameters), key, is_backwards=key % 2 == 1)
 
 
 def patches(image, corners):
@@ -92,15 +92,6 @@ def test_errors_and_shifts_are_weighted_and_bounded():
     errors = (residuals**2 * weights).sum(axis=(1, 2, 3)) / weights.sum(axis=(1, 2, 3))
     np.testing.assert_allclose(1 / matches.weights, errors + 1, rtol=1e-3)
     np.testing.assert_allclose(matches.shifts, np.clip(0.9 * means, -4, 4), atol=1e-3)
-
-
-def test_a_suggestion_is_tried_and_costs_less():
-    target, grid, source, matches = scene()
-    corners = np.tile(np.int32([3, 5]), (len(grid.places), 1, 1))
-    suggestions = Suggestions(corners, np.full(corners.shape[:2], 1e-6, np.float32))
-    search(target, grid, source, matches, PLAIN._replace(refine_tries=0), 1, suggestions)
-    assert np.abs(matches.corners - (3, 5)).sum(axis=1).max() <= 1
-    np.testing.assert_allclose(matches.costs, 1e-6 / matches.weights, rtol=1e-4)
 
 
 def test_search_never_worsens_and_nears_the_exhaustive_best():

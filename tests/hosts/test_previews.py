@@ -184,8 +184,10 @@ def test_a_dragged_guide_line_is_followed_and_one_that_misses_loses_nothing(stud
     for ends in pairwise(zip(columns[order], rows[order], strict=True)):
         preview.drag(*ends)
     preview.apply()
-    assert np.abs(studio.shown().astype(int) - picture)[line & hole].mean() < 30  # the wire differs from the sky by 140
-    assert (studio.shown() != as_the_host_heals(studio, picture, hole)).any()
+    errors = [
+        np.abs(each.astype(int) - picture)[line & hole].mean() for each in (studio.shown(), texcore.heal(picture, hole))
+    ]
+    assert errors[0] < errors[1] / 2
 
 
 @pytest.mark.usefixtures("model_file")

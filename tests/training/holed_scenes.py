@@ -57,9 +57,8 @@ def with_panel(rng, picture, hole):
     return np.where(distances < 0, panel + 0.5, outlined).clip(0, 255).astype(np.uint8)
 
 
-def network_guess(rng, truth, other, hole):
-    """What an inpainting network might make of the hole: anything from nearly the truth to some `other` fill."""
-    poorness = rng.random()
+def network_guess(rng, truth, other, hole, poorness):
+    """What an inpainting network might make of the hole: from nearly the truth, at 0, to some `other` fill."""
     depths = ndimage.distance_transform_cdt(hole).astype(np.float32)
     shifts = [_clouds(rng, hole.shape, 60) * depths * poorness * 0.35 for _ in range(2)]
     rows, columns = ((np.indices(hole.shape) + shifts).round().astype(int).T.clip(0, np.subtract(hole.shape, 1))).T

@@ -6,6 +6,9 @@ from torch.nn import functional
 
 from texcore.engines.judge.clues import CLUES, KINDS
 from texcore.engines.judge.network import ANSWERS, HALF, INPUTS, STEPS, WIDTH
+from texcore.imaging.priors.proposals import EVIDENCE
+
+CHOOSING = 0.5  # the share of the loss that is each proposal's own, by its weight. The rest is that of their mix
 
 
 class Judge(nn.Module):
@@ -15,21 +18,21 @@ class Judge(nn.Module):
         self.kind_entries = nn.Parameter(0.1 * torch.randn(len(KINDS), CLUES, WIDTH))
         self.kind_biases = nn.Parameter(0.3 * torch.randn(len(KINDS), WIDTH))
         self.layers = nn.ModuleList(nn.Linear(INPUTS, WIDTH) for _ in STEPS)
+        self.overall = nn.ModuleList(nn.Linear(WIDTH, WIDTH, bias=False) for _ in STEPS)
         self.answer = nn.Linear(WIDTH, ANSWERS)
 
     def forward(self, clues, likeness, kinds, neighbours):
-        state = (self.entry(clues) + torch.einsum("bpc,pcw->bpw", clues, self.kind_entries[kinds])) + self.kind_biases[
-            kinds
-        ]
-        state = state.relu()
+        of_kinds = torch.einsum("bpc,pcw->bpw", clues, self.kind_entries[kinds]) + self.kind_biases[kinds]
+        state = (self.entry(clues) + of_kinds).relu()
         likeness = likeness / (1 + likeness.sum(2, keepdim=True))
         count, proposals = clues.shape[:2]
-        for layer, numbers in zip(self.layers, neighbours, strict=True):
+        parts = clues[..., EVIDENCE, None] / (clues[..., EVIDENCE, None].sum(0) + 1)
+        for layer, overall, numbers in zip(self.layers, self.overall, neighbours, strict=True):
             spatial, social = state[..., :HALF], state[..., HALF:]
             around = functional.pad(spatial, (0, 0, 0, 0, 0, 1)).index_select(0, (numbers % (count + 1)).T.flatten())
             strongest = social.max(1, keepdim=True).values.expand(-1, proposals, -1)
             inputs = torch.cat([state, *around.view(4, count, proposals, HALF), likeness @ social, strongest], 2)
-            state = (state + layer(inputs)).relu()
+            state = (state + layer(inputs) + overall((parts * state).sum(0))).relu()
         return self.answer(state)
 
     def arrays(self):
@@ -38,6 +41,7 @@ class Judge(nn.Module):
             "entries": self.kind_entries + self.entry.weight.T,
             "entry_biases": self.kind_biases + self.entry.bias,
             "layers": torch.stack([layer.weight.T for layer in self.layers]),
+            "overall": torch.stack([layer.weight.T for layer in self.overall]),
             "biases": torch.stack([layer.bias for layer in self.layers]),
             "answers": self.answer.weight,
             "answer_biases": self.answer.bias,
@@ -45,47 +49,32 @@ class Judge(nn.Module):
         return {name: each.detach().half().numpy() for name, each in tensors.items()}
 
 
-def losses(answers, pixels, is_start, finished, truth, hole, choosing):
-    """The losses of the shapes, of the detail and of the predicted errors.
+def losses(answers, pixels, truth, hole):
+    """The losses of the verdict and of the predicted errors.
 
-    `pixels` is (blocks, proposals, 4, 64), `finished` and `truth` are (blocks, 3, 64), and `hole` is (blocks, 64).
-    `choosing` is the share of a loss that is each proposal's own, by its weight. The rest is that of their mix.
+    `pixels` is (blocks, proposals, 4, 64), `truth` is (blocks, 3, 64), and `hole` is (blocks, 64).
     """
-    colours, opacities = pixels[:, :, :3], pixels[:, :, 3] / 255
-    truth, hole = truth[:, None], hole[:, None]
-    sizes = hole.mean(2)[:, 0] / hole.mean(2).sum()
-    for_shapes, for_detail, errors = answers.unbind(2)
-
-    seen = opacities * hole
-    quarters = [_quartered(each) for each in (seen, hole)]
-    small_colours = _quartered(colours * seen[:, :, None]) / (quarters[0][:, :, None] + 1e-6)
-    small_truth = _quartered(truth * hole[:, :, None]) / (quarters[1][:, :, None] + 1e-6)
-    shapes = _mixed_loss(_shape_loss, for_shapes, small_colours, quarters[0], small_truth, quarters[1], sizes, choosing)
-
-    colours = torch.where(is_start[:, None, None], finished[:, None], colours)
-    detail = _mixed_loss(_detail_loss, for_detail, colours, seen, truth, hole, sizes, choosing)
-
+    colours, truth, hole = pixels[:, :, :3], truth[:, None], hole[:, None]
+    seen = pixels[:, :, 3] / 255 * hole
+    scores, errors = answers.unbind(2)
     own_errors = torch.log1p(_mean(((colours - truth) ** 2).sum(2), seen) / 4) / 3
     prediction = (
         functional.huber_loss(errors, own_errors, reduction="none", delta=0.3) * seen.mean(2)
     ).sum() / seen.mean(2).sum()
-    return shapes, detail, prediction
+    return _mixed_loss(scores, colours, seen, truth, hole), prediction
 
 
-def _mixed_loss(loss_of, scores, colours, opacities, truth, hole, sizes, choosing):
+def _mixed_loss(scores, colours, opacities, truth, hole):
     odds = (scores - scores.detach().amax(1, keepdim=True)).clamp(-25).exp()
     weights = odds[..., None] * opacities
     weights = weights / (weights.sum(1, keepdim=True) + 1e-20)
     mix = (weights[:, :, None] * colours).sum(1, keepdim=True)
     with torch.no_grad():  # what each would give, with the mix where it is transparent
-        own = loss_of(mix + (colours - mix) * opacities[:, :, None], truth, hole)
+        own = _detail_loss(mix + (colours - mix) * opacities[:, :, None], truth, hole)
     covers = odds * opacities.mean(2)
     chosen = (covers * own).sum(1) / (covers.sum(1) + 1e-20)
-    return ((1 - choosing) * loss_of(mix, truth, hole)[:, 0] + choosing * chosen) @ sizes
-
-
-def _shape_loss(colours, truth, hole):
-    return _mean(torch.log1p(((colours - truth) ** 2).sum(2) / 30), hole) / 4
+    sizes = hole.mean(2)[:, 0] / hole.mean(2).sum()
+    return ((1 - CHOOSING) * _detail_loss(mix, truth, hole)[:, 0] + CHOOSING * chosen) @ sizes
 
 
 def _detail_loss(colours, truth, hole):
@@ -111,10 +100,3 @@ def _slopes(values, combine=torch.sub):
 
 def _mean(values, weights):
     return (values * weights).sum(-1) / (weights.sum(-1) + 1e-6)
-
-
-_QUARTERS = torch.eye(4).view(2, 2, 4).repeat_interleave(4, 0).repeat_interleave(4, 1).view(64, 4) / 16
-
-
-def _quartered(values):
-    return values @ _QUARTERS

@@ -5,7 +5,6 @@ PYTHONPATH=.:tests python -m training.train_judge [--seed N] [--pictures FOLDER]
 
 import argparse
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -15,46 +14,36 @@ from training.lessons import lesson
 from training.network import Muon
 from training.pictures import Pictures
 
-from texcore.engines.judge.clues import KINDS
 from texcore.engines.judge.network import WEIGHTS
 from texcore.runtime.threads import parallel_map
 
+SCENES = 4000
 HOLES = 3  # in each scene
+STEPS = 32_000
 BATCH = 3
-KEPT = 4500  # of a round's lessons, for the next
+RATE = 0.005
 HELD = 6  # every so many photos are left for choosing settings
 FLOOR = 0.15  # added to a hole's loss before its log is taken, by which easy holes count as much as hard ones
 
 
-class Round(NamedTuple):
-    scenes: int
-    steps: int
-    rate: float
-    choosing: float  # as for `losses`
-
-
-ROUNDS = Round(3000, 16_000, 0.007, 0.3), Round(1500, 18_000, 0.005, 0.5)
-
-
-def make_lessons(photos, scenes, seed):
+def make_lessons(photos, seed):
     def of_scene(number):
         rng = np.random.default_rng([seed, number])
         photo = holed_scenes.scene(rng, photos)
         return [lesson(rng, photo) for _ in range(HOLES)]
 
-    return [each for some in parallel_map(of_scene, range(scenes)) for each in some if each]
+    return [each for some in parallel_map(of_scene, range(SCENES)) for each in some if each]
 
 
-def losses_on(network, taught, choosing, rng):
+def losses_on(network, taught, rng):
     """The losses on one lesson. Some proposals may be left out, as the settings leave them out."""
     is_kept = rng.random(len(taught.kinds)) < rng.choice([0.8, 1], p=[0.3, 0.7])
     is_kept[[0, -1]] = True
     kinds = torch.from_numpy(taught.kinds[is_kept])
     clues, likeness = floats(taught.clues[:, is_kept]), floats(taught.likeness[:, is_kept][:, :, is_kept])
     answers = network(clues, likeness, kinds, torch.from_numpy(taught.neighbours).long())
-    pixels, finished, truth = (by_lane(each) for each in (taught.pixels[:, is_kept], taught.finished, taught.truth))
-    is_start, hole = kinds == KINDS.index("start"), floats(taught.hole).flatten(1)
-    return torch.stack(losses(answers[taught.inner], pixels, is_start, finished[:, :3], truth[:, :3], hole, choosing))
+    pixels, truth = by_lane(taught.pixels[:, is_kept]), by_lane(taught.truth)[:, :3]
+    return torch.stack(losses(answers[taught.inner], pixels, truth, floats(taught.hole).flatten(1)))
 
 
 def floats(array):
@@ -65,20 +54,20 @@ def by_lane(blocks):
     return floats(np.moveaxis(blocks, -1, -3)).flatten(-2)
 
 
-def train(network, lessons, steps, rate, choosing, rng):
-    matrices = [layer.weight for layer in network.layers]
+def train(network, lessons, rng):
+    matrices = [layer.weight for layer in (*network.layers, *network.overall)]
     others = [each for each in network.parameters() if all(each is not matrix for matrix in matrices)]
-    optimisers = Muon(matrices, rate), torch.optim.Adam(others, rate * 3 / 7)
+    optimisers = Muon(matrices, RATE), torch.optim.Adam(others, RATE * 3 / 7)
     schedules = [
-        torch.optim.lr_scheduler.LambdaLR(each, lambda step: min((step + 1) / 30, 1 - step / steps))
+        torch.optim.lr_scheduler.LambdaLR(each, lambda step: min((step + 1) / 30, 1 - step / STEPS))
         for each in optimisers
     ]
-    totals = torch.zeros(3)
-    for step in range(1, steps + 1):
+    totals = torch.zeros(2)
+    for step in range(1, STEPS + 1):
         network.zero_grad()
         for number in rng.integers(len(lessons), size=BATCH):
-            shapes, detail, prediction = each_loss = losses_on(network, lessons[number], choosing, rng)
-            ((shapes + FLOOR).log() + (detail + FLOOR).log() + 3 * prediction).backward()
+            verdict, prediction = each_loss = losses_on(network, lessons[number], rng)
+            ((verdict + FLOOR).log() + 2 * prediction).backward()
             totals += each_loss.detach() / BATCH
         torch.nn.utils.clip_grad_norm_(network.parameters(), 3)
         for each in (*optimisers, *schedules):
@@ -97,9 +86,6 @@ if __name__ == "__main__":
     torch.manual_seed(arguments.seed)
     photos = [photo for number, photo in enumerate(Pictures.kept_in(arguments.pictures).photos) if number % HELD]
     torch.set_flush_denormal(True)
-    network, lessons = Judge(), []
-    for number, each in enumerate(ROUNDS):
-        del lessons[KEPT:]
-        lessons = make_lessons(photos, each.scenes, arguments.seed + number) + lessons
-        train(network, lessons, each.steps, each.rate, each.choosing, np.random.default_rng(arguments.seed + number))
+    network = Judge()
+    train(network, make_lessons(photos, arguments.seed), np.random.default_rng(arguments.seed))
     np.savez(WEIGHTS, **network.arrays())

@@ -26,7 +26,7 @@ class Network:
         """Raises `InputError` with the reason why the file's `content` is refused."""
         self._session = _session_of(content)
         self._type = _input_type(self._session.get_inputs())
-        self.has_detail = self._type is np.float32  # MI-GAN's is worse than what the patches give
+        self.is_rough = self._type is np.uint8  # MI-GAN's detail is worse than what the patches give
         self._remembered = lru_cache(8)(self._run)  # a preview asks for a draft, the result and variations
         truth, hole = _test()
         error = np.abs(self.fill(truth, hole)[hole] - truth[hole]).mean()

@@ -15,6 +15,8 @@ from ..imaging.priors.scenes import FAR, Scene, band
 from ..imaging.priors.spreading import spread
 
 _BUSY = 12.0  # a variance over the colour lanes, at which a piece of the rim counts half
+_BLUR_FLAW = 1.5  # a little of a smooth surface lowers the error, but washes a texture out
+_PLAIN = 4.0  # the variance of a rim below which that turns into a merit: patches could only bring in scenery
 _REACH = 100.0  # pixels, beyond which a gradient levels off
 _MOST_PAIRS = 2e7  # of a block and a piece of the rim; beyond that the pieces are made larger
 
@@ -66,7 +68,8 @@ def _surface(kind: Kind, blocks: Blocks, pieces: _Pieces, stiffness: float) -> P
     proposal = blocks.proposal(
         kind, Prior(blocks.on_grid(values), corner, BLOCK_LEVEL), [busyness[:, 0] / 3, *logs.T / 3]
     )
-    return proposal._replace(grain=np.expm1(busyness[:, 0]))
+    grain = np.expm1(busyness[:, 0])
+    return proposal._replace(grain=grain, flaws=_BLUR_FLAW * (grain - _PLAIN) / (grain + _PLAIN))
 
 
 def _pieces(scene: Scene, pixels: np.ndarray, blocks: int) -> _Pieces:

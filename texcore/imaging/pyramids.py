@@ -137,6 +137,12 @@ def resize(
     return result
 
 
+def reduced(image: np.ndarray, side: int) -> np.ndarray:
+    """The float32 means of a (rows, columns, channels) image, at a size that is at most `side` each way."""
+    scale = min(side / max(image.shape[:2]), 1)
+    return resize(image, [max(round(length * scale), 1) for length in image.shape[:2]], Image.Resampling.BOX)
+
+
 def blur(image: np.ndarray, deviation: float) -> np.ndarray:
     """Nearly a Gaussian blur of a float32 (rows, columns, channels) image, at a cost that does not grow with it."""
     if deviation < 3:

@@ -36,12 +36,8 @@ _NEEDS: dict[str, dict[str, Any]] = {
     "seams": {"method": "patches"},
 }
 _GO_TOGETHER = (("extra_source_guides", "extra_target_guides"), ("guide", "detail_guide", "detail"))
-_MAY_BE_REFUSED = (
-    "model",
-    "lama",
-    "file",
-    "on",
-)  # the models are optional, and there is no object under the made-up mask
+# The models are optional, and there is no object under the made-up mask.
+_MAY_BE_REFUSED = ("model", "lama", "file", "on")
 # Kernels that no choice reaches.
 _CHEQUERS = (np.indices((2 * SIDE, 2 * SIDE)) // 12).sum(axis=0) % 2 * 0.5  # for edges and repeats
 _DOTS = ndimage.binary_dilation(np.random.default_rng(0).random((SIDE, SIDE)) < 0.002, iterations=3) * 1.0  # elements

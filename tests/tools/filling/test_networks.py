@@ -7,6 +7,7 @@ import sys
 import numpy as np
 import pytest
 from PIL import Image
+from scipy import ndimage
 from support.built_scenes import dots, misplaced, oval, windows
 from support.hub import hub
 from support.networks import bands, blotches, tiny_network
@@ -39,13 +40,17 @@ def test_the_fill_has_the_networks_layout_and_the_photos_grain(model, form, monk
     hill = np.exp(-((y - 150) ** 2 + (x - 200) ** 2) / 30**2)
     picture = form(blotches())
     texcore.heal(picture, oval(5, 5), network_file=model)
-    real = Network.fill
-    monkeypatch.setattr(
-        Network, "fill", lambda *given: real(*given) + 90 * np.pad(hill, ((0, 212), (0, 112)))[..., None]
-    )
-    plain, guided = (np.atleast_3d(texcore.heal(picture, HOLE, network_file=each)) for each in (None, model))
-    white = np.atleast_3d(picture)[..., 0].max()
-    assert (guided[..., 0].astype(float) - plain[..., 0])[hill > 0.5].mean() > 0.1 * white
+    soft = np.pad(ndimage.gaussian_filter(blotches() * 1.0, (3, 3, 0)), ((0, 212), (0, 112), (0, 0)))
+
+    def knowing(_, shown, hole):
+        gain = shown[:30, :400].mean() / soft[:30, :400].mean()
+        return np.float32(gain * (soft + 90 * np.pad(hill, ((0, 212), (0, 112)))[..., None]))
+
+    monkeypatch.setattr(Network, "fill", knowing)
+    guided = np.atleast_3d(texcore.heal(picture, HOLE, network_file=model))
+    reds = np.float64(np.atleast_3d(picture)[..., 0])
+    height = (guided[..., 0] - reds)[hill > 0.5].mean() * blotches().mean() / reds.mean()
+    assert height == pytest.approx(90 * hill[hill > 0.5].mean(), rel=0.25)
     assert grain(guided, HOLE) > 0.5 * grain(np.atleast_3d(picture), HOLE)
     np.testing.assert_array_equal(guided[~HOLE], np.atleast_3d(picture)[~HOLE])
 
@@ -99,6 +104,16 @@ def test_it_is_optional_and_off_until_it_is_asked_for(monkeypatch):
     assert os.environ["ORT_DISABLE_TELEMETRY"] == "1"
 
 
+def test_resuming_goes_by_what_is_in_the_networks_file(model, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    Image.fromarray(PICTURE).save("in.png")
+    Image.fromarray(HOLE).save("mask.png")
+    words = ["heal", "in.png", "--mask", "mask.png", "-o", "out/", "--resume", "--network-file"]
+    assert main([*words, str(model)]) == 0
+    assert main([*words, str(model.rename("moved.onnx"))]) == 0
+    assert main([*words, str(tiny_network(tmp_path / "moved.onnx", reach=90).name)]) == 1
+
+
 def test_lama_is_fetched_once_with_its_size_shown_and_its_hash_checked(model, no_model, monkeypatch, tmp_path, caplog):
     content = model.read_bytes()
     monkeypatch.setattr(LAMA, "size", len(content))
@@ -110,6 +125,9 @@ def test_lama_is_fetched_once_with_its_size_shown_and_its_hash_checked(model, no
     with hub(monkeypatch, content[::-1]):
         assert main(words) == 1
     assert not LAMA.path.exists()
+    LAMA.path.parent.mkdir(parents=True, exist_ok=True)
+    LAMA.path.write_bytes(content[:-1])
+    caplog.clear()
     with hub(monkeypatch, content) as asked:
         assert main(words) == 0
         expected = texcore.heal(PICTURE, HOLE, network="lama")

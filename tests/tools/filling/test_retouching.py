@@ -79,7 +79,7 @@ def test_a_guide_line_carries_a_wire_that_is_otherwise_broken():
     picture, hole, line = wire()
     guided, unguided = (texcore.heal(picture, hole, lines=each)[line & hole].mean(axis=1) < 80 for each in (line, None))
     assert guided.mean() > 0.95
-    assert unguided.mean() < 0.92
+    assert unguided.mean() < 0.6
 
 
 def test_each_variation_is_the_fill_that_its_seed_gives():

@@ -26,6 +26,8 @@ class Record:
     def __init__(self, tool: Tool, flags: argparse.Namespace) -> None:
         self._tool = tool
         self._flags = flags
+        network = getattr(flags, "network_file", None)
+        self._network = _checksum(Path(network)) if network and os.path.isfile(network) else None
         self._lines: dict[Path, frozenset[bytes]] = {}  # by folder
 
     def finished(self, job: Job) -> frozenset[Path]:
@@ -44,6 +46,8 @@ class Record:
         """Return a digest of all that decides the job's results."""
         files = {parameter.name for parameter in self._tool.of_kind(*FILE_KINDS)}
         options = {name: value for name, value in vars(self._flags).items() if name not in (*_NOT_OPTIONS, *files)}
+        if self._network:
+            options["network_file"] = self._network
         inputs = {name: list(map(_checksum, paths)) for name, paths in job.inputs(self._tool, self._flags).items()}
         return repr((__version__, self._tool.name, sorted(options.items()), inputs))
 

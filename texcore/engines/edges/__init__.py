@@ -13,32 +13,25 @@
 
 from ...imaging.priors.prior import Prior
 from ...imaging.priors.proposals import Blocks, Kind, Proposal
-from ...imaging.priors.scenes import Scene, halved
+from ...imaging.priors.scenes import Scene
 from .drawing import draw_edges
 from .evidence import evidence_for
 from .paths import Edges, find_edges
-from .settings import SHARP, SOFT, Settings
+from .settings import Settings
 
-__all__ = ["propose_sharp_edges", "propose_soft_edges"]
+__all__ = ["Settings", "propose_edges"]
 
 
-def propose_sharp_edges(scene: Scene, blocks: Blocks) -> list[Proposal]:
+def propose_edges(scene: Scene, blocks: Blocks, settings: Settings) -> list[Proposal]:
     """The edges that come out of the hole again, and those that have no other half; each only if there are any."""
-    edges = find_edges(scene, SHARP)
+    edges = find_edges(scene, settings)
     is_joined = edges.paths["is_joined"]
-    joined = _proposed("joined", scene, 0, edges.only(is_joined), blocks, SHARP)
-    return joined + _proposed("unpaired", scene, 0, edges.only(~is_joined), blocks, SHARP)
+    kinds: dict[Kind, Edges] = {"joined": edges.only(is_joined), "unpaired": edges.only(~is_joined)}
+    return [_proposal(kind, some, scene, blocks, settings) for kind, some in kinds.items() if len(some.paths)]
 
 
-def propose_soft_edges(scene: Scene, blocks: Blocks) -> list[Proposal]:
-    """The ragged or soft edges, which are clean on the next level. Only pairs count there."""
-    coarser = halved(scene)
-    edges = find_edges(coarser, SOFT)
-    return _proposed("soft", coarser, 1, edges.only(edges.paths["is_joined"]), blocks, SOFT)
-
-
-def _proposed(kind: Kind, scene: Scene, level: int, edges: Edges, blocks: Blocks, settings: Settings) -> list[Proposal]:
-    if not len(edges.paths):
-        return []
-    drawn = Prior(draw_edges(scene, edges, settings), (scene.box[0].start, scene.box[1].start), level)
-    return [blocks.proposal(kind, drawn, evidence_for(edges, level, blocks))]
+def _proposal(kind: Kind, edges: Edges, scene: Scene, blocks: Blocks, settings: Settings) -> Proposal:
+    drawn = Prior(draw_edges(scene, edges, settings), (scene.box[0].start, scene.box[1].start), 0)
+    evidence = *_, depths, _, resumptions = evidence_for(scene, edges, blocks)
+    flaws = settings.dash_flaw * resumptions**2 if kind == "joined" else settings.depth_flaw * depths
+    return blocks.proposal(kind, drawn, evidence)._replace(flaws=flaws)

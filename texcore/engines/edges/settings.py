@@ -36,8 +36,6 @@ class Settings(NamedTuple):
     ends_weight: float = 0.1  # how much a difference between the two ends counts as variance
     width: float = 4.5  # to each side, at which a band has half its weight
     precedence: float = 2.0  # the distance over which an edge overrules its neighbours' bands
-
-
-SHARP = Settings()
-# On the coarser level, the nearest pixels are often spoilt by a crossing edge.
-SOFT = Settings(farthest_seed=7, evenness=0.8)
+    # Flaws. A wrong line shows more than its error says.
+    dash_flaw: float = 1.5  # of joining an edge that ends and begins again, such as the tops of frames in a row
+    depth_flaw: float = 0.6  # of an unpaired edge, by the log of its distance from the rim

@@ -22,12 +22,11 @@ _HAS_NEIGHBOURS = np.pad(np.ones((BLOCK - 1, BLOCK - 1), np.float32), (0, 1)).ra
 
 
 class Hearing(NamedTuple):
-    """What is known of the proposals. The network reads the first three. … is (blocks, proposals)."""
+    """What is known of the proposals. … is (blocks, proposals)."""
 
     clues: np.ndarray  # (…, CLUES) float32
     likeness: np.ndarray  # (…, proposals) float32, from 0 to 1; 0 with itself
     kinds: np.ndarray  # (proposals,) places in KINDS
-    means: np.ndarray  # (…, LANES) float32 colours, with 1 in the last lane
 
     @property
     def covers(self) -> np.ndarray:
@@ -52,16 +51,14 @@ def hear(blocks: Blocks, proposals: Sequence[Proposal], pixels: np.ndarray) -> H
     context = shares, np.log1p(depths), np.full(len(shares), np.log1p(depths.max()))
     clues[..., -len(context) :] = np.column_stack(context)[:, None]
 
-    means = np.ones((*shape, LANES), np.float32)
-
     def compare(start: int, stop: int) -> None:
         planes = np.zeros((2, LANES, _AREA + BLOCK + 1), np.float32)
         halves = np.empty((len(proposals), LANES, _HALF), np.float32)
         work = _Work(planes, halves, np.empty((len(proposals) + 1, _LOOKS), np.float32))
-        _compare(blocks.known, pixels, work, clues, likeness, means, start, stop)
+        _compare(blocks.known, pixels, work, clues, likeness, start, stop)
 
     in_chunks(compare, len(shares), 100)
-    return Hearing(clues, likeness, np.array([KINDS.index(proposal.kind) for proposal in proposals]), means)
+    return Hearing(clues, likeness, np.array([KINDS.index(proposal.kind) for proposal in proposals]))
 
 
 @kernel
@@ -71,7 +68,6 @@ def _compare(
     work: _Work,
     clues: np.ndarray,
     likeness: np.ndarray,
-    means: np.ndarray,
     start: int,
     stop: int,
 ) -> None:
@@ -90,8 +86,6 @@ def _compare(
             for look in range(5):
                 clue[look] = own[look]
                 clue[5 + look] = photo[look]
-            for lane in range(LANES - 1):
-                means[block, number, lane] = own[5 + lane]
             is_there = float32(own[0] > 0)
             clue[10] = seen
             clue[11] = _logged(error)

@@ -11,25 +11,27 @@ from ...runtime.vectors import load, splat, store
 
 _NEGLIGIBLE = 0.01  # a share
 _WEIGHT_LANE = np.array([0, 0, 0, 1], np.float32)
-_PARTS = (
-    (np.arange(BLOCK, dtype=np.float32) + 0.5) / BLOCK + 0.5
-) % 1  # of the way from one block's middle to the next
+# Of the way from one block's middle to the next.
+_PARTS = ((np.arange(BLOCK, dtype=np.float32) + 0.5) / BLOCK + 0.5) % 1
 
 
-def composed(blocks: Blocks, pixels: np.ndarray, shares: np.ndarray) -> np.ndarray:
-    """A prior's values on the blocks' box, from stacked proposals. Any further (blocks, …) shares lower its weight."""
-    count = len(pixels)
-    merged = np.column_stack([shares[:, :count], shares[:, count:].sum(axis=1)])
-    grid = np.pad(blocks.on_grid(merged), ((1, 1), (1, 1), (0, 0)))
+def composed(blocks: Blocks, pixels: np.ndarray, drawn: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    """A prior's values on the blocks' box, from those of the stacked proposals whose numbers are `drawn`.
+
+    `shares` is (blocks, proposals + 1). The last is that of no proposal, and lowers the weight.
+    """
+    grid = np.pad(blocks.on_grid(shares), ((1, 1), (1, 1), (0, 0)))
     numbers = np.flatnonzero(blocks.hole.any(axis=(1, 2)))
     values = np.zeros((*np.multiply(blocks.numbers.shape, BLOCK), LANES), np.float32)
-    in_chunks(_compose, len(numbers), 100, pixels, grid, (blocks.corners - blocks.origin) // BLOCK, numbers, values)
+    indices = (blocks.corners - blocks.origin) // BLOCK
+    in_chunks(_compose, len(numbers), 100, pixels, drawn, grid, indices, numbers, values)
     return values
 
 
 @kernel
 def _compose(
     pixels: np.ndarray,
+    drawn: np.ndarray,
     shares: np.ndarray,
     indices: np.ndarray,
     numbers: np.ndarray,
@@ -37,10 +39,10 @@ def _compose(
     start: int,
     stop: int,
 ) -> None:
-    """`shares` has a border of one, and its last lane is that of no proposal."""
+    """`shares` has a border of one."""
     for block in numbers[start:stop]:
         top, left = indices[block, 0], indices[block, 1]
-        for number in range(len(pixels)):
+        for number in drawn:
             if _most_near(shares, top, left, number) < _NEGLIGIBLE:
                 continue
             for row in range(BLOCK):

@@ -1,7 +1,8 @@
 """The judge's network: convolutions over the blocks, with the same weights for every proposal.
 
-In each layer, a proposal's block reads itself, four of its neighbours, the proposals that it is like there, and the
-strongest signals of all of them. So their number and order do not matter. `tests/training` trains it.
+In each layer, a proposal's block reads itself, four of its neighbours, the proposal's mean over all blocks, the
+proposals that it is like there, and the strongest signals of all of them. So their number and order do not matter.
+`tests/training` trains it.
 """
 
 from functools import cache
@@ -20,7 +21,7 @@ WIDTH = 32
 HALF = WIDTH // 2  # neighbours read the first half of a block's channels, and other proposals the second
 INPUTS = WIDTH + 6 * HALF
 STEPS = ((0, 1), (2, 2), (0, 6), (0, 2), (1, 1))  # in each layer, to a neighbour; the others lie round in turn
-ANSWERS = 3
+ANSWERS = 2
 _CHUNK = 1000  # blocks times proposals
 
 
@@ -37,20 +38,23 @@ def neighbours_of(blocks: Blocks) -> np.ndarray:
 
 
 def answers(hearing: Hearing, neighbours: np.ndarray) -> np.ndarray:
-    """(blocks, proposals, ANSWERS): a score for the broad shapes, one for the detail, and the error to be expected."""
+    """(blocks, proposals, ANSWERS): a score, and the error to be expected."""
     weights = _weights()
     count, proposals = hearing.clues.shape[:2]
     state, following = np.zeros((2, count + 1, proposals, WIDTH), np.float32)  # the last block stands for none
     entries = weights["entries"][hearing.kinds], weights["entry_biases"][hearing.kinds]
     _enter(hearing.clues, *entries, state)
+    parts = hearing.covers / (hearing.covers.sum(axis=0) + 1)
 
-    def run_layer(layer: int, start: int, stop: int) -> None:
+    def run_layer(layer: int, biases: np.ndarray, start: int, stop: int) -> None:
         inputs = np.zeros((proposals + 2, INPUTS), np.float32)
-        own = neighbours[layer], weights["layers"][layer], weights["biases"][layer]
+        own = neighbours[layer], weights["layers"][layer], biases
         _convolve(state, hearing.likeness, *own, inputs, following, start, stop)
 
     for layer in range(len(STEPS)):
-        in_chunks(run_layer, count, _CHUNK // proposals + 1, layer)
+        means = np.einsum("bp,bpc->pc", parts, state[:count])
+        biases = np.einsum("pc,cw->pw", means, weights["overall"][layer]) + weights["biases"][layer]
+        in_chunks(run_layer, count, _CHUNK // proposals + 1, layer, biases)
         state, following = following, state
     return np.asarray(np.einsum("bpc,ac->bpa", state[:count], weights["answers"]) + weights["answer_biases"])
 
@@ -84,7 +88,7 @@ def _convolve(
     for block in range(start, stop):
         _gather(state, likeness, neighbours, block, inputs)
         for first in range(0, proposals, 3):  # three sums fill the registers of AVX2
-            one = two = three = load(biases, 0, WIDTH)
+            one = two = three = splat(float32(0), WIDTH)
             for tap in range(INPUTS):
                 weight = load(weights, tap * WIDTH, WIDTH)
                 one = multiply_add(splat(load(inputs, first * INPUTS + tap, 1)[0], WIDTH), weight, one)
@@ -93,7 +97,8 @@ def _convolve(
             for number, total in ((first, one), (first + 1, two), (first + 2, three)):
                 if number < proposals:
                     at = (block * proposals + number) * WIDTH
-                    store(following, at, maximum(load(state, at, WIDTH) + total, splat(float32(0), WIDTH)))
+                    value = load(state, at, WIDTH) + total + load(biases, number * WIDTH, WIDTH)
+                    store(following, at, maximum(value, splat(float32(0), WIDTH)))
 
 
 @inlined

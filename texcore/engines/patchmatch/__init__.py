@@ -10,7 +10,7 @@ Start at `solve.begin` and `solve.fill`. docs/architecture.md says why each of o
 | Search: propagation and random search, and the cost of a match | `search`, `passes`, `candidates`, `cost` |
 | Voting | `vote` |
 | Alternating those two, and going down to the next level | `descent` |
-| Ours: several starts, and their consensus | `consensus`, `bursts` |
+| Ours: several starts, and the most typical | `starts`, `bursts` |
 | Ours: following priors | `guidance` |
 | Ours: variations | `variety` |
 | Ours: dissimilarity to the rim | `rim` |
@@ -19,6 +19,7 @@ Start at `solve.begin` and `solve.fill`. docs/architecture.md says why each of o
 
 from .levels import PATCH
 from .settings import PRESETS, SYNTHESIS, Settings
-from .solve import Problem, Starts, begin, fill, prepare, synthesize
+from .solve import Problem, begin, fill, prepare, synthesize
+from .starts import Start
 
-__all__ = ["PATCH", "PRESETS", "SYNTHESIS", "Problem", "Settings", "Starts", "begin", "fill", "prepare", "synthesize"]
+__all__ = ["PATCH", "PRESETS", "SYNTHESIS", "Problem", "Settings", "Start", "begin", "fill", "prepare", "synthesize"]

@@ -22,7 +22,7 @@ def suits(stage: Stage) -> bool:
 
 def run_passes(stage: Stage, features: np.ndarray, matches: Matches, passes: int, rng: np.random.Generator) -> None:
     """Search and vote, in place, on a stage that `suits`."""
-    state = pass_over(features, stage.grid, stage.source, matches, stage.parameters, stage.suggestions)
+    state = pass_over(features, stage.grid, stage.source, matches, stage.parameters)
     keys = np.array([fresh_key(rng) for _ in range(passes)], np.int64)
     _run(state, buffers_for(state), bell_of(stage.vote_deviation), keys)
 

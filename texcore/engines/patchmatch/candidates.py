@@ -21,7 +21,7 @@ _NEARBY_RESCUES = 8  # for a patch that its tries left without a match; then it 
 
 def most_listed(state: Pass) -> int:
     tries = state.parameters.near_tries + state.parameters.far_tries + state.parameters.refine_tries
-    return _FIRST_CANDIDATES + int(state.suggestions.corners.shape[1]) + tries
+    return _FIRST_CANDIDATES + tries
 
 
 @inlined
@@ -40,11 +40,6 @@ def list_first(state: Pass, patch: int, key: int, target: Target, continuations:
         corners[5] = _unless((right == present) | (right == above) | (right == left) | (right == below), right)
         end = _FIRST_CANDIDATES
 
-    suggested = state.suggestions.corners
-    for number in range(suggested.shape[1]):
-        suggestion = _packed(suggested[patch, number, 0], suggested[patch, number, 1])
-        corners[uint32(end + number)] = _unless(suggestion == present, suggestion)
-    end += suggested.shape[1]
     for draw in range(parameters.near_tries):  # ours
         corners[uint32(end + draw)] = _near_patch(state, key, target, draw)
     end += parameters.near_tries

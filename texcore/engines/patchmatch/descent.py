@@ -58,7 +58,7 @@ def refine(stage: Stage, estimate: Estimate, rng: np.random.Generator, *, passes
     if stage.has_own_thread:
         bursts.run_passes(stage, features, matches, passes, rng)
         return
-    state = pass_over(features, stage.grid, stage.source, matches, stage.parameters, stage.suggestions)
+    state = pass_over(features, stage.grid, stage.source, matches, stage.parameters)
     for number in range(passes):
         improve_matches(state, fresh_key(rng), is_backwards=number % 2 == 1)
         repaint(stage, estimate)

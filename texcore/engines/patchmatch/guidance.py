@@ -11,8 +11,6 @@ from ...runtime.kernels import float32, inlined, kernel
 from ...runtime.threads import in_chunks
 from ...runtime.vectors import convert, dot, halves, load, maximum, minimum, splat, store
 from .grid import Grid
-from .levels import PATCH
-from .passes import Suggestions
 
 _PAIR = 2 * LANES
 _COLOURS_ONLY = np.array([1, 1, 1, 0], np.float32)
@@ -31,25 +29,16 @@ class _Placed(NamedTuple):
 
 
 def priors_by_level(priors: list[Prior], levels: int) -> list[list[Prior]]:
-    """For each level, the priors that hold on it, halved until none has finer pixels than the level."""
+    """For each level, the priors, halved until none has finer pixels than the level."""
     held: list[list[Prior]] = [[] for _ in range(levels)]
     for prior in priors:
         if prior.values[..., -1].max() < _LEAST_WEIGHT:
             continue
-        for level in range(prior.finest, min(prior.coarsest + 1, levels)):
+        for level in range(levels):
             while prior.level < level:
                 prior = prior.halved()
             held[level].append(prior)
     return held
-
-
-def suggestions_for(grid: Grid, level: int, copies: Prior) -> Suggestions:
-    """The corners to which the shifts of `Guidance.copies` take each patch."""
-    corners = grid.places * grid.stride
-    wanted = copies.at((corners + PATCH // 2) << level).reshape(len(corners), -1, 3)
-    shifted = np.rint(wanted[..., :2] / (1 << level)).astype(np.int32) + corners[:, None]
-    shifted[wanted[..., 2] >= 1] = -PATCH
-    return Suggestions(shifted, np.ascontiguousarray(wanted[..., 2]))
 
 
 def draw_towards(features: np.ndarray, grid: Grid, level: int, prior: Prior) -> None:

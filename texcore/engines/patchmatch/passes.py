@@ -24,16 +24,6 @@ class Source(NamedTuple):
     to_target: np.ndarray  # as in a SourceAtlas
 
 
-class Suggestions(NamedTuple):
-    """Ours: matches that are always tried, and cost less."""
-
-    corners: np.ndarray  # (patches, some, 2) int32
-    discounts: np.ndarray  # (patches, some) float32: factors on the cost
-
-
-NO_SUGGESTIONS = Suggestions(np.empty((0, 0, 2), np.int32), np.empty((0, 0), np.float32))
-
-
 class Pass(NamedTuple):
     target: np.ndarray  # (rows, columns, LANES) uint8
     grid: Grid
@@ -42,19 +32,11 @@ class Pass(NamedTuple):
     earlier_corners: np.ndarray  # before this pass: what a thread sees of the other threads' chunks
     uses: np.ndarray
     parameters: SearchParameters
-    suggestions: Suggestions
 
 
-def pass_over(
-    target: np.ndarray,
-    grid: Grid,
-    source: Source,
-    matches: Matches,
-    parameters: SearchParameters,
-    suggestions: Suggestions,
-) -> Pass:
+def pass_over(target: np.ndarray, grid: Grid, source: Source, matches: Matches, parameters: SearchParameters) -> Pass:
     uses = np.empty((source.valid.shape[0] // USE_CELL, source.valid.shape[1] // USE_CELL), np.uint16)
-    return Pass(target, grid, source, matches, np.empty_like(matches.corners), uses, parameters, suggestions)
+    return Pass(target, grid, source, matches, np.empty_like(matches.corners), uses, parameters)
 
 
 @kernel

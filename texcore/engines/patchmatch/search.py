@@ -13,7 +13,7 @@ from ...runtime.vectors import load, splat, store
 from .candidates import continuation_of, keep_valid, list_around, list_first, most_listed, rescue, unpacked
 from .cost import GROUP, SCRATCH, Comparisons, Target, bounded, by_lane, compare, finish, load_target, mean_difference
 from .levels import PATCH
-from .passes import LENIENT, USE_BITS, Pass, Suggestions, begin_pass
+from .passes import LENIENT, USE_BITS, Pass, begin_pass
 
 _STRICT_RESCUES = 16  # after so many, a patch that has no match may even take itself
 
@@ -94,7 +94,7 @@ def _best_match(
         for number in range(first, end, GROUP):
             finish(target, comparisons, number, state.parameters)
         for number in range(uint32(first), uint32(end)):
-            cost = comparisons.relative_errors[number] * _discount(state.suggestions, patch, corners[number])
+            cost = comparisons.relative_errors[number]
             if cost < least:  # the other factors can only raise it
                 cost *= _factor(state, target, continuations, corners[number], rounds > _STRICT_RESCUES)
                 best = int64(number) if cost < least else best
@@ -129,14 +129,3 @@ def _factor(state: Pass, target: Target, continuations: Any, corner: int, may_be
         * inlined_reuse_penalty(float32(uses) * float32(1 / parameters.allowance), float32(parameters.reuse_weight))
     )
     return float32(factor)
-
-
-@inlined
-def _discount(suggestions: Suggestions, patch: int, corner: int) -> float:
-    """The factor on a corner's cost if it was suggested. A suggestion was rounded, so its neighbours count too."""
-    y, x = unpacked(corner)
-    discount = float32(1)
-    for number in range(suggestions.corners.shape[1]):
-        gap = abs(suggestions.corners[patch, number, 0] - y) + abs(suggestions.corners[patch, number, 1] - x)
-        discount = min(discount, suggestions.discounts[patch, number] + float32(gap > 1))
-    return discount

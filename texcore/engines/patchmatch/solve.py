@@ -10,18 +10,17 @@ from ...imaging.matching.features import COLOUR_LANES, Projection, fit_projectio
 from ...imaging.matching.source_atlas import SourceAtlas
 from ...imaging.pixels import sample_of
 from ...imaging.priors.prior import Guidance, Prior
-from ...imaging.priors.proposals import Blocks, Proposal
 from ...imaging.priors.scenes import Scene, scene_of
 from ...runtime import progress
 from ...runtime.kernels import kernel
 from ...runtime.threads import in_chunks
-from .consensus import make_starts, merge_starts, proposals_of
-from .descent import Estimate, descend_to_finest, refine, repaint
+from .descent import Estimate, descend_to_finest, follow_priors, refine, repaint
 from .grid import origins_of, random_blocks
-from .guidance import flatten, priors_by_level, suggestions_for
+from .guidance import flatten, priors_by_level
 from .levels import MOSTLY, PATCH
 from .settings import Settings
-from .stages import Stage, build_stages, merge_level
+from .stages import Stage, build_stages, start_level
+from .starts import Start, typical_start
 from .variety import partly_penalised
 
 
@@ -38,15 +37,6 @@ class Problem(NamedTuple):
         return scene_of(own.features[inside], own.known[inside] >= MOSTLY)
 
 
-class Starts(NamedTuple):
-    stages: list[Stage]
-    level: int  # on which they end
-    estimates: list[Estimate]
-
-    def proposals(self, blocks: Blocks, level: int) -> list[Proposal]:
-        return proposals_of(self.stages[self.level], self.estimates, blocks, level)
-
-
 def prepare(image: np.ndarray, hole: np.ndarray, atlas: SourceAtlas, depth: float, settings: Settings) -> Problem:
     """The problem for `fill`, with its pyramids built.
 
@@ -58,17 +48,16 @@ def prepare(image: np.ndarray, hole: np.ndarray, atlas: SourceAtlas, depth: floa
     return Problem(hole, atlas, depth, projection, build_stages(image, hole, atlas, projection, depth, settings))
 
 
-def begin(problem: Problem, priors: list[Prior], settings: Settings, rng: np.random.Generator) -> Starts:
-    """Several independent fills of the coarse levels."""
+def begin(problem: Problem, priors: list[Prior], settings: Settings, rng: np.random.Generator) -> Start:
+    """A fill of the coarse levels."""
     stages = _following(problem.stages, priors)
     if settings.variation:
         stages = partly_penalised(stages, problem.depth, settings.variation, rng)
-    merge = merge_level(problem.depth, len(stages) - 1, settings)
-    return Starts(stages, merge, make_starts(stages[merge:], settings, rng))
+    return typical_start(stages, start_level(problem.depth, len(stages) - 1, settings), settings, rng)
 
 
 def fill(
-    problem: Problem, starts: Starts, guidance: Guidance, settings: Settings, rng: np.random.Generator
+    problem: Problem, start: Start, guidance: Guidance, settings: Settings, rng: np.random.Generator
 ) -> tuple[Mosaic, Hint]:
     """Complete an image so that each patch in its hole is like one of the source (Wexler et al. 2007).
 
@@ -76,12 +65,10 @@ def fill(
     to add to those.
     """
     hole, atlas, _, projection, _ = problem
-    stages, merge, estimates = starts
-    stages = _following(stages, guidance.priors)
-    if copies := guidance.copies:
-        stages = [stage._replace(suggestions=suggestions_for(stage.grid, stage.number, copies)) for stage in stages]
-    estimate = merge_starts(stages[merge], estimates, guidance.shares, settings.coarse_passes, rng)
-    estimate = descend_to_finest(stages[: merge + 1], estimate, settings, rng)
+    stages = _following(start.stages[: start.level + 1], guidance.priors)
+    follow_priors(stages[-1], start.estimate.features)
+    refine(stages[-1], start.estimate, rng, passes=settings.coarse_passes)
+    estimate = descend_to_finest(stages, start.estimate, settings, rng)
 
     # Ours: the vote is a mean, and lacks grain. So real pixels are copied, and only drawn towards it.
     finest = stages[0]

@@ -14,7 +14,7 @@ from ...imaging.pyramids import fill_smoothly, halve
 from ...runtime.threads import map_if_large
 from .grid import Grid, cover_hole
 from .levels import MOSTLY, PATCH, Level, Roughness, coarser_level, finest_level
-from .passes import LENIENT, NO_SUGGESTIONS, USE_CELL, Source, Suggestions
+from .passes import LENIENT, USE_CELL, Source
 from .rim import dissimilarity_to_rim, patch_means
 from .settings import SearchParameters, Settings, search_parameters
 
@@ -29,7 +29,6 @@ class Stage(NamedTuple):
     vote_deviation: float
     number: int  # of halvings
     priors: Sequence[Prior] = ()  # that hold on it, the last most firmly
-    suggestions: Suggestions = NO_SUGGESTIONS
     has_own_thread: bool = False  # and so its passes are not shared out
 
 
@@ -44,9 +43,9 @@ class _Pair(NamedTuple):
         return _Pair(target, target if self.source is self.target else coarser_level(self.source, roughness))
 
 
-def merge_level(depth: float, coarsest: int, settings: Settings) -> int:
-    """The level on which the starts are merged."""
-    return min(max(int(np.ceil(np.log2(depth / settings.merge_depth))), 1), coarsest)
+def start_level(depth: float, coarsest: int, settings: Settings) -> int:
+    """The level on which the starts end."""
+    return min(max(int(np.ceil(np.log2(depth / settings.start_depth))), 1), coarsest)
 
 
 def build_stages(
@@ -67,7 +66,7 @@ def build_stages(
         return cover_hole(pairs[number].target, stride=4 if is_sparse and number < coarsest else 2)
 
     grids = map_if_large(grid_on, range(len(pairs)), hole.size)
-    penalised = _with_rim_penalties(sources, pairs, merge_level(depth, coarsest, settings), settings)
+    penalised = _with_rim_penalties(sources, pairs, start_level(depth, coarsest, settings), settings)
     stages = []
     for number, (pair, source, grid) in enumerate(zip(pairs, penalised, grids, strict=True)):
         coarseness = number / max(coarsest, 1)
@@ -80,13 +79,13 @@ def build_stages(
     return stages
 
 
-def _with_rim_penalties(sources: list[Source], pairs: list[_Pair], merge: int, settings: Settings) -> list[Source]:
-    """The sources, with penalties for being unlike the rim on the starts' levels: `merge` and coarser."""
+def _with_rim_penalties(sources: list[Source], pairs: list[_Pair], last: int, settings: Settings) -> list[Source]:
+    """The sources, with penalties for being unlike the rim on the starts' levels: `last` and coarser."""
     if not settings.rim_dissimilarity_weight:
         return sources
-    penalties = dissimilarity_to_rim(*pairs[merge]) * np.float32(settings.rim_dissimilarity_weight)
-    penalised = sources[:merge]
-    for source in sources[merge:]:
+    penalties = dissimilarity_to_rim(*pairs[last]) * np.float32(settings.rim_dissimilarity_weight)
+    penalised = sources[:last]
+    for source in sources[last:]:
         penalised.append(source._replace(rim_penalties=patch_means(penalties, source.valid.shape)))
         penalties = halve(penalties)
     return penalised
@@ -114,7 +113,7 @@ def _pyramid(
         pairs.append(pairs[-1].halved(roughness))
 
     def source_on(number: int) -> Source:
-        is_lenient = number > 1 and depth / 2**number < settings.merge_depth
+        is_lenient = number > 1 and depth / 2**number < settings.start_depth
         leniency = settings.leniency if is_lenient else 0
         return _source(pairs[number].source, to_target, scale=2**number, leniency=leniency)
 

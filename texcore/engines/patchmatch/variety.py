@@ -1,6 +1,6 @@
 """Ours: another proposal for the same hole.
 
-Starts with other random numbers agree on nearly the same mean. So a variation penalises sources on one side of the
+Starts with other random numbers give nearly the same shapes. So a variation penalises sources on one side of the
 hole, and some tiles of the other side too. Where only one thing fits, that still wins.
 """
 

@@ -18,7 +18,7 @@ import numpy as np
 from ...imaging.priors.proposals import BLOCK, EVIDENCE, Blocks, Proposal
 from ...imaging.priors.scenes import Scene, separate_holes
 from ...runtime.threads import parallel_map
-from .drawing import draw_repeats
+from .drawing import draw_repeats, seams_of
 from .finding import find_repeats
 from .settings import THOROUGH, Settings
 
@@ -33,11 +33,12 @@ def propose_repeats(scene: Scene, blocks: Blocks, settings: Settings) -> list[Pr
     found = [each for each in parallel_map(lambda part: find_repeats(*part, settings), parts) if each]
     shape = max((len(repeats.warps) for repeats in found), default=0), len(blocks.corners)
     pixels = np.zeros((*shape, *blocks.known.shape[1:]), np.uint8)
-    evidence, shifts = np.zeros((*shape, EVIDENCE), np.float32), np.zeros((*shape, 2), np.float32)
+    evidence = np.zeros((*shape, EVIDENCE), np.float32)
     is_free = np.ones(len(blocks.corners), bool)
     for repeats in found:
         first, end = np.array([[side.start, side.stop] for side in repeats.scenes[0].box]).T
         is_own = is_free & ((blocks.corners > first - 3 * BLOCK) & (blocks.corners < end + 2 * BLOCK)).all(axis=1)
         is_free &= ~is_own
-        draw_repeats(repeats, blocks, np.flatnonzero(is_own), settings, pixels, evidence, shifts)
-    return [Proposal("repeat", *each) for each in zip(pixels, evidence, shifts, strict=True)]
+        draw_repeats(repeats, blocks, np.flatnonzero(is_own), settings, pixels, evidence)
+    beside = blocks.at(blocks.corners[:, None] + BLOCK * np.array([(0, 1), (1, 0)]))
+    return [Proposal("repeat", own, clues, seams_of(own, beside)) for own, clues in zip(pixels, evidence, strict=True)]

@@ -26,15 +26,9 @@ _CUBIC = np.array([[-0.65, 1.35, -1.35, 0.65], [1.3, -2.35, 1.7, -0.65], [-0.65,
 
 
 def draw_repeats(
-    repeats: Repeats,
-    blocks: Blocks,
-    numbers: np.ndarray,
-    settings: Settings,
-    pixels: np.ndarray,
-    evidence: np.ndarray,
-    shifts: np.ndarray,
+    repeats: Repeats, blocks: Blocks, numbers: np.ndarray, settings: Settings, pixels: np.ndarray, evidence: np.ndarray
 ) -> None:
-    """Fill in the blocks of these `numbers`. The last three arrays are those of the proposals, stacked."""
+    """Fill in the blocks of these `numbers`. The last two arrays are those of the proposals, stacked."""
     scene, frame, count = repeats.scenes[0], repeats.cells[0].frame, len(repeats.warps)
     trips = np.zeros((len(numbers), count, _TRIP), np.float32)
     gaps = np.zeros((len(numbers), count, LANES), np.float32)
@@ -60,7 +54,21 @@ def draw_repeats(
     recolouring = np.linalg.norm(offsets[..., :COLOUR_LANES], axis=2)
     clues = np.log([*mismatches, steps, (stride + 1) / 32, (recolouring + 1) / 4, trips[..., 3] + (trips[..., 3] == 0)])
     evidence[:count, numbers, : len(clues)] = clues.T
-    shifts[:count, numbers] = trips[..., :2].transpose(1, 0, 2)
+
+
+def seams_of(pixels: np.ndarray, beside: np.ndarray) -> np.ndarray:
+    """For each block, the log of how much more a picture changes across one of its sides than just inside them.
+
+    Neighbours may be copied from different repeats. `beside` numbers the block to the right of each, and that below.
+    """
+    seams = np.zeros(len(pixels) + 1, np.float32)
+    for lines, numbers in ((pixels.swapaxes(1, 2), beside[:, 0]), (pixels, beside[:, 1])):
+        inner, last, first = np.array([lines[:, -2, :, 0], lines[:, -1, :, 0], lines[numbers, 0, :, 0]], np.float32)
+        ratios = (((last - first) ** 2).mean(axis=1) + 4) / (4 * ((last - inner) ** 2).mean(axis=1) + 4)
+        excess = np.log(ratios) * (numbers >= 0) * (lines[:, -1, 0, -1] > 0) * (lines[numbers, 0, 0, -1] > 0)
+        seams[:-1] = np.maximum(seams[:-1], excess)
+        seams[numbers] = np.maximum(seams[numbers], excess)
+    return seams[:-1]
 
 
 @kernel

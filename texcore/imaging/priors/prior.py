@@ -9,15 +9,11 @@ from ...runtime.vectors import load, splat, store
 from ..boxes import Box, moved, whole
 from ..matching.features import LANES
 
-COARSEST = 30  # beyond any pyramid's last level
-
 
 class Prior(NamedTuple):
     values: np.ndarray  # (rows, columns, LANES) float32: features times a weight from 0 to 1, which is the last lane
     corner: tuple[int, int]  # where it lies on its level
     level: int  # how often the window was halved to give its pixels
-    finest: int = 0  # it holds from this level, which may be finer than its own,
-    coarsest: int = COARSEST  # to this
     slack: float = 0.0  # how far the estimate may differ from it unchecked, in features; this leaves room for texture
 
     @property
@@ -54,15 +50,11 @@ class Prior(NamedTuple):
 
 
 class Guidance(NamedTuple):
-    """What a fill follows. The last three are maps, which lie as priors do but have lanes of their own."""
+    """What a fill follows."""
 
     priors: list[Prior]  # a later one overrules an earlier
     surface: Prior | None = None  # a smooth one, which in the end holds for every pixel and not only for their means
-    shares: Prior | None = None  # a lane for each start: how much it counts
-    copies: Prior | None = (
-        None  # three lanes for each shift that the search tries: down, across, and a factor on its cost
-    )
-    tolerances: Prior | None = None  # one lane: how far a copied pixel may in the end lie from the estimate
+    tolerances: Prior | None = None  # a map with one lane: how far a copied pixel may in the end lie from the estimate
 
 
 @kernel

@@ -14,19 +14,18 @@ from .scenes import KNOWN, Scene, pixel_at
 
 BLOCK_LEVEL = 3
 BLOCK = 1 << BLOCK_LEVEL
-EVIDENCE = 8  # numbers for each block, which mean what the proposer likes
+EVIDENCE = 9  # numbers for each block, which mean what the proposer likes
 _WEIGHT_LANE = np.array([0, 0, 0, 1], np.float32)
 
-Kind = Literal["start", "membrane", "slope", "joined", "soft", "unpaired", "repeat", "network"]
+Kind = Literal["start", "membrane", "slope", "joined", "unpaired", "repeat", "network"]
 
 
 class Proposal(NamedTuple):
     kind: Kind
     pixels: np.ndarray  # (blocks, BLOCK, BLOCK, LANES) uint8 features, with an opacity in the last lane
     evidence: np.ndarray  # (blocks, EVIDENCE) float32, of about unit size
-    shifts: np.ndarray | None = None  # (blocks, 2) float32: to where each is copied from, if it is a copy
+    flaws: np.ndarray | float = 0.0  # (blocks,), taken from its scores: what the eye minds, and no one block shows
     grain: np.ndarray | None = None  # (blocks,): the variance that it leaves out, if it is a smooth surface
-    has_detail: bool = True  # otherwise the patches give the detail where it wins
 
 
 class Blocks(NamedTuple):

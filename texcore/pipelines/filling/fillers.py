@@ -20,7 +20,7 @@ from ...runtime import progress
 from .drafts import unseen_levels
 from .given_layouts import GivenLayout
 from .networks import propose_by_network
-from .proposers import analysed_level, gather_case, proposers_for
+from .proposers import Panel, analysed_level, gather_case
 from .source_area import SourceArea
 
 SEAMS_ONLY = 0.5  # a screening that lets blending reach a pixel or two
@@ -127,20 +127,20 @@ def by_optimisation(
             problem = patchmatch.prepare(window.image, window.hole, window.atlas, window.depth, settings)
         with progress.span(0.1, 0.3):
             level = analysed_level(problem)
-            proposers = []
+            panel = Panel([])
             if not (is_texture or window.sources.rules_out_rim(window.box, window.hole)):
-                proposers = proposers_for(quality, is_source_chosen=window.sources.is_chosen)
+                panel = Panel.of(quality, is_source_chosen=window.sources.is_chosen)
             if network:
                 seen = network, window.image, window.hole, problem.projection, level
-                proposers.insert(0, partial(propose_by_network, *seen))
+                panel.proposers.insert(0, partial(propose_by_network, *seen))
             placed = window.hole, window.box, window.depth, level, window.tone, problem.projection
             sketch = layout and layout.sketch(*placed)
-            starts, case = gather_case(problem, proposers, sketch.priors if sketch else [], settings, own_rng)
+            start, case = gather_case(problem, level, panel, sketch.priors if sketch else [], settings, own_rng)
             guidance = judge.decide(case, own_rng if variation else None) if case else Guidance([])
             if sketch:
                 guidance = sketch.overruling(guidance)
         with progress.span(0.3, 1):
-            return Fill(*patchmatch.fill(problem, starts, guidance, settings, own_rng))
+            return Fill(*patchmatch.fill(problem, start, guidance, settings, own_rng))
 
     return Filler(engine, preset.screening, rng, ignores_fringe=not is_texture, keeps_palette=layout is None)
 

@@ -67,7 +67,7 @@ class GivenLayout(NamedTuple):
         tone.compress(colours)
         values = project(colours, projection) * opacity
         values[..., -1:] = opacity
-        return Prior(values, (rows.start, columns.start), level, finest=0, slack=_SLACK)
+        return Prior(values, (rows.start, columns.start), level, slack=_SLACK)
 
     def _resampled(self, box: Box, shape: tuple[int, int]) -> np.ndarray:
         """What lies over a box of the target, in its colours: premultiplied float32 with alpha."""
@@ -96,7 +96,6 @@ class Sketch(NamedTuple):
         return found._replace(
             priors=[_allowed(prior, self.whole) for prior in found.priors] + self.priors,
             surface=found.surface and _allowed(found.surface, self.whole),
-            copies=found.copies and _where_transparent(found.copies, self.whole),
             tolerances=found.tolerances and _loosened(found.tolerances, self.whole),
         )
 
@@ -110,14 +109,9 @@ def _allowed(found: Prior, given: Prior) -> Prior:
     weights, opacities = coarse.values[..., -1:], wanted[..., -1:]
     gaps = (coarse.values / np.maximum(weights, 1e-3) - wanted / np.maximum(opacities, 1e-3))[..., :COLOUR_LANES]
     squares = (gaps**2).sum(axis=2, keepdims=True) * (weights > 1e-3)
+    squares = ndimage.uniform_filter(squares, (3, 3, 1))  # one pixel may agree by chance, as a mean of stripes
     objection = opacities * (1 - np.exp(-squares / _ALIKE**2))
     return found.weakened(coarse._replace(values=objection).seen_from(found))
-
-
-def _where_transparent(copies: Prior, given: Prior) -> Prior:
-    values = copies.values.copy()
-    values[..., 2::3] += (1 - values[..., 2::3]) * given.seen_from(copies)[..., -1:]
-    return copies._replace(values=values)
 
 
 def _loosened(tolerances: Prior, given: Prior) -> Prior:

@@ -20,7 +20,7 @@ from ...imaging.pixels import sample_of
 from ...imaging.priors.prior import Prior
 from ...imaging.priors.proposals import Blocks, Proposal
 from ...imaging.priors.scenes import Scene
-from ...imaging.pyramids import resize
+from ...imaging.pyramids import reduced, resize
 from ...runtime import progress
 from ...runtime.errors import InputError
 
@@ -36,22 +36,34 @@ def network_for(choice: str | None, file: object) -> Network | None:
     if choice == "file" and file is None:
         raise InputError("network_file is not given; give the path of an ONNX file, or choose another network.")
     inpainting.runtime()  # before a download
-    path = as_path(file, "network_file") if choice == "file" else LAMA.path
-    if choice == "lama" and not os.path.isfile(path):
-        logging.getLogger("texcore").warning("Downloading LaMa (%s) to %s", LAMA.megabytes, path)
-        with progress.span(0, 0.9):
-            fetch_model(LAMA, path)
-    return _loaded(path, version_of(path), choice == "lama")
+    if choice == "lama":
+        return _lama(LAMA.path)
+    path = as_path(file, "network_file")
+    return _from_file(path, version_of(path))
 
 
 @lru_cache(1)
-def _loaded(path: Path, _version: tuple[int, int], is_lama: bool) -> Network:
-    if is_lama:
-        fetch_model(LAMA, path)  # again, if it is damaged
+def _lama(path: Path) -> Network:
+    try:
+        content = LAMA.checked_bytes(path)
+    except InputError:  # missing or damaged
+        logging.getLogger("texcore").warning("Downloading LaMa (%s) to %s", LAMA.megabytes, path)
+        with progress.span(0, 0.9):
+            fetch_model(LAMA, path)
+        content = LAMA.checked_bytes(path)
+    return _proven(content, path)
+
+
+@lru_cache(1)
+def _from_file(path: Path, _version: tuple[int, int]) -> Network:
     with reading(path) as stream:
         if os.fstat(stream.fileno()).st_size > _LARGEST_FILE:
             raise InputError(f"it is larger than {_LARGEST_FILE // 10**9} GB.")
         content = stream.read()
+    return _proven(content, path)
+
+
+def _proven(content: bytes, path: Path) -> Network:
     try:
         return Network(content)
     except InputError as error:
@@ -63,10 +75,9 @@ def propose_by_network(
 ) -> list[Proposal]:
     """The network's fill of a window's float32 `image`, in blocks that lie on this level."""
     box = _view(hole, 1 << level)
-    scale = min(SIDE / max(shape_of(box)), 1)
-    shape = [max(round(side * scale), 1) for side in shape_of(box)]
-    small = resize(image[box], shape, Image.Resampling.BOX)
-    unknown = resize(hole[box][..., None].astype(np.float32), shape, Image.Resampling.BOX)[..., 0] > 0
+    small = reduced(image[box], SIDE)
+    unknown = reduced(hole[box][..., None], SIDE)[..., 0] > 0
+    shape = unknown.shape
     if unknown.all():
         return []
     rgb = _as_rgb(small, ~unknown)
@@ -81,9 +92,10 @@ def propose_by_network(
     values = (np.einsum("yxi,il->yxl", filled[: shape[0], : shape[1]], fit[:3]) + fit[3]).astype(np.float32)
     values = resize(values, [-(-side >> level) for side in shape_of(box)], Image.Resampling.BICUBIC)
     values[..., -1] = 1
-    proposal = blocks.proposal("network", Prior(values, (box[0].start >> level, box[1].start >> level), 0), [])
+    corner = box[0].start >> level, box[1].start >> level
+    proposal = blocks.proposal("network", Prior(values, corner, 0), [network.is_rough])
     proposal.pixels[~blocks.hole] = 0  # it was shown the ring, so that proves nothing
-    return [proposal._replace(has_detail=network.has_detail)]
+    return [proposal]
 
 
 def _view(hole: np.ndarray, step: int) -> Box:

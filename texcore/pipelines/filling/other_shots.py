@@ -11,8 +11,8 @@ from ...engines import alignment
 from ...imaging.appearance import Appearance
 from ...imaging.boxes import Box, expand, shape_of, within
 from ...imaging.masks import grown_by_square
-from ...imaging.pixels import Picture
-from ...imaging.pyramids import fill_smoothly, resize
+from ...imaging.pixels import Picture, sample_of
+from ...imaging.pyramids import fill_smoothly, reduced, resize
 from ...imaging.ranges import value_range
 from ...imaging.warping import projected, sampled
 from ...runtime import progress
@@ -55,13 +55,8 @@ def _grey(picture: Picture, known: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     step = max(max(picture.shape) // (2 * _MATCHED_SIDE), 1)
     pixels, known = picture.pixels[::step, ::step], known[::step, ::step]
     grey = Appearance.of(replace(picture, pixels=np.where(known[..., None], pixels, 0))).floats(pixels).mean(axis=2)
-    grey = _reduced(np.where(known, grey, np.float32(np.nan))[..., None], _MATCHED_SIDE)[..., 0]
+    grey = reduced(np.where(known, grey, np.float32(np.nan))[..., None], _MATCHED_SIDE)[..., 0]
     return grey, np.divide(picture.shape, grey.shape)
-
-
-def _reduced(image: np.ndarray, side: int) -> np.ndarray:
-    scale = min(side / max(image.shape[:2]), 1)
-    return resize(image, [max(round(length * scale), 1) for length in image.shape[:2]], Image.Resampling.BOX)
 
 
 def _borrow_part(
@@ -69,18 +64,19 @@ def _borrow_part(
 ) -> bool:
     """Write what can be taken into `result`, and clear it in `rest`. Returns whether the shot reaches the hole."""
     hole = mask[job.window]
-    laid = _laid(picture, hole, job, shot, homography)
+    photo = np.nan_to_num(picture.decode(picture.pixels[job.window]), posinf=0, neginf=0)
+    appearance = Appearance.of(replace(picture, pixels=np.where(hole[..., None], 0, photo)))
+    looks = appearance.floats(photo)
+    laid = _laid(looks, appearance, hole, job, shot, homography)
     if laid is None or not np.isfinite(laid[hole]).any():
         return False
-    photo = np.nan_to_num(picture.decode(picture.pixels[job.window]), posinf=0, neginf=0)
     is_seen = np.isfinite(laid).all(axis=2)
     if not (is_seen & ~hole).any():
         return False
     _match_exposure(laid, photo, is_seen & ~hole)
 
-    appearance = Appearance.of(replace(picture, pixels=np.where(hole[..., None], 0, photo)))
-    ours, theirs = (_reduced(appearance.floats(each), _COMPARED_SIDE) for each in (photo, laid))
-    small_hole = _reduced(hole[..., None].astype(np.float32), _COMPARED_SIDE)[..., 0] > 0
+    ours, theirs = (reduced(each, _COMPARED_SIDE) for each in (looks, appearance.floats(laid)))
+    small_hole = reduced(hole[..., None], _COMPARED_SIDE)[..., 0] > 0
     blocked = Image.fromarray(alignment.blocked_part(ours, theirs, small_hole)).resize(hole.shape[::-1])
     is_good = is_seen & ~np.asarray(blocked)
     taken = np.zeros(hole.shape, bool)
@@ -95,8 +91,10 @@ def _borrow_part(
     return True
 
 
-def _laid(picture: Picture, hole: np.ndarray, job: Job, shot: _Shot, homography: np.ndarray) -> np.ndarray | None:
-    """The shot in register with the job's window: decoded, and NaN where it shows nothing."""
+def _laid(
+    looks: np.ndarray, appearance: Appearance, hole: np.ndarray, job: Job, shot: _Shot, homography: np.ndarray
+) -> np.ndarray | None:
+    """The shot in register with the job's window, which has these `looks`: decoded, and NaN where it shows nothing."""
     origin = np.array([side.start for side in job.window])
     places = np.moveaxis(np.indices(hole.shape, np.float64), 0, -1)
     rough = projected(homography, places + origin)
@@ -116,9 +114,7 @@ def _laid(picture: Picture, hole: np.ndarray, job: Job, shot: _Shot, homography:
         seen[((in_box < 0) | (in_box > shape_of(box))).any(axis=-1)] = np.nan
         return seen
 
-    photo = np.where(hole[..., None], 0, picture.decode(picture.pixels[job.window]))
-    appearance = Appearance.of(replace(picture, pixels=photo))
-    ours, theirs = (appearance.floats(each).mean(axis=2) for each in (photo, seen_at(rough)))
+    ours, theirs = looks.mean(axis=2), appearance.floats(seen_at(rough)).mean(axis=2)
     ours[hole] = theirs[hole] = np.nan  # both, or their local means would differ beside it
     nearness = (1 / (1 + ndimage.distance_transform_cdt(~hole) / (job.depth / 4 + 4))).astype(np.float32)
     exact = projected(homography, alignment.refined(ours, theirs, nearness)(places) + origin)
@@ -138,8 +134,7 @@ def _box_of(places: np.ndarray, shape: tuple[int, int]) -> Box | None:
 
 def _match_exposure(shot: np.ndarray, photo: np.ndarray, among: np.ndarray) -> None:
     """Give each of the shot's channels the photo's tone curve, in place. The third that fits worst is left out."""
-    step = max(int(np.sqrt(np.count_nonzero(among) / 20_000)), 1)
-    theirs, ours = (each[::step, ::step][among[::step, ::step]] for each in (shot, photo))
+    theirs, ours = (sample_of(each, among, 20_000) for each in (shot, photo))
     is_kept = np.ones(len(ours), bool)
     for _ in range(3):
         errors = np.abs(_toned(theirs, theirs[is_kept], ours[is_kept]) - ours).sum(axis=1)

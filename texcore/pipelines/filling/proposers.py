@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,17 +17,23 @@ Proposer = Callable[[Scene, Blocks], list[Proposal]]
 
 _DEEPEST = 128  # a deeper hole is analysed on a coarser level
 _LARGEST = 250_000  # and so is one of more pixels
-_WIDEST_RING = 10
-_NARROW_RING = 2  # will do for edges alone, which draw nothing in it
 
 
-def proposers_for(quality: str, *, is_source_chosen: bool = False) -> list[Proposer]:
-    """The proposers beside the membrane and the starts, the slowest first. Repeats would copy from anywhere nearby."""
-    if quality == "fast":
-        return [edges.propose_sharp_edges]
-    of_rim: list[Proposer] = [edges.propose_sharp_edges, edges.propose_soft_edges, plain.propose_slope]
-    settings = repeats.THOROUGH if quality == "best" else repeats.Settings()
-    return of_rim if is_source_chosen else [partial(repeats.propose_repeats, settings=settings), *of_rim]
+class Panel(NamedTuple):
+    """The proposers beside the membrane and the start, the slowest first."""
+
+    proposers: list[Proposer]
+    ring: int = 10  # the most pixels round the hole in which they are compared with the photo
+
+    @staticmethod
+    def of(quality: str, *, is_source_chosen: bool = False) -> "Panel":
+        of_edges = partial(edges.propose_edges, settings=edges.Settings())
+        if quality == "fast":
+            return Panel([of_edges], ring=2)  # edges draw nothing in it
+        if is_source_chosen:  # repeats would copy from anywhere nearby
+            return Panel([of_edges, plain.propose_slope])
+        settings = repeats.THOROUGH if quality == "best" else repeats.Settings()
+        return Panel([partial(repeats.propose_repeats, settings=settings), of_edges, plain.propose_slope])
 
 
 def analysed_level(problem: patchmatch.Problem) -> int:
@@ -36,21 +43,20 @@ def analysed_level(problem: patchmatch.Problem) -> int:
 
 def gather_case(
     problem: patchmatch.Problem,
-    proposers: list[Proposer],
+    level: int,
+    panel: Panel,
     given: list[Prior],
     settings: patchmatch.Settings,
     rng: np.random.Generator,
-) -> tuple[patchmatch.Starts, Case | None]:
-    """The starts, which follow the user's priors; and the judge's case, if there are proposers and a rim."""
-    level = analysed_level(problem)
-    scene = problem.scene(level)
-    if not proposers or scene.distances.all() or not scene.distances.any():
+) -> tuple[patchmatch.Start, Case | None]:
+    """The start, which follows the user's priors; and the case on this level, if there are proposers and a rim."""
+    scene = problem.scene(level) if panel.proposers else None
+    if not scene or scene.distances.all() or not scene.distances.any():
         return patchmatch.begin(problem, given, settings, rng), None
-    ring = _WIDEST_RING if len(proposers) > 1 else _NARROW_RING
-    blocks = Blocks.of(scene, min(int(problem.depth) >> level, ring))
-    found, starts = together(
-        lambda: parallel_map(lambda propose: propose(scene, blocks), [*proposers, plain.propose_membrane]),
+    blocks = Blocks.of(scene, min(int(problem.depth) >> level, panel.ring))
+    found, start = together(
+        lambda: parallel_map(lambda propose: propose(scene, blocks), [*panel.proposers, plain.propose_membrane]),
         lambda: patchmatch.begin(problem, given, settings, rng),
     )
     proposals = [proposal for some in found[::-1] for proposal in some]
-    return starts, Case(blocks, proposals + starts.proposals(blocks, level), level)
+    return start, Case(blocks, [*proposals, start.proposal(blocks, level)], level)

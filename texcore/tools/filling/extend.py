@@ -88,7 +88,6 @@ def extend(
         each.require_finite()
     padded = [replace(each, pixels=np.pad(each.pixels, (*padding, (0, 0)))) for each in pictures]
     border = Mask(np.pad(np.zeros(picture.shape, bool), padding, constant_values=True), 1)
-    filler = by_optimisation(quality, adaptation, np.random.default_rng(seed), variation=seed)._replace(
-        extrapolates=True
-    )
+    filler = by_optimisation(quality, adaptation, np.random.default_rng(seed), variation=seed)
+    filler = filler._replace(extrapolates=True)
     return one_or_all(pictures, fill_holes(padded, border, SourceArea(), filler), companions)

@@ -1,9 +1,10 @@
 """Ours: working out the hole's broad shapes by several independent starts on the coarse levels.
 
-Each start is a proposal. Those that the judge prefers are merged.
+The most typical one is followed. Their mean would be a smudge where they disagree.
 """
 
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,40 +20,49 @@ from ...runtime.threads import parallel_map
 from ...runtime.vectors import convert, dot, load, splat, store
 from . import bursts
 from .descent import Estimate, follow_priors, refine, upsample
-from .grid import Grid, unmatched
+from .grid import unmatched
 from .levels import MOSTLY, PATCH, Level
 from .settings import Settings
 from .stages import Stage
 
 
-def make_starts(stages: list[Stage], settings: Settings, rng: np.random.Generator) -> list[Estimate]:
-    """Estimates on the first of `stages`, which are the coarse levels with the finest first."""
-    _guess_smoothly([stage.level for stage in stages])
+class Start(NamedTuple):
+    """The start that is followed."""
+
+    stages: list[Stage]
+    level: int  # on which it ends
+    estimate: Estimate
+    doubts: np.ndarray  # (rows, columns) float32 on that level: the variance among all the starts
+
+    def proposal(self, blocks: Blocks, level: int) -> Proposal:
+        """The start in blocks that lie on this level. Its evidence is how well its patches fit, and the doubts."""
+        grid, coarser = self.stages[self.level].grid, self.level - level
+        middles = (blocks.middles + 0.5) / 2.0**coarser
+        places = (middles - PATCH / 2) / grid.stride + 1.5
+        patches = grid.numbers[*places.astype(int).clip(1, np.subtract(grid.numbers.shape, 2)).T]
+        costs = np.log(np.append(self.estimate.matches.costs, np.float32(1))) / 3  # the last stands for no patch
+        doubts = np.log1p(self.doubts[*middles.astype(int).clip(0, np.subtract(self.doubts.shape, 1)).T] / 4) / 3
+        rows, columns = (slice(int(side.start / 2**coarser), int(side.stop / 2**coarser) + 1) for side in blocks.box)
+        values = self.estimate.features[rows, columns].astype(np.float32)
+        values[..., -1] = 1
+        evidence = costs[patches], costs.mean(), doubts, doubts.mean(), float(not doubts.any()), coarser / 2
+        return blocks.proposal("start", Prior(values, (rows.start, columns.start), coarser), evidence)
+
+
+def typical_start(stages: list[Stage], level: int, settings: Settings, rng: np.random.Generator) -> Start:
+    """Of several estimates that end on this level, the one that is nearest to their mean."""
+    _guess_smoothly([stage.level for stage in stages[level:]])
     skipped = [int(settings.stagger * (start + 0.5) / settings.starts + 0.25) for start in range(settings.starts)]
-    own = [stage._replace(has_own_thread=bursts.suits(stage)) for stage in stages]
+    own = [stage._replace(has_own_thread=bursts.suits(stage)) for stage in stages[level:]]
     tasks = [
         (own[: max(len(own) - count, 1)], settings, each)
         for count, each in zip(skipped, rng.spawn(len(skipped)), strict=True)
     ]
-    return parallel_map(lambda task: _one_start(*task), tasks)
-
-
-def proposals_of(stage: Stage, starts: list[Estimate], blocks: Blocks, level: int) -> list[Proposal]:
-    """The starts as proposals, in blocks that lie on this level. Their evidence is how well their patches fit."""
-    grid, coarser = stage.grid, stage.number - level
-    places = ((blocks.middles + 0.5) / 2.0**coarser - PATCH / 2) / grid.stride + 1.5
-    patches = grid.numbers[*places.astype(int).clip(1, np.subtract(grid.numbers.shape, 2)).T]
-    rows, columns = (slice(int(side.start / 2.0**coarser), int(side.stop / 2.0**coarser) + 1) for side in blocks.box)
-    costs = np.log([np.append(start.matches.costs, np.float32(1)) for start in starts])  # the last stands for no patch
-    relative_costs = costs - costs.mean(axis=0)
-    proposals = []
-    for start, own, relative in zip(starts, costs, relative_costs, strict=True):
-        values = start.features[rows, columns].astype(np.float32)
-        values[..., -1] = 1
-        evidence = own[patches] / 3, own.mean() / 3, 2 * relative[patches], 5 * relative.mean(), coarser / 2
-        proposal = blocks.proposal("start", Prior(values, (rows.start, columns.start), coarser), evidence)
-        proposals.append(proposal._replace(has_detail=False))
-    return proposals
+    estimates = parallel_map(lambda task: _one_start(*task), tasks)
+    hole = stages[level].grid.hole
+    doubts, departures = np.zeros(hole.shape, np.float32), np.zeros(len(estimates))
+    _compare(np.array([each.features for each in estimates]), stages[level].grid.cells, doubts, departures)
+    return Start(stages, level, estimates[int(departures.argmin())], doubts)
 
 
 def _one_start(stages: list[Stage], settings: Settings, rng: np.random.Generator) -> Estimate:
@@ -70,38 +80,19 @@ def _one_start(stages: list[Stage], settings: Settings, rng: np.random.Generator
     return estimate
 
 
-def merge_starts(
-    stage: Stage, starts: list[Estimate], shares: Prior | None, passes: int, rng: np.random.Generator
-) -> Estimate:
-    """The starts' weighted mean, drawn to the priors, with the matches of the start that is most like it."""
-    cells = stage.grid.cells
-    weights = np.ones((len(cells), len(starts)), np.float32)
-    if shares:
-        weights = shares.at((2 * cells + 1) << stage.number) + np.float32(1e-9)
-    weights /= weights.sum(axis=1, keepdims=True)
-    departures = np.zeros(len(starts))
-    _average(np.array([start.features for start in starts]), stage.grid, weights, stage.level.features, departures)
-    follow_priors(stage, stage.level.features)
-    estimate = Estimate(stage.level.features, starts[int(departures.argmin())].matches)
-    refine(stage, estimate, rng, passes=passes)
-    return estimate
-
-
 @kernel
-def _average(fills: np.ndarray, grid: Grid, shares: np.ndarray, features: np.ndarray, departures: np.ndarray) -> None:
-    """Write the fills' mean by (cells, fills) shares into the hole, and each one's squared error into `departures`."""
-    for cell in range(len(grid.cells)):
+def _compare(fills: np.ndarray, cells: np.ndarray, variances: np.ndarray, departures: np.ndarray) -> None:
+    """Sum the fills' squared distances from their mean in a grid's cells: by pixel as a variance, and by fill."""
+    for cell in range(len(cells)):
         for corner in range(4):
-            y, x = 2 * grid.cells[cell, 0] + (corner >> 1), 2 * grid.cells[cell, 1] + (corner & 1)
-            if grid.hole[y, x]:
-                mean = splat(float32(0), LANES)
-                for number in range(len(fills)):
-                    mean = mean + pixel_at(fills[number], y, x) * splat(shares[cell, number], LANES)
-                for number in range(len(fills)):
-                    difference = pixel_at(fills[number], y, x) - mean
-                    departures[number] += dot(difference, difference)
-                rounded = convert(mean + splat(float32(0.5), LANES), np.uint8)
-                store(features, (y * features.shape[1] + x) * LANES, rounded)
+            y, x = 2 * cells[cell, 0] + (corner >> 1), 2 * cells[cell, 1] + (corner & 1)
+            total = splat(float32(0), LANES)
+            for number in range(len(fills)):
+                total = total + pixel_at(fills[number], y, x)
+            for number in range(len(fills)):
+                difference = pixel_at(fills[number], y, x) - total * splat(float32(1 / len(fills)), LANES)
+                departures[number] += dot(difference, difference)
+                variances[y, x] += dot(difference, difference) / len(fills)
 
 
 def _guess_smoothly(levels: list[Level]) -> None:
