@@ -15,8 +15,8 @@ from support.scenes import as_dtype, grain, with_alpha
 
 import texcore
 from texcore.cli import main
-from texcore.engines.inpainting import Network
 from texcore.files.model.published import LAMA
+from texcore.pipelines.filling.networks import network_for
 
 PICTURE, HOLE = bands()
 FORMATS = {
@@ -39,14 +39,14 @@ def test_the_fill_has_the_networks_layout_and_the_photos_grain(model, form, monk
     y, x = np.indices(HOLE.shape)
     hill = np.exp(-((y - 150) ** 2 + (x - 200) ** 2) / 30**2)
     picture = form(blotches())
-    texcore.heal(picture, oval(5, 5), network_file=model)
     soft = np.pad(ndimage.gaussian_filter(blotches() * 1.0, (3, 3, 0)), ((0, 212), (0, 112), (0, 0)))
 
-    def knowing(_, shown, hole):
+    def knowing(pixels, _holes):
+        shown = np.frombuffer(pixels, np.uint8).reshape(soft.shape)
         gain = shown[:30, :400].mean() / soft[:30, :400].mean()
         return np.float32(gain * (soft + 90 * np.pad(hill, ((0, 212), (0, 112)))[..., None]))
 
-    monkeypatch.setattr(Network, "fill", knowing)
+    monkeypatch.setattr(network_for(None, model), "_remembered", knowing)
     guided = np.atleast_3d(texcore.heal(picture, HOLE, network_file=model))
     reds = np.float64(np.atleast_3d(picture)[..., 0])
     height = (guided[..., 0] - reds)[hill > 0.5].mean() * blotches().mean() / reds.mean()
