@@ -119,7 +119,7 @@ def _options(form: forms.Tool) -> dict[Row, tuple[str, bool]]:
     """From each option's label and help to what it starts as, and whether it is under More options."""
     options = {}
     # The parts of one parameter, such as a width and a height, share their help and so their row.
-    for text, group in groupby(form.fields(), lambda field: field.help):
+    for text, group in groupby(form.dialog_fields(), lambda field: field.help):
         first, *_ = fields = list(group)
         label = ", ".join(f"**{label}**" for label in _labels(fields)) + " (GIMP only)" * (first in _GIMP_ONLY)
         starts = [_start(form, field) for field in fields]

@@ -9,7 +9,13 @@ from . import installation, library
 _LARGEST_INT = 2**31 - 1  # in GTK and Qt
 _SIDE_NAMES = {"rows": "height", "columns": "width"}
 _FIELD_NAMES = {"image": "source"}  # every GIMP procedure has an image already
-UNMOVED = {"down": 0, "right": 0}  # where Move Object begins, so that the object is dragged from its own place
+UNMOVED = {
+    "down": 0,
+    "right": 0,
+    "scale": 1.0,
+    "angle": 0.0,
+    "flip": False,
+}  # where Move Object begins, so that the object is dragged from its own place
 # GIMP sorts a menu by the alphabet, in which these follow Remove Object.
 FAMILIES = {
     "remove": "Remove Other Things",
@@ -34,6 +40,8 @@ class Field:
     lowest: str = ""  # what the minimum is called, if it is no number but leaves the choice to the tool
     per_photo: bool = False  # it goes back to its default on another photo
     is_main: bool = False  # a layer that, left empty, is the active one
+    scripted: bool = False  # no dialog has it
+    needs: tuple[str, ...] = ()  # a choice's name, and then those of its values with which this one has an effect
 
 
 SAMPLE_VISIBLE = Field(
@@ -75,6 +83,7 @@ class Tool:
         self.keywords: list[str] = description["keywords"]
         self.result: str = description["result"]
         self.finds: str = description["finds"]
+        self.accumulates: bool = description["accumulates"]  # its preview keeps a fill for each mark
         self.edits = self.result in ("edit", "canvas")
         self.makes_image = not self.edits and self.result != "selection"
         self.parameters: list[dict[str, Any]] = description["parameters"]
@@ -115,6 +124,24 @@ class Tool:
         fields = own + [field for parameter in self.parameters for field in _fields(parameter, self.main)]
         return sorted(fields, key=lambda field: field.kind in ("bool", "text") and not field.advanced)
 
+    def dialog_fields(self) -> list[Field]:
+        return [field for field in self.fields() if not field.scripted]
+
+    def idle_names(self, values: dict[str, Any]) -> set[str]:
+        """The fields that have no effect with these values, and that a dialog hides."""
+        values, idle = self.defaults() | values, set()
+        for field in self.fields():
+            if field.needs and field.needs[0] in values:
+                choice, *wanted = field.needs
+                if choice in idle or values[choice] not in wanted:
+                    idle.add(field.name)
+        return idle
+
+    def effective(self, values: dict[str, Any]) -> dict[str, Any]:
+        """A dialog's values, with a default for whatever it lacks or hides."""
+        idle = self.idle_names(values)
+        return self.defaults() | {name: value for name, value in values.items() if name not in idle}
+
     def fields_of(self, name: str) -> list[Field]:
         return [field for each in self.parameters if each["name"] == name for field in _fields(each, self.main)]
 
@@ -135,7 +162,7 @@ class Tool:
                 if parameter["kind"] == "size":  # one side stands for both
                     given = [side or max(given) for side in given]
                 is_set = [value != -1 if parameter["suggested"] == -1 else value for value in given]
-                if not (any if parameter["kind"] == "floats" else all)(is_set):
+                if not (any if parameter["kind"] == "floats" or _is_pointer(parameter) else all)(is_set):
                     continue
             if given:
                 parts = given[::-1] if parameter["kind"] == "size" else given
@@ -176,6 +203,11 @@ def find_tool(name: str) -> Tool:
     return next(Tool(each) for each in (*catalogue["tools"], *catalogue["host_tools"]) if each["name"] == name)
 
 
+def _is_pointer(parameter: dict[str, Any]) -> bool:
+    """Whether it is an offset that may be left out."""
+    return tuple(parameter["parts"]) == ("down", "right") and not parameter["required"]
+
+
 def _title(name: str) -> str:
     return name.replace("-", " ").capitalize()
 
@@ -197,6 +229,8 @@ def _fields(parameter: dict[str, Any], main: str) -> Iterator[Field]:
         tuple(parameter["choices"]),
         tuple(parameter["titles"] or map(_title, parameter["choices"])),
         per_photo=kind == "mask" or any(parameter[flag] for flag in ("per_photo", "aligned", "paired", "frames")),
+        scripted=parameter["scripted"],
+        needs=tuple(parameter["needs"]),
     )
     if kind in ("int", "float", "ints", "size") and parameter["default"] is None and default in (None, -1):
         lowest, unset = "any" if kind == "ints" else "automatic", default or 0  # -1 where 0 is a value too
@@ -219,6 +253,7 @@ def _fields(parameter: dict[str, Any], main: str) -> Iterator[Field]:
         for part, value in parts[::-1] if kind == "size" else parts:
             side = _SIDE_NAMES[part] if kind == "size" and part in _SIDE_NAMES else part
             label = field.titles[parameter["parts"].index(part)] if field.titles else _title(side)
+            side = f"{name}-{side}" if _is_pointer(parameter) else side
             yield replace(
                 field, kind="float" if kind == "floats" else "int", name=side, label=label, default=value, titles=()
             )

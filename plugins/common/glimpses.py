@@ -16,6 +16,10 @@ class Glimpse(NamedTuple):
         return min(self.pixels[3::4], default=0) >= _OPAQUE
 
     @property
+    def is_clear(self) -> bool:
+        return not any(self.pixels[3::4])
+
+    @property
     def is_translucent(self) -> bool:
         """Whether much of it is neither opaque nor clear."""
         alpha = self.pixels[3::4]

@@ -19,8 +19,9 @@ _FIRST_STEPS = {
     "select_wire": _FOUND_WIRES,
 }
 _NEXT_STEPS = {
-    "heal": "Brush over anything that is left. If the fill is wrong, try Variations, Don't sample or a Guide line.",
-    "move": "Drag the object to its new place, and then press {confirm}.",
+    "heal": "Each mark is a fill of its own; with Shift it joins the last. "
+    "Brush over a bad part to redo it, or Ctrl-drag it onto a good place.",
+    "move": "Drag the object to its new place. Its corners scale it, its sides flip it, and the knob turns it.",
     "extend": "Drag a side or a corner of the frame, or choose a shape.",
     "remove_dust": _FOUND_SPOTS,
     "select_dust": _FOUND_SPOTS,

@@ -23,7 +23,7 @@ class Source(NamedTuple):
 class Mark(NamedTuple):
     """A stroke of a round brush, or whatever is painted on a layer."""
 
-    kind: str  # add or erase, for the selection; avoid or lines, for those masks; click or approve, for finds
+    kind: str  # add, erase or object, for the selection; avoid or lines, for those masks; click, for finds
     radius: int = 0
     points: tuple[tuple[int, int], ...] = ()
     layer: Source | None = None
@@ -33,6 +33,19 @@ class Mark(NamedTuple):
         if self.layer:
             return self.layer.box
         return widened(enclosing([(*point, 1, 1) for point in self.points]), self.radius)
+
+
+class Step(NamedTuple):
+    """What makes one of a preview's fills: anew, or in the place of the one with the same number."""
+
+    fill: int
+    key: str  # the worker keeps its result under this name
+    values: dict[str, Any]
+    marks: tuple[Mark, ...] = ()
+    steering: tuple[Mark, ...] = ()  # what not to sample, and guide lines
+    selection: Source | None = None
+    part: Mark | None = None  # within which alone it is taken
+    layers: dict[str, list[Source]] | None = None  # where its own differ from the request's
 
 
 class Stage(NamedTuple):
@@ -50,6 +63,7 @@ class Inputs(NamedTuple):
     selection: Source | None
     canvas: Rectangle
     marks: tuple[Mark, ...] = ()
+    steps: tuple[Step, ...] = ()
     visible: Source | None = None  # the image as it is shown
     staging: Callable[[], Stage | None] = lambda: None  # only a preview needs to find out
 
@@ -58,6 +72,20 @@ class Inputs(NamedTuple):
         if tool.result == "layer" or not tool.makes_image:
             return (self.layers[tool.frame] or self.layers[tool.main])[0]
         return self.visible
+
+
+class Accepted(NamedTuple):
+    """What a request needs of the work that a user has done in a preview."""
+
+    marks: tuple[Mark, ...] = ()
+    steps: tuple[Step, ...] = ()
+
+    @property
+    def all_marks(self) -> list[Mark]:
+        return [*self.marks, *(mark for step in self.steps for mark in step.marks)]
+
+    def onto(self, inputs: Inputs) -> Inputs:
+        return inputs._replace(marks=self.marks, steps=self.steps)
 
 
 class Piece(NamedTuple):
@@ -76,10 +104,12 @@ class Picture(NamedTuple):
     box: Rectangle  # which it is stretched over
     source: Source
     focus: Rectangle | None = None  # the part of its box that matters, if not all does
+    fill: int = 0  # the number of the one that it outlines
 
 
 class Preview(NamedTuple):
     variations: list[list[Picture]]  # for each seed
+    seeds: list[int | None]  # the first is None: the result as it stands
     is_exact: bool
     is_shortened: bool  # a draft of less than was asked for, since the real result may take long
     in_canvas: bool

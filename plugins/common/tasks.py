@@ -2,7 +2,7 @@
 
 import queue
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -11,7 +11,7 @@ from .catalogue import FILL_SELECTION, SAVE_AS, Tool
 from .connection import connect, receive, send
 from .installation import TexcoreError
 from .rectangles import Rectangle
-from .sources import Inputs, Mark, Picture, Piece, Preview, Source, in_memory
+from .sources import Inputs, Mark, Picture, Piece, Preview, Source, Step, in_memory
 
 
 class Task:
@@ -25,6 +25,7 @@ class Task:
         new_layer: bool = False,
         preview_size: int = 0,
         variations: int = 1,
+        seeds: Sequence[int] = (),
         is_exact: bool = False,
         erasing: str = "",
         is_staged: bool = False,
@@ -42,6 +43,8 @@ class Task:
             "options": tool.options(values),
             "preview": preview_size,
             "variations": variations,
+            "seeds": list(seeds),
+            "steps": [self._describe_step(tool, step) for step in inputs.steps],
             "is_exact": is_exact,
             "erasing": erasing,
             "is_staged": is_staged,
@@ -51,7 +54,7 @@ class Task:
             "may_replace": may_replace,
             "new_layer": new_layer,
             "fill_selection": bool(values.get(FILL_SELECTION.name)),
-            "layers": {name: [self._describe(each) for each in sources] for name, sources in inputs.layers.items()},
+            "layers": self._describe_layers(inputs.layers),
             "selection": inputs.selection and self._describe(inputs.selection),
         }
         threading.Thread(target=self._run, args=(request, host_process), daemon=True).start()
@@ -77,6 +80,20 @@ class Task:
             "alpha": source.alpha,
             "linear": source.linear,
             "version": source.version,
+        }
+
+    def _describe_layers(self, layers: dict[str, list[Source]]) -> dict[str, Any]:
+        return {name: [self._describe(each) for each in sources] for name, sources in layers.items()}
+
+    def _describe_step(self, tool: Tool, step: Step) -> dict[str, Any]:
+        return {
+            "fill": step.fill,
+            "key": step.key,
+            "options": tool.options(step.values),
+            "marks": [self._describe_mark(mark) for mark in (*step.marks, *step.steering)],
+            "selection": step.selection and self._describe(step.selection),
+            "part": [self._describe_mark(step.part)] if step.part else [],
+            "layers": self._describe_layers(step.layers or {}),
         }
 
     def _describe_mark(self, mark: Mark) -> dict[str, Any]:
@@ -138,15 +155,17 @@ class Task:
 
     def _preview(self, header: dict[str, Any], buffers: list[bytes]) -> Preview:
         count = len(header["pictures"])
-        variations: list[list[Picture]] = [[] for _ in range(header["variations"])]
+        variations: list[list[Picture]] = [[] for _ in header["seeds"]]
         for each, pixels in zip(header["pictures"], buffers[:count], strict=True):
             width, height = each["size"]
             source = in_memory(self._sources[each["number"]]._replace(alpha=True), (0, 0, width, height), pixels)
-            variations[each["variation"]].append(Picture(each["role"], tuple(each["box"]), source))
+            variations[each["variation"]].append(Picture(each["role"], tuple(each["box"]), source, fill=each["fill"]))
         pieces: list[list[Piece]] = [[] for _ in variations]
         for each, piece in zip(header["pieces"], self._pieces(header["pieces"], buffers[count:]), strict=True):
             pieces[each["variation"]].append(piece)
-        return Preview(variations, header["is_exact"], header["is_shortened"], header["in_canvas"], pieces)
+        return Preview(
+            variations, header["seeds"], header["is_exact"], header["is_shortened"], header["in_canvas"], pieces
+        )
 
     def _read(self, source: Source, box: Rectangle) -> bytes:
         answers: queue.Queue[bytes | Exception] = queue.Queue()

@@ -5,7 +5,7 @@ from typing import Any
 from gi.repository import Gdk, GdkPixbuf, Gegl, GLib, Gtk
 
 from ..common.sources import Source
-from ..common.workspace import BACKGROUND, CHEQUERS, WHEEL_ZOOM, Blit, Workspace, ring
+from ..common.workspace import BACKGROUND, CHEQUERS, WHEEL_ZOOM, Blit, Workspace, release_keys, ring
 
 _SRGB = "R'G'B'A u8"
 _OPAQUE_SRGB = "R'G'B' u8"
@@ -37,7 +37,9 @@ class Canvas(Gtk.Layout):
     """The widget that shows the picture. It is a layout, so that the picture has no say in its size."""
 
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(width_request=_SMALLEST[0], height_request=_SMALLEST[1], hexpand=True, vexpand=True)
+        super().__init__(
+            width_request=_SMALLEST[0], height_request=_SMALLEST[1], hexpand=True, vexpand=True, can_focus=True
+        )
         self._workspace = workspace
         self._picture = Gtk.Image()
         self._pointer: tuple[str, int] | None = None
@@ -54,6 +56,7 @@ class Canvas(Gtk.Layout):
         self.connect("button-press-event", self._press)
         self.connect("motion-notify-event", lambda _, event: workspace.drag((event.x, event.y)))
         self.connect("button-release-event", lambda *_: workspace.release())
+        self.connect("focus-out-event", lambda *_: release_keys(workspace))
         self.connect("scroll-event", self._turn_wheel)
 
     def paint(self) -> None:
@@ -70,13 +73,14 @@ class Canvas(Gtk.Layout):
 
     def _press(self, _: Any, event: Gdk.EventButton) -> bool:
         if event.type == Gdk.EventType.BUTTON_PRESS:  # a double click comes as well as its two presses
-            self._workspace.press((event.x, event.y), pans=event.button != Gdk.BUTTON_PRIMARY)
+            self.grab_focus()
+            self._workspace.press((event.x, event.y), event.button != Gdk.BUTTON_PRIMARY, *modifiers_of(event))
         return True
 
     def _turn_wheel(self, _: Any, event: Gdk.EventScroll) -> bool:
         ways = Gdk.ScrollDirection
         notches = {ways.UP: 1, ways.DOWN: -1, ways.SMOOTH: -event.delta_y}.get(event.direction, 0)
-        self._workspace.zoom(self._workspace.view.scale * WHEEL_ZOOM**notches, (event.x, event.y))
+        self._workspace.zoom_by(WHEEL_ZOOM**notches, (event.x, event.y))
         return True
 
     def _choose_pointer(self) -> None:
@@ -91,6 +95,14 @@ class Canvas(Gtk.Layout):
         else:
             cursor = Gdk.Cursor.new_from_name(self.get_display(), _POINTERS[name])
         self.get_bin_window().set_cursor(cursor)
+
+
+def modifiers_of(event: Any) -> tuple[bool, bool]:
+    """Whether Shift is held, and Ctrl or a Mac's Command."""
+    primary = Gdk.Keymap.get_for_display(Gdk.Display.get_default()).get_modifier_mask(
+        Gdk.ModifierIntent.PRIMARY_ACCELERATOR
+    )
+    return bool(event.state & Gdk.ModifierType.SHIFT_MASK), bool(event.state & primary)
 
 
 def _paint(blit: Blit, sheet: GdkPixbuf.Pixbuf) -> None:

@@ -5,9 +5,12 @@ from typing import Any
 from gi.repository import Gimp, Gio
 
 from ..common import library
-from ..common.catalogue import UNMOVED, Tool
+from ..common.catalogue import SAMPLE_VISIBLE, UNMOVED, Tool
 from ..common.hints import SKETCH, SOURCE, second_pass
-from .reading import drawables_within
+from .reading import Format, drawable_source, drawables_within
+from .stacking import glimpse_of
+
+_BAND = 256  # rows
 
 
 def read(tool: Tool, config: Gimp.ProcedureConfig) -> dict[str, Any]:
@@ -41,11 +44,28 @@ def _parasite_name(tool: Tool) -> str:
     return f"texcore-last-image-of-{tool.name}"
 
 
+def needs_other_layers(tool: Tool, values: dict[str, Any], drawable: Gimp.Drawable) -> bool:
+    """Whether the tool would be given nothing but an empty layer, as one for retouching is at first."""
+    is_alone = not (tool.makes_image or values[SAMPLE_VISIBLE.name] or values.get("source-image"))
+    return is_alone and drawable.is_layer() and glimpse_of(drawable).is_clear and not _has_opacity(drawable)
+
+
+def _has_opacity(layer: Gimp.Layer) -> bool:
+    """A thumbnail may miss a small thing on a large layer."""
+    source = drawable_source(layer, Format("u8", True, "'", None), alpha=True)
+    x, y, width, height = source.box
+    rows = range(y, y + height, _BAND)
+    return any(source.read((x, top, width, min(_BAND, y + height - top)))[1::2].strip(b"\0") for top in rows)
+
+
 def suggest(tool: Tool, config: Gimp.ProcedureConfig, drawable: Gimp.Drawable) -> None:
     """Set what a dialog opens with, where the last values would be of no use."""
     for name in tool.names_of("compaction"):
         if config.get_property(name) is None and library.newest():
             config.set_property(name, Gio.File.new_for_path(library.newest()))
+    write(config, {field.name: field.default for field in tool.fields() if field.scripted})
+    if needs_other_layers(tool, read(tool, config), drawable):
+        write(config, {SAMPLE_VISIBLE.name: True})
     if tool.moves:
         write(config, UNMOVED)
     layers = [

@@ -4,7 +4,15 @@ from collections.abc import Callable
 
 from gi.repository import GLib, Gtk, Pango
 
-from ..common.workspace import BRUSH_SIZES, TICK_MILLISECONDS, Control, Workspace, pointer_controls, view_controls
+from ..common.workspace import (
+    BRUSH_SIZES,
+    TICK_MILLISECONDS,
+    Control,
+    Workspace,
+    pointer_controls,
+    view_controls,
+    work_controls,
+)
 from .canvas import Canvas
 
 _HINT_BREAKS = 3
@@ -15,20 +23,22 @@ class PreviewPane(Gtk.Box):
         super().__init__(orientation=Gtk.Orientation.VERTICAL, spacing=4)
         self._workspace, self._allow_applying = workspace, allow_applying
         self._buttons: list[tuple[Gtk.Button, Control, int]] = []  # with its handler
-        self._canvas = Canvas(workspace)
+        self.canvas = Canvas(workspace)
         # For the dialog to place at the side: the picture would move under the pointer if its room changed.
         self.hint = Gtk.Label(xalign=0, yalign=0, wrap=True, max_width_chars=1, wrap_mode=Pango.WrapMode.WORD_CHAR)
         self.hint.set_size_request(-1, self.hint.create_pango_layout("\n" * _HINT_BREAKS).get_pixel_size()[1])
         self._status = Gtk.Label(xalign=1, ellipsize=Pango.EllipsizeMode.END)
         self._progress = Gtk.ProgressBar()
         above = self._row(pointer_controls(workspace))
-        if workspace.has_brush:
-            above.pack_start(Gtk.Label(label="Size", margin_start=8), False, False, 0)
-            above.pack_start(self._size_slider(), True, True, 0)
+        self.actions = self._row(work_controls(workspace))  # for the side too
         beneath = self._row(view_controls(workspace))
+        self._slider = self._size_slider()
+        if workspace.has_brush:
+            beneath.pack_start(Gtk.Label(label="Size", margin_start=8), False, False, 0)
+            beneath.pack_start(self._slider, False, False, 0)
         beneath.pack_end(self._status, True, True, 0)
-        for row in (above, self._canvas, self._progress, beneath):
-            self.pack_start(row, row is self._canvas, True, 0)
+        for row in (above, self.canvas, self._progress, beneath):
+            self.pack_start(row, row is self.canvas, True, 0)
         # Beneath GTK's own drawing, which it would otherwise starve.
         timer = GLib.timeout_add(TICK_MILLISECONDS, self._tick, priority=GLib.PRIORITY_DEFAULT_IDLE)
         self.connect("destroy", lambda _: GLib.source_remove(timer))
@@ -53,7 +63,12 @@ class PreviewPane(Gtk.Box):
     def _size_slider(self) -> Gtk.Scale:
         least, _, most = BRUSH_SIZES
         slider = Gtk.Scale.new_with_range(Gtk.Orientation.HORIZONTAL, least, most, 2)
-        slider.set_properties(draw_value=False, width_request=60, tooltip_text="The brush's size on the screen.")
+        slider.set_properties(
+            draw_value=False,
+            can_focus=False,
+            width_request=130,
+            tooltip_text="The brush's size on the screen ([ and ]).",
+        )
         slider.set_value(self._workspace.brush_size)
         slider.connect("value-changed", lambda _: self._workspace.resize_brush(round(slider.get_value())))
         return slider
@@ -62,8 +77,9 @@ class PreviewPane(Gtk.Box):
         workspace = self._workspace
         workspace.tick()
         if workspace.is_stale:
-            self._canvas.paint()
+            self.canvas.paint()
             self._allow_applying(workspace.can_apply)
+            self._slider.set_value(workspace.brush_size)
             for button, control, handler in self._buttons:
                 button.set_sensitive(control.is_useful())
                 if control.is_on:

@@ -7,7 +7,7 @@ from gi.repository import Gimp, Gio, GObject
 from ..common import library
 from ..common.catalogue import FAMILIES, Field, Tool, find_tool, load_tools
 from ..common.installation import TexcoreError
-from ..common.sources import Inputs, Mark
+from ..common.sources import Accepted, Inputs
 from . import options, reading, running, writing
 
 _MENU = "<Image>/Filters/Texcore"
@@ -94,7 +94,7 @@ def _run(
 ) -> Gimp.ValueArray:
     is_interactive = mode == Gimp.RunMode.INTERACTIVE
     is_scripted = mode == Gimp.RunMode.NONINTERACTIVE
-    marks: list[Mark] | None = []
+    work: Accepted | None = Accepted()
     try:
         drawable = running.begin(tool.label, drawables, with_widgets=is_interactive)
         if not is_scripted:
@@ -103,10 +103,12 @@ def _run(
             from .dialog import ask  # GTK takes longer to load than a small fill to run
 
             options.suggest(tool, config, drawable)
-            marks = ask(procedure, config, tool, drawable)
-        if marks is None:
+            work = ask(procedure, config, tool, drawable)
+        if work is None:
             return running.cancelled(procedure)
-        run = running.Run.of(tool, options.read(tool, config), image, drawable, marks)
+        values = options.read(tool, config)
+        run = running.Run.of(tool, values if is_scripted else tool.effective(values), image, drawable)
+        run = run._replace(inputs=work.onto(run.inputs))
         holder = run.place(run.pieces(), show=not is_scripted, moves_selection=is_interactive and tool.moves)
         if is_interactive:
             options.remember_photo(tool, image)

@@ -1,7 +1,6 @@
 """One run of a tool in GIMP, from its values to its place in an image."""
 
 import os
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from gi.repository import Babl, Gegl, Gimp, GLib, GObject
@@ -9,7 +8,7 @@ from gi.repository import Babl, Gegl, Gimp, GLib, GObject
 from ..common.catalogue import NEW_LAYER, Tool
 from ..common.installation import TexcoreError
 from ..common.rectangles import Rectangle, enclosing
-from ..common.sources import Inputs, Mark, Piece, Source, Stage, in_memory
+from ..common.sources import Inputs, Piece, Source, Stage, in_memory
 from ..common.stacks import Place
 from ..common.tasks import Task
 from . import reading, stacking, writing
@@ -23,15 +22,13 @@ class Run(NamedTuple):
     site: Place | None = None  # None for a mask, a channel or a new image
 
     @staticmethod
-    def of(
-        tool: Tool, values: dict[str, Any], image: Gimp.Image, active: Gimp.Drawable, marks: Sequence[Mark] = ()
-    ) -> "Run":
+    def of(tool: Tool, values: dict[str, Any], image: Gimp.Image, active: Gimp.Drawable) -> "Run":
         values = tool.defaults() | values
         if not all(each.is_valid() for drawables in tool.layers(values, active).values() for each in drawables):
             raise TexcoreError("A layer that was chosen no longer exists; choose another, or reset the dialog.")
         anchor = reading.anchor(tool, values, active)
         site = stacking.place_of(tool, values, anchor)
-        inputs = reading.inputs(tool, values, image, active, site)._replace(marks=tuple(marks))
+        inputs = reading.inputs(tool, values, image, active, site)
         run = Run(tool, values, inputs, site.anchor if site else anchor, site)
         run.require_editable()
         return run._replace(inputs=inputs._replace(staging=run._stage))

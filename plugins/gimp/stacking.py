@@ -59,7 +59,7 @@ def _describe(layer: Gimp.Layer, results: tuple[str, ...]) -> Layer:
     return Layer(
         layer,
         None if is_empty else bounds(layer),
-        lambda: _glimpse(layer),
+        lambda: glimpse_of(layer),
         is_visible=layer.get_visible(),
         has_filters=is_filtered,
         has_mode=mode not in _PLAIN_MODES or layer.get_composite_mode() not in _PLAIN_COMPOSITES,
@@ -71,7 +71,7 @@ def _describe(layer: Gimp.Layer, results: tuple[str, ...]) -> Layer:
     )
 
 
-def _glimpse(layer: Gimp.Layer) -> Glimpse:
+def glimpse_of(layer: Gimp.Layer) -> Glimpse:
     thumbnail, width, height, depth = layer.get_thumbnail_data(SIDE, SIDE)
     pixels = thumbnail.get_data()
     rgba = bytearray(b"\xff" * (4 * width * height))

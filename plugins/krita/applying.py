@@ -2,13 +2,11 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
-from krita import Krita
-
 from ..common.catalogue import Tool
-from ..common.sources import Mark, Piece
+from ..common.sources import Accepted, Piece
 from ..common.tasks import Task
 from . import documents, placing
 from .qt import QtCore
@@ -29,10 +27,9 @@ class Applier(Runner):
     def is_idle(self) -> bool:
         return not (self.is_busy or self._is_beginning or self._waiting)
 
-    def apply(self, tool: Tool, values: dict[str, Any], marks: Sequence[Mark] = ()) -> None:
-        """Apply a tool to the active image, once what is under way has ended."""
-        document = Krita.instance().activeDocument()
-        self._waiting.append(lambda: self._begin(tool, values, document, tuple(marks)))
+    def apply(self, tool: Tool, values: dict[str, Any], document: Any, work: Accepted) -> None:
+        """Apply a tool to an image, once what is under way has ended."""
+        self._waiting.append(lambda: self._begin(tool, values, document, work))
         self._begin_next()
 
     def cancel_all(self) -> None:
@@ -47,7 +44,7 @@ class Applier(Runner):
             finally:
                 self._is_beginning = False
 
-    def _begin(self, tool: Tool, values: dict[str, Any], document: Any, marks: tuple[Mark, ...]) -> None:
+    def _begin(self, tool: Tool, values: dict[str, Any], document: Any, work: Accepted) -> None:
         if document and not documents.is_open(document):
             return
         selection = documents.selection_source(document)
@@ -55,9 +52,9 @@ class Applier(Runner):
 
         def begin() -> Task:
             nonlocal destination, task
-            place = documents.place_of(tool, values, document, marks)
+            place = documents.place_of(tool, values, document, work.all_marks)
             destination = placing.Destination.of(document, place)
-            inputs = documents.inputs(tool, values, document, place)._replace(selection=selection, marks=marks)
+            inputs = work.onto(documents.inputs(tool, values, document, place)._replace(selection=selection))
             task = Task(tool, values, inputs, os.getpid(), new_layer=True, erasing=place.erasing if place else "")
             return task
 

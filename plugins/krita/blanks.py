@@ -36,15 +36,17 @@ def image(size: tuple[int, int], name: str, space: Space, resolution: float = 72
     return document
 
 
-def layer(document: Any, space: Space, name: str, blending: str = "") -> Any:
-    if space == space_of(document) and not blending:
+def layer(document: Any, space: Space, name: str, blending: str = "", opacity: int | None = None) -> Any:
+    if space == space_of(document) and not blending and opacity is None:
         return document.createNode(name, "paintlayer")
-    # Changing either in this document would be an undo step of its own.
+    # Changing any of these in this document would be an undo step of its own.
     with _scratch(space) as scratch:
         node = scratch.createNode(name, "paintlayer")
         if blending:
             node.setBlendingMode(blending)
-            scratch.waitForDone()
+        if opacity is not None:
+            node.setOpacity(opacity)
+        scratch.waitForDone()
         return node.duplicate()
 
 

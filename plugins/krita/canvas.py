@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..common.sources import Source
-from ..common.workspace import BACKGROUND, CHEQUERS, WHEEL_ZOOM, Workspace, ring
+from ..common.workspace import BACKGROUND, CHEQUERS, WHEEL_ZOOM, Workspace, release_keys, ring
 from .colours import image_of, in_srgb
 from .qt import QtCore, QtGui, QtWidgets
 
@@ -15,6 +15,12 @@ _POINTERS = {
     "choose": _SHAPES.PointingHandCursor,
 }
 _NOTCH = 120
+
+
+def modifiers_of(event: Any) -> tuple[bool, bool]:
+    """Whether Shift is held, and Ctrl or a Mac's Command."""
+    held, keys = event.modifiers(), QtCore.Qt.KeyboardModifier
+    return bool(held & keys.ShiftModifier), bool(held & keys.ControlModifier)
 
 
 class Images:
@@ -39,6 +45,7 @@ class Canvas(QtWidgets.QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.setMinimumSize(420, 300)
+        self.setFocusPolicy(QtCore.Qt.FocusPolicy.StrongFocus)
         self._workspace = workspace
         self._sheet = QtGui.QImage()
         self._pointer: tuple[str, int] | None = None
@@ -74,7 +81,12 @@ class Canvas(QtWidgets.QWidget):
         self._workspace.resize(size.width(), size.height())
 
     def mousePressEvent(self, event: Any) -> None:
-        self._workspace.press(self._place(event), pans=event.button() != QtCore.Qt.MouseButton.LeftButton)
+        self._workspace.press(
+            self._place(event), event.button() != QtCore.Qt.MouseButton.LeftButton, *modifiers_of(event)
+        )
+
+    def focusOutEvent(self, event: Any) -> None:
+        release_keys(self._workspace)
 
     def mouseMoveEvent(self, event: Any) -> None:
         self._workspace.drag(self._place(event))
@@ -84,7 +96,7 @@ class Canvas(QtWidgets.QWidget):
 
     def wheelEvent(self, event: Any) -> None:
         notches = event.angleDelta().y() / _NOTCH
-        self._workspace.zoom(self._workspace.view.scale * WHEEL_ZOOM**notches, self._place(event))
+        self._workspace.zoom_by(WHEEL_ZOOM**notches, self._place(event))
 
     def _place(self, event: Any) -> tuple[float, float]:
         place = (event.position() if hasattr(event, "position") else event.localPos()) * self.devicePixelRatioF()

@@ -6,12 +6,12 @@ from typing import Any
 from krita import DockWidget, Krita
 
 from ..common import installation
-from ..common.catalogue import FAMILIES, SAMPLE_VISIBLE, Tool, find_tool, load_tools
+from ..common.catalogue import FAMILIES, SAMPLE_VISIBLE, UNMOVED, Tool, find_tool, load_tools
 from ..common.hints import step_without_preview
 from ..common.installation import TexcoreError
-from ..common.sources import Mark
+from ..common.sources import Accepted, Mark
 from .applying import Applier
-from .documents import selection_bounds
+from .documents import is_open, selection_bounds
 from .form import Form, ignore_wheel
 from .history import History
 from .painting.hand import Hand
@@ -102,12 +102,12 @@ class TexcoreDocker(DockWidget):
         else:
             self._start_brush()
 
-    def apply(self, tool: Tool, values: dict[str, Any], marks: list[Mark] | None = None) -> None:
+    def apply(self, tool: Tool, values: dict[str, Any], document: Any = None, work: Accepted | None = None) -> None:
         self._say("")
-        document = Krita.instance().activeDocument()
+        document = document or Krita.instance().activeDocument()
         self._selections.note_used(document)
         self._began_at = document if tool.lies_in_canvas(values) else None, self._history.position
-        self.applying.apply(tool, values, marks or ())
+        self.applying.apply(tool, values, document, work or Accepted())
         self._show_progress(0)
 
     def _build(self) -> None:
@@ -179,12 +179,12 @@ class TexcoreDocker(DockWidget):
             self.painting.restart(self.form.values())
 
     def _values_of(self, form: Form) -> dict[str, Any]:
-        form.follow(Krita.instance().activeDocument())
+        form.follow(self.preview.document if self.preview else Krita.instance().activeDocument())
         return form.values()
 
     def _apply_form(self) -> None:
         values = self._values_of(self.form)
-        is_unmoved = self.form.tool.moves and not (values["right"] or values["down"])
+        is_unmoved = self.form.tool.moves and all(values[name] == value for name, value in UNMOVED.items())
         document = Krita.instance().activeDocument()
         is_unapproved = self.form.tool.awaits_approval(values) and not selection_bounds(document)
         if self.painting:
@@ -237,7 +237,7 @@ class TexcoreDocker(DockWidget):
         assert self.preview
         window = self.preview
         if is_accepted:
-            self.apply(self.form.tool, self.form.values(), window.workspace.accepted_marks)
+            self.apply(self.form.tool, self.form.values(), window.document, window.work)
         self.preview = None
         self._berth.layout().addWidget(self.options)
         window.deleteLater()
@@ -245,6 +245,8 @@ class TexcoreDocker(DockWidget):
         self._form_changed()
 
     def _start_brush(self) -> None:
+        if self.preview and not self.preview.leave():
+            return
         self._close_modes()
         try:
             self.brush.start()
@@ -264,6 +266,8 @@ class TexcoreDocker(DockWidget):
     def _switch_painting(self) -> None:
         if self.painting:
             self._close_modes()
+            return
+        if self.preview and not self.preview.leave():
             return
         self._close_modes()
         try:
@@ -315,8 +319,9 @@ class TexcoreDocker(DockWidget):
         if self.painting or QtWidgets.QApplication.mouseButtons() != QtCore.Qt.MouseButton.NoButton:
             return
         document = Krita.instance().activeDocument()
+        self.chooser.setEnabled(not (self.preview and self.preview.workspace.has_work))
         if self.isVisible():
-            self.form.follow(document)
+            self.form.follow(self.preview.document if self.preview and is_open(self.preview.document) else document)
         if not (document and self.automatic.isChecked()) or self.automatic.isHidden():
             self._selections.look_away()
         elif self.applying.is_idle and is_resting(document) and self._selections.is_new(document):

@@ -60,11 +60,11 @@ def take_up_brush() -> None:
         erasing.trigger()
 
 
-def glance(document: Any) -> tuple[Any, ...]:
-    """A fingerprint that is cheap to take, and differs after nearly any change that a preview depends on."""
+def glance(document: Any) -> tuple[object, object]:
+    """Cheap fingerprints of the selection and of the rest, which differ after nearly any change."""
     active = document.activeNode()
     thumbnail = document.rootNode().thumbnail(_GLANCE, _GLANCE)
-    return selection_mark(document), active and active.uniqueId(), document.bounds(), thumbnail
+    return selection_mark(document), (active and active.uniqueId(), document.bounds(), thumbnail)
 
 
 def selection_bounds(document: Any) -> Rectangle | None:
@@ -114,7 +114,11 @@ def place_of(tool: Tool, values: dict[str, Any], document: Any, marks: Sequence[
     active = document.activeNode()
     chosen = tool.layers(values, active)
     aids = tool.aids(values, active)
-    boxes = [box for box in (selection_bounds(document), *(mark.box for mark in marks if mark.kind == "add")) if box]
+    boxes = [
+        box
+        for box in (selection_bounds(document), *(mark.box for mark in marks if mark.kind in ("add", "object")))
+        if box
+    ]
     stack = stacking.stack_of(document, enclosing(boxes) if boxes and tool.is_local else None, aids)
     if tool.result == "layer":
         frame = (chosen[tool.frame] or [active])[0]

@@ -89,7 +89,7 @@ class Form(QtWidgets.QWidget):
         self.tool = tool
         self.widgets: dict[str, Any] = {}
         self._readers: dict[str, Callable[[], Any]] = {}
-        self._fields = [field for field in tool.fields() if field not in _NOT_OFFERED]
+        self._fields = [field for field in tool.dialog_fields() if field not in _NOT_OFFERED]
         self._photo: Any = None  # the id of the image that the values are for
         self._suggested: dict[str, Any] = {}
         main = QtWidgets.QFormLayout(self)
@@ -104,7 +104,10 @@ class Form(QtWidgets.QWidget):
             (more if field.advanced else main).addRow(
                 *[field.label] * (field.kind not in ("bool", "compaction")), widget
             )
+        self._layouts = main, more
+        self.changed.connect(self._hide_idle_rows)
         self.reset(saved)
+        self._hide_idle_rows()
         more.addRow(QtWidgets.QPushButton("Reset all", clicked=lambda: self.reset({})))
         unfold = QtWidgets.QCheckBox("More options")
         unfold.toggled.connect(more.parentWidget().setVisible)
@@ -120,7 +123,7 @@ class Form(QtWidgets.QWidget):
             self.widgets[name].choose(path)
 
     def values(self) -> dict[str, Any]:
-        return {name: read() for name, read in self._readers.items()}
+        return self.tool.effective({name: read() for name, read in self._readers.items()})
 
     def storable_values(self) -> dict[str, Any]:
         return {field.name: self._readers[field.name]() for field in self._fields if field.kind != "layer"}
@@ -163,6 +166,15 @@ class Form(QtWidgets.QWidget):
                 is_ours = all(self._readers[name]() in (None, self._suggested.get(name)) for name in (SOURCE, SKETCH))
                 self._suggested = suggested
                 self.set_values({name: suggested.get(name) for name in (SOURCE, SKETCH) if is_ours})
+
+    def _hide_idle_rows(self) -> None:
+        idle = self.tool.idle_names(
+            {field.name: self._readers[field.name]() for field in self._fields if field.choices}
+        )
+        for field in (each for each in self._fields if each.needs):
+            widget = self.widgets[field.name]
+            for each in (widget, self._layouts[field.advanced].labelForField(widget)):
+                each.setHidden(field.name in idle)
 
     def _build(self, field: Field) -> tuple[Any, Any, Callable[[], Any]]:
         """The widget, its signal of change and the function that reads it."""

@@ -7,24 +7,32 @@ from typing import Any
 
 from krita import Krita
 
-from ..common.sources import Inputs, Mark
+from ..common.installation import TexcoreError
+from ..common.sources import Accepted, Inputs, Mark
 from ..common.workspace import (
     BRUSH_SIZES,
+    DISCARDING,
     TICK_MILLISECONDS,
     Control,
     Workspace,
     pointer_controls,
+    press_key,
+    release_keys,
     view_controls,
     window_size,
+    work_controls,
 )
 from . import documents, placing
-from .canvas import Canvas, Images
+from .canvas import Canvas, Images, modifiers_of
 from .form import Form
 from .qt import QtCore, QtWidgets, lined_up, plain_label
 
 _WATCH_MILLISECONDS = 200
 _FORM_WIDTH = 300
 _HINT_LINES = 4
+_KEYS = QtCore.Qt.Key
+_ARROWS = {_KEYS.Key_Left: "left", _KEYS.Key_Right: "right", _KEYS.Key_Up: "up", _KEYS.Key_Down: "down"}
+_FIRST_SPECIAL_KEY = 0x110000  # below this, a key's number is its character's
 
 
 class _Form:
@@ -52,14 +60,15 @@ class PreviewWindow(QtWidgets.QDialog):
     def __init__(self, parent: Any, form: Form, options: Any, document: Any, is_live: bool) -> None:
         super().__init__(parent, windowTitle=form.tool.label)
         self.setWindowFlag(QtCore.Qt.WindowType.WindowMaximizeButtonHint)
-        self._form, self._document = form, document
-        host = _Form(form, document, lambda: self.workspace.marks)
+        self._form, self.document = form, document
+        host = _Form(form, document, lambda: self.workspace.keeper.work.marks)
         self.workspace: Workspace = Workspace(form.tool, host, Images(document))
         self.workspace.is_live = is_live
         self.canvas = Canvas(self.workspace)
         self._buttons: list[tuple[Any, Control]] = []
         self._is_applying = self.is_ticking = False
-        self._seen = documents.glance(document)
+        self.work = Accepted()  # once it is accepted
+        self.workspace.watch(*documents.glance(document))
         self._build(options)
         screen = parent.screen().availableGeometry()
         self.resize(*window_size(screen.width(), screen.height()))
@@ -70,9 +79,40 @@ class PreviewWindow(QtWidgets.QDialog):
         for timer in self._timers:
             timer.start()
         form.changed.connect(self._refresh)
+        self.canvas.setFocus()
 
     def apply(self) -> None:
         self._is_applying = self.workspace.can_apply
+
+    def leave(self) -> bool:
+        """Close, if that loses nothing; otherwise ask. Returns whether it has closed."""
+        if not self.workspace.has_work:
+            self.reject()
+            return True
+        question, keep, discard = DISCARDING
+        box = QtWidgets.QMessageBox(self, windowTitle=self.windowTitle(), text=question)
+        box.setAttribute(QtCore.Qt.WidgetAttribute.WA_DeleteOnClose)
+        roles = QtWidgets.QMessageBox.ButtonRole
+        box.addButton(discard, roles.DestructiveRole).clicked.connect(self.reject)
+        box.setDefaultButton(box.addButton(keep, roles.RejectRole))
+        box.open()
+        return False
+
+    def closeEvent(self, event: Any) -> None:
+        event.setAccepted(self.leave())
+
+    def keyPressEvent(self, event: Any) -> None:
+        if event.key() == _KEYS.Key_Escape:
+            if not self.workspace.back_out():
+                self.leave()
+            return
+        key = _ARROWS.get(event.key()) or (chr(event.key()).lower() if event.key() < _FIRST_SPECIAL_KEY else "")
+        if not press_key(self.workspace, key, *modifiers_of(event), is_typing=not self.canvas.hasFocus()):
+            super().keyPressEvent(event)
+
+    def keyReleaseEvent(self, event: Any) -> None:
+        if event.key() == _KEYS.Key_Space and not event.isAutoRepeat():
+            release_keys(self.workspace)
 
     def done(self, result: int) -> None:
         if self._timers[0].isActive():
@@ -88,20 +128,25 @@ class PreviewWindow(QtWidgets.QDialog):
         self.status = plain_label(wordWrap=False, alignment=QtCore.Qt.AlignmentFlag.AlignRight)
         self._progress = QtWidgets.QProgressBar(textVisible=False, maximumHeight=6)
         above = [self._button(control) for control in pointer_controls(self.workspace)]
-        if self.workspace.has_brush:
-            slider = QtWidgets.QSlider(QtCore.Qt.Orientation.Horizontal, toolTip="The brush's size on the screen.")
-            slider.setRange(BRUSH_SIZES[0], BRUSH_SIZES[2])
-            slider.setValue(self.workspace.brush_size)
-            slider.valueChanged.connect(self.workspace.resize_brush)
-            above += [QtWidgets.QLabel("Size"), slider]
         beneath = [self._button(control) for control in view_controls(self.workspace)]
+        self._slider = QtWidgets.QSlider(
+            QtCore.Qt.Orientation.Horizontal, toolTip="The brush's size on the screen ([ and ])."
+        )
+        self._slider.setRange(BRUSH_SIZES[0], BRUSH_SIZES[2])
+        self._slider.setValue(self.workspace.brush_size)
+        self._slider.setFocusPolicy(QtCore.Qt.FocusPolicy.NoFocus)
+        self._slider.valueChanged.connect(self.workspace.resize_brush)
+        beneath += [QtWidgets.QLabel("Size"), self._slider] * self.workspace.has_brush
+        actions = lined_up(*map(self._button, work_controls(self.workspace)), None, across=True)
         rows = lined_up(*above, None, across=True), self.canvas, self._progress
         picture = lined_up(*rows, lined_up(*beneath, None, self.status, across=True))
         picture.layout().setStretchFactor(self.canvas, 1)
         self._apply_button = QtWidgets.QPushButton("Apply", clicked=self.apply)
         close_button = QtWidgets.QPushButton("Close", clicked=self.reject)
-        side = lined_up(self.hint, options, lined_up(self._apply_button, close_button, across=True))
-        side.setFixedWidth(max(_FORM_WIDTH, options.widget().minimumSizeHint().width() + 24))
+        side = lined_up(self.hint, actions, options, lined_up(self._apply_button, close_button, across=True))
+        side.setFixedWidth(
+            max(_FORM_WIDTH, options.widget().minimumSizeHint().width() + 24, actions.sizeHint().width())
+        )
         columns = QtWidgets.QHBoxLayout(self)
         columns.addWidget(picture, 1)
         columns.addWidget(side)
@@ -112,6 +157,7 @@ class PreviewWindow(QtWidgets.QDialog):
         switch = QtWidgets.QRadioButton if control.is_choice else QtWidgets.QCheckBox
         kind = switch if control.is_on else QtWidgets.QToolButton
         button = kind(text=control.label.replace("_", "&"), toolTip=html.escape(control.help))
+        button.setFocusPolicy(QtCore.Qt.FocusPolicy.TabFocus)  # the picture keeps the keys
         button.clicked.connect(lambda: self.workspace.do(control.act))
         self._buttons.append((button, control))
         return button
@@ -129,16 +175,17 @@ class PreviewWindow(QtWidgets.QDialog):
 
     def _step(self) -> None:
         workspace = self.workspace
-        if not documents.is_open(self._document):
+        if not documents.is_open(self.document):
             self.reject()
             return
         if self._is_applying and not workspace.is_finding:
-            self.accept()
+            self._accept_work()
             return
         workspace.tick()
         if workspace.is_stale:
             self.canvas.paint()
             self._apply_button.setEnabled(workspace.can_apply)
+            self._slider.setValue(workspace.brush_size)
             for button, control in self._buttons:
                 button.setEnabled(control.is_useful())
                 button.setChecked(bool(control.is_on and control.is_on()))
@@ -146,12 +193,21 @@ class PreviewWindow(QtWidgets.QDialog):
         self.status.setText(workspace.status)
         self._progress.setValue(round(workspace.fraction * 100))
 
+    def _accept_work(self) -> None:
+        self._is_applying = False
+        try:
+            self.work = self.workspace.accepted()
+        except TexcoreError:  # the preview says what is wrong
+            self.workspace.refresh(at_once=True)
+        else:
+            self.accept()
+
     def _watch(self) -> None:
         is_resting = QtWidgets.QApplication.mouseButtons() == QtCore.Qt.MouseButton.NoButton
-        if not (is_resting and documents.is_open(self._document)):
+        if not (is_resting and documents.is_open(self.document)):
             return
-        if self.parent().isActiveWindow() and Krita.instance().activeDocument() != self._document:
-            self.reject()  # the user has turned to another image
-        elif (now := documents.glance(self._document)) != self._seen:
-            self._seen = now
-            self.workspace.reload()
+        is_left = self.parent().isActiveWindow() and Krita.instance().activeDocument() != self.document
+        if is_left and not self.workspace.has_work:
+            self.reject()
+        else:
+            self.workspace.watch(*documents.glance(self.document))

@@ -8,14 +8,14 @@ import subprocess
 import sys
 import threading
 from multiprocessing import Pipe
-from pathlib import Path
+from uuid import uuid4
 
 import numpy as np
 import psutil
 import pytest
 from common import connection, installation, library
 from common.catalogue import Tool
-from common.sources import Inputs, Source
+from common.sources import Inputs
 from common.tasks import Task
 from hosts.driving import processes, wait_until
 from hypothesis import given, settings
@@ -23,6 +23,7 @@ from hypothesis import strategies as st
 from support.blemishes import dusty_sky, wired_sky
 from support.damage import damage
 from support.scenes import CHECKOUT, box_mask, photo, with_alpha
+from support.workers import ON_WINDOWS, files_of, outcome_of, source_of, use_python, write_script
 
 import texcore
 from texcore.tools import TOOLS
@@ -31,19 +32,6 @@ from texcore.worker.warm_up import example_arguments
 
 HEAL, COMPACT = (Tool(json.loads(json.dumps(TOOLS[name].described()))) for name in ("heal", "compact"))
 DEFAULTS = HEAL.defaults()
-ON_WINDOWS = sys.platform == "win32"
-
-
-def write_script(folder, posix, windows):
-    script = folder / ("python.cmd" if ON_WINDOWS else "python")
-    script.write_text(windows if ON_WINDOWS else f"#!/bin/sh\n{posix}\n")
-    script.chmod(0o755)
-    return script
-
-
-def use_python(python, folder, patch):
-    (folder / "installation.json").write_text(json.dumps({"pythons": {"": str(python)}, "remedy": "try again"}))
-    patch.setattr(installation, "FILE", folder / "installation.json")
 
 
 def workers_of(host):
@@ -52,42 +40,9 @@ def workers_of(host):
     return [worker for worker in found if not any(child.pid in found for child in psutil.Process(worker).children())]
 
 
-def files_of(host):
-    return list(Path(connection.private_folder()).glob(f"texcore-{host}-*"))
-
-
-@pytest.fixture(scope="module")
-def host(tmp_path_factory):
-    """A process that stands for a host, and an installation whose Python runs this checkout. Nothing outlives it."""
-    folder = tmp_path_factory.mktemp("installation")
-    in_checkout = write_script(folder, f'shift\nPYTHONPATH="{CHECKOUT}" exec "{sys.executable}" "$@"', "")
-    waiting = [sys.executable, "-c", "import sys; sys.stdin.read()"]
-    with pytest.MonkeyPatch.context() as patch, subprocess.Popen(waiting, stdin=subprocess.PIPE) as process:
-        use_python(sys.executable if ON_WINDOWS else in_checkout, folder, patch)
-        yield process.pid
-    wait_until(lambda: not processes(f"texcore-{process.pid}-"), 10)
-    wait_until(lambda: not files_of(process.pid), 10)
-
-
-def source_of(pixels, asked=None, at=(0, 0)):
-    def read(box):
-        x, y, width, height = box
-        if asked is not None:
-            asked.append(width * height)
-        return pixels[y - at[1] : y - at[1] + height, x - at[0] : x - at[0] + width].tobytes()
-
-    return Source(None, (*at, *pixels.shape[1::-1]), "u8", "rgb" if pixels.ndim == 3 else "grey", False, read)
-
-
 def heal(host, layer, selection, values=DEFAULTS, **options):
     task = Task(HEAL, values, Inputs(HEAL.layers(values, layer), selection, layer.box), host, **options)
     return outcome_of(task)
-
-
-def outcome_of(task):
-    while (outcome := task.pump(1)) is None:
-        pass
-    return outcome
 
 
 def compacting(host, layer, save_as, seed=0):
@@ -231,6 +186,8 @@ def request_for(tool):
         "marks": [],
         "new_layer": False,
         "variations": 1,
+        "seeds": [],
+        "steps": [],
         "canvas": [0, 0, 30, 30],
         "fill_selection": False,
         "save_as": "",
@@ -281,7 +238,7 @@ def test_every_tool_gives_previews_and_a_result(tool):
         request["layers"]["image"][0]["alpha"] = True
         opacity = ~box_mask((30, 30), 8, 8, 6, 6) * np.uint8(255)
         layers = with_alpha(photo(30, 30)[..., 1], opacity), np.full((30, 30), 255, np.uint8)
-    for more, expected in (({}, "done"), ({"preview": 64, "variations": 2}, "preview"), ({"new_layer": True}, "done")):
+    for more, expected in (({}, "done"), ({"preview": 64, "seeds": [1]}, "preview"), ({"new_layer": True}, "done")):
         header = answer_to(json.dumps(request | more).encode(), layers)
         assert header["type"] == expected, header
 
@@ -294,6 +251,11 @@ def test_any_damaged_request_is_answered_or_refused(tmp_path_factory, data):
     kinds = ("add", "erase", "avoid", "lines")[: data.draw(st.integers(0, 4))]
     request["marks"] = [{"kind": kind, "radius": 2, "points": [3, 9 + 2 * n, 20, 9]} for n, kind in enumerate(kinds)]
     request["marks"] += [{"kind": "add", "layer": dict(request["selection"])}] * bool(kinds)
+    if TOOLS[request["tool"]].accumulates and data.draw(st.booleans()):
+        step = {"options": {}, "selection": None, "layers": {}, "marks": request["marks"][:1], "part": []}
+        steps = [step | {"fill": 0}, step | {"fill": 1}, step | {"fill": 1, "part": request["marks"][:1]}]
+        request["steps"] = json.loads(json.dumps([each | {"key": str(uuid4())} for each in steps]))
+        request["seeds"] = [1] * data.draw(st.integers(0, 1))
     damage(request, data)
     with contextlib.chdir(tmp_path_factory.getbasetemp()):  # any text may be a file to save as
         if isinstance(request["save_as"], str):

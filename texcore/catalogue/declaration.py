@@ -25,6 +25,7 @@ Result = Literal[
     "layer",  # a new picture that lies where the `frames` parameter's does, or else where the first does
     "volume",  # a stack of pictures
     "compaction",
+    "nothing",  # it only gets ready for a later request
 ]
 Family = Literal["remove", "rearrange", "select", "texture"]  # its place in a host's menu
 
@@ -65,6 +66,11 @@ class Tool:
         """The switches that have to be on before it changes what it has found with no mark."""
         return [parameter.name for parameter in self.parameters if parameter.approves]
 
+    @property
+    def accumulates(self) -> bool:
+        """Whether a host's preview keeps its fills, one for each mark."""
+        return self.family == "remove" and self.result == "edit"
+
     def described(self) -> dict[str, Any]:
         """Return the declaration as plain data, for the hosts' catalogue file."""
         parameters = [asdict(parameter) for parameter in self.parameters if parameter.kind not in ("hidden", "points")]
@@ -76,6 +82,7 @@ class Tool:
             "keywords": self.keywords,
             "result": self.result,
             "finds": self.finds,
+            "accumulates": self.accumulates,
             "parameters": parameters,
         }
 

@@ -48,7 +48,7 @@ Seams = Annotated[
     Parameter(
         "Seams",
         "For the patch method: join the patches along the least visible cut, or fade them into each other.",
-        advanced=True,
+        scripted=True,
     ),
 ]
 PatchSearch = Annotated[
@@ -58,7 +58,7 @@ PatchSearch = Annotated[
         "For the patch method: how matching patches are found. Auto is the quickest. The others are for "
         "comparing with the research paper, and take the randomness as its tolerance.",
         titles=("Auto", "Every place", "Quadtree pyramid", "Pyramid and kd-tree", "Pyramid, kd-tree and PCA"),
-        advanced=True,
+        scripted=True,
     ),
 ]
 ZoneWidth = Annotated[
@@ -68,7 +68,7 @@ ZoneWidth = Annotated[
         "For the patch method: how far the patches overlap, in steps of 4 pixels and up to half a patch.",
         minimum=4,
         maximum=512,
-        advanced=True,
+        scripted=True,
     ),
 ]
 
@@ -90,6 +90,7 @@ PixelOrder = Annotated[
         "neighbours say most about.",
         titles=("Surest first (entropy)", "Random", "Inward", "Outward"),
         advanced=True,
+        needs=("method", "pixels"),
     ),
 ]
 Adaptation = Annotated[
@@ -115,6 +116,7 @@ RingWidth = Annotated[
         minimum=12,
         maximum=10000,
         advanced=True,
+        needs=("sampling", "ring", "sides", "above-and-below"),
     ),
 ]
 ShrinkToObject = Annotated[
@@ -123,6 +125,12 @@ ShrinkToObject = Annotated[
         "Shrink to the object",
         "First find the object inside what you marked, and take only that, so that more background is kept.",
         per_photo=True,
+    ),
+]
+ItsShadow = Annotated[
+    bool,
+    Parameter(
+        "With its shadow", "An object that is clicked, or found in the mask, takes its shadow and its reflection along."
     ),
 ]
 _FINDING = (
@@ -156,7 +164,7 @@ Points = Annotated[
 ExcludePoints = Annotated[
     Sequence[tuple[int, int]] | None, Parameter("Points to leave out", "Clicks on parts to take away.", "points")
 ]
-Shadow = Annotated[bool, Parameter("With its shadow", "Also take the shadow that it casts on the ground.")]
+Shadow = Annotated[bool, Parameter("With its shadow", "Also take its reflection, and the shadow that it casts.")]
 FindMethod = Annotated[
     Literal["auto", "model", "graphcut"], Parameter("Find the object by", _FINDING, advanced=True, titles=_FINDERS)
 ]
@@ -236,7 +244,7 @@ Update = Annotated[
     Parameter(
         "Contrast",
         "Matched keeps the samples' contrast. Plain averages them, which washes it out.",
-        advanced=True,
+        scripted=True,
     ),
 ]
 Neighbourhoods = Annotated[
@@ -276,6 +284,7 @@ Neighbourhood = Annotated[
         minimum=1,
         maximum=15,
         advanced=True,
+        needs=("method", "graphcut"),
     ),
 ]
 ExtraWeight = Annotated[
@@ -286,6 +295,7 @@ ExtraWeight = Annotated[
         minimum=0,
         maximum=100,
         advanced=True,
+        needs=("method", "graphcut"),
     ),
 ]
 Strokes = Annotated[

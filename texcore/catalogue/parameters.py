@@ -43,6 +43,8 @@ class Parameter:
     minimum: float | None = None
     maximum: float | None = None
     advanced: bool = False  # folded away in a dialog
+    scripted: bool = False  # no dialog has it: it compares a paper's variants, or the pointer sets it
+    needs: tuple[str, ...] = ()  # a choice's name, and then those of its values with which this one has an effect
     most: int = 1  # above 1, a list of pictures; a host offers this many layers
     least: int = 1  # how many such a list needs
     aligned: bool = False  # a picture in register with the first parameter's

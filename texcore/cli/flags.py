@@ -31,6 +31,15 @@ def split_parameters(tool: Tool) -> list[Parameter]:
     return [parameter for parameter in tool.parameters if parameter.parts == ("down", "right")]
 
 
+def part_flag(parameter: Parameter, part: str) -> str:
+    return f"--{part}" if parameter.required else f"{flag_name(parameter)}-{part}"
+
+
+def part_of(flags: argparse.Namespace, parameter: Parameter, part: str) -> int | None:
+    value: int | None = getattr(flags, part_flag(parameter, part)[2:].replace("-", "_"))
+    return value
+
+
 class Parser(argparse.ArgumentParser):
     """A parser that can list its flags and its commands."""
 
@@ -88,8 +97,9 @@ def _add_tool(command: argparse.ArgumentParser, tool: Tool) -> None:
     )
     for parameter in others:
         if parameter in split_parameters(tool):
-            command.add_argument("--right", type=int, metavar="N", help="Pixels to the right, or left if negative.")
-            command.add_argument("--down", type=int, metavar="N", help="Pixels down, or up if negative.")
+            for part, text in (("right", "to the right, or left"), ("down", "down, or up")):
+                text = f"{parameter.label}: pixels {text} if negative."
+                command.add_argument(part_flag(parameter, part), type=int, metavar="N", help=text)
             continue
         command.add_argument(
             flag_name(parameter),

@@ -8,13 +8,15 @@ from typing import Any
 from ..catalogue import Parameter, Tool
 from ..runtime.errors import InputError, with_names
 from ..tools.filling.heal import MOST_VARIATIONS
-from .flags import FILE_KINDS, flag_name, split_parameters
+from .flags import FILE_KINDS, flag_name, part_flag, part_of, split_parameters
 
 
 def check_options(tool: Tool, flags: argparse.Namespace) -> None:
     for parameter in split_parameters(tool):
         for part in parameter.parts:
-            _check_range(f"--{part}", getattr(flags, part), parameter.minimum, parameter.maximum)
+            _check_range(
+                part_flag(parameter, part), part_of(flags, parameter, part), parameter.minimum, parameter.maximum
+            )
     _check_range("--variations", getattr(flags, "variations", None), 1, MOST_VARIATIONS)
     for parameter in tool.parameters:
         if parameter.kind not in (*FILE_KINDS, "hidden"):
@@ -31,7 +33,10 @@ def naming_flags(tool: Tool) -> Iterator[None]:
         names = {
             parameter.name: flag_name(parameter) for parameter in tool.parameters[1:] if parameter.kind != "hidden"
         }
-        names |= {parameter.name: f"the {parameter.name}" for parameter in split_parameters(tool)}
+        names |= {
+            parameter.name: f"the {parameter.name}" if parameter.required else flag_name(parameter)
+            for parameter in split_parameters(tool)
+        }
         raise InputError(with_names(str(error), names)) from error
 
 

@@ -10,7 +10,7 @@ from typing import NoReturn
 from ..catalogue import Tool
 from ..runtime.errors import InputError
 from ..tools import TOOLS
-from .flags import Parser, build_parser, command_name, split_parameters
+from .flags import Parser, build_parser, command_name, part_of, split_parameters
 from .spelling import respelled
 
 
@@ -91,7 +91,8 @@ def _refuse_taken_photo(command: argparse.ArgumentParser, flags: argparse.Namesp
 
 def _gather_parts(command: argparse.ArgumentParser, tool: Tool, flags: argparse.Namespace) -> None:
     for parameter in split_parameters(tool):
-        parts = [getattr(flags, part) for part in parameter.parts]
-        if all(part is None for part in parts):
+        parts = [part_of(flags, parameter, part) for part in parameter.parts]
+        is_given = any(part is not None for part in parts)
+        if parameter.required and not is_given:
             command.error("give --right or --down, or both")
-        setattr(flags, parameter.name, [part or 0 for part in parts])
+        setattr(flags, parameter.name, [part or 0 for part in parts] if is_given else None)

@@ -8,7 +8,7 @@ from itertools import takewhile
 
 from ..catalogue import Parameter, Tool
 from ..runtime.errors import InputError
-from .flags import flag_name, split_parameters
+from .flags import flag_name, part_flag, split_parameters
 from .numerals import Reading, is_numeric, listed_numbers, readings, written
 
 _LARGEST_TERM = 1000  # of a ratio that was given with decimals
@@ -18,7 +18,9 @@ _MOST_CHARACTERS = 100  # of one flag's numbers, whose readings multiply
 def respelled(tool: Tool, words: Sequence[str]) -> list[str]:
     """Return the words as the parser takes them, so that no flag takes a following file for its value."""
     by_flag = {flag_name(parameter): parameter for parameter in tool.parameters}
-    by_flag |= {f"--{part}": Parameter(part, "", "int") for each in split_parameters(tool) for part in each.parts}
+    by_flag |= {
+        part_flag(each, part): Parameter(part, "", "int") for each in split_parameters(tool) for part in each.parts
+    }
     result: list[str] = []
     rest = list(words)
     while rest and rest[0] != "--":

@@ -1,6 +1,6 @@
 """Rectangles, as the pair of slices that cuts them out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -24,6 +24,10 @@ def expand(box: Box, margin: int, shape: tuple[int, ...]) -> Box:
         for side, limit in zip(box, shape, strict=False)
     )
     return rows, columns
+
+
+def expand_freely(box: Box, margin: int) -> Box:
+    return slice(box[0].start - margin, box[0].stop + margin), slice(box[1].start - margin, box[1].stop + margin)
 
 
 def moved(box: Box, rows: int, columns: int) -> Box:
@@ -54,8 +58,29 @@ def overlap(first: Box, second: Box) -> Box | None:
     return (rows, columns) if rows.start < rows.stop and columns.start < columns.stop else None
 
 
+def separate(boxes: Iterable[Box]) -> list[Box]:
+    """Boxes that do not overlap, each round some of these."""
+    merged: list[Box] = []
+    for box in boxes:
+        while touching := [other for other in merged if overlap(box, other)]:
+            for other in touching:
+                merged.remove(other)
+                box = union(box, other)
+        merged.append(box)
+    return merged
+
+
 def holds(box: Box, point: Point) -> bool:
     return box[0].start <= point[0] < box[0].stop and box[1].start <= point[1] < box[1].stop
+
+
+def place_in(window: Box, cell: Point, shape: tuple[int, ...]) -> Point:
+    """The pixel in the middle of a cell, when the window is seen as a grid of this shape."""
+    row, column = (
+        side.start + int((at + 0.5) * (side.stop - side.start) / count)
+        for at, side, count in zip(cell, window, shape, strict=True)
+    )
+    return row, column
 
 
 def box_around(points: Sequence[Point]) -> Box:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from scipy import ndimage
 from ..runtime.errors import InputError
 from ..runtime.kernels import kernel, uint32
 from ..runtime.vectors import fold, load, minimum, splat
-from .boxes import Box, Point, bounding_box, expand, holds, moved, overlap, shape_of, whole, within
+from .boxes import Box, Point, bounding_box, expand, holds, moved, overlap, shape_of, union, whole, within
 from .pixels import as_array, sample_of, size_text, strips, white
 from .plateaus import plateau_of
 
@@ -176,6 +177,16 @@ class Part(NamedTuple):
     @staticmethod
     def filling(box: Box) -> "Part":
         return Part(box, np.ones(shape_of(box), bool))
+
+    @staticmethod
+    def joining(parts: Sequence["Part"]) -> "Part":
+        """One part with the greatest value that any of these has at each pixel."""
+        box = reduce(union, (part.box for part in parts))
+        mask = np.zeros(shape_of(box), parts[0].mask.dtype)
+        for part in parts:
+            place = mask[within(part.box, box)]
+            np.maximum(place, part.mask, out=place)
+        return Part(box, mask)
 
     def seen_in(self, window: Box) -> np.ndarray:
         mask = np.zeros(shape_of(window), self.mask.dtype)

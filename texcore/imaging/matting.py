@@ -103,6 +103,7 @@ def _guide(logits: np.ndarray, colours: np.ndarray) -> np.ndarray:
     # Blurring lets the edge move by a cell or so. What is thin keeps its own value, or it would be lost.
     blurred = ndimage.gaussian_filter(sharp, 0.8)
     guide[..., _PRIOR] = np.where(mask, np.maximum(blurred, sharp / 2), np.minimum(blurred, sharp / 4))
+    guide[ndimage.minimum_filter(mask, 3), _PRIOR] = 1  # or colours like the background's would make holes
     guide[..., _CONFIDENCE] = _MOST_CONFIDENCE * gap / (gap + front_spread + back_spread + _NOISE)
     guide[..., _AXIS:] = 2 * axis / (gap[..., None] + 1)
     guide[..., _OFFSET] = -(guide[..., _AXIS:] * (front + back) / 2).sum(axis=2)

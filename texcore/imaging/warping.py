@@ -1,6 +1,7 @@
 """Reading a picture between its pixels."""
 
 import numpy as np
+from scipy import ndimage
 
 from ..runtime.kernels import float32, inlined, kernel
 from ..runtime.threads import in_chunks
@@ -12,6 +13,21 @@ def sampled(image: np.ndarray, places: np.ndarray) -> np.ndarray:
     values = np.zeros((len(flat), image.shape[2]), np.float32)
     in_chunks(_sample, len(flat), 20_000, np.ascontiguousarray(image), flat, values)
     return values.reshape(*places.shape[:-1], image.shape[2])
+
+
+def read_at(image: np.ndarray, places: np.ndarray, beyond: float) -> np.ndarray:
+    """As `sampled`, with this value beyond the image. If all places are whole pixels, those are copied as they are."""
+    pixels = np.rint(places).astype(np.intp)
+    inside = pixels.clip(0, np.subtract(image.shape[:2], 1))
+    values = image[inside[..., 0], inside[..., 1]] if np.array_equal(pixels, places) else sampled(image, places)
+    values[(inside != pixels).any(axis=-1)] = beyond
+    return values
+
+
+def smoothed_for(image: np.ndarray, spacing: float) -> np.ndarray:
+    """The image without the detail that would alias, were it read at places this far apart."""
+    deviation = 0.4 * np.sqrt(max(spacing**2 - 1, 0))
+    return np.asarray(ndimage.gaussian_filter(image, (deviation, deviation, 0), truncate=3)) if deviation else image
 
 
 def projected(homography: np.ndarray, places: np.ndarray) -> np.ndarray:

@@ -76,7 +76,7 @@ def paint(request: Request) -> Iterator[Piece]:
     if request.preview and layer.has_alpha and not layer.read(window)[..., -1].any():
         raise InputError("the layer is empty; paint on it first, in the compaction's colours.")
     values = request.arguments(window, given | {"control": _like(control, layer, layer.read(window))})
-    pixels = _in_format_of(layer, Picture.of(request.tool.run(**values), "texture", True))
+    pixels = _in_format_of(layer, Picture.of(request.result_of(values), "texture", True))
     if previous:
         yield Piece(layer, box, pixels[within(box, window)])
     else:
@@ -93,7 +93,7 @@ def _compact(request: Request) -> Compaction:
     if "control" in values:
         pairs = zip(request.layers["control"], values["control"], strict=True)
         values["control"] = [as_control(_encoded(layer, pixels).pixels, layer.has_alpha) for layer, pixels in pairs]
-    made: Compaction = request.tool.run(**values)
+    made: Compaction = request.result_of(values)
     texture = made._pictures[0]
     is_opaque = texture.has_alpha and texture.pixels[..., -1].min() >= 0.98 * white(texture.pixels.dtype)
     plain = (

@@ -32,8 +32,10 @@ def edit(request: Request) -> Iterator[Piece]:
             elif old is not None and (
                 finds_its_area or (coverage is None and request.new_layer and not request.preview)
             ):
-                changed = whole_pixels(np.ascontiguousarray(pixels)) != whole_pixels(old)
-                changed &= _allowed(request, selection)
+                changed = review.found
+                if changed is None:
+                    changed = whole_pixels(np.ascontiguousarray(pixels)) != whole_pixels(old)
+                changed = changed & _allowed(request, selection)
                 if not changed.any():
                     remedy = _remedy(request) if finds_its_area else "; try with one layer, or with all visible"
                     raise InputError(f"{request.tool.label} found nothing to change{remedy}.")
@@ -48,10 +50,12 @@ def select(request: Request) -> Iterator[Piece]:
     for box, selection, _ in _parts(request):
         before, given = _read_target(request, box, selection)
         with reviewing(_review(request, box)) as review:
-            found = request.tool.run(**request.arguments(box, given)) & _allowed(request, selection)
+            found = request.tool.run(**request.arguments(box, given)) * _allowed(request, selection)
         if not found.any():
             raise InputError(f"{request.tool.label} found nothing to select{_remedy(request)}.")
-        yield Piece(request.mains[0], box, before, found * _FULL, before, review=review)
+        yield Piece(
+            request.mains[0], box, before, found * _FULL if found.dtype == bool else found, before, review=review
+        )
 
 
 def _remedy(request: Request) -> str:
@@ -60,7 +64,8 @@ def _remedy(request: Request) -> str:
 
 
 def _review(request: Request, box: Box) -> Review:
-    return Review([(kind, mark.moved(-box[0].start, -box[1].start)) for kind, mark in request.corrections])
+    corrections = [(kind, mark.moved(-box[0].start, -box[1].start)) for kind, mark in request.corrections]
+    return Review(corrections, earlier=request.earlier(box) if request.earlier else None)
 
 
 def _allowed(request: Request, selection: np.ndarray | None) -> np.ndarray | bool:

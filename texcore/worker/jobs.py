@@ -1,6 +1,5 @@
 """One request: run its tool, and send back the changed pieces or previews."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,23 +10,15 @@ from ..pipelines.filling.drafts import drafting
 from ..runtime import progress
 from ..runtime.errors import InputError, with_names
 from ..tools import TOOLS
-from . import compaction_requests, creation_requests, edit_requests, fetching, resynthesize
+from . import clicks, compaction_requests, fetching, keeping, resynthesize
 from .layers import host_rectangle
 from .marks import with_marks
 from .messages import Channel, field
+from .outcomes import outcomes
 from .previews import pictures_of, staged_pieces
 from .requests import Piece, Request
 
-HOST_TOOLS = catalogue_of(resynthesize, compaction_requests)  # private: what an adapter runs on its own account
-_BY_RESULT = {
-    "edit": edit_requests.edit,
-    "canvas": edit_requests.grow_canvas,
-    "selection": edit_requests.select,
-    "image": creation_requests.new_image,
-    "layer": creation_requests.new_layer,
-    "volume": creation_requests.new_volume,
-    "compaction": compaction_requests.compaction_layers,
-}
+HOST_TOOLS = catalogue_of(resynthesize, compaction_requests, clicks)  # private: what an adapter runs on its own account
 _NOTHING = np.empty(0)
 
 
@@ -36,7 +27,7 @@ def run_request(message: dict[str, Any], channel: Channel) -> None:
     try:
         with progress.reporting_to(lambda fraction: channel.send({"type": "progress", "fraction": fraction})):
             request = with_marks(request, field(message, "marks", list))
-            header, buffers = _previews(request) if request.preview else _done(request)
+            header, buffers = (_previews if request.preview else _done)(request, message)
     except NoModelError as error:
         raise fetching.in_host_words(error) from error
     except InputError as error:
@@ -51,37 +42,34 @@ def _in_host_words(message: str, tool: Tool) -> str:
     return with_names(message, words)
 
 
-def _pieces(request: Request) -> list[Piece]:
-    paints = request.tool.result == "layer" and request.tool.of_kind("compaction")
-    return list((compaction_requests.paint if paints else _BY_RESULT[request.tool.result])(request))
-
-
-def _previews(request: Request) -> tuple[dict[str, Any], list[np.ndarray]]:
+def _previews(request: Request, message: dict[str, Any]) -> tuple[dict[str, Any], list[np.ndarray]]:
     headers = []
     buffers = []
     piece_headers = []
     piece_buffers = []
+    seeds = []
     with drafting(0 if request.is_exact else request.preview) as draft:
-        for number in progress.steps(range(request.variations)):
-            seeds = {"seed": request.options["seed"] + number} if number else {}
-            varied = replace(request, options=request.options | seeds)
-            pieces = _pieces(varied)
-            staged, staged_buffers = _packed(varied, staged_pieces(varied, pieces))
+        for number, (pieces, seed, fills) in enumerate(outcomes(request, message)):
+            seeds.append(seed)
+            staged, staged_buffers = _packed(request, staged_pieces(request, pieces))
             piece_headers += [{"variation": number} | each for each in staged]
             piece_buffers += staged_buffers
-            for role, layer, box, pixels in pictures_of(varied, pieces, draft):
+            for role, layer, box, pixels, fill in pictures_of(request, pieces, fills, draft):
                 if staged and role in ("result", "overlay"):
                     continue
                 place = {"box": host_rectangle(box), "size": pixels.shape[1::-1]}
-                headers.append({"variation": number, "role": role, "number": layer.number} | place)
+                headers.append({"variation": number, "role": role, "number": layer.number, "fill": fill} | place)
                 buffers.append(pixels if pixels.ndim == 2 else layer.in_other_order(pixels))
     facts = {"is_exact": draft.is_exact, "is_shortened": draft.is_shortened, "in_canvas": pieces[0].in_canvas}
-    contents = {"variations": request.variations, "pictures": headers, "pieces": piece_headers}
+    contents = {"seeds": seeds, "pictures": headers, "pieces": piece_headers}
     return {"type": "preview"} | contents | facts, buffers + piece_buffers
 
 
-def _done(request: Request) -> tuple[dict[str, Any], list[np.ndarray]]:
-    headers, buffers = _packed(request, _pieces(request))
+def _done(request: Request, message: dict[str, Any]) -> tuple[dict[str, Any], list[np.ndarray]]:
+    [outcome] = outcomes(request, message)
+    headers, buffers = _packed(request, outcome.pieces)
+    if request.tool.name in TOOLS:
+        keeping.forget()
     saved_as = str(request.destination.path) if request.destination else ""
     return {"type": "done", "pieces": headers, "saved_as": saved_as}, buffers
 

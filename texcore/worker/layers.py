@@ -1,6 +1,7 @@
 """A host's layer or selection, whose pixels are fetched only where a tool needs them."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from dataclasses import field as attribute
 
 import numpy as np
@@ -44,6 +45,7 @@ class Layer:
     is_linear: bool
     is_selection: bool = False
     version: str = ""  # the same for as long as its pixels are, if the host knows
+    retouch: Callable[[Box, np.ndarray], object] | None = None  # changes what has been read of a box, in place
     cleaned: list[Box] = attribute(default_factory=list)  # where a selection was not read as the host has it
     _latest: dict[str, np.ndarray] = attribute(default_factory=dict)  # variations read the same again
 
@@ -86,12 +88,17 @@ class Layer:
             for top in range(inside[0].start, inside[0].stop, step):
                 band = slice(top, min(top + step, inside[0].stop)), inside[1]
                 pixels[within(band, box)] = self._fetched(band)
+        if self.retouch:
+            self.retouch(box, pixels)
         if self.is_selection:
             mask = Mask(pixels[..., 0], white(self.dtype))
             if (clean := mask.without_noise().with_full_plateaus(FADE)) is not mask:
                 self.cleaned.append(box)
                 pixels[..., 0] = clean.values
         return pixels
+
+    def retouched(self, retouch: Callable[[Box, np.ndarray], object]) -> "Layer":
+        return replace(self, retouch=retouch, _latest={})
 
     def _fetched(self, box: Box) -> np.ndarray:
         if isinstance(self.origin, np.ndarray):

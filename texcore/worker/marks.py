@@ -1,5 +1,6 @@
 """What a user brushed, drew or clicked in a host's preview, as the selection and the masks of a request."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -11,13 +12,13 @@ from ..imaging.boxes import Box, moved, overlap, shape_of, union, within
 from ..imaging.masks import Mask, Part, grow, with_holes_filled
 from ..imaging.pixels import Picture
 from ..pipelines.selecting.finds import ADD, CLICK, ERASE
-from ..pipelines.selecting.objects import around_selection, shrunk_to_objects
+from ..pipelines.selecting.objects import MARGIN, SHADOW, Query, around_selection, cover_of, shrunk_to_objects
 from ..runtime.errors import InputError
 from .layers import FARTHEST, Layer
 from .messages import field
 from .requests import Request
 
-_APPROVE = "approve"  # has no place: the user has seen what was found unaided
+OBJECT = "object"  # one that was clicked, as grades
 _MASKS = ("avoid", "lines")  # the other marks, which are called after their parameters
 _ENCLOSING = (ADD, "avoid")  # a loop of these takes what is in it
 _LEAST_PAINT = 0.1  # of a stroke's most opaque pixel
@@ -25,29 +26,26 @@ _BRISTLE_GAP = 2  # pixels
 _FULL = np.uint8(255)
 
 
-def with_marks(request: Request, described: list[Any]) -> Request:
+def with_marks(request: Request, described: list[Any], erased: Sequence[Part] = ()) -> Request:
+    """The request with these marks drawn in. `erased` is taken out of the selection last."""
     tool = request.tool
-    kinds = [ADD, ERASE, *(name for name in _MASKS if name in request.layers), *[CLICK, _APPROVE] * bool(tool.finds)]
-    is_approved = bool(request.preview)
-    marks = []
-    for each in described:
-        kind = field(each, "kind", str)
-        if kind not in kinds:
-            raise InputError(f"{tool.label} takes no mark of the kind {kind!r}.")
-        if kind == _APPROVE:
-            is_approved = True
-        elif part := _painted(each, request) if "layer" in each else _stroked(each, request.canvas):
-            marks.append((kind, part))
-    edits = [(kind, part) for kind, part in marks if kind in (ADD, ERASE)]
+    marks = read_marks(request, described)
+    objects = [part for kind, part in marks if kind == OBJECT]
+    least = SHADOW if request.options.get("shadow") else MARGIN
+    marks = [(ADD, Part(part.box, part.mask >= least)) if kind == OBJECT else (kind, part) for kind, part in marks]
+    edits = [(kind, part) for kind, part in marks if kind in (ADD, ERASE)] + [(ERASE, part) for part in erased]
     is_pointed_at = bool(tool.of_kind("selection") and (request.selection or ADD in dict(edits)))
     if tool.finds:
         corrections = tuple((kind, part) for kind, part in marks if kind == CLICK or not is_pointed_at)
         request = replace(request, corrections=corrections)
-    if is_approved and not is_pointed_at:
+    if (request.preview or request.is_step) and not is_pointed_at:  # the user sees what is found
         request = replace(request, options=request.options | dict.fromkeys(tool.approvals, True))
-    if edits and (is_pointed_at or not tool.finds):
+    if request.options.get("shrink_to_object") and (objects or (request.selection and (edits or request.is_step))):
         request = _shrunk(request)
+    if edits and (is_pointed_at or not tool.finds):
         request = replace(request, selection=_drawn_on(request.selection, edits), is_marked=True)
+    if objects and "matte" in request.layers:
+        request = replace(request, layers=request.layers | {"matte": [_matte(objects)]})
     for name in _MASKS:
         if parts := [(ADD, part) for kind, part in marks if kind == name]:
             chosen = [
@@ -57,6 +55,24 @@ def with_marks(request: Request, described: list[Any]) -> Request:
             drawn = _drawn_on(next(iter(chosen), None), parts)
             request = replace(request, layers=request.layers | {name: [drawn] if drawn else []})
     return request
+
+
+def read_marks(request: Request, described: list[Any]) -> list[tuple[str, Part]]:
+    """Each mark's kind and what it covers, unless it misses the canvas."""
+    tool = request.tool
+    kinds = [ADD, ERASE, OBJECT, *(name for name in _MASKS if name in request.layers), *[CLICK] * bool(tool.finds)]
+    marks = []
+    for each in described:
+        if (kind := field(each, "kind", str)) not in kinds:
+            raise InputError(f"{tool.label} takes no mark of the kind {kind!r}.")
+        if part := _painted(each, request) if "layer" in each else _stroked(each, request.canvas):
+            marks.append((kind, part))
+    return marks
+
+
+def _matte(objects: list[Part]) -> Layer:
+    box, grades = Part.joining(objects)
+    return Layer.holding((cover_of(grades) * 255).astype(np.uint8), box)
 
 
 def _stroked(mark: dict[str, Any], canvas: Box) -> Part | None:
@@ -88,6 +104,8 @@ def _painted(mark: dict[str, Any], request: Request) -> Part | None:
     if (box := overlap(layer.box, request.canvas)) is None:
         return None
     paint = layer.read(box)[..., -1]
+    if mark["kind"] == OBJECT:
+        return Part(box, paint)
     covered = paint > _LEAST_PAINT * paint.max()
     if not layer.has_alpha:
         return Part(box, covered)
@@ -99,17 +117,17 @@ def _painted(mark: dict[str, Any], request: Request) -> Part | None:
 
 def _shrunk(request: Request) -> Request:
     """The request with its selection shrunk to the objects. Marks correct what that found, so it has to come first."""
-    if not (request.options.get("shrink_to_object") and request.selection):
+    request = replace(request, options=request.options | {"shrink_to_object": False})
+    if request.selection is None:
         return request
     target = request.mains[0]
     selection = request.selection.read(target.box)[..., 0]
-    request = replace(request, options=request.options | {"shrink_to_object": False})
     for region in around_selection(selection, request.options):
         box = moved(region, target.box[0].start, target.box[1].start)
         picture = Picture.of(target.read(box), "image", target.has_alpha)
-        how = request.options["shrink_method"], request.options["seed"]
-        shrunk = shrunk_to_objects(picture, Mask.of(selection[region], "mask"), *how)
-        request = replace(request, selection=Layer.holding(shrunk.values, box))
+        query = Query.for_shrinking(*(request.options[name] for name in ("shrink_method", "seed", "shadow")))
+        shrunk = shrunk_to_objects(picture, Mask.of(selection[region], "mask"), query)
+        request = replace(request, selection=Layer.holding(shrunk.values, box), is_marked=True)
     return request
 
 

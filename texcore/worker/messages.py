@@ -8,8 +8,9 @@ import numpy as np
 
 from ..runtime.errors import InputError
 
-PROTOCOL = 4
-CHUNK = 1 << 20  # bytes; also the longest header
+PROTOCOL = 5
+CHUNK = 1 << 20  # bytes
+_LONGEST_HEADER = 64 * CHUNK  # it holds every stroke of a long sitting
 
 Value = TypeVar("Value")
 
@@ -35,7 +36,7 @@ class Channel:
     def receive(self, into: np.ndarray | None = None) -> dict[str, Any]:
         """The next header. Its one buffer, if `into` expects one, fills that contiguous array exactly."""
         try:
-            header = json.loads(self._chunk())
+            header = json.loads(self._chunk(_LONGEST_HEADER))
         except (ValueError, RecursionError) as error:
             raise InputError("the host's message is not JSON.") from error
         expected = [] if into is None else [into.nbytes]
@@ -50,9 +51,9 @@ class Channel:
             rest = rest[len(chunk) :]
         return dict(header)
 
-    def _chunk(self) -> bytes:
+    def _chunk(self, longest: int = CHUNK) -> bytes:
         try:
-            return bytes(self._connection.recv_bytes(CHUNK))
+            return bytes(self._connection.recv_bytes(longest))
         except (EOFError, OSError) as error:
             raise HostGoneError from error
 

@@ -6,16 +6,20 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ..imaging.boxes import Box, area, moved, shape_of, whole
-from ..imaging.masks import Part
+from ..imaging.boxes import Box, area, bounding_box, moved, scaled, shape_of, whole
+from ..imaging.masks import Part, grown_by_square
 from ..imaging.pixels import Picture, whole_pixels
+from ..imaging.poses import Pose
 from ..imaging.volume_views import carved, interpolated
 from ..pipelines.filling.drafts import Draft
+from ..pipelines.selecting.finds import Review
+from .fills import Fills
 from .layers import Layer
 from .requests import Piece, Request
 
 _SHARPNESS = 4  # a draft has at most this many pixels along each side for each that it was made for
 _RINGS_SIDE, _LINES_ACROSS = 1400, 650  # the most pixels along a picture of rings, and how many lines would fit there
+_CARRIED_SIDE, _OUTLINE_SIDE = 800, 600  # the most pixels along those pictures
 _GAP = 8  # pixels between the parts of a compaction
 _FULL = np.uint8(255)
 
@@ -24,23 +28,28 @@ class Shown(NamedTuple):
     role: Literal[
         "result",  # takes the place of what is beneath it
         "overlay",  # lies over that
-        "carried",  # the object that a user drags
+        "carried",  # the object that a user drags, flipped and turned
+        "held",  # a single byte, over the box that it has as it was
         "mask",  # this and the rest have one byte for each pixel: what was removed,
         "avoid",  # what was ruled out by brush,
         "selected",  # what would be selected,
         "rings",  # round each find,
         "spared",  # round those that a click has spared,
+        "fill",  # one fill, faintly, and its outline,
         "shade",  # and darkness
     ]
     layer: Layer
     box: Box
     pixels: np.ndarray  # stretched over the box; colours have alpha
+    fill: int = 0  # its number
 
 
-def pictures_of(request: Request, pieces: list[Piece], draft: Draft) -> Iterator[Shown]:
+def pictures_of(request: Request, pieces: list[Piece], fills: Fills | None, draft: Draft) -> Iterator[Shown]:
     pieces = [piece for piece in pieces if piece.layer is pieces[0].layer]
+    if fills:
+        yield from _outlines(fills)
     if request.tool.finds:
-        yield from _rings(request, pieces[0])
+        yield from _rings(request, *(fills.finds if fills else (pieces[0].box, pieces[0].review)))
     if request.tool.result == "volume":
         yield from _solid(pieces, request.preview)
     elif request.tool.result == "compaction":
@@ -59,21 +68,14 @@ def pictures_of(request: Request, pieces: list[Piece], draft: Draft) -> Iterator
 
 def staged_pieces(request: Request, pieces: list[Piece]) -> list[Piece]:
     """What the host is to put into a copy of its image, in place of a result's pictures. A draft is enlarged for it."""
-    if not (request.is_staged and pieces[0].in_canvas) or request.tool.result == "selection" or _is_diagram(request):
+    if not (request.is_staged and pieces[0].in_canvas) or request.tool.result == "selection" or request.is_diagram:
         return []
     own = [piece for piece in pieces if piece.layer is pieces[0].layer]
     return [piece._replace(pixels=_resampled(piece.pixels, shape_of(piece.box))) for piece in own]
 
 
-def _is_diagram(request: Request) -> bool:
-    """Whether the preview explains the result, and does not show it."""
-    return any(request.options[each.name] for each in request.tool.parameters if each.preview_only)
-
-
 def _in_place(request: Request, piece: Piece, draft: Draft) -> Iterator[Shown]:
-    if _is_diagram(request):
-        piece = piece._replace(coverage=None)
-    elif piece.pixels.shape[:2] == shape_of(piece.box):
+    if piece.pixels.shape[:2] == shape_of(piece.box):
         piece = piece.trimmed()
     shape = piece.pixels.shape[:2]
     if draft.side and (step := int(np.sqrt(area(whole(shape))) / (_SHARPNESS * draft.side) + 1)) > 1:
@@ -95,18 +97,46 @@ def _in_place(request: Request, piece: Piece, draft: Draft) -> Iterator[Shown]:
         coverage = (whole_pixels(after) != whole_pixels(np.ascontiguousarray(before))) * _FULL
     if not request.tool.finds:
         yield Shown("mask", layer, box, coverage)
-    if "offset" in request.options and (selected := request.selected(box)) is not None:
-        yield Shown("carried", layer, box, layer.cut_out(before, _resampled(selected, shape)))
+    if "offset" in request.options:
+        yield from _carried(request, piece)
 
 
-def _rings(request: Request, piece: Piece) -> Iterator[Shown]:
+def _carried(request: Request, piece: Piece) -> Iterator[Shown]:
+    selected = request.selected(piece.box)
+    assert selected is not None
+    if mattes := request.layers["matte"]:
+        piece = piece._replace(coverage=mattes[0].as_mask(piece.box, "matte").share() * (selected != 0))
+    else:
+        piece = piece._replace(coverage=selected / np.float32(255))
+    layer, box, _, cover, before, *_ = piece.cut_to(bounding_box(selected))
+    assert cover is not None and before is not None
+    shape = tuple(max(side * min(_CARRIED_SIDE, max(cover.shape)) // max(cover.shape), 1) for side in cover.shape)
+    alone = Picture.of(layer.cut_out(_resampled(before, shape), _resampled(cover, shape)), "the layer", True)
+    small, real = (
+        Pose(each, (0, 0), 1, request.options["angle"], request.options["flip"]) for each in (whole(shape), box)
+    )
+    turned = small.carried(alone.decode(alone.pixels), small.box, small.landing_box)
+    yield Shown("carried", layer, real.landing_box, alone.encode(turned))
+    yield Shown("held", layer, box, np.zeros((1, 1), np.uint8))
+
+
+def _outlines(fills: Fills) -> Iterator[Shown]:
+    for number in fills.by_number:
+        if area := fills.visible_area(number):
+            mask, step = area.reduced(_OUTLINE_SIDE)
+            box = moved(scaled(whole(mask.shape), step), area.box[0].start - step, area.box[1].start - step)
+            is_edge = grown_by_square(mask, 1) & grown_by_square(~mask, 1)
+            yield Shown("fill", fills.layers[0], box, np.maximum(mask, is_edge * _FULL), number)
+
+
+def _rings(request: Request, window: Box, review: Review | None) -> Iterator[Shown]:
     """Lines round the finds, which show when the whole picture is on a screen."""
-    assert piece.review
-    shape = shape_of(piece.box)
+    assert review
+    shape = shape_of(window)
     step = -(-max(shape) // _RINGS_SIDE)
     is_confined = request.selection and not request.tool.of_kind("selection")
-    selected = request.selected(piece.box) if is_confined else None
-    roles: dict[Literal["rings", "spared"], list[Part]] = {"rings": piece.review.taken, "spared": piece.review.spared}
+    selected = request.selected(window) if is_confined else None
+    roles: dict[Literal["rings", "spared"], list[Part]] = {"rings": review.taken, "spared": review.spared}
     for role, finds in roles.items():
         marked = np.zeros([-(-side // step) for side in shape], bool)
         for box, mask in finds:
@@ -116,7 +146,7 @@ def _rings(request: Request, piece: Piece) -> Iterator[Shown]:
             width = max(round(max(marked.shape) / _LINES_ACROSS), 1)
             distances = ndimage.distance_transform_edt(~marked)
             lines = (width / 2 + 0.5 - np.abs(distances - 3 - 3 * width)).clip(0, 1)
-            yield Shown(role, piece.layer, piece.box, (lines * 255).astype(np.uint8))
+            yield Shown(role, request.mains[0], window, (lines * 255).astype(np.uint8))
 
 
 def _resampled(pixels: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:

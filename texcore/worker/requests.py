@@ -1,5 +1,6 @@
 """A host's request, checked, and the pieces that answer it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -10,16 +11,17 @@ from ..files.atomic import Destination, as_path
 from ..imaging.boxes import Box, bounding_box, moved, whole
 from ..imaging.masks import Mask, Part
 from ..imaging.pixels import Picture, white, whole_pixels
-from ..pipelines.filling.drafts import shortened
+from ..pipelines.filling.drafts import current_draft, shortened
 from ..pipelines.filling.hole_filling import apply_soft_mask
 from ..pipelines.selecting.finds import Review
 from ..runtime.errors import InputError
+from . import keeping
 from .layers import Layer, box_from
 from .messages import Channel, field
 
 _LAYER_KINDS = ("target", "picture", "mask")
 _LONGEST_PREVIEW = 2048
-_MOST_VARIATIONS = 16
+MOST_VARIATIONS = 16
 _OPAQUE = 0.998
 
 
@@ -76,7 +78,7 @@ class Request:
     canvas: Box
     preview: int  # the side that a draft is made for, or 0 for pieces to apply
     is_exact: bool  # the preview is the real result, and no draft
-    variations: int  # how many previews, with seeds that count up
+    variations: int  # how many previews
     new_layer: bool
     fill_selection: bool
     destination: Destination | None  # of a compaction
@@ -84,6 +86,8 @@ class Request:
     is_staged: bool = False  # the host shows the preview by putting pieces into a copy of its image
     is_marked: bool = False  # the selection is no longer the host's own
     corrections: tuple[tuple[str, Part], ...] = ()  # marks on what the tool finds, in the canvas
+    is_step: bool = False  # it makes one of a preview's fills
+    earlier: Callable[[Box], tuple[np.ndarray, np.ndarray]] | None = None  # for a `Review` of a box
 
     @staticmethod
     def parsed(message: dict[str, Any], channel: Channel, tools: dict[str, Tool]) -> "Request":
@@ -92,7 +96,7 @@ class Request:
             raise InputError(f"there is no tool called {message['tool']!r}; restart the host if Texcore was upgraded.")
         options, described = field(message, "options", dict), field(message, "layers", dict)
         preview, variations = field(message, "preview", int), field(message, "variations", int)
-        if not (0 <= preview <= _LONGEST_PREVIEW and 1 <= variations <= _MOST_VARIATIONS):
+        if not (0 <= preview <= _LONGEST_PREVIEW and 1 <= variations <= MOST_VARIATIONS):
             raise InputError(f"the host asked for {variations} previews of {preview} pixels.")
         plain = [each for each in tool.parameters if each.kind not in (*_LAYER_KINDS, "selection", "points", "hidden")]
         if unknown := set(options) - {parameter.name for parameter in plain}:
@@ -133,6 +137,11 @@ class Request:
         """Whether the tool may go ahead with nothing selected, and find its own area."""
         return bool(self.tool.finds) and all(self.options[name] for name in self.tool.approvals)
 
+    @property
+    def is_diagram(self) -> bool:
+        """Whether the preview explains the result, and does not show it."""
+        return any(self.options.get(each.name) for each in self.tool.parameters if each.preview_only)
+
     def selected(self, box: Box) -> np.ndarray | None:
         return None if self.selection is None else self.selection.read(box)[..., 0]
 
@@ -148,9 +157,20 @@ class Request:
 
     def run(self, frame: Box, given: dict[str, Any]) -> list[tuple[Layer, np.ndarray]]:
         """Return each result with the layer that it derives from."""
-        results = self.tool.run(**self.arguments(frame, given))
+        results = self.result_of(self.arguments(frame, given))
         results = results if isinstance(results, list) else [results]
         return list(zip([self._like(results[0]), *self.layers.get("companions", [])], results, strict=False))
+
+    def result_of(self, arguments: dict[str, Any]) -> Any:
+        """Run the tool, unless a preview has shown that very result. It must not be changed."""
+        if self.tool.accumulates or (not self.preview and keeping.is_empty()):
+            return self.tool.run(**arguments)
+        key = keeping.fingerprint(self.tool.name, arguments)
+        if (result := keeping.recall(key)) is None:
+            result = self.tool.run(**arguments)
+            if self.preview and current_draft().is_exact:
+                keeping.keep(key, result)
+        return result
 
     def _read(self, layer: Layer, number: int, parameter: Parameter, frame: Box) -> np.ndarray:
         if parameter.kind == "mask":

@@ -1,12 +1,14 @@
 """The large preview that both hosts show, without their toolkits.
 
 A host passes on the pointer and the clock to a `Workspace`, makes a button of each `Control`, and paints its `Blit`s.
-`previewing` fetches the pictures, `scene` lays them out as `tiles`, `framing` chooses the `viewport`, and `gestures`
-reads the mouse.
+`gestures`, `handles` and `keys` read the user's hands, and the `keeper` turns that into `work` that can be undone.
+`previewing` and `finding` ask the worker. The `scene` holds the pictures as `tiles`, `framing` chooses the `viewport`,
+and the `painter` says what is shown.
 """
 
-from .controls import Control, pointer_controls, view_controls
-from .looks import BACKGROUND, BRUSH_SIZES, CHEQUERS, TICK_MILLISECONDS, WHEEL_ZOOM, ring, window_size
+from .controls import Control, pointer_controls, view_controls, work_controls
+from .keys import press_key, release_keys
+from .looks import BACKGROUND, BRUSH_SIZES, CHEQUERS, DISCARDING, TICK_MILLISECONDS, WHEEL_ZOOM, ring, window_size
 from .tiles import Blit
 from .workspace import Workspace
 
@@ -14,13 +16,17 @@ __all__ = [
     "BACKGROUND",
     "BRUSH_SIZES",
     "CHEQUERS",
+    "DISCARDING",
     "TICK_MILLISECONDS",
     "WHEEL_ZOOM",
     "Blit",
     "Control",
     "Workspace",
     "pointer_controls",
+    "press_key",
+    "release_keys",
     "ring",
     "view_controls",
     "window_size",
+    "work_controls",
 ]

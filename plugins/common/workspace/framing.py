@@ -1,11 +1,11 @@
 """Where a workspace looks. The view fits itself to the work, until the user takes it over."""
 
 from ..catalogue import Tool
-from ..rectangles import Point, Rectangle, enclosing, overlap, widened
+from ..rectangles import Point, Rectangle, enclosing, holds, overlap, widened
+from .previewing import VARIATIONS
 from .scene import Scene
 from .viewport import Viewport, side_by_side
 
-VARIATIONS = 4
 # A margin is one part in so many of the longer side, or at least so many pixels.
 _MARGIN = (4, 60)
 _VARIATIONS_MARGIN = (16, 12)
@@ -18,6 +18,8 @@ class Framing:
         self.view = Viewport()
         self.follows = True
         self.selected: Rectangle | None = None
+        self.varied: Rectangle | None = None  # what the variations differ in, if that is not all that has changed
+        self.variations: list[Viewport] = []
 
     @property
     def is_close(self) -> bool:
@@ -30,25 +32,37 @@ class Framing:
             is_part = self._scene.preview and self._scene.preview.is_shortened
             self.view.fit(self._focus(*_MARGIN) if is_local or is_part else self._everything())
 
-    def zoom(self, scale: float, at: Point | None = None) -> None:
-        if self._scene.count <= 1:
-            self.view.zoom(scale, at)
-            self._take_over()
+    def view_at(self, at: Point) -> Viewport:
+        """The view that a place of the screen lies in."""
+        views = self.variations if self._scene.count > 1 else []
+        return next((view for view in views if holds(view.pane, at)), next(iter(views), self.view))
 
-    def pan(self, held: Point, at: Point) -> None:
-        self.view.hold(held, at)
-        self._take_over()
+    def zoom(self, scale: float, at: Point | None = None) -> None:
+        view = self.view_at(at or (0, 0))
+        view.zoom(scale, at)
+        self._take_over(view)
+
+    def pan(self, view: Viewport, held: Point, at: Point) -> None:
+        view.hold(held, at)
+        self._take_over(view)
 
     def show_all(self) -> None:
-        self.view.fit(self._everything())
-        self._take_over()
+        if self._scene.count > 1:
+            self.lay_out_variations()
+        else:
+            self.view.fit(self._everything())
+            self._take_over(self.view)
 
-    def of_variations(self) -> list[Viewport]:
-        return side_by_side(self.view.pane, self._focus(*_VARIATIONS_MARGIN), VARIATIONS)
+    def lay_out_variations(self) -> None:
+        self.variations = side_by_side(self.view.pane, self._focus(*_VARIATIONS_MARGIN, self.varied), VARIATIONS)
 
-    def _take_over(self) -> None:
-        self.follows = False
-        self.view.keep_near(self._everything())
+    def _take_over(self, view: Viewport) -> None:
+        view.keep_near(self._everything())
+        if view is self.view:
+            self.follows = False
+        else:  # they move as one
+            for other in self.variations:
+                other.centre, other.scale = view.centre, view.scale
 
     def _everything(self) -> Rectangle:
         x, y, width, height = extent = self._scene.extent
@@ -57,9 +71,9 @@ class Framing:
         across, down = (side // 2 * wraps for side, wraps in zip((width, height), self._scene.wraps, strict=True))
         return x - across, y - down, width + 2 * across, height + 2 * down
 
-    def _focus(self, parts: int, least: int) -> Rectangle:
-        """What has changed or is selected, with a margin."""
+    def _focus(self, parts: int, least: int, box: Rectangle | None = None) -> Rectangle:
+        """The box, or else what has changed or is selected, with a margin."""
         extent = self._scene.extent
         selected = [self.selected] if self.selected and self._scene.photo else []
-        box = enclosing(self._scene.changed + selected or [extent])
+        box = box or enclosing(self._scene.changed + selected or [extent])
         return overlap(widened(box, max(max(box[2:]) // parts, least)), extent) or extent

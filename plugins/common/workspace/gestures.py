@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from ..catalogue import Tool
 from ..rectangles import Point, Rectangle
 from ..sources import Mark
+from .handles import Frame, gripped
 
 _SIDES = ("left", "top", "right", "bottom")
 _GRIP = 0.25  # of the frame: a press this near to two sides takes their corner
@@ -19,7 +20,9 @@ class Drag(NamedTuple):
     values: dict[str, Any]  # when it began
     photo: Rectangle
     frame: Rectangle  # the photo and the result together
-    reach: int  # of a click
+    reach: float  # of a click
+    lines: list[Mark]
+    held: Rectangle | None  # the box of the object that is moved
 
     @property
     def travel(self) -> tuple[int, int]:
@@ -31,6 +34,8 @@ class Effect(NamedTuple):
     mark: Mark | None = None
     values: dict[str, Any] | None = None
     clicked: Point | None = None  # an object
+    dropped: Mark | None = None  # a guide line, which `mark` may take the place of
+    pointed: tuple[int, int] | None = None  # how far right and down the chosen fill is to copy from
 
 
 class Gesture(NamedTuple):
@@ -49,16 +54,31 @@ def _brush(kind: str, drag: Drag) -> Effect:
 
 
 def _click(drag: Drag) -> Effect:
-    return Effect(Mark("click", drag.reach, _pixels(drag.points[:1])))
+    return Effect(Mark("click", max(round(drag.reach), 1), _pixels(drag.points[:1])))
 
 
 def _line(drag: Drag) -> Effect:
-    return Effect(Mark("lines", 1, _pixels([drag.points[0], drag.points[-1]])) if any(drag.travel) else None)
+    """A new line; or, by its grip, an old one with that end moved. A click on a grip deletes the line."""
+    right, down = drag.travel
+    line, end = gripped(drag.lines, drag.points[0], drag.reach) or (None, 0)
+    if not (right or down):
+        return Effect(dropped=line)
+    if line is None:
+        return Effect(Mark("lines", 1, _pixels([drag.points[0], drag.points[-1]])))
+    x, y = line.points[end]
+    return Effect(line._replace(points=(line.points[1 - end], (x + right, y + down))), dropped=line)
 
 
 def _move(drag: Drag) -> Effect:
-    right, down = drag.travel
-    return Effect(values={"right": drag.values["right"] + right, "down": drag.values["down"] + down})
+    if drag.held is None:
+        return Effect()
+    return Effect(
+        values=Frame.of(drag.held, drag.values, drag.reach).dragged(drag.values, drag.points[0], drag.points[-1])
+    )
+
+
+def _patch(drag: Drag) -> Effect:
+    return Effect(pointed=drag.travel if math.hypot(*drag.travel) > drag.reach else None)
 
 
 def _pull_frame(drag: Drag) -> Effect:
@@ -84,7 +104,9 @@ def framed(photo: Rectangle, values: dict[str, Any]) -> Rectangle:
     return photo[0] - left, photo[1] - top, photo[2] + left + right, photo[3] + top + bottom
 
 
-BRUSH = Gesture("_Brush", "Brush over more of it. A loop takes all that it encloses.", "brush", partial(_brush, "add"))
+BRUSH = Gesture(
+    "_Brush", "Brush over what should go. A loop takes all that it encloses.", "brush", partial(_brush, "add")
+)
 ERASE = Gesture("_Erase", "Brush over what should be left alone.", "brush", partial(_brush, "erase"))
 CLICK = Gesture(
     "Click ob_ject", "Click an object to take all of it.", "cross", lambda drag: Effect(clicked=drag.points[0])
@@ -92,10 +114,28 @@ CLICK = Gesture(
 SPOT = Gesture("Spare or a_dd", "Click in a ring to spare that spot, or on another to add it.", "cross", _click)
 SPARE = Gesture("_Spare", "Click a wire to spare it, and again to take it.", "cross", _click)
 AVOID = Gesture("_Don't sample", "Brush over or round what must not be copied.", "brush", partial(_brush, "avoid"))
-LINE = Gesture("_Guide line", "Drag along a horizon, kerb or wire, and on through the gap.", "cross", _line)
-MOVE = Gesture("_Drag", "Drag the object to its new place.", "move", _move)
+LINE = Gesture(
+    "_Guide line",
+    "Drag along a horizon, kerb or wire, and on through the gap. "
+    "Drag a square to adjust a line, or click it to delete that.",
+    "cross",
+    _line,
+)
+PATCH = Gesture(
+    "Choose or patc_h",
+    "Click a fill to choose it, or drag it onto a good place to copy from. With Ctrl held, any tool does this.",
+    "move",
+    _patch,
+)
+CHOOSE = Gesture("C_hoose", "Click a fill to choose it.", "cross", lambda _: Effect())
+MOVE = Gesture("_Drag", "Drag the object to its new place, or one of its handles.", "move", _move)
 FRAME = Gesture("_Drag frame", "Drag a side or a corner of the frame.", "move", _pull_frame)
-PAN = Gesture("_Pan", "Drag the picture. The right or middle button always does, and the wheel zooms.", "hand", None)
+PAN = Gesture(
+    "_Pan",
+    "Drag the picture. The right or middle button always does, as does Space; and the wheel zooms.",
+    "hand",
+    None,
+)
 
 
 def gestures_of(tool: Tool) -> list[Gesture]:
@@ -105,7 +145,9 @@ def gestures_of(tool: Tool) -> list[Gesture]:
     if tool.moves:
         return [MOVE, CLICK, BRUSH, ERASE, PAN]
     if tool.names_of("is_lines"):
-        return [BRUSH, ERASE, CLICK, AVOID, LINE, PAN]
+        return [BRUSH, ERASE, CLICK, PATCH, AVOID, LINE, PAN]
     if tool.finds:
         return [BRUSH, ERASE, SPARE, PAN] if tool.names_of("selection") else [SPOT, BRUSH, ERASE, PAN]
+    if tool.accumulates:
+        return [BRUSH, ERASE, CHOOSE, PAN]
     return [BRUSH, ERASE, PAN] if tool.names_of("selection") else [PAN]

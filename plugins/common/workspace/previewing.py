@@ -1,15 +1,17 @@
 """Asking the worker for what a workspace shows: a draft first, and then the real result."""
 
 import time
+from collections.abc import Sequence
 from typing import Any, Protocol
 
-from ..catalogue import Tool, find_tool
+from ..catalogue import Tool
 from ..installation import TexcoreError
-from ..rectangles import Point, enclosing, overlap, widened
-from ..sources import Inputs, Mark, Picture, Piece, Preview, Stage, mask_in_memory
+from ..rectangles import enclosing, overlap, widened
+from ..sources import Inputs, Picture, Piece, Preview, Stage
 from ..tasks import Task
 
 DRAFT_SIDE = 400
+VARIATIONS = 4  # with the result as it stands
 _READING_SECONDS = 0.12
 _FILTER_REACH = 64  # pixels round a result in which a blur or the like may show it
 
@@ -48,16 +50,17 @@ class Previewer:
         """Whether the worker is probably waiting for pixels, which then come before those for the screen."""
         return self.is_busy and not self.fraction and time.monotonic() < self._begun + _READING_SECONDS
 
-    def draft(self, values: dict[str, Any], inputs: Inputs, side: int = DRAFT_SIDE, variations: int = 1) -> None:
+    def draft(self, values: dict[str, Any], inputs: Inputs, side: int = DRAFT_SIDE, seeds: Sequence[int] = ()) -> None:
+        """Ask for the result; and with seeds, for variations too."""
         self.stop()
         self._begun = time.monotonic()
-        self._task = self._started(values, inputs, preview_size=side, variations=variations)
-        self._asked = (values, inputs) if variations == 1 else None
+        self._task = self._started(values, inputs, preview_size=side, seeds=seeds)
+        self._asked = (values, inputs) if not seeds or self._tool.accumulates else None
 
-    def refine(self) -> None:
+    def refine(self, draft: Preview) -> None:
         """Follow a finished draft with the real result, once."""
         if self._asked and not self._task:
-            self._task = self._started(*self._asked, preview_size=DRAFT_SIDE, is_exact=True)
+            self._task = self._started(*self._asked, preview_size=DRAFT_SIDE, is_exact=True, seeds=draft.seeds[1:])
             self._asked = None
 
     def pump(self) -> Preview | None:
@@ -81,7 +84,7 @@ class Previewer:
     def _started(self, values: dict[str, Any], inputs: Inputs, **how: Any) -> Task:
         if self.stage:
             how |= {"is_staged": True, "new_layer": self.stage.new_layer, "erasing": self.stage.erasing}
-        return Task(self._tool, values, inputs, self._process, **how)
+        return Task(self._tool, values, inputs, self._process, variations=VARIATIONS, **how)
 
 
 def _staged(stage: Stage, pieces: list[Piece]) -> Picture:
@@ -89,45 +92,3 @@ def _staged(stage: Stage, pieces: list[Piece]) -> Picture:
     changed = enclosing([piece.box for piece in pieces])
     box = overlap(widened(changed, _FILTER_REACH), enclosing([changed, stage.before.box])) or changed
     return Picture("result", box, stage.after(pieces, box), changed)
-
-
-class Finder:
-    """Turns clicks into the objects under them, in turn."""
-
-    def __init__(self, process: int) -> None:
-        self._process = process
-        self._task: Task | None = None
-        self.clicks: list[Point] = []
-
-    @property
-    def fraction(self) -> float:
-        return self._task.fraction if self._task else 0.0
-
-    def pump(self, inputs: Inputs, main: str, values: dict[str, Any]) -> Mark | None:
-        if not self.clicks:
-            return None
-        self._task = self._task or self._started(inputs, main, values)
-        try:
-            pieces = self._task.pump()
-        except TexcoreError:
-            self.stop()
-            raise
-        if pieces is None:
-            return None
-        self._task = None
-        del self.clicks[0]
-        return Mark("add", layer=mask_in_memory(pieces[0].box, pieces[0].coverage))
-
-    def stop(self) -> None:
-        if self._task:
-            self._task.cancel()
-        self._task = None
-        self.clicks.clear()
-
-    def _started(self, inputs: Inputs, main: str, values: dict[str, Any]) -> Task:
-        tool = find_tool("select_object")
-        x, y = self.clicks[0]
-        dab = mask_in_memory((int(x), int(y), 1, 1), b"\xff")
-        asked = Inputs({tool.main: inputs.layers[main][:1]}, dab, inputs.canvas)
-        method = {"method": values["shrink-method"]} if "shrink-method" in values else {}
-        return Task(tool, tool.defaults() | {"drawn": "on"} | method, asked, self._process)

@@ -1,19 +1,21 @@
 """What a workspace has to show, as blits: the photo, the results over it, and the user's marks over those."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
 from itertools import product
 
-from ..rectangles import Point, Rectangle, enclosing, overlap, widened
+from ..rectangles import Point, Rectangle, enclosing, holds, overlap, widened
 from ..sources import Mark, Picture, Preview, Source
 from . import trails
 from .tiles import Blit, Tiles, Toolkit
 from .viewport import Viewport
 
 _RESULTS = ("result", "overlay", "shade", "selected")
-_AIDS = ("avoid", "rings", "spared")
+_AIDS = ("avoid", "rings", "spared", "fill", "held", "carried")
 _CARRIED_OPACITY = 0.8
 _FRAME_COLOURS = (b"\0\0\0\xff", b"\xff\xff\xff\xff")
 _HANDLE = 5  # pixels from its middle
+_DOT_SPACING = 5  # pixels
 
 
 class Scene:
@@ -43,6 +45,27 @@ class Scene:
     @property
     def extent(self) -> Rectangle:
         return enclosing([*self.changed, self.photo] if self.photo else self.changed or [(0, 0, 1, 1)])
+
+    @property
+    def held(self) -> Rectangle | None:
+        """The box of the object that is moved, as it was."""
+        return next((tiles.picture.box for tiles in self._of(("held",))), None)
+
+    @property
+    def fills(self) -> dict[int, Rectangle]:
+        """The boxes of the fills that show, by their numbers, from the bottom up."""
+        return {tiles.picture.fill: tiles.picture.box for tiles in self._of(("fill",))}
+
+    def fill_at(self, point: Point) -> int | None:
+        for picture in (tiles.picture for tiles in reversed(self._of(("fill",)))):
+            if holds(picture.box, point):
+                x, y = (
+                    int((point[axis] - picture.box[axis]) * picture.source.box[axis + 2] / picture.box[axis + 2])
+                    for axis in (0, 1)
+                )
+                if any(picture.source.read((x, y, 1, 1))):
+                    return picture.fill
+        return None
 
     def show_photo(self, source: Source | None) -> None:
         self._photo = Tiles(Picture("result", source.box, source), self._toolkit) if source else None
@@ -88,9 +111,20 @@ class Scene:
         for tiles in self._of((role,)):
             yield from tiles.blits(view)
 
-    def carried(self, view: Viewport, shift: Point) -> Iterator[Blit]:
+    def outline(self, view: Viewport, fill: int, shift: Point = (0, 0)) -> Iterator[Blit]:
+        for tiles in self._of(("fill",)):
+            if tiles.picture.fill == fill:
+                yield from tiles.blits(view, shift)
+
+    def carried(self, view: Viewport, middle: Point, scale: float) -> Iterator[Blit]:
+        """The object that is moved, with its middle there."""
         for tiles in self._of(("carried",)):
-            yield from tiles.blits(view, shift, _CARRIED_OPACITY)
+            x, y, width, height = tiles.picture.box
+            centre = (
+                x + width / 2 + (view.centre[0] - middle[0]) / scale,
+                y + height / 2 + (view.centre[1] - middle[1]) / scale,
+            )
+            yield from tiles.blits(Viewport(view.pane, centre, view.scale * scale), opacity=_CARRIED_OPACITY)
 
     def trail(self, view: Viewport, mark: Mark) -> list[Blit]:
         """The blits of a mark. Its tiles are made at once, since it has to keep up with the pointer."""
@@ -110,7 +144,20 @@ class Scene:
         sides = [(x, y, width, 1), (x, y + height, width, 1), (x, y, 1, height), (x + width, y, 1, height)]
         places = product((x, x + width // 2, x + width), (y, y + height // 2, y + height))
         handles = [widened((*at, 1, 1), _HANDLE) for at in places if at != (x + width // 2, y + height // 2)]
-        for (ink, margin), part in product(zip(self._inks, (1, 0), strict=True), sides + handles):
+        return self._inked(view, sides + handles)
+
+    def figure(self, view: Viewport, lines: Iterable[tuple[Point, Point]], handles: Iterable[Point]) -> Iterator[Blit]:
+        """The blits of dotted lines and of handles, which are given in the canvas."""
+        parts = [widened((*view.to_screen((*at, 0, 0))[:2], 1, 1), _HANDLE - 1) for at in handles]
+        for ends in lines:
+            (x0, y0), (x1, y1) = (view.to_screen((*end, 0, 0))[:2] for end in ends)
+            count = min(int(math.hypot(x1 - x0, y1 - y0) / _DOT_SPACING) + 1, max(view.pane[2:]))
+            parts += [(x0 + (x1 - x0) * n // count, y0 + (y1 - y0) * n // count, 1, 1) for n in range(count + 1)]
+        return self._inked(view, parts)
+
+    def _inked(self, view: Viewport, parts: list[Rectangle]) -> Iterator[Blit]:
+        """White rectangles of the screen, edged in black."""
+        for (ink, margin), part in product(zip(self._inks, (1, 0), strict=True), parts):
             if clip := overlap(widened(part, margin), view.pane):
                 yield Blit(ink, clip, clip)
 

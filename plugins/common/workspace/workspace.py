@@ -1,32 +1,43 @@
-"""One tool's preview: what is shown, what the user has marked in it, and what the pointer does."""
+"""One tool's preview: what the pointer and the controls do, and asking for the pictures that follow from that."""
 
 import math
 import random
 import time
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from ..catalogue import SAMPLE_VISIBLE, Tool
 from ..hints import next_step
 from ..installation import TexcoreError
-from ..rectangles import Point, Rectangle, holds
-from ..sources import Inputs, Mark, Preview
+from ..rectangles import Point, holds
+from ..sources import Accepted, Inputs, Mark, Preview
 from . import gestures
-from .framing import VARIATIONS, Framing
+from .finding import Click, Finder
+from .framing import Framing
 from .gestures import Drag, Effect, Gesture
+from .keeper import Keeper
 from .looks import BRUSH_SIZES
-from .previewing import Finder, Host, Previewer
+from .painter import REACH, Painter, canvas_frame
+from .previewing import VARIATIONS, Host, Previewer
 from .scene import Scene
 from .tiles import Blit, Toolkit
 from .viewport import Viewport
 
 _FINEST_STEP = 2  # of the pointer, on the screen; it keeps a long stroke to a modest number of points
-_CLICK_REACH = 9  # on the screen
 _LARGEST_VARIATION = 600  # the side that its draft is made for
+_SEEDS_TRIED = 6  # for a fill's variations, of which the most different are shown
+_LINE_PROBES = 200
 _SETTLE_SECONDS = 0.15  # while a number is typed or a slider dragged
 _TICK_SECONDS = 0.01
 _REPAINT_SECONDS = 0.2  # while tiles are coming in
 _WRAPS = {"both": (True, True), "horizontal": (True, False), "vertical": (False, True)}
+
+
+class _Press(NamedTuple):
+    view: Viewport
+    gesture: Gesture
+    drag: Drag
+    joins: bool
 
 
 class Workspace:
@@ -34,18 +45,19 @@ class Workspace:
         self.tool, self.host = tool, host
         self.gestures = gestures.gestures_of(tool)
         self.gesture = self.gestures[0]
-        self.marks: list[Mark] = []
         self.brush_size = BRUSH_SIZES[1]
+        self.keeper = Keeper(tool, host)
         self.scene = Scene(toolkit, in_canvas=tool.result == "layer" or not tool.makes_image)
         self.framing = Framing(tool, self.scene)
         self.view = self.framing.view
         self.shows_before = False
         self.shows_marks = bool(tool.finds)
         self.is_live = True
+        self.is_panning = False  # while Space is held
         self.is_stale = True  # on the screen
-        self._previewer, self._finder = Previewer(tool, host.process), Finder(host.process)
+        self._previewer, self._finder = Previewer(tool, host.process), Finder(tool, host.process)
         self._inputs: Inputs | None = None
-        self._values: dict[str, Any] = {}
+        self._glance: tuple[object, object] | None = None
         self._photo_key: object = None
         self._problem = ""
         self._painted_at = 0.0
@@ -53,27 +65,35 @@ class Workspace:
         self._due: float | None = 0.0  # when to ask for a new preview
         self._is_behind = True  # the pictures shown are not yet those of the latest values
         self._previewed: list[Mark] = []  # the marks that the pictures shown have taken in
-        self._first_seed: int | None = None  # of the variations, while they are wanted
-        self._drag: Drag | None = None
-        self._held: Point | None = None  # of the canvas, while panning
+        self._seeds = range(0)  # of the variations, while they are wanted
+        self._press: _Press | None = None
+        self._held: tuple[Viewport, Point] | None = None  # of the canvas, while panning
 
     # What a host tells it.
 
     def refresh(self, at_once: bool = False) -> None:
-        """Ask for a new preview, because the options have changed."""
+        """Ask for a new preview, because the options or the work have changed."""
         self._previewer.stop()
-        self._first_seed = None
-        self._is_behind = True
+        self._seeds = range(0)
+        self._is_behind = self.is_stale = True
         self._due = 0.0 if at_once or self._due == 0 else time.monotonic() + _SETTLE_SECONDS
 
-    def reload(self) -> None:
-        """Read the photo anew and ask for a new preview, because the image or its selection has changed."""
-        self._photo_key = None
-        self.framing.follows = not self.marks
+    def watch(self, selection: object, picture: object) -> bool:
+        """Compare these glances at the image with the last. If either differs, ask for a new preview and say so."""
+        seen, self._glance = self._glance, (selection, picture)
+        if seen is None or seen == self._glance:
+            return False
+        if seen[1] != picture:
+            self._photo_key = None
+            self._finder.has_looked = False
+            self.keeper.forget_results()
+        self.framing.follows = not self.keeper.work.marks
         self.refresh()
+        return True
 
     def resize(self, width: int, height: int) -> None:
         self.view.pane = 0, 0, max(width, 1), max(height, 1)
+        self.framing.lay_out_variations()
         self._follow()
 
     def stop(self) -> None:
@@ -94,38 +114,51 @@ class Workspace:
             is_overdue = self.scene.has_results_ready and time.monotonic() > self._painted_at + _REPAINT_SECONDS
             self.is_stale |= is_overdue or not self.scene.is_preparing
 
-    def press(self, at: Point, pans: bool = False) -> None:
-        point = self.view.to_canvas(at)
-        if self.scene.count > 1:
-            self._choose_variation(at)
-        elif pans or self.gesture.read is None:
-            self._held = point
-        elif self.scene.photo:
-            radius, reach = (max(round(size / self.view.scale), 1) for size in (self.brush_size / 2, _CLICK_REACH))
-            self._drag = Drag([point], radius, self._values, self.scene.photo, self._frame(self.scene.photo), reach)
+    def press(self, at: Point, pans: bool = False, shift: bool = False, control: bool = False) -> None:
+        view = self.framing.view_at(at)
+        point = view.to_canvas(at)
+        gesture = gestures.PATCH if control and gestures.PATCH in self.gestures else self.gesture
+        gesture = gestures.BRUSH if self.scene.count > 1 else gesture
+        if pans or self.is_panning or gesture.read is None:
+            self._held = view, point
+        elif self.scene.photo or self.scene.count > 1:
+            if gesture in (gestures.PATCH, gestures.CHOOSE) and (fill := self.scene.fill_at(point)) is not None:
+                self._choose(fill)
+            self._press = _Press(view, gesture, self._drag_from(point, view), shift)
         self.is_stale = True
 
     def drag(self, at: Point) -> None:
-        point = self.view.to_canvas(at)
         if self._held:
-            self.framing.pan(self._held, at)
-        elif self._drag and math.dist(point, self._drag.points[-1]) * self.view.scale >= _FINEST_STEP:
-            self._drag.points.append(point)
-        elif self._drag and len(self._drag.points) > 1 and self.gesture.pointer != "brush":
-            self._drag.points[-1] = point
+            self.framing.pan(*self._held, at)
+        elif self._press:
+            view, gesture, (points, *_), _ = self._press
+            point = view.to_canvas(at)
+            if math.dist(point, points[-1]) * view.scale >= _FINEST_STEP:
+                points.append(point)
+            elif len(points) > 1 and gesture.pointer != "brush":
+                points[-1] = point
         self.is_stale = True
 
     def release(self) -> None:
-        effect = self._effect()
-        self._drag = self._held = None
-        if effect.mark:
-            self._mark(effect.mark)
-        elif effect.values:
-            self.framing.follows &= self.tool.result == "canvas"
-            self.change(effect.values)
-        elif effect.clicked and self.scene.photo and holds(self.scene.photo, effect.clicked):
-            self._finder.clicks.append(effect.clicked)
+        effect, press = self._effect(), self._press
+        self._press = self._held = None
         self.is_stale = True
+        if press and self.scene.count > 1:
+            self._take_variation(press, effect)
+        elif press:
+            self._carry_out(effect, press.joins)
+
+    def back_out(self) -> bool:
+        """Drop the drag, the clicks or the variations, if there are any. Escape does this first."""
+        if self._press or self._finder.clicks:
+            self._press = None
+            self._finder.drop_clicks()
+        elif self._seeds:
+            self.refresh(at_once=True)
+        else:
+            return False
+        self.is_stale = True
+        return True
 
     # What its controls do.
 
@@ -134,7 +167,7 @@ class Workspace:
         self.is_stale = True
 
     def resize_brush(self, size: int) -> None:
-        self.brush_size = size
+        self.brush_size = min(max(size, BRUSH_SIZES[0]), BRUSH_SIZES[2])
         self.is_stale = True
 
     def choose_gesture(self, gesture: Gesture) -> None:
@@ -142,27 +175,32 @@ class Workspace:
 
     def change(self, values: dict[str, Any]) -> None:
         self.host.set_values(values)
+        self.keeper.read_form()
         self.refresh(at_once=True)
 
-    def undo_mark(self) -> None:
-        if self._finder.clicks:
-            self._finder.stop()
-        else:
-            del self.marks[-1:]
+    def undo(self) -> None:
+        if not self.back_out():
+            self.keeper.travel(is_back=True)
             self.refresh(at_once=True)
 
-    def zoom(self, scale: float, at: Point | None = None) -> None:
-        self.framing.zoom(scale, at)
+    def redo(self) -> None:
+        self.keeper.travel(is_back=False)
+        self.refresh(at_once=True)
+
+    def zoom_by(self, factor: float, at: Point | None = None) -> None:
+        self.framing.zoom(self.framing.view_at(at or (0, 0)).scale * factor, at)
         self.is_stale = True
 
     def try_another(self) -> None:
+        self._choose_visible()
         self.change({"seed": random.randrange(1, 1_000_000)})
 
     def show_variations(self) -> None:
-        """Show the results of several seeds side by side. Each call shows the next few."""
-        seed = self.host.values()["seed"] if self._first_seed is None else self._first_seed + VARIATIONS
+        """Show the result beside those of other seeds. Each call shows the next few."""
+        self._choose_visible()
+        first = self._seeds.stop if self._seeds else self.host.values()["seed"] % 2**30 + 1
         self.refresh(at_once=True)
-        self._first_seed = seed % 2**30
+        self._seeds = range(first, first + (_SEEDS_TRIED if self.tool.accumulates else VARIATIONS - 1))
 
     # What a host shows.
 
@@ -171,25 +209,31 @@ class Workspace:
         return gestures.BRUSH in self.gestures
 
     @property
+    def has_work(self) -> bool:
+        """Whether closing would lose something."""
+        return bool(self.keeper.history.past or self._finder.clicks)
+
+    @property
     def is_finding(self) -> bool:
         """Whether a clicked object is still being found. Applying has to wait for that, or the object would stay."""
         return bool(self._finder.clicks)
 
     @property
     def can_apply(self) -> bool:
-        """Whether applying can succeed. It ends the workspace, so a failure would take the marks with it."""
+        """Whether applying can succeed. It ends the workspace, so a failure would take the work with it."""
         if self._inputs is None or self.is_finding:
             return True
         is_shown = self.scene.preview is not None and not self._is_behind
         if self.tool.names_of("selection") and not self._has_area and not (self.tool.finds and is_shown):
             return False
-        return not (self.marks and self._is_refused)
+        return not (
+            self._is_refused and (self.keeper.work.marks or len(self.keeper.work.steps) > 1 or self.keeper.is_pointed)
+        )
 
-    @property
-    def accepted_marks(self) -> list[Mark]:
-        """The marks to apply the tool with. To accept a preview of what it found unaided is to approve that."""
-        is_approved = self.tool.names_of("approves") and self.scene.preview and not self._has_area
-        return [*self.marks, Mark("approve")] if is_approved else self.marks
+    def accepted(self) -> Accepted:
+        """What to apply the tool with."""
+        self.keeper.read_form()
+        return self.keeper.accepted() if self._inputs else Accepted()
 
     @property
     def is_busy(self) -> bool:
@@ -201,7 +245,11 @@ class Workspace:
 
     @property
     def pointer(self) -> str:
-        return "choose" if self.scene.count > 1 else self.gesture.pointer
+        if self.is_panning:
+            return "hand"
+        if self.scene.count > 1:
+            return "brush" if self.tool.accumulates else "choose"
+        return self.gesture.pointer
 
     @property
     def hint(self) -> str:
@@ -210,8 +258,12 @@ class Workspace:
         if self._finder.clicks:
             return "Finding the object..."
         if self.scene.count > 1:
-            return "Click the one to use, or press Variations for four more."
-        return next_step(self.tool, self._values, self._has_area, self.host.confirm) or self.tool.summary
+            brushing = ", or brush over the part of it that you want" * self.tool.accumulates
+            return f"The first is what you have. Click the one to use{brushing}. Variations shows more."
+        lines = [mark for mark in self.keeper.work.steering if mark.kind == "lines"]
+        if self.gesture is gestures.LINE and lines and not self._is_behind and not self._crossed_by(lines):
+            return "No guide line crosses a fill yet. Draw along what should go on, and into the gap."
+        return next_step(self.tool, self.keeper.work.values, self._has_area, self.host.confirm) or self.tool.summary
 
     @property
     def status(self) -> str:
@@ -226,49 +278,94 @@ class Workspace:
         """What to paint, from the bottom up."""
         self.is_stale = False
         self._painted_at = time.monotonic()
-        mark = self._effect().mark
-        self.scene.begin(self.marks)
+        work, press = self.keeper.work, self._press
+        radius = max(round(REACH / 2 / self.view.scale), 1)
+        pending = [mark for mark in work.marks if mark not in self._previewed]
+        pending += [Mark("sought", radius, ((int(x), int(y)),)) for (x, y), _ in self._finder.clicks]
+        self.scene.begin(pending)
+        how = self._is_behind, self.shows_before, self.shows_marks
+        painter = Painter(
+            self.tool, self.scene, work, press.gesture if press else self.gesture, self._effect(), pending, *how
+        )
         if self.scene.count > 1:
-            return [
-                blit for number, view in enumerate(self.framing.of_variations()) for blit in self._picture(view, number)
-            ]
-        marks = [each for each in self.marks if self._shows(each)] + ([mark] if mark else [])
-        return [*self._single(), *(blit for each in marks for blit in self.scene.trail(self.view, each))]
+            return list(
+                painter.variations(self.framing.variations, press.view if press and self.tool.accumulates else None)
+            )
+        return list(painter.single(self.view))
 
-    def _picture(self, view: Viewport, number: int = 0) -> Iterator[Blit]:
-        return self.scene.before(view) if self.shows_before and self.scene.photo else self.scene.after(view, number)
+    # What the pointer does.
 
-    def _single(self) -> Iterator[Blit]:
-        dragged = self._effect().values
-        values = dragged or self._values
-        offset = values.get("right", 0), values.get("down", 0)
-        if self.tool.moves and (dragged or self._is_behind):
-            yield from self.scene.before(self.view)
-            yield from self.scene.carried(self.view, offset)
+    def _drag_from(self, point: Point, view: Viewport) -> Drag:
+        work, photo = self.keeper.work, self.scene.photo or self.scene.extent
+        radius = max(round(self.brush_size / 2 / view.scale), 1)
+        frame = canvas_frame(self.tool, self.scene, photo, work.values)
+        lines = [mark for mark in work.steering if mark.kind == "lines"]
+        return Drag([point], radius, work.values, photo, frame, REACH / view.scale, lines, self.scene.held)
+
+    def _effect(self) -> Effect:
+        press = self._press
+        return press.gesture.read(press.drag) if press and press.gesture.read else Effect()
+
+    def _carry_out(self, effect: Effect, joins: bool) -> None:
+        mark, keeper = effect.mark, self.keeper
+        if effect.dropped or (mark and mark.kind in ("lines", "avoid")):
+            keeper.steer(mark, effect.dropped, self._steered_by(effect))
+        elif mark:
+            keeper.mark(mark, joins)
+        elif effect.pointed and keeper.work.chosen in self.scene.fills:
+            keeper.copy_from(*effect.pointed)
+        else:
+            if effect.values:
+                self.framing.follows &= self.tool.result == "canvas"
+                self.change(effect.values)
+            elif effect.clicked and self.scene.photo and holds(self.scene.photo, effect.clicked):
+                self._finder.clicks.append(Click(effect.clicked, joins))
             return
-        yield from self._picture(self.view)
-        if self.shows_marks or self.gesture is gestures.ERASE or (self.tool.moves and not any(offset)):
-            yield from self.scene.tint(self.view, "mask")
-        if self.shows_marks:
-            yield from self.scene.tint(self.view, "spared")
-            yield from self.scene.tint(self.view, "rings")
-        if self._shows_steering:
-            yield from self.scene.tint(self.view, "avoid")
-        if self.tool.result == "canvas" and (photo := self.scene.photo):
-            yield from self.scene.frame(self.view, gestures.framed(photo, dragged) if dragged else self._frame(photo))
+        self.framing.follows = False
+        self.refresh(at_once=True)
 
-    def _frame(self, photo: Rectangle) -> Rectangle:
-        """The box of the extended canvas. Only the worker knows that of a shape."""
-        has_margins_alone = self.tool.result == "canvas" and not self._values["aspect-width"]
-        return gestures.framed(photo, self._values) if has_margins_alone else self.scene.extent
+    def _steered_by(self, effect: Effect) -> int | None:
+        """The fill that a guide line crosses, by itself or with the others; or else the chosen one."""
+        work = self.keeper.work
+        lines = [mark for mark in (effect.mark, effect.dropped) if mark and mark.kind == "lines"]
+        if not lines or work.chosen not in self.scene.fills:
+            return work.chosen
+        crossed = self._crossed_by(lines)
+        if crossed and work.chosen not in crossed:
+            return max(crossed)
+        return work.chosen if work.chosen in self._crossed_by([*lines, *work.steering]) else None
 
-    @property
-    def _shows_steering(self) -> bool:
-        return self.shows_marks or self.gesture in (gestures.AVOID, gestures.LINE)
+    def _crossed_by(self, marks: list[Mark]) -> set[int]:
+        shares = [number / _LINE_PROBES for number in range(_LINE_PROBES + 1)]
+        ends = [mark.points for mark in marks if mark.kind == "lines"]
+        points = [(x0 + share * (x1 - x0), y0 + share * (y1 - y0)) for (x0, y0), (x1, y1) in ends for share in shares]
+        return {fill for fill in map(self.scene.fill_at, points) if fill is not None}
 
-    def _shows(self, mark: Mark) -> bool:
-        """Whether to draw a mark. A preview's masks stand for the brush strokes that went into it."""
-        return mark not in self._previewed or (self._shows_steering and mark.kind == "lines")
+    def _choose(self, fill: int) -> None:
+        """The pictures may be behind the work, and show a fill that has been undone."""
+        work = self.keeper.work
+        if fill != work.chosen and any(step.fill == fill for step in work.steps):
+            self.keeper.choose(fill)
+
+    def _choose_visible(self) -> None:
+        """Turn to the topmost fill, if the chosen one has been erased or covered, or only spared something."""
+        if not self._is_behind and self.scene.fills and self.keeper.work.chosen not in self.scene.fills:
+            self._choose(list(self.scene.fills)[-1])
+
+    def _take_variation(self, press: _Press, effect: Effect) -> None:
+        preview = self.scene.preview
+        number = next((number for number, view in enumerate(self.framing.variations) if view is press.view), None)
+        if not (preview and self._seeds) or number is None or number >= len(preview.seeds):
+            return
+        seed = preview.seeds[number]
+        is_click = all(math.dist(point, press.drag.points[0]) < press.drag.reach for point in press.drag.points)
+        if seed is not None and effect.mark and self.tool.accumulates and not is_click:
+            self.scene.keep_only(0)
+            self.keeper.paint_in(effect.mark, seed)
+        else:
+            self.scene.keep_only(number)
+            self.change({} if seed is None else {"seed": seed})
+        self.refresh(at_once=True)
 
     # Its own work.
 
@@ -276,27 +373,34 @@ class Workspace:
         if self._due is not None and time.monotonic() >= self._due:
             self._due = None
             self._ask()
-        if self._inputs and (found := self._finder.pump(self._inputs, self.tool.main, self._values)):
-            self._mark(found)
+        if self._inputs and (found := self._finder.pump(self._inputs, self.keeper.work.values)):
+            self._carry_out(Effect(found[0]), found[1].joins)
             self.gesture = gestures.MOVE if self.tool.moves else self.gesture
         try:
             preview = self._previewer.pump()
         except TexcoreError:
             self._is_refused = True
-            self._show(None)
+            if len(self.keeper.work.steps) == 1 or self.scene.count > 1:  # otherwise the earlier fills stay in sight
+                self._show(None)
             raise
         if preview:
             self._show(preview)
         shown = self.scene.preview
         if shown and not shown.is_exact and (not shown.is_shortened or self.framing.is_close):
-            self._previewer.refine()
+            self._previewer.refine(shown)
+        if self._inputs and not self.is_busy:
+            self._finder.look(self._inputs, self.keeper.work.values)
 
     def _ask(self) -> None:
         self._problem = ""
         self._is_refused = False
-        self._values = self.tool.defaults() | self.host.values()
+        keeper = self.keeper
+        keeper.read_form()
         try:
-            inputs = self._inputs = self.host.inputs(self._values)._replace(marks=tuple(self.marks))
+            inputs = self.host.inputs(keeper.work.values)
+            keeper.read_selection(inputs.selection)
+            varied = [keeper.variation(0)] if self._seeds and self.tool.accumulates else []
+            inputs = self._inputs = keeper.accepted(*varied).onto(inputs)
         except TexcoreError:
             self._inputs = self._photo_key = None
             self.scene.show_photo(None)
@@ -307,11 +411,11 @@ class Workspace:
         if self.tool.needs_area and not self._has_area:
             self.gesture = gestures.CLICK if self.gesture is gestures.MOVE else self.gesture
             self._show(None)
-        elif self._first_seed is not None:
-            side = min(max(self.framing.of_variations()[0].pane[2:]), _LARGEST_VARIATION)
-            self._previewer.draft(self._values | {"seed": self._first_seed}, inputs, side, VARIATIONS)
+        elif self._seeds:
+            side = min(max(self.view.pane[2:]) // 2, _LARGEST_VARIATION)
+            self._previewer.draft(keeper.work.values, inputs, side, self._seeds)
         elif self.is_live:
-            self._previewer.draft(self._values, inputs)
+            self._previewer.draft(keeper.work.values, inputs)
         else:
             self._show(None)
         self._follow()
@@ -319,45 +423,35 @@ class Workspace:
     def _load_photo(self, inputs: Inputs) -> None:
         stage = self._previewer.stage = inputs.staging()
         photo = stage.before if stage else inputs.photo_of(self.tool)
-        key = photo and (photo.owner, photo.box, self._values.get(SAMPLE_VISIBLE.name), stage and stage.key)
+        key = photo and (photo.owner, photo.box, self.keeper.work.values.get(SAMPLE_VISIBLE.name), stage and stage.key)
         if key != self._photo_key:
             self.scene.show_photo(photo)
         self._photo_key = key
 
     def _show(self, preview: Preview | None) -> None:
-        extent = self.scene.extent
+        work, extent, was_single = self.keeper.work, self.scene.extent, self.scene.count <= 1
         self.scene.show(preview)
         self._is_behind = False
-        self._previewed = list(self.marks) if preview else []
-        tiling = self._values.get("direction" if self.tool.edits else "tileable")
+        self._previewed = work.marks if preview else []
+        self.keeper.shown |= {step.fill for step in work.steps if preview}
+        tiling = work.values.get("direction" if self.tool.edits else "tileable")
         is_tile = preview and (self.tool.edits or not preview.in_canvas) and self.scene.count == 1
         self.scene.wraps = _WRAPS.get(str(tiling if is_tile else None), (False, False))
         if preview and not preview.in_canvas and self.scene.extent != extent:
             self.view.centre_on(self.scene.extent)
+        if was_single:
+            self.framing.varied = self.scene.fills.get(work.chosen)
+            self.framing.lay_out_variations()
         self._follow()
         self.blits()  # notes its tiles, which are made before it is painted, so that the object does not flash back
         self.is_stale = self.scene.has_results_ready
 
     @property
     def _has_area(self) -> bool:
-        return bool(self._inputs and self._inputs.selection) or any(mark.kind == "add" for mark in self.marks)
-
-    def _effect(self) -> Effect:
-        return self.gesture.read(self._drag) if self._drag and self.gesture.read else Effect()
-
-    def _mark(self, mark: Mark) -> None:
-        self.marks.append(mark)
-        self.framing.follows = False
-        self.refresh(at_once=True)
-        self.is_stale = True
+        is_selected = not self.tool.accumulates and self._inputs and self._inputs.selection
+        return bool(is_selected) or self.keeper.work.has_area
 
     def _follow(self) -> None:
-        if not self._drag:  # the picture must not move under the pointer
+        if not self._press:  # the picture must not move under the pointer
             self.framing.follow()
         self.is_stale = True
-
-    def _choose_variation(self, at: Point) -> None:
-        for number, view in enumerate(self.framing.of_variations()):
-            if holds(view.pane, at) and not self.is_busy and self._first_seed is not None:
-                self.scene.keep_only(number)
-                self.change({"seed": self._first_seed + number})

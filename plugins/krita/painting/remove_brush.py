@@ -13,6 +13,7 @@ from ..qt import QtCore, QtWidgets
 
 _LOOK_MILLISECONDS = 20
 _IDLE_MILLISECONDS = 100
+_STROKE_OPACITY = 110  # of 255, so that what a stroke covers can be seen
 
 
 class RemoveBrush(QtCore.QObject):
@@ -189,6 +190,6 @@ def _stroke_layer(document: Any) -> Any:
     for layer in removals.layers_in(document.rootNode())[-1:]:
         if _is_ready(layer):
             return layer
-    layer = blanks.layer(document, blanks.space_of(document), removals.BRUSH_LAYER)
+    layer = blanks.layer(document, blanks.space_of(document), removals.BRUSH_LAYER, opacity=_STROKE_OPACITY)
     placing.insert(document, layer, None)
     return layer

@@ -64,7 +64,7 @@ def workspace():
     values = space.host.values()
     return {
         "buttons": {each.get_text(): _place(each) for each in _shown(["Label", "AccelLabel"])},
-        "canvas": _place(pane._canvas),
+        "canvas": _place(pane.canvas),
         **workspaces.described(space),
         "hint": pane.hint.get_text(),
         "status": pane._status.get_text(),

@@ -37,10 +37,14 @@ def drafting(side: int) -> Iterator[Draft]:
         _draft.reset(token)
 
 
+def current_draft() -> Draft:
+    return _draft.get() or Draft(0)
+
+
 def unseen_levels(shape: tuple[int, ...]) -> int:
     """How many of a window's finest levels a draft may leave out. A preview shows about two thirds of a window."""
-    draft = _draft.get()
-    if not (draft and draft.side):
+    draft = current_draft()
+    if not draft.side:
         return 0
     levels = int(np.log2(max(max(shape) / (1.5 * draft.side), 1)))
     draft.is_exact &= not levels
@@ -49,8 +53,8 @@ def unseen_levels(shape: tuple[int, ...]) -> int:
 
 def shortened(values: dict[str, Any], previewing: Callable[[dict[str, Any], int], dict[str, Any]]) -> dict[str, Any]:
     """A tool's arguments, or within a draft those that its `previewing` puts in their place."""
-    draft = _draft.get()
-    if not (draft and draft.side):
+    draft = current_draft()
+    if not draft.side:
         return values
     lesser = previewing(values, draft.side)
     if any(_outline(lesser[name]) != _outline(values.get(name)) for name in lesser):

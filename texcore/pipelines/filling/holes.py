@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ...imaging.boxes import Box, area, bounding_box, expand, moved, overlap, union
+from ...imaging.boxes import Box, area, bounding_box, expand, moved, separate
 from ...runtime.kernels import kernel, uint32
 
 _CELL = 16
@@ -33,15 +33,7 @@ def plan_jobs(mask: np.ndarray, margin_for: Callable[[float], int]) -> list[Job]
 
 def separate_windows(jobs: list[Job]) -> list[Box]:
     """Boxes that do not overlap, each holding the whole windows of some of the jobs."""
-    boxes: list[Box] = []
-    for job in jobs:
-        box = job.window
-        while touching := [other for other in boxes if overlap(box, other)]:
-            for other in touching:
-                boxes.remove(other)
-                box = union(box, other)
-        boxes.append(box)
-    return boxes
+    return separate(job.window for job in jobs)
 
 
 def hole_depth(mask: np.ndarray, box: Box) -> float:

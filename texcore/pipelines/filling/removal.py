@@ -1,4 +1,4 @@
-"""Remove Object's order of work: first what another shot shows, or a sphere's poles, and then the rest."""
+"""Remove Object's order of work: first a place that was pointed at, another shot or a pole, and then the rest."""
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from .fillers import Filler
 from .guide_lines import GuideLines
 from .hole_filling import apply_soft_mask
 from .other_shots import borrow
+from .pointed_places import Offset, copy_pointed_place
 from .poles import fill_poles, has_pole
 from .source_area import SourceArea
 from .wrapped_holes import fill_wrapped_holes
@@ -24,10 +25,15 @@ def remove(
     lines: GuideLines | None,
     *,
     is_guided: bool,
+    copy_from: Offset | None,
 ) -> list[np.ndarray]:
     """The pictures' filled pixels. A user's marks lie in the flat picture, so they rule out a view of a pole."""
     begun, rest = pictures, None
-    if sources.picture and sources.allowed:
+    if copy_from:
+        with progress.span(0, 0.5):
+            begun, rest = copy_pointed_place(pictures, mask.covers(), copy_from, sources.avoided)
+        lines = None  # the copy has taken their place
+    elif sources.picture and sources.allowed:
         with progress.span(0, 0.5):
             borrowed = borrow(pictures[0], mask.covers(), sources.picture, sources.allowed.values)
         if borrowed:

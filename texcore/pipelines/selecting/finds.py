@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import ndimage
@@ -13,6 +13,7 @@ from ...imaging.appearance import Appearance
 from ...imaging.boxes import area, expand, overlap, shape_of, whole
 from ...imaging.masks import Part, connected_parts, grow
 from ...imaging.pixels import Picture
+from ..filling.hole_filling import without
 
 ADD, ERASE, CLICK = "add", "erase", "click"
 _EDGE = 0.35  # of a clicked spot's contrast
@@ -24,6 +25,8 @@ class Review:
     corrections: Sequence[tuple[str, Part]] | None = None  # a user's marks, in their order; None if there is no user
     taken: list[Part] = field(default_factory=list)
     spared: list[Part] = field(default_factory=list)
+    earlier: tuple[np.ndarray, np.ndarray] | None = None  # the picture with the fills that a user keeps, and their mask
+    found: np.ndarray | None = None  # all that was to be removed
 
 
 _review: ContextVar[Review | None] = ContextVar("review", default=None)
@@ -60,6 +63,16 @@ def reviewed(
     for find in review.taken:
         mask[find.box] |= find.mask
     return mask
+
+
+def removed(picture: Picture, found: np.ndarray, quality: str, seed: int) -> np.ndarray:
+    """The picture without what was found in it. What the review has a fill for already is not filled again."""
+    review = _review.get() or Review()
+    review.found = found
+    if review.earlier:
+        pixels, is_filled = review.earlier
+        return without(replace(picture, pixels=pixels), found & ~is_filled, quality, seed)
+    return without(picture, found, quality, seed)
 
 
 def _checksum(value: object) -> object:

@@ -127,8 +127,8 @@ def compact(
         Literal["improved", "basic"],
         Parameter(
             "Method",
-            "Keep to improved. Basic is much slower, and is there for comparing with the research paper.",
-            advanced=True,
+            "Basic is much slower, and is there for comparing with the research paper.",
+            scripted=True,
         ),
     ] = "improved",
     alpha: Alpha = None,

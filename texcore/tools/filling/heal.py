@@ -14,6 +14,7 @@ from ...catalogue.options import (
     Alpha,
     Companions,
     FillMethod,
+    ItsShadow,
     KeepPalette,
     PatchSearch,
     PixelOrder,
@@ -31,7 +32,7 @@ from ...catalogue.options import (
 from ...engines.inpainting import Network
 from ...engines.pixelwise import Order
 from ...files.model.published import LAMA
-from ...imaging.boxes import Box, Wrap, whole
+from ...imaging.boxes import Box, Wrap, bounding_box, expand, moved, shape_of, union, whole
 from ...imaging.masks import Mask
 from ...imaging.matching.source_atlas import MIRROR, similarity
 from ...imaging.pixels import Picture, one_or_all
@@ -46,7 +47,7 @@ from ...pipelines.filling.removal import remove
 from ...pipelines.filling.rims import MOST_GROWTH, rim_width
 from ...pipelines.filling.source_area import SourceArea
 from ...pipelines.filling.wrapped_holes import grow_wrapped, opening_shift, rolled
-from ...pipelines.selecting.objects import Method, around_selection, shrunk_to_objects
+from ...pipelines.selecting.objects import Query, around_selection, shrunk_to_objects
 from ...runtime import progress as tracking
 from ...runtime.errors import InputError
 
@@ -82,6 +83,9 @@ class _Guidance(NamedTuple):
 def _regions(hole: np.ndarray, options: dict[str, Any]) -> list[Box]:
     if options["tileable"] != "none":
         return [whole(hole.shape)]
+    if options["copy_from"] and (box := bounding_box(hole)):
+        both = union(box, moved(box, *options["copy_from"]))
+        return [expand(both, margin_for(max(shape_of(box))), hole.shape)]
     if options["shrink_to_object"]:
         return around_selection(hole, options)
     ring = 0 if options["sampling"] == "auto" else options["ring_width"]
@@ -129,14 +133,22 @@ def heal(
             "downloaded when it is first chosen. By default there is none, unless its file is given.",
             titles=("None", f"LaMa ({LAMA.megabytes} download)", "From a file"),
             suggested="none",
+            needs=("method", "optimize"),
         ),
     ] = None,
     network_file: Annotated[
         str | os.PathLike[str] | None,
-        Parameter("Network's file", "The path of an ONNX model with LaMa's or MI-GAN's inputs.", "path", advanced=True),
+        Parameter(
+            "Network's file",
+            "The path of an ONNX model with LaMa's or MI-GAN's inputs.",
+            "path",
+            advanced=True,
+            needs=("network", "file"),
+        ),
     ] = None,
     shrink_to_object: ShrinkToObject = False,
     shrink_method: ShrinkMethod = "auto",
+    shadow: ItsShadow = True,
     tileable: Annotated[
         Tiling | bool,
         Parameter(
@@ -160,6 +172,21 @@ def heal(
             "mask",
             aligned=True,
             advanced=True,
+        ),
+    ] = None,
+    copy_from: Annotated[
+        tuple[int, int] | None,
+        Parameter(
+            "Copy from",
+            "How far from the mask a good place lies, in pixels; negative is up or left. That place is copied, in step "
+            "with the pattern and blended.",
+            "ints",
+            minimum=-(10**6),
+            maximum=10**6,
+            parts=("down", "right"),
+            suggested=(0, 0),
+            per_photo=True,
+            scripted=True,
         ),
     ] = None,
     source_image: Annotated[
@@ -202,6 +229,7 @@ def heal(
             lends_colours=True,
             aligned=True,
             advanced=True,
+            needs=("method", "optimize"),
         ),
     ] = None,
     adaptation: Adaptation = "normal",
@@ -230,7 +258,7 @@ def heal(
             "For the patch method: how much worse than the best match a chosen patch may be.",
             minimum=0,
             maximum=1,
-            advanced=True,
+            scripted=True,
         ),
     ] = 0.0,
     seams: Seams = "cut",
@@ -245,6 +273,7 @@ def heal(
             "picture",
             aligned=True,
             advanced=True,
+            needs=("method", "pixels"),
         ),
     ] = None,
     companions: Companions = None,
@@ -273,10 +302,15 @@ def heal(
     copying = _Copying(method, quality, order, patches, adaptation, keep_palette, _transforms(rotation, scale, mirror))
 
     sources = _source_area(pictures, sampling, ring_width, source, avoid, source_image, show_sources)
+    if copy_from and source_image is not None:
+        raise InputError("copy_from and source_image each say where the fill comes from; give only one.")
     guidance = _guidance(picture, wrap, lines, layout, perspective, seed)
     filler = _filler(copying, guidance, network_for(network, network_file), sources, seed)
-    hole = _hole(picture, marked, wrap, grow, shrink_method if shrink_to_object else None, seed)
-    results = remove(pictures, hole, wrap, sources, filler, guidance.lines, is_guided=any(guidance))
+    query = Query.for_shrinking(shrink_method, seed, shadow) if shrink_to_object else None
+    hole = _hole(picture, marked, wrap, grow, query)
+    results = remove(
+        pictures, hole, wrap, sources, filler, guidance.lines, is_guided=any(guidance), copy_from=copy_from
+    )
     sources.tint(picture, results[0], hole)
     return one_or_all(pictures, results, companions)
 
@@ -367,14 +401,12 @@ def _filler(copying: _Copying, guidance: _Guidance, network: Network | None, sou
     return filler._replace(transforms=transforms, keeps_palette=filler.keeps_palette and keep_palette)
 
 
-def _hole(
-    picture: Picture, marked: Mask, wrap: Wrap, grow: int | None, shrink_method: Method | None, seed: int
-) -> Mask:
-    """Return what is to be filled: the marked area, or with a method the objects in it, widened by `grow`."""
-    if shrink_method:
+def _hole(picture: Picture, marked: Mask, wrap: Wrap, grow: int | None, query: Query | None) -> Mask:
+    """Return what is to be filled: the marked area, or with a query the objects in it, widened by `grow`."""
+    if query:
         shift = opening_shift(marked.values, wrap)  # so that no join cuts an object
         opened = replace(picture, pixels=rolled(picture.pixels, shift))
-        objects = shrunk_to_objects(opened, Mask(rolled(marked.values, shift), marked.full), shrink_method, seed)
+        objects = shrunk_to_objects(opened, Mask(rolled(marked.values, shift), marked.full), query)
         marked = Mask(rolled(objects.values, shift, back=True), objects.full)
     elif grow is None:
         grow = rim_width(picture, marked.values)

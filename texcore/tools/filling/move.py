@@ -1,22 +1,30 @@
 """Move Object."""
 
-from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np
 
 from ...catalogue import Parameter, tool
-from ...catalogue.options import Adaptation, Alpha, Companions, Progress, Quality, Seed, ShrinkMethod, ShrinkToObject
-from ...imaging.blending import Mosaic, blend
-from ...imaging.boxes import Box, bounding_box, expand, moved, overlap, whole
-from ...imaging.masks import Mask, coordinates_of, grow
+from ...catalogue.options import (
+    Adaptation,
+    Alpha,
+    Companions,
+    ItsShadow,
+    Progress,
+    Quality,
+    Seed,
+    ShrinkMethod,
+    ShrinkToObject,
+)
+from ...imaging.boxes import bounding_box, expand
+from ...imaging.masks import Mask, grow
 from ...imaging.pixels import Picture, one_or_all, size_text
-from ...imaging.pyramids import fill_smoothly
-from ...imaging.ranges import value_range
+from ...imaging.poses import Pose
+from ...pipelines.filling import landings
 from ...pipelines.filling.fillers import SEAMS_ONLY, by_optimisation
-from ...pipelines.filling.hole_filling import MAX_HOLE_PIXELS, apply_soft_mask, fill_holes
+from ...pipelines.filling.hole_filling import MAX_HOLE_PIXELS, fill_holes
 from ...pipelines.filling.source_area import SourceArea
-from ...pipelines.selecting.objects import around_selection, mattes_within
+from ...pipelines.selecting.objects import CutOut, Query, around_selection, cut_out
 from ...runtime import progress as tracking
 from ...runtime.errors import InputError
 
@@ -24,11 +32,13 @@ _REACHES = {"none": 0.0, "low": 0.02, "normal": 0.06, "high": 0.15}  # of blendi
 _LONGEST_REACH = 40
 
 
-def _landing(mask: np.ndarray, offset: tuple[int, int]) -> np.ndarray:
-    landing = np.zeros(mask.shape, mask.dtype)
-    if box := overlap(moved(whole(mask.shape), *offset), whole(mask.shape)):
-        landing[box] = mask[moved(box, -offset[0], -offset[1])]
-    return landing
+def _both_places(selection: np.ndarray, options: dict[str, Any]) -> np.ndarray:
+    """The selection, and all of where it lands. The object has a soft edge of its own there."""
+    places = selection.copy()
+    if (box := bounding_box(selection)) and (landing := (pose := Pose.of(box, options)).landing(selection.shape)):
+        shares = landings.landed_shares(selection[pose.start(selection.shape)] != 0, pose, selection.shape, landing)
+        places[landing][shares > 0] = selection.max()
+    return places
 
 
 @tool(
@@ -36,7 +46,7 @@ def _landing(mask: np.ndarray, offset: tuple[int, int]) -> np.ndarray:
     result="edit",
     family="rearrange",
     keywords=("duplicate", "content-aware move", "clone"),
-    coverage=lambda selection, options: np.maximum(selection, _landing(selection, options["offset"])),
+    coverage=_both_places,
     regions=around_selection,
 )
 def move(
@@ -55,9 +65,25 @@ def move(
         ),
     ],
     *,
+    scale: Annotated[float, Parameter("Scale", "How many times as large it lands.", minimum=0.1, maximum=4)] = 1.0,
+    angle: Annotated[
+        float, Parameter("Turn", "How far to turn it, in degrees anticlockwise.", minimum=-360, maximum=360)
+    ] = 0.0,
+    flip: Annotated[bool, Parameter("Flip", "Flip it left to right, before it is turned.")] = False,
     duplicate: Annotated[bool, Parameter("Duplicate", "Leave the object where it was, too.")] = False,
     shrink_to_object: ShrinkToObject = False,
     shrink_method: ShrinkMethod = "auto",
+    shadow: ItsShadow = True,
+    matte: Annotated[
+        np.ndarray | None,
+        Parameter(
+            "Object alone",
+            "An exact mask of the object without its background or shadow, if you have one. By default it is found.",
+            "mask",
+            aligned=True,
+            scripted=True,
+        ),
+    ] = None,
     quality: Quality = "balanced",
     adaptation: Adaptation = "normal",
     companions: Companions = None,
@@ -67,9 +93,11 @@ def move(
 ) -> Any:
     """Move or duplicate an object: heal where it was, and blend it in where it lands.
 
-    `offset` is (rows, columns). What lands beyond the image is cut off, and every bit away from the two places is
-    kept. With `shrink_to_object`, the object lands alone, in its own colours and with a soft edge. An object on
-    transparency is laid over what is there. With `companions`, the result is a list: the image's, and then theirs.
+    `offset` is (rows, columns). The object is flipped, scaled and turned about the middle of the mask's box. What
+    lands beyond the image is cut off, and every bit away from the two places is kept. The object lands without its
+    background, and its shadow falls on the new ground. The segmentation model finds it if that is there, and colours
+    otherwise. If nothing stands out, all of the mask is blended in. An object on transparency is laid over what is
+    there. With `companions`, the result is a list: the image's, and then theirs.
 
     >>> wall, mask = np.full((60, 90), 200, np.uint8), np.zeros((60, 90), bool)
     >>> wall[28:32, 18:22], mask[20:40, 10:30] = 0, True
@@ -84,36 +112,61 @@ def move(
         raise InputError(f"mask covers {count} pixels; select the object, up to {MAX_HOLE_PIXELS // 10**6} megapixels.")
     for each in pictures:
         each.require_finite()
-    carried = area
-    is_cut_out = _is_cut_out(picture, area)
-    if shrink_to_object and not is_cut_out:
+    known = None if matte is None else Mask.of(matte, "matte", picture.shape)
+    box = bounding_box(area.values)
+    assert box
+    pose = Pose(box, offset, scale, angle, flip)
+    _require_landing(pose, area)
+    if pose.is_at_rest:
+        return one_or_all(pictures, [each.pixels.copy() for each in pictures], companions)
+    found = None
+    if not _is_on_transparency(picture, area):
         with tracking.span(0, 0.3):
-            area, carried = mattes_within(picture, area, shrink_method, seed)
-    landing = Mask(_landing(carried.values, offset), carried.full)
-    if (box := bounding_box(landing.values)) is None:
-        raise InputError(
-            f"offset moves the object {offset[1]} right and {offset[0]} down, wholly off the image "
-            f"({size_text(picture.shape)}); move it less, or remove it with heal."
-        )
-    with tracking.span(0.3 * shrink_to_object, 0.8):
+            query = Query.for_shrinking(shrink_method, seed, shadow)
+            found = cut_out(picture, area, known, query, shrinks=shrink_to_object)
+    casts_shadow = found is not None and found.shade.any()
+    with tracking.span(0.3, 0.9):
         filler = by_optimisation(quality, adaptation, np.random.default_rng(seed), variation=seed)
-        hole = Mask(np.zeros(picture.shape, bool), 1) if duplicate or offset == (0, 0) else area
-        grounds = fill_holes(pictures, hole, SourceArea(), filler)
+        hole = found.hole if found else area
+        if duplicate and not casts_shadow:
+            hole = Mask(np.zeros(picture.shape, bool), 1)
+        healed = fill_holes(pictures, hole, SourceArea(), filler)
+    grounds = [each.pixels.copy() for each in pictures] if duplicate else healed
+    start = pose.start(picture.shape)
+    if found and casts_shadow:  # on the photo alone: a normal or a height has none
+        taken = landings.light_taken(picture, healed[0], pose, found.shade[start], found.cover[start])
+        landings.darken(picture, grounds[0], pose, taken * area.covers(start)[..., None])
     reach = min(_REACHES[adaptation] * np.sqrt(count), _LONGEST_REACH)
-    screening = min(1 / max(reach, 1) ** 2, SEAMS_ONLY)
-    for original, ground in zip(pictures, grounds, strict=True):
-        if offset == (0, 0):
-            break
-        if is_cut_out:
-            _paste(original, picture, ground, landing, box, offset)
-        elif shrink_to_object:
-            _lay(original, ground, landing, box, offset)
-        else:
-            _land(original, ground, landing, box, offset, float(screening))
+    _put_down(pictures, grounds, pose, area, found, screening=min(1 / max(reach, 1) ** 2, SEAMS_ONLY))
     return one_or_all(pictures, grounds, companions)
 
 
-def _is_cut_out(picture: Picture, area: Mask) -> bool:
+def _require_landing(pose: Pose, area: Mask) -> None:
+    shape = area.values.shape
+    box = pose.landing(shape)
+    if box is None or not landings.landed_shares(area.covers(pose.start(shape)), pose, shape, box).any():
+        raise InputError(
+            f"offset moves the object {pose.offset[1]} right and {pose.offset[0]} down, wholly off the image "
+            f"({size_text(shape)}); move it less, or remove it with heal."
+        )
+
+
+def _put_down(
+    pictures: list[Picture], grounds: list[np.ndarray], pose: Pose, area: Mask, found: CutOut | None, screening: float
+) -> None:
+    picture = pictures[0]
+    start = pose.start(picture.shape)
+    shares = area.share(start)
+    for original, ground in zip(pictures, grounds, strict=True):
+        if found is None:
+            landings.paste(original, ground, pose, shares, shares * picture.decode(picture.pixels[start])[..., -1])
+        elif found.cover.any():
+            landings.lay(original, ground, pose, found.cover[start])
+        else:
+            landings.blend_in(original, ground, pose, shares, screening)
+
+
+def _is_on_transparency(picture: Picture, area: Mask) -> bool:
     """Whether the object lies on transparency, and so has no background to blend."""
     if not picture.has_alpha or (box := bounding_box(area.values)) is None:
         return False
@@ -121,45 +174,3 @@ def _is_cut_out(picture: Picture, area: Mask) -> bool:
     inside = area.covers(window)
     rim = picture.pixels[window][grow(inside, 1) & ~inside]
     return 2 * int(np.count_nonzero(rim[:, -1])) < len(rim)
-
-
-def _paste(
-    original: Picture, cut_out: Picture, ground: np.ndarray, landing: Mask, box: Box, offset: tuple[int, int]
-) -> None:
-    """Lay the object from `original` over `ground`, in place, as opaquely as `cut_out` shows it."""
-    start = moved(box, -offset[0], -offset[1])
-    share = landing.share(box)[..., None]
-    opacity = share * cut_out.decode(cut_out.pixels[start])[..., -1:]
-    colours = original.decode(original.pixels[start]) * (share if original.has_alpha else opacity)
-    covered = opacity[..., 0] > 0
-    ground[box][covered] = original.encode((colours + (1 - opacity) * original.decode(ground[box]))[covered])
-
-
-def _lay(original: Picture, ground: np.ndarray, landing: Mask, box: Box, offset: tuple[int, int]) -> None:
-    """Lay the object from `original` over `ground`, in place. Its edge loses the tint of the old background."""
-    share = landing.share(box)[..., None]
-    colours = original.decode(original.pixels[moved(box, -offset[0], -offset[1])])
-    pure = fill_smoothly(colours, share[..., 0] == share.max())
-    colours = pure + share * (colours - pure)
-    beneath = original.decode(ground[box])
-    covered = landing.covers(box)
-    ground[box][covered] = original.encode((beneath + share * (colours - beneath))[covered])
-
-
-def _land(
-    original: Picture, ground: np.ndarray, landing: Mask, box: Box, offset: tuple[int, int], screening: float
-) -> None:
-    """Blend the object from `original` into `ground`, in place."""
-    there = expand(box, 1, original.shape)
-    here = expand(moved(box, -offset[0], -offset[1]), 1, original.shape)
-    image = original.decode(ground[there])
-    source = original.decode(original.pixels[here])
-    covered = landing.covers(there)
-    pixels = coordinates_of(covered)
-    shift = np.array([to.start - by - start.start for to, by, start in zip(there, offset, here, strict=True)], np.int32)
-    usable = np.ones(source.shape[:2], bool)
-    limits = value_range([(image, np.ones(covered.shape, bool)), (source, usable)], original.has_alpha)
-    colours = blend(image, source, usable, Mosaic(pixels, pixels + shift), None, screening)
-    beneath = replace(original, pixels=ground[there].copy())
-    ground[there][covered] = original.encode(limits.confine(colours))
-    apply_soft_mask(beneath, ground[there], Mask(landing.values[there], landing.full), whole(covered.shape))

@@ -93,6 +93,7 @@ def transfer(
             most=2,
             paired=True,
             advanced=True,
+            needs=("method", "graphcut"),
         ),
     ] = None,
     extra_target_guides: Annotated[
@@ -104,6 +105,7 @@ def transfer(
             most=2,
             frames=True,
             advanced=True,
+            needs=("method", "graphcut"),
         ),
     ] = None,
     extra_weight: ExtraWeight = 1.0,

@@ -7,8 +7,8 @@ import numpy as np
 from ...catalogue import Parameter, tool
 from ...catalogue.options import Alpha, Infrared, Progress, Quality, Seed, Sensitivity
 from ...imaging.pixels import Picture
-from ...pipelines.filling.hole_filling import without
 from ...pipelines.selecting.dust_selection import Scan
+from ...pipelines.selecting.finds import removed
 from ...runtime import progress as tracking
 
 _Photo = Annotated[np.ndarray, Parameter("Photo", "The scan or photo.", "target")]
@@ -62,4 +62,4 @@ def remove_dust(
     with tracking.span(0, 0.4):
         found = scan.dust(sensitivity)
     with tracking.span(0.4, 1):
-        return without(scan.picture, found, quality, seed)
+        return removed(scan.picture, found, quality, seed)

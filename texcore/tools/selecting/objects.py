@@ -19,7 +19,7 @@ from ...catalogue.options import (
     Shadow,
 )
 from ...imaging.pixels import Picture
-from ...pipelines.filling.hole_filling import without
+from ...pipelines.selecting.finds import removed
 from ...pipelines.selecting.objects import Query, selected
 from ...runtime import progress as tracking
 
@@ -68,7 +68,7 @@ def remove_object(
     points: Points = None,
     exclude_points: ExcludePoints = None,
     drawn: Drawn = "auto",
-    shadow: Shadow = False,
+    shadow: Shadow = True,
     margin: ObjectMargin = None,
     method: FindMethod = "auto",
     quality: Quality = "balanced",
@@ -90,4 +90,4 @@ def remove_object(
         query = Query(method, seed, margin, shadow, drawn, points or (), exclude_points or ())
         found = selected(picture, rough_mask, query)
     with tracking.span(0.6, 1):
-        return without(picture, found, quality, seed)
+        return removed(picture, found, quality, seed)

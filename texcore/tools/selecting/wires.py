@@ -7,7 +7,7 @@ import numpy as np
 from ...catalogue import Parameter, tool
 from ...catalogue.options import AllWires, Alpha, Progress, Quality, RoughWire, Seed, WireMargin
 from ...imaging.pixels import Picture
-from ...pipelines.filling.hole_filling import without
+from ...pipelines.selecting.finds import removed
 from ...pipelines.selecting.wire_selection import wires_in
 from ...runtime import progress as tracking
 from ...runtime.errors import InputError
@@ -66,4 +66,4 @@ def remove_wire(
     with tracking.span(0, 0.3):
         found = wires_in(picture, rough_mask, margin, unaided=all_wires)
     with tracking.span(0.3, 1):
-        return without(picture, found, quality, seed)
+        return removed(picture, found, quality, seed)

@@ -53,6 +53,9 @@ class ByGraphCut(NamedTuple):
                 return Rough.of_mask(window, found)
         return None
 
+    def thing_at(self, point: Point) -> None:
+        """Colours cannot tell a dark thing from a shadow."""
+
     def _pieces(self, outline: Part) -> tuple[Box, np.ndarray]:
         """A window round the outline, and the labels of what stands out in it, at the working size."""
         depth = hole_depth(np.pad(outline.mask, 1), moved(whole(outline.mask.shape), 1, 1))

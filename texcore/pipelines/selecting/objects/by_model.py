@@ -1,7 +1,7 @@
 """Finding objects with the segmentation model: where it looks, and how closely."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -29,6 +29,7 @@ class ByModel:
     weights: Weights
     appearance: Appearance
     excluded: Sequence[Point]
+    _views: list[View] = field(default_factory=list)
 
     def inside(self, outline: Part, strokes: Sequence[Sequence[Point]]) -> Rough | None:
         """What the outline encloses, with what lies under those strokes within it."""
@@ -52,6 +53,12 @@ class ByModel:
                 view, logits = close, finer
         return self._finished(view, logits, stroke)
 
+    def thing_at(self, point: Point) -> Rough | None:
+        """What stands at a point, at a glance. The model takes nearly every shadow for part of the ground."""
+        view = next((each for each in self._views if holds(each.window, point)), None) or self._whole_view
+        logits = choosing.distinct(view, point)
+        return None if logits is None else Rough(view.window, logits)
+
     @cached_property
     def _whole_view(self) -> View:
         return self._view(whole(self._shape), _FULL)
@@ -62,7 +69,8 @@ class ByModel:
 
     def _view(self, window: Box, side: int) -> View:
         enough = [each for each in (_SMALL, _CLOSE) if each >= _MOST_ENLARGEMENT * max(shape_of(window))]
-        return View.of(self.weights, self.appearance, window, min([side, *enough]))
+        self._views.append(View.of(self.weights, self.appearance, window, min([side, *enough])))
+        return self._views[-1]
 
     def _closer_window(self, view: View, logits: np.ndarray | None, stroke: Sequence[Point]) -> Box | None:
         """A window round an object of only a few cells, or round a click on one too small to be seen; else None."""

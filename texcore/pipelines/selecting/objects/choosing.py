@@ -26,8 +26,7 @@ _NEARLY_AS_GOOD = 0.68
 # Of the main object's area: what else in an outline counts, if it touches that and if not.
 _ATTACHED, _APART = 0.04, 0.3
 _CRUMB = 0.02  # of a mask's largest piece
-_CONFIDENT, _CLEAR, _PLAUSIBLE = 0.85, 0.8, 0.6
-_CONFIDENCE_MARGIN = 0.08  # how much less confident the model may be of a whole than of its part
+_CONFIDENT, _CLEAR, _PLAUSIBLE, _DISTINCT = 0.85, 0.8, 0.6, 0.5
 _BACKDROP = 0.22  # of the view's border: a mask that covers more is sky, ground or a wall
 
 
@@ -117,8 +116,15 @@ def under(view: View, stroke: Sequence[Point]) -> np.ndarray | None:
     if largest.confidence > _CONFIDENT:
         return largest.logits
     alike = [each for each in at_stroke(view.ask(stroke, _tight(largest))) if _overlap(each, largest) > 0.6]
-    plausible = [each for each in alike if each.confidence > max(_PLAUSIBLE, top.confidence - _CONFIDENCE_MARGIN)]
+    plausible = [each for each in alike if each.confidence > _PLAUSIBLE]
     return max(plausible, key=lambda each: each.confidence * each.mask.sum(), default=top).logits
+
+
+def distinct(view: View, point: Point) -> np.ndarray | None:
+    """The logits of the largest thing at a point of which the model is fairly sure, if there is one."""
+    answers = [_tidied(answer, [view.cell_of(point)]) for answer in view.ask([point]) if answer.confidence > _DISTINCT]
+    things = [answer for answer in answers if answer.mask.any() and not _is_backdrop(answer.mask)]
+    return max(things, key=lambda each: each.mask.sum()).logits if things else None
 
 
 def without(view: View, logits: np.ndarray, point: Point, kept: Sequence[Point]) -> np.ndarray:

@@ -22,7 +22,8 @@ from .marks import Drawn, Marks, Stroke, read_marks
 
 Method = Literal["auto", "model", "graphcut"]
 
-_MARGIN = 0.04  # of the object's size
+SHADOW, MARGIN = np.uint8(64), np.uint8(128)  # grades
+_MARGIN_SHARE = 0.04  # of the object's size
 _MARGIN_STEPS = 10  # a margin of many pixels hides the finest detail, and is worked out in this many steps
 _LEAST_OUTLINE = 16  # pixels along its longer side; a smaller one shows the model nothing
 
@@ -39,10 +40,15 @@ class Query(NamedTuple):
     excluded: Sequence[Point] = ()
     method_name: str = "method"  # what errors call that argument
 
+    @staticmethod
+    def for_shrinking(method: Method, seed: int, shadow: bool) -> "Query":
+        return Query(method, seed, shadow=shadow, method_name="shrink_method")
+
 
 class _Found(NamedTuple):
     rough: Rough | None  # None if nothing stands out in the outline, which is then kept whole
     outline: Part | None
+    thing_at: shadows.ThingAt
 
 
 def around_selection(selection: np.ndarray, options: dict[str, Any]) -> list[Box]:
@@ -63,25 +69,31 @@ def selected(picture: Picture, rough_mask: object, query: Query, name: str = "ro
     return selection
 
 
-def shrunk_to_objects(picture: Picture, mask: Mask, method: Method, seed: int) -> Mask:
-    query = Query(method, seed, method_name="shrink_method")
+def shrunk_to_objects(picture: Picture, mask: Mask, query: Query) -> Mask:
     with progress.span(0, 0.2):
         return Mask(mask.values * selected(picture, mask.values, query, "mask"), mask.full)
 
 
-def mattes_within(picture: Picture, mask: Mask, method: Method, seed: int) -> tuple[Mask, Mask]:
-    """Return two masks of the objects within the mask: with their margin, and alone with a soft edge."""
-    query = Query(method, seed, method_name="shrink_method")
-    appearance, marks = _marks(picture, mask.values, query, "mask")
-    with_margin, alone = np.zeros(picture.shape, bool), np.zeros(picture.shape, np.uint8)
-    for found in _find(appearance, marks, query, "mask"):
-        for part in _parts(appearance, found, query):
-            with_margin[part.box] |= part.mask
-        assert found.outline
-        box = found.outline.box
-        coverage = np.uint8(255) if found.rough is None else matte(appearance, found.rough).seen_in(box)
-        alone[box] = np.maximum(alone[box], coverage * found.outline.mask * mask.share(box))
-    return Mask(mask.values * with_margin, mask.full), Mask(alone, 255)
+def graded(picture: Picture, rough_mask: object, query: Query, name: str) -> np.ndarray:
+    """Return the objects as uint8 grades: `SHADOW`, `MARGIN`, and above that how much of a pixel they cover."""
+    appearance, marks = _marks(picture, rough_mask, query, name)
+    grades = np.zeros(picture.shape, np.uint8)
+    for found in _find(appearance, marks, query, name):
+        thing, *shade = _parts(appearance, found, query)
+        cover = matte(appearance, found.rough).seen_in(thing.box) if found.rough else np.uint8(0)
+        for part, grade in ((thing, MARGIN + cover // 2), *((each, SHADOW) for each in shade)):
+            grades[part.box] = np.maximum(grades[part.box], part.mask * grade)
+    return grades
+
+
+def cover_of(grades: np.ndarray) -> np.ndarray:
+    """Return how much of each pixel the objects cover, from 0 to 1."""
+    return (np.maximum(grades, MARGIN) - MARGIN) / np.float32(255 - MARGIN)
+
+
+def look_at(picture: Picture) -> None:
+    """Have the model encode the picture, so that a click on it is answered at once."""
+    ByModel(Weights(checkpoint.require_model("method")), Appearance.of(picture), ()).thing_at((0, 0))
 
 
 def _marks(picture: Picture, rough_mask: object, query: Query, name: str) -> tuple[Appearance, Marks]:
@@ -122,9 +134,9 @@ def _find(appearance: Appearance, marks: Marks, query: Query, name: str) -> list
             rough = None
             if finder is not by_colour and max(around.mask.shape) >= _LEAST_OUTLINE:
                 rough = finder.inside(around, strokes)
-            results.append(_Found(rough or by_colour.inside(around, strokes), around))
+            results.append(_Found(rough or by_colour.inside(around, strokes), around, finder.thing_at))
         elif rough := finder.under(strokes[0]):
-            results.append(_Found(rough, None))
+            results.append(_Found(rough, None, finder.thing_at))
         else:
             raise InputError(_nothing_at(strokes[0][0], "points" if strokes[0][0] in query.points else name, weights))
     return results
@@ -144,11 +156,11 @@ def _parts(appearance: Appearance, found: _Found, query: Query) -> Iterator[Part
         assert found.outline
         yield found.outline
         return
-    margin = max(round(_MARGIN * found.rough.size), 2) if query.margin is None else query.margin
+    margin = max(round(_MARGIN_SHARE * found.rough.size), 2) if query.margin is None else query.margin
     part = _with_margin(appearance, found.rough, margin)
     yield Part(part.box, part.mask & found.outline.seen_in(part.box)) if found.outline else part
-    if query.shadow and (shadow := shadows.cast_shadow(appearance, found.rough)):
-        yield _with_margin(appearance, shadow, margin)
+    if query.shadow and (shadow := shadows.shadow_and_reflection(appearance, found.rough, found.thing_at)):
+        yield _with_margin(appearance, shadow, (margin + 1) // 2)
 
 
 def _with_margin(appearance: Appearance, rough: Rough, margin: int) -> Part:

@@ -12,7 +12,7 @@ from scipy import ndimage
 
 from ....engines import segmentation
 from ....imaging.appearance import Appearance
-from ....imaging.boxes import Box, Point, shape_of
+from ....imaging.boxes import Box, Point, place_in, shape_of
 from ....imaging.masks import Part
 
 CELL = 4  # of a view's pixels, along one side of a logit
@@ -26,7 +26,7 @@ _UNLIKE = 0.15
 
 _Decoder = Callable[[segmentation.Prompt], segmentation.Candidates]
 _remembered: dict[tuple[object, ...], tuple[np.ndarray, _Decoder]] = {}
-_remembering = threading.Lock()
+_remembering = threading.Lock()  # held while encoding, since a click may ask for the view that is being made
 
 
 class Candidate(NamedTuple):
@@ -50,15 +50,7 @@ class View(NamedTuple):
         fingerprint = zlib.crc32(appearance.bytes(pixels[::down, ::across]).data)
         key = id(weights.tensors), pixels.shape[:2], side, fingerprint
         with _remembering:
-            known = _remembered.pop(key, None)
-        if known is None:
-            down, across = (-(-length // _LONGEST_READ) for length in pixels.shape[:2])
-            seen = Image.fromarray(appearance.bytes(pixels[::down, ::across]))
-            seen = seen.resize((side, side), Image.Resampling.BILINEAR)
-            embedding = segmentation.encode(weights, np.asarray(seen))
-            colours = np.asarray(seen.reduce(CELL).convert("YCbCr")) * _COLOUR_WEIGHTS
-            known = colours, lru_cache(_REMEMBERED_PROMPTS)(partial(segmentation.decode, weights, embedding))
-        with _remembering:
+            known = _remembered.pop(key) if key in _remembered else _encoded(weights, appearance, pixels, side)
             _remembered[key] = known
             for old in list(_remembered)[:-_REMEMBERED_VIEWS]:
                 del _remembered[old]
@@ -100,11 +92,17 @@ class View(NamedTuple):
         return int(down * self.cells), int(across * self.cells)
 
     def point_of(self, cell: Point) -> Point:
-        row, column = (
-            side.start + int((at + 0.5) * (side.stop - side.start) / self.cells)
-            for at, side in zip(cell, self.window, strict=True)
-        )
-        return row, column
+        return place_in(self.window, cell, (self.cells, self.cells))
 
     def cells_of(self, part: Part) -> np.ndarray:
         return part.coverage_in(self.window, (self.cells, self.cells)) > 0
+
+
+def _encoded(
+    weights: segmentation.Weights, appearance: Appearance, pixels: np.ndarray, side: int
+) -> tuple[np.ndarray, _Decoder]:
+    down, across = (-(-length // _LONGEST_READ) for length in pixels.shape[:2])
+    seen = Image.fromarray(appearance.bytes(pixels[::down, ::across])).resize((side, side), Image.Resampling.BILINEAR)
+    embedding = segmentation.encode(weights, np.asarray(seen))
+    colours = np.asarray(seen.reduce(CELL).convert("YCbCr")) * _COLOUR_WEIGHTS
+    return colours, lru_cache(_REMEMBERED_PROMPTS)(partial(segmentation.decode, weights, embedding))

@@ -1,0 +1,87 @@
+"""Ours: the shift, zoom and flip, near to where a user has pointed, at which a picture goes on in step round a hole."""
+
+from functools import partial
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from ...runtime.threads import parallel_map
+
+_POINTS, _FIRST_POINTS = 1500, 250
+_STEPS = 8  # of the first grid, to each side
+_ZOOMS = np.arange(-7, 8) / 10  # in logarithms
+_FOLLOWED = 12  # of the best trials, from one grid to the next
+_WANDERING = 0.15  # what the farthest shift costs, as a share of its error
+_ZOOMING = 0.1  # and what any zoom does, since it softens the grain
+_FLIPPING = 0.25  # and a flip, which was not pointed at
+_LEAST_SEEN = 0.3  # of the points
+
+
+class Snap(NamedTuple):
+    """From a place in our picture to one in theirs."""
+
+    middle: np.ndarray
+    shift: np.ndarray
+    zoom: float = 0  # its logarithm
+    side: int = 1  # -1 flips left and right
+
+    def __call__(self, places: np.ndarray) -> np.ndarray:
+        return np.asarray(self.middle + (places - self.middle) * np.exp(self.zoom) * (1, self.side) + self.shift)
+
+
+def snapped(ours: np.ndarray, theirs: np.ndarray, nearness: np.ndarray, rough: Snap, reach: float) -> Snap:
+    """The best snap within `reach` pixels of the rough one, from coarse to fine.
+
+    The pictures are (rows, columns, 3), and NaN where they are not known. `nearness` says how much each of ours counts.
+    """
+    totals = np.cumsum(nearness * np.isfinite(ours[..., 0]), dtype=np.float64)
+    if not totals[-1]:
+        return rough
+    chosen = np.searchsorted(totals, (np.arange(_POINTS) + 0.5) / _POINTS * totals[-1])
+    points = np.column_stack(np.divmod(chosen, ours.shape[1]))
+    step = 2 ** int(np.ceil(np.log2(max(reach / _STEPS, 1))))
+    offsets = step * np.arange(-int(reach / step), int(reach / step) + 1)
+    zooms = _ZOOMS
+    # The broad shapes count throughout, or a fine pattern would pull an edge out of line.
+    broad = [_smoothed(each, 2 * step) for each in (ours, theirs)]
+    (wanted, seen), some_points = broad, points[:: _POINTS // _FIRST_POINTS]
+    followed = np.array([[0, 0, 0, 1], [0, 0, 0, -1]])  # down, across, zoom and side
+    while True:
+        trials = np.unique((followed[:, None] + list(product(offsets, offsets, zooms, [0]))).reshape(-1, 4), axis=0)
+        measure = partial(_errors, wanted[*some_points.T], seen, rough, some_points)
+        errors = np.concatenate(parallel_map(measure, np.array_split(trials, len(offsets))))
+        if not np.isfinite(errors).any():
+            return rough
+        dearness = 1 + _WANDERING * np.square(trials[:, :2] / reach).sum(axis=1)
+        dearness += _ZOOMING * (trials[:, 2] != 0) + _FLIPPING * (trials[:, 3] < 0)
+        followed = trials[np.argsort((errors + 1e-6) * dearness)[:_FOLLOWED]]
+        if not (step := step // 2):
+            break
+        offsets, zooms = step * np.arange(-1, 2), (zooms[1] - zooms[0]) / 2 * np.arange(-1, 2)
+        wanted, seen = (_smoothed(each, step) + more for each, more in zip((ours, theirs), broad, strict=True))
+        some_points = points
+    best = followed[0]
+    return Snap(rough.middle, rough.shift + best[:2], float(best[2]), int(best[3]))
+
+
+def _smoothed(image: np.ndarray, step: int) -> np.ndarray:
+    is_known = np.isfinite(image)
+    sums, counts = (
+        ndimage.uniform_filter(each, (step | 1, step | 1, 1)) for each in (np.nan_to_num(image), np.float32(is_known))
+    )
+    return np.where(is_known, sums / np.maximum(counts, 1e-6), np.nan)
+
+
+def _errors(wanted: np.ndarray, seen: np.ndarray, rough: Snap, points: np.ndarray, trials: np.ndarray) -> np.ndarray:
+    """For each trial, the mean difference that is left once the colours have been matched."""
+    spread = (points - rough.middle) * np.exp(trials[:, None, 2:3])
+    spread[..., 1] *= trials[:, 3:]
+    places = np.rint(spread + rough.middle + rough.shift + trials[:, None, :2]).astype(np.intp)
+    differences = seen.reshape(-1, 3).take(np.ravel_multi_index(places.T, seen.shape[:2], "clip").T, axis=0) - wanted
+    is_seen = np.isfinite(differences[..., :1]) & ((places >= 0) & (places < seen.shape[:2])).all(axis=2, keepdims=True)
+    differences = np.where(is_seen, differences, 0)
+    counts = np.maximum(is_seen.sum(axis=1), 1)
+    spreads = np.abs(differences - is_seen * (differences.sum(axis=1) / counts)[:, None]).sum(axis=(1, 2))
+    return np.where(counts[:, 0] > _LEAST_SEEN * len(points), spreads / counts[:, 0], np.inf)

@@ -1,0 +1,17 @@
+"""Ours: what an object leaves on the ground. `cast` finds its shadow and `reflections` its reflection, in a `scene`."""
+
+from ...imaging.appearance import Appearance
+from ...imaging.matting import Rough
+from .cast import ThingAt, cast_shadow
+from .reflections import reflection
+from .scene import Scene
+
+__all__ = ["ThingAt", "shadow_and_reflection"]
+
+
+def shadow_and_reflection(appearance: Appearance, thing: Rough, thing_at: ThingAt) -> Rough | None:
+    """Both as one mask, or None if there is neither. `thing_at` gives the thing at a point, or None for the ground."""
+    if (scene := Scene.around(appearance, thing)) is None:
+        return None
+    found = cast_shadow(scene, thing_at) | reflection(scene)
+    return Rough.of_mask(scene.window, found) if found.any() else None
