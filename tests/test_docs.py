@@ -63,7 +63,7 @@ def test_the_manual_is_in_the_order_of_the_menus():
 @each_tool
 def test_each_option_is_named_in_its_tools_section_and_explained(tool):
     section = SECTIONS[tool.label]
-    for field in tables.form_of(tool).fields():
+    for field in tables.form_of(tool).dialog_fields():
         assert re.sub(r" \d$", "", field.label) in bold_in(section)
         assert f"| {field.help} |" in section + SECTIONS[tables.SHARED]
 
@@ -97,7 +97,7 @@ def bold_in(text):
 
 def labels_of(tools):
     """Of their options and choices, and of the controls that the hosts put round them."""
-    fields = [field for tool in tools for field in tables.form_of(tool).fields()]
+    fields = [field for tool in tools for field in tables.form_of(tool).dialog_fields()]
     hosts = [
         path for part in ("common/workspace", "gimp", "krita") for path in (CHECKOUT / "plugins" / part).rglob("*.py")
     ]

@@ -130,6 +130,10 @@ def segmentation_decode(real, weights, embedding, prompt):
     return segmentation.Candidates(blocks, np.ones_like(scores))
 
 
+def not_snapped(real, ours, theirs, nearness, rough, reach):
+    return rough
+
+
 def no_shadow(real, *arguments):
     return None
 
@@ -157,6 +161,7 @@ def structure_propagation_continue_along(real, image, hole, curve, reach, rng):
 
 STAND_INS = {
     "alignment.blocked_part": nothing_blocked,
+    "alignment.snapped": not_snapped,
     "alignment.match_shots": no_matches,
     "edges.propose_edges": no_proposals,
     "inpainting.Network.fill": black_fill,
@@ -178,7 +183,7 @@ STAND_INS = {
     "patch_sampling.fill": patch_sampling_fill,
     "patch_sampling.synthesize": patch_sampling_synthesize,
     "segmentation.decode": segmentation_decode,
-    "shadows.cast_shadow": no_shadow,
+    "shadows.shadow_and_reflection": no_shadow,
     "structure_propagation.continue_along": structure_propagation_continue_along,
     "wires.find_wires": wires_find,
     "wires.follow": wires_follow,

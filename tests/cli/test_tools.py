@@ -108,6 +108,11 @@ def test_a_removal_follows_a_small_layout_and_crosses_joins():
     equal(Image.open("out.png"), texcore.heal(photo(), MASK, layout=layout, tileable=True))
 
 
+def test_the_place_to_copy_from_is_given_as_an_offset_is():
+    assert main(["heal", "photo.png", "--mask", "mask.png", "--copy-from-right", "-60", "-o", "out.png"]) == 0
+    equal(Image.open("out.png"), texcore.heal(photo(), MASK, copy_from=(0, -60)))
+
+
 def test_variations_make_a_sheet():
     assert main(["heal", "photo.png", "--mask", "mask.png", "--variations", "4", "-o", "out.png"]) == 0
     assert min(Image.open("out.png").size) >= 2 * 150

@@ -8,7 +8,7 @@ from hosts.driving import wait_until
 
 class Preview:
     def __init__(self, screen, remote, confirm, has_ended):
-        self._screen, self.remote, self._confirm, self._has_ended = screen, remote, confirm, has_ended
+        self._screen, self.remote, self._confirm, self.has_ended = screen, remote, confirm, has_ended
         self._describe = remote.workspace
         wait_until(self._describe)
         time.sleep(0.4)  # for the window manager to place it
@@ -36,8 +36,17 @@ class Preview:
         self._screen.click(*self.on_screen(x, y))
         self.settle()
 
-    def drag(self, *points, **options):
-        self._screen.drag(*(self.on_screen(*point) for point in points), **options)
+    def drag(self, *points, holding=None, **options):
+        places = [self.on_screen(*point) for point in points]
+        if holding:
+            self._screen.do("keydown", holding)
+        self._screen.drag(*places, **options)
+        if holding:
+            self._screen.do("keyup", holding)
+        self.settle()
+
+    def key(self, key):
+        self._screen.do("key", key)
         self.settle()
 
     def seen(self):
@@ -57,7 +66,7 @@ class Preview:
 
     def _end(self, label):
         self._screen.click(*middle_of(self["buttons"][label]))
-        wait_until(self._has_ended, 60)
+        wait_until(self.has_ended, 60)
 
 
 def middle_of(place):

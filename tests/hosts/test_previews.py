@@ -18,6 +18,7 @@ from support.scenes import GREEN, RED, box_mask, landscape, noise, photo, porch,
 import texcore
 
 HOLE = box_mask((160, 200))
+DISCARD = ("key", "Tab", "key", "space", "sleep", 1)  # the answer beside the safe one
 equal = np.testing.assert_array_equal
 
 
@@ -41,7 +42,7 @@ def studio(running_studio, screen, request):
     yield running_studio
     screen.photograph(f"{running_studio.name}-{request.node.originalname}")
     if running_studio.host.plug_ins():  # a test that failed has left its dialog open
-        screen.do("key", "Escape", "sleep", 1)
+        screen.do("key", "Escape", "sleep", 1, *DISCARD)
     assert not screen.window("^GIMP Message$")
 
 
@@ -93,11 +94,12 @@ def test_variations_of_a_standing_figure_are_large_and_the_clicked_one_is_applie
     differences = np.abs(seen[:, : quarter - 6] - seen[:, 2 * quarter : 3 * quarter - 6]).max(axis=2) > 20
     assert np.ptp(np.flatnonzero(differences.any(axis=1))) > 300
     x, y, width, height = preview["canvas"]
+    seed = preview["seeds"][2]
     screen.click(x + width * 5 // 8, y + height // 2)
     preview.settle()
     assert preview["pictures"] == 1
     preview.apply()
-    equal(studio.shown(), as_the_host_heals(studio, landscape(), figure, seed=2))
+    equal(studio.shown(), as_the_host_heals(studio, landscape(), figure, seed=seed))
 
 
 def test_brushing_on_and_off_the_mask_is_one_undo_step(studio):
@@ -119,6 +121,51 @@ def test_brushing_on_and_off_the_mask_is_one_undo_step(studio):
     equal(studio.selection(), box_mask(lawn.shape, 90, 50, 28, 128) * 255)
     studio.undo()
     wait_until(lambda: np.array_equal(studio.shown(), lawn))
+
+
+def test_fills_are_kept_patched_undone_and_redone_and_escape_asks_first(studio, screen):
+    lawn = noise(GREEN, (240, 400))
+    for top, left in ((100, 60), (100, 160), (180, 320)):
+        lawn[top : top + 8, left : left + 8] = RED
+    studio.open(lawn)
+    preview = studio.preview("heal")
+    preview.press("100 %")
+    size = preview["brush"]
+    preview.key("bracketright")
+    assert preview["brush"] > size
+
+    def seen():
+        screen.do("mousemove", *preview["canvas"][:2])
+        return preview.seen_at(0, 0, 400, 240)
+
+    preview.click(64, 104)
+    first = seen()
+    preview.click(164, 104)
+    preview.press("Try another")
+    second = seen()
+    preview.drag((164, 104), (324, 184), holding="ctrl")
+    patched = seen()
+    equal(patched[:, :120], first[:, :120])
+    assert [int(is_red(each[:130]).sum()) for each in (first, second, patched)] == [64, 0, 64]
+    for key, expected in (("ctrl+z", second), ("backslash", lawn), ("backslash", second), ("ctrl+shift+z", patched)):
+        preview.key(key)
+        equal(seen(), expected)
+    origin = preview["origin"]
+    preview.drag((200, 30), (230, 30), holding="space")
+    assert preview["origin"][0] == origin[0] + 30
+    screen.do("key", "Escape", "sleep", 1)
+    screen.photograph(f"{studio.name}-escape")
+    screen.do("key", "Return", "sleep", 0.7)
+    preview.apply()
+    equal(studio.shown(), patched)
+    studio.undo()
+    wait_until(lambda: np.array_equal(studio.shown(), lawn))
+
+    preview = studio.preview("heal")
+    preview.click(64, 104)
+    screen.do("key", "Escape", "sleep", 1, *DISCARD)
+    wait_until(preview.has_ended)
+    equal(studio.shown(), lawn)
 
 
 def test_dust_is_ringed_and_a_click_spares_a_spot_or_adds_one(studio, screen):
@@ -178,11 +225,11 @@ def test_a_dragged_guide_line_is_followed_and_one_that_misses_loses_nothing(stud
     preview.press("Fit")
     preview.press("Guide line")
     preview.drag((5, 5), (40, 5))
-    assert "“Guide lines” has no line through" in preview["hint"]
-    preview.press(studio.confirm)
+    assert "No guide line crosses a fill" in preview["hint"]
     preview.press("Undo")
     for ends in pairwise(zip(columns[order], rows[order], strict=True)):
         preview.drag(*ends)
+    screen.photograph(f"{studio.name}-guide-lines")
     preview.apply()
     errors = [
         np.abs(each.astype(int) - picture)[line & hole].mean() for each in (studio.shown(), texcore.heal(picture, hole))
@@ -198,7 +245,10 @@ def test_a_click_takes_the_whole_object(studio):
     preview.press("Click object")
     preview.click(90, 385)
     preview.apply()
-    changed, wanted = (studio.shown() != porch()).any(axis=2), texcore.select_object(porch(), points=[(385, 90)])
+    changed, wanted = (
+        (studio.shown() != porch()).any(axis=2),
+        texcore.select_object(porch(), points=[(385, 90)], shadow=True),
+    )
     assert (changed & wanted).sum() > 0.9 * (changed | wanted).sum()
 
 
@@ -252,6 +302,19 @@ def test_an_object_is_dragged_and_the_selection_goes_with_it(studio):
     equal(studio.selection(), np.roll(HOLE, (40, -50), (0, 1)) * 255)
     studio.undo()
     wait_until(lambda: np.array_equal(studio.shown(), lawn))
+
+
+def test_the_handles_of_a_moved_object_scale_and_flip_it(studio, screen):
+    lawn = noise(GREEN, (160, 200))
+    lawn[68:82, 90:110] = lawn[64:68, 90:96] = RED
+    studio.open(lawn, HOLE)
+    preview = studio.preview("move")
+    preview.drag((119, 89), (139, 104), meanwhile=lambda: screen.photograph(f"{studio.name}-handles"))
+    scale = preview["values"]["scale"]
+    assert scale == pytest.approx(2, abs=0.1)
+    preview.click(round(100 - 20 * scale), 75)
+    preview.apply()
+    equal(studio.shown(), texcore.move(studio.as_read(lawn), HOLE, (0, 0), scale=scale, flip=True)[..., :3])
 
 
 def test_the_new_frame_is_shown_and_dragged_and_half_a_shape_is_not_refused(studio):

@@ -4,7 +4,7 @@ from collections import Counter
 import numpy as np
 import pytest
 from hosts.driving import packed, unpacked, wait_until
-from hosts.gimp_steps import open_by_search, opened, preview_of, profile_of, search_words
+from hosts.gimp_steps import RGBA, open_by_search, opened, preview_of, profile_of, search_words
 from hosts.previews import middle_of
 from PIL import Image
 from support.blemishes import dabs_at, dusty_sky
@@ -75,6 +75,33 @@ def test_the_wheel_scrolls_more_options_and_changes_none(gimp_window, screen, sc
     preview.close()
 
 
+def test_only_the_options_that_have_an_effect_are_shown(gimp_window, screen, scene):
+    preview = open_by_search(gimp_window, screen, "inpaint")
+    preview.press("More options")
+    for method, shown, hidden in (
+        ("optimize", "Rough sketch", "Pixel order"),
+        ("pixels", "Pixel order", "Rough sketch"),
+    ):
+        preview.remote.set_values(method=method)
+        preview.settle()
+        assert shown in preview["buttons"]
+        assert not {hidden, "Patch search", "Seams"} & set(preview["buttons"])
+    preview.close()
+
+
+def test_on_an_empty_layer_the_photo_beneath_is_shown_and_sampled(gimp_window, screen):
+    image, _ = opened(gimp_window, photo())
+    gimp_window.activate(gimp_window.add_layer(image, packed(np.zeros((160, 200, 4), np.uint8)), RGBA, name="Retouch"))
+    gimp_window.display(image)
+    preview = open_by_search(gimp_window, screen, "inpaint")
+    preview.press("100 %")
+    np.testing.assert_array_equal(preview.seen_at(0, 0, 200, 160), photo())
+    preview.remote.set_values(sample_visible=False)
+    preview.settle()
+    assert preview["hint"].startswith("This layer is empty")
+    preview.close()
+
+
 def test_the_menu_is_grouped(gimp_window):
     menus = Counter(gimp_window.menu_of(f"texcore-{name.replace('_', '-')}")[0] for name in TOOLS)
     assert gimp_window.menu_of("texcore-heal") == ["<Image>/Filters/Texcore"]
@@ -86,7 +113,7 @@ def test_escape_changes_nothing(gimp_window, screen, scene):
     _, pixels = scene
     original = pixels()
     screen.click(*middle_of(open_by_search(gimp_window, screen, "heal inpaint")["canvas"]))
-    screen.do("key", "Escape")
+    screen.do("key", "Escape", "sleep", 1, "key", "Tab", "key", "space")
     wait_until(lambda: not gimp_window.plug_ins())
     gimp_window.wait_until_resting()
     np.testing.assert_array_equal(pixels(), original)

@@ -9,6 +9,8 @@ def described(workspace):
         "origin": workspace.view.to_screen((0, 0, 1, 1))[:2],
         "scale": workspace.view.scale,
         "is_settled": not (workspace.is_busy or workspace.is_stale or workspace.scene.is_preparing),
+        "brush": workspace.brush_size,
+        "seeds": workspace.scene.preview and workspace.scene.preview.seeds,
         "pictures": workspace.scene.count,
     }
 
@@ -25,6 +27,6 @@ def time_first_preview(workspace, times):
         type(workspace).tick(workspace)
 
     workspace.scene.show(None)
-    workspace.reload()
+    workspace.watch(None, object())
     workspace.refresh(at_once=True)
     workspace.tick = tick

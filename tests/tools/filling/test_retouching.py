@@ -52,7 +52,7 @@ def test_move(duplicate, offset):
     result = texcore.move(lawn, HOLE, offset, duplicate=duplicate)
     expected = box_mask((160, 200), 70 + offset[0], 92 + offset[1], 10, 16)
     landing = box_mask((160, 200), 60 + offset[0], 80 + offset[1])
-    equal(result[..., 0] > result[..., 1], expected | (duplicate & (lawn[..., 0] > lawn[..., 1]) & ~landing))
+    equal(result[..., 0] > result[..., 1], expected | (duplicate & (lawn[..., 0] > lawn[..., 1])))
     equal(result[~HOLE & ~landing], lawn[~HOLE & ~landing])
 
 

@@ -73,7 +73,11 @@ def with_blot(picture, blot):
 
 
 def an_object(picture):
-    return "object", with_blot(picture, oval(50, 50)), {"rough_mask": oval(70, 70), "method": "graphcut"}
+    return (
+        "object",
+        with_blot(picture, oval(50, 50)),
+        {"rough_mask": oval(70, 70), "method": "graphcut", "shadow": True},
+    )
 
 
 def a_wire(picture):

@@ -13,8 +13,11 @@ from support.homes import add_file
 from support.scenes import CHECKOUT, GREEN, RED, SAMPLES, box_mask, noise, photo, porch
 
 import texcore
-from texcore.engines import segmentation
+from texcore.engines import segmentation, shadows
 from texcore.files.model.published import SEGMENTATION
+from texcore.imaging.appearance import Appearance
+from texcore.imaging.matting import Rough
+from texcore.imaging.pixels import Picture
 
 SHAPE = (160, 200)
 BOX = box_mask(SHAPE, 30, 40, 100, 120)
@@ -161,7 +164,52 @@ def test_the_shadow_is_taken_only_when_asked_for(method):
 
 def test_an_object_is_removed_with_its_shadow():
     scene, _ = post_in_the_sun()
-    assert texcore.remove_object(scene, box_mask(SHAPE, 28, 45, 92, 48), shadow=True)[..., 1].min() > 140
+    assert texcore.remove_object(scene, box_mask(SHAPE, 28, 45, 92, 48))[..., 1].min() > 140
+
+
+def test_shrinking_takes_as_much_of_the_shadow_as_is_in_the_mask(method):
+    scene, shadow = post_in_the_sun()
+    box = box_mask(SHAPE, 28, 45, 92, 55)
+    with_it, without = (
+        texcore.heal(scene, box, shrink_to_object=True, shrink_method=method, shadow=each) for each in (True, False)
+    )
+    equal(with_it[~box], scene[~box])
+    assert (with_it != scene)[shadow & box].mean() > 0.8
+    assert (without != scene)[shadow & box].mean() <= (with_it != scene)[shadow & box].mean()
+
+
+def test_a_dark_neighbour_that_stands_in_the_shadow_stays():
+    scene, shadow = post_in_the_sun()
+    post, neighbour = box_mask(SHAPE, 40, 60, 70, 20), dabs_at(SHAPE, [(102, 146)], 12)
+    scene[neighbour] = 40, 36, 30
+    window = np.s_[0:160, 0:200]
+
+    def taken(thing_at):
+        found = shadows.shadow_and_reflection(
+            Appearance.of(Picture.of(scene, "")), Rough.of_mask(window, post), thing_at
+        )
+        return found.seen_in(window, SHAPE)
+
+    known = taken(lambda point: Rough.of_mask(window, neighbour) if neighbour[point] else None)
+    assert known[shadow & ~neighbour].mean() > 0.85
+    assert known[neighbour].mean() < 0.05 < 0.9 < taken(lambda _: None)[neighbour].mean()
+
+
+def test_a_band_of_shade_that_the_object_stands_in_is_not_its_shadow(method):
+    scene, _ = post_in_the_sun()
+    scene[100:112, 5:60] >>= 1
+    found = texcore.select_object(scene, box_mask(SHAPE, 28, 45, 70, 48), shadow=True, method=method)
+    assert not (found[:, :45].any() or found[:, 100:].any())
+
+
+def test_a_reflection_goes_with_the_object_though_it_is_lighter_than_the_water(method):
+    buoy = box_mask(SHAPE, 30, 85, 50, 12) | box_mask(SHAPE, 60, 75, 20, 50)
+    scene = np.where(buoy[..., None], np.uint8([250, 220, 60]), noise((40, 70, 110), SHAPE, 4))
+    mirrored = buoy[::-1]
+    scene[mirrored] = scene[mirrored] * 0.6 + 0.4 * np.array([250, 220, 60])
+    found = texcore.select_object(scene, box_mask(SHAPE, 20, 65, 60, 70), shadow=True, method=method)
+    assert found[mirrored].mean() > 0.97
+    assert not found[~ndimage.binary_dilation(buoy | mirrored, iterations=12)].any()
 
 
 @pytest.mark.parametrize("tool", [texcore.select_object, texcore.remove_object])

@@ -9,10 +9,10 @@ from scipy import ndimage
 
 from ...runtime.threads import parallel_map
 
-_POINTS, _FIRST_POINTS = 1500, 250
+_POINTS, _FIRST_POINTS = 1200, 200
 _STEPS = 8  # of the first grid, to each side
-_ZOOMS = np.arange(-7, 8) / 10  # in logarithms
-_FOLLOWED = 12  # of the best trials, from one grid to the next
+_ZOOM_STEP, _ZOOM_STEPS = 0.1, 7  # in logarithms
+_FOLLOWED = 8  # of the best trials, from one grid to the next
 _WANDERING = 0.15  # what the farthest shift costs, as a share of its error
 _ZOOMING = 0.1  # and what any zoom does, since it softens the grain
 _FLIPPING = 0.25  # and a flip, which was not pointed at
@@ -24,7 +24,7 @@ class Snap(NamedTuple):
 
     middle: np.ndarray
     shift: np.ndarray
-    zoom: float = 0  # its logarithm
+    zoom: tuple[float, float] = (0, 0)  # its logarithms, down and across
     side: int = 1  # -1 flips left and right
 
     def __call__(self, places: np.ndarray) -> np.ndarray:
@@ -43,27 +43,36 @@ def snapped(ours: np.ndarray, theirs: np.ndarray, nearness: np.ndarray, rough: S
     points = np.column_stack(np.divmod(chosen, ours.shape[1]))
     step = 2 ** int(np.ceil(np.log2(max(reach / _STEPS, 1))))
     offsets = step * np.arange(-int(reach / step), int(reach / step) + 1)
-    zooms = _ZOOMS
+    zoom_step, shapes = _ZOOM_STEP, _first_shapes()
     # The broad shapes count throughout, or a fine pattern would pull an edge out of line.
     broad = [_smoothed(each, 2 * step) for each in (ours, theirs)]
     (wanted, seen), some_points = broad, points[:: _POINTS // _FIRST_POINTS]
-    followed = np.array([[0, 0, 0, 1], [0, 0, 0, -1]])  # down, across, zoom and side
+    followed = np.array([[0, 0, 0, 0, 1]])  # down, across, the two zooms and the side
     while True:
-        trials = np.unique((followed[:, None] + list(product(offsets, offsets, zooms, [0]))).reshape(-1, 4), axis=0)
+        changes = [(down, across, *shape) for down, across, shape in product(offsets, offsets, shapes)]
+        trials = np.unique((followed[:, None] + changes).reshape(-1, 5).round(9), axis=0)
         measure = partial(_errors, wanted[*some_points.T], seen, rough, some_points)
         errors = np.concatenate(parallel_map(measure, np.array_split(trials, len(offsets))))
         if not np.isfinite(errors).any():
             return rough
         dearness = 1 + _WANDERING * np.square(trials[:, :2] / reach).sum(axis=1)
-        dearness += _ZOOMING * (trials[:, 2] != 0) + _FLIPPING * (trials[:, 3] < 0)
+        dearness += _ZOOMING * trials[:, 2:4].any(axis=1) + _FLIPPING * (trials[:, 4] < 0)
         followed = trials[np.argsort((errors + 1e-6) * dearness)[:_FOLLOWED]]
         if not (step := step // 2):
             break
-        offsets, zooms = step * np.arange(-1, 2), (zooms[1] - zooms[0]) / 2 * np.arange(-1, 2)
+        offsets, zoom_step = step * np.arange(-1, 2), zoom_step / 2
+        shapes = [(down * zoom_step, across * zoom_step, 0) for down, across in product((-1, 0, 1), repeat=2)]
         wanted, seen = (_smoothed(each, step) + more for each, more in zip((ours, theirs), broad, strict=True))
         some_points = points
     best = followed[0]
-    return Snap(rough.middle, rough.shift + best[:2], float(best[2]), int(best[3]))
+    return Snap(rough.middle, rough.shift + best[:2], (best[2], best[3]), int(best[4]))
+
+
+def _first_shapes() -> list[tuple[float, float, int]]:
+    """Zooms down and across, and a change of side. A wall or a floor shrinks twice as fast the way that it recedes."""
+    steps = range(-_ZOOM_STEPS, _ZOOM_STEPS + 1)
+    zooms = {zoom for n in steps for zoom in ((n, n), (n / 2, n), (n, n / 2))}
+    return [(0, 0, -2), *((down * _ZOOM_STEP, across * _ZOOM_STEP, 0) for down, across in sorted(zooms))]
 
 
 def _smoothed(image: np.ndarray, step: int) -> np.ndarray:
@@ -76,8 +85,8 @@ def _smoothed(image: np.ndarray, step: int) -> np.ndarray:
 
 def _errors(wanted: np.ndarray, seen: np.ndarray, rough: Snap, points: np.ndarray, trials: np.ndarray) -> np.ndarray:
     """For each trial, the mean difference that is left once the colours have been matched."""
-    spread = (points - rough.middle) * np.exp(trials[:, None, 2:3])
-    spread[..., 1] *= trials[:, 3:]
+    spread = (points - rough.middle) * np.exp(trials[:, None, 2:4])
+    spread[..., 1] *= trials[:, 4:]
     places = np.rint(spread + rough.middle + rough.shift + trials[:, None, :2]).astype(np.intp)
     differences = seen.reshape(-1, 3).take(np.ravel_multi_index(places.T, seen.shape[:2], "clip").T, axis=0) - wanted
     is_seen = np.isfinite(differences[..., :1]) & ((places >= 0) & (places < seen.shape[:2])).all(axis=2, keepdims=True)

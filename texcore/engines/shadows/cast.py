@@ -19,7 +19,8 @@ _AROUND = 22  # pixels from the foot, within which the lit ground is read
 _LIT, _DARKEST = 65, 93  # percentiles of its light, and of the darkness at the foot
 _FAINTEST = 0.2  # in the log of light
 _DEPTHS = (0.3, 0.45, 0.6, 0.75)  # of the darkest, at which a shadow's edge is sought
-_SIZES = (0.004, 1.5)  # times the object's area
+_LEAST_MASS = 0.012  # its area times its darkness, as a share of the object's area
+_LARGEST = 1.5  # times that area
 _WIDEST_RISE = 0.15  # of the object's size: what is wider where the ground ends is a wall or a neighbour
 _OVERHANG = 0.6  # of its size: shade that reaches farther to both sides is another thing's
 _MOTTLED = 0.22  # the share of the ground round a patch that is as dark, from which it is the ground's own pattern
@@ -67,7 +68,9 @@ def cast_shadow(scene: Scene, thing_at: ThingAt) -> np.ndarray:
             if _is_shadow(patch, dark, ground, scene):
                 shadow |= patch
     shadow &= not _straddles(shadow, scene)
-    shadow |= _beneath(scene) & areas[1]
+    beneath = _beneath(scene) & ground.mask
+    if 2 * np.count_nonzero(beneath & areas[0]) > np.count_nonzero(beneath):
+        shadow |= beneath & areas[0]
     return np.asarray(
         ndimage.binary_dilation(shadow, iterations=_PENUMBRA, mask=ground.mask & (ground.darkness > _FAINTEST / 2))
     )
@@ -115,7 +118,7 @@ def _is_shadow(patch: np.ndarray, dark: np.ndarray, ground: _Ground, scene: Scen
     size = scene.mask.sum()
     rise = np.count_nonzero(patch[scene.row_above(_BEHIND)])
     ends = not (patch & scene.cut_sides).any() and rise <= _WIDEST_RISE * np.sqrt(size)
-    if not (ends and _SIZES[0] * size < patch.sum() < _SIZES[1] * size):
+    if not (ends and ground.darkness[patch].sum() > _LEAST_MASS * size and patch.sum() < _LARGEST * size):
         return False
     ring = grow(patch, _AROUND // 2) & ~grow(patch, 2) & ground.mask
     return bool(ring.any() and dark[ring].mean() < _MOTTLED)

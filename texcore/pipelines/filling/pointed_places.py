@@ -18,7 +18,7 @@ from ...runtime import progress
 from ...runtime.errors import InputError
 from .holes import Job, plan_jobs
 
-_LEAST_REACH, _REACH_PER_SIDE, _REACH_PER_DISTANCE = 12, 0.16, 0.35  # of the snap, in pixels
+_LEAST_REACH, _REACH_PER_SIDE, _REACH_PER_DISTANCE = 14, 0.18, 0.35  # of the snap, in pixels
 _WORTH_BENDING = 0.8  # of the difference round the hole; any bend softens the grain
 _SEAM = 3  # pixels beside the hole, whose difference from the copy is spread over it
 _LIGHT_SIDE = 21  # pixels, over which that is averaged
@@ -76,12 +76,13 @@ def _copy(
     appearance = Appearance.of(replace(pictures[0], pixels=np.nan_to_num(own.of(pictures[0]))))
     ours, theirs = (appearance.floats(each.of(pictures[0])) for each in (own, source))
     places, zoom = _places(ours, theirs, hole, job, source.box, offset)
-    differences = ours - read_at(theirs, places, np.nan)
+    copied = read_at(smoothed_for(theirs, zoom), places, np.nan)
+    differences = ours - copied
     seam = grown_by_square(hole, _SEAM) & np.isfinite(differences[..., 0])
     clashes = _clashes(differences, seam)
     taken = np.zeros(hole.shape, bool)
     core = within(job.core, job.window)
-    taken[core] = (hole & np.isfinite(read_at(theirs[..., :1], places, np.nan)[..., 0]))[core]
+    taken[core] = (hole & np.isfinite(copied[..., 0]))[core]
     taken &= ~grow(clashes, min(_JOINT, int(job.depth / 3)) + 1)
     if not taken.any():
         return
@@ -116,7 +117,7 @@ def _places(
     laid[hole] = np.nan  # as in ours, or their local means would differ beside it
     bent = snap(alignment.refined(ours.mean(axis=2), laid, nearness)(grid))
     errors = [_error(ours - read_at(theirs, places, np.nan), nearness) for places in (snap(grid), bent)]
-    return bent if errors[1] < _WORTH_BENDING * errors[0] else snap(grid), np.exp(snap.zoom)
+    return bent if errors[1] < _WORTH_BENDING * errors[0] else snap(grid), np.exp(max(snap.zoom))
 
 
 def _error(differences: np.ndarray, nearness: np.ndarray) -> float:

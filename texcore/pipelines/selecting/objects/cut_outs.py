@@ -21,6 +21,7 @@ _POSITION_WEIGHT = 0.25  # of the side, beside a colour range of 1: a background
 _NEIGHBOUR = 3
 _UNLIKE = 0.13
 _TIGHT = 0.4  # of the mask's edge: if more stands out, the mask is the object's outline
+_LOW = 0.25  # of the object's height
 _CRUMB = 0.01  # of the mask
 
 
@@ -72,15 +73,17 @@ def cut_out(picture: Picture, mask: Mask, known: Mask | None, query: Query, *, s
     inside = mask.covers()
     if shrinks and not known:
         grades = graded(picture, mask.values, query, "mask") * inside
-        cover = cover_of(grades) * mask.share()
-        return CutOut(
-            Mask(mask.values * (grades > 0), mask.full), cover, _shade(appearance, cover, query) & (grades > 0)
-        )
+        cover, shade = _parted_from_shade(appearance, cover_of(grades) * mask.share(), query)
+        return CutOut(Mask(mask.values * (grades > 0), mask.full), cover, shade & (grades > 0))
     contents = _Contents.of(appearance, mask)
     if inside.all() or (contents.is_outline and not known):
         return CutOut(mask, mask.share() * contents.is_outline, np.zeros_like(inside))
-    cover = (known.share() if known else _found(picture, mask, contents, query)) * mask.share()
-    shade = _shade(appearance, cover, query) & inside
+    if known:
+        cover = known.share() * mask.share()
+        shade = _shade(appearance, cover, query)
+    else:
+        cover, shade = _parted_from_shade(appearance, _found(picture, mask, contents, query) * mask.share(), query)
+    shade &= inside
     if pieces := contents.besides((cover > 0) | shade):
         rest = np.any([piece.seen_in(whole(contents.inside.shape)) for piece in pieces], axis=0)
         rough = Rough.of_mask(contents.window, ndimage.binary_fill_holes(contents.is_unlike & grow(rest, 4)))
@@ -99,6 +102,15 @@ def _found(picture: Picture, mask: Mask, contents: _Contents, query: Query) -> n
     explained = (cover > 0) | _shade(Appearance.of(picture), cover, query)
     points = [point for point in map(contents.point_on, contents.besides(explained)) if mask.values[point]]
     return cover_of(graded(picture, mask.values, plain._replace(points=points), "mask")) if points else cover
+
+
+def _parted_from_shade(appearance: Appearance, cover: np.ndarray, query: Query) -> tuple[np.ndarray, np.ndarray]:
+    """The cover and the shade. A finder may have taken a hard shadow for a low part that sticks out of the object."""
+    is_low = np.zeros(cover.shape[1], bool)
+    if box := bounding_box(cover > 0.5):
+        is_low = ~(cover[: box[0].stop - int(_LOW * shape_of(box)[0])] > 0.5).any(axis=0)
+    shade = _shade(appearance, cover * ~is_low, query)
+    return cover * ~(grow(shade, 1) & is_low), shade
 
 
 def _shade(appearance: Appearance, cover: np.ndarray, query: Query) -> np.ndarray:
