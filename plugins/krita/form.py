@@ -14,6 +14,7 @@ from .qt import QtCore, QtWidgets
 from .swatches import Swatches
 
 _NOT_OFFERED = (NEW_LAYER, USE_PATH)  # a result always is a layer here, and so are guide lines
+_WIDE_RANGE = 100
 
 
 class _WheelGuard(QtCore.QObject):
@@ -196,7 +197,8 @@ class Form(QtWidgets.QWidget):
             for choice, title in zip(field.choices, field.titles, strict=True):
                 widget.addItem(title, choice)
             return widget, widget.currentIndexChanged, widget.currentData
-        widget = QtWidgets.QSpinBox() if field.kind == "int" else QtWidgets.QDoubleSpinBox(singleStep=0.05)
+        step = 1 if field.maximum - field.minimum > _WIDE_RANGE else 0.05
+        widget = QtWidgets.QSpinBox() if field.kind == "int" else QtWidgets.QDoubleSpinBox(singleStep=step)
         widget.setRange(field.minimum, field.maximum)
         widget.setSpecialValueText(field.lowest.capitalize())
         return widget, widget.valueChanged, widget.value

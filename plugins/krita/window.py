@@ -179,7 +179,7 @@ class PreviewWindow(QtWidgets.QDialog):
             self.reject()
             return
         if self._is_applying and not workspace.is_finding:
-            self._accept_work()
+            self.accept()
             return
         workspace.tick()
         if workspace.is_stale:
@@ -193,14 +193,14 @@ class PreviewWindow(QtWidgets.QDialog):
         self.status.setText(workspace.status)
         self._progress.setValue(round(workspace.fraction * 100))
 
-    def _accept_work(self) -> None:
+    def accept(self) -> None:
         self._is_applying = False
         try:
             self.work = self.workspace.accepted()
         except TexcoreError:  # the preview says what is wrong
             self.workspace.refresh(at_once=True)
         else:
-            self.accept()
+            super().accept()
 
     def _watch(self) -> None:
         is_resting = QtWidgets.QApplication.mouseButtons() == QtCore.Qt.MouseButton.NoButton

@@ -243,11 +243,11 @@ def test_a_click_takes_the_whole_object(studio):
     preview = studio.preview("heal")
     assert "Brush over what should go" in preview["hint"]
     preview.press("Click object")
-    preview.click(90, 385)
+    preview.click(385, 90)
     preview.apply()
     changed, wanted = (
         (studio.shown() != porch()).any(axis=2),
-        texcore.select_object(porch(), points=[(385, 90)], shadow=True),
+        texcore.select_object(porch(), points=[(90, 385)], shadow=True),
     )
     assert (changed & wanted).sum() > 0.9 * (changed | wanted).sum()
 
@@ -417,6 +417,8 @@ def test_the_preview_is_what_the_canvas_then_shows_and_leaves_no_trace(studio, s
     preview.remote.set_values(**values)
     preview.settle()
     preview.press("100 %")
+    if tool == "move":
+        preview.press("Pan")  # which puts the handles away
     left, top = values.get("left", 0), values.get("top", 0)
     seen = preview.seen_at(8 - left, 8 - top, 184, 144)  # within a frame's handles
     screen.photograph(f"{studio.name}-stack-{tool}-{len(layers)}")

@@ -1,17 +1,22 @@
 """Keeping what is good and redoing the rest, with a real worker. tests/hosts does it by mouse."""
 
+from dataclasses import replace
+
 import numpy as np
 import psutil
 import pytest
+from common.sources import Mark
 from hosts.driving import processes, wait_until
 from hosts.previews import is_red
 from support.blemishes import dusty_sky, hanging, sky, with_wire
 from support.scenes import GREEN, RED, box_mask, noise, porch, wire
 from support.sittings import Sitting
+from support.workers import source_of
 
 import texcore
 from texcore.tools import TOOLS
 from texcore.worker import keeping
+from texcore.worker.requests import Request
 
 equal = np.testing.assert_array_equal
 SHAPE = (240, 400)
@@ -237,13 +242,53 @@ def test_a_click_is_marked_at_once_and_its_shadow_follows_the_option(host):
     sitting = Sitting(host, "heal", porch(), shadow=False)
     sitting.press("Click object")
     plain = len(sitting.workspace.blits())
-    sitting.drag((90, 385), waits=False)
+    sitting.drag((385, 90), waits=False)
     assert len(sitting.workspace.blits()) == plain + 1
     sitting.settle()
     for shadow in (False, True):
         sitting.change(shadow=shadow)
-        wanted = texcore.select_object(porch(), points=[(385, 90)], shadow=shadow)
+        wanted = texcore.select_object(porch(), points=[(90, 385)], shadow=shadow)
         equal(sitting.shown(), texcore.heal(porch(), wanted))
+
+
+def test_objects_that_are_found_and_removed_are_kept_too_also_after_undoing_all(host, lawn):
+    sitting = Sitting(host, "remove_object", lawn, method="graphcut")
+    sitting.workspace.resize_brush(4)
+    sitting.drag((240, 100))
+    sitting.press("Undo")
+    sitting.drag((80, 100))
+    first = sitting.shown()
+    sitting.drag((160, 100))
+    sitting.press("Try another")
+    assert changed_spots(first, sitting.applied()) == [False, True, False]
+    equal(is_red(sitting.shown()), is_red(lawn) & (np.arange(400) > 200))
+
+
+def test_a_click_on_what_an_object_holds_joins_its_fill_and_one_elsewhere_does_not(host, lawn):
+    lawn[92:108, 84:100] = 30, 30, 220
+    sitting = Sitting(host, "heal", lawn, shadow=False)
+    grades = np.zeros((3, *SHAPE), np.uint8)
+    grades[0, 94:106, 74:86] = grades[1, 90:110, 82:102] = grades[2, 94:106, 154:166] = 255
+    counts = []
+    for each in grades:
+        sitting.workspace.keeper.mark(Mark("object", layer=source_of(each)), joins=False)
+        sitting.change()
+        counts.append(len(sitting.workspace.scene.fills))
+    assert counts == [1, 1, 2]
+    equal(sitting.shown()[LEFT], texcore.heal(lawn, grades[:2].max(axis=0))[LEFT])
+
+
+def test_ok_does_not_make_a_texture_again_that_was_shown():
+    calls = []
+    tool = replace(TOOLS["synthesize"], run=lambda **arguments: calls.append(arguments) or np.zeros(1))
+    preview, applying = (
+        Request(None, tool, {}, {}, None, None, side, True, 1, False, False, None, "") for side in (400, 0)
+    )
+    sample = np.zeros((4, 4))
+    assert preview.result_of({"sample": sample}) is applying.result_of({"sample": sample.copy()})
+    applying.result_of({"sample": sample + 1})
+    keeping.forget()
+    assert len(calls) == 2
 
 
 def test_the_handles_scale_turn_and_flip_what_is_moved(host):

@@ -69,7 +69,8 @@ def pieces_of(step: Step, fills: Fills) -> list[Piece]:
     others = fills.with_fill(step.fill, Fill([]))
     request = step.request
     if request.tool.coverage is None:  # it has to find things where they still are
-        return list(edit(with_marks(replace(request, earlier=others.read), step.marks)))
+        request = with_marks(replace(request, earlier=others.read), step.marks)
+        return list(edit(request)) if request.selection or request.tool.finds else []
     photo, *companions = others.retouched_layers()
     request = replace(request, layers=request.layers | {"image": [photo], "companions": companions})
     request = with_marks(request, step.marks, fills.areas_over(step.fill))
@@ -97,7 +98,7 @@ def _made(step: Step, fills: Fills) -> Fill:
     pieces = pieces_of(step, fills)
     fill = (
         _of_finds(pieces, restores=bool(request.tool.finds))
-        if request.tool.coverage is None
+        if request.tool.coverage is None and pieces
         else _of_holes(pieces, fills)
     )
     if not step.part:

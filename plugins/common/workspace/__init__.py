@@ -1,7 +1,7 @@
 """The large preview that both hosts show, without their toolkits.
 
 A host passes on the pointer and the clock to a `Workspace`, makes a button of each `Control`, and paints its `Blit`s.
-`gestures`, `handles` and `keys` read the user's hands, and the `keeper` turns that into `work` that can be undone.
+`pointing`, `gestures`, `handles` and `keys` read the user's hands. The `keeper` turns that into `work` to undo.
 `previewing` and `finding` ask the worker. The `scene` holds the pictures as `tiles`, `framing` chooses the `viewport`,
 and the `painter` says what is shown.
 """

@@ -122,12 +122,12 @@ LINE = Gesture(
     _line,
 )
 PATCH = Gesture(
-    "Choose or patc_h",
+    "Choose or patch",
     "Click a fill to choose it, or drag it onto a good place to copy from. With Ctrl held, any tool does this.",
     "move",
     _patch,
 )
-CHOOSE = Gesture("C_hoose", "Click a fill to choose it.", "cross", lambda _: Effect())
+CHOOSE = Gesture("Choose", "Click a fill to choose it.", "cross", lambda _: Effect())
 MOVE = Gesture("_Drag", "Drag the object to its new place, or one of its handles.", "move", _move)
 FRAME = Gesture("_Drag frame", "Drag a side or a corner of the frame.", "move", _pull_frame)
 PAN = Gesture(

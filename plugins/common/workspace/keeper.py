@@ -16,7 +16,7 @@ _IS_OBJECT = bytes(grade >= 128 for grade in range(256))  # and not just its sha
 class Keeper:
     def __init__(self, tool: Tool, host: Host) -> None:
         self._tool, self._host = tool, host
-        self.history = History(Work.begun(self._form_values()))
+        self.history = History(Work.begun(0, self._form_values()))
         self.shown: set[int] = set()  # the fills that the user has seen
         self._numbers = count(1)
         self._version = uuid4().hex  # of what the fills are made from
@@ -48,7 +48,7 @@ class Keeper:
             return
         work = work._replace(values=values)
         if self._tool.finds and changed - self._common - {"seed"}:  # another search
-            work = Work.begun(values, work.steps[-1].marks, work.current.selection)
+            work = Work.begun(next(self._numbers), values, work.steps[-1].marks, work.current.selection)
         elif changed - self._common:
             pointed = {
                 name: work.current.values[name] for name in UNPOINTED if name in values and "seed" not in changed
@@ -67,7 +67,7 @@ class Keeper:
         copy = mask_in_memory(selection.box, shares) if selection else None
         work, earlier = self.work, self.work.current.selection
         if self._tool.finds:
-            work = Work.begun(work.values, work.steps[-1].marks, copy)
+            work = Work.begun(next(self._numbers), work.values, work.steps[-1].marks, copy)
         elif (
             not has_area(work.current)
             or work.chosen not in self.shown
@@ -91,8 +91,9 @@ class Keeper:
         work, tool = self.work, self._tool
         current = work.current
         is_unseen = work.chosen not in self.shown and work.steps[-1].fill == work.chosen
+        is_empty = not (tool.finds or has_area(current))
         marks = (*(work.steps[-1] if tool.finds else current).marks, mark)
-        if joins or is_unseen or not tool.accumulates or _is_held_by(mark, work.steps[-1], work.chosen):
+        if joins or is_unseen or is_empty or not tool.accumulates or _is_held_by(mark, work.steps[-1], work.chosen):
             self._commit(work.redone(marks=marks))
         elif tool.finds:
             self._commit(work.with_fill(next(self._numbers), marks, current.selection))
@@ -110,8 +111,9 @@ class Keeper:
 
     def choose(self, fill: int) -> None:
         self.read_form()
-        self.history.present = self._choosing(self.work, fill)
-        self._write_form()
+        if fill in self.work.fills:  # the pictures may still show one that has been undone
+            self.history.present = self._choosing(self.work, fill)
+            self._write_form()
 
     def copy_from(self, right: int, down: int) -> None:
         self.read_form()

@@ -74,7 +74,7 @@ class Painter(NamedTuple):
 
     def _guide_lines(self, view: Viewport) -> Iterator[Blit]:
         """A line would cover the edge that is to be judged, so only its ends show unless it is dragged or asked for."""
-        lines = [mark for mark in self.work.steering if mark.kind == "lines" and mark != self.effect.dropped]
+        lines = [mark for mark in self.work.lines if mark != self.effect.dropped]
         dragged = [self.effect.mark] if self.effect.mark and self.effect.mark.kind == "lines" else []
         for line in (*lines, *dragged):
             grips = grips_of(line, REACH / view.scale)

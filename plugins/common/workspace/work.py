@@ -14,12 +14,14 @@ class Work(NamedTuple):
 
     values: dict[str, Any]  # of the form
     steps: tuple[Step, ...]
-    chosen: int = 0  # the fill that the form and Try another are about
+    chosen: int  # the fill that the form and Try another are about
     steering: tuple[Mark, ...] = ()
 
     @staticmethod
-    def begun(values: dict[str, Any], marks: tuple[Mark, ...] = (), selection: Source | None = None) -> "Work":
-        return Work(values, (Step(0, uuid4().hex, values, marks, selection=selection),))
+    def begun(
+        number: int, values: dict[str, Any], marks: tuple[Mark, ...] = (), selection: Source | None = None
+    ) -> "Work":
+        return Work(values, (Step(number, uuid4().hex, values, marks, selection=selection),), number)
 
     @property
     def current(self) -> Step:
@@ -28,6 +30,14 @@ class Work(NamedTuple):
     @property
     def marks(self) -> list[Mark]:
         return list(dict.fromkeys([*(mark for step in self.steps for mark in step.marks), *self.steering]))
+
+    @property
+    def lines(self) -> list[Mark]:
+        return [mark for mark in self.steering if mark.kind == "lines"]
+
+    @property
+    def fills(self) -> set[int]:
+        return {step.fill for step in self.steps}
 
     @property
     def has_area(self) -> bool:

@@ -1,10 +1,9 @@
 """One tool's preview: what the pointer and the controls do, and asking for the pictures that follow from that."""
 
-import math
 import random
 import time
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..catalogue import SAMPLE_VISIBLE, Tool
 from ..hints import next_step
@@ -12,32 +11,25 @@ from ..installation import TexcoreError
 from ..rectangles import Point, holds
 from ..sources import Accepted, Inputs, Mark, Preview
 from . import gestures
+from .crossings import crossed_fills, steered_fill
 from .finding import Click, Finder
 from .framing import Framing
 from .gestures import Drag, Effect, Gesture
 from .keeper import Keeper
 from .looks import BRUSH_SIZES
 from .painter import REACH, Painter, canvas_frame
+from .pointing import Press
 from .previewing import VARIATIONS, Host, Previewer
 from .scene import Scene
 from .tiles import Blit, Toolkit
 from .viewport import Viewport
 
-_FINEST_STEP = 2  # of the pointer, on the screen; it keeps a long stroke to a modest number of points
 _LARGEST_VARIATION = 600  # the side that its draft is made for
 _SEEDS_TRIED = 6  # for a fill's variations, of which the most different are shown
-_LINE_PROBES = 200
 _SETTLE_SECONDS = 0.15  # while a number is typed or a slider dragged
 _TICK_SECONDS = 0.01
 _REPAINT_SECONDS = 0.2  # while tiles are coming in
 _WRAPS = {"both": (True, True), "horizontal": (True, False), "vertical": (False, True)}
-
-
-class _Press(NamedTuple):
-    view: Viewport
-    gesture: Gesture
-    drag: Drag
-    joins: bool
 
 
 class Workspace:
@@ -66,8 +58,7 @@ class Workspace:
         self._is_behind = True  # the pictures shown are not yet those of the latest values
         self._previewed: list[Mark] = []  # the marks that the pictures shown have taken in
         self._seeds = range(0)  # of the variations, while they are wanted
-        self._press: _Press | None = None
-        self._held: tuple[Viewport, Point] | None = None  # of the canvas, while panning
+        self._press: Press | None = None
 
     # What a host tells it.
 
@@ -119,34 +110,27 @@ class Workspace:
         point = view.to_canvas(at)
         gesture = gestures.PATCH if control and gestures.PATCH in self.gestures else self.gesture
         gesture = gestures.BRUSH if self.scene.count > 1 else gesture
-        if pans or self.is_panning or gesture.read is None:
-            self._held = view, point
-        elif self.scene.photo or self.scene.count > 1:
-            if gesture in (gestures.PATCH, gestures.CHOOSE) and (fill := self.scene.fill_at(point)) is not None:
-                self._choose(fill)
-            self._press = _Press(view, gesture, self._drag_from(point, view), shift)
+        if pans or self.is_panning or not (self.scene.photo or self.scene.count > 1):
+            gesture = gestures.PAN
+        if gesture in (gestures.PATCH, gestures.CHOOSE) and (fill := self.scene.fill_at(point)) is not None:
+            self.keeper.choose(fill)
+        self._press = Press(view, gesture, self._drag_from(point, view), shift)
         self.is_stale = True
 
     def drag(self, at: Point) -> None:
-        if self._held:
-            self.framing.pan(*self._held, at)
-        elif self._press:
-            view, gesture, (points, *_), _ = self._press
-            point = view.to_canvas(at)
-            if math.dist(point, points[-1]) * view.scale >= _FINEST_STEP:
-                points.append(point)
-            elif len(points) > 1 and gesture.pointer != "brush":
-                points[-1] = point
+        if self._press:
+            self._press.move(at, self.framing)
         self.is_stale = True
 
     def release(self) -> None:
-        effect, press = self._effect(), self._press
-        self._press = self._held = None
+        press, self._press = self._press, None
         self.is_stale = True
-        if press and self.scene.count > 1:
-            self._take_variation(press, effect)
-        elif press:
-            self._carry_out(effect, press.joins)
+        if press is None or press.gesture is gestures.PAN:
+            return
+        if self.scene.count > 1:
+            self._take_variation(press)
+        else:
+            self._carry_out(press.effect, press.joins)
 
     def back_out(self) -> bool:
         """Drop the drag, the clicks or the variations, if there are any. Escape does this first."""
@@ -260,8 +244,8 @@ class Workspace:
         if self.scene.count > 1:
             brushing = ", or brush over the part of it that you want" * self.tool.accumulates
             return f"The first is what you have. Click the one to use{brushing}. Variations shows more."
-        lines = [mark for mark in self.keeper.work.steering if mark.kind == "lines"]
-        if self.gesture is gestures.LINE and lines and not self._is_behind and not self._crossed_by(lines):
+        lines = self.keeper.work.lines
+        if self.gesture is gestures.LINE and lines and not self._is_behind and not crossed_fills(self.scene, lines):
             return "No guide line crosses a fill yet. Draw along what should go on, and into the gap."
         return next_step(self.tool, self.keeper.work.values, self._has_area, self.host.confirm) or self.tool.summary
 
@@ -283,14 +267,12 @@ class Workspace:
         pending = [mark for mark in work.marks if mark not in self._previewed]
         pending += [Mark("sought", radius, ((int(x), int(y)),)) for (x, y), _ in self._finder.clicks]
         self.scene.begin(pending)
+        gesture = press.gesture if press and press.gesture is not gestures.PAN else self.gesture
         how = self._is_behind, self.shows_before, self.shows_marks
-        painter = Painter(
-            self.tool, self.scene, work, press.gesture if press else self.gesture, self._effect(), pending, *how
-        )
+        painter = Painter(self.tool, self.scene, work, gesture, press.effect if press else Effect(), pending, *how)
         if self.scene.count > 1:
-            return list(
-                painter.variations(self.framing.variations, press.view if press and self.tool.accumulates else None)
-            )
+            brushed = press.view if press and self.tool.accumulates else None
+            return list(painter.variations(self.framing.variations, brushed))
         return list(painter.single(self.view))
 
     # What the pointer does.
@@ -299,17 +281,12 @@ class Workspace:
         work, photo = self.keeper.work, self.scene.photo or self.scene.extent
         radius = max(round(self.brush_size / 2 / view.scale), 1)
         frame = canvas_frame(self.tool, self.scene, photo, work.values)
-        lines = [mark for mark in work.steering if mark.kind == "lines"]
-        return Drag([point], radius, work.values, photo, frame, REACH / view.scale, lines, self.scene.held)
-
-    def _effect(self) -> Effect:
-        press = self._press
-        return press.gesture.read(press.drag) if press and press.gesture.read else Effect()
+        return Drag([point], radius, work.values, photo, frame, REACH / view.scale, work.lines, self.scene.held)
 
     def _carry_out(self, effect: Effect, joins: bool) -> None:
         mark, keeper = effect.mark, self.keeper
         if effect.dropped or (mark and mark.kind in ("lines", "avoid")):
-            keeper.steer(mark, effect.dropped, self._steered_by(effect))
+            keeper.steer(mark, effect.dropped, steered_fill(self.scene, keeper.work, effect))
         elif mark:
             keeper.mark(mark, joins)
         elif effect.pointed and keeper.work.chosen in self.scene.fills:
@@ -324,44 +301,20 @@ class Workspace:
         self.framing.follows = False
         self.refresh(at_once=True)
 
-    def _steered_by(self, effect: Effect) -> int | None:
-        """The fill that a guide line crosses, by itself or with the others; or else the chosen one."""
-        work = self.keeper.work
-        lines = [mark for mark in (effect.mark, effect.dropped) if mark and mark.kind == "lines"]
-        if not lines or work.chosen not in self.scene.fills:
-            return work.chosen
-        crossed = self._crossed_by(lines)
-        if crossed and work.chosen not in crossed:
-            return max(crossed)
-        return work.chosen if work.chosen in self._crossed_by([*lines, *work.steering]) else None
-
-    def _crossed_by(self, marks: list[Mark]) -> set[int]:
-        shares = [number / _LINE_PROBES for number in range(_LINE_PROBES + 1)]
-        ends = [mark.points for mark in marks if mark.kind == "lines"]
-        points = [(x0 + share * (x1 - x0), y0 + share * (y1 - y0)) for (x0, y0), (x1, y1) in ends for share in shares]
-        return {fill for fill in map(self.scene.fill_at, points) if fill is not None}
-
-    def _choose(self, fill: int) -> None:
-        """The pictures may be behind the work, and show a fill that has been undone."""
-        work = self.keeper.work
-        if fill != work.chosen and any(step.fill == fill for step in work.steps):
-            self.keeper.choose(fill)
-
     def _choose_visible(self) -> None:
         """Turn to the topmost fill, if the chosen one has been erased or covered, or only spared something."""
         if not self._is_behind and self.scene.fills and self.keeper.work.chosen not in self.scene.fills:
-            self._choose(list(self.scene.fills)[-1])
+            self.keeper.choose(list(self.scene.fills)[-1])
 
-    def _take_variation(self, press: _Press, effect: Effect) -> None:
+    def _take_variation(self, press: Press) -> None:
         preview = self.scene.preview
         number = next((number for number, view in enumerate(self.framing.variations) if view is press.view), None)
         if not (preview and self._seeds) or number is None or number >= len(preview.seeds):
             return
         seed = preview.seeds[number]
-        is_click = all(math.dist(point, press.drag.points[0]) < press.drag.reach for point in press.drag.points)
-        if seed is not None and effect.mark and self.tool.accumulates and not is_click:
+        if seed is not None and (stroke := press.effect.mark) and self.tool.accumulates and not press.is_click:
             self.scene.keep_only(0)
-            self.keeper.paint_in(effect.mark, seed)
+            self.keeper.paint_in(stroke, seed)
         else:
             self.scene.keep_only(number)
             self.change({} if seed is None else {"seed": seed})
@@ -433,7 +386,7 @@ class Workspace:
         self.scene.show(preview)
         self._is_behind = False
         self._previewed = work.marks if preview else []
-        self.keeper.shown |= {step.fill for step in work.steps if preview}
+        self.keeper.shown |= work.fills if preview else set()
         tiling = work.values.get("direction" if self.tool.edits else "tileable")
         is_tile = preview and (self.tool.edits or not preview.in_canvas) and self.scene.count == 1
         self.scene.wraps = _WRAPS.get(str(tiling if is_tile else None), (False, False))

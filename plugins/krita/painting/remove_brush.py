@@ -192,4 +192,4 @@ def _stroke_layer(document: Any) -> Any:
             return layer
     layer = blanks.layer(document, blanks.space_of(document), removals.BRUSH_LAYER, opacity=_STROKE_OPACITY)
     placing.insert(document, layer, None)
-    return layer
+    return removals.layers_in(document.rootNode())[-1]  # one that was made in another image equals none of this one's

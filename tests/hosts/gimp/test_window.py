@@ -60,6 +60,7 @@ def test_the_menus_first_entry_undo_repeat_and_try_another(gimp_window, screen, 
 
 def test_the_wheel_scrolls_more_options_and_changes_none(gimp_window, screen, scene):
     preview = open_by_search(gimp_window, screen, "inpaint")
+    preview.remote.set_values(sampling="ring")  # which shows a number near the top
     preview.press("More options")
     before, places = preview["values"], preview["buttons"]
     options = [each for each in TOOLS["heal"].parameters if each.advanced and each.label in places]

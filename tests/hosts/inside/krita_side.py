@@ -256,6 +256,7 @@ def workspace():
     return {
         "buttons": {each.text().replace("&", ""): _place(each) for each in buttons},
         "canvas": _place(window.canvas),
+        "slider": _place(window._slider) if space.has_brush else None,
         **workspaces.described(space),
         **({"is_settled": False} if window.is_ticking else {}),
         "hint": window.hint.text(),

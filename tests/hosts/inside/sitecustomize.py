@@ -64,6 +64,7 @@ def workspace():
     values = space.host.values()
     return {
         "buttons": {each.get_text(): _place(each) for each in _shown(["Label", "AccelLabel"])},
+        "slider": _place(pane._slider) if space.has_brush else None,
         "canvas": _place(pane.canvas),
         **workspaces.described(space),
         "hint": pane.hint.get_text(),

@@ -10,6 +10,8 @@ def described(workspace):
         "scale": workspace.view.scale,
         "is_settled": not (workspace.is_busy or workspace.is_stale or workspace.scene.is_preparing),
         "brush": workspace.brush_size,
+        "marks": len(workspace.keeper.work.marks),
+        "is_ready_for_clicks": workspace._finder.has_looked and not workspace._finder._looking,
         "seeds": workspace.scene.preview and workspace.scene.preview.seeds,
         "pictures": workspace.scene.count,
     }

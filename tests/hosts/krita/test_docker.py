@@ -283,6 +283,26 @@ def test_a_click_on_the_removals_ends_the_remove_brush_and_they_stay_active(krit
     assert krita.active_layer() == "Removals"
 
 
+def test_the_picture_shows_through_the_remove_brushs_stroke(krita, screen):
+    fresh_docker(krita, "heal")
+    open_photo(krita, bgra(spotted_lawn([])), None)
+    krita.choose_brush(20)
+    krita.press("brush_button")
+    wait_until(lambda: krita.active_layer() == "Remove brush")
+    time.sleep(0.5)
+
+    def green():
+        return int(screen.grab(*krita.on_screen(150, 100), 2, 2)[..., 1].mean())
+
+    def is_dimmed():
+        wait_until(lambda: 0.4 * plain < green() < 0.8 * plain, 5)
+
+    plain = green()
+    screen.drag(krita.on_screen(100, 100), krita.on_screen(200, 100), meanwhile=is_dimmed)
+    wait_until(lambda: ("Remove Object 1", "Removals") in krita.layers() and krita.is_idle())
+    krita.press("brush_button")
+
+
 def test_choosing_another_layer_ends_the_remove_brush_and_its_paint_stays_paint(krita, screen):
     fresh_docker(krita, "heal")
     open_photo(krita, bgra(spotted_lawn([])), None)

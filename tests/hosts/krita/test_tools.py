@@ -6,7 +6,7 @@ from hosts.driving import packed, unpacked, wait_until
 from hosts.krita_steps import apply, bgra, fresh_docker, open_photo, shown
 from hosts.previews import Preview
 from hosts.studios import Krita
-from support.blemishes import wired_sky
+from support.blemishes import hanging, wired_sky, with_wire
 from support.scenes import box_mask, photo, two_materials, wire, with_alpha
 
 import texcore
@@ -39,13 +39,14 @@ def test_apply_shows_unmarked_wires_before_it_removes_them(studio, krita, screen
 
 
 def test_accepting_a_marked_wire_approves_of_no_others(studio, krita):
-    picture, _, stroke = wired_sky()
+    picture, marked, stroke = wired_sky()
+    picture, other = with_wire(picture, hanging((215, 0), (225, 319), 0), 3)
     studio.open(picture, stroke)
     studio.preview("remove_wire")
     krita.accept_preview_as_the_selection_goes()
     wait_until(krita.is_idle)
-    assert "nothing is selected" in krita.message().lower()
-    equal(studio.shown(), picture)
+    wait_until(lambda: (studio.shown() != picture)[marked].any())
+    equal(studio.shown()[other], picture[other])
 
 
 def test_a_painted_layer_holds_guide_lines(studio):

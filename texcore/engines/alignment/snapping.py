@@ -13,9 +13,12 @@ _POINTS, _FIRST_POINTS = 1200, 200
 _STEPS = 8  # of the first grid, to each side
 _ZOOM_STEP, _ZOOM_STEPS = 0.1, 7  # in logarithms
 _FOLLOWED = 8  # of the best trials, from one grid to the next
-_WANDERING = 0.15  # what the farthest shift costs, as a share of its error
-_ZOOMING = 0.1  # and what any zoom does, since it softens the grain
-_FLIPPING = 0.25  # and a flip, which was not pointed at
+# What is added to a difference, which is about 0.7 by chance, so that the user's choice stands unless another fits:
+_WANDERING = 0.12  # for the farthest shift,
+_ANY_ZOOM, _ZOOMING = 0.04, 0.15  # for any zoom, which softens the grain, and for each unit of it,
+_FLIPPING = 0.06  # for a flip,
+_HIDING = 0.3  # and for comparing none of the points.
+_NOISE = 0.02
 _LEAST_SEEN = 0.3  # of the points
 
 
@@ -55,9 +58,10 @@ def snapped(ours: np.ndarray, theirs: np.ndarray, nearness: np.ndarray, rough: S
         errors = np.concatenate(parallel_map(measure, np.array_split(trials, len(offsets))))
         if not np.isfinite(errors).any():
             return rough
-        dearness = 1 + _WANDERING * np.square(trials[:, :2] / reach).sum(axis=1)
-        dearness += _ZOOMING * trials[:, 2:4].any(axis=1) + _FLIPPING * (trials[:, 4] < 0)
-        followed = trials[np.argsort((errors + 1e-6) * dearness)[:_FOLLOWED]]
+        zooms = np.abs(trials[:, 2:4]).max(axis=1)
+        errors += _WANDERING * np.square(trials[:, :2] / reach).sum(axis=1) + _FLIPPING * (trials[:, 4] < 0)
+        errors += _ANY_ZOOM * (zooms > 0) + _ZOOMING * zooms
+        followed = trials[np.argsort(errors)[:_FOLLOWED]]
         if not (step := step // 2):
             break
         offsets, zoom_step = step * np.arange(-1, 2), zoom_step / 2
@@ -84,13 +88,16 @@ def _smoothed(image: np.ndarray, step: int) -> np.ndarray:
 
 
 def _errors(wanted: np.ndarray, seen: np.ndarray, rough: Snap, points: np.ndarray, trials: np.ndarray) -> np.ndarray:
-    """For each trial, the mean difference that is left once the colours have been matched."""
+    """For each trial, the difference beside the contrasts, from 0 to 1. Otherwise a plain place would always win."""
     spread = (points - rough.middle) * np.exp(trials[:, None, 2:4])
     spread[..., 1] *= trials[:, 4:]
     places = np.rint(spread + rough.middle + rough.shift + trials[:, None, :2]).astype(np.intp)
-    differences = seen.reshape(-1, 3).take(np.ravel_multi_index(places.T, seen.shape[:2], "clip").T, axis=0) - wanted
-    is_seen = np.isfinite(differences[..., :1]) & ((places >= 0) & (places < seen.shape[:2])).all(axis=2, keepdims=True)
-    differences = np.where(is_seen, differences, 0)
-    counts = np.maximum(is_seen.sum(axis=1), 1)
-    spreads = np.abs(differences - is_seen * (differences.sum(axis=1) / counts)[:, None]).sum(axis=(1, 2))
-    return np.where(counts[:, 0] > _LEAST_SEEN * len(points), spreads / counts[:, 0], np.inf)
+    found = seen.reshape(-1, 3).take(np.ravel_multi_index(places.T, seen.shape[:2], "clip").T, axis=0)
+    is_seen = np.isfinite(found[..., :1]) & ((places >= 0) & (places < seen.shape[:2])).all(axis=2, keepdims=True)
+    counts = np.maximum(is_seen.sum(axis=1, dtype=np.float32), 1)
+    ours, theirs = (np.where(is_seen, each, 0) for each in (wanted, found))
+    for each in (ours, theirs):
+        each -= is_seen * (each.sum(axis=1) / counts)[:, None]
+    difference, *contrasts = (np.abs(each).sum(axis=(1, 2)) / counts[:, 0] for each in (ours - theirs, ours, theirs))
+    shares = counts[:, 0] / len(points)
+    return np.where(shares > _LEAST_SEEN, difference / (sum(contrasts) + _NOISE) + _HIDING * (1 - shares), np.inf)

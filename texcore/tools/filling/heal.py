@@ -287,7 +287,8 @@ def heal(
     array like `image`, with every bit outside the grown mask kept. What lies under the mask is read only to choose
     `grow`, and to tell whether `source_image` shows the same object.
     With `companions`, the result is a list: the image's, and then theirs. `layout` may have any resolution, and is
-    stretched over the whole image.
+    stretched over the whole image. `copy_from` is (rows, columns); the other options are then for whatever that
+    place cannot give, and `lines` has no effect.
 
     >>> wall = np.full((60, 80, 3), 200, np.uint8)
     >>> wall[20:30, 30:40] = 0

@@ -27,6 +27,7 @@ _NEARLY_AS_GOOD = 0.68
 _ATTACHED, _APART = 0.04, 0.3
 _CRUMB = 0.02  # of a mask's largest piece
 _CONFIDENT, _CLEAR, _PLAUSIBLE, _DISTINCT = 0.85, 0.8, 0.6, 0.5
+_CONFIDENCE_MARGIN = 0.2  # how much less confident the model may be of a whole than of its part
 _BACKDROP = 0.22  # of the view's border: a mask that covers more is sky, ground or a wall
 
 
@@ -116,7 +117,7 @@ def under(view: View, stroke: Sequence[Point]) -> np.ndarray | None:
     if largest.confidence > _CONFIDENT:
         return largest.logits
     alike = [each for each in at_stroke(view.ask(stroke, _tight(largest))) if _overlap(each, largest) > 0.6]
-    plausible = [each for each in alike if each.confidence > _PLAUSIBLE]
+    plausible = [each for each in alike if each.confidence > max(_PLAUSIBLE, top.confidence - _CONFIDENCE_MARGIN)]
     return max(plausible, key=lambda each: each.confidence * each.mask.sum(), default=top).logits
 
 
