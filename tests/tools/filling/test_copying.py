@@ -17,7 +17,7 @@ def error(result, truth, hole=HOLE):
 
 def test_the_place_is_copied_with_its_grain_and_in_the_light_of_the_hole():
     lawn = noise(GREEN, SHAPE, 6)
-    lawn[:, 220:] += 40
+    lawn[:, 220:] = lawn[:, 220:] * 1.3 + 0.5
     lawn[145:155, 305:315] = RED
     height = np.arange(400, dtype=np.uint16)[None].repeat(300, 0) % 7
     height[145:155, 305:315] = 900
@@ -26,7 +26,8 @@ def test_the_place_is_copied_with_its_grain_and_in_the_light_of_the_hole():
     assert spot[HOLE].sum() == 100
     equal(copied_height[HOLE] > 500, spot[HOLE])
     np.testing.assert_allclose(result[HOLE & ~spot].mean(axis=0), GREEN, atol=2)
-    np.testing.assert_allclose(result[HOLE & ~spot].std(axis=0), 6, atol=0.5)
+    grain = lawn[np.roll(HOLE, 180, axis=1) & (height < 500)].std(axis=0) / 1.3
+    np.testing.assert_allclose(result[HOLE & ~spot].std(axis=0), grain, rtol=0.1)
     equal(result[~HOLE], lawn[~HOLE])
 
 

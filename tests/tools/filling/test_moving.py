@@ -73,7 +73,7 @@ def test_its_shadow_darkens_the_new_ground_but_not_a_companion(duplicate):
     height = np.full(SHAPE, 100, np.uint8)
     mask = box_mask(SHAPE, 16, 25, 68, 90)
     moved, moved_height = texcore.move(before, mask, (100, 120), duplicate=duplicate, companions=[height])
-    shade = np.s_[164:168, 180:215]
+    shade = np.s_[164:168, 196:215]
     np.testing.assert_allclose(moved[shade].mean(axis=(0, 1)) / before[shade].mean(axis=(0, 1)), 0.5, atol=0.08)
     assert (moved[64:68, 60:95].mean() < 100) == duplicate
     equal(moved_height, height)

@@ -167,11 +167,13 @@ def test_an_object_is_removed_with_its_shadow():
     assert texcore.remove_object(scene, box_mask(SHAPE, 28, 45, 92, 48))[..., 1].min() > 140
 
 
-@pytest.mark.usefixtures("model_file")
-def test_shrinking_takes_as_much_of_the_shadow_as_is_in_the_mask():
-    scene, shadow = post_in_the_sun()
-    box = box_mask(SHAPE, 28, 45, 92, 55)
-    with_it, without = (texcore.heal(scene, box, shrink_to_object=True, shadow=each) for each in (True, False))
+def test_shrinking_takes_as_much_of_the_shadow_as_is_in_the_mask(method):
+    ball = dabs_at(SHAPE, [(70, 70)], 22)
+    shadow, box = box_mask(SHAPE, 84, 70, 10, 70) & ~ball, box_mask(SHAPE, 30, 30, 85, 90)
+    scene = np.uint8(with_magenta(ball) * (1 - ndimage.gaussian_filter(shadow * 0.5, 1.5) * ~ball)[..., None])
+    with_it, without = (
+        texcore.heal(scene, box, shrink_to_object=True, shrink_method=method, shadow=each) for each in (True, False)
+    )
     equal(with_it[~box], scene[~box])
     assert (without != scene)[shadow & box].mean() < 0.4 < 0.8 < (with_it != scene)[shadow & box].mean()
 

@@ -9,7 +9,7 @@ from scipy import ndimage
 from ...imaging.boxes import Point, bounding_box, box_around, expand, place_in, shape_of
 from ...imaging.masks import grow
 from ...imaging.matting import Rough
-from .scene import FOOT, OBJECT_SIDE, Scene
+from .scene import FOOT, Scene
 
 ThingAt = Callable[[Point], Rough | None]
 
@@ -89,7 +89,7 @@ def _darkness(colours: np.ndarray, around: np.ndarray) -> np.ndarray:
 
 def _without_neighbours(ground: _Ground, scene: Scene, thing_at: ThingAt) -> _Ground:
     """The ground, less the dark things that would be taken for shadow. The darkest places are asked about first."""
-    is_open = grow(ground.contact, OBJECT_SIDE // 2)
+    is_open = np.ones_like(ground.mask)
     for _ in range(_PROBES):
         suspects = is_open & np.any([np.zeros_like(is_open), *ground.patches(ground.dark_areas()[1])], axis=0)
         if not suspects.any():

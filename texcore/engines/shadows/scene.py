@@ -10,7 +10,7 @@ from ...imaging.boxes import Box, bounding_box, expand, shape_of
 from ...imaging.matting import Rough
 from ...imaging.pyramids import resize
 
-OBJECT_SIDE = 140  # pixels
+_OBJECT_SIDE = 140  # pixels
 FOOT = 0.15  # of the object's height
 _MOST_ENLARGEMENT = 2
 _REACH = 1.8  # times the object's longer side
@@ -29,7 +29,7 @@ class Scene(NamedTuple):
         longest = max(shape_of(thing.box))
         rows, columns = appearance.picture.shape
         window = expand(thing.box, int(_REACH * longest), (rows, columns))
-        scale = min(OBJECT_SIDE / longest, _MOST_ENLARGEMENT)
+        scale = min(_OBJECT_SIDE / longest, _MOST_ENLARGEMENT)
         shape = [max(round(side * scale), 1) for side in shape_of(window)]
         mask = thing.seen_in(window, shape)
         if (box := bounding_box(mask)) is None:
