@@ -95,6 +95,8 @@ def _variations(request: Request, steps: list[Step], seeds: list[int]) -> Iterat
 
     shown = [looks(standing)]
     rest = {seed: looks(fills) for seed, fills in varied.items()}
+    if len(rest) >= request.variations:  # the oddest of all is seldom any good
+        del rest[max(rest, key=lambda seed: sum(np.abs(rest[seed] - each).mean() for each in rest.values()))]
     chosen = []
     while rest and len(shown) < request.variations:
         chosen.append(max(rest, key=lambda seed: min(np.abs(rest[seed] - each).mean() for each in shown)))

@@ -10,14 +10,16 @@ from scipy import ndimage
 from ...runtime.threads import parallel_map
 
 _POINTS, _FIRST_POINTS = 1200, 200
+_EDGE_WIDTH = 8  # pixels
 _STEPS = 8  # of the first grid, to each side
 _ZOOM_STEP, _ZOOM_STEPS = 0.1, 7  # in logarithms
 _FOLLOWED = 8  # of the best trials, from one grid to the next
 # What is added to a difference, which is about 0.7 by chance, so that the user's choice stands unless another fits:
 _WANDERING = 0.12  # for the farthest shift,
-_ANY_ZOOM, _ZOOMING = 0.04, 0.15  # for any zoom, which softens the grain, and for each unit of it,
+_ANY_ZOOM, _ZOOMING = 0.03, 0.08  # for any zoom, which softens the grain, and for each unit of it,
 _FLIPPING = 0.06  # for a flip,
 _HIDING = 0.3  # and for comparing none of the points.
+_CONVINCING = 0.55  # of that sum
 _NOISE = 0.02
 _LEAST_SEEN = 0.3  # of the points
 
@@ -39,14 +41,25 @@ def snapped(ours: np.ndarray, theirs: np.ndarray, nearness: np.ndarray, rough: S
 
     The pictures are (rows, columns, 3), and NaN where they are not known. `nearness` says how much each of ours counts.
     """
-    totals = np.cumsum(nearness * np.isfinite(ours[..., 0]), dtype=np.float64)
+    slopes = np.nan_to_num(np.hypot(*np.gradient(np.pad(_smoothed(ours, _EDGE_WIDTH).mean(axis=2), 1, "edge"))))
+    worths = slopes[1:-1, 1:-1] + slopes.mean() / 2 + 1e-6  # a broken edge shows most
+    totals = np.cumsum(nearness * worths * np.isfinite(ours[..., 0]), dtype=np.float64)
     if not totals[-1]:
         return rough
     chosen = np.searchsorted(totals, (np.arange(_POINTS) + 0.5) / _POINTS * totals[-1])
     points = np.column_stack(np.divmod(chosen, ours.shape[1]))
+    snap, error = _search(ours, theirs, points, rough, reach, _ZOOM_STEP)
+    if any(snap.zoom) and error > _CONVINCING:  # a zoom brings in what was not pointed at
+        snap, _ = _search(ours, theirs, points, rough, reach, 0)
+    return snap
+
+
+def _search(
+    ours: np.ndarray, theirs: np.ndarray, points: np.ndarray, rough: Snap, reach: float, zoom_step: float
+) -> tuple[Snap, float]:
     step = 2 ** int(np.ceil(np.log2(max(reach / _STEPS, 1))))
     offsets = step * np.arange(-int(reach / step), int(reach / step) + 1)
-    zoom_step, shapes = _ZOOM_STEP, _first_shapes()
+    shapes = _first_shapes(zoom_step)
     # The broad shapes count throughout, or a fine pattern would pull an edge out of line.
     broad = [_smoothed(each, 2 * step) for each in (ours, theirs)]
     (wanted, seen), some_points = broad, points[:: _POINTS // _FIRST_POINTS]
@@ -57,7 +70,7 @@ def snapped(ours: np.ndarray, theirs: np.ndarray, nearness: np.ndarray, rough: S
         measure = partial(_errors, wanted[*some_points.T], seen, rough, some_points)
         errors = np.concatenate(parallel_map(measure, np.array_split(trials, len(offsets))))
         if not np.isfinite(errors).any():
-            return rough
+            return rough, np.inf
         zooms = np.abs(trials[:, 2:4]).max(axis=1)
         errors += _WANDERING * np.square(trials[:, :2] / reach).sum(axis=1) + _FLIPPING * (trials[:, 4] < 0)
         errors += _ANY_ZOOM * (zooms > 0) + _ZOOMING * zooms
@@ -69,14 +82,14 @@ def snapped(ours: np.ndarray, theirs: np.ndarray, nearness: np.ndarray, rough: S
         wanted, seen = (_smoothed(each, step) + more for each, more in zip((ours, theirs), broad, strict=True))
         some_points = points
     best = followed[0]
-    return Snap(rough.middle, rough.shift + best[:2], (best[2], best[3]), int(best[4]))
+    return Snap(rough.middle, rough.shift + best[:2], (best[2], best[3]), int(best[4])), float(errors.min())
 
 
-def _first_shapes() -> list[tuple[float, float, int]]:
+def _first_shapes(zoom_step: float) -> list[tuple[float, float, int]]:
     """Zooms down and across, and a change of side. A wall or a floor shrinks twice as fast the way that it recedes."""
     steps = range(-_ZOOM_STEPS, _ZOOM_STEPS + 1)
     zooms = {zoom for n in steps for zoom in ((n, n), (n / 2, n), (n, n / 2))}
-    return [(0, 0, -2), *((down * _ZOOM_STEP, across * _ZOOM_STEP, 0) for down, across in sorted(zooms))]
+    return [(0, 0, -2), *((down * zoom_step, across * zoom_step, 0) for down, across in sorted(zooms))]
 
 
 def _smoothed(image: np.ndarray, step: int) -> np.ndarray:

@@ -28,6 +28,7 @@ _MOTTLED = 0.22  # the share of the ground round a patch that is as dark, from w
 # own, which it deepens or loses; and for each unit of darkness, since the sky lights it.
 _TINT, _OWN_TINT, _SKY_TINT = 0.1, 0.9, 0.16
 _PENUMBRA = 4  # pixels
+_NEAR = 70  # pixels
 _PROBES = 5  # for neighbours
 _PROBE_SPACING = 9  # pixels
 _SHOE = 0.1  # of the object's area
@@ -61,13 +62,17 @@ def cast_shadow(scene: Scene, thing_at: ThingAt) -> np.ndarray:
     if not (around := grow(foot, _AROUND) & is_ground).any():
         return shadow
     ground = _Ground(is_ground, _darkness(scene.colours, around), grow(foot, _CONTACT))
-    ground = _without_neighbours(ground, scene, thing_at)
+    is_near = grow(ground.contact, _NEAR)
+    ground = _without_neighbours(ground, is_near, scene, thing_at)
     areas = ground.dark_areas()
     for dark in areas:  # a patch that runs on into other shade may end at a greater depth
         for patch in ground.patches(dark & ~shadow):
             if _is_shadow(patch, dark, ground, scene):
                 shadow |= patch
     shadow &= not _straddles(shadow, scene)
+    # Only now, or shade that runs on to a far thing would seem to end there.
+    ground = _without_neighbours(ground, shadow & ~is_near, scene, thing_at)
+    shadow &= ground.mask
     beneath = _beneath(scene) & ground.mask
     if 2 * np.count_nonzero(beneath & areas[0]) > np.count_nonzero(beneath):
         shadow |= beneath & areas[0]
@@ -87,9 +92,9 @@ def _darkness(colours: np.ndarray, around: np.ndarray) -> np.ndarray:
     return np.asarray(darkness * (np.abs(tints - lit_tint).max(axis=2) < tolerance))
 
 
-def _without_neighbours(ground: _Ground, scene: Scene, thing_at: ThingAt) -> _Ground:
+def _without_neighbours(ground: _Ground, among: np.ndarray, scene: Scene, thing_at: ThingAt) -> _Ground:
     """The ground, less the dark things that would be taken for shadow. The darkest places are asked about first."""
-    is_open = np.ones_like(ground.mask)
+    is_open = among.copy()
     for _ in range(_PROBES):
         suspects = is_open & np.any([np.zeros_like(is_open), *ground.patches(ground.dark_areas()[1])], axis=0)
         if not suspects.any():
