@@ -125,9 +125,9 @@ def test_the_slices_of_a_solid_are_layers(studio, values, weights):
 def test_a_dab_is_a_click_for_the_model(studio):
     dab = dabs_at((600, 682), [(90, 385)], 6)
     studio.open(porch(), dab)
-    studio.run("select_object", method="model")
+    studio.run("select_object", method="model", shadow=True)
     found = studio.selection() > 0
-    assert np.mean(found != texcore.select_object(porch(), dab)) < 1e-4
+    assert np.mean(found != texcore.select_object(porch(), dab, shadow=True)) < 1e-4
     studio.select(dab)
     studio.run("remove_object", method="model")
     changed = (studio.shown() != porch()).any(axis=2)

@@ -17,7 +17,7 @@ equal = np.testing.assert_array_equal
 
 @pytest.fixture(scope="module")
 def healed():
-    return texcore.heal(LARGE, HOLE)
+    return texcore.heal(LARGE, HOLE, seed=1)
 
 
 @contextmanager
@@ -25,7 +25,11 @@ def while_healing(gimp, screen):
     """The worker is paused, so that it cannot finish before the user has acted."""
     image, layer = opened(gimp, LARGE, HOLE)
     gimp.display(image)
-    open_by_search(gimp, screen, "inpaint")
+    preview = open_by_search(gimp, screen, "inpaint")
+    preview.press("Preview")  # off, since OK takes no time for what has been shown
+    preview.remote.set_values(seed=1)
+    preview.settle()
+    gimp.wait_until_resting()
     screen.do("key", "alt+o")
     with paused(gimp.wait_until_working()):
         assert gimp.plug_ins()
