@@ -3,6 +3,7 @@
 from .files.arrays import load_picture, save_picture
 from .files.volume_arrays import preview_volume, save_volume
 from .pipelines.compactions.compaction import Compaction
+from .pipelines.textures.materials import Material
 from .runtime.errors import InputError
 from .tools.compactions.compact import compact
 from .tools.compactions.expand import expand
@@ -16,6 +17,7 @@ from .tools.guided.transfer import transfer
 from .tools.selecting.dust import remove_dust, select_dust
 from .tools.selecting.objects import remove_object, select_object
 from .tools.selecting.wires import remove_wire, select_wire
+from .tools.textures.make_material import make_material, preview_material
 from .tools.textures.make_tileable import make_tileable
 from .tools.textures.mix import mix
 from .tools.textures.solid import solid
@@ -24,6 +26,7 @@ from .tools.textures.synthesize import synthesize
 __all__ = [
     "Compaction",
     "InputError",
+    "Material",
     "compact",
     "enlarge",
     "expand",
@@ -32,9 +35,11 @@ __all__ = [
     "heal_transparency",
     "heal_variations",
     "load_picture",
+    "make_material",
     "make_tileable",
     "mix",
     "move",
+    "preview_material",
     "preview_volume",
     "remove_dust",
     "remove_object",

@@ -71,6 +71,14 @@ USE_PATH = Field(
     False,
     per_photo=True,
 )
+WITH_MAPS = Field(
+    "with-maps",
+    "With its maps",
+    "Also work on the layers beside it that are named as its maps, such as Wall_Normal beside Wall_Color.",
+    "bool",
+    True,
+    advanced=True,
+)
 SAVE_AS = Field("save-as", "Save as", "A name among your compactions, or a full path.", "text", "", per_photo=True)
 
 
@@ -84,6 +92,7 @@ class Tool:
         self.result: str = description["result"]
         self.finds: str = description["finds"]
         self.accumulates: bool = description["accumulates"]  # its preview keeps a fill for each mark
+        self.map_names: str = description["map_names"]  # their pattern, if it finds a set by its layers' names
         self.edits = self.result in ("edit", "canvas")
         self.makes_image = not self.edits and self.result != "selection"
         self.parameters: list[dict[str, Any]] = description["parameters"]
@@ -120,6 +129,7 @@ class Tool:
         own = [SAMPLE_VISIBLE] * (not self.makes_image) + [NEW_LAYER] * self.edits
         own += [FILL_SELECTION, USE_PATTERN] * (self.result == "image" and bool(self.names_of("size")))
         own += [USE_PATH] * bool(self.names_of("is_lines"))
+        own += [WITH_MAPS] * bool(self.map_names)
         own += [SAVE_AS] * (self.result == "compaction" and bool(self.main))
         fields = own + [field for parameter in self.parameters for field in _fields(parameter, self.main)]
         return sorted(fields, key=lambda field: field.kind in ("bool", "text") and not field.advanced)

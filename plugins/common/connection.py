@@ -20,7 +20,7 @@ if sys.platform == "win32":
 else:
     from multiprocessing.connection import Client as _open
 
-PROTOCOL = 5
+PROTOCOL = 6
 _CHUNK = 1 << 20
 _START_SECONDS = 90  # a cold disk and a virus scanner can make a first start slow
 # A host's packaging sets these for its own Python and libraries.

@@ -18,6 +18,8 @@ class Source(NamedTuple):
     read: Callable[[Rectangle], bytes]
     linear: bool = False
     version: str = ""  # if given, the worker may keep what it has made of the pixels until this changes
+    name: str = ""  # of a layer, which tells what kind of map it is
+    sample: int = 0  # of a map: the number of the picture that it belongs to
 
 
 class Mark(NamedTuple):
@@ -97,6 +99,7 @@ class Piece(NamedTuple):
     in_canvas: bool  # otherwise it is for a new image
     name: str  # of its layer, where one source gives several
     erases: bool = False  # its pixels are partly transparent, and must take the old ones' place where it has coverage
+    is_data: bool = False  # a map, whose numbers must not be converted
 
 
 class Picture(NamedTuple):

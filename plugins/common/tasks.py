@@ -80,6 +80,8 @@ class Task:
             "alpha": source.alpha,
             "linear": source.linear,
             "version": source.version,
+            "name": source.name,
+            "sample": source.sample,
         }
 
     def _describe_layers(self, layers: dict[str, list[Source]]) -> dict[str, Any]:
@@ -149,6 +151,7 @@ class Task:
                 piece["in_canvas"],
                 piece["name"],
                 piece["erases"],
+                piece["is_data"],
             )
             for piece, pixels, coverage in zip(headers, buffers[::2], buffers[1::2], strict=True)
         ]

@@ -11,6 +11,7 @@ from gi.repository import Babl, Gegl, Gimp
 from ..common.catalogue import USE_PATH, USE_PATTERN, Tool
 from ..common.installation import TexcoreError
 from ..common.rectangles import Rectangle
+from ..common.sets import maps_of
 from ..common.sources import Inputs, Source, mask_source
 from ..common.stacks import Place, View
 from . import stacking
@@ -35,6 +36,13 @@ class Format(NamedTuple):
         encoding = Babl.format_get_encoding(drawable.get_format())
         curve = "'" if "'" in encoding or drawable.is_indexed() else "~" if drawable.is_layer() else ""
         return Format(depth, drawable.is_gray(), curve, drawable)
+
+    def as_stored_in(self, drawable: Gimp.Drawable) -> "Format":
+        """The format in which a map's numbers pass to and from that drawable as they are."""
+        encoding = Babl.format_get_encoding(drawable.get_format())
+        return self._replace(
+            curve="'" if drawable.is_indexed() else next(filter(encoding.__contains__, "'~"), ""), like=drawable
+        )
 
     def name(self, alpha: bool) -> str:
         channels = "".join(letter + self.curve for letter in ("Y" if self.is_grey else "RGB"))
@@ -71,12 +79,14 @@ def inputs(tool: Tool, values: dict[str, Any], image: Gimp.Image, active: Gimp.D
     chosen = tool.layers(values, active)
     shared = Format.of(active)
     mains = chosen[tool.main]
+    maps = maps_of(tool, values, chosen, _siblings, Gimp.Item.get_name)
     # What is copied into a layer gets that layer's filters, and must not bring its own as well.
     is_filtered_later = place is not None and place.is_inside and stacking.has_filters(active)
     copied = tool.copied_names() if is_filtered_later else []
     layers = {
-        name: [_other_layer(each, shared, name not in ("companions", *copied)) for each in drawables]
+        name: [_other_layer(each, shared, name not in copied) for each in drawables]
         for name, drawables in chosen.items()
+        if name != "companions"
     }
     if values.get(USE_PATTERN.name):
         layers[tool.main][0] = pattern_source(Gimp.context_get_pattern(), shared)
@@ -86,9 +96,15 @@ def inputs(tool: Tool, values: dict[str, Any], image: Gimp.Image, active: Gimp.D
         layers[tool.main][0] = drawable_source(active, shared, active.has_alpha())
     for name in tool.names_of("aligned", "paired"):
         fellows = chosen.get(tool.beside(name)) or mains
-        for number, source in enumerate(layers[name]):
+        for number, source in enumerate(layers.get(name, ())):
             fellow = fellows[min(number, len(fellows) - 1) if name in tool.names_of("paired") else 0]
             layers[name][number] = _in_register(source, fellow)
+    if tool.result == "material" and shared.is_grey:  # normals need colours
+        layers[tool.main][0] = drawable_source(active, Format(shared.depth, False, "'", None), True)
+    layers[tool.main] = [
+        each._replace(name=main.get_name()) for each, main in zip(layers[tool.main], mains, strict=True)
+    ]
+    layers["companions"] = [_map_source(each, number, mains[number]) for number, each in maps]
     if values.get(USE_PATH.name):
         layers[tool.names_of("is_lines")[0]] = [_paths(image)]
     home = anchor(tool, values, active).get_image()
@@ -100,6 +116,20 @@ def anchor(tool: Tool, values: dict[str, Any], active: Gimp.Drawable) -> Gimp.Dr
     """What a result in the canvas goes into, or above."""
     chosen = tool.layers(values, active)
     return (chosen[tool.frame] or chosen[tool.main])[0] if tool.result == "layer" else active
+
+
+def _siblings(drawable: Gimp.Drawable) -> list[Gimp.Layer]:
+    if not drawable.is_layer():
+        return []
+    parent = drawable.get_parent()
+    return [
+        each for each in (parent.get_children() if parent else drawable.get_image().get_layers()) if not each.is_group()
+    ]
+
+
+def _map_source(drawable: Gimp.Drawable, number: int, main: Gimp.Drawable) -> Source:
+    source = drawable_source(drawable, Format.of(drawable).as_stored_in(drawable), True)
+    return _in_register(source, main, may_be_smaller=True)._replace(name=drawable.get_name(), sample=number)
 
 
 def _other_layer(drawable: Gimp.Drawable, shared: Format, with_filters: bool) -> Source:
@@ -118,15 +148,16 @@ def drawable_source(drawable: Gimp.Drawable, layout: Format, alpha: bool) -> Sou
     return layout.source(drawable, place, alpha, lambda part: _get(buffer(), part, place, layout.name(alpha)))
 
 
-def _in_register(source: Source, fellow: Gimp.Drawable) -> Source:
-    """The source, laid on its fellow if that is in another image. They must then be of the same size."""
+def _in_register(source: Source, fellow: Gimp.Drawable, may_be_smaller: bool = False) -> Source:
+    """The source, laid on its fellow if that is in another image. They must then be of the same size, or in scale."""
     drawable = source.owner.drawable
     if drawable.get_image() == fellow.get_image():
         return source
-    if bounds(drawable)[2:] != bounds(fellow)[2:]:
+    factor = max(fellow.get_width() // drawable.get_width(), 1) if may_be_smaller else 1
+    if tuple(factor * side for side in source.box[2:]) != bounds(fellow)[2:]:
         ours, theirs = (f"“{each.get_name()}” is {each.get_width()}×{each.get_height()}" for each in (drawable, fellow))
         raise TexcoreError(f"{ours} but {theirs}; make them the same size.")
-    box = bounds(fellow)
+    box = (*bounds(fellow)[:2], *source.box[2:])
     right, down = source.box[0] - box[0], source.box[1] - box[1]
     return source._replace(box=box, read=lambda part: source.read((part[0] + right, part[1] + down, *part[2:])))
 

@@ -208,6 +208,7 @@ def _layer_from(image: Gimp.Image, pieces: list[Piece], name: str) -> Gimp.Layer
     layer.set_offsets(box[0], box[1])
     buffer = layer.get_buffer()
     for piece in pieces:
-        _set(buffer, piece, box, piece.source.owner.format.name(True), piece.pixels)
+        layout = piece.source.owner.format
+        _set(buffer, piece, box, (layout.as_stored_in(layer) if piece.is_data else layout).name(True), piece.pixels)
     buffer.flush()
     return layer

@@ -9,6 +9,7 @@ from krita import Krita
 from ..common.catalogue import SAMPLE_VISIBLE, USE_PATTERN, Tool
 from ..common.installation import TexcoreError
 from ..common.rectangles import Rectangle, enclosing
+from ..common.sets import maps_of
 from ..common.sources import Inputs, Mark, Source, mask_source
 from ..common.stacks import Place, View
 from . import blanks, removals, stacking
@@ -31,7 +32,7 @@ def _source(origin: Origin, box: Rectangle, read: Any) -> Source:
         raise TexcoreError(f"“{origin.name}” is in the colour model {model}, which Texcore does not know.")
     order = "bgr" if model == "RGBA" and depth.startswith("U") else _MODELS[model]
     is_linear = "g10" in profile or "linear" in profile.lower()
-    return Source(origin, box, depth.lower(), order, True, lambda part: bytes(read(*part)), is_linear)
+    return Source(origin, box, depth.lower(), order, True, lambda part: bytes(read(*part)), is_linear, name=origin.name)
 
 
 def layers_of(node: Any) -> Iterator[Any]:
@@ -170,8 +171,20 @@ def inputs(tool: Tool, values: dict[str, Any], document: Any, place: Place | Non
             return view_source(home, stacking.stack_of(home).view_of(node), node, source.box)
         return source
 
-    layers = {name: [chosen_source(name, each) for each in chosen] for name, chosen in tool.layers(values, ...).items()}
+    chosen = tool.layers(values, ...)
+    layers = {name: [chosen_source(name, each) for each in nodes] for name, nodes in chosen.items()}
+    nodes = tool.layers(values, document.activeNode())
+    if all(nodes[tool.main]):
+        maps = maps_of(tool, values, nodes, _siblings, lambda node: node.name())
+        layers["companions"] = [chosen_source("companions", node)._replace(sample=number) for number, node in maps]
     return Inputs(_in_one_space(tool, layers), selection_source(document), canvas, visible=visible)
+
+
+def _siblings(node: Any) -> list[Any]:
+    parent = node.parentNode()
+    return [
+        each for each in reversed(parent.childNodes() if parent else []) if each.type() in ("paintlayer", "filelayer")
+    ]
 
 
 def _in_one_space(tool: Tool, layers: dict[str, list[Source]]) -> dict[str, list[Source]]:
@@ -180,6 +193,8 @@ def _in_one_space(tool: Tool, layers: dict[str, list[Source]]) -> dict[str, list
     # In grey, a coloured guide's regions would run together.
     names = tool.copied_names() if richest.model == "grey" else tool.names_of("picture")
     space = richest.owner.space
+    if tool.result == "material":  # normals need RGB
+        names, space = [tool.main], space if space[0] == "RGBA" else ("RGBA", space[1], SRGB[2])
     return layers | {name: [_converted(each, space) for each in layers[name]] for name in names if name != "companions"}
 
 

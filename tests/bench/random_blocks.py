@@ -134,6 +134,10 @@ def not_snapped(real, ours, theirs, nearness, rough, reach):
     return rough
 
 
+def random_heights(real, photo, wrap, **options):
+    return np.float32(random_mask(photo.shape[:2], 0.5))
+
+
 def no_shadow(real, *arguments):
     return None
 
@@ -182,6 +186,7 @@ STAND_INS = {
     "patch_sampling.close_joins": patch_sampling_close_joins,
     "patch_sampling.fill": patch_sampling_fill,
     "patch_sampling.synthesize": patch_sampling_synthesize,
+    "relief.find_heights": random_heights,
     "segmentation.decode": segmentation_decode,
     "shadows.shadow_and_reflection": no_shadow,
     "structure_propagation.continue_along": structure_propagation_continue_along,

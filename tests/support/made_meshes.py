@@ -52,3 +52,26 @@ def globe(rings=24):
         corners = (first, first + 2 * rings + 1, first + 2 * rings + 2, first + 1)
         lines.append("f " + " ".join(f"{corner}/{corner}" for corner in corners))
     return "\n".join(lines) + "\n"
+
+
+def cube_in_islands(side):
+    """The OBJ text of a cube whose faces lie apart in the atlas, each at its own angle; the (2, count, 2) rows and
+    columns there of points on its edges, from both sides; and a mask of the islands."""
+    lines, edges = [], {}
+    y, x = (np.indices((side, side)) + 0.5) / side
+    on_islands = np.zeros((side, side), bool)
+    square = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
+    for face in range(6):
+        sign, angle = 1 - 2 * (face % 2), 0.9 * face
+        points = np.roll(np.column_stack([square * (sign, 1), [sign] * 4]), face // 2, axis=1)
+        turn = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+        middle = (face % 3 + 0.5) / 3, (face // 3 + 0.5) / 2
+        uvs = square @ turn * 0.105 + middle
+        on_islands |= np.abs((np.dstack([x, 1 - y]) - middle) @ turn.T).max(axis=2) < 0.105
+        lines += ["v {} {} {}".format(*point) for point in points] + ["vt {} {}".format(*uv) for uv in uvs]
+        lines.append("f -4/-4 -3/-3 -2/-2 -1/-1")
+        for ends in ((0, 1), (1, 2), (2, 3), (3, 0)):
+            first, last = sorted(ends, key=lambda corner: tuple(points[corner]))
+            u, v = np.linspace(uvs[first], uvs[last], 30)[2:-2].T
+            edges.setdefault((*points[first], *points[last]), []).append(np.column_stack([1 - v, u]) * side - 0.5)
+    return "\n".join(lines), np.hstack(list(edges.values())), on_islands

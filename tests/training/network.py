@@ -58,3 +58,15 @@ class Muon(torch.optim.Optimizer):
                 gram = step @ step.T
                 step = 3.4445 * step + (2.0315 * gram @ gram - 4.7750 * gram) @ step
             weight.mul_(1 - 0.03 * group["lr"]).sub_(step.view(weight.shape), alpha=group["lr"])
+
+
+def schedules_for(network, rate, steps):
+    """The optimisers and their schedules, each of which is to take a step after every batch."""
+    kernels = [each for each in network.parameters() if each.shape[2:] == (3, 3)]
+    others = [each for each in network.parameters() if each.shape[2:] != (3, 3)]
+    optimisers = Muon(kernels, rate), torch.optim.Adam(others, 0.002)
+    schedules = [
+        torch.optim.lr_scheduler.LambdaLR(each, lambda step: min((step + 1) / 100, 1, 1.3 * (1 - step / steps)))
+        for each in optimisers
+    ]
+    return [*optimisers, *schedules]

@@ -59,13 +59,17 @@ def _slanted(photo, rng):
 
 def listed_files(folder):
     """Each file's name and its path in the folder, into which it is downloaded if it is missing."""
-    folder.mkdir(parents=True, exist_ok=True)
     for source in tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))["source"]:
         for name, digest in source["files"].items():
-            url = f"https://raw.githubusercontent.com/{source['repository']}/{source['commit']}/{quote(name)}"
-            path = folder / digest
-            if not path.exists():
-                urlretrieve(url, path)
-            if hashlib.sha256(path.read_bytes()).hexdigest() != digest:
-                raise SystemExit(f"{path} is not the listed {url}; delete it and run again.")
-            yield url, path
+            yield fetched(source, name, digest, folder)
+
+
+def fetched(source, name, digest, folder):
+    folder.mkdir(parents=True, exist_ok=True)
+    url = f"https://raw.githubusercontent.com/{source['repository']}/{source['commit']}/{quote(name)}"
+    path = folder / digest
+    if not path.exists():
+        urlretrieve(url, path)
+    if hashlib.sha256(path.read_bytes()).hexdigest() != digest:
+        raise SystemExit(f"{path} is not the listed {url}; delete it and run again.")
+    return url, path

@@ -13,7 +13,7 @@ import numpy as np
 import torch
 from torch.nn import functional
 from training import dusty_scenes, wired_scenes
-from training.network import Muon, UNet
+from training.network import UNet, schedules_for
 from training.pens import SIDE
 from training.pictures import Pictures
 
@@ -76,13 +76,7 @@ def tensors(scenes, side, turns, rng):
 
 def train(network, lesson, pictures, rng):
     memory, pictures, steps = Memory(), pictures._replace(slant=lesson.slant), lesson.steps
-    kernels = [each for each in network.parameters() if each.shape[2:] == (3, 3)]
-    others = [each for each in network.parameters() if each.shape[2:] != (3, 3)]
-    optimisers = Muon(kernels, lesson.rate), torch.optim.Adam(others, 0.002)
-    schedules = [
-        torch.optim.lr_scheduler.LambdaLR(each, lambda step: min((step + 1) / 100, 1, 1.3 * (1 - step / steps)))
-        for each in optimisers
-    ]
+    steppers = schedules_for(network, lesson.rate, steps)
     total = 0
     for step in range(1, steps + 1):
         side, new, again = lesson.halves[2 * step > steps]
@@ -94,7 +88,7 @@ def train(network, lesson, pictures, rng):
         network.zero_grad()
         (100 * losses.mean()).backward()
         torch.nn.utils.clip_grad_norm_(network.parameters(), 5)
-        for each in (*optimisers, *schedules):
+        for each in steppers:
             each.step()
         for number, loss in zip(chosen, losses.tolist(), strict=True):
             memory.losses[number] = (memory.losses[number] + loss) / 2

@@ -10,6 +10,7 @@ from typing import Any, Literal, TypeVar, cast
 import numpy as np
 
 from ..imaging.boxes import Box
+from ..imaging.materials.names import PATTERN
 from ..imaging.pixels import Picture, check_alpha
 from ..runtime import blas, progress
 from ..runtime.errors import InputError
@@ -24,6 +25,7 @@ Result = Literal[
     "image",  # a new picture
     "layer",  # a new picture that lies where the `frames` parameter's does, or else where the first does
     "volume",  # a stack of pictures
+    "material",  # a new picture, and maps of it
     "compaction",
     "nothing",  # it only gets ready for a later request
 ]
@@ -52,6 +54,12 @@ class Tool:
     previewing: Callable[[Options, int], Options] = lambda values, _: values
     # From the target's shape to what is added at its top, right, bottom and left:
     growth: Callable[[Options, tuple[int, int]], tuple[int, ...]] = lambda *_: (0, 0, 0, 0)
+    # From the arguments to the names of the maps that it makes, which follow the companions among its results:
+    extras: Callable[[Options], list[str]] = lambda _: []
+
+    def result_with(self, options: Options) -> Result:
+        """The kind of result that these options give: a volume that is baked onto a mesh is its atlas."""
+        return "image" if self.result == "volume" and options.get("mesh") else self.result
 
     def of_kind(self, *kinds: str) -> list[Parameter]:
         return [parameter for parameter in self.parameters if parameter.kind in kinds]
@@ -60,6 +68,10 @@ class Tool:
     def main(self) -> Parameter | None:
         """The picture that a host's active layer stands for."""
         return next(iter(self.of_kind("target", "picture")), None)
+
+    @property
+    def takes_maps(self) -> bool:
+        return any(parameter.name == "companions" for parameter in self.of_kind("picture"))
 
     @property
     def approvals(self) -> list[str]:
@@ -83,6 +95,7 @@ class Tool:
             "result": self.result,
             "finds": self.finds,
             "accumulates": self.accumulates,
+            "map_names": PATTERN if self.family == "texture" and self.takes_maps else "",
             "parameters": parameters,
         }
 

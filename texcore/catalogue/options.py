@@ -1,6 +1,7 @@
 """The parameters that several tools have."""
 
-from collections.abc import Callable, Sequence
+import os
+from collections.abc import Callable, Mapping, Sequence
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -17,11 +18,11 @@ Seed = Annotated[
     ),
 ]
 Companions = Annotated[
-    Sequence[Any] | None,
+    Sequence[Any] | Mapping[str, Any] | None,
     Parameter(
         "Also change",
         "Further pictures that line up with this one, such as its normal or height map. They are changed in "
-        "the same way.",
+        "the same way. A texture tool finds those of a set by their names.",
         "picture",
         most=3,
         aligned=True,
@@ -239,6 +240,23 @@ Flatten = Annotated[
         "Flatten", "First take out the perspective and the uneven lighting of a surface that was seen at a slant."
     ),
 ]
+Corners = Annotated[
+    Sequence[tuple[int, int]] | None,
+    Parameter(
+        "Corners",
+        "Flatten by the four corners of a rectangle on the surface, and use only what they enclose.",
+        "points",
+    ),
+]
+KeepGaps = Annotated[
+    bool,
+    Parameter(
+        "Gaps are texture",
+        "Transparency that is scattered through the sample, as in foliage, is part of the texture. Otherwise it is "
+        "not sampled.",
+        advanced=True,
+    ),
+]
 Update = Annotated[
     Literal["matched", "plain"],
     Parameter(
@@ -254,6 +272,30 @@ Neighbourhoods = Annotated[
         f"For each sample, what is compared round a pixel: an odd side up to {LONGEST_SIDE}, or a boolean array with "
         "such sides. By default it follows the sample's grain.",
         "hidden",
+    ),
+]
+
+# Of those that read or paint a mesh.
+OntoMesh = Annotated[
+    str | os.PathLike[str] | None,
+    Parameter(
+        "Onto a mesh",
+        "The path of a 3D model's OBJ file. The result is then that model's texture atlas, with no step at its seams.",
+        "path",
+        advanced=True,
+        per_photo=True,
+    ),
+]
+MeshScale = Annotated[
+    float | None,
+    Parameter(
+        "Pixels to a unit",
+        "With a mesh: how many pixels stand for one unit of the model's length. By default, as many as in "
+        "most of the atlas.",
+        minimum=0,
+        maximum=10**6,
+        advanced=True,
+        per_photo=True,
     ),
 ]
 

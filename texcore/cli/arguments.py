@@ -22,7 +22,7 @@ from .messages import libraries_muted
 class Inputs(NamedTuple):
     values: dict[str, Any]
     photos: list[Photo]  # of the tool's main parameter
-    companions: list[Photo]  # in `values`, the first photo's maps may follow them
+    companions: list[Photo]  # of the first photo. In `values`, the maps that its own file holds may follow them
     paths: list[Path]  # of `photos`
 
 
@@ -46,6 +46,10 @@ def read_inputs(tool: Tool, flags: argparse.Namespace) -> Inputs:
         else:
             given = [_mask(parameter, path, photos[0], flags) for path in paths[parameter.name]]
         values[parameter.name] = (given if parameter.most > 1 else given[0]) if given else None
+    maps = [photo.upright() for photo in files.get("companions", [])]
+    by_sample = _maps_by_sample(tool, flags)
+    if maps:
+        values["companions"] = [{path.name: maps.pop(0) for path in own} for own in by_sample]
     _add_maps(tool, values, photos[0])
     has_alpha = photos[0].has_alpha and not flags.no_alpha
     # Otherwise each picture speaks for itself.
@@ -56,7 +60,9 @@ def read_inputs(tool: Tool, flags: argparse.Namespace) -> Inputs:
         control = values[tool.main.name]
         if control.shape[2] > 2 and compaction._pictures[1].colours == as_control(control, has_alpha).shape[2] == 1:
             values[tool.main.name] = control[..., [0, -1][: 1 + has_alpha]]
-    return Inputs(values, photos, files.get("companions", []), paths[tool.main.name])
+    if tool.main.most == 1 and tool.takes_maps and values["companions"]:
+        [values["companions"]] = values["companions"]
+    return Inputs(values, photos, files.get("companions", [])[: len(by_sample[0])], paths[tool.main.name])
 
 
 def most_colourful(photos: list[Photo]) -> Photo:
@@ -79,12 +85,27 @@ def input_paths(tool: Tool, flags: argparse.Namespace) -> dict[str, list[Path]]:
     """Return the files to read, by parameter. Of a folder of masks, that is the photo's own."""
     assert tool.main
     paths = {parameter.name: paths_of(parameter, flags) for parameter in tool.of_kind(*FILE_KINDS)}
+    if tool.takes_maps:
+        paths["companions"] = [path for own in _maps_by_sample(tool, flags) for path in own]
     for parameter in tool.of_kind("selection", "mask"):
         named = paths[tool.main.name][0]
         paths[parameter.name] = [
             _mask_for(named, each, flags.is_batch) if os.path.isdir(each) else each for each in paths[parameter.name]
         ]
     return paths
+
+
+def chosen_maps(tool: Tool, flags: argparse.Namespace, count: int) -> list[list[Path]]:
+    """Return the files of --companions for each of so many samples. The first sample's come first."""
+    chosen = (flags.companions or []) if tool.takes_maps else []
+    share, rest = divmod(len(chosen), count)
+    if rest:
+        raise InputError(f"--companions has {len(chosen)} files for {count} samples; give as many for each, in turn.")
+    return [chosen[number * share :][:share] for number in range(count)]
+
+
+def _maps_by_sample(tool: Tool, flags: argparse.Namespace) -> list[list[Path]]:
+    return [[*own, *more] for own, more in zip(flags.maps, chosen_maps(tool, flags, len(flags.maps)), strict=True)]
 
 
 def paths_of(parameter: Parameter, flags: argparse.Namespace) -> list[Path]:
@@ -109,7 +130,8 @@ def _add_maps(tool: Tool, values: dict[str, Any], photo: Photo) -> None:
         values["infrared"] = photo.upright(photo.maps[INFRARED])
     copies_within = values.get("source_image") is None and not values.get("show_sources")
     if photo.maps and "companions" in values and tool.result in ("edit", "canvas") and copies_within:
-        values["companions"] = [*(values["companions"] or []), *as_companions(photo)]
+        [named] = values["companions"] = values["companions"] or [{}]
+        named |= {f"the file's own map {number}": each for number, each in enumerate(as_companions(photo), 1)}
 
 
 def _mask_for(photo: Path, folder: Path, is_batch: bool) -> Path:

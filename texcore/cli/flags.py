@@ -16,6 +16,7 @@ _OUTPUTS = {
     "volume": "The file to write: .tif for a stack, .npy, or .png for an atlas of slices.",
     "compaction": "The file to write, usually .texcore.",
 }
+_PREVIEWS = {"volume": "a lit sphere and a cut block", "material": "a picture of it tiled 3×3 and lit"}
 
 
 def command_name(tool: Tool) -> str:
@@ -85,7 +86,9 @@ def _add_tool(command: argparse.ArgumentParser, tool: Tool) -> None:
         type=Path,
         nargs="+" if first.most > 1 or takes_folder else None,
         metavar=first.label.upper().replace(" ", "_"),
-        help=first.help + " Or several, or a folder of them." * takes_folder,
+        help=first.help
+        + " Or several, or a folder of them." * takes_folder
+        + " A set of maps, or its folder, counts as one." * tool.takes_maps,
     )
     files.required = False  # `parsing` looks for it behind the flags too
     command.add_argument(
@@ -122,11 +125,10 @@ def _add_tool(command: argparse.ArgumentParser, tool: Tool) -> None:
 
 def _add_extras(command: argparse.ArgumentParser, tool: Tool) -> None:
     """Add the flags for what only the command does."""
-    if tool.result == "volume" or (tool.parameters[0].kind == "target" and tool.result != "selection"):
+    if tool.result in _PREVIEWS or (tool.parameters[0].kind == "target" and tool.result != "selection"):
         word, what = (
-            ("preview", "a lit sphere and a cut block")
-            if tool.result == "volume"
-            else ("compare", "a before-and-after picture")
+            "preview" if tool.result in _PREVIEWS else "compare",
+            _PREVIEWS.get(tool.result, "a before-and-after picture"),
         )
         text = f"Also write {what}, by default as OUT's name with .{word}.jpg."
         command.add_argument(f"--{word}", nargs="?", const=True, type=Path, metavar="FILE", help=text)

@@ -25,7 +25,9 @@ from ..files.volumes import is_atlas, require_volume_format, write_volume
 from ..imaging.pixels import Picture
 from ..imaging.volume_views import slice_grid
 from ..pipelines.compactions.compaction import Compaction
+from ..pipelines.textures.materials import Material
 from ..runtime.errors import InputError
+from ..tools.textures.make_material import preview_material
 from .arguments import Inputs, most_colourful
 from .comparing import before_and_after, contact_sheet, shown_space
 from .jobs import PARTS, Job, Outputs
@@ -46,18 +48,23 @@ def saver(tool: Tool, flags: argparse.Namespace, inputs: Inputs, job: Job) -> Sa
             f"replacing {outputs.result} would lose the picture, since the result is another one; give another name."
         )
     if outputs.view and (not named_by(outputs.view) or _is_same(outputs.view, outputs.result)):
-        word = "preview" if tool.result == "volume" else "compare"
+        word = "preview" if "preview" in flags else "compare"
         raise InputError(f"cannot write --{word} as {outputs.view}; give it a name of its own, ending in .jpg or .png.")
+    kind = tool.result_with(inputs.values)
+    if outputs.view and kind != tool.result:
+        raise InputError("--preview shows a volume, but with --mesh the result is an atlas; leave one of them out.")
     for path in outputs.paths:
-        has_own_check = path == outputs.result and (is_in_place or tool.result in ("volume", "compaction"))
+        has_own_check = (path == outputs.result and (is_in_place or kind == "compaction")) or (
+            kind == "volume" and path != outputs.view
+        )
         if not (has_own_check or path in job.finished):
             require_replaceable(path)
     if getattr(flags, "variations", None) is not None:
         return _one_photo(partial(_sheet_of, model), outputs.result)
     if tool.result == "selection":
         return _one_photo(lambda mask: Photo.guessed(mask * np.uint8(255)), outputs.result, model.upright().shape)
-    if tool.result == "volume":
-        return _volume(model, inputs.values["shape"], outputs)
+    if kind == "volume":
+        return _volume([model, *inputs.companions], inputs.values["shape"], outputs)
     if tool.result == "compaction":
         return _compaction(model, outputs)
     for parameter in tool.of_kind("compaction"):
@@ -71,7 +78,11 @@ def _is_edit(tool: Tool, flags: argparse.Namespace) -> bool:
     """Whether the result is the same picture, changed."""
     is_diagram = any(getattr(flags, each.name) for each in tool.parameters if each.preview_only)
     is_sheet = getattr(flags, "variations", None) is not None
-    return tool.parameters[0].kind == "target" and tool.result != "selection" and not (is_diagram or is_sheet)
+    return (
+        tool.parameters[0].kind == "target"
+        and tool.result not in ("selection", "material")
+        and not (is_diagram or is_sheet)
+    )
 
 
 def _is_same(path: Path, other: Path) -> bool:
@@ -95,7 +106,7 @@ def _pictures(tool: Tool, inputs: Inputs, job: Job, is_in_place: bool) -> Saver:
     models = [*inputs.photos, *inputs.companions]
     paths = [job.outputs.result, *job.outputs.sides]
     margins = tool.growth(inputs.values, models[0].upright().shape[:2])
-    for number, (model, path) in enumerate(zip(models, paths, strict=True)):
+    for number, (model, path) in enumerate(zip(models, paths, strict=False)):  # a new map fits its PNG or TIFF
         ends_opaque = tool.fills_transparency and model.has_alpha and not number
         model = replace(model, pixels=model.pixels[..., :-1], has_alpha=False) if ends_opaque else model
         if path not in job.finished:
@@ -104,21 +115,26 @@ def _pictures(tool: Tool, inputs: Inputs, job: Job, is_in_place: bool) -> Saver:
         require_whole(_like_result(tool, inputs), models[0], paths[0])
 
     def result_of(model: Photo, pixels: np.ndarray, maps: list[np.ndarray]) -> Photo:
-        if tool.parameters[0].kind != "target":
+        if tool.parameters[0].kind != "target" or tool.result == "material":
             return model.inspiring(pixels)
         shown = model.showing(pixels, margins)
         return with_companions(shown, maps) if maps else with_estimated_maps(shown)
 
     def save(returned: Any) -> Iterator[tuple[Path, Write]]:
-        first, *others = returned if isinstance(returned, list) else [returned]
+        first, *others = returned if isinstance(returned, list | tuple) else [returned]
+        extras = [others.pop() for _ in paths[len(models) :]][::-1]
         results = [result_of(models[0], first, others[len(inputs.companions) :])]
         results += [result_of(model, pixels, []) for model, pixels in zip(models[1:], others, strict=False)]
+        results += map(Photo.guessed, extras)
         if is_in_place:  # a map cannot follow if every pixel has changed, which only the result shows
             require_whole(results[0], models[0], paths[0])
         for result, path in zip(results, paths, strict=True):
             is_unchanged = result.original and _are_equal(result.pixels, result.original.pixels)
             yield path, partial(write_photo, result.altering("nothing changed") if is_unchanged else result)
-        if job.outputs.view:
+        if job.outputs.view and isinstance(returned, Material):
+            lit = preview_material(returned._replace(colour=results[0].for_display()))
+            yield job.outputs.view, partial(write_photo, Photo.guessed(lit, metadata=shown_space(models[0])))
+        elif job.outputs.view:
             yield job.outputs.view, partial(write_photo, before_and_after(models[0], results[0]))
 
     return save
@@ -141,6 +157,8 @@ def _are_equal(pixels: np.ndarray, others: np.ndarray) -> bool:
 
 
 def result_shape(tool: Tool, inputs: Inputs) -> tuple[int, ...]:
+    if tool.result_with(inputs.values) != tool.result:
+        return (inputs.values["atlas"],) * 2
     for parameter in tool.parameters:
         value = inputs.values[parameter.name]
         if value is not None and (parameter.kind == "size" or (parameter.frames and parameter.most == 1)):
@@ -151,17 +169,22 @@ def result_shape(tool: Tool, inputs: Inputs) -> tuple[int, ...]:
     return top + rows + bottom, left + columns + right
 
 
-def _volume(model: Photo, shape: tuple[int, ...], outputs: Outputs) -> Saver:
-    require_volume_format(model, outputs.result, shape)
+def _volume(models: list[Photo], shape: tuple[int, ...], outputs: Outputs) -> Saver:
+    paths = [outputs.result, *outputs.sides]
+    for model, path in zip(models, paths, strict=True):
+        require_volume_format(model, path, shape)
 
-    def write(volume: np.ndarray, destination: Destination) -> str:
+    def write(model: Photo, volume: np.ndarray, destination: Destination) -> str:
         write_volume(volume, model.inspiring(volume[0]), destination)
         rows, columns, _ = slice_grid(volume[:, :1, :1]).shape
-        return f"{columns} slices across and {rows} down" * is_atlas(outputs.result)
+        return f"{columns} slices across and {rows} down" * is_atlas(destination.path)
 
-    def save(volume: np.ndarray) -> Iterator[tuple[Path, Write]]:
-        yield outputs.result, partial(write, volume)
+    def save(returned: Any) -> Iterator[tuple[Path, Write]]:
+        volumes = returned if isinstance(returned, list) else [returned]
+        for model, volume, path in zip(models, volumes, paths, strict=True):
+            yield path, partial(write, model, volume)
         if outputs.view:
+            model, volume = models[0], volumes[0]
             preview = preview_volume(volume, side=400, alpha=model.inspiring(volume[0]).has_alpha)
             yield outputs.view, partial(write_photo, Photo.guessed(preview, metadata=shown_space(model)))
 

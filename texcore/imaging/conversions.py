@@ -29,7 +29,8 @@ def common_format(pictures: Sequence[Picture]) -> Picture:
     dtypes = {picture.pixels.dtype for picture in pictures}
     dtype = dtypes.pop() if len(dtypes) == 1 else np.result_type(*dtypes)
     is_flat = all(picture.is_flat for picture in pictures)
-    return replace(format_of(dtype, colours, has_alpha=has_alpha), is_flat=is_flat, name=pictures[0].name)
+    pixels = np.empty((0, 0, colours + (has_alpha or pictures[0].is_packed)), dtype)
+    return replace(pictures[0], pixels=pixels, has_alpha=has_alpha, is_flat=is_flat)
 
 
 def decoded_as(picture: Picture, like: Picture) -> np.ndarray:
@@ -39,7 +40,7 @@ def decoded_as(picture: Picture, like: Picture) -> np.ndarray:
         return floats
     widened = np.ones((*picture.shape, like.pixels.shape[2]), np.float32)
     widened[..., : like.colours] = floats[..., : picture.colours]
-    if picture.has_alpha:
+    if picture.has_alpha or picture.is_packed:
         widened[..., -1] = floats[..., -1]
     return widened
 
@@ -53,9 +54,15 @@ def converted(picture: Picture, like: Picture) -> Picture:
     colours = floats[..., : picture.colours]
     result = np.ones((*picture.shape, like.pixels.shape[2]), floats.dtype)
     result[..., : like.colours] = colours if picture.colours <= like.colours else brightness(colours)
-    if like.has_alpha and picture.has_alpha:
+    if (like.has_alpha or like.is_packed) and (picture.has_alpha or picture.is_packed):
         result[..., -1] = floats[..., -1]
     return replace(like, pixels=as_data(like.pixels).encode(result), name=picture.name)
+
+
+def in_format(picture: Picture, like: Picture) -> Picture:
+    """Return the picture `converted`, unless it is of that type and has those channels already."""
+    is_alike = (picture.pixels.dtype, picture.pixels.shape[2]) == (like.pixels.dtype, like.pixels.shape[2])
+    return picture if is_alike else converted(picture, like)
 
 
 def as_data(pixels: np.ndarray, name: str = "") -> Picture:

@@ -1,12 +1,14 @@
 """Users' arrays in, float32 with premultiplied alpha out, and back again."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ..runtime.errors import InputError
+from .materials.names import MapName
+from .materials.normals import Normals
 
 MAX_PIXELS = 1_000_000_000
 MAX_CHANNELS = 16
@@ -65,6 +67,11 @@ class Picture:
     has_alpha: bool
     is_flat: bool  # it came without a channel axis
     name: str
+    # What its channels mean, if they are not just colours.
+    map_name: MapName = MapName("")  # noqa: RUF009 (a tuple)
+    normals: Normals | None = None
+    is_packed: bool = False  # its alpha is part of the texture, and is copied as data beside straight colours
+    crisp: int = 0  # so many of the last channels are a cut-out's, whose seams must not be blended
 
     @staticmethod
     def of(image: object, name: str, alpha: bool | None = None) -> "Picture":
@@ -91,7 +98,7 @@ class Picture:
 
     @property
     def colours(self) -> int:
-        return self.pixels.shape[2] - self.has_alpha
+        return self.pixels.shape[2] - (self.has_alpha or self.is_packed)
 
     def require_finite(self, outside: np.ndarray | None = None) -> None:
         """Refuse NaN and infinity, except where the mask `outside` is non-zero."""
@@ -121,8 +128,14 @@ class Picture:
         return floats
 
     def encode(self, floats: np.ndarray) -> np.ndarray:
-        """Return decoded floats in the picture's own type, with straight alpha. It overwrites `floats`."""
+        """Return decoded floats in the picture's own type, with straight alpha and unit normals.
+
+        It overwrites `floats`.
+        """
         dtype = self.pixels.dtype
+        if self.normals:
+            floats = np.ascontiguousarray(floats, np.float32)
+            self.normals.make_unit(floats)
         if self.has_alpha and floats[..., -1].min(initial=1) < 1:
             alpha = floats[..., -1:]
             alpha[alpha < 1e-5] = 0
@@ -135,14 +148,13 @@ class Picture:
             np.clip(floats, -65504, 65504, out=floats)
         return floats.astype(dtype, copy=False)
 
-    def companions(self, images: Sequence[object] | None) -> list["Picture"]:
-        """Return checked companions. Their channels are data, such as a height beside a normal, and not alpha."""
-        if not isinstance(images, list | tuple | None):
-            raise InputError(f"companions must be a list of pictures, not {type(images).__name__}.")
-        pictures = [Picture.of(image, f"companions[{number}]", False) for number, image in enumerate(images or ())]
-        for picture in pictures:
-            picture.require_shape_of(self)
-        return pictures
+    def turned(self, matrix: np.ndarray) -> "Picture":
+        """The picture with its normals, if it has any, ready for a copy that is turned as `Normals.turned` says."""
+        return (
+            replace(self, pixels=self.encode(self.normals.turned(self.decode(self.pixels), matrix)))
+            if self.normals
+            else self
+        )
 
     def require_shape_of(self, other: "Picture") -> None:
         if self.shape != other.shape:

@@ -42,8 +42,13 @@ class Pose(NamedTuple):
     def carried(self, part: np.ndarray, start: Box, landing: Box) -> np.ndarray:
         """What lands in a box, of the float32 (rows, columns, channels) part of a picture at `start`; elsewhere 0."""
         places = np.moveaxis(np.mgrid[landing], 0, -1) - self._middle - self.offset
-        places = places @ np.linalg.inv(self._matrix).T + self._middle - [side.start for side in start]
+        places = places @ self.backwards.T + self._middle - [side.start for side in start]
         return read_at(smoothed_for(part, 1 / self.scale), places.round(6), 0)
+
+    @property
+    def backwards(self) -> np.ndarray:
+        """The matrix from a step where it lands to the step where it was."""
+        return np.linalg.inv(self._matrix)
 
     @property
     def _middle(self) -> np.ndarray:

@@ -137,6 +137,20 @@ def resize(
     return result
 
 
+def resize_wrapped(
+    image: np.ndarray,
+    shape: Sequence[int],
+    wrap: tuple[bool, bool],
+    method: Image.Resampling = Image.Resampling.LANCZOS,
+) -> np.ndarray:
+    """Return the image resized as by `resize`, and also across its joins if it tiles."""
+    if not any(wrap):
+        return resize(image, shape, method)
+    margin = int(3 * max(image.shape[0] / shape[0], image.shape[1] / shape[1], 1)) + 1
+    padded, (rows, columns) = padded_across_joins(image, margin, wrap)
+    return resize(padded, shape, method, (rows.start, columns.start, rows.stop, columns.stop))
+
+
 def reduced(image: np.ndarray, side: int) -> np.ndarray:
     """The float32 means of a (rows, columns, channels) image, at a size that is at most `side` each way."""
     scale = min(side / max(image.shape[:2]), 1)

@@ -19,8 +19,8 @@ class ToneCurve(NamedTuple):
 
     @staticmethod
     def of(picture: Picture, pixels: np.ndarray, among: np.ndarray | None = None) -> "ToneCurve":
-        """Return the curve for a picture's decoded pixels. With 8 bits the shadows have no detail to bring out."""
-        if picture.pixels.itemsize == 1:
+        """Return the curve for a picture's decoded pixels. 8 bits have no detail in shadows, and a map has no light."""
+        if picture.pixels.itemsize == 1 or picture.map_name.is_map:
             return ToneCurve(0)
         light = np.abs(sample_of(pixels, among)[:, : picture.colours]).max(axis=1)
         peak = float(light.max())

@@ -1,4 +1,4 @@
-"""A small U-Net (Ronneberger et al. 2015) that says of each pixel whether it is dust, or wire.
+"""A small U-Net (Ronneberger et al. 2015) that says of each pixel whether it is dust or wire, or how high it is.
 
 It works at half size and below, on (rows, columns, channels) float32. `tests/training` trains it.
 """
@@ -22,7 +22,7 @@ Read = Callable[[Box], np.ndarray]  # a part of a picture, as uint8 RGB
 FEATURES = 16
 PER_LOGIT = 8
 _TILE, _OVERLAP = 768, 48
-_CELL = 32  # pixels to one place of the coarsest level
+CELL = 32  # pixels to one place of the coarsest level
 _LEVELS = 5
 _NEAR, _WIDE = 3, 12  # the radii of two local means, at half size
 _LANES = 16  # output channels that are summed at once
@@ -42,7 +42,7 @@ class UNet(NamedTuple):
     def logits(self, picture: np.ndarray) -> np.ndarray:
         """The (rows, columns) log-odds for a uint8 RGB picture."""
         rows, columns = picture.shape[:2]
-        padded = np.pad(picture, ((0, -rows % _CELL), (0, -columns % _CELL), (0, 0)), "edge")
+        padded = np.pad(picture, ((0, -rows % CELL), (0, -columns % CELL), (0, 0)), "edge")
         level = features_of(padded, border=1)
         skipped = []
         for number in range(_LEVELS):

@@ -27,3 +27,13 @@ def padded_across_joins(image: np.ndarray, margin: int, wrap: Wrap) -> tuple[np.
     top, left = (margin * wraps for wraps in wrap)
     padding = [(top, top), (left, left)] + [(0, 0)] * (image.ndim - 2)
     return np.pad(image, padding, "wrap"), moved(whole(image.shape), top, left)
+
+
+def slopes_of(heights: np.ndarray, wrap: Wrap) -> np.ndarray:
+    """How fast (rows, columns) heights rise, as (rows, columns, 2): downwards, and to the right."""
+    slopes = np.empty((*heights.shape, 2), np.float32)
+    for axis in (0, 1):
+        lines = heights.swapaxes(0, axis)
+        padded = np.pad(lines, ((1, 1), (0, 0)), "wrap" if wrap[axis] else "edge")
+        slopes[..., axis] = (padded[2:] - padded[:-2]).swapaxes(0, axis) / 2
+    return slopes

@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
 from PIL import Image
 
-from ..imaging.pixels import Picture, size_text
-from ..imaging.pyramids import resize
+from ..imaging.analysis.transparency import is_cut_out, is_textured, within_surround
+from ..imaging.conversions import as_data, common_format, in_format
+from ..imaging.pixels import Picture, sample_of, size_text
+from ..imaging.pyramids import fill_smoothly, resize
 from ..runtime.errors import InputError
 
 MAX_SAMPLE_PIXELS = 64_000_000
@@ -85,9 +88,38 @@ def visible_part(picture: Picture) -> np.ndarray:
     return visible & solid if 2 * np.count_nonzero(solid) > np.count_nonzero(visible) else visible
 
 
-def part_to_sample(picture: Picture) -> np.ndarray:
-    """The `visible_part` of a picture that must have one."""
-    usable = visible_part(picture)
-    if not usable.any():
-        raise InputError(f"{picture.name} is wholly transparent, which leaves no pixels to sample.")
-    return usable
+def as_textures(pictures: Sequence[Picture], *, keeps_gaps: bool) -> tuple[list[Picture], list[np.ndarray]]:
+    """The samples, packed if alpha is part of the texture in any of them, and what may be sampled of each."""
+    are_textured = [keeps_gaps and each.has_alpha and is_textured(each.pixels[..., -1]) for each in pictures]
+    if not any(are_textured):
+        return list(pictures), [visible_part(each) for each in pictures]
+    like = common_format(pictures)
+    crisp = any(is_cut_out(each.pixels[..., -1]) for each in compress(pictures, are_textured))
+    packed, usable = [], []
+    for picture, has_gaps in zip(pictures, are_textured, strict=True):
+        usable.append(within_surround(picture.pixels[..., -1]) if has_gaps else visible_part(picture))
+        pixels = in_format(picture, like).pixels
+        pixels = _with_hidden_colours(pixels) if has_gaps else pixels
+        packed.append(replace(picture, pixels=pixels, has_alpha=False, is_flat=False, is_packed=True, crisp=int(crisp)))
+    return packed, usable
+
+
+def _with_hidden_colours(pixels: np.ndarray) -> np.ndarray:
+    """The pixels with their neighbours' colours under the gaps, unless there is a picture there, as under a height."""
+    is_hidden = pixels[..., -1] == 0
+    if not is_hidden.any() or _varies(sample_of(pixels, is_hidden)):
+        return pixels
+    data = as_data(pixels[..., :-1])
+    filled = pixels.copy()
+    filled[is_hidden, :-1] = data.encode(fill_smoothly(data.decode(data.pixels), ~is_hidden)[is_hidden])
+    return filled
+
+
+def _varies(colours: np.ndarray) -> bool:
+    return bool(np.unique(colours, axis=0, return_counts=True)[1].max() < len(colours) / 2)
+
+
+def require_visible(pictures: Sequence[Picture], usable: Sequence[np.ndarray]) -> None:
+    for picture, mask in zip(pictures, usable, strict=True):
+        if not mask.any():
+            raise InputError(f"{picture.name} is wholly transparent, which leaves no pixels to sample.")

@@ -1,7 +1,7 @@
 """One or more samples of a texture as a single source for the engines, and the picture that is copied from them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from ..imaging.tone_curve import ToneCurve
 from ..runtime.errors import InputError
 
 GAP = 32  # rows between samples
+_QUARTER_TURN = np.array([[0, 1], [-1, 0]])
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Samples:
             raise InputError(f"{like.name} is wholly transparent, which leaves no pixels to sample.")
         clear(atlas.pixels, ~atlas.usable)
         limits = value_range([(atlas.pixels, atlas.usable)], like.has_alpha)
+        limits = limits.with_black_and_white() if like.normals else limits
         tone = ToneCurve.of(like, atlas.pixels, atlas.usable)
         tone.compress(atlas.pixels)
         return Samples(like, atlas, limits, tone)
@@ -60,25 +62,32 @@ class Samples:
 
         What `kept` marks in the atlas is copied as it is, and has no effect on the rest.
         """
-        result, deliver = self._canvas(origins.shape)
+        result, deliver = self.canvas(origins.shape)
         usable = self.atlas.usable if kept is None else self.atlas.usable & ~kept
         blend_canvas(self.atlas.pixels, usable, origins, wrap, screening, deliver)
+        return self.with_copies(result, origins, kept)
+
+    def with_copies(self, result: np.ndarray, origins: np.ndarray, kept: np.ndarray | None) -> np.ndarray:
+        """The blended result, with a cut-out's channels and what is `kept` copied into it as they are."""
+        if crisp := self.format.crisp:
+            result[..., -crisp:] = self.copied(origins)[..., -crisp:]
         if kept is not None:
             np.copyto(result, self.copied(origins), where=kept[origins[..., 0], origins[..., 1], None])
         return result
 
     def copied(self, origins: np.ndarray) -> np.ndarray:
         """Return the picture that (rows, columns, 2) origins stand for, with its seams left as they are."""
-        return np.asarray(self.encoded(self.atlas.pixels)[origins[..., 0], origins[..., 1]])
+        return gathered(self.encoded(self.atlas.pixels), origins)
 
     def encoded(self, colours: np.ndarray) -> np.ndarray:
         """Return colours of the atlas's own units in the format of results."""
-        result, deliver = self._canvas(colours.shape)
+        result, deliver = self.canvas(colours.shape)
         for box in tiles(colours.shape, 1024):
             deliver(box, colours[box].copy())
         return result
 
-    def _canvas(self, shape: tuple[int, ...]) -> tuple[np.ndarray, Callable[[Box, np.ndarray], None]]:
+    def canvas(self, shape: tuple[int, ...]) -> tuple[np.ndarray, Callable[[Box, np.ndarray], None]]:
+        """An empty result, and the function that puts colours of the atlas's own units into a box of it."""
         result = np.empty((*shape[:2], self.format.pixels.shape[2]), self.format.pixels.dtype)
 
         def deliver(box: Box, colours: np.ndarray) -> None:
@@ -88,9 +97,24 @@ class Samples:
         return result, deliver
 
 
+def gathered(pixels: np.ndarray, origins: np.ndarray) -> np.ndarray:
+    """Return the (..., channels) pixels at (..., 2) origins."""
+    positions = origins[..., 0] * np.intp(pixels.shape[1]) + origins[..., 1]
+    return pixels.reshape(-1, pixels.shape[2]).take(positions, axis=0)
+
+
 def in_register(images: Sequence[np.ndarray], usable: Sequence[np.ndarray]) -> np.ndarray:
     """A picture for each sample, stacked as the samples are in their atlas."""
     return stacked([chart(image, mask) for image, mask in zip(images, usable, strict=True)], GAP).pixels
+
+
+def turned_pictures(pictures: Sequence[Picture], *, quarter_turns: bool) -> list[Picture]:
+    """The pictures `in_each_turn`, with their normals turned too."""
+    turns = range(4 if quarter_turns else 1)
+    turned = [
+        (picture.turned(np.linalg.matrix_power(_QUARTER_TURN, turn)), turn) for picture in pictures for turn in turns
+    ]
+    return [replace(picture, pixels=np.rot90(picture.pixels, turn)) for picture, turn in turned]
 
 
 def in_each_turn(images: Sequence[np.ndarray], *, quarter_turns: bool) -> list[np.ndarray]:

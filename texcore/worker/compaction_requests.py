@@ -20,6 +20,7 @@ from ..runtime.errors import InputError
 from .creation_requests import selected_part, selected_sample
 from .directions import orientation_within
 from .layers import Layer
+from .maps import as_data_of
 from .requests import Piece, Request
 
 _GAMMA = 2.2
@@ -51,6 +52,10 @@ def compaction_layers(request: Request) -> Iterator[Piece]:
         yield Piece(
             layer, whole(picture.shape), _in_format_of(layer, shown), in_canvas=False, name=picture.name.capitalize()
         )
+    for name, pixels in compaction.companions.items():
+        yield Piece(
+            layer, whole(pixels.shape), as_data_of(layer, pixels), in_canvas=False, name=f"Texture_{name}", is_data=True
+        )
 
 
 def paint(request: Request) -> Iterator[Piece]:
@@ -68,6 +73,7 @@ def paint(request: Request) -> Iterator[Piece]:
         window = expand(box, CONTEXT, (request.canvas[0].stop, request.canvas[1].stop))
         given |= {
             "previous": _like(texture, previous[0], previous[0].read(window)),
+            "companions": False,
             "changed": np.zeros(shape_of(window), bool),
         }
         given["changed"][within(box, window)] = True
@@ -76,13 +82,21 @@ def paint(request: Request) -> Iterator[Piece]:
     if request.preview and layer.has_alpha and not layer.read(window)[..., -1].any():
         raise InputError("the layer is empty; paint on it first, in the compaction's colours.")
     values = request.arguments(window, given | {"control": _like(control, layer, layer.read(window))})
-    pixels = _in_format_of(layer, Picture.of(request.result_of(values), "texture", True))
+    names = request.tool.extras(values)
+    colours, *maps = request.result_of(values) if names else [request.result_of(values)]
+    pixels = _in_format_of(layer, Picture.of(colours, "texture", True))
     if previous:
         yield Piece(layer, box, pixels[within(box, window)])
     else:
         top, left = np.subtract(shape_of(box), pixels.shape[:2]) // 2  # a draft is of the middle
         box = moved(whole(pixels.shape), box[0].start + int(top), box[1].start + int(left))
-        yield Piece(layer, box, pixels, request.selected(box))
+        piece = Piece(layer, box, pixels, request.selected(box))
+        yield piece
+        for name, each in zip(names, maps, strict=True):
+            data = as_data_of(layer, each)
+            if layer.has_alpha and Picture.of(each, name).colours == np.atleast_3d(each).shape[2]:
+                data[..., -1] = pixels[..., -1]
+            yield piece._replace(pixels=data, name=f"{request.tool.label}_{name}", is_data=True)
 
 
 def _compact(request: Request) -> Compaction:
@@ -93,15 +107,27 @@ def _compact(request: Request) -> Compaction:
     if "control" in values:
         pairs = zip(request.layers["control"], values["control"], strict=True)
         values["control"] = [as_control(_encoded(layer, pixels).pixels, layer.has_alpha) for layer, pixels in pairs]
+    if maps := values.get("companions"):
+        sets = maps if isinstance(maps, list) else [maps]
+        values["companions"] = [{name: _as_stored(pixels) for name, pixels in each.items()} for each in sets]
     made: Compaction = request.result_of(values)
     texture = made._pictures[0]
     is_opaque = texture.has_alpha and texture.pixels[..., -1].min() >= 0.98 * white(texture.pixels.dtype)
     plain = (
-        Compaction(texture.pixels[..., :-1], made.control, direction=made.direction, alpha=False) if is_opaque else made
+        Compaction(
+            texture.pixels[..., :-1], made.control, direction=made.direction, companions=made.companions, alpha=False
+        )
+        if is_opaque
+        else made
     )
     if request.destination and not request.preview:
         plain._write(request.destination)
     return made
+
+
+def _as_stored(pixels: np.ndarray) -> np.ndarray:
+    """A layer's map without the channels that say nothing: an alpha that is opaque, and a grey's second and third."""
+    return as_control(pixels, True) if pixels[..., -1].min() >= white(pixels.dtype) else pixels
 
 
 def _loaded(path: object) -> Compaction:

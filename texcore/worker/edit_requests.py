@@ -9,6 +9,7 @@ from ..imaging.pixels import Picture, whole_pixels
 from ..pipelines.selecting.finds import Review, reviewing
 from ..runtime import progress
 from ..runtime.errors import InputError
+from .maps import at_own_size, reduction, require_full_size
 from .requests import Piece, Request
 
 _FULL = np.uint8(255)
@@ -16,6 +17,8 @@ _FULL = np.uint8(255)
 
 def edit(request: Request) -> Iterator[Piece]:
     finds_its_area = request.tool.coverage is None
+    if request.selection or request.tool.family != "texture":
+        require_full_size(request.layers.get("companions", []), request.mains[0])
     for box, selection, coverage in _parts(request):
         before, given = _read_target(request, box, selection)
         if selection is not None and (cover := request.tool.coverage):
@@ -25,9 +28,12 @@ def edit(request: Request) -> Iterator[Piece]:
                 coverage = cover(selection, request.options | settled)
         with reviewing(_review(request, box)) as review:
             results = request.run(box, given)
-        for layer, pixels in results:
+        for made in results:
+            layer, pixels = made.layer, made.pixels
             old = before if layer is request.mains[0] else None
-            if pixels.shape[:2] != before.shape[:2]:  # a reduced draft
+            if made.is_data and reduction(layer, request.mains[0]) > 1:
+                yield made._replace(box=layer.box, pixels=at_own_size(layer, pixels), in_canvas=True, name="")
+            elif pixels.shape[:2] != before.shape[:2]:  # a reduced draft
                 yield Piece(layer, box, pixels, coverage, old)
             elif old is not None and (
                 finds_its_area or (coverage is None and request.new_layer and not request.preview)
@@ -42,7 +48,7 @@ def edit(request: Request) -> Iterator[Piece]:
                 yield Piece(layer, box, pixels, changed * _FULL, old, follows_selection=False, review=review)
             else:
                 is_the_hosts = coverage is selection and selection is not None and not request.is_marked
-                yield Piece(layer, box, pixels, coverage, old, is_the_hosts)
+                yield Piece(layer, box, pixels, coverage, old, is_the_hosts, is_data=made.is_data)
 
 
 def select(request: Request) -> Iterator[Piece]:
@@ -78,11 +84,13 @@ def grow_canvas(request: Request) -> Iterator[Piece]:
     top, right, bottom, left = request.tool.growth(request.options, shape_of(target.box))
     if not top + right + bottom + left:
         raise InputError("there is nothing to add; give a margin, or another shape.")
-    for layer, pixels in request.run(target.box, {}):
+    for made in request.run(target.box, {}):
         border = np.pad(np.zeros(shape_of(target.box), np.uint8), ((top, bottom), (left, right)), constant_values=255)
         box = moved(whole(border.shape), target.box[0].start - top, target.box[1].start - left)
         is_shown_whole = request.preview and not request.is_staged
-        yield Piece(layer, box, pixels, None if is_shown_whole else border, follows_selection=False)
+        yield made._replace(
+            box=box, coverage=None if is_shown_whole else border, follows_selection=False, in_canvas=True, name=""
+        )
 
 
 def _parts(request: Request) -> Iterator[tuple[Box, np.ndarray | None, np.ndarray | None]]:

@@ -86,7 +86,7 @@ def _packed(request: Request, pieces: list[Piece]) -> tuple[list[dict[str, Any]]
         erases = any_erases and piece.before is not None
         headers.append(
             {"number": piece.layer.number, "box": host_rectangle(piece.box), "erases": erases}
-            | {key: getattr(piece, key) for key in ("follows_selection", "in_canvas", "name")}
+            | {key: getattr(piece, key) for key in ("follows_selection", "in_canvas", "name", "is_data")}
         )
         pixels, coverage = _erasing(piece, request.erasing) if erases else _pixels_and_coverage(piece, request)
         buffers += [piece.layer.in_other_order(pixels) if pixels.size else pixels, coverage]

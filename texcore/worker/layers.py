@@ -45,6 +45,8 @@ class Layer:
     is_linear: bool
     is_selection: bool = False
     version: str = ""  # the same for as long as its pixels are, if the host knows
+    name: str = ""
+    sample: int = 0  # of a map: the number of the picture that it belongs to
     retouch: Callable[[Box, np.ndarray], object] | None = None  # changes what has been read of a box, in place
     cleaned: list[Box] = attribute(default_factory=list)  # where a selection was not read as the host has it
     _latest: dict[str, np.ndarray] = attribute(default_factory=dict)  # variations read the same again
@@ -65,6 +67,8 @@ class Layer:
             field(description, "linear", bool),
             is_selection,
             str(description.get("version", "")) if isinstance(description, dict) else "",
+            field(description, "name", str),
+            field(description, "sample", int),
         )
 
     @staticmethod

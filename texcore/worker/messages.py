@@ -8,7 +8,7 @@ import numpy as np
 
 from ..runtime.errors import InputError
 
-PROTOCOL = 5
+PROTOCOL = 6
 CHUNK = 1 << 20  # bytes
 _LONGEST_HEADER = 64 * CHUNK  # it holds every stroke of a long sitting
 

@@ -22,6 +22,7 @@ _BY_RESULT = {
     "canvas": edit_requests.grow_canvas,
     "selection": edit_requests.select,
     "image": creation_requests.new_image,
+    "material": creation_requests.new_image,
     "layer": creation_requests.new_layer,
     "volume": creation_requests.new_volume,
     "compaction": compaction_requests.compaction_layers,

@@ -1,25 +1,31 @@
 """A result as the pictures of a host's preview. They stay in the layer's format, so that the host manages colour."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy import ndimage
 
+from ..files.photo import Photo, photo_of
 from ..imaging.boxes import Box, area, bounding_box, moved, scaled, shape_of, whole
 from ..imaging.masks import Part, grown_by_square
+from ..imaging.materials.lighting import lit_tiles
 from ..imaging.pixels import Picture, whole_pixels
 from ..imaging.poses import Pose
 from ..imaging.volume_views import carved, interpolated
+from ..pipelines.companions import companions_of
 from ..pipelines.filling.drafts import Draft
 from ..pipelines.selecting.finds import Review
 from .fills import Fills
 from .layers import Layer
+from .maps import as_data_of
 from .requests import Piece, Request
 
 _SHARPNESS = 4  # a draft has at most this many pixels along each side for each that it was made for
 _RINGS_SIDE, _LINES_ACROSS = 1400, 650  # the most pixels along a picture of rings, and how many lines would fit there
 _CARRIED_SIDE, _OUTLINE_SIDE = 800, 600  # the most pixels along those pictures
+_LIT_SIDE = 2304
 _GAP = 8  # pixels between the parts of a compaction
 _FULL = np.uint8(255)
 
@@ -45,12 +51,15 @@ class Shown(NamedTuple):
 
 
 def pictures_of(request: Request, pieces: list[Piece], fills: Fills | None, draft: Draft) -> Iterator[Shown]:
-    pieces = [piece for piece in pieces if piece.layer is pieces[0].layer]
+    if request.tool.result == "material":
+        yield _lit(pieces)
+        return
+    pieces = _own(pieces)
     if fills:
         yield from _outlines(fills)
     if request.tool.finds:
         yield from _rings(request, *(fills.finds if fills else (pieces[0].box, pieces[0].review)))
-    if request.tool.result == "volume":
+    if request.tool.result_with(request.options) == "volume":
         yield from _solid(pieces, request.preview)
     elif request.tool.result == "compaction":
         yield from _side_by_side(pieces)
@@ -70,8 +79,21 @@ def staged_pieces(request: Request, pieces: list[Piece]) -> list[Piece]:
     """What the host is to put into a copy of its image, in place of a result's pictures. A draft is enlarged for it."""
     if not (request.is_staged and pieces[0].in_canvas) or request.tool.result == "selection" or request.is_diagram:
         return []
-    own = [piece for piece in pieces if piece.layer is pieces[0].layer]
-    return [piece._replace(pixels=_resampled(piece.pixels, shape_of(piece.box))) for piece in own]
+    return [piece._replace(pixels=_resampled(piece.pixels, shape_of(piece.box))) for piece in _own(pieces)]
+
+
+def _own(pieces: list[Piece]) -> list[Piece]:
+    """The pieces of the colours, without those of their maps."""
+    return [piece for piece in pieces if piece.layer is pieces[0].layer and not piece.is_data]
+
+
+def _lit(pieces: list[Piece]) -> Shown:
+    colour, *maps = pieces
+    picture = Picture.of(colour.pixels, "the material", colour.layer.has_alpha)
+    shown = replace(photo_of(picture), is_linear=colour.layer.is_linear)
+    lit = lit_tiles(shown.for_display(), companions_of(picture, {each.name: each.pixels for each in maps}), _LIT_SIDE)
+    own = Photo.guessed(lit).as_type(np.float32, is_linear=colour.layer.is_linear).pixels
+    return Shown("result", colour.layer, whole(lit.shape), colour.layer.cut_out(as_data_of(colour.layer, own), None))
 
 
 def _in_place(request: Request, piece: Piece, draft: Draft) -> Iterator[Shown]:

@@ -10,6 +10,7 @@ from ..catalogue import Parameter, Tool
 from ..files.atomic import Destination, as_path
 from ..imaging.boxes import Box, bounding_box, moved, whole
 from ..imaging.masks import Mask, Part
+from ..imaging.materials.names import MapName
 from ..imaging.pixels import Picture, white, whole_pixels
 from ..pipelines.filling.drafts import current_draft, shortened
 from ..pipelines.filling.hole_filling import apply_soft_mask
@@ -17,6 +18,7 @@ from ..pipelines.selecting.finds import Review
 from ..runtime.errors import InputError
 from . import keeping
 from .layers import Layer, box_from
+from .maps import as_data_of, read_maps
 from .messages import Channel, field
 
 _LAYER_KINDS = ("target", "picture", "mask")
@@ -37,6 +39,7 @@ class Piece(NamedTuple):
     in_canvas: bool = True  # otherwise it is for a new image
     name: str = ""  # of its layer, where one source gives several
     review: Review | None = None  # of what the tool found in the target
+    is_data: bool = False  # a map, whose numbers the host must not convert
 
     def cut_to(self, window: Box | None) -> "Piece":
         if window is None:
@@ -149,17 +152,36 @@ class Request:
         """Return the tool's arguments, reading the layers that are not `given`: those in register within `frame`."""
         is_usual = self.mains[0].has_alpha == (self.mains[0].channels in (2, 4))  # then each layer speaks for itself
         values = self.options | {"alpha": None if is_usual else self.mains[0].has_alpha} | given
+        if maps := self.layers.get("companions"):
+            sets = read_maps(maps, self.mains, frame)
+            values["companions"] = sets if len(sets) > 1 else sets[0]
         for parameter in self.tool.of_kind(*_LAYER_KINDS):
             if parameter.name not in values and (layers := self.layers[parameter.name]):
                 arrays = [self._read(layer, number, parameter, frame) for number, layer in enumerate(layers)]
                 values[parameter.name] = arrays if parameter.most > 1 else arrays[0]
         return shortened(values, self.tool.previewing)
 
-    def run(self, frame: Box, given: dict[str, Any]) -> list[tuple[Layer, np.ndarray]]:
-        """Return each result with the layer that it derives from."""
-        results = self.result_of(self.arguments(frame, given))
-        results = results if isinstance(results, list) else [results]
-        return list(zip([self._like(results[0]), *self.layers.get("companions", [])], results, strict=False))
+    def run(self, frame: Box, given: dict[str, Any]) -> list[Piece]:
+        """Return each result as a piece for a new image, with the layer that it derives from."""
+        arguments = self.arguments(frame, given)
+        returned = self.result_of(arguments)
+        first, *others = returned if isinstance(returned, list | tuple) else [returned]
+        main = self._like(first)
+        maps = [each for each in self.layers.get("companions", []) if arguments.get("companions") and not each.sample]
+        is_set = any(MapName.of(each.name).is_map for each in maps)
+        extras = self.tool.extras(arguments)
+        stem = main.name or "Material"
+        pieces = [Piece(main, whole(first.shape), first, in_canvas=False, name=stem * bool(is_set or extras))]
+        for layer, pixels in zip(maps, others, strict=False):
+            own = (
+                pixels
+                if (pixels.dtype, pixels.shape[-1]) == (layer.dtype, layer.channels)
+                else as_data_of(layer, pixels)
+            )
+            pieces.append(pieces[0]._replace(layer=layer, pixels=own, name=layer.name * is_set, is_data=True))
+        for name, pixels in zip(extras, others[len(maps) :], strict=True):
+            pieces.append(pieces[0]._replace(pixels=as_data_of(main, pixels), name=f"{stem}_{name}", is_data=True))
+        return pieces
 
     def result_of(self, arguments: dict[str, Any]) -> Any:
         """Run the tool, unless a preview has shown that very result. It must not be changed."""

@@ -15,7 +15,7 @@ from ..files.meshes import Mesh
 from ..files.photo import Photo
 from ..imaging.pixels import Picture
 from ..pipelines.compactions.compaction import Compaction
-from ..pipelines.compactions.unwrapping import unwrap
+from ..pipelines.meshes.unwrapping import unwrap
 from ..tools import TOOLS
 
 SIDE = 96

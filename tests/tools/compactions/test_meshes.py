@@ -11,8 +11,8 @@ import texcore
 from texcore.cli import main
 from texcore.files.meshes import read_mesh
 from texcore.imaging.pixels import Picture
-from texcore.pipelines.compactions.surfaces import Surface, flatten
-from texcore.pipelines.compactions.unwrapping import unwrap
+from texcore.pipelines.meshes.surfaces import Surface, flatten
+from texcore.pipelines.meshes.unwrapping import unwrap
 
 FLAT = np.asarray(Image.open(SAMPLES / "forest.jpg"))[270:470, 200:400]
 TRIANGLE = "v 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nvt 1 0\nvt 0 1\n"

@@ -6,6 +6,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import takewhile
 from pathlib import Path
 
@@ -14,10 +15,12 @@ from ...files.atomic import numbered
 from ...files.formats import USUAL_SUFFIXES, named_by
 from ...files.pictures import listed
 from ...runtime.errors import InputError
+from ...tools import TOOLS
 from ..arguments import paths_of
 from ..flags import command_name
 from ..jobs import Job
 from ..messages import complain
+from ..sets import MapSet, grouped, is_preview
 from .naming import Namer
 from .record import Record
 
@@ -26,15 +29,39 @@ _MOST_LISTED = 20
 
 
 def plan(tool: Tool, flags: argparse.Namespace, record: Record) -> list[Job]:
-    first = tool.parameters[0]
-    given = _expanded(getattr(flags, first.name)) if first.kind == "target" else paths_of(tool.main or first, flags)[:1]
-    if len(given) > 1 or (first.kind == "target" and os.path.isdir(given[0])):
-        return _batch(tool, flags, record, given)
-    namer = Namer(tool, flags, record)
+    assert tool.main
+    is_target = tool.main.kind == "target"
+    given = _expanded(getattr(flags, tool.main.name) if is_target else paths_of(tool.main, flags))
+    has_folder = (is_target or tool.takes_maps) and any(map(os.path.isdir, given))
+    if (is_target and len(given) > 1) or (has_folder and len(given) == tool.main.least == 1):
+        return _batch(tool, flags, record, list(dict.fromkeys(given)))
+    sets = _samples(tool, flags, given)
+    first = sets[0].colour
+    namer = Namer(tool, flags, record, sets={first: tuple(sets)})
     if flags.output is None:
-        return [namer.beside(given[0])]
+        return namer.in_own_folder([first], first.parent) if has_folder else [namer.beside(first)]
     place = namer.within if _names_folder(flags.output) else namer.named
-    return [place(given[0], Path(flags.output))]
+    return [place(first, Path(flags.output))]
+
+
+def _samples(tool: Tool, flags: argparse.Namespace, given: list[Path]) -> list[MapSet]:
+    """Return the samples of one result, each with its maps."""
+    if not tool.takes_maps:
+        return [MapSet(path) for path in given]
+    loose = {each.colour: each for each in _grouped(tool, flags, [path for path in given if not os.path.isdir(path)])}
+    sets = []
+    for path in given:
+        if os.path.isdir(path):
+            found = _sets_in(tool, flags, path, set())
+            sets += [each for each in found if each.maps] or found
+        elif path in loose and not is_preview(loose[path], loose.values()):
+            sets.append(loose[path])
+    return sets
+
+
+def _grouped(tool: Tool, flags: argparse.Namespace, paths: list[Path]) -> list[MapSet]:
+    can_follow = not any(getattr(flags, name, None) for name in ("source_image", "show_sources", "variations"))
+    return grouped(paths) if tool.takes_maps and can_follow else [MapSet(path) for path in paths]
 
 
 def _names_folder(typed: str) -> bool:
@@ -47,22 +74,29 @@ def _expanded(paths: list[Path]) -> list[Path]:
     for path in paths:
         is_pattern = "*" in path.name and not os.path.lexists(path)
         expanded += (sorted(map(Path, glob.glob(str(path)))) if is_pattern else []) or [path]
-    return list(dict.fromkeys(expanded))
+    return expanded
 
 
 def _batch(tool: Tool, flags: argparse.Namespace, record: Record, given: list[Path]) -> list[Job]:
     output = None if flags.output is None else Path(flags.output)
     _require_batch_flags(flags, given, output)
-    photos_by_source = dict(_photos_among(tool, flags, given, output))
+    sets_by_source = dict(_sets_among(tool, flags, given, output))
+    photos_by_source = {source: [each.colour for each in sets] for source, sets in sets_by_source.items()}
     if not photos_by_source:
         raise InputError("these are all masks or comparisons; give the photos.")
-    places = {photo: (output or photo.parent, photo.stem) for each in photos_by_source.values() for photo in each}
+    places = {
+        photo: (output / photo.relative_to(source).parent if output else photo.parent, photo.stem)
+        for source, photos in photos_by_source.items()
+        for photo in photos
+    }
     counts = Counter(places.values())
-    namer = Namer(tool, flags, record, True, frozenset(photo for photo, place in places.items() if counts[place] > 1))
+    namesakes = frozenset(photo for photo, place in places.items() if counts[place] > 1)
+    by_photo = {each.colour: (each,) for sets in sets_by_source.values() for each in sets}
+    namer = Namer(tool, flags, record, True, namesakes, dict(by_photo))
     jobs = []
     for source, photos in photos_by_source.items():
         if output:
-            jobs += [namer.within(photo, output) for photo in photos]
+            jobs += namer.below(photos, source if os.path.isdir(source) else source.parent, output)
         elif os.path.isdir(source):
             jobs += namer.in_own_folder(photos, source)
         else:
@@ -79,8 +113,9 @@ def _require_batch_flags(flags: argparse.Namespace, given: list[Path], output: P
             else "for several pictures the output must be a folder"
         )
         raise InputError(f"{what}, not {output}.")
-    if isinstance(getattr(flags, "compare", None), Path):
-        raise InputError("with several pictures, give --compare last and without a file name.")
+    for word in ("compare", "preview"):
+        if isinstance(getattr(flags, word, None), Path):
+            raise InputError(f"with several pictures, give --{word} last and without a file name.")
 
 
 def _require_own_names(jobs: list[Job], overwrites: bool) -> None:
@@ -93,21 +128,23 @@ def _require_own_names(jobs: list[Job], overwrites: bool) -> None:
         raise InputError(f"{count} pictures would all be written as {path}; rename them, or do them one by one.")
 
 
-def _photos_among(
+def _sets_among(
     tool: Tool, flags: argparse.Namespace, given: list[Path], output: Path | None
-) -> Iterator[tuple[Path, list[Path]]]:
-    """Yield each folder with its photos, and each photo with itself."""
+) -> Iterator[tuple[Path, list[MapSet]]]:
+    """Yield each folder with its photos, and each photo with itself. A photo comes with its maps."""
     known = {os.path.realpath(mask) for each in tool.of_kind("selection", "mask") for mask in paths_of(each, flags)}
     if output is None and (flags.resume or flags.overwrite):
         given = _without_results(tool, given)
+    files = [path for path in given if not (os.path.isdir(path) or _is_by_product(path, known))]  # as of a wildcard
+    loose = {each.colour: each for each in _grouped(tool, flags, files)}
     for path in given:
         if os.path.isdir(path):
             if output and os.path.realpath(output) == os.path.realpath(path):
                 raise InputError(f"the results would overwrite the pictures in {path}; give another output folder.")
             results = [output] if output else takewhile(os.path.isdir, numbered(path / command_name(tool)))
-            yield path, _photos_in(path, known | set(map(os.path.realpath, results)))
-        elif not _is_by_product(path, known):  # which a wildcard takes in too
-            yield path, [path]
+            yield path, _sets_in(tool, flags, path, known | set(map(os.path.realpath, results)))
+        elif path in loose:
+            yield path, [loose[path]]
 
 
 def _without_results(tool: Tool, given: list[Path]) -> list[Path]:
@@ -122,20 +159,38 @@ def _without_results(tool: Tool, given: list[Path]) -> list[Path]:
     return [path for path in given if not is_result(path)]
 
 
-def _photos_in(folder: Path, known: set[str]) -> list[Path]:
-    try:
-        paths = [
-            path for path in sorted(folder.iterdir()) if not (path.name.startswith(".") or _is_by_product(path, known))
-        ]
-    except OSError as error:
-        raise InputError(f"cannot read {folder}: {error.strerror}.") from error
-    photos = [path for path in paths if named_by(path) and not os.path.isdir(path)]
-    if skipped := [path.name + os.sep * os.path.isdir(path) for path in sorted(set(paths) - set(photos))]:
+def _sets_in(tool: Tool, flags: argparse.Namespace, folder: Path, known: set[str]) -> list[MapSet]:
+    """Return a folder's photos with their maps, and the sets in the folders within it, which are not results."""
+    paths = _listed(folder, known)
+    sets = _grouped(tool, flags, _pictures_among(paths))
+    results = re.compile(f"({'|'.join(map(command_name, TOOLS.values()))})(-\\d+)*")
+    for inner in (
+        path for path in paths if tool.takes_maps and os.path.isdir(path) and not results.fullmatch(path.name)
+    ):
+        with suppress(InputError):  # it is then listed as skipped
+            sets += [each for each in _grouped(tool, flags, _pictures_among(_listed(inner, known))) if each.maps]
+    taken = {path for each in sets for path in (each.colour, each.colour.parent, *each.maps)}
+    if previews := [each for each in sets if is_preview(each, sets)]:
+        complain(f"in {folder}, skipped the preview of a set: {listed([each.colour.name for each in previews])}.")
+    sets = [each for each in sets if each not in previews]
+    if skipped := [path.name + os.sep * os.path.isdir(path) for path in paths if path not in taken]:
         more = [f"{len(skipped) - _MOST_LISTED} more"] * (len(skipped) > _MOST_LISTED)
         complain(f"in {folder}, skipped what Texcore does not read: {listed(skipped[:_MOST_LISTED] + more)}.")
-    if not photos:
+    if not sets:
         raise InputError(f"{folder} holds no picture that ends in {USUAL_SUFFIXES}.")
-    return photos
+    return sets
+
+
+def _listed(folder: Path, known: set[str]) -> list[Path]:
+    try:
+        paths = sorted(folder.iterdir())
+    except OSError as error:
+        raise InputError(f"cannot read {folder}: {error.strerror}.") from error
+    return [path for path in paths if not (path.name.startswith(".") or _is_by_product(path, known))]
+
+
+def _pictures_among(paths: list[Path]) -> list[Path]:
+    return [path for path in paths if named_by(path) and not os.path.isdir(path)]
 
 
 def _is_by_product(path: Path, known: set[str]) -> bool:

@@ -17,7 +17,7 @@ Wei et al. 2008 (section 5) paint by two methods of others, each with the contro
 
 from .brush import SOFTNESS, Brush, Method
 from .canvas import Canvas, Goal
-from .render import render
+from .render import look_up, render
 from .synthesis import synthesize
 
-__all__ = ["SOFTNESS", "Brush", "Canvas", "Goal", "Method", "render", "synthesize"]
+__all__ = ["SOFTNESS", "Brush", "Canvas", "Goal", "Method", "look_up", "render", "synthesize"]

@@ -25,9 +25,9 @@ def render(
     A sketch only says what belongs where, so then the copies keep their own light and shade, and their own outlines.
     """
     if not max_shift:
-        return np.ascontiguousarray(_look_up(canvas, brush.colours))
+        return np.ascontiguousarray(look_up(canvas, brush.colours))
     channels = brush.colours.shape[2]
-    copied = _look_up(canvas, brush.layers)
+    copied = look_up(canvas, brush.layers)
     explained = np.ascontiguousarray(copied[..., channels:-1])
     shifts = (control.reshape(-1, control.shape[2]) @ brush.response).reshape(explained.shape)
     if is_sketch and not canvas.free.all():  # nothing was copied there, and the blurs reach it
@@ -42,7 +42,7 @@ def render(
     return np.add(shifts, copied[..., :channels], out=shifts)
 
 
-def _look_up(canvas: Canvas, values: np.ndarray) -> np.ndarray:
+def look_up(canvas: Canvas, values: np.ndarray) -> np.ndarray:
     """Return `values`, which is in register with the compaction, at each origin, with seams softened."""
     height, width, channels = values.shape
     rows, columns = canvas.free.shape

@@ -13,7 +13,7 @@
 
 The caller supplies the control map, and the first w, which `imaging.analysis.orientation` finds or reads from strokes.
 It gets the compaction's real colours by copying from the solution's origins. Reconstruction and painting are the job of
-`engines.controllable`. A texture on a surface comes as flat charts, from `pipelines.compactions.unwrapping`.
+`engines.controllable`. A texture on a surface comes as flat charts, from `pipelines.meshes.unwrapping`.
 """
 
 from .original import Original

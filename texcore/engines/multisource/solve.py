@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...imaging.contrast import is_uniform
-from ...imaging.matching.neighbourhoods import Exemplar, origins_at, smoothness_penalty
+from ...imaging.matching.neighbourhoods import Exemplar, nearest_allowed, origins_at, smoothness_penalty
 from ...runtime import progress
 from ...runtime.randomness import fresh_key
 from ...runtime.threads import parallel_map
@@ -71,7 +71,15 @@ def synthesize(
             origins_at(exemplar, matches.reshape(level.weights.shape[1:]))
             for exemplar, matches in zip(exemplars, output.matches, strict=True)
         ]
+        for i, source in enumerate(level.sources):
+            if source.is_laid:
+                is_alone = np.count_nonzero(level.weights, axis=0) == (level.weights[i] > 0)
+                origins[i][is_alone] = _own_places(is_alone.shape)[is_alone]
     return Result(origins, energy)
+
+
+def _own_places(shape: tuple[int, ...]) -> np.ndarray:
+    return np.ascontiguousarray(np.moveaxis(np.indices(shape, np.int32)[:2], 0, -1))
 
 
 def _make_passes(
@@ -120,6 +128,8 @@ def _starting_matches(
     for i, (source, exemplar) in enumerate(zip(level.sources, exemplars, strict=True)):
         if coarser_origins:
             matches.append(upsample(coarser_origins[i], exemplar, source.axes, shape))
+        elif source.is_laid:
+            matches.append(nearest_allowed(exemplar, _own_places(shape)))
         else:
             matches.append(random_blocks(exemplar, source.axes, shape, rng))
     return np.array(matches)

@@ -24,6 +24,7 @@ class Source(NamedTuple):
     usable: np.ndarray  # (rows, columns) bool
     footprint: np.ndarray  # N_i: bool, with odd sides
     axes: tuple[int, int] = (0, 1)  # of the output, along which the source's rows and its columns are counted
+    is_laid: bool = False  # ours: it is in register with a flat output, which is a copy of it wherever it is alone
 
     def halved(self) -> "Source":
         return self._replace(features=halve_features(self.features), usable=halve_mask(self.usable))

@@ -86,7 +86,7 @@ def close_joins(
     filled[:, [0, -1]] &= not wrap[1]
     canvas = _Canvas(sample.take(from_rows, axis=0).take(from_columns, axis=1), filled, origins)
     corners = layout.astride_joins(shape, wrap, settings.patch, settings.zone_width)
-    _paste_patches(canvas, corners, sample, usable, settings, rng, shift)
+    _paste_patches(canvas, corners, sample, usable, settings, rng, shift, only_gaps=True)
     return canvas.origins
 
 
@@ -123,6 +123,8 @@ def _paste_patches(
     settings: Settings,
     rng: np.random.Generator,
     shift: np.ndarray,
+    *,
+    only_gaps: bool = False,
 ) -> list[Placement]:
     """Run steps 1 to 5, and return the placements. A place has the lattice's phase at `shift` farther on."""
     patch = settings.patch
@@ -132,7 +134,7 @@ def _paste_patches(
     for y, x in progress.steps(corners):
         window = layout.window_at(y, x, patch, canvas.filled.shape)
         filled = np.ascontiguousarray(canvas.filled[window])
-        if settings.lattice and filled.all():
+        if filled.all() and (settings.lattice or only_gaps):
             continue
         old = np.ascontiguousarray(whole_pixels(canvas.features)[window])[..., None].view(np.uint8)
         if settings.lattice:

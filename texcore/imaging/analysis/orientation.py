@@ -76,3 +76,9 @@ def _integrate(
                     onward = 1.0 if next_y * step_y + next_x * step_x >= 0 else -1.0
                     step_y, step_x = onward * next_y, onward * next_x
             sums[row, column] = total
+
+
+def rotations_by(angles: np.ndarray) -> np.ndarray:
+    """The (..., 2, 2) matrices that turn a step (y, x) by these radians, anticlockwise as a picture is seen."""
+    cosine, sine = np.cos(angles), np.sin(angles)
+    return np.moveaxis(np.array([[cosine, -sine], [sine, cosine]]), (0, 1), (-2, -1))

@@ -15,6 +15,7 @@ from ...files.photo import Photo, photo_of
 from ...imaging.analysis.orientation import flow_picture
 from ...imaging.pixels import Picture, size_text
 from ...runtime.errors import InputError
+from ..companions import by_short_names, companions_of_samples
 from .painting import Painter
 
 
@@ -22,14 +23,21 @@ class Compaction:
     """A small texture that tiles, and the control map that says what each part of it stands for.
 
     `texture` and `control` are read-only arrays of the same size. `direction` is the way that the texture's lines run,
-    in degrees anticlockwise from the right, or None if it is not directional.
+    in degrees anticlockwise from the right, or None if it is not directional. `companions` are the texture's maps, by
+    names such as "height" and "normal_gl".
 
     A compaction fresh from `compact` also knows the original's `source_control` and `source_orientation`, each a list
     if there were several frames. They are not saved.
     """
 
     def __init__(
-        self, texture: np.ndarray, control: np.ndarray, *, direction: float | None = None, alpha: bool | None = None
+        self,
+        texture: np.ndarray,
+        control: np.ndarray,
+        *,
+        direction: float | None = None,
+        companions: Any = None,
+        alpha: bool | None = None,
     ) -> None:
         texture_picture = Picture.of(texture, "texture", alpha)
         control_picture = Picture.of(control, "control", False)
@@ -41,6 +49,12 @@ class Compaction:
             raise InputError(f"direction is {direction!r}; give degrees from -360 to 360, or None.")
         texture_picture.require_finite()
         control_picture.require_finite()
+        maps = [each for [each] in companions_of_samples([texture_picture], companions)]
+        self._maps = {
+            name: replace(each, pixels=np.array(each.pixels, order="C")) for name, each in by_short_names(maps).items()
+        }
+        for each in self._maps.values():
+            each.pixels.flags.writeable = False
         self._texture = np.array(texture, order="C")
         self._control = np.array(control, order="C")
         self._texture.flags.writeable = self._control.flags.writeable = False
@@ -59,6 +73,10 @@ class Compaction:
         return self._control
 
     @property
+    def companions(self) -> dict[str, np.ndarray]:
+        return {name: each.shaped(each.pixels) for name, each in self._maps.items()}
+
+    @property
     def direction(self) -> float | None:
         return self._direction
 
@@ -75,15 +93,15 @@ class Compaction:
     def _write(self, destination: Destination) -> None:
         thumbnails = {"texture": self._photo.for_display(), "control": photo_of(self._pictures[1]).for_display()}
         contents = compaction_archive.Contents(
-            self._texture, self._control, self._has_alpha, self._direction, self._icc, self._is_linear
+            self._texture, self._control, self._has_alpha, self._direction, self._icc, self._is_linear, self.companions
         )
         compaction_archive.write(contents, thumbnails, destination)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Compaction":
-        texture, control, has_alpha, direction, icc, is_linear = compaction_archive.read(as_path(path))
+        texture, control, has_alpha, direction, icc, is_linear, maps = compaction_archive.read(as_path(path))
         try:
-            compaction = cls(texture, control, direction=direction, alpha=has_alpha)
+            compaction = cls(texture, control, direction=direction, companions=maps, alpha=has_alpha)
         except InputError as error:
             raise InputError(f"cannot read {path}: it is damaged: its {error}") from error
         compaction._icc, compaction._is_linear = icc, is_linear
@@ -100,7 +118,7 @@ class Compaction:
 
     @cached_property
     def _painter(self) -> Painter:
-        return Painter(*self._pictures)
+        return Painter(*self._pictures, list(self._maps.values()))
 
     def __repr__(self) -> str:
         return f"<Compaction of {size_text(self._texture.shape)}>"

@@ -1,16 +1,26 @@
 """Painting with a compaction: from pictures to the engine's goal, and from its canvas to colours."""
 
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ...engines import controllable
-from ...imaging.conversions import as_data
+from ...files.meshes import Mesh
+from ...imaging.analysis.orientation import rotations_by
+from ...imaging.conversions import as_data, format_of
+from ...imaging.masks import grow
+from ...imaging.matching.source_atlas import MIRROR
 from ...imaging.pixels import Picture, white
 from ...imaging.pyramids import blur_wrapped, fill_smoothly
 from ...imaging.ranges import whole_range
 from ...imaging.tone_curve import ToneCurve
 from ...runtime import progress
+from ..inputs import as_textures
+from ..meshes.coating import FEATHER, Patch, coated
+from ..meshes.texels import Texels
 
 CONTEXT = 24  # pixels round a changed area that it is matched to
 
@@ -25,13 +35,37 @@ class Kept(NamedTuple):
 class Painter:
     """What is worked out once for a compaction."""
 
-    def __init__(self, texture: Picture, control: Picture) -> None:
-        self._has_alpha = texture.has_alpha
+    def __init__(self, texture: Picture, control: Picture, maps: Sequence[Picture]) -> None:
+        [texture], _ = as_textures([texture], keeps_gaps=True)
+        self.texture, self.maps = texture, maps
         colours = texture.decode(texture.pixels)
         self._limits = whole_range(colours, texture.has_alpha)
         self._tone = ToneCurve.of(texture, colours)
         self._tone.compress(colours)
         self._brush = controllable.Brush(colours, control.decode(control.pixels), colour_channels=texture.colours)
+
+    @cached_property
+    def _map_values(self) -> np.ndarray:
+        """The channels of all maps, in register with the brush."""
+        halves = [[each.decode(each.pixels) for each in self.maps]]
+        if self._brush.is_mirrored:
+            halves.append([each.decode(each.turned(MIRROR).pixels[:, ::-1]) for each in self.maps])
+        return np.hstack([np.dstack(half) for half in halves])
+
+    def format_for(self, wanted: Picture) -> Picture:
+        """The format of what is painted for this control map."""
+        gains_alpha = wanted.has_alpha and self.texture.colours == self.texture.pixels.shape[2]
+        return (
+            format_of(self.texture.pixels.dtype, self.texture.colours, has_alpha=True) if gains_alpha else self.texture
+        )
+
+    def split(self, values: np.ndarray) -> list[np.ndarray]:
+        """Each map's channels, from those of all."""
+        return np.split(values, np.cumsum([each.pixels.shape[2] for each in self.maps])[:-1], axis=-1)
+
+    def turned(self, maps: list[np.ndarray], matrices: np.ndarray) -> list[np.ndarray]:
+        pairs = zip(self.maps, maps, strict=False)
+        return [like.normals.turned(values, matrices) if like.normals else values for like, values in pairs]
 
     def paint(
         self,
@@ -42,9 +76,10 @@ class Painter:
         method: controllable.Method,
         max_shift: float,
         wrap: tuple[bool, bool] = (False, False),
+        with_maps: bool = False,
         kept: Kept | None = None,
-    ) -> np.ndarray:
-        """Decoded colours for the control map `wanted`. If that has alpha, the result is as transparent as it is."""
+    ) -> list[np.ndarray]:
+        """Decoded colours for the control map `wanted`, and then the maps. They are as transparent as that is."""
         brush = self._brush
         control = as_data(wanted.pixels).decode(wanted.pixels[..., : wanted.colours])
         alpha = None
@@ -69,6 +104,40 @@ class Painter:
         colours = controllable.render(brush, canvas, control, wrap, max_shift=max_shift, is_sketch=is_sketch)
         self._tone.restore(colours)
         self._limits.confine(colours)
-        if alpha is None:
-            return colours
-        return np.asarray(colours * alpha if self._has_alpha else np.dstack([colours * alpha, alpha]), np.float32)
+        if alpha is not None and self.texture.is_packed:
+            colours[..., -1:] *= alpha
+        elif alpha is not None:
+            colours = colours * alpha if self.texture.has_alpha else np.dstack([colours * alpha, alpha])
+        maps = self.split(controllable.look_up(canvas, self._map_values)) if with_maps else []
+        if maps and orientation is not None:
+            maps = self.turned(maps, rotations_by(orientation))
+        return [colours.astype(np.float32, copy=False), *maps]
+
+
+def on_mesh(
+    painter: Painter,
+    paint: Callable[..., list[np.ndarray]],
+    wanted: Picture,
+    mesh: Mesh,
+    scale: float | None,
+    with_maps: bool,
+) -> list[np.ndarray]:
+    """What `paint` gives for a control map, as the atlas of a mesh whose atlas `wanted` is."""
+    texels = Texels.of(mesh, wanted.shape)
+    controls = wanted.pixels[*texels.places.T]
+    channels = painter.format_for(wanted).pixels.shape[2]
+
+    def paint_patch(patch: Patch) -> np.ndarray:
+        stays = ~grow(~patch.is_kept, FEATHER + 3)
+        with progress.span(0, 0):
+            return np.dstack(
+                paint(replace(wanted, pixels=controls[patch.texels]), None, kept=Kept(patch.earlier, stays))
+            )
+
+    def turn(values: np.ndarray, matrices: np.ndarray) -> np.ndarray:
+        maps = painter.turned(painter.split(values[:, channels:]), matrices) if with_maps else []
+        return np.hstack([values[:, :channels], *maps])
+
+    more = sum(each.pixels.shape[2] for each in painter.maps) * with_maps
+    values = texels.atlas(coated(texels, scale, channels + more, paint_patch, turn))
+    return [np.ascontiguousarray(values[..., :channels]), *(painter.split(values[..., channels:]) if with_maps else [])]

@@ -10,7 +10,7 @@ from ...imaging.analysis.palettes import Palette
 from ...imaging.blending import blend, unblended
 from ...imaging.boxes import Box, area, overlap, within
 from ...imaging.masks import Mask, whole_squares
-from ...imaging.matching.source_atlas import chart, stacked, transformed
+from ...imaging.matching.source_atlas import SourceAtlas, chart, stacked, transformed
 from ...imaging.pixels import Picture, whole_pixels
 from ...imaging.pyramids import fill_smoothly
 from ...imaging.ranges import clear, value_range
@@ -56,7 +56,7 @@ def fill_holes(
             for result, colours in zip(results, _fill_window(results, hole, job, mask, sources, filler), strict=True):
                 _put_back(result, hole, colours, job)
         for picture, result in zip(pictures, results, strict=True):
-            if filler.keeps_palette and (palette := _palette(picture, job, mask, sources)):
+            if filler.keeps_palette and not picture.normals and (palette := _palette(picture, job, mask, sources)):
                 filled = mask.covers(job.core)
                 result.pixels[job.core][filled] = palette.nearest(result.pixels[job.core][filled])
     for picture, result in zip(pictures, results, strict=True):
@@ -149,14 +149,14 @@ def _fill_window(
         if box != job.window or sources.picture:
             source = decoded_outside(sources.picture or picture, box, ~usable)
             parts.append((source, usable))
-        limits = None if is_rough else value_range(parts, picture.has_alpha)
+        limits = None if is_rough or picture.normals else value_range(parts, picture.has_alpha)
         if limits and filler.extrapolates:
             limits = limits.widened()
         tone = ToneCurve.of(picture, source, usable)
         for pixels, _ in parts:
             tone.compress(pixels)
         plain = chart(source, usable, corner)
-        atlas = stacked([plain, *(transformed(plain, matrix) for matrix in filler.transforms)], gap)
+        atlas = stacked([plain, *(_turned(picture, plain, matrix) for matrix in filler.transforms)], gap)
 
         if fill is None:
             with progress.span(0.05, 0.85):
@@ -171,9 +171,17 @@ def _fill_window(
         else:
             colours = blend(image, atlas.pixels, atlas.usable, fill.mosaic, fill.hint, filler.screening)
         tone.restore(colours)
+        if picture.crisp:
+            colours[:, -picture.crisp :] = unblended(atlas.pixels, fill.mosaic, None)[:, -picture.crisp :]
         progress.poll()
         colours = colours if is_wanted is None else colours[is_wanted]
         yield limits.confine(colours) if limits else colours
+
+
+def _turned(picture: Picture, plain: SourceAtlas, matrix: np.ndarray) -> SourceAtlas:
+    if picture.normals:
+        plain = plain._replace(pixels=picture.normals.turned(plain.pixels, matrix))
+    return transformed(plain, matrix)
 
 
 def _holds_patch(usable: np.ndarray) -> bool:

@@ -87,6 +87,8 @@ def _copy(
         return
     for result in results:
         photo, laid = own.of(result), read_at(smoothed_for(source.of(result), zoom), places, np.nan)
+        if result.normals:  # the place may be flipped
+            laid = result.normals.turned(laid, np.stack(np.gradient(places, axis=(0, 1)), axis=-1))
         colours = _relit(laid, photo, seam & ~clashes)[taken]
         limits = value_range([(photo, ~hole), (laid, taken)], result.has_alpha)
         result.pixels[job.window][taken] = result.encode(limits.confine(colours))

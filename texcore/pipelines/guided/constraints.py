@@ -1,18 +1,19 @@
 """Constrained synthesis: copying from samples so that maps of them come to look like given maps of the result."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ...engines import constrained, pixelwise
+from ...imaging.boxes import Wrap
 from ...imaging.conversions import common_format, decoded_as
 from ...imaging.matching.features import LANES, project, project_alike
 from ...imaging.pixels import Picture
 from ...imaging.pyramids import blur
 from ...runtime import progress
-from ..samples import Samples, in_each_turn, in_register
+from ..samples import Samples, in_each_turn, in_register, turned_pictures
+from .joins import closed, with_overlap
 
 MAX_CONSTRAINED_PIXELS = 64_000_000
 _EFFORTS = {"fast": 0.45, "balanced": 1.0, "best": 3.0}  # multiply the graph cut's visits
@@ -57,6 +58,8 @@ class ConstrainedSynthesis(NamedTuple):
     samples: Samples
     problem: constrained.Problem
     strength: float
+    shape: tuple[int, int]  # of the result, which the problem overlaps where it wraps
+    wrap: Wrap
 
     @staticmethod
     def of(
@@ -66,20 +69,16 @@ class ConstrainedSynthesis(NamedTuple):
         *,
         strength: float,
         quarter_turns: bool,
+        wrap: Wrap = (False, False),
     ) -> "ConstrainedSynthesis":
         masks = in_each_turn(usable, quarter_turns=quarter_turns)
-        turned = [
-            replace(picture, pixels=pixels)
-            for picture in pictures
-            for pixels in in_each_turn([picture.pixels], quarter_turns=quarter_turns)
-        ]
-        samples = Samples.of(turned, masks)
+        samples = Samples.of(turned_pictures(pictures, quarter_turns=quarter_turns), masks)
         mapped = []
         wanted = []
         for constraint in constraints:
             *maps, target = project_alike([*constraint.maps, constraint.wanted])
             mapped.append(in_register(in_each_turn(maps, quarter_turns=quarter_turns), masks))
-            wanted.append(target)
+            wanted.append(with_overlap(target, wrap))
         gain = _GRAPH_CUT_RANGE ** (1 - 2 * strength)
         problem = constrained.Problem(
             source=project(samples.atlas.pixels, samples.projection()),
@@ -89,7 +88,7 @@ class ConstrainedSynthesis(NamedTuple):
             weights=np.array([constraint.weight * gain for constraint in constraints], np.float32),
             radius=1,
         )
-        return ConstrainedSynthesis(samples, problem, strength)
+        return ConstrainedSynthesis(samples, problem, strength, (target.shape[0], target.shape[1]), wrap)
 
     def by_graph_cut(
         self, settings: constrained.Settings, quality: str, rng: np.random.Generator, neighbourhood: int | None = None
@@ -110,7 +109,7 @@ class ConstrainedSynthesis(NamedTuple):
             candidates=_BEST_CANDIDATES if quality == "best" else settings.candidates,
         )
         with progress.span(0.05, 0.9):
-            return constrained.synthesize(problem, settings, rng)
+            return closed(constrained.synthesize(problem, settings, rng), problem.source, self.shape)
 
     def by_pixels(self, quality: str, rng: np.random.Generator) -> np.ndarray:
         """Return origins by Harrison's re-synthesis, whose maps take the first constraint alone."""
@@ -125,7 +124,8 @@ class ConstrainedSynthesis(NamedTuple):
         blank = np.zeros((*problem.shape, LANES), np.uint8)
         hole = np.ones(problem.shape, bool)
         with progress.span(0.05, 0.9):
-            return pixelwise.resynthesize(blank, hole, problem.source, problem.usable, settings, rng, maps=maps)
+            origins = pixelwise.resynthesize(blank, hole, problem.source, problem.usable, settings, rng, maps=maps)
+        return closed(origins, problem.source, self.shape)
 
     def emphasising(self, emphasis: np.ndarray) -> "ConstrainedSynthesis":
         """Return the synthesis with the constraints' weights multiplied by a (rows, columns) `emphasis`."""
@@ -133,4 +133,4 @@ class ConstrainedSynthesis(NamedTuple):
 
     def blended(self, origins: np.ndarray, screening: float = _SCREENING) -> np.ndarray:
         with progress.span(0.9, 1):
-            return self.samples.blended(origins, screening=screening)
+            return self.samples.blended(origins, screening=screening, wrap=self.wrap)

@@ -9,8 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...engines import constrained
-from ...imaging.conversions import as_data
-from ...imaging.pyramids import blur, resize
+from ...imaging.boxes import Wrap, middle
+from ...imaging.conversions import as_data, brightness
+from ...imaging.pixels import sample_of
+from ...imaging.pyramids import blur, blur_wrapped, resize
+from ...imaging.wrapping import slopes_of
 from ...runtime import progress
 from ..samples import in_each_turn, in_register
 from .constraints import ConstrainedSynthesis, Constraint, detail_constraints
@@ -28,6 +31,9 @@ _NEARBY = 2.0
 _GAINS = (0.85, 1.8)  # an image that is out of focus should still get the detail
 _NEARLY_ALL = 0.9
 _RESTORED = 0.18  # the power to which the variance that a mean loses is given back
+_GRAIN_SHARE = 0.6  # of a pattern's pixels, which lie on no joint
+_GRAIN_SIZE, _GRAIN_GAIN = 0.6, 4.5
+_FITTED_SIDE = 256
 
 
 class Examples(NamedTuple):
@@ -42,6 +48,7 @@ class Effort(NamedTuple):
     quarter_turns: bool
     neighbourhood: int | None
     most_copies: int
+    wrap: Wrap
 
 
 def detail_for(
@@ -59,7 +66,7 @@ def detail_for(
     constraints = [one._replace(weight=one.weight * _WEIGHT) for one in usual]
     constraints += [one._replace(maps=_with_mirrored(one.maps)) for one in examples.extras]
     synthesis = ConstrainedSynthesis.of(
-        details, usable, constraints, strength=effort.strength, quarter_turns=effort.quarter_turns
+        details, usable, constraints, strength=effort.strength, quarter_turns=effort.quarter_turns, wrap=effort.wrap
     )
     settings = _SETTINGS._replace(coarser_levels=2) if factor >= _LARGE_FACTOR else _SETTINGS
     bands = [_band(one, _FINEST_SCALE * factor) for one in soft]
@@ -92,6 +99,39 @@ def detail_for(
     mixed += (first - mixed) * textured
     mixed *= np.clip(energy / (_energy(mixed, factor) + np.float32(1e-20)), 1, effort.most_copies) ** _RESTORED
     return mixed
+
+
+def grain_for(
+    shape: tuple[int, int], own: np.ndarray, usable: np.ndarray, wrap: Wrap, rng: np.random.Generator
+) -> np.ndarray:
+    """What to add to the enlargement of a regular pattern, whose `own` fine detail is mostly its joints.
+
+    Copies of that would be tiny joints within each brick, so only the colours and strength of its grain are taken.
+    """
+    details = sample_of(own - blur(own, 1), usable, count=20_000)
+    sizes = np.linalg.norm(details, axis=1)
+    grains = details[sizes <= np.quantile(sizes, _GRAIN_SHARE)]
+    grain = (grains - grains.mean(axis=0)).take(rng.integers(len(grains), size=shape), axis=0)
+    return blur_wrapped(grain, _GRAIN_SIZE, wrap) * np.float32(_GRAIN_GAIN)
+
+
+def map_detail(small: np.ndarray, colours: np.ndarray, terms: np.ndarray) -> np.ndarray:
+    """What to add to the enlargement of a map: what the `detail_terms` of the colours' detail stand for in it.
+
+    That is learnt by least squares from the finest detail that the `small` map and its `colours` have.
+    """
+    known, wanted = (middle(each, _FITTED_SIDE) for each in (colours, small))
+    known = detail_terms(known - blur(known, 1), (False, False)).reshape(-1, terms.shape[2]).astype(float)
+    scatter = known.T @ known
+    damping = (1e-3 * np.trace(scatter) + 1e-9) * np.eye(len(scatter))
+    model = np.linalg.solve(scatter + damping, known.T @ (wanted - blur(wanted, 1)).reshape(len(known), -1))
+    return np.asarray(terms @ model.astype(np.float32))
+
+
+def detail_terms(detail: np.ndarray, wrap: Wrap) -> np.ndarray:
+    """The brightness of some detail, which a height may follow, and its slopes, which a normal may."""
+    light = brightness(detail)
+    return np.dstack([light, slopes_of(light[..., 0], wrap)])
 
 
 def _with_mirrored(pictures: Sequence[np.ndarray]) -> list[np.ndarray]:

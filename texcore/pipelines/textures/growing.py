@@ -7,6 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from ...engines import patch_sampling, patchmatch, pixelwise
+from ...imaging.analysis.pixel_grids import PixelGrid
 from ...imaging.boxes import Wrap
 from ...imaging.masks import whole_squares
 from ...imaging.matching.features import LANES
@@ -14,7 +15,7 @@ from ...runtime import progress
 from ...runtime.errors import InputError
 from ..filling.fillers import PatchOptions
 from ..filling.wrapped_holes import join_edges
-from .patterns import Pattern, with_whole_elements
+from .patterns import Pattern, wide_overlap, with_whole_elements
 from .sample_sets import SampleSet
 
 _NARROW_SCREENING, _WIDE_SCREENING = 0.06, 0.006
@@ -44,14 +45,22 @@ def grow_texture(
     given: SampleSet, shape: tuple[int, int], wrap: Wrap, recipe: Recipe, rng: np.random.Generator
 ) -> list[np.ndarray]:
     """The texture, and then each companion's, in their `formats`."""
+    if given.grids:
+        grid = PixelGrid(given.grids[0].cell)
+        patch_size = recipe.patch_size and max(recipe.patch_size // grid.cell, patch_sampling.SMALLEST_PATCH)
+        cells = grow_texture(given.in_cells(), grid.cells_in(shape), wrap, recipe._replace(patch_size=patch_size), rng)
+        return [grid.enlarged(each, shape) for each in cells]
     if recipe.sample_tiles:
         given = replace(given, wrap_by=min(recipe.patch_size or 128, *given.usable[0].shape) - 1)
     reads_pattern = recipe.method == "auto" and recipe.patches.seams == "cut" and recipe.patches.search == "auto"
     pattern = Pattern.of(given) if reads_pattern else Pattern()
     given, pattern = pattern.fitted(given, shape, wrap)
+    if laid := pattern.courses and pattern.courses.as_sample(given, shape, wrap):
+        given, pattern = laid.given, Pattern(laid.lattice)
     patch = _patch_size(given, pattern, shape, wrap, recipe)
     with progress.span(0.02, 0.7):
-        origins, quilt = _copy(given, pattern, patch, shape, wrap, recipe, rng)
+        origins, quilt = _copy(given, pattern, patch, laid.shape if laid else shape, wrap, recipe, rng)
+    origins = laid.trimmed(origins, shape) if laid else origins
     if pattern.elements:
         with progress.span(0.7, 0.75):
             origins = with_whole_elements(given, pattern.elements, origins, wrap, rng)
@@ -60,9 +69,8 @@ def grow_texture(
     if recipe.method != "optimize":
         with progress.span(0.75, 1):
             if quilt and recipe.patches.seams == "feather":
-                return given.composed(
-                    lambda samples, _: samples.encoded(patch_sampling.feather(quilt, samples.atlas.pixels))
-                )
+                feathered = [each.encoded(patch_sampling.feather(quilt, each.atlas.pixels)) for each in given.samples]
+                return given.kept_to_palettes(feathered)
             return given.copied(origins, screening, wrap, pattern.elements)
     with progress.span(0.75, 0.85):
         results = given.copied(origins, screening, (False, False))
@@ -91,7 +99,8 @@ def _copy(
         return pixelwise.resynthesize(blank, hole, given.features, atlas.usable, by_pixels, rng, wrap=wrap), None
     if recipe.method == "optimize":
         return patchmatch.synthesize(atlas, shape, patch, _OPTIMIZING[recipe.quality], rng), None
-    overlap = pattern.overlap(patch) or patch_sampling.suggested_overlap(patch, atlas.usable)
+    has_shapes = pattern.lattice or given.main.format.crisp
+    overlap = wide_overlap(patch) if has_shapes else patch_sampling.suggested_overlap(patch, atlas.usable)
     by_patches = patch_sampling.Settings(
         patch,
         tolerance=options.randomness,
@@ -125,7 +134,7 @@ def _patch_size(given: SampleSet, pattern: Pattern, shape: tuple[int, int], wrap
     usable = given.main.atlas.usable
     first = np.s_[: given.usable[0].shape[0], : given.usable[0].shape[1]]
     asked = recipe.patch_size
-    wanted = asked or pattern.patch(usable[first])
+    wanted = asked or pattern.patch(usable[first], is_cut_out=bool(given.main.format.crisp))
     wanted = wanted or patch_sampling.suggested_patch(given.features[first][..., 0], usable[first])
     room = min([length // 2 for length, wraps in zip(shape, wrap, strict=True) if wraps], default=wanted)
     patch = 0

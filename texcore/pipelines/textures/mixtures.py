@@ -1,11 +1,13 @@
 """Several samples, each with a weight in every pixel of a texture or a volume."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...engines import multisource
+from ...imaging.boxes import Wrap
 from ...imaging.conversions import common_format, decoded_as
 from ...imaging.matching.neighbourhoods import LONGEST_SIDE
 from ...imaging.pixels import Picture, sample_of
@@ -15,7 +17,12 @@ from ...imaging.tone_curve import ToneCurve
 from ...runtime import progress
 from ...runtime.errors import InputError
 from ...runtime.threads import in_chunks
-from ..inputs import part_to_sample
+from ..samples import gathered
+from .growing import Recipe, grow_texture
+from .patterns import Pattern
+from .sample_sets import SampleSet
+
+_CORRELATION = 0.4  # of the maps of pixels that were matched by their colours
 
 
 class Mixture(NamedTuple):
@@ -25,18 +32,19 @@ class Mixture(NamedTuple):
     planes: Sequence[tuple[int, int]]
     weights: np.ndarray  # (sources, a, b, c) uint8
     wrap: tuple[bool, bool, bool]
+    laid: Collection[int] = ()  # the pictures that are in register with the output
 
 
 def synthesize_mixture(
-    pictures: Sequence[Picture],
+    given: SampleSet,
     mixture: Mixture,
     neighbourhoods: Sequence[Any] | None,
     settings: multisource.Settings,
     rng: np.random.Generator,
-) -> np.ndarray:
-    """An (a, b, c) volume of the pictures' common format."""
-    like = common_format(pictures)
-    parts = [_decoded(picture, like) for picture in pictures]
+) -> list[np.ndarray]:
+    """For each group, an (a, b, c, channels) volume of its format."""
+    pictures, like = given.groups[0], given.formats[0]
+    parts = [(_decoded(picture, like, usable), usable) for picture, usable in zip(pictures, given.usable, strict=True)]
     limits = value_range(parts, like.has_alpha)
     tone = ToneCurve.of(like, np.concatenate([sample_of(image, usable) for image, usable in parts])[None])
     for image, _ in parts:
@@ -49,7 +57,7 @@ def synthesize_mixture(
     else:
         footprints = _checked_footprints(neighbourhoods, len(pictures))
     sources = [
-        multisource.Source(features[number], samples[number].usable, footprints[number], axes)
+        multisource.Source(features[number], samples[number].usable, footprints[number], axes, number in mixture.laid)
         for number, axes in zip(mixture.numbers, mixture.planes, strict=True)
     ]
     with progress.span(0, 0.85):
@@ -71,14 +79,40 @@ def synthesize_mixture(
         encoded[start:stop] = like.encode(limits.confine(colours[start:stop]))
 
     in_chunks(encode, len(colours), 100_000)
-    return like.shaped(encoded.reshape(volume.shape))
+    maps = [_merged(group, mixture, result.origins) for group in given.groups[1:]]
+    return [encoded.reshape(volume.shape), *maps]
 
 
-def _decoded(picture: Picture, like: Picture) -> tuple[np.ndarray, np.ndarray]:
-    """Return the floats and what is usable. The rest takes the colours round it, as a neighbourhood may reach there."""
-    usable = part_to_sample(picture)
+def _merged(pictures: Sequence[Picture], mixture: Mixture, origins: list[np.ndarray]) -> np.ndarray:
+    """The weighted mean of a map's pixels, with the contrast that a mean of unrelated things loses given back.
+
+    A solid's normals are those of its front, since a vector in one cut says nothing of another.
+    """
+    like = common_format(pictures)
+    sources = [i for i, plane in enumerate(mixture.planes) if not like.normals or plane == mixture.planes[0]]
+    images = [decoded_as(pictures[mixture.numbers[i]], like) for i in sources]
+    limits = value_range([(image, np.ones(image.shape[:2], bool)) for image in images], False)
+    means = [sample_of(image).mean(axis=0) for image in images]
+    merged = np.empty((*mixture.weights.shape[1:], like.pixels.shape[2]), like.pixels.dtype)
+
+    def merge(start: int, stop: int) -> None:
+        shares = mixture.weights[sources, start:stop, ..., None].astype(np.float32)
+        shares /= shares.sum(axis=0)
+        gains = shares / np.sqrt(_CORRELATION + (1 - _CORRELATION) * np.square(shares).sum(axis=0))
+        values = sum(
+            share * mean + gain * (gathered(image, origins[i][start:stop]) - mean)
+            for i, image, mean, share, gain in zip(sources, images, means, shares, gains, strict=True)
+        )
+        merged[start:stop] = like.encode(limits.confine(np.asarray(values)))
+
+    in_chunks(merge, len(merged), max(100_000 // merged[0, ..., 0].size, 1))
+    return merged
+
+
+def _decoded(picture: Picture, like: Picture, usable: np.ndarray) -> np.ndarray:
+    """Return the floats. What is not usable takes the colours round it, as a neighbourhood may reach there."""
     image = decoded_as(picture, like)
-    return image if usable.all() else fill_smoothly(image, usable), usable
+    return image if usable.all() else fill_smoothly(image, usable)
 
 
 def _checked_footprints(neighbourhoods: Sequence[Any], count: int) -> list[np.ndarray]:
@@ -96,3 +130,24 @@ def _checked_footprints(neighbourhoods: Sequence[Any], count: int) -> list[np.nd
             )
         footprints.append(footprint)
     return footprints
+
+
+def with_patterns_laid(
+    given: SampleSet, weights: np.ndarray, wrap: Wrap, quality: str, rng: np.random.Generator
+) -> tuple[SampleSet, list[int]]:
+    """Grow each sample of courses that is alone somewhere to the size of (samples, rows, columns) weights.
+
+    Matching neighbourhoods cannot keep a course level. Returns the set with those, and their numbers.
+    """
+    groups, usable, laid = [list(group) for group in given.groups], list(given.usable), []
+    is_alone = np.count_nonzero(weights, axis=0) == 1
+    for number, weight in enumerate(weights):
+        own = given.only(number)
+        if (is_alone & (weight > 0)).any() and ((pattern := Pattern.of(own)).lattice or pattern.courses):
+            for group, pixels in zip(
+                groups, grow_texture(own, weight.shape, wrap, Recipe(quality=quality), rng), strict=True
+            ):
+                group[number] = replace(group[number], pixels=pixels)
+            usable[number] = np.ones(weight.shape, bool)
+            laid.append(number)
+    return replace(given, groups=groups, usable=usable), laid

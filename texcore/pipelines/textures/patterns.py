@@ -1,4 +1,4 @@
-"""What a sample is built of, if it is more than grain: a lattice, or separate elements. And keeping those."""
+"""What a sample is built of, if it is more than grain: a lattice, separate elements or courses."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from ...engines import elements, patch_sampling, pixelwise
 from ...engines.elements import VACANT, Elements
 from ...imaging.analysis.lattices import Lattice
 from ...imaging.boxes import Wrap
+from .courses import Courses
 from .sample_sets import SampleSet
 from .warping import about_middles
 
@@ -17,23 +18,29 @@ _STRICT = 0.8  # the regularity from which a lattice places the elements itself
 _UNSEEN_SHIFT = 0.4  # pixels, at a sample's edge: less is not worth resampling for
 _PERIODS_PER_PATCH = 3.2  # so that an overlap has room to cut round a brick
 _PATCH_SHARES = (0.25, 0.5)  # of the sample's shorter side
+_CUT_OUT_SHARE = 0.36
 _OVERLAP_SHARE = 0.46
 _GROUND = pixelwise.Settings(order="inward", noise=0.5, probes=6)
 
 
 class Pattern(NamedTuple):
-    """A sample's lattice or its elements, or neither."""
+    """A sample's lattice, its elements or its courses, or none of those."""
 
     lattice: Lattice | None = None
     elements: Elements | None = None
+    courses: Courses | None = None
 
     @staticmethod
     def of(given: SampleSet) -> "Pattern":
         lattice = given.lattice
-        if lattice and (lattice.regularity >= _STRICT or len(lattice.frequencies) == 1):  # as of letters in lines
+        rank = len(lattice.frequencies) if lattice else 0
+        if lattice and rank == 2 and lattice.regularity >= _STRICT:
             return Pattern(lattice)
-        found = elements.find_elements(given.features, given.main.atlas.usable)
-        return Pattern(elements=found) if found else Pattern(lattice)
+        # Letters in lines are no elements.
+        if rank != 1 and (found := _elements_of(given)):
+            return Pattern(elements=found)
+        courses = None if lattice and (rank == 2 or lattice.regularity >= _STRICT) else Courses.of(given)
+        return Pattern(courses=courses) if courses else Pattern(lattice)
 
     def fitted(self, given: SampleSet, shape: tuple[int, int], wrap: Wrap) -> tuple[SampleSet, "Pattern"]:
         """The sample stretched so that a tile of this shape holds whole periods, and its pattern then."""
@@ -49,16 +56,24 @@ class Pattern(NamedTuple):
             given = replace(given, wrap_by=0).warped(0, stretch, (rows, columns))
         return given, Pattern(lattice)
 
-    def patch(self, usable: np.ndarray) -> int:
-        """The size that suits a lattice, or 0. Every phase must be there to choose from."""
-        if not self.lattice:
-            return 0
+    def patch(self, usable: np.ndarray, *, is_cut_out: bool) -> int:
+        """The size that suits a lattice, all of whose phases must be on offer, or a cut-out's shapes; or 0."""
         side = min(usable.shape)
+        if not self.lattice:
+            return int(_CUT_OUT_SHARE * side) if is_cut_out and not self.elements else 0
         return int(np.clip(_PERIODS_PER_PATCH * self.lattice.period, *np.multiply(_PATCH_SHARES, side)))
 
-    def overlap(self, patch: int) -> int:
-        """Return the overlap that suits a lattice, or 0."""
-        return max(int(_OVERLAP_SHARE * patch) // patch_sampling.CELL, 1) * patch_sampling.CELL if self.lattice else 0
+
+def _elements_of(given: SampleSet) -> Elements | None:
+    """The sample's elements, unless they are the gaps between the leaves of a cut-out."""
+    found = elements.find_elements(given.features, given.main.atlas.usable)
+    are_gaps = found and given.main.format.crisp and given.main.atlas.pixels[found.ground, -1].mean() > 0.5
+    return None if are_gaps else found
+
+
+def wide_overlap(patch: int) -> int:
+    """Return an overlap with room to cut round a brick or a leaf."""
+    return max(int(_OVERLAP_SHARE * patch) // patch_sampling.CELL, 1) * patch_sampling.CELL
 
 
 def with_whole_elements(

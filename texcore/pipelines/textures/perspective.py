@@ -21,19 +21,23 @@ _WINDOW_SHARE = 0.4  # of the shorter side
 _CYCLES = (3.0, 0.25)  # the band that is compared: from so many in a window, up to so many in a pixel
 _LEAST_GAIN = 0.02  # of the unevenness that a slant must take away, to be believed
 _ORDERLY = 160  # times the concentration of power that noise has, about
+_MOST_LEAN = 25  # degrees
+_UNSEEN_LEAN = 0.004  # radians
+_LINED = 4  # times the usual power, in the direction of straight lines
 
 
-def find_slant(light: np.ndarray, usable: np.ndarray) -> np.ndarray:
-    """Return the slant of a float32 (rows, columns) picture. It is zero if the texture does not tell."""
+def frontal_view(light: np.ndarray, usable: np.ndarray) -> np.ndarray:
+    """A matrix as `rectifying` gives it, for a float32 (rows, columns) picture, with its straight lines level."""
+    whole_shape = light.shape
     scale = min(_ANALYSED / max(light.shape), 1)
     shape = [max(round(length * scale), 1) for length in light.shape]
     if min(shape) < _SMALLEST_SIDE:
-        return np.zeros(2)
+        return np.eye(3)
     light = resize(np.where(usable, light, light[usable].mean())[..., None], shape)[..., 0]
     usable = resize(usable[..., None], shape, Image.Resampling.BOX)[..., 0] > 0.99
     light -= ndimage.gaussian_filter(light, min(shape) / 16)
-    slant = _evenest_slant(light, usable)
-    return _most_orderly_slant(light * usable, slant)
+    slant = _most_orderly_slant(light * usable, _evenest_slant(light, usable))
+    return np.asarray(rectifying(slant, whole_shape) @ _levelling(light * usable, slant))
 
 
 def rectifying(slant: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
@@ -108,6 +112,27 @@ def _most_orderly_slant(light: np.ndarray, near: np.ndarray) -> np.ndarray:
     best = _downhill(disorder, near, 0.016)
     is_orderly = -disorder(best) > _ORDERLY / light.size
     return best if is_orderly else near
+
+
+def _levelling(light: np.ndarray, slant: np.ndarray) -> np.ndarray:
+    """The 3×3 matrix that makes lines level which nearly are, and upright those that nearly are that."""
+    shape = light.shape
+    faded = (light * np.outer(np.hanning(shape[0]), np.hanning(shape[1]))).astype(np.float32)
+    side = 2 * max(shape)
+    view = warped_plane(faded, about_middles(rectifying(slant, shape), shape, shape), shape)
+    powers = np.abs(fft.fftshift(fft.fft2(view, (side, side)))) ** 2
+    radii = np.arange(0.05 * side, 0.35 * side)
+    angles = np.radians(np.linspace(-_MOST_LEAN, _MOST_LEAN, 20 * _MOST_LEAN + 1))
+    leans: list[float | None] = []
+    for spectrum in (powers, powers.T[:, ::-1]):
+        waves = np.array([np.outer(np.cos(angles), radii), np.outer(np.sin(angles), radii)]) + side / 2
+        sums = ndimage.map_coordinates(spectrum, waves, order=1) @ radii
+        leans.append(angles[sums.argmax()] if sums.max() > _LINED * np.median(sums) else None)
+    seen = [lean for lean in leans if lean is not None]
+    if max(map(abs, seen), default=0) < _UNSEEN_LEAN:
+        return np.eye(3)
+    level, upright = (seen[0] if lean is None else lean for lean in leans)
+    return np.array([[np.cos(upright), -np.sin(level), 0], [np.sin(upright), np.cos(level), 0], [0, 0, 1]])
 
 
 def _downhill(cost: Callable[[np.ndarray], float], start: np.ndarray, step: float) -> np.ndarray:

@@ -21,13 +21,13 @@ class Relief(NamedTuple):
     sign: int  # of the light as a height: -1 if the joints are light, as mortar is
 
     @staticmethod
-    def of(light: np.ndarray, usable: np.ndarray) -> "Relief":
+    def of(light: np.ndarray, usable: np.ndarray, *, is_height: bool = False) -> "Relief":
         light = np.ascontiguousarray(middle(np.where(usable[..., None], light, light[usable].mean()), _MEASURED_SIDE))
         details = [light - blur(light, deviation) for deviation in _BLURS]
         number = [detail.var() >= _MOST_CONTRAST * details[-1].var() for detail in details].index(True)
         has_light_joints = details[number].mean() - np.median(details[number]) > _LIGHT_JOINTS * details[number].std()
         # Joints are thin, and say less of the stones' size than the distance between them does.
-        relief = Relief(_BLURS[number], -1 if has_light_joints else 1)
+        relief = Relief(_BLURS[number], -1 if has_light_joints and not is_height else 1)
         depths = ndimage.distance_transform_edt(np.pad(relief.heights(light, (False, False)) > -JOINT_DEPTH, 1))
         return relief._replace(scale=float(np.clip(np.percentile(depths, 90), *_SCALES)))
 

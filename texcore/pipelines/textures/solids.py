@@ -5,8 +5,6 @@ from functools import cached_property
 import numpy as np
 
 from ...imaging.boxes import middle
-from ...imaging.pixels import Picture
-from ..inputs import visible_part
 from .growing import Recipe, grow_texture
 from .relief import Relief
 from .sample_sets import SampleSet
@@ -19,8 +17,8 @@ _COURSED = 1.5  # the same, if it is regular too
 
 
 class View:
-    def __init__(self, picture: Picture) -> None:
-        self._given = SampleSet.of([[picture]], [visible_part(picture)], keeps_palette=True)
+    def __init__(self, given: SampleSet) -> None:
+        self._given = given
         features, usable = self._given.features, self._given.usable[0]
         self._light = middle(np.where(usable, features[..., 0], features[..., 0][usable].mean()), _MEASURED_SIDE)
 
@@ -40,8 +38,8 @@ class View:
 
     def as_wall(
         self, shape: tuple[int, ...], tileable: bool, quality: str, rng: np.random.Generator
-    ) -> np.ndarray | None:
-        """A solid whose fronts and sides all keep to the view's lattice. None if it has none, or that does not fit.
+    ) -> list[np.ndarray] | None:
+        """Each group's solid, whose fronts and sides keep to the view's lattice. None if it has none that fits.
 
         With the top free, Equation 1 is least where a flat texture is drawn out along the top's diagonal. Matching
         neighbourhoods seldom finds that, as courses that began apart cannot be joined.
@@ -51,9 +49,9 @@ class View:
         wrap = tileable, tileable
         if not (self._given.lattice and self._given.lattice.fitted((rows, length), wrap)):
             return None
-        [flat] = grow_texture(self._given, (rows, length), wrap, Recipe(quality=quality), rng)
+        flats = grow_texture(self._given, (rows, length), wrap, Recipe(quality=quality), rng)
         inwards, across = (
             np.arange(side) * (round(side / length) * length) // side if tileable else np.arange(side)
             for side in (depth, columns)
         )
-        return np.asarray(flat[np.arange(rows)[:, None], (inwards[:, None, None] + across) % length])
+        return [flat[np.arange(rows)[:, None], (inwards[:, None, None] + across) % length] for flat in flats]

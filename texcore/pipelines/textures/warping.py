@@ -10,6 +10,7 @@ from PIL import Image
 
 from ...imaging.pixels import Picture
 from ...imaging.ranges import whole_range
+from ...imaging.warping import projected, sampled
 from ...runtime.threads import parallel_map
 
 
@@ -43,6 +44,9 @@ def warped_mask(mask: np.ndarray, matrix: np.ndarray, shape: tuple[int, ...]) ->
 
 def warped(picture: Picture, matrix: np.ndarray, shape: tuple[int, ...], *, is_drawn: bool = False) -> Picture:
     """Return a picture resampled to `shape`. One that `is_drawn` pixel by pixel is not interpolated."""
+    middle = np.array([[0, 0], [1, 0], [0, 1]]) + np.divide(shape, 2)
+    places = projected(matrix, middle)
+    picture = picture.turned((places[1:] - places[0]).T)
     if is_drawn:
         numbers = np.arange(picture.pixels[..., 0].size, dtype=np.int32).reshape(picture.shape)
         nearest = warped_plane(numbers, matrix, shape, Image.Resampling.NEAREST)
@@ -50,3 +54,14 @@ def warped(picture: Picture, matrix: np.ndarray, shape: tuple[int, ...], *, is_d
     floats = picture.decode(picture.pixels)
     planes = parallel_map(lambda plane: warped_plane(plane, matrix, shape), np.moveaxis(floats, 2, 0))
     return replace(picture, pixels=picture.encode(whole_range(floats, picture.has_alpha).confine(np.dstack(planes))))
+
+
+def read_at(picture: Picture, places: np.ndarray, *, is_drawn: bool) -> Picture:
+    """Return a picture's pixels at (rows, columns, 2) places, which have a pixel's middle at whole numbers."""
+    if is_drawn:
+        nearest = np.rint(places).astype(np.intp).clip(0, np.subtract(picture.shape, 1))
+        return replace(picture, pixels=picture.pixels[nearest[..., 0], nearest[..., 1]])
+    floats = picture.decode(picture.pixels)
+    return replace(
+        picture, pixels=picture.encode(whole_range(floats, picture.has_alpha).confine(sampled(floats, places)))
+    )

@@ -2,16 +2,23 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
 
 from ...catalogue import Parameter, tool
-from ...catalogue.options import Alpha, Orientation, Progress, Quality, Seed, Strokes
+from ...catalogue.options import Alpha, Companions, KeepGaps, MeshScale, Orientation, Progress, Quality, Seed, Strokes
 from ...engines import inverse
 from ...files.atomic import as_path
 from ...files.meshes import read_mesh
-from ...imaging.analysis.orientation import angles_of, measure_orientation, relative_orientation, vectors_of
+from ...imaging.analysis.orientation import (
+    angles_of,
+    measure_orientation,
+    relative_orientation,
+    rotations_by,
+    vectors_of,
+)
 from ...imaging.boxes import whole
 from ...imaging.conversions import as_data, common_format, decoded_as
 from ...imaging.masks import Mask
@@ -20,9 +27,11 @@ from ...imaging.pixels import Picture, sample_of, size_text
 from ...imaging.pyramids import blur, fill_smoothly
 from ...pipelines.compactions.compaction import Compaction
 from ...pipelines.compactions.directions import given_angles
-from ...pipelines.compactions.unwrapping import unwrap
-from ...pipelines.inputs import checked_samples, stretched_over, visible_part
+from ...pipelines.companions import by_short_names, companions_of_samples
+from ...pipelines.inputs import as_textures, checked_samples, stretched_over
+from ...pipelines.meshes.unwrapping import unwrap
 from ...pipelines.samples import GAP, Samples, in_register
+from ...pipelines.set_copies import blended_together
 from ...runtime import progress as tracking
 from ...runtime.errors import InputError
 
@@ -66,18 +75,7 @@ def compact(
             per_photo=True,
         ),
     ] = None,
-    mesh_scale: Annotated[
-        float | None,
-        Parameter(
-            "Pixels to a unit",
-            "With a mesh: how many pixels stand for one unit of the model's length. By default, as many as in "
-            "most of the atlas.",
-            minimum=0,
-            maximum=10**6,
-            advanced=True,
-            per_photo=True,
-        ),
-    ] = None,
+    mesh_scale: MeshScale = None,
     control: Annotated[
         np.ndarray | Sequence[np.ndarray] | None,
         Parameter(
@@ -131,6 +129,8 @@ def compact(
             scripted=True,
         ),
     ] = "improved",
+    keep_gaps: KeepGaps = True,
+    companions: Companions = None,
     alpha: Alpha = None,
     seed: Seed = 0,
     progress: Progress = None,
@@ -139,6 +139,7 @@ def compact(
 
     The swatch tiles. Every channel of `control` is data, and none is alpha; for several frames, give a list.
     A smaller control map of the same proportions is enlarged. With `mesh`, both it and `valid` are atlases too.
+    `companions` are stored in the compaction, and `expand` paints them as well.
 
     >>> fade = np.random.default_rng(0).normal(np.linspace(0.2, 0.8, 120), 0.03, (80, 120))
     >>> swatch = compact(fade, shape=(32, 32))
@@ -146,14 +147,16 @@ def compact(
     ((32, 32), True)
     """
     frames = checked_samples(image, "image", alpha)
-    usable = _valid_pixels(frames, valid)
+    maps = companions_of_samples(frames, companions)
+    frames, visible = as_textures(frames, keeps_gaps=keep_gaps and mesh is None)
+    usable = _valid_pixels(visible, valid)
     controls = [] if control is None else stretched_over(frames, control, "control")
     if mesh is not None:
         if strokes is not None or orientation is not None:
             raise InputError("strokes and orientation cannot be used with mesh; turn on directional instead.")
         with tracking.span(0, 0.05):
             unwrapping = unwrap(read_mesh(as_path(mesh, "mesh")), frames[0].shape, mesh_scale)
-        frames, controls = ([unwrapping.picture(one) for one in pictures] for pictures in (frames, controls))
+        frames, controls, *maps = ([unwrapping.picture(one) for one in group] for group in (frames, controls, *maps))
         usable = [unwrapping.mask(mask) for mask in usable]
         del unwrapping  # several times the size of the pictures
     _require_room(frames, shape)
@@ -192,7 +195,8 @@ def compact(
         samples.format.shaped(texture),
         control_format.shaped(own_control),
         direction=None if direction is None else -np.degrees(direction),
-        alpha=samples.format.has_alpha,
+        companions=_maps_at(maps, usable, origins, None if direction is None else solution.orientation[copied]),
+        alpha=samples.format.has_alpha or samples.format.is_packed,
     )
     result.source_control = _one_or_list([one.shaped(one.pixels) for one in controls])
     if direction is not None:
@@ -200,8 +204,22 @@ def compact(
     return result
 
 
-def _valid_pixels(frames: list[Picture], valid: np.ndarray | None) -> list[np.ndarray]:
-    usable = [visible_part(frame) for frame in frames]
+def _maps_at(
+    maps: list[list[Picture]], usable: list[np.ndarray], origins: np.ndarray, angles: np.ndarray | None
+) -> dict[str, np.ndarray]:
+    """Return the compaction's maps. Where it is a copy that is rotated by `angles`, so are its normals."""
+    formats = [common_format(group) for group in maps]
+    if angles is None:
+        copies = blended_together([Samples.of(group, usable) for group in maps], origins, (True, True), _SCREENING)
+    else:
+        copies = [
+            replace(like, pixels=Samples.of(group, usable).copied(origins)).turned(rotations_by(-angles)).pixels
+            for like, group in zip(formats, maps, strict=True)
+        ]
+    return {name: like.shaped(copy) for (name, like), copy in zip(by_short_names(formats).items(), copies, strict=True)}
+
+
+def _valid_pixels(usable: list[np.ndarray], valid: np.ndarray | None) -> list[np.ndarray]:
     if valid is not None:
         usable = [mask & (Mask.of(valid, "valid", mask.shape).share() >= 0.5) for mask in usable]
         if not any(mask.any() for mask in usable):

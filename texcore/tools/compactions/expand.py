@@ -10,15 +10,27 @@ import numpy as np
 from scipy import ndimage
 
 from ...catalogue import Parameter, tool
-from ...catalogue.options import WRAPS, Adaptation, Alpha, Orientation, Progress, Seed, Strokes, Tileable
+from ...catalogue.options import (
+    WRAPS,
+    Adaptation,
+    Alpha,
+    MeshScale,
+    OntoMesh,
+    Orientation,
+    Progress,
+    Seed,
+    Strokes,
+    Tileable,
+)
+from ...files.atomic import as_path
+from ...files.meshes import read_mesh
 from ...imaging import boxes
 from ...imaging.analysis.orientation import relative_orientation
-from ...imaging.conversions import decoded_as, format_of
 from ...imaging.masks import Mask
 from ...imaging.pixels import Picture
 from ...pipelines.compactions.compaction import Compaction
 from ...pipelines.compactions.directions import given_angles
-from ...pipelines.compactions.painting import CONTEXT, Kept
+from ...pipelines.compactions.painting import CONTEXT, Kept, on_mesh
 from ...pipelines.inputs import enlarged_to, require_size
 from ...runtime.errors import InputError
 
@@ -29,12 +41,18 @@ _SHIFT_LIMITS = {"none": 0.0, "low": 0.04, "normal": 0.12, "high": 0.4}
 
 
 def _middle_only(values: dict[str, Any], side: int) -> dict[str, Any]:
+    if values.get("mesh"):
+        return values
     given = [name for name in ("control", "strokes") if values.get(name) is not None]
     return values | {name: boxes.middle(values[name], 3 * side) for name in given}
 
 
 @tool(
-    "Paint with Compaction", result="layer", keywords=("expand", "swatch", "varying texture"), previewing=_middle_only
+    "Paint with Compaction",
+    result="layer",
+    keywords=("expand", "swatch", "varying texture"),
+    previewing=_middle_only,
+    extras=lambda values: list(values["compaction"].companions) * values["companions"],
 )
 def expand(
     compaction: Annotated[
@@ -59,7 +77,8 @@ def expand(
     strokes: Strokes = None,
     orientation: Orientation = None,
     previous: Annotated[
-        np.ndarray | None, Parameter("Previous", "An earlier result, to be kept where nothing changed.", "hidden")
+        np.ndarray | list[np.ndarray] | None,
+        Parameter("Previous", "An earlier result, to be kept where nothing changed.", "hidden"),
     ] = None,
     changed: Annotated[
         np.ndarray | None, Parameter("Changed", "With previous: a mask of the area to redo.", "hidden")
@@ -73,14 +92,20 @@ def expand(
         ),
     ] = "optimize",
     adaptation: Adaptation = "normal",
+    mesh: OntoMesh = None,
+    mesh_scale: MeshScale = None,
+    companions: Annotated[
+        bool, Parameter("Paint its maps", "Also paint the maps that the compaction holds, such as its normals.")
+    ] = True,
     alpha: Alpha = None,
     seed: Seed = 0,
     progress: Progress = None,
-) -> np.ndarray:
+) -> Any:
     """Paint a compaction's texture wherever a control map asks for it.
 
     The result has the size of `control`, which must have the channels of the compaction's control map. With
-    `alpha=True` it has one more, and the result is as transparent as it is.
+    `alpha=True` it has one more, and the result is as transparent as it is. With `mesh`, both are that mesh's
+    atlases. If the compaction has companions, the result is a list: the texture, and then those.
 
     >>> dark, light = (np.random.default_rng(0).normal(mean, 0.02, (32, 16)) for mean in (0.2, 0.8))
     >>> swatch = Compaction(np.hstack([dark, light]), np.hstack([dark > 1, light > 0]).astype(float))
@@ -90,7 +115,7 @@ def expand(
     if not isinstance(compaction, Compaction | str | os.PathLike):
         raise InputError(f"compaction must be a Compaction or the path of one, not {type(compaction).__name__}.")
     compaction = compaction if isinstance(compaction, Compaction) else Compaction.load(compaction)
-    texture, own_control = compaction._pictures
+    _, own_control = compaction._pictures
     wanted = Picture.of(control, "control", bool(alpha))
     require_size(wanted.shape, "control", MAX_PAINTED_PIXELS)
     if wanted.colours != own_control.colours:
@@ -107,46 +132,63 @@ def expand(
     angles = given_angles(strokes, orientation, wanted)
     field = None if angles is None else relative_orientation(angles, np.radians(-(compaction.direction or 0)))
 
-    like = texture
-    if wanted.has_alpha and not texture.has_alpha:
-        like = format_of(texture.pixels.dtype, texture.colours, has_alpha=True)
-    paint = partial(
-        compaction._painter.paint, rng=np.random.default_rng(seed), method=method, max_shift=_SHIFT_LIMITS[adaptation]
-    )
-    if previous is None and changed is None:
-        return like.shaped(like.encode(paint(wanted, field, wrap=WRAPS[str(tileable)])))
-    if previous is None or changed is None or tileable != "none":
-        raise InputError("to redo an area, give both previous and changed, and not tileable.")
-    return _redo(paint, wanted, field, like, Picture.of(previous, "previous", like.has_alpha), changed)
+    painter = compaction._painter
+    with_maps = companions and bool(painter.maps)
+    formats = [painter.format_for(wanted), *(painter.maps if with_maps else ())]
+    rng = np.random.default_rng(seed)
+    paint = partial(painter.paint, rng=rng, method=method, max_shift=_SHIFT_LIMITS[adaptation], with_maps=with_maps)
+    redoes = previous is not None or changed is not None
+    if mesh is not None and (redoes or field is not None or tileable != "none"):
+        raise InputError("mesh cannot be used with strokes, orientation, tileable or previous; leave those out.")
+    if redoes:
+        if previous is None or changed is None or tileable != "none":
+            raise InputError("to redo an area, give both previous and changed, and not tileable.")
+        results = _redo(paint, wanted, field, formats, _checked_previous(previous, formats, wanted), changed)
+    else:
+        if mesh is None:
+            painted = paint(wanted, field, wrap=WRAPS[str(tileable)])
+        else:
+            painted = on_mesh(painter, paint, wanted, read_mesh(as_path(mesh, "mesh")), mesh_scale, with_maps)
+        results = [like.shaped(like.encode(values)) for like, values in zip(formats, painted, strict=True)]
+    return results if with_maps else results[0]
+
+
+def _checked_previous(previous: Any, formats: list[Picture], wanted: Picture) -> list[Picture]:
+    images = previous if len(formats) > 1 else [previous]
+    if not isinstance(images, list | tuple) or len(images) != len(formats):
+        raise InputError(f"previous must be the list of {len(formats)} that was painted, with the maps.")
+    pictures = []
+    for image, like in zip(images, formats, strict=True):
+        given = Picture.of(image, "previous", like.has_alpha)
+        picture = replace(like, pixels=given.pixels, is_flat=given.is_flat, name=given.name)
+        picture.require_shape_of(wanted)
+        picture.require_finite()
+        if picture.colours != like.colours:
+            raise InputError(f"previous has {picture.colours} colour channels; a result has {like.colours}.")
+        pictures.append(picture)
+    return pictures
 
 
 def _redo(
-    paint: Callable[..., np.ndarray],
+    paint: Callable[..., list[np.ndarray]],
     wanted: Picture,
     field: np.ndarray | None,
-    like: Picture,
-    previous: Picture,
+    formats: list[Picture],
+    previous: list[Picture],
     changed: np.ndarray,
-) -> np.ndarray:
+) -> list[np.ndarray]:
     """Return `previous` with the changed area painted anew, matched to and faded into what stays round it."""
-    previous.require_shape_of(wanted)
-    previous.require_finite()
-    if previous.colours != like.colours:
-        raise InputError(f"previous has {previous.colours} colour channels; a result has {like.colours}.")
     mask = Mask.exactly(changed, "changed", wanted.shape)
-    result = np.array(previous.pixels, order="C")
-    box = boxes.bounding_box(mask.values)
-    if box is None:
-        return previous.shaped(result)
-
-    window = boxes.expand(box, CONTEXT, wanted.shape)
-    old = decoded_as(replace(previous, pixels=previous.pixels[window]), like)
-    area = mask.covers(window)
-    stays = ~area & (old[..., -1] > 0.99) if previous.has_alpha else ~area
-    part = replace(wanted, pixels=wanted.pixels[window])
-    new = paint(part, None if field is None else field[window], kept=Kept(old, stays))
-    if stays.any():
+    results = [np.array(each.pixels, order="C") for each in previous]
+    if box := boxes.bounding_box(mask.values):
+        window = boxes.expand(box, CONTEXT, wanted.shape)
+        olds = [each.decode(each.pixels[window]) for each in previous]
+        area = mask.covers(window)
+        stays = ~area & (olds[0][..., -1] > 0.99) if formats[0].has_alpha else ~area
+        part = replace(wanted, pixels=wanted.pixels[window])
+        news = paint(part, None if field is None else field[window], kept=Kept(olds[0], stays))
         share = np.minimum(ndimage.distance_transform_cdt(~stays), _FEATHER).astype(np.float32)[..., None] / _FEATHER
-        new = old + (new - old) * share
-    np.copyto(result[window], previous.encode(new), where=area[..., None])
-    return previous.shaped(result)
+        for picture, result, old, new in zip(previous, results, olds, news, strict=True):
+            faded = old + (new - old) * share if stays.any() else new
+            np.copyto(result[window], picture.encode(faded), where=area[..., None])
+    return list(map(Picture.shaped, previous, results))

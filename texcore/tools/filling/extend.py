@@ -9,6 +9,7 @@ from ...catalogue import Parameter, tool
 from ...catalogue.options import Adaptation, Alpha, Companions, Progress, Quality, Seed
 from ...imaging.masks import Mask
 from ...imaging.pixels import Picture, one_or_all, size_text
+from ...pipelines.companions import companions_of
 from ...pipelines.filling.fillers import by_optimisation
 from ...pipelines.filling.hole_filling import MAX_HOLE_PIXELS, fill_holes
 from ...pipelines.filling.source_area import SourceArea
@@ -83,7 +84,7 @@ def extend(
             f"at most {MAX_HOLE_PIXELS // 10**6} megapixels can be added."
         )
     padding = (top, bottom), (left, right)
-    pictures = [picture, *picture.companions(companions)]
+    pictures = [picture, *companions_of(picture, companions)]
     for each in pictures:
         each.require_finite()
     padded = [replace(each, pixels=np.pad(each.pixels, (*padding, (0, 0)))) for each in pictures]

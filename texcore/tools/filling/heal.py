@@ -36,6 +36,7 @@ from ...imaging.boxes import Box, Wrap, bounding_box, expand, moved, shape_of, u
 from ...imaging.masks import Mask
 from ...imaging.matching.source_atlas import MIRROR, similarity
 from ...imaging.pixels import Picture, one_or_all
+from ...pipelines.companions import companions_of
 from ...pipelines.filling.drafts import drafting, surroundings, thumbnail
 from ...pipelines.filling.fillers import Filler, PatchOptions, filler_for
 from ...pipelines.filling.given_layouts import GivenLayout
@@ -296,7 +297,7 @@ def heal(
     200
     """
     picture = Picture.of(image, "image", alpha)
-    pictures = [picture, *picture.companions(companions)]
+    pictures = [picture, *companions_of(picture, companions)]
     marked = Mask.of(mask, "mask", picture.shape)
     wrap = WRAPS[str(tileable)]
     patches = PatchOptions(search, randomness, seams, zone_width)

@@ -21,6 +21,7 @@ from ...catalogue.options import (
 from ...imaging import masks
 from ...imaging.masks import Mask
 from ...imaging.pixels import Picture, one_or_all, white
+from ...pipelines.companions import companions_of
 from ...pipelines.filling.fillers import filler_for
 from ...pipelines.filling.hole_filling import fill_holes
 from ...pipelines.filling.source_area import SourceArea
@@ -78,7 +79,7 @@ def heal_transparency(
     if empty.all():
         state = "has no opaque part" if opacity.any() else "is wholly transparent"
         raise InputError(f"image {state}, which leaves no pixels to sample.")
-    others = picture.companions(companions)
+    others = companions_of(picture, companions)
     solid = replace(picture, pixels=np.array(picture.pixels, order="C"))
     solid.pixels[..., -1] = opaque
     filler = filler_for(method, quality, adaptation, order, seed)

@@ -20,6 +20,7 @@ from ...imaging.boxes import bounding_box, expand
 from ...imaging.masks import Mask, grow
 from ...imaging.pixels import Picture, one_or_all, size_text
 from ...imaging.poses import Pose
+from ...pipelines.companions import companions_of
 from ...pipelines.filling import landings
 from ...pipelines.filling.fillers import SEAMS_ONLY, by_optimisation
 from ...pipelines.filling.hole_filling import MAX_HOLE_PIXELS, fill_holes
@@ -105,7 +106,7 @@ def move(
     [200, 0]
     """
     picture = Picture.of(image, "image", alpha)
-    pictures = [picture, *picture.companions(companions)]
+    pictures = [picture, *companions_of(picture, companions)]
     area = Mask.of(mask, "mask", picture.shape)
     count = np.count_nonzero(area.values)
     if not 0 < count <= MAX_HOLE_PIXELS:
@@ -157,7 +158,7 @@ def _put_down(
     picture = pictures[0]
     start = pose.start(picture.shape)
     shares = area.share(start)
-    for original, ground in zip(pictures, grounds, strict=True):
+    for original, ground in zip((each.turned(pose.backwards) for each in pictures), grounds, strict=True):
         if found is None:
             landings.paste(original, ground, pose, shares, shares * picture.decode(picture.pixels[start])[..., -1])
         elif found.cover.any():

@@ -6,15 +6,29 @@ from typing import Annotated, Any
 import numpy as np
 
 from ...catalogue import Parameter, tool
-from ...catalogue.options import Alpha, ExtraWeight, Neighbourhood, Progress, Quality, QuarterTurns, Seed, Strength
+from ...catalogue.options import (
+    WRAPS,
+    Alpha,
+    Companions,
+    ExtraWeight,
+    Neighbourhood,
+    Progress,
+    Quality,
+    QuarterTurns,
+    Seed,
+    Strength,
+    Tiling,
+)
 from ...imaging.boxes import middle
-from ...imaging.conversions import common_format, decoded_as
-from ...imaging.pixels import Picture, size_text
-from ...imaging.pyramids import fill_smoothly, resize
+from ...imaging.conversions import as_data, common_format
+from ...imaging.pixels import Picture, one_or_all, size_text
+from ...imaging.pyramids import fill_smoothly, resize_wrapped
 from ...imaging.ranges import whole_range
 from ...pipelines.guided.constraints import MAX_CONSTRAINED_PIXELS, extra_constraint
-from ...pipelines.guided.details import Effort, Examples, detail_for
+from ...pipelines.guided.details import Effort, Examples, detail_for, detail_terms, grain_for, map_detail
 from ...pipelines.inputs import checked_samples, enlarged_to, paired_with, require_size, visible_part
+from ...pipelines.textures.patterns import Pattern
+from ...pipelines.textures.sample_sets import SampleSet
 from ...runtime.errors import InputError
 
 _MOST_COPIES = {"fast": 1, "balanced": 3, "best": 4}  # of examples' detail, where it is faint
@@ -26,10 +40,9 @@ _GUIDE_WEIGHT = 10  # beside the edges' own large one
 def _middle_only(values: dict[str, Any], side: int) -> dict[str, Any]:
     """Return the arguments, cropped to what a preview at full scale has room for."""
     image = values["image"]
-    detail = values.get("detail") or [middle(image, 2 * side)]
     shown = round(side / values["factor"])
     guide = {} if values.get("guide") is None else {"guide": middle(values["guide"], shown)}
-    return values | {"image": middle(image, shown), "detail": detail} | guide
+    return values | {"image": middle(image, shown), "companions": None} | guide
 
 
 @tool(
@@ -78,16 +91,21 @@ def enlarge(
     ] = None,
     extra_weight: ExtraWeight = 1.0,
     strength: Strength = 0.5,
+    tileable: Annotated[
+        Tiling | bool, Parameter("Tileable", "The directions in which the image repeats, and so must the result.")
+    ] = False,
     quality: Quality = "balanced",
     quarter_turns: QuarterTurns = False,
     neighbourhood: Neighbourhood = None,
+    companions: Companions = None,
     alpha: Alpha = None,
     seed: Seed = 0,
     progress: Progress = None,
-) -> np.ndarray:
+) -> Any:
     """Enlarge a picture, and give it the fine detail of sharp examples.
 
     The result has the type of `image`, and shrinking it gives `image` back. The detail is plausible, not true.
+    With `companions`, the result is a list, and their detail follows the image's.
 
     >>> sand = np.random.default_rng(0).integers(100, 156, (40, 50), np.uint8)
     >>> enlarge(sand, 3).shape
@@ -97,8 +115,12 @@ def enlarge(
     shape = round(picture.shape[0] * factor), round(picture.shape[1] * factor)
     require_size(shape, f"at this factor, image ({size_text(picture.shape)})", MAX_CONSTRAINED_PIXELS)
     picture.require_finite()
+    own = SampleSet.checked([picture], companions, keeps_gaps=True, keeps_palette=False)
     examples = [picture] if detail is None else checked_samples(detail, "detail", alpha)
     usable = [visible_part(each) for each in examples]
+    if own.formats[0].is_packed:
+        [picture] = own.groups[0]
+        examples, usable = ([picture], list(own.usable)) if detail is None else (examples, usable)
     if not any(mask.any() for mask in usable):
         raise InputError(f"{examples[0].name} is wholly transparent, which leaves no detail to take.")
     extras = []
@@ -111,12 +133,19 @@ def enlarge(
         extras.append(
             extra_constraint(drawings, enlarged_to(drawing, shape, "the result"), _GUIDE_WEIGHT * extra_weight)
         )
+    wrap = WRAPS[str(tileable)]
     small = picture.decode(picture.pixels)
-    result = resize(small, shape)
+    result = resize_wrapped(small, shape, wrap)
 
     sharp = Examples([_in_colours_of(picture, example) for example in examples], usable, extras)
-    effort = Effort(strength, quality, quarter_turns, neighbourhood, 1 if detail is None else _MOST_COPIES[quality])
-    added = detail_for(result[..., : picture.colours], factor, sharp, effort, np.random.default_rng(seed))
+    rng = np.random.default_rng(seed)
+    if detail is None and ((pattern := Pattern.of(own)).lattice or pattern.courses):
+        added = grain_for(shape, sharp.sharp[0], usable[0], wrap, rng)
+    else:
+        effort = Effort(
+            strength, quality, quarter_turns, neighbourhood, 1 if detail is None else _MOST_COPIES[quality], wrap
+        )
+        added = detail_for(result[..., : picture.colours], factor, sharp, effort, rng)
     if detail is None:
         added *= np.float32(factor**_SELF_SIMILARITY)
     if picture.has_alpha:
@@ -125,14 +154,20 @@ def enlarge(
 
     limits = whole_range(small, picture.has_alpha).with_black_and_white()
     for _ in range(_BACK_PROJECTIONS):  # put back what shrinking would lose
-        result += resize(small - resize(limits.confine(result), picture.shape), shape)
-    return picture.shaped(picture.encode(limits.confine(result)))
+        result += resize_wrapped(small - resize_wrapped(limits.confine(result), picture.shape, wrap), shape, wrap)
+    results = [picture.encode(limits.confine(result))]
+    terms = detail_terms(added, wrap) if own.groups[1:] else added
+    for [each] in own.groups[1:]:
+        values = each.decode(each.pixels)
+        enlarged = resize_wrapped(values, shape, wrap) + map_detail(values, small[..., : picture.colours], terms)
+        results.append(each.encode(whole_range(values, False).confine(enlarged)))
+    return one_or_all(own.formats, results, companions)
 
 
 def _in_colours_of(picture: Picture, example: Picture) -> np.ndarray:
     """Return the example's colours, with what is hidden filled in so that no outline is taken for detail."""
-    like = common_format([picture, example])
-    floats = decoded_as(example, like)[..., : like.colours]
+    like = common_format([as_data(each.pixels[..., : each.colours], each.name) for each in (picture, example)])
+    floats = np.broadcast_to(example.decode(example.pixels)[..., : example.colours], (*example.shape, like.colours))
     if example.has_alpha and not (visible := visible_part(example)).all():
         floats = fill_smoothly(floats, visible)
     return floats if like.colours == picture.colours else floats.mean(axis=2, keepdims=True)

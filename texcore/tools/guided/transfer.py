@@ -8,14 +8,31 @@ import numpy as np
 from scipy import ndimage
 
 from ...catalogue import Parameter, tool
-from ...catalogue.options import Alpha, ExtraWeight, Neighbourhood, Progress, Quality, QuarterTurns, Seed, Strength
+from ...catalogue.options import (
+    WRAPS,
+    Alpha,
+    Companions,
+    ExtraWeight,
+    KeepGaps,
+    Neighbourhood,
+    Progress,
+    Quality,
+    QuarterTurns,
+    Seed,
+    Strength,
+    Tileable,
+)
 from ...engines import constrained
+from ...imaging.analysis.pixel_grids import PixelGrid
 from ...imaging.conversions import common_format, decoded_as
-from ...imaging.pixels import Picture, white
+from ...imaging.pixels import Picture, one_or_all, white
 from ...pipelines.guided.analogies import draw_analogy
 from ...pipelines.guided.constraints import MAX_CONSTRAINED_PIXELS, ConstrainedSynthesis, Constraint, extra_constraint
 from ...pipelines.guided.regions import MOST_REGIONS, find_regions
 from ...pipelines.inputs import checked_samples, paired_with, require_size, visible_part
+from ...pipelines.samples import Samples, in_each_turn, turned_pictures
+from ...pipelines.set_copies import blended_together
+from ...pipelines.textures.sample_sets import SampleSet
 from ...runtime.errors import InputError
 
 MOST_EXTRA_GUIDES = 8
@@ -32,7 +49,7 @@ def _reduced(values: dict[str, Any], side: int) -> dict[str, Any]:
         return values
     listed = ("source", "source_guide", "extra_source_guides", "extra_target_guides")
     lists = {name: [each[::step, ::step] for each in values[name]] for name in listed if values.get(name)}
-    return values | lists | {"target_guide": values["target_guide"][::step, ::step]}
+    return values | lists | {"target_guide": values["target_guide"][::step, ::step], "companions": None}
 
 
 @tool(
@@ -119,18 +136,22 @@ def transfer(
             titles=("Whole pieces (graphcut)", "Pixel by pixel"),
         ),
     ] = "graphcut",
+    tileable: Tileable = False,
+    keep_gaps: KeepGaps = True,
     quality: Quality = "balanced",
     quarter_turns: QuarterTurns = False,
     neighbourhood: Neighbourhood = None,
+    companions: Companions = None,
     alpha: Alpha = None,
     seed: Seed = 0,
     progress: Progress = None,
-) -> np.ndarray:
+) -> Any:
     """Paint a new layout with a picture's textures, or repeat a filter from an example.
 
     As `source_guide` is to `source`, so `target_guide` is to the result, which has its size and the source's type.
     Guides of flat colours may be rough, with soft edges and colours that only nearly match. With no guide at all,
     the result is the first source with its regions in flat colours. `alpha` speaks of the sources.
+    With `companions`, which are the sources', the result is a list. To tile, the sketch should tile too.
 
     >>> source = np.hstack([np.full((48, 48), 40, np.uint8), np.full((48, 48), 200, np.uint8)])
     >>> guide = np.uint8(source > 100) * 255
@@ -139,8 +160,10 @@ def transfer(
     ((96, 48), 40, 200)
     """
     pictures = checked_samples(source, "source", alpha)
-    like = common_format(pictures)
-    usable = [visible_part(picture) for picture in pictures]
+    given = SampleSet.checked(
+        pictures, companions, keeps_gaps=keep_gaps and target_guide is not None, keeps_palette=True
+    )
+    pictures, usable, like = list(given.groups[0]), list(given.usable), given.formats[0]
     target = None if target_guide is None else Picture.of(target_guide, "target_guide")
     if target:
         require_size(target.shape, "target_guide", MAX_CONSTRAINED_PIXELS)
@@ -155,12 +178,22 @@ def transfer(
     else:
         guides = paired_with(pictures, source_guide, "source_guide")
     if target is None:
-        return like.shaped(guides[0].pixels)
+        return one_or_all([like], [guides[0].pixels], companions)
 
     target, opacity = _painted_throughout(target, guides, usable)
-    analogy = draw_analogy(pictures, usable, guides, target)
+    wrap, shape, grid = WRAPS[str(tileable)], target.shape, PixelGrid()
+    if given.grids and not extras:
+        grid = PixelGrid(given.grids[0].cell)
+        guides, target = list(map(PixelGrid.picture, given.grids, guides)), grid.picture(target)
+        given = given.in_cells()
+    analogy = draw_analogy(given.groups[0], given.usable, guides, target)
     synthesis = ConstrainedSynthesis.of(
-        analogy.pictures, usable, analogy.constraints + extras, strength=strength, quarter_turns=quarter_turns
+        analogy.pictures,
+        given.usable,
+        analogy.constraints + extras,
+        strength=strength,
+        quarter_turns=quarter_turns,
+        wrap=wrap,
     )
     rng = np.random.default_rng(seed)
     if method == "pixels":
@@ -170,10 +203,14 @@ def transfer(
         if extras:  # drawn lines are thin
             settings = settings._replace(neighbourhood=12, coarser_levels=1, coarsest_visits=2.5, finest_visits=0.8)
         origins = synthesis.by_graph_cut(settings, quality, rng, neighbourhood)
-    result = analogy.finish(synthesis.blended(origins))
-    if opacity is not None and like.has_alpha:
-        result[..., -1] = result[..., -1] * opacity
-    return like.shaped(result)
+    masks = in_each_turn(given.usable, quarter_turns=quarter_turns)
+    maps = [Samples.of(turned_pictures(group, quarter_turns=quarter_turns), masks) for group in given.groups[1:]]
+    results = [analogy.finish(synthesis.blended(origins)), *blended_together(maps, origins, wrap)]
+    if grid.cell > 1:
+        results = [grid.enlarged(each, shape) for each in given.kept_to_palettes(results)]
+    if opacity is not None and (like.has_alpha or like.is_packed):
+        results[0][..., -1] = results[0][..., -1] * opacity
+    return one_or_all(given.formats, results, companions)
 
 
 def _extra_constraints(
@@ -215,9 +252,9 @@ def _regions_of(pictures: list[Picture], usable: list[np.ndarray], count: int) -
     if not any(mask.any() for mask in usable):
         raise InputError("source is wholly transparent, which leaves no regions to find.")
     found = find_regions([decoded_as(each, like)[..., : like.colours] for each in pictures], usable, count)
-    if like.has_alpha:
+    if like.has_alpha or like.is_packed:
         found = [
             np.dstack([each, np.ones(mask.shape, np.float32)]) * mask[..., None]
             for each, mask in zip(found, usable, strict=True)
         ]
-    return [Picture(like.encode(each), like.has_alpha, False, "source") for each in found]
+    return [Picture(like.encode(each), like.has_alpha or like.is_packed, False, "source") for each in found]

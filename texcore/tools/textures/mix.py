@@ -6,15 +6,30 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from ...catalogue import Parameter, tool
-from ...catalogue.options import WRAPS, Alpha, Neighbourhoods, Progress, Quality, Seed, Shape, Tileable, Update
+from ...catalogue.options import (
+    WRAPS,
+    Alpha,
+    Companions,
+    KeepGaps,
+    Neighbourhoods,
+    Progress,
+    Quality,
+    Seed,
+    Shape,
+    Tileable,
+    Update,
+)
 from ...engines import multisource
+from ...imaging.analysis.pixel_grids import PixelGrid
 from ...imaging.masks import Mask
 from ...imaging.pixels import as_array, size_text
 from ...imaging.pyramids import fill_smoothly
 from ...pipelines.filling.drafts import with_modest_shape
-from ...pipelines.inputs import checked_samples, require_size
+from ...pipelines.inputs import checked_samples, require_size, require_visible
 from ...pipelines.textures.interlocking import interlocked
-from ...pipelines.textures.mixtures import Mixture, synthesize_mixture
+from ...pipelines.textures.mixtures import Mixture, synthesize_mixture, with_patterns_laid
+from ...pipelines.textures.sample_sets import SampleSet
+from ...runtime import progress as tracking
 from ...runtime.errors import InputError
 
 MAX_MIXED_PIXELS = 8192 * 8192
@@ -28,7 +43,11 @@ _SETTINGS = {
 
 
 @tool(
-    "Mix Textures", result="image", keywords=("blend", "morph", "transition", "terrain"), previewing=with_modest_shape
+    "Mix Textures",
+    result="image",
+    keywords=("blend", "morph", "transition", "terrain"),
+    previewing=with_modest_shape,
+    extras=lambda options: [f"mask-{number + 1}" for number in range(len(options["samples"]) * options["masks"])],
 )
 def mix(
     samples: Annotated[Sequence[np.ndarray], Parameter("Sample", "The textures to mix.", "picture", most=4, least=2)],
@@ -61,20 +80,28 @@ def mix(
             "material.",
         ),
     ] = True,
+    masks: Annotated[
+        bool, Parameter("Give the masks", "Also make a mask for each sample, which is white where that one shows.")
+    ] = False,
     tileable: Tileable = False,
+    keep_gaps: KeepGaps = True,
     quality: Quality = "balanced",
     update: Update = "matched",
     neighbourhoods: Neighbourhoods = None,
+    companions: Companions = None,
     alpha: Alpha = None,
     seed: Seed = 0,
     progress: Progress = None,
-) -> np.ndarray:
+) -> Any:
     """Grow one texture from several: evenly mixed, along a ramp, or by painted weights.
 
     `shape` is (rows, columns). Samples of different kinds are converted to the richest. Only the weights' ratios
     matter, and a place where all are zero takes those of its surroundings. Each pixel is of one sample, and a
     weight is the share of the area that it gets. With `interlock=False` the samples merge, and only then do `update`
     and `neighbourhoods` count.
+
+    `companions` has a list or a mapping of maps for each sample, and they interlock by the one that is named as a
+    height. With those or with `masks`, the result is a list: the texture, its maps, and then each sample's uint8 mask.
 
     >>> dark, light = (np.random.default_rng(0).normal(mean, 0.05, (48, 48)) for mean in (0.2, 0.8))
     >>> ramp = mix([dark, light], (32, 200), ramp="horizontal", interlock=False)
@@ -87,19 +114,30 @@ def mix(
     if len(pictures) > MOST_SAMPLES or len(pictures) * shape[0] * shape[1] > 2 * MAX_MIXED_PIXELS:
         most = min(MOST_SAMPLES, 2 * MAX_MIXED_PIXELS // (shape[0] * shape[1]))
         raise InputError(f"samples has {len(pictures)} pictures; at this size the limit is {most}.")
+    given = SampleSet.checked(pictures, companions, keeps_gaps=keep_gaps, keeps_palette=True, by_sample=True)
+    require_visible(pictures, given.usable)
     if weights is not None and ramp != "none":
         raise InputError(f'weights and ramp "{ramp}" both say where the samples go; give only one.')
     if weights is None:
         shares = _ramp(ramp, len(pictures), shape, wrap)
     else:
         shares = _given_weights(weights, len(pictures), shape)
+    grid = PixelGrid(given.grids[0].cell if given.grids else 1)
+    cells, shares = given.in_cells() if given.grids else given, shares[:, :: grid.cell, :: grid.cell]
+    rng = np.random.default_rng(seed)
     if interlock:
-        return interlocked(pictures, shares, wrap, quality, np.random.default_rng(seed))
-    mixture = Mixture(
-        numbers=range(len(pictures)), planes=[(0, 1)] * len(pictures), weights=shares[..., None], wrap=(*wrap, False)
-    )
-    settings = _SETTINGS[quality] if update == "matched" else _SETTINGS[quality].plain()
-    return synthesize_mixture(pictures, mixture, neighbourhoods, settings, np.random.default_rng(seed))[:, :, 0]
+        results, covers = interlocked(cells, shares, wrap, quality, rng)
+    else:
+        with tracking.span(0, 0.1):
+            cells, laid = with_patterns_laid(cells, shares, wrap, quality, rng)
+        mixture = Mixture(range(len(pictures)), [(0, 1)] * len(pictures), shares[..., None], (*wrap, False), laid)
+        settings = _SETTINGS[quality] if update == "matched" else _SETTINGS[quality].plain()
+        with tracking.span(0.1, 1):
+            results = [each[:, :, 0] for each in synthesize_mixture(cells, mixture, neighbourhoods, settings, rng)]
+        covers = np.rint(shares * (255 / shares.sum(axis=0, dtype=np.float32))).astype(np.uint8) if masks else shares
+    results = [like.shaped(grid.enlarged(each, shape)) for like, each in zip(given.formats, results, strict=True)]
+    results += [grid.enlarged(cover, shape) for cover in covers if masks]
+    return results if masks or companions is not None else results[0]
 
 
 def _ramp(ramp: str, count: int, shape: tuple[int, int], wrap: tuple[bool, bool]) -> np.ndarray:

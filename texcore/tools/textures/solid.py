@@ -2,16 +2,35 @@
 
 import math
 from collections.abc import Sequence
-from typing import Annotated
+from dataclasses import replace
+from typing import Annotated, Any
 
 import numpy as np
 
 from ...catalogue import Parameter, tool
-from ...catalogue.options import Alpha, Neighbourhoods, Progress, Quality, Seed, Update
+from ...catalogue.options import (
+    Alpha,
+    Companions,
+    KeepGaps,
+    MeshScale,
+    Neighbourhoods,
+    OntoMesh,
+    Progress,
+    Quality,
+    Seed,
+    Update,
+)
 from ...engines import multisource
-from ...pipelines.inputs import checked_samples
+from ...files.atomic import as_path
+from ...files.meshes import read_mesh
+from ...imaging.pixels import one_or_all
+from ...pipelines.inputs import checked_samples, require_visible
+from ...pipelines.meshes.carving import baked_solid
+from ...pipelines.meshes.texels import Texels
 from ...pipelines.textures.mixtures import Mixture, synthesize_mixture
+from ...pipelines.textures.sample_sets import SampleSet
 from ...pipelines.textures.solids import View
+from ...runtime import progress as tracking
 from ...runtime.errors import InputError
 
 MAX_VOXELS = 400**3
@@ -79,17 +98,26 @@ def solid(
         ),
     ] = None,
     tileable: Annotated[bool, Parameter("Tileable", "Repeat without a seam in all three directions.")] = True,
+    mesh: OntoMesh = None,
+    atlas: Annotated[
+        int,
+        Parameter("Atlas size", "With a mesh: the atlas's side, in pixels.", minimum=16, maximum=8192, advanced=True),
+    ] = 1024,
+    mesh_scale: MeshScale = None,
+    keep_gaps: KeepGaps = True,
     quality: Quality = "balanced",
     update: Update = "matched",
     neighbourhoods: Neighbourhoods = None,
+    companions: Companions = None,
     alpha: Alpha = None,
     seed: Seed = 0,
     progress: Progress = None,
-) -> np.ndarray:
+) -> Any:
     """Grow a volume that looks like the views wherever it is cut.
 
     The result is (depth, rows, columns), with channels if the views have them. The front is `result[n]`, the side
-    `result[:, :, n]` with its axes swapped, and the top `result[:, n]`.
+    `result[:, :, n]` with its axes swapped, and the top `result[:, n]`. With `mesh`, it is the mesh's atlas instead,
+    as if that were carved from the volume. With `companions`, it is a list: the volume's, and then theirs.
 
     >>> layers = np.tile(np.array([0, 0, 0, 255, 255, 255], np.uint8)[:, None], (8, 48))
     >>> solid(layers, (12, 18, 24)).shape
@@ -103,22 +131,46 @@ def solid(
         raise InputError(f"views has {len(pictures)} pictures; give one, two or three.")
     if weights is not None and not any(weights):
         raise InputError("weights are all zero; give at least one view some weight.")
-    rng = np.random.default_rng(seed)
-    analysed = [View(picture) for picture in pictures]
-    front, side, top = weights or (1, 1, 0 if len(pictures) == 1 and analysed[0].has_up else 1)
-    is_wall = len(pictures) == 1 and front and side and not top and update == "matched" and neighbourhoods is None
-    if is_wall and (wall := analysed[0].as_wall(shape, tileable, quality, rng)) is not None:
-        return pictures[0].shaped(wall)
+    given = SampleSet.checked(pictures, companions, keeps_gaps=keep_gaps, keeps_palette=True)
+    require_visible(pictures, given.usable)
+    normals = next((like for like in given.formats if like.normals), None)
+    if normals and (not given.heights if mesh else weights and not weights[0]):
+        remedy = "give a map that is named as its height too" if mesh else "give the front some weight"
+        raise InputError(f"{normals.name} holds normals, which a solid has only for its front; {remedy}.")
+    texels = None if mesh is None else Texels.of(read_mesh(as_path(mesh, "mesh")), (atlas, atlas))
+    with tracking.span(0, 0.8 if texels else 1):
+        results = _grown(given, shape, weights, tileable, quality, update, neighbourhoods, np.random.default_rng(seed))
+    if texels:
+        volumes = [replace(like, pixels=each) for like, each in zip(given.formats, results, strict=True)]
+        results = baked_solid(volumes, texels, mesh_scale, wraps=tileable)
+    return one_or_all(given.formats, results, companions)
+
+
+def _grown(
+    given: SampleSet,
+    shape: tuple[int, int, int],
+    weights: tuple[float, float, float] | None,
+    tileable: bool,
+    quality: str,
+    update: str,
+    neighbourhoods: Sequence[Any] | None,
+    rng: np.random.Generator,
+) -> list[np.ndarray]:
+    analysed = [View(given.only(number)) for number in range(len(given.usable))]
+    front, side, top = weights or (1, 1, 0 if len(analysed) == 1 and analysed[0].has_up else 1)
+    is_wall = len(analysed) == 1 and front and side and not top and update == "matched" and neighbourhoods is None
+    if is_wall and (walls := analysed[0].as_wall(shape, tileable, quality, rng)):
+        return walls
 
     shares = np.ceil(np.array([front, side, top]) / max(front, side, top) * 255).astype(np.uint8)
     counted = np.flatnonzero(shares)
     mixture = Mixture(
-        numbers=[_VIEWS[len(pictures)][plane] for plane in counted],
+        numbers=[_VIEWS[len(analysed)][plane] for plane in counted],
         planes=[_PLANES[plane] for plane in counted],
         weights=np.broadcast_to(shares[counted, None, None, None], (len(counted), *shape)),
         wrap=(tileable, tileable, tileable),
     )
     settings = _SETTINGS[quality]._replace(coarser_levels=max(analysed[one].coarser_levels for one in mixture.numbers))
     return synthesize_mixture(
-        pictures, mixture, neighbourhoods, settings if update == "matched" else settings.plain(), rng
+        given, mixture, neighbourhoods, settings if update == "matched" else settings.plain(), rng
     )

@@ -10,7 +10,9 @@ from ...catalogue.options import (
     WRAPS,
     Alpha,
     Companions,
+    Corners,
     Flatten,
+    KeepGaps,
     KeepPalette,
     PatchSearch,
     PixelOrder,
@@ -22,10 +24,10 @@ from ...catalogue.options import (
     Tileable,
     ZoneWidth,
 )
-from ...imaging.pixels import Picture, one_or_all
+from ...imaging.pixels import one_or_all
 from ...pipelines.filling.drafts import with_modest_shape
 from ...pipelines.filling.fillers import PatchOptions
-from ...pipelines.inputs import checked_samples, require_size, visible_part
+from ...pipelines.inputs import checked_samples, require_size
 from ...pipelines.textures.flattening import flattened
 from ...pipelines.textures.growing import Recipe, grow_texture
 from ...pipelines.textures.sample_sets import SampleSet
@@ -45,7 +47,7 @@ def synthesize(
         np.ndarray | Sequence[np.ndarray],
         Parameter(
             "Sample",
-            "The texture to grow, or several pictures of it. Transparent parts are not sampled.",
+            "The texture to grow, or several pictures of it. A transparent surround is not sampled.",
             "picture",
             most=3,
         ),
@@ -62,6 +64,8 @@ def synthesize(
         ),
     ] = False,
     flatten: Flatten = False,
+    corners: Corners = None,
+    keep_gaps: KeepGaps = True,
     keep_palette: KeepPalette = True,
     method: Annotated[
         Literal["auto", "patches", "pixels", "optimize"],
@@ -117,30 +121,12 @@ def synthesize(
     """
     require_size(shape, "shape", MAX_OUTPUT_PIXELS)
     pictures = checked_samples(sample, "sample", alpha)
-    if flatten and sample_tiles:
+    if (flatten or corners is not None) and sample_tiles:
         raise InputError("flatten would break the joins of a sample that is seamless; turn it or sample_tiles off.")
-    groups = [pictures, *_companions_of(pictures, companions)]
-    given = SampleSet.of(groups, [visible_part(picture) for picture in pictures], keeps_palette=keep_palette)
-    if flatten:
-        given = flattened(given, keeps_shape=False)
+    given = SampleSet.checked(pictures, companions, keeps_gaps=keep_gaps, keeps_palette=keep_palette)
+    if flatten or corners is not None:
+        given = flattened(given, corners, keeps_shape=False)
     patches = PatchOptions(search, randomness, seams, zone_width)
     recipe = Recipe(method, quality, patch_size, patches, order, sample_tiles)
     results = grow_texture(given, shape, WRAPS[str(tileable)], recipe, np.random.default_rng(seed))
     return one_or_all(given.formats, results, companions)
-
-
-def _companions_of(pictures: list[Picture], companions: Sequence[Any] | None) -> list[list[Picture]]:
-    """Return, for each companion, its picture beside each sample."""
-    if len(pictures) == 1 or not companions:
-        others = [[each] for each in pictures[0].companions(companions)]
-    elif all(isinstance(each, list | tuple) and len(each) == len(pictures) for each in companions):
-        columns = (picture.companions([each[number] for each in companions]) for number, picture in enumerate(pictures))
-        others = [list(row) for row in zip(*columns, strict=True)]
-    else:
-        raise InputError(
-            f"each of the companions must be a list of {len(pictures)} pictures, one for each sample; "
-            "or give one sample."
-        )
-    for picture in (picture for row in others for picture in row):
-        picture.require_finite()
-    return others

@@ -14,12 +14,10 @@ from ...imaging.pixels import Picture
 from ...imaging.ranges import whole_range
 from ...runtime import progress
 from ...runtime.errors import InputError
-from ...runtime.kernels import kernel
 from ...runtime.threads import parallel_map
-from .surfaces import Surface, flatten, welded
+from .surfaces import Surface, flatten, in_texels, welded
+from .texels import checked_scale, checked_surface, draw_triangles
 
-MAX_SURFACE_PIXELS = 32_000_000
-_FEWEST_PIXELS = 16 * 16
 _LARGEST_RADIUS = 384
 _MOST_CHARTS = 80
 _MOST_ROWS = 12_000  # of all of them; a larger surface is summarised from parts
@@ -44,6 +42,7 @@ class Unwrapping:
     """Charts of the surface, stacked into one picture."""
 
     uvs: np.ndarray  # (count, 2): for each pixel that is `on_surface`, in reading order
+    turns: np.ndarray  # (count, 2, 2): the step in the atlas for a step (y, x) there
     islands: np.ndarray  # (count,): the connected piece of the atlas that it lies in
     on_surface: np.ndarray  # (rows, columns) bool
     surface: Surface
@@ -52,7 +51,7 @@ class Unwrapping:
 
     def picture(self, atlas: Picture) -> Picture:
         """Return the charts in an atlas's colours: interpolated, or beside a cut the nearest of the same island."""
-        places = _in_texels(self.uvs, atlas.shape)
+        places = in_texels(self.uvs, atlas.shape)
         is_owned, nearest, is_inner = self._texels(atlas.shape)
         floats = atlas.decode(atlas.pixels)
         if is_owned is not None and is_owned.any():  # a spline reaches far, and what lies between islands is anything
@@ -64,6 +63,7 @@ class Unwrapping:
         colours = np.column_stack(parallel_map(interpolate, np.moveaxis(floats, 2, 0)))
         values = atlas.pixels[*nearest.T]
         values[is_inner] = atlas.encode(whole_range(floats, atlas.has_alpha).confine(colours))
+        values = replace(atlas, pixels=values).turned(self.turns).pixels
         pixels = np.zeros((*self.on_surface.shape, values.shape[1]), values.dtype)
         pixels[self.on_surface] = values
         return replace(atlas, pixels=pixels)
@@ -86,12 +86,12 @@ class Unwrapping:
         if np.abs(self.surface.uvs - 0.5).max() > 0.51:
             return None
         owners = np.full(shape, -1, np.int32)
-        _draw_triangles(_in_texels(self.surface.uvs, shape), self.islands_by_triangle, owners)
+        draw_triangles(in_texels(self.surface.uvs, shape), self.islands_by_triangle, owners)
         return owners
 
     def _nearest_texels(self, owners: np.ndarray | None, shape: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
         """Return each pixel's nearest texel in its own island, and whether that lies well within the island."""
-        places = _in_texels(self.uvs, shape)
+        places = in_texels(self.uvs, shape)
         if owners is None:
             return np.rint(places).astype(int) % shape, np.ones(len(places), bool)
         nearest = np.clip(np.rint(places).astype(int), 0, np.subtract(shape, 1))
@@ -111,17 +111,15 @@ def unwrap(mesh: Mesh, atlas_shape: tuple[int, int], scale: float | None) -> Unw
 
     if np.abs(mesh.uvs).max() > _FARTHEST_UV:
         raise InputError(f"mesh has UVs beyond {_FARTHEST_UV:g}; export it again.")
-    surface = Surface.of(mesh)
-    if not len(surface.areas):
-        raise InputError("mesh has only broken faces: none has an area.")
-    step = 1 / _checked_scale(surface, atlas_shape, scale)
+    surface = checked_surface(mesh)
+    step = 1 / checked_scale(surface, atlas_shape, scale)
     radius = int(np.clip(0.7 * np.sqrt(surface.areas.sum()) / step, 2 * _MARGIN, _LARGEST_RADIUS))
     probe_triangles, probes = _random_points(surface)
     covered = np.empty((0, 3))
-    charts: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
+    charts: list[tuple[np.ndarray, ...]] = []
     seed = np.linalg.norm(probes - probes.mean(axis=0), axis=1).argmin()
     for _ in range(_MOST_CHARTS):
-        triangles, points, is_true = flatten(surface, int(probe_triangles[seed]), probes[seed], step, radius)
+        triangles, points, is_true = flat = flatten(surface, int(probe_triangles[seed]), probes[seed], step, radius)
         some = np.s_[::_MARKED_EVERY, ::_MARKED_EVERY]
         is_new = np.zeros_like(is_true)
         is_new[some] = is_true[some] & np.isinf(
@@ -129,7 +127,7 @@ def unwrap(mesh: Mesh, atlas_shape: tuple[int, int], scale: float | None) -> Unw
         )
         is_kept = grow(is_new, _MARGIN) & is_true
         if box := bounding_box(is_kept):
-            charts.append((triangles[box][is_kept[box]], points[box][is_kept[box]], is_kept[box]))
+            charts.append((triangles[box][is_kept[box]], points[box][is_kept[box]], is_kept[box], flat.axes()[is_kept]))
         covered = np.vstack([covered, points[is_new], probes[seed]])
         gaps = KDTree(covered).query(probes)[0]
         is_left = gaps > 2 * _MARKED_EVERY * step
@@ -141,33 +139,12 @@ def unwrap(mesh: Mesh, atlas_shape: tuple[int, int], scale: float | None) -> Unw
     if not charts:
         raise InputError("mesh is too crumpled to be flattened anywhere; smooth it, or give a larger mesh_scale.")
 
-    triangles, points = (np.concatenate([one[part] for one in charts]) for part in (0, 1))
-    shares = np.einsum("pcx,px->pc", surface.gradients[triangles], points - surface.corners[triangles, 0])
-    uvs = surface.uvs[triangles, 0] + np.einsum("pc,pcu->pu", shares, surface.uvs[triangles])
+    triangles, points, axes = (np.concatenate([one[part] for one in charts]) for part in (0, 1, 3))
+    uvs = surface.uvs_at(triangles, points)
     on_surface = stacked([chart(one[2][..., None], one[2]) for one in charts], _GAP).usable
     islands = _islands(surface)
-    return Unwrapping(uvs, islands[triangles], on_surface, surface, islands)
-
-
-def _in_texels(uvs: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
-    """Return UVs as (..., 2) rows and columns, with a texel's middle at whole numbers."""
-    return np.stack([(1 - uvs[..., 1]) * shape[0], uvs[..., 0] * shape[1]], axis=-1) - 0.5
-
-
-def _checked_scale(surface: Surface, atlas_shape: tuple[int, int], scale: float | None) -> float:
-    texels = np.abs(np.linalg.det(np.diff(_in_texels(surface.uvs, atlas_shape), axis=1))) / 2
-    if not texels.any():
-        raise InputError("mesh has UVs that cover none of the image; unwrap it.")
-    if scale is None:
-        densities = np.sqrt(texels / surface.areas)[texels > 0]
-        scale = float(np.quantile(densities, 0.5, weights=surface.areas[texels > 0], method="inverted_cdf"))
-    pixels = surface.areas.sum() * scale**2
-    if not _FEWEST_PIXELS <= pixels <= MAX_SURFACE_PIXELS:
-        raise InputError(
-            f"mesh has {pixels:.3g} pixels of surface at a mesh_scale of {scale:.3g}; "
-            f"give one that makes {_FEWEST_PIXELS} to {MAX_SURFACE_PIXELS // 10**6} million."
-        )
-    return scale
+    turns = surface.texel_gradients(atlas_shape).astype(np.float32)[triangles] @ axes.swapaxes(1, 2)
+    return Unwrapping(uvs, turns, islands[triangles], on_surface, surface, islands)
 
 
 def _random_points(surface: Surface) -> tuple[np.ndarray, np.ndarray]:
@@ -185,21 +162,3 @@ def _islands(surface: Surface) -> np.ndarray:
     ends = corners[:, :2].ravel(), corners[:, 1:].ravel()
     joins = coo_array((np.ones(len(ends[0]), bool), ends), (corners.max() + 1,) * 2)
     return np.asarray(csgraph.connected_components(joins, directed=False)[1][corners[:, 0]], np.int32)
-
-
-@kernel
-def _draw_triangles(corners: np.ndarray, numbers: np.ndarray, canvas: np.ndarray) -> None:
-    """Give each pixel whose middle lies in a triangle that triangle's number."""
-    for triangle in range(len(corners)):
-        ys, xs = corners[triangle, :, 0], corners[triangle, :, 1]
-        top, bottom = int(np.ceil(min(ys[0], ys[1], ys[2]))), int(np.floor(max(ys[0], ys[1], ys[2])))
-        for y in range(max(top, 0), min(bottom + 1, len(canvas))):
-            left, right = np.inf, -np.inf
-            for start in range(3):
-                end = (start + 1) % 3
-                if ys[start] != ys[end] and min(ys[start], ys[end]) <= y <= max(ys[start], ys[end]):
-                    x = xs[start] + (xs[end] - xs[start]) * (y - ys[start]) / (ys[end] - ys[start])
-                    left, right = min(left, x), max(right, x)
-            if left <= right:
-                for column in range(max(int(np.ceil(left)), 0), min(int(np.floor(right)) + 1, canvas.shape[1])):
-                    canvas[y, column] = numbers[triangle]

@@ -43,6 +43,15 @@ class Surface(NamedTuple):
         vertices = welded(corners / size)
         return Surface(corners, mesh.uvs[is_real], doubled / 2, normals, gradients, _neighbours(vertices))
 
+    def uvs_at(self, triangles: np.ndarray, points: np.ndarray) -> np.ndarray:
+        """The UVs of (count, 3) points, each in its triangle."""
+        shares = np.einsum("pcx,px->pc", self.gradients[triangles], points - self.corners[triangles, 0])
+        return np.asarray(self.uvs[triangles, 0] + np.einsum("pc,pcu->pu", shares, self.uvs[triangles]))
+
+    def texel_gradients(self, shape: tuple[int, ...]) -> np.ndarray:
+        """For each triangle, the (2, 3) gradients of the row and the column in an atlas of this shape."""
+        return np.asarray(in_texels(self.uvs, shape).swapaxes(1, 2) @ self.gradients)
+
 
 class Chart(NamedTuple):
     """A grid on the surface, in arrays with an entry for each of its pixels."""
@@ -50,6 +59,22 @@ class Chart(NamedTuple):
     triangles: np.ndarray  # (rows, columns) int64; -1 beyond the mesh's edge
     points: np.ndarray  # (rows, columns, 3)
     is_true: np.ndarray  # the grid is nearly square there, and all the way from its middle column
+
+    def axes(self) -> np.ndarray:
+        """The step to the pixel below and to the one on the right, as (rows, columns, 2, 3) float32."""
+        axes = np.zeros((*self.triangles.shape, 2, 3), np.float32)
+        for axis in (0, 1):
+            points, steps = self.points.swapaxes(0, axis), axes.swapaxes(0, axis)
+            is_reached = self.triangles.swapaxes(0, axis) >= 0
+            forwards, is_known = np.diff(points, axis=0), (is_reached[1:] & is_reached[:-1])[..., None]
+            np.copyto(steps[1:, :, axis], forwards, where=is_known)
+            np.copyto(steps[:-1, :, axis], forwards, where=is_known)
+        return axes
+
+
+def in_texels(uvs: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """Return UVs as (..., 2) rows and columns, with a texel's middle at whole numbers."""
+    return np.stack([(1 - uvs[..., 1]) * shape[0], uvs[..., 0] * shape[1]], axis=-1) - 0.5
 
 
 def welded(corners: np.ndarray) -> np.ndarray:
