@@ -71,6 +71,12 @@ def _rows(folder: Path) -> dict[str, list[np.ndarray]]:
         ],
         "synthesize": [rock, made("rock.png")],
         "make-tileable": [np.tile(each, (2, 2, 1)) for each in (sample("meadow.jpg"), made("meadow.png"))],
+        "make-material": [
+            rock,
+            (np.asarray(Image.open(folder / "cliff/rock_height.png")) >> 8).astype(np.uint8)[..., None].repeat(3, axis=2),
+            made("cliff/rock_normal_gl.png"),
+            made("cliff/rock.preview.jpg")[128:384, 128:640],
+        ],
         "transfer": [forest[::2, ::2], sketch[::2, ::2], made("valley.png")],
         "stylize": [sample("tilted.webp"), rock, made("stone.png")],
         "enlarge": [

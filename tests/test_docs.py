@@ -29,6 +29,7 @@ TOLERANCES = {
     "lines": 4.5,
     "synthesize": 2,
     "make-tileable": 2.5,
+    "make-material": 4,
     "transfer": 8,
     "stylize": 3.7,
     "enlarge": 1,
@@ -150,13 +151,13 @@ def test_the_manuals_commands_run_and_make_its_pictures(tmp_path):
 
 def test_the_python_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    example, with_files = re.findall(
+    examples = re.findall(
         r"```python\n(.*?)```", (CHECKOUT / "docs/python.md").read_text("utf-8"), re.DOTALL
     )
     names = dict.fromkeys(("photo", "sample", "colour", "normal"), photo()) | {"mask": box_mask((160, 200))}
     Image.fromarray(names["photo"]).save("photo.jpg")
     Image.fromarray(names["mask"]).save("mask.png")
-    exec(example + with_files, names)
+    exec("".join(examples), names)
     assert Image.open("healed.jpg").size == (200, 160)
     assert names["painted"].shape == photo().shape
 

@@ -49,7 +49,7 @@ def scores(colour, normal, side):
 
 
 def normals(corpus):
-    row("", "correlation", "of grey", "degrees off", "of grey", "of a flat map")
+    row("", "correlation", "of grey", "degrees off", "of grey", "if flat")
     for colour in sorted((corpus / "materials").glob("*.jpg")) if corpus else ():
         if (normal := colour.with_stem(f"{colour.stem}_normal")).exists():
             row(colour.stem, *scores(colour, normal, Image.open(colour).width))
@@ -58,9 +58,7 @@ def normals(corpus):
         row(name, *each)
     table = np.array(list(held.values()))
     row(f"mean of {len(table)} held out", *table.mean(axis=0))
-    print(
-        f"better than grey: {(table[:, 0] > table[:, 1]).sum()} by correlation, {(table[:, 2] < table[:, 3]).sum()} by angle"
-    )
+    row("better than grey", str((table[:, 0] > table[:, 1]).sum()), "", str((table[:, 2] < table[:, 3]).sum()))
 
 
 def set_of(name):

@@ -6,14 +6,18 @@ import numpy as np
 from PIL import Image
 
 from ...imaging.boxes import Wrap
+from ...imaging.conversions import brightness
 from ...imaging.pyramids import blur_wrapped, resize_wrapped
 from ...imaging.unet import CELL, trained
+from ...imaging.wrapping import slopes_of
 from ...runtime import progress
 from ...runtime.threads import parallel_map
 
 _WEIGHTS = Path(__file__).with_name("weights.npz")
 _SIDES = (256, 448, 768, 1536)  # of a square of the area that it is seen at; the last only adds fine detail
 _MARGIN = 2 * CELL
+_SHADING_BAND = (0.5, 8.0)  # pixels
+_SHADING_SHARE = 0.7
 _SHARPER = 1.25  # times the size before, for a further one to be worth a look
 
 
@@ -39,7 +43,17 @@ def find_heights(photo: np.ndarray, wrap: Wrap, *, is_rough: bool = False) -> np
             found += blur_wrapped(difference, sides[number] / sides[number - 1], wrap) * np.float32(trust)
         heights = found
     assert heights is not None
+    heights = _with_shading(heights, seen, wrap)
     return resize_wrapped(heights, photo.shape, wrap, Image.Resampling.BICUBIC)[..., 0]
+
+
+def _with_shading(heights: np.ndarray, photo: np.ndarray, wrap: Wrap) -> np.ndarray:
+    """The heights with the photo's own light and dark, as far as they agree with those. The network's are blurred."""
+    grey = brightness(photo.astype(np.float32))
+    shading = blur_wrapped(grey, _SHADING_BAND[0], wrap) - blur_wrapped(grey, _SHADING_BAND[1], wrap)
+    ours, theirs = (slopes_of(each[..., 0], wrap).ravel() for each in (heights, shading))
+    agreed = max((ours * theirs).mean(dtype=float), 0) / (np.square(theirs).mean(dtype=float) + 1e-9)
+    return np.asarray(heights + np.float32(_SHADING_SHARE * agreed) * shading)
 
 
 def _seen_both_ways(photo: np.ndarray, wrap: Wrap) -> np.ndarray:

@@ -85,6 +85,14 @@ class Courses(NamedTuple):
         ]
         return self._resampled(given, sides), _lattice([side.period for side in sides])
 
+    def shift_of_tile(self, wrap: Wrap) -> tuple[int, int]:
+        """The roll that takes the joints off the joins of `as_tile`, where a program's filtering would thin them."""
+        down, across = (
+            int(np.diff(joints.places).min() / 2) if joints and wraps else 0
+            for joints, wraps in zip(self.joints, wrap, strict=True)
+        )
+        return down, across
+
     def as_sample(self, given: SampleSet, shape: tuple[int, int], wrap: Wrap) -> "Laid | None":
         """The sample with periods of whole pixels, and continued round its cuts. None if no course fits the shape."""
         sides = []

@@ -12,7 +12,7 @@ from ...imaging.pixels import Picture, size_text
 from ...runtime import progress
 from ...runtime.errors import InputError
 from ..filling.hole_filling import MAX_HOLE_PIXELS
-from ..filling.wrapped_holes import join_edges
+from ..filling.wrapped_holes import join_edges, rolled
 from .patterns import Pattern, wide_overlap, with_whole_elements
 from .sample_sets import SampleSet
 
@@ -103,13 +103,13 @@ def _with_structure(
 ) -> list[np.ndarray] | None:
     """Return the tile and its companions with whole patches over the joins, or None if a fill suits it better."""
     shape = given.groups[0][0].shape
-    open_joins = wrap
+    open_joins, shift = wrap, (0, 0)
     if pattern.courses and (lattice := pattern.courses.as_they_lie()):
         fitted, pattern = given, Pattern(lattice)
     elif pattern.courses:
         open_joins = wrap[0] and not pattern.courses.joints[0], wrap[1] and not pattern.courses.joints[1]
         fitted, lattice = pattern.courses.as_tile(given)
-        pattern = Pattern(lattice)
+        shift, pattern = pattern.courses.shift_of_tile(wrap), Pattern(lattice)
     elif pattern.lattice or given.formats[0].crisp:  # a fill would shred the shapes of a cut-out
         fitted, pattern = pattern.fitted(given, shape, wrap)
     else:
@@ -124,7 +124,7 @@ def _with_structure(
     settings = patch_sampling.Settings(patch, tolerance=0.0, overlap=wide_overlap(patch), lattice=pattern.lattice)
     with progress.span(0.1, 0.7):
         origins = patch_sampling.close_joins(fitted.features, usable, shape, open_joins, settings, rng)
-    results = fitted.copied(origins, _SCREENING, wrap)
+    results = fitted.copied(rolled(origins, shift), _SCREENING, wrap)
     if fitted is given:
         _restore(results, given, ~_near_joins(shape, wrap, patch // 2 + _BLENDED))
     return results
