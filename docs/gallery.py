@@ -50,6 +50,7 @@ def _rows(folder: Path) -> dict[str, list[np.ndarray]]:
     rock, forest, sketch = sample("rock.jpg"), sample("forest.jpg"), sample("sketch.png")
     porch, dabs, dusty = sample("porch.jpg"), sample("porch.dabs.png"), made("dusty.png")
     click = np.hypot(*np.mgrid[-90:510, -385:297])[..., None] < 9
+    heights = (np.asarray(Image.open(folder / "cliff/rock_height.png")) >> 8).astype(np.uint8)
     return {
         "remove-object": [_marked(porch, click)[:330], made("no-dog.png")[:330]],
         "remove-wire": [_marked(made("no-dog.png"), dabs)[_ROPE], made("no-rope.png")[_ROPE]],
@@ -73,7 +74,7 @@ def _rows(folder: Path) -> dict[str, list[np.ndarray]]:
         "make-tileable": [np.tile(each, (2, 2, 1)) for each in (sample("meadow.jpg"), made("meadow.png"))],
         "make-material": [
             rock,
-            (np.asarray(Image.open(folder / "cliff/rock_height.png")) >> 8).astype(np.uint8)[..., None].repeat(3, axis=2),
+            np.dstack([heights] * 3),
             made("cliff/rock_normal_gl.png"),
             made("cliff/rock.preview.jpg")[128:384, 128:640],
         ],

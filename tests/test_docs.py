@@ -151,9 +151,7 @@ def test_the_manuals_commands_run_and_make_its_pictures(tmp_path):
 
 def test_the_python_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    examples = re.findall(
-        r"```python\n(.*?)```", (CHECKOUT / "docs/python.md").read_text("utf-8"), re.DOTALL
-    )
+    examples = re.findall(r"```python\n(.*?)```", (CHECKOUT / "docs/python.md").read_text("utf-8"), re.DOTALL)
     names = dict.fromkeys(("photo", "sample", "colour", "normal"), photo()) | {"mask": box_mask((160, 200))}
     Image.fromarray(names["photo"]).save("photo.jpg")
     Image.fromarray(names["mask"]).save("mask.png")

@@ -73,7 +73,7 @@ def arguments_with(tool, change):
 
 def run(tool, arguments, **options):
     result = tool.run(**arguments | options)
-    return result.texture if tool.result == "compaction" else result
+    return result.texture if tool.result == "compaction" else result.colour if tool.result == "material" else result
 
 
 @EVERY_TOOL
@@ -143,7 +143,10 @@ def enlarged(value):
         return [enlarged(each) for each in value]
     if isinstance(value, tuple):
         return tuple(3 * each for each in value)
-    return value.repeat(3, axis=0).repeat(3, axis=1) if isinstance(value, np.ndarray) else value
+    if not isinstance(value, np.ndarray):
+        return value
+    times = np.resize([2, 3, 4], len(value))  # evenly repeated pixels would be worked as scaled pixel art
+    return value.repeat(times, axis=0).repeat(times, axis=1)
 
 
 @EVERY_METHOD
@@ -247,8 +250,10 @@ def test_light_beyond_white_keeps_its_range_and_its_depth(tool, method):
     ],
 )
 def test_a_further_picture_may_be_of_another_kind(tool, parameter):
-    def another_kind(picture):
-        return as_dtype(picture[..., 1], "u2")
+    def last_changed(value):
+        if not isinstance(value, list):
+            return as_dtype(value[..., 1], "u2")
+        return list(map(last_changed, value)) if isinstance(value[0], list) else [*value[:-1], last_changed(value[-1])]
 
     arguments = example_arguments(tool)
     if parameter.name not in arguments:
@@ -256,11 +261,11 @@ def test_a_further_picture_may_be_of_another_kind(tool, parameter):
             options for options in variations(tool) if parameter.name in options and "image" not in options
         )
     value = arguments[parameter.name]
-    changed = [*value[:-1], another_kind(value[-1])] if parameter.most > 1 else another_kind(value)
-    result = run(tool, arguments | {parameter.name: changed})
+    given = arguments | {parameter.name: last_changed(value)}
+    result = run(tool, given)
     if parameter.name == "companions":
-        result, companion = result
-        assert (companion.dtype, companion.shape) == (np.uint16, result.shape[:2])
+        result, companion = (result, *tool.run(**given).companions.values()) if tool.result == "compaction" else result
+        assert (companion.dtype, companion.shape) == (np.uint16, result.shape[:-1])
     if tool.result == "selection":
         assert result.shape == arguments["image"].shape[:2]
     else:

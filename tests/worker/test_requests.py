@@ -166,8 +166,10 @@ def test_in_a_snap_it_says_why_it_cannot_work(host, monkeypatch):
 
 def request_for(tool):
     def layer(number, box, model="grey"):
-        return {"number": number, "box": box, "depth": "u8", "model": model, "alpha": False, "linear": False}
+        layout = {"depth": "u8", "model": model, "alpha": False, "linear": False}
+        return {"number": number, "box": box, "name": "", "sample": 0} | layout
 
+    model = "rgb" if tool.result == "material" else "grey"
     arguments = example_arguments(tool)
     plain = {each.name for each in tool.of_kind("int", "float", "ints", "size")} & set(arguments)
     pictures = [each for each in tool.of_kind("target", "picture") if each.name in arguments]
@@ -193,7 +195,7 @@ def request_for(tool):
         "save_as": "",
         "may_replace": False,
         "buffers": [],
-        "layers": {each.name: [layer(0, [0, 0, 30, 30]) for _ in range(each.least)] for each in pictures},
+        "layers": {each.name: [layer(0, [0, 0, 30, 30], model) for _ in range(each.least)] for each in pictures},
         "selection": layer(1, [5, 5, 12, 12]),
     }
 
@@ -238,6 +240,9 @@ def test_every_tool_gives_previews_and_a_result(tool):
         request["layers"]["image"][0]["alpha"] = True
         opacity = ~box_mask((30, 30), 8, 8, 6, 6) * np.uint8(255)
         layers = with_alpha(photo(30, 30)[..., 1], opacity), np.full((30, 30), 255, np.uint8)
+    if tool.result == "material":
+        request["selection"]["box"] = [5, 5, 20, 20]
+        layers = photo(30, 30), np.full((30, 30), 255, np.uint8)
     for more, expected in (({}, "done"), ({"preview": 64, "seeds": [1]}, "preview"), ({"new_layer": True}, "done")):
         header = answer_to(json.dumps(request | more).encode(), layers)
         assert header["type"] == expected, header

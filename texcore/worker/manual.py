@@ -10,7 +10,8 @@ from markdown.extensions.toc import slugify
 
 from ..tools import TOOLS
 
-_PAGES = ("tools", "preview", "selecting", "textures", "install", "samples/CREDITS")  # after the host's own
+# These follow the host's own page.
+_PAGES = ("tools", "preview", "selecting", "textures", "materials", "install", "samples/CREDITS")
 _FILE = "manual.html"
 _HEAD = """<!DOCTYPE html>
 <html lang="en"><meta charset="utf-8"><title>Texcore's manual</title>

@@ -9,8 +9,8 @@ from scipy import ndimage
 
 from ..files.photo import Photo, photo_of
 from ..imaging.boxes import Box, area, bounding_box, moved, scaled, shape_of, whole
+from ..imaging.lit_tiles import lit_tiles
 from ..imaging.masks import Part, grown_by_square
-from ..imaging.materials.lighting import lit_tiles
 from ..imaging.pixels import Picture, whole_pixels
 from ..imaging.poses import Pose
 from ..imaging.volume_views import carved, interpolated

@@ -43,12 +43,13 @@ _CHEQUERS = (np.indices((2 * SIDE, 2 * SIDE)) // 12).sum(axis=0) % 2 * 0.5  # fo
 _DOTS = ndimage.binary_dilation(np.random.default_rng(0).random((SIDE, SIDE)) < 0.002, iterations=3) * 1.0  # elements
 _DEEP_HOLE = np.pad(np.ones((2 * SIDE // 3, 2 * SIDE // 3), bool), 2 * SIDE // 3)
 _SHOT = ndimage.gaussian_filter(np.random.default_rng(0).random((2 * SIDE, 2 * SIDE)), 1.5) * 4 - 1.5  # to be aligned
+_NORMALS = np.full((SIDE, SIDE, 3), (128, 128, 255), np.uint8)
 _SPECIAL: dict[str, list[dict[str, Any]]] = {
     "heal": [
         {"image": _CHEQUERS, "mask": _DEEP_HOLE, "layout": _CHEQUERS[::2, ::2]},
         {"image": _SHOT + _DEEP_HOLE, "mask": _DEEP_HOLE, "source_image": _SHOT + np.roll(_DEEP_HOLE, 20)},
     ],
-    "synthesize": [{"patch_size": 80}, {"sample": _DOTS}],
+    "synthesize": [{"patch_size": 80}, {"sample": _DOTS}, {"companions": [_NORMALS]}],
     "compact": [{"shape": None}],
 }
 
@@ -84,6 +85,8 @@ def example_value(tool: Tool, parameter: Parameter) -> Any:
         return mask if parameter.most == 1 else [mask]
     if tool.fills_transparency and parameter is tool.main:
         return np.dstack([example_picture(), ~hole * np.uint8(255)])
+    if parameter.name == "companions" and tool.main and tool.main.least > 1:
+        return [[example_picture()]] * tool.main.least
     if parameter.kind in ("target", "picture"):
         return example_picture() if parameter.most == 1 else [example_picture(seed) for seed in range(parameter.least)]
     if parameter.kind == "compaction":

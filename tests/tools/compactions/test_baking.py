@@ -35,7 +35,7 @@ def test_no_seam_shows_and_the_islands_are_padded(tool, mesh):
     assert red[inside].std() > 0.7 * COLOUR[..., 0].std()
     assert red.min() >= COLOUR[..., 0].min() - 10.0
     assert correlation(red[inside], height[inside]) > 0.9
-    assert agreement(normal, height, within=inside) > 0.7
+    assert agreement(normal, height, within=inside) > 0.8
     assert stray_share(normal) == 0
 
 

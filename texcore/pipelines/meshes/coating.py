@@ -13,7 +13,7 @@ from ...imaging.boxes import bounding_box
 from ...imaging.masks import grow
 from ...imaging.warping import sampled
 from ...runtime import progress
-from .surfaces import Chart, flatten, in_texels
+from .surfaces import Chart, Surface, flatten, in_texels
 from .texels import Texels, checked_scale
 
 _RADII = (20, 256)  # of a chart, in pixels
@@ -21,6 +21,8 @@ _CONTEXT = 16  # pixels round what is new
 FEATHER = 4
 _NEAR = 1.0  # pixels between a texel and the chart's nearest one, at most
 _RING_REACH = 4.0  # and for those of a ring, which are off the surface where that bends
+_CELL = 2  # pixels within which two of a chart's are taken to lie at one place
+_GAP = 8  # pixels before the place where a chart meets itself
 _LEFT_OVER = 0.0005  # of the texels, which take the colours of the nearest that are painted
 _MOST_CHARTS = 3000
 _PROBES = 2000
@@ -58,7 +60,7 @@ def coated(texels: Texels, scale: float | None, channels: int, paint: Paint, tur
         seed, reach = _thickest(texels.points, left)
         radius = int(np.clip(reach / step + _CONTEXT, *_RADII))
         chart = flatten(surface, int(texels.triangles[seed]), texels.points[seed].astype(float), step, radius)
-        chart, under = _new_part(chart, texels, is_painted)
+        chart, under = _new_part(_single_ply(chart, surface, step), texels, is_painted)
         patch = Patch(under, values[under], is_painted[under] & chart.is_true)
         picture = paint(patch)
         shares = _shares(patch.is_kept | ~chart.is_true)
@@ -100,6 +102,23 @@ def _thickest(points: np.ndarray, left: np.ndarray) -> tuple[int, float]:
     distances = np.sort(np.linalg.norm(points[some] - tries[:, None], axis=2), axis=1)
     best = distances[:, len(some) // 8].argmin()
     return int(some[best * (len(some) // 64 + 1)]), float(distances[best, len(some) // 2])
+
+
+def _single_ply(chart: Chart, surface: Surface, step: float) -> Chart:
+    """The chart cut short where it has gone round a limb and meets itself. A later one closes that gap."""
+    pixels = np.argwhere(chart.is_true)
+    pixels = pixels[np.argsort(np.square(pixels - len(chart.is_true) // 2).sum(axis=1), kind="stable")]
+    normals = surface.normals[chart.triangles[*pixels.T]]
+    facings = np.hstack([normals, -normals]).argmax(axis=1)  # the two sides of a thin wall are not one place
+    cells = (chart.points[*pixels.T] / (_CELL * step)).astype(np.int64) % 2**16
+    _, firsts, places = np.unique(cells @ [2**3, 2**19, 2**35] + facings, return_index=True, return_inverse=True)
+    girths = np.zeros(chart.is_true.shape)
+    girths[*pixels.T] = np.linalg.norm(pixels - pixels[firsts[places]], axis=1)
+    is_second = girths > 4 * _CELL
+    if not is_second.any():
+        return chart
+    distances, nearest = ndimage.distance_transform_edt(~is_second, return_indices=True)
+    return chart._replace(is_true=chart.is_true & (distances > np.minimum(girths[*nearest] / 4, _GAP)))
 
 
 def _new_part(chart: Chart, texels: Texels, is_painted: np.ndarray) -> tuple[Chart, np.ndarray]:

@@ -41,7 +41,8 @@ def interlocked(
     Each gets its share of those, which are (samples, rows, columns) uint8.
     """
     count = len(given.groups)
-    given = given if given.heights else _with_heights(given)
+    with progress.span(0, 0.02):
+        given = given if given.heights else _with_heights(given)
     formats = given.formats
     shape = weights.shape[1], weights.shape[2]
     reliefs = [

@@ -9,7 +9,7 @@ import numpy as np
 from ...catalogue import Parameter, tool
 from ...catalogue.options import Alpha, Corners, Flatten, Progress, Quality, Seed
 from ...files.photo import photo_of
-from ...imaging.materials.lighting import lit_tiles
+from ...imaging.lit_tiles import lit_tiles
 from ...imaging.pixels import Picture
 from ...pipelines.companions import companions_of
 from ...pipelines.inputs import require_size, require_visible
