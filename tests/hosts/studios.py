@@ -116,7 +116,7 @@ class Krita(_Studio):
         self._screen.photograph(f"krita-{tool}")
         preview.apply()
         assert self.host.message() == ""
-        if TOOLS[tool].result in ("image", "volume"):
+        if TOOLS[tool].result in ("image", "volume", "material"):
             wait_until(lambda: self.host.document_count() == 2 and self.layer_names()[0] == TOOLS[tool].label)
 
     def refusal(self, tool, **values):

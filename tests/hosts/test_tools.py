@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 from hosts.driving import wait_until
 from hosts.studios import Gimp, Krita
+from PIL import Image
 from support.blemishes import dabs_at, dusty_sky, sky, wired_sky
 from support.built_scenes import sketched_across_a_join, soft_ring
+from support.materials import hills
 from support.networks import bands, tiny_network
-from support.scenes import GREEN, RED, box_mask, noise, photo, porch, with_alpha
+from support.scenes import GREEN, RED, SAMPLES, box_mask, noise, photo, porch, with_alpha
 
 import texcore
 
@@ -119,6 +121,27 @@ def test_the_slices_of_a_solid_are_layers(studio, values, weights):
     studio.run("solid", width=24, height=20, depth=6, **values)
     slices = [studio.result(name) for name in studio.layer_names() if name.startswith("Slice")]
     equal(slices, texcore.solid(OTHER, (6, 20, 24), weights=weights))
+
+
+def test_the_layers_of_a_set_are_found_by_name_even_if_hidden(studio):
+    colour, maps = hills()
+    normal = with_alpha(maps["normal"])
+    studio.open(colour)
+    studio.add_layer("Photo_NormalGL", normal)
+    studio.hide("Photo_NormalGL")
+    studio.run("synthesize", width=150, height=120, mirror=True)
+    expected = texcore.synthesize(with_alpha(colour), (120, 150), mirror=True, companions={"NormalGL": normal})
+    equal([studio.result(name) for name in ("Photo", "Photo_NormalGL")], expected)
+
+
+def test_a_material_has_a_layer_for_each_map(studio):
+    rock = np.asarray(Image.open(SAMPLES / "rock.jpg"))
+    studio.open(rock)
+    studio.run("make_material")
+    material = texcore.make_material(with_alpha(rock))
+    equal(studio.result("Photo"), material.colour)
+    equal(studio.result("Photo_normal_gl"), with_alpha(material.normal))
+    equal(studio.result("Photo_ao")[..., 1], material.occlusion)
 
 
 @pytest.mark.usefixtures("model_file")

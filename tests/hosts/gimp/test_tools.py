@@ -8,6 +8,7 @@ from hosts.driving import packed, unpacked
 from hosts.gimp_steps import RGBA, layers_of, opened
 from support.blemishes import dusty_sky, wired_sky
 from support.made_meshes import cut_and_stretched
+from support.materials import hills
 from support.scenes import GREEN, RED, box_mask, noise, photo, two_materials, wire, with_alpha
 from support.texture_faults import brick_wall
 
@@ -195,3 +196,17 @@ def test_make_tileable_with_a_companion(gimp):
         [unpacked(gimp.pixels(each)) for each in (layer, companion)],
         texcore.make_tileable(photo(), companions=[255 - photo()]),
     )
+
+
+@pytest.mark.parametrize(
+    ("base", "precision", "stored"),
+    [("RGB", "U16_LINEAR", "RGB u16"), ("RGB", "U16_NON_LINEAR", "R'G'B' u16"), ("GRAY", "U16_LINEAR", "R'G'B' u16")],
+)
+def test_the_numbers_of_a_map_are_never_converted(gimp, base, precision, stored):
+    image = gimp.new_image(96, 96, base, precision, base == "RGB")
+    encoding, pixels = ("R'G'B' u8", hills()[0]) if base == "RGB" else ("Y' u8", hills()[0][..., 0])
+    made = gimp.run("texcore-make-material", image, gimp.add_layer(image, packed(pixels), encoding, name="Wall"))
+    grown = gimp.run("texcore-synthesize", made, gimp.named(made, "Wall"), width=120, height=120)
+    for each in (made, grown):
+        roughness = np.frombuffer(gimp.pixels(gimp.named(each, "Wall_roughness"), stored)[2], np.uint16)
+        assert roughness.mean() / 65535 == pytest.approx(0.7, abs=0.02)

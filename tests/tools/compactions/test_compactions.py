@@ -172,6 +172,16 @@ def test_a_version_1_file_still_opens():
     assert texcore.expand(VERSION_1, np.zeros((20, 30))).shape == (20, 30, 4)
 
 
+def test_a_version_2_file_still_opens():
+    loaded = Compaction.load(CHECKOUT / "tests/support/version-2.texcore")
+    y, x = np.indices((16, 24))
+    np.testing.assert_array_equal(loaded.texture, np.dstack([y * 16, x * 10, y + x]))
+    assert list(loaded.companions) == ["normal_dx", "height"]
+    np.testing.assert_array_equal(loaded.companions["normal_dx"], np.dstack([y + 120, x + 116, np.full(y.shape, 255)]))
+    np.testing.assert_array_equal(loaded.companions["height"], y * 4000 + x)
+    assert [each.shape for each in texcore.expand(loaded, np.zeros((20, 30)))] == [(20, 30, 3), (20, 30, 3), (20, 30)]
+
+
 def rewritten(change):
     with zipfile.ZipFile(VERSION_1) as old, zipfile.ZipFile(data := io.BytesIO(), "w") as new:
         change(manifest := json.loads(old.read("manifest.json")))
@@ -184,7 +194,7 @@ def rewritten(change):
     ("data", "words"),
     [
         (lambda: VERSION_1.read_bytes()[:-30], "truncated"),
-        (lambda: rewritten(lambda manifest: manifest.update(version=2)), "version 2, from a newer Texcore"),
+        (lambda: rewritten(lambda manifest: manifest.update(version=3)), "version 3, from a newer Texcore"),
         (lambda: rewritten(lambda manifest: manifest["texture"].update(shape=[10**6, 10**6])), "damaged"),
         (lambda: rewritten(lambda manifest: manifest.pop("format")), "not a compaction"),
         (lambda: b"\x89PNG", "not a compaction"),

@@ -49,8 +49,7 @@ class MapName(NamedTuple):
 
     @staticmethod
     def of(name: str) -> "MapName":
-        found = re.match(PATTERN, name)
-        assert found
+        found = _parsed(name)
         return MapName(found["stem"].casefold(), next(filter(found.group, _WORDS), ""), found["word"] or "")
 
     @property
@@ -62,3 +61,14 @@ class MapName(NamedTuple):
         """Of a normal map, or None if the name does not say."""
         word = self.word.casefold()
         return True if word.endswith("x") else False if word.endswith("gl") else None
+
+
+def stem_of(name: str) -> str:
+    """What the names of a picture's maps are to begin with."""
+    return _parsed(name)["stem"]
+
+
+def _parsed(name: str) -> re.Match[str]:
+    found = re.match(PATTERN, name)
+    assert found
+    return found
