@@ -16,11 +16,8 @@ from ...runtime.threads import parallel_map
 _WEIGHTS = Path(__file__).with_name("weights.npz")
 _SIDES = (256, 448, 768, 1536)  # of a square of the area that it is seen at; the last only adds fine detail
 _MARGIN = 2 * CELL
-_SHADING_BLURS = (0.5, 1.6, 8.0)  # pixels
+_SHADING_BAND = (0.5, 8.0)  # pixels
 _SHADING_SHARE = 0.7
-_GRAIN_HEIGHT = 1.5  # pixels, for grain as strong as the brightness round it
-_BLACK = 30  # levels that are added to that brightness, or noise in the shadows would count most
-_LEVEL = 0.12  # the slope at which the grain is halved
 _SHARPER = 1.25  # times the size before, for a further one to be worth a look
 
 
@@ -51,18 +48,12 @@ def find_heights(photo: np.ndarray, wrap: Wrap, *, is_rough: bool = False) -> np
 
 
 def _with_shading(heights: np.ndarray, photo: np.ndarray, wrap: Wrap) -> np.ndarray:
-    """The heights with the photo's own light and dark, since the network's are blurred.
-
-    Shapes are added as far as they agree with the heights. Grain is added where those are level, so not along joints.
-    """
+    """The heights with the photo's own light and dark, as far as they agree with those. The network's are blurred."""
     grey = brightness(photo.astype(np.float32))
-    finest, fine, coarse = (blur_wrapped(grey, blur, wrap) for blur in _SHADING_BLURS)
-    shapes = finest - coarse
-    ours, theirs = (slopes_of(each[..., 0], wrap) for each in (heights, shapes))
+    shading = blur_wrapped(grey, _SHADING_BAND[0], wrap) - blur_wrapped(grey, _SHADING_BAND[1], wrap)
+    ours, theirs = (slopes_of(each[..., 0], wrap).ravel() for each in (heights, shading))
     agreed = max((ours * theirs).mean(dtype=float), 0) / (np.square(theirs).mean(dtype=float) + 1e-9)
-    steepness = blur_wrapped(np.square(ours).sum(axis=2, keepdims=True), _SHADING_BLURS[1], wrap)
-    grain = (finest - fine) / (coarse + _BLACK) / (1 + steepness / _LEVEL**2)
-    return np.asarray(heights + np.float32(_SHADING_SHARE * agreed) * shapes + _GRAIN_HEIGHT * grain)
+    return np.asarray(heights + np.float32(_SHADING_SHARE * agreed) * shading)
 
 
 def _seen_both_ways(photo: np.ndarray, wrap: Wrap) -> np.ndarray:
