@@ -134,8 +134,10 @@ def _select(image: Gimp.Image, channel: Gimp.Channel) -> None:
 
 def add_layers(image: Gimp.Image, active: Gimp.Drawable, pieces: list[Piece], label: str) -> None:
     above = Gimp.Layer.from_mask(active) if active.is_layer_mask() else active
-    for number, group in enumerate(by_layer(pieces)):
-        layer = _layer_from(image, group, _layer_name(label, group, number))
+    groups = by_layer(pieces)
+    for number, group in enumerate(groups):
+        prefix = f"{label}: " * bool(group[0].name and groups[1:])  # or they would join the set that they come from
+        layer = _layer_from(image, group, prefix + _layer_name(label, group, number))
         for each in (layer, _eraser(image, group, label)) if group[0].erases else (layer,):
             if above.is_layer():
                 image.insert_layer(each, above.get_parent(), image.get_item_position(above))

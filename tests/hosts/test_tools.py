@@ -129,8 +129,8 @@ def test_the_layers_of_a_set_are_found_by_name_even_if_hidden(studio):
     studio.open(colour)
     studio.add_layer("Photo_NormalGL", normal)
     studio.hide("Photo_NormalGL")
-    studio.run("synthesize", width=150, height=120, mirror=True)
-    expected = texcore.synthesize(with_alpha(colour), (120, 150), mirror=True, companions={"NormalGL": normal})
+    studio.run("synthesize", width=150, height=120)
+    expected = texcore.synthesize(with_alpha(colour), (120, 150), companions={"NormalGL": normal})
     equal([studio.result(name) for name in ("Photo", "Photo_NormalGL")], expected)
 
 

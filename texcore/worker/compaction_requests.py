@@ -90,13 +90,13 @@ def paint(request: Request) -> Iterator[Piece]:
     else:
         top, left = np.subtract(shape_of(box), pixels.shape[:2]) // 2  # a draft is of the middle
         box = moved(whole(pixels.shape), box[0].start + int(top), box[1].start + int(left))
-        piece = Piece(layer, box, pixels, request.selected(box))
+        piece = Piece(layer, box, pixels, request.selected(box), name="Texture" * bool(maps))
         yield piece
         for name, each in zip(names, maps, strict=True):
             data = as_data_of(layer, each)
             if layer.has_alpha and Picture.of(each, name).colours == np.atleast_3d(each).shape[2]:
                 data[..., -1] = pixels[..., -1]
-            yield piece._replace(pixels=data, name=f"{request.tool.label}_{name}", is_data=True)
+            yield piece._replace(pixels=data, name=f"Texture_{name}", is_data=True)
 
 
 def _compact(request: Request) -> Compaction:

@@ -55,11 +55,8 @@ def new_layer(request: Request) -> Iterator[Piece]:
     yield from _in_canvas(request, request.run(request.mains[0].box, given), box)
 
 
-def _in_canvas(request: Request, pieces: list[Piece], box: Box) -> Iterator[Piece]:
-    """The pieces as layers in a box. Named ones are a set of their own, beside the one that they come from."""
-    for piece in pieces:
-        name = piece.name and f"{request.tool.label}: {piece.name}"
-        yield piece._replace(box=box, coverage=request.selected(box), in_canvas=True, name=name)
+def _in_canvas(request: Request, pieces: list[Piece], box: Box) -> list[Piece]:
+    return [piece._replace(box=box, coverage=request.selected(box), in_canvas=True) for piece in pieces]
 
 
 def selected_part(request: Request, box: Box) -> Box:
