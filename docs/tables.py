@@ -171,9 +171,9 @@ def _shared(rows_by_tool: Mapping[str, Collection[Row]]) -> dict[Row, str]:
     """The rows that several tools have, each with a first cell that names those tools if it would be ambiguous."""
     counts = Counter(row for rows in rows_by_tool.values() for row in rows)
     shared = sorted(row for row, count in counts.items() if count > 1)
-    names = Counter(row[0] for row in shared)
+    names = Counter(row[0].partition(",")[0] for row in shared)
     users = {row: ", ".join(sorted(tool for tool, rows in rows_by_tool.items() if row in rows)) for row in shared}
-    return {row: f"{row[0]} ({users[row]})" if names[row[0]] > 1 else row[0] for row in shared}
+    return {row: f"{row[0]} ({users[row]})" if names[row[0].partition(",")[0]] > 1 else row[0] for row in shared}
 
 
 def _table(head: Row, rows: list[Row]) -> str:

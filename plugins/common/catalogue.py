@@ -74,7 +74,7 @@ USE_PATH = Field(
 WITH_MAPS = Field(
     "with-maps",
     "With its maps",
-    "Also work on the layers beside it that are named as its maps, such as Wall_Normal beside Wall_Color.",
+    "Also work on the layers beside it that are named as its maps, such as “Wall Normal” beside “Wall”.",
     "bool",
     True,
     advanced=True,

@@ -117,4 +117,4 @@ def test_a_solid_and_a_compaction_bring_their_maps_onto_a_mesh(host, tmp_path):
     expected = texcore.expand(saved, COLOUR, mesh=mesh)
     assert [piece.name.partition("_")[2] for piece in painted] == ["", "normal_gl", "Height"]
     equal(pixels_of(painted[1]), expected[1])
-    equal(pixels_of(painted[2])[..., 0], expected[2])
+    equal(pixels_of(painted[2])[..., :1], expected[2])

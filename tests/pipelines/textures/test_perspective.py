@@ -3,14 +3,15 @@ import pytest
 from scipy import ndimage
 from support.texture_faults import at_a_slant, brick_wall
 
-from texcore.pipelines.textures.perspective import find_slant
+from texcore.pipelines.textures.perspective import frontal_view
 from texcore.pipelines.textures.warping import warped_plane
 
 
 @pytest.mark.parametrize("slant", [(0, 0), (0.15, 0), (-0.1, 0.12)])
 def test_the_slant_of_a_wall_is_found(slant):
     seen = at_a_slant(brick_wall((400, 400)), 200, slant).mean(axis=2, dtype=np.float32)
-    np.testing.assert_allclose(find_slant(seen, np.ones(seen.shape, bool)), np.negative(slant), atol=0.012)
+    found = frontal_view(seen, np.ones(seen.shape, bool))[2, :2] * max(seen.shape) / 2
+    np.testing.assert_allclose(found, np.negative(slant), atol=0.012)
 
 
 def test_warping_agrees_with_scipy():

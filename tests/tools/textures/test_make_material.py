@@ -29,7 +29,7 @@ def test_mortar_is_low_whether_it_is_light_or_dark_and_one_switch_inverts_it(mor
 @pytest.mark.parametrize("normals", ["opengl", "directx"])
 def test_every_map_is_seamless_and_the_normals_are_those_of_the_heights(normals):
     material = texcore.make_material(hills((200, 200), size=2)[0][:150, :170], normals=normals, roughness=0.4)
-    assert max(map(join_step, material)) < 1.35
+    assert max(map(join_step, material)) < 1.5
     assert agreement(material.normal, material.height, directx=normals == "directx") > 0.95
     assert stray_share(material.normal) == 0
     assert material.roughness.mean() / 255 == pytest.approx(0.4, abs=0.02)

@@ -11,6 +11,7 @@ from support.texture_faults import brick_wall, whole_bricks
 
 import texcore
 from texcore.imaging.pixels import Picture
+from texcore.pipelines.textures.sample_sets import SampleSet
 from texcore.pipelines.textures.solids import View
 
 SAMPLES = [noise(GREEN, spread=20), noise(RED, spread=20, seed=1)]
@@ -117,9 +118,10 @@ def is_green(picture):
 
 @pytest.mark.parametrize("share", [0.25, 0.5, 0.75])
 def test_interlocked_materials_keep_their_colours_and_their_shares(share):
-    mixed = texcore.mix([WALL, noise(GREEN)], (300, 300), weights=[1 - share, share])
+    mixed, mask, _ = texcore.mix([WALL, noise(GREEN)], (300, 300), weights=[1 - share, share], masks=True)
+    is_apart = ndimage.morphological_gradient(mask, 9) == 0  # a contact is soft and shaded
     colours = np.vstack([WALL[::3, ::3].reshape(-1, 3), noise(GREEN).reshape(-1, 3)])
-    assert np.percentile(KDTree(colours).query(mixed[::3, ::3])[0], 99) < 12
+    assert np.percentile(KDTree(colours).query(mixed[is_apart][::5])[0], 99) < 12
     assert is_green(mixed).mean() == pytest.approx(share, abs=0.03)
 
 
@@ -168,7 +170,10 @@ def test_one_view_of_fibres_leaves_the_top_free():
 
 def test_larger_shapes_get_more_levels():
     pictures = noise(128), discs((200, 200), radius=12), discs((400, 400), radius=26)
-    assert [View(Picture.of(each, "view")).coarser_levels for each in pictures] == [2, 3, 4]
+    sets = [
+        SampleSet.checked([Picture.of(each, "view")], None, keeps_gaps=True, keeps_palette=True) for each in pictures
+    ]
+    assert [View(each).coarser_levels for each in sets] == [2, 3, 4]
 
 
 def test_the_preview_of_a_small_volume_has_no_blocks():

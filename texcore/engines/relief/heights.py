@@ -61,8 +61,9 @@ def _seen_both_ways(photo: np.ndarray, wrap: Wrap) -> np.ndarray:
     for axis in (0, 1):
         padding = [(_MARGIN * (each == axis),) * 2 for each in range(3)]
         photo = np.pad(photo, padding, "wrap" if wrap[axis] else "reflect")
-    views = parallel_map(lambda way: trained(_WEIGHTS).logits(np.ascontiguousarray(photo[:, ::way]))[:, ::way], (1, -1))
-    heights = (views[0] + views[1]) / 2
+    # The network works in blocks of 2×2 pixels, whose edges cancel if the second view is shifted by one.
+    plain, mirrored = parallel_map(trained(_WEIGHTS).logits, (photo, np.roll(photo[:, ::-1], 1, (0, 1))))
+    heights = (plain + np.roll(mirrored, -1, (0, 1))[:, ::-1]) / 2
     for wraps in wrap:
         heights = (_folded(heights) if wraps else heights[_MARGIN:-_MARGIN]).T
     return np.ascontiguousarray(heights[..., None])

@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...imaging.boxes import Wrap
-from ...imaging.pixels import Picture, whole_pixels
+from ...imaging.pixels import Picture, sample_of, whole_pixels
 from ...imaging.pyramids import blur_wrapped
 from ...imaging.wrapping import slopes_of
 
 _SOFTNESS = 0.7  # pixels
 _SHADE_REACH = 0.15  # of a stone's scale, and a pixel or two more
 _SHADE = 0.35  # of the light, that is lost right at the edge
+_SHADE_BY_CONTRAST = 3
 _RISE = 0.8  # times that reach
 _UNSEEN = 0.01
 
@@ -20,7 +21,7 @@ _UNSEEN = 0.01
 class Contact(NamedTuple):
     cover: np.ndarray  # (rows, columns) float32: of the upper material
     near: np.ndarray  # the flat indices of the pixels near its edge, and for each of those:
-    light: np.ndarray  # (count, 1): the share that reaches it
+    shade: np.ndarray  # (count, 1): from 0 to 1
     slopes: np.ndarray  # (count, 2)
 
     @staticmethod
@@ -32,7 +33,7 @@ class Contact(NamedTuple):
         near = np.flatnonzero(np.abs(wide - hard) > _UNSEEN)
         shade = np.maximum(2 * wide * (1 - cover), cover * (1 - wide)).ravel()[near, None].clip(0, 1)
         slopes = slopes_of(wide[..., 0], wrap).reshape(-1, 2)[near] * np.float32(_RISE * reach)
-        return Contact(cover[..., 0], near, 1 - np.float32(_SHADE) * shade, slopes)
+        return Contact(cover[..., 0], near, shade, slopes)
 
     def lay(self, upper: Sequence[Picture], lower: Sequence[Picture]) -> None:
         """Lay each picture of a set into its fellow. The shade goes into an occlusion map, or else into the colours."""
@@ -45,12 +46,19 @@ class Contact(NamedTuple):
             )
             mixed = below + (above - below) * self.cover.ravel()[self.near, None]
             if result.crisp:
-                mixed[:, -result.crisp :] = np.where(is_on_top.ravel()[self.near, None], above, below)[
-                    :, -result.crisp :
-                ]
+                hard = np.where(is_on_top.ravel()[self.near, None], above, below)
+                mixed[:, -result.crisp :] = hard[:, -result.crisp :]
             if result is shaded:
-                mixed[:, : min(result.colours, 3)] *= self.light
+                mixed[:, : min(result.colours, 3)] *= 1 - self.shade * (
+                    _deepest_shade(top) if top is upper[0] else _SHADE
+                )
             if result.normals:
                 mixed = result.normals.with_slopes(mixed, result.normals.slopes(mixed) + self.slopes)
             np.copyto(whole_pixels(result.pixels), whole_pixels(top.pixels), where=is_on_top)
             flat[self.near] = result.encode(mixed)
+
+
+def _deepest_shade(colours: Picture) -> float:
+    """A material that shows little light and shade of its own is flat, and casts little."""
+    light = colours.decode(sample_of(colours.pixels))[:, : colours.colours].mean(axis=1)
+    return min(_SHADE, _SHADE_BY_CONTRAST * float(light.std() / (abs(light.mean()) + 1e-6)))
