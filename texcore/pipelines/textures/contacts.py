@@ -49,9 +49,8 @@ class Contact(NamedTuple):
                 hard = np.where(is_on_top.ravel()[self.near, None], above, below)
                 mixed[:, -result.crisp :] = hard[:, -result.crisp :]
             if result is shaded:
-                mixed[:, : min(result.colours, 3)] *= 1 - self.shade * (
-                    _deepest_shade(top) if top is upper[0] else _SHADE
-                )
+                deepest = _deepest_shade(top) if top is upper[0] else _SHADE
+                mixed[:, : min(result.colours, 3)] *= 1 - self.shade * deepest
             if result.normals:
                 mixed = result.normals.with_slopes(mixed, result.normals.slopes(mixed) + self.slopes)
             np.copyto(whole_pixels(result.pixels), whole_pixels(top.pixels), where=is_on_top)
