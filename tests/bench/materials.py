@@ -61,8 +61,7 @@ def normals(corpus):
     row("better than grey", str((table[:, 0] > table[:, 1]).sum()), "", str((table[:, 2] < table[:, 3]).sum()))
 
 
-def set_of(name):
-    [(_, colour, _)] = (each for each in listed_materials(PICTURES, held_out=True) if each[0] == name)
+def set_of(colour):
     photo = np.asarray(Image.open(colour).convert("RGB").resize((SIDE, SIDE), Image.Resampling.LANCZOS))[:480, :480]
     material = texcore.make_material(photo, tileable=False)
     return photo, {"normal": material.normal, "height": material.height, "roughness": material.roughness}
@@ -77,14 +76,16 @@ def least_seconds(runs):
     return seconds.min(axis=0)
 
 
-def times(_):
-    (rock, maps), (bricks, brick_maps) = set_of("Rock058"), set_of("Bricks059")
+def times(corpus):
+    files = {name: colour for name, colour, _ in listed_materials(PICTURES, held_out=True)}
+    rock, maps = set_of(files["Rock058"])
+    bricks, brick_maps = set_of(corpus / "materials/bricks2.jpg" if corpus else files["Bricks059"])
     halves = np.tri(480)
     swatches = {bool(each): texcore.compact(rock, companions=each) for each in (None, maps)}
     cases = {
         "synthesize, rock": (lambda each: texcore.synthesize(rock, (1024, 1024), tileable=True, companions=each), maps),
         "synthesize, bricks": (
-            lambda each: texcore.synthesize(bricks, (2048, 2048), tileable=True, companions=each),
+            lambda each: texcore.synthesize(bricks, (1024, 1024), tileable=True, companions=each),
             brick_maps,
         ),
         "make_tileable, rock": (lambda each: texcore.make_tileable(rock, companions=each), maps),

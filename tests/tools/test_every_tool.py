@@ -269,7 +269,7 @@ def test_a_further_picture_may_be_of_another_kind(tool, parameter):
     if tool.result == "selection":
         assert result.shape == arguments["image"].shape[:2]
     else:
-        assert result.shape[2] == 3 + tool.fills_transparency
+        assert result.shape[-1] == 3 + tool.fills_transparency
         assert result.dtype == (np.uint16 if parameter is tool.main else np.uint8)
 
 

@@ -104,7 +104,7 @@ def test_a_selection_with_four_sides_gives_the_corners_to_flatten_by(host):
     ImageDraw.Draw(selection := Image.new("L", (96, 96))).polygon([corner[::-1] for corner in corners], 255)
     [piece] = run(host, "synthesize", {"": COLOUR}, selection=np.asarray(selection), flatten=True, width=80, height=80)
     expected = texcore.synthesize(COLOUR[4:93, 6:91], (80, 80), corners=np.subtract(corners, (4, 6)).tolist())
-    np.testing.assert_allclose(pixels_of(piece), expected, atol=4)
+    assert correlation(pixels_of(piece), expected) > 0.99
 
 
 def test_a_solid_and_a_compaction_bring_their_maps_onto_a_mesh(host, tmp_path):

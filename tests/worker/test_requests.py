@@ -169,7 +169,6 @@ def request_for(tool):
         layout = {"depth": "u8", "model": model, "alpha": False, "linear": False}
         return {"number": number, "box": box, "name": "", "sample": 0} | layout
 
-    model = "rgb" if tool.result == "material" else "grey"
     arguments = example_arguments(tool)
     plain = {each.name for each in tool.of_kind("int", "float", "ints", "size")} & set(arguments)
     pictures = [each for each in tool.of_kind("target", "picture") if each.name in arguments]
@@ -195,7 +194,7 @@ def request_for(tool):
         "save_as": "",
         "may_replace": False,
         "buffers": [],
-        "layers": {each.name: [layer(0, [0, 0, 30, 30], model) for _ in range(each.least)] for each in pictures},
+        "layers": {each.name: [layer(0, [0, 0, 30, 30]) for _ in range(each.least)] for each in pictures},
         "selection": layer(1, [5, 5, 12, 12]),
     }
 
@@ -241,7 +240,7 @@ def test_every_tool_gives_previews_and_a_result(tool):
         opacity = ~box_mask((30, 30), 8, 8, 6, 6) * np.uint8(255)
         layers = with_alpha(photo(30, 30)[..., 1], opacity), np.full((30, 30), 255, np.uint8)
     if tool.result == "material":
-        request["selection"]["box"] = [5, 5, 20, 20]
+        request["selection"]["box"], request["layers"]["image"][0]["model"] = [5, 5, 20, 20], "rgb"
         layers = photo(30, 30), np.full((30, 30), 255, np.uint8)
     for more, expected in (({}, "done"), ({"preview": 64, "seeds": [1]}, "preview"), ({"new_layer": True}, "done")):
         header = answer_to(json.dumps(request | more).encode(), layers)

@@ -18,7 +18,6 @@ from ..runtime.vectors import load, splat, store
 from .boxes import Box, shape_of, tiles
 from .masks import coordinates_of
 
-_LANES = 4
 _CHUNK = 40_000  # pixels
 _TILE = 384
 _STEPS = ((-1, 0), (0, -1), (0, 1), (1, 0))
@@ -41,9 +40,10 @@ class Hint(NamedTuple):
 class _System(NamedTuple):
     """Row 0 of `correction` stands for every pixel outside the mosaic, so pixel i has row i + 1."""
 
+    lanes: tuple[int, ...]  # the 4 or 8 channels that are solved at once; the last may not exist
     neighbours: np.ndarray  # (count, 4) int32 rows
     scale: np.ndarray  # (count,) float32: one over the diagonal
-    pull: np.ndarray  # (count, _LANES) float32: the right-hand side
+    pull: np.ndarray  # (count, lanes) float32: the right-hand side
     correction: np.ndarray
 
 
@@ -65,16 +65,18 @@ def blend(
     relaxation = 2 / (1 + np.sqrt(1 - (4 / (4 + screening)) ** 2))
     sweeps = int(np.ceil(np.log(0.01) / np.log(relaxation - 1))) + 2
     bands = _bands(count, image.shape[1])
-    for first in range(0, channels, _LANES):
+    lanes = 4 if channels <= 4 else 8
+    for first in range(0, channels, lanes):
         system = _System(
+            lanes=tuple(range(first, first + lanes)),
             neighbours=np.empty((count, 4), np.int32),
             scale=np.empty(count, np.float32),
-            pull=np.empty((count, _LANES), np.float32),
-            correction=np.zeros((count + 1, _LANES), np.float32),
+            pull=np.empty((count, lanes), np.float32),
+            correction=np.zeros((count + 1, lanes), np.float32),
         )
         if hint is not None:
             in_chunks(_add_lanes, count, _CHUNK, hint.changes, first, system.correction[1:], 0)
-        in_chunks(_assemble, count, _CHUNK // 4, image, source, usable, mosaic, numbers, first, screening, system)
+        in_chunks(_assemble, count, _CHUNK // 4, image, source, usable, mosaic, numbers, screening, system)
         for sweep in range(sweeps):
             _sweep(system, bands, float32(relaxation if sweep < sweeps - 1 else 1))
             progress.poll()
@@ -159,7 +161,7 @@ def _add_lanes(values: np.ndarray, first: int, totals: np.ndarray, first_total: 
 def _hold(
     changes: np.ndarray, tolerances: np.ndarray, first: int, correction: np.ndarray, start: int, stop: int
 ) -> None:
-    lanes = min(changes.shape[1] - first, _LANES)
+    lanes = min(changes.shape[1] - first, correction.shape[1])
     for pixel in range(start, stop):
         if tolerances[pixel] == np.inf:
             continue
@@ -179,20 +181,19 @@ def _assemble(
     usable: np.ndarray,
     mosaic: Mosaic,
     numbers: np.ndarray,
-    first: int,
     screening: float,
     system: _System,
     start: int,
     stop: int,
 ) -> None:
-    """Set up the equations of some pixels, for the channels from `first` on."""
-    lanes = min(image.shape[2] - first, _LANES)
+    """Set up the equations of some pixels."""
+    lanes, first = system.lanes, system.lanes[0]
     for pixel in range(start, stop):
         y, x = mosaic.pixels[pixel, 0], mosaic.pixels[pixel, 1]
         from_y, from_x = mosaic.origins[pixel, 0], mosaic.origins[pixel, 1]
         diagonal = screening
-        hinted = load(system.correction, (pixel + 1) * _LANES, _LANES)
-        store(system.pull, pixel * _LANES, hinted * splat(float32(screening), _LANES))
+        hinted = load(system.correction, (pixel + 1) * len(lanes), lanes)
+        store(system.pull, pixel * len(lanes), hinted * splat(float32(screening), lanes))
         if _is_seamless(mosaic, numbers, pixel, system.neighbours):
             system.scale[pixel] = float32(1 / (4 + screening))
             continue
@@ -209,7 +210,7 @@ def _assemble(
             # Each side of a seam knows how its own copy would have gone on across it.
             ours = _is_usable(usable, from_y + step_y, from_x + step_x)
             theirs = other != 0 and _is_usable(usable, other_y - step_y, other_x - step_x)
-            for lane in range(lanes):
+            for lane in range(min(image.shape[2] - first, len(lanes))):
                 channel = first + lane
                 here = source[from_y, from_x, channel]
                 there = source[other_y, other_x, channel] if other else image[y + step_y, x + step_x, channel]
@@ -248,15 +249,15 @@ def _is_usable(usable: np.ndarray, y: int, x: int) -> bool:
 @kernel
 def _relax(system: _System, relaxation: float, start: int, stop: int) -> None:
     """Run one sweep of successive over-relaxation, over some pixels."""
-    correction = system.correction
-    previous = load(correction, start * _LANES, _LANES)
+    correction, lanes = system.correction, system.lanes
+    previous = load(correction, start * len(lanes), lanes)
     for pixel in range(start, stop):
         neighbours = load(system.neighbours, pixel * 4, 4)
-        total = load(system.pull, pixel * _LANES, _LANES)
+        total = load(system.pull, pixel * len(lanes), lanes)
         for side in (0, 2, 3):
-            total = total + load(correction, neighbours[side] * _LANES, _LANES)
-        scale = splat(load(system.scale, pixel, 1)[0] * relaxation, _LANES)
-        rest = total * scale + load(correction, (pixel + 1) * _LANES, _LANES) * splat(float32(1) - relaxation, _LANES)
+            total = total + load(correction, neighbours[side] * len(lanes), lanes)
+        scale = splat(load(system.scale, pixel, 1)[0] * relaxation, lanes)
+        rest = total * scale + load(correction, (pixel + 1) * len(lanes), lanes) * splat(float32(1) - relaxation, lanes)
         # A left neighbour is the previous pixel. It is added last and from a register, to keep the wait for it short.
-        previous = rest + previous * (scale * splat(float32(neighbours[1] > 0), _LANES))
-        store(correction, (pixel + 1) * _LANES, previous)
+        previous = rest + previous * (scale * splat(float32(neighbours[1] > 0), lanes))
+        store(correction, (pixel + 1) * len(lanes), previous)

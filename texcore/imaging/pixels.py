@@ -50,6 +50,11 @@ def whole_pixels(pixels: np.ndarray) -> np.ndarray:
     return pixels.view(f"V{pixels.itemsize * pixels.shape[-1]}")[..., 0]
 
 
+def are_alike(first: np.ndarray, *others: np.ndarray) -> bool:
+    """Whether some planes are equal. Most that are not differ within a few rows."""
+    return all(np.array_equal(first[::step], other[::step]) for step in (31, 1) for other in others)
+
+
 def sample_of(pixels: np.ndarray, among: np.ndarray | None = None, count: int = 4000) -> np.ndarray:
     """About `count` pixels from where `among` is true, or from all over, as (count, channels)."""
     if among is None:

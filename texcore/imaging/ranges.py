@@ -21,7 +21,10 @@ class Range(NamedTuple):
 
     def confine(self, colours: np.ndarray) -> np.ndarray:
         """Clip a contiguous array of premultiplied colours in place."""
-        _confine(colours.reshape(-1, colours.shape[-1]), self)
+        pixels = colours.reshape(-1, colours.shape[-1])
+        in_runs = 0 if self.has_alpha else len(pixels) // _RUN * _RUN
+        _clip(pixels[:in_runs].reshape(-1), np.tile(self.low, _RUN), np.tile(self.high, _RUN))
+        _confine(pixels[in_runs:], self)
         return colours
 
     def widened(self) -> "Range":
@@ -92,6 +95,14 @@ def _is_opaque(pixels: np.ndarray) -> bool:
     for number in range(len(pixels)):
         is_opaque &= pixels[number, -1] == 1
     return is_opaque
+
+
+@kernel
+def _clip(values: np.ndarray, lows: np.ndarray, highs: np.ndarray) -> None:
+    for first in range(0, len(values), len(lows)):
+        for at in range(0, len(lows), _RUN):
+            raised = maximum(load(lows, at, _RUN), load(values, first + at, _RUN))
+            store(values, first + at, minimum(load(highs, at, _RUN), raised))
 
 
 @kernel

@@ -3,16 +3,25 @@
 import numpy as np
 from scipy import ndimage
 
-from ..runtime.kernels import float32, inlined, kernel
+from ..runtime.kernels import float32, inlined, kernel, uint32
 from ..runtime.threads import in_chunks
+from ..runtime.vectors import load
 
 
 def sampled(image: np.ndarray, places: np.ndarray) -> np.ndarray:
     """A float32 (rows, columns, channels) image at (..., 2) places, by Keys' cubic. Its edges go on for ever."""
     flat = np.ascontiguousarray(places.reshape(-1, 2), np.float64)
-    values = np.zeros((len(flat), image.shape[2]), np.float32)
+    values = np.empty((len(flat), image.shape[2]), np.float32)
     in_chunks(_sample, len(flat), 20_000, np.ascontiguousarray(image), flat, values)
     return values.reshape(*places.shape[:-1], image.shape[2])
+
+
+def seen_through(image: np.ndarray, homography: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """As `sampled`, at the places to which a homography of (y, x, 1) takes each pixel of a picture of this shape."""
+    values = np.empty((shape[0] * shape[1], image.shape[2]), np.float32)
+    matrix = np.ascontiguousarray(homography / homography[2, 2], float)
+    in_chunks(_project, shape[0], 20_000 // shape[1] + 1, np.ascontiguousarray(image), matrix, shape[1], values)
+    return values.reshape(shape[0], shape[1], -1)
 
 
 def read_at(image: np.ndarray, places: np.ndarray, beyond: float) -> np.ndarray:
@@ -38,20 +47,46 @@ def projected(homography: np.ndarray, places: np.ndarray) -> np.ndarray:
 
 @kernel
 def _sample(image: np.ndarray, places: np.ndarray, values: np.ndarray, start: int, stop: int) -> None:
-    rows, columns, channels = image.shape
     for number in range(start, stop):
-        y, x = min(max(places[number, 0], 0), rows - 1), min(max(places[number, 1], 0), columns - 1)
-        for row in range(int(y) - 1, int(y) + 3):
-            for column in range(int(x) - 1, int(x) + 3):
-                weight = float32(_keys(abs(y - row)) * _keys(abs(x - column)))
-                pixel = image[min(max(row, 0), rows - 1), min(max(column, 0), columns - 1)]
-                for channel in range(channels):
-                    values[number, channel] += weight * pixel[channel]
+        _interpolate(image, places[number, 0], places[number, 1], values, number)
+
+
+@kernel
+def _project(image: np.ndarray, matrix: np.ndarray, columns: int, values: np.ndarray, start: int, stop: int) -> None:
+    for row in range(start, stop):
+        for column in range(columns):
+            scale = 1 / max(matrix[2, 0] * row + matrix[2, 1] * column + matrix[2, 2], 1e-9)
+            y = (matrix[0, 0] * row + matrix[0, 1] * column + matrix[0, 2]) * scale
+            x = (matrix[1, 0] * row + matrix[1, 1] * column + matrix[1, 2]) * scale
+            _interpolate(image, y, x, values, row * columns + column)
 
 
 @inlined
-def _keys(distance: float) -> float:
-    """The kernel with the parameter -0.75, which loses less grain than the usual -0.5."""
-    if distance < 1:
-        return (1.25 * distance - 2.25) * distance * distance + 1
-    return ((-0.75 * distance + 3.75) * distance - 6) * distance + 3
+def _interpolate(image: np.ndarray, y: float, x: float, values: np.ndarray, number: int) -> None:
+    rows, columns, channels = image.shape
+    y, x = min(max(y, 0), rows - 1), min(max(x, 0), columns - 1)
+    top, left = int(y) - 1, int(x) - 1
+    down, across = _keys(float32(y - int(y))), _keys(float32(x - int(x)))
+    for channel in range(channels):
+        total = float32(0)
+        for row in range(4):
+            line = min(max(top + row, 0), rows - 1) * columns
+            part = float32(0)
+            for column in range(4):
+                at = (line + min(max(left + column, 0), columns - 1)) * channels + channel
+                part += across[column] * load(image, at, 1)[0]
+            total += down[row] * part
+        values[uint32(number), channel] = total
+
+
+@inlined
+def _keys(past: float) -> tuple[float, float, float, float]:
+    """The weights of four pixels, for a place so far `past` the second.
+
+    The kernel's parameter is -0.75, which loses less grain than the usual -0.5.
+    """
+    short = float32(1) - past
+    outer = float32(-0.75) * past * short
+    second = float32(1) + past * past * (float32(1.25) * past - float32(2.25))
+    third = float32(1) + short * short * (float32(1.25) * short - float32(2.25))
+    return outer * short, second, third, outer * past

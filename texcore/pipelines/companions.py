@@ -95,7 +95,9 @@ def _read(image: object, label: str, name: MapName) -> Picture:
         normals = normals._replace(is_directx=name.is_directx)
     else:
         part = picture.decode(middle(picture.pixels, _MEASURED_SIDE))
-        normals = normals.in_convention_of(np.where(_is_mapped(part)[..., None], part, np.nan))
+        if not (part[..., 0].all() and np.isfinite(part).all()):
+            part[~_is_mapped(part)] = np.nan
+        normals = normals.in_convention_of(part)
     return replace(picture, map_name=name._replace(role="normal"), normals=normals)
 
 

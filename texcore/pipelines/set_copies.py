@@ -6,6 +6,7 @@ import numpy as np
 
 from ..imaging.blending import blend_canvas
 from ..imaging.boxes import Box, Wrap
+from ..imaging.pixels import are_alike
 from .samples import Samples
 
 SCREENING = 0.03
@@ -45,11 +46,7 @@ def _lanes_of(samples: Samples, planes: list[np.ndarray]) -> list[int]:
     lanes = []
     for channel in range(pixels.shape[2]):
         plane = pixels[..., 0 if normals and normals.has_blue and channel == 2 else channel]
-        alike = (
-            number
-            for number, other in enumerate(planes)
-            if np.array_equal(plane[::7], other[::7]) and np.array_equal(plane, other)
-        )
+        alike = (number for number, other in enumerate(planes) if are_alike(plane, other))
         lanes.append(next(alike, len(planes)))
         if lanes[-1] == len(planes):
             planes.append(plane)

@@ -37,6 +37,11 @@ def _operation(describe: Callable[..., Any]) -> Any:
     return intrinsic(prefer_literal=True)(describe)
 
 
+def _count(count: Any) -> int:
+    """The lanes that a constant asks for, or a tuple by its length: a kernel is compiled anew for each length."""
+    return len(count) if isinstance(count, types.BaseTuple) else count.literal_value
+
+
 def _shuffle(builder: Any, first: Any, lanes: Any, second: Any = None) -> Any:
     lanes = list(lanes)
     order = ir.Constant(ir.VectorType(_INT32, len(lanes)), lanes)
@@ -56,7 +61,7 @@ def _address(context: Any, builder: Any, signature: Any, values: Any, vector: Ve
 def load(_: Any, array: Any, index: Any, count: Any) -> Any:
     if array.layout != "C":
         return None
-    vector = Vector(array.dtype, count.literal_value)
+    vector = Vector(array.dtype, _count(count))
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(_address(context, builder, signature, values, vector), align=1)
@@ -79,7 +84,7 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
 @_operation
 def splat(_: Any, value: Any, count: Any) -> Any:
     """Return a vector with `value`, whose type it takes, in every lane."""
-    vector = Vector(types.unliteral(value), count.literal_value)
+    vector = Vector(types.unliteral(value), _count(count))
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         single = builder.insert_element(context.get_value_type(vector)(ir.Undefined), values[0], _INT32(0))

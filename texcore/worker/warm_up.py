@@ -50,6 +50,7 @@ _SPECIAL: dict[str, list[dict[str, Any]]] = {
         {"image": _SHOT + _DEEP_HOLE, "mask": _DEEP_HOLE, "source_image": _SHOT + np.roll(_DEEP_HOLE, 20)},
     ],
     "synthesize": [{"patch_size": 80}, {"sample": _DOTS}, {"companions": [_NORMALS]}],
+    "make_tileable": [{"corners": [(9, 9), (0, SIDE - 1), (SIDE - 1, SIDE - 1), (SIDE - 9, 0)]}],
     "compact": [{"shape": None}],
 }
 

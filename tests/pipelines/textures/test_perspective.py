@@ -3,8 +3,9 @@ import pytest
 from scipy import ndimage
 from support.texture_faults import at_a_slant, brick_wall
 
+from texcore.imaging.pixels import Picture
 from texcore.pipelines.textures.perspective import frontal_view
-from texcore.pipelines.textures.warping import warped_plane
+from texcore.pipelines.textures.warping import warped, warped_plane
 
 
 @pytest.mark.parametrize("slant", [(0, 0), (0.15, 0), (-0.1, 0.12)])
@@ -20,3 +21,7 @@ def test_warping_agrees_with_scipy():
     places = np.tensordot(matrix, [*(np.indices((40, 50)) + 0.5), np.ones((40, 50))], 1)
     expected = ndimage.map_coordinates(plane, places[:2] / places[2] - 0.5)
     np.testing.assert_allclose(warped_plane(plane, matrix, (40, 50)), expected, atol=0.004)
+    for channels in ([plane] * 3, [plane, plane, 1 - plane]):
+        seen = warped(Picture.of(np.dstack(channels), "sample"), matrix, (40, 50)).pixels
+        np.testing.assert_allclose(seen[..., 1], expected, atol=0.004)
+        np.testing.assert_allclose(seen[..., 2], expected if channels[2] is plane else 1 - expected, atol=0.004)

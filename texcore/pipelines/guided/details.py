@@ -3,16 +3,17 @@
 Pictures are float32 (rows, columns, channels), all at the result's scale.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from PIL import Image
 
 from ...engines import constrained
 from ...imaging.boxes import Wrap, middle
 from ...imaging.conversions import as_data, brightness
 from ...imaging.pixels import sample_of
-from ...imaging.pyramids import blur, blur_wrapped, resize
+from ...imaging.pyramids import blur, blur_wrapped, resize, resize_wrapped
 from ...imaging.wrapping import slopes_of
 from ...runtime import progress
 from ..samples import in_each_turn, in_register
@@ -115,20 +116,32 @@ def grain_for(
     return blur_wrapped(grain, _GRAIN_SIZE, wrap) * np.float32(_GRAIN_GAIN)
 
 
-def map_detail(small: np.ndarray, colours: np.ndarray, terms: np.ndarray) -> np.ndarray:
-    """What to add to the enlargement of a map: what the `detail_terms` of the colours' detail stand for in it.
+def map_enlarger(colours: np.ndarray, added: np.ndarray, wrap: Wrap) -> Callable[[np.ndarray], np.ndarray]:
+    """The function that enlarges a map of some `colours`, with what the detail `added` to those stands for in it.
 
-    That is learnt by least squares from the finest detail that the `small` map and its `colours` have.
+    That is learnt by least squares from the finest detail that the map and the colours have.
     """
-    known, wanted = (middle(each, _FITTED_SIDE) for each in (colours, small))
-    known = detail_terms(known - blur(known, 1), (False, False)).reshape(-1, terms.shape[2]).astype(float)
+
+    def finest(image: np.ndarray) -> np.ndarray:
+        part = middle(image, _FITTED_SIDE)
+        return np.asarray(part - blur(part, 1))
+
+    terms = _detail_terms(added, wrap)
+    known = _detail_terms(finest(colours), (False, False)).reshape(-1, terms.shape[2]).astype(float)
     scatter = known.T @ known
     damping = (1e-3 * np.trace(scatter) + 1e-9) * np.eye(len(scatter))
-    model = np.linalg.solve(scatter + damping, known.T @ (wanted - blur(wanted, 1)).reshape(len(known), -1))
-    return np.asarray(terms @ model.astype(np.float32))
+    fitting = (np.linalg.inv(scatter + damping) @ known.T).astype(np.float32)
+
+    def enlarged(small: np.ndarray) -> np.ndarray:
+        model = fitting @ finest(small).reshape(len(known), -1)
+        large = resize_wrapped(small, terms.shape[:2], wrap, Image.Resampling.BICUBIC)
+        large += (terms.reshape(-1, len(model)) @ model).reshape(large.shape)
+        return large
+
+    return enlarged
 
 
-def detail_terms(detail: np.ndarray, wrap: Wrap) -> np.ndarray:
+def _detail_terms(detail: np.ndarray, wrap: Wrap) -> np.ndarray:
     """The brightness of some detail, which a height may follow, and its slopes, which a normal may."""
     light = brightness(detail)
     return np.dstack([light, slopes_of(light[..., 0], wrap)])

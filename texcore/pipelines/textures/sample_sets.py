@@ -15,6 +15,7 @@ from ...imaging.boxes import Wrap
 from ...imaging.conversions import as_data, common_format, in_format
 from ...imaging.matching.features import Projection, project
 from ...imaging.pixels import Picture
+from ...runtime.threads import parallel_map
 from ..companions import companions_of_samples
 from ..inputs import as_textures
 from ..samples import Samples
@@ -77,11 +78,16 @@ class SampleSet:
     @property
     def samples(self) -> list[Samples]:
         """Of each group."""
-        return [self.main, *(Samples.of(group, self.usable, wrap_by=self.wrap_by) for group in self.groups[1:])]
+        maps = parallel_map(lambda group: Samples.of(group, self.usable, wrap_by=self.wrap_by), self.groups[1:])
+        return [self.main, *maps]
 
     @property
     def is_drawn(self) -> bool:
-        return bool(self.palettes[0] and self.palettes[0].is_drawn)
+        return self._are_drawn[0]
+
+    @property
+    def _are_drawn(self) -> list[bool]:
+        return [bool(palette and palette.is_drawn) for palette in self.palettes]
 
     @cached_property
     def projection(self) -> Projection:
@@ -102,18 +108,19 @@ class SampleSet:
     def warped(self, number: int, matrix: np.ndarray, shape: tuple[int, int]) -> "SampleSet":
         """Return the set with one sample and its companions resampled, as by `warping.warped`."""
         groups = [list(group) for group in self.groups]
-        for group, palette in zip(groups, self.palettes, strict=True):
-            group[number] = warped(group[number], matrix, shape, is_drawn=bool(palette and palette.is_drawn))
+
+        def warp(index: int) -> None:
+            groups[index][number] = warped(groups[index][number], matrix, shape, is_drawn=self._are_drawn[index])
+
+        parallel_map(warp, range(len(groups)))
         usable = list(self.usable)
         usable[number] = warped_mask(usable[number], matrix, shape)
         return replace(self, groups=groups, usable=usable)
 
     def read_at(self, places: np.ndarray) -> "SampleSet":
         """Return the set of one wholly usable sample, resampled as by `warping.read_at`."""
-        groups = [
-            [read_at(group[0], places, is_drawn=bool(palette and palette.is_drawn))]
-            for group, palette in zip(self.groups, self.palettes, strict=True)
-        ]
+        pairs = zip(self.groups, self._are_drawn, strict=True)
+        groups = [[read_at(picture, places, is_drawn=is_drawn)] for [picture], is_drawn in pairs]
         return replace(self, groups=groups, usable=[np.ones(places.shape[:2], bool)], wrap_by=0)
 
     def evenly_lit(self, *, wraps: bool = False) -> "SampleSet":
@@ -134,8 +141,7 @@ class SampleSet:
     ) -> list[np.ndarray]:
         """Each group's picture for these origins. Seams are blended, unless they can only be harmed by it."""
         kept = elements and elements.bodies
-
-        are_hard = [self.is_drawn or bool(palette and palette.is_drawn) for palette in self.palettes]
+        are_hard = [self.is_drawn or is_drawn for is_drawn in self._are_drawn]
         are_hard[0] |= bool(elements and elements.is_flat)
         pairs = list(zip(self.samples, are_hard, strict=True))
         blended = iter(

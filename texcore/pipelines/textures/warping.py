@@ -3,15 +3,15 @@
 Places are measured from the picture's top left corner, so the first pixel's middle is (0.5, 0.5).
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 from PIL import Image
 
-from ...imaging.pixels import Picture
+from ...imaging.pixels import Picture, are_alike
 from ...imaging.ranges import whole_range
-from ...imaging.warping import projected, sampled
-from ...runtime.threads import parallel_map
+from ...imaging.warping import projected, sampled, seen_through
 
 
 def translation(down: float, across: float) -> np.ndarray:
@@ -51,9 +51,8 @@ def warped(picture: Picture, matrix: np.ndarray, shape: tuple[int, ...], *, is_d
         numbers = np.arange(picture.pixels[..., 0].size, dtype=np.int32).reshape(picture.shape)
         nearest = warped_plane(numbers, matrix, shape, Image.Resampling.NEAREST)
         return replace(picture, pixels=picture.pixels[*np.divmod(nearest, picture.shape[1])])
-    floats = picture.decode(picture.pixels)
-    planes = parallel_map(lambda plane: warped_plane(plane, matrix, shape), np.moveaxis(floats, 2, 0))
-    return replace(picture, pixels=picture.encode(whole_range(floats, picture.has_alpha).confine(np.dstack(planes))))
+    between_middles = translation(-0.5, -0.5) @ matrix @ translation(0.5, 0.5)
+    return resampled(picture, lambda floats: seen_through(floats, between_middles, shape))
 
 
 def read_at(picture: Picture, places: np.ndarray, *, is_drawn: bool) -> Picture:
@@ -61,7 +60,14 @@ def read_at(picture: Picture, places: np.ndarray, *, is_drawn: bool) -> Picture:
     if is_drawn:
         nearest = np.rint(places).astype(np.intp).clip(0, np.subtract(picture.shape, 1))
         return replace(picture, pixels=picture.pixels[nearest[..., 0], nearest[..., 1]])
-    floats = picture.decode(picture.pixels)
-    return replace(
-        picture, pixels=picture.encode(whole_range(floats, picture.has_alpha).confine(sampled(floats, places)))
-    )
+    return resampled(picture, lambda floats: sampled(floats, places))
+
+
+def resampled(picture: Picture, resample: Callable[[np.ndarray], np.ndarray]) -> Picture:
+    """Return a picture as `resample` makes it of its decoded values, within their range."""
+    pixels = picture.pixels
+    if pixels.shape[2] == 3 and not (picture.has_alpha or picture.normals) and are_alike(*np.moveaxis(pixels, 2, 0)):
+        grey = resampled(replace(picture, pixels=pixels[..., :1]), resample)  # most maps are saved so
+        return replace(picture, pixels=np.dstack([grey.pixels] * 3))
+    floats = picture.decode(pixels)
+    return replace(picture, pixels=picture.encode(whole_range(floats, picture.has_alpha).confine(resample(floats))))

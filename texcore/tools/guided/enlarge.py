@@ -25,11 +25,13 @@ from ...imaging.pixels import Picture, one_or_all, size_text
 from ...imaging.pyramids import fill_smoothly, resize_wrapped
 from ...imaging.ranges import whole_range
 from ...pipelines.guided.constraints import MAX_CONSTRAINED_PIXELS, extra_constraint
-from ...pipelines.guided.details import Effort, Examples, detail_for, detail_terms, grain_for, map_detail
+from ...pipelines.guided.details import Effort, Examples, detail_for, grain_for, map_enlarger
 from ...pipelines.inputs import checked_samples, enlarged_to, paired_with, require_size, visible_part
 from ...pipelines.textures.patterns import Pattern
 from ...pipelines.textures.sample_sets import SampleSet
+from ...pipelines.textures.warping import resampled
 from ...runtime.errors import InputError
+from ...runtime.threads import parallel_map
 
 _MOST_COPIES = {"fast": 1, "balanced": 3, "best": 4}  # of examples' detail, where it is faint
 _SELF_SIMILARITY = -0.6  # a picture's own detail is weakened by this power of the factor, as it fits ever less
@@ -156,11 +158,9 @@ def enlarge(
     for _ in range(_BACK_PROJECTIONS):  # put back what shrinking would lose
         result += resize_wrapped(small - resize_wrapped(limits.confine(result), picture.shape, wrap), shape, wrap)
     results = [picture.encode(limits.confine(result))]
-    terms = detail_terms(added, wrap) if own.groups[1:] else added
-    for [each] in own.groups[1:]:
-        values = each.decode(each.pixels)
-        enlarged = resize_wrapped(values, shape, wrap) + map_detail(values, small[..., : picture.colours], terms)
-        results.append(each.encode(whole_range(values, False).confine(enlarged)))
+    if own.groups[1:]:
+        enlarge_map = map_enlarger(small[..., : picture.colours], added, wrap)
+        results += parallel_map(lambda group: resampled(group[0], enlarge_map).pixels, own.groups[1:])
     return one_or_all(own.formats, results, companions)
 
 
