@@ -83,7 +83,7 @@ def test_a_wildcard_gives_one_sample_with_its_maps_and_one_file_stays_alone():
 def test_two_sets_are_mixed_with_their_masks():
     expected = texcore.mix([COLOUR, OTHER], (64, 96), companions=[WALL_MAPS, MUD_MAPS], masks=True)
     run("mix all/wall all/mud --size 96x64 --masks -o out/")
-    assert_holds("out", [*WALL, "Wall_1K-PNG_Color_mask-1.png", "Wall_1K-PNG_Color_mask-2.png"], expected)
+    assert_holds("out", [*WALL, "Wall_1K-PNG_mask-1.png", "Wall_1K-PNG_mask-2.png"], expected)
     files = [f"all/wall/{name}" for name in WALL], [f"all/mud/{name}" for name in MUD]
     run(f"mix {files[0][0]} {files[1][0]} --companions {' '.join(files[0][1:] + files[1][1:])} --size 96x64 -o a.png")
     equal(texcore.load_picture(f"a.{WALL[2]}"), expected[2])
@@ -91,8 +91,8 @@ def test_two_sets_are_mixed_with_their_masks():
 
 def test_a_compaction_keeps_a_sets_maps_and_paints_them_onto_a_mesh():
     Path("cube.obj").write_text(cube_in_islands(64)[0])
-    run("compact all/wall --size 32 --quality fast -o swatches/")
-    swatch = "swatches/Wall_1K-PNG_Color.texcore"
+    run("compact all/wall --size 32 --quality fast -o wall.texcore")
+    swatch = "wall.texcore"
     run(f"expand {swatch} --control all/wall/{WALL[0]} --mesh cube.obj -o out/cube.png")
     expected = texcore.expand(swatch, COLOUR, mesh="cube.obj")
     assert_holds("out", ["cube.png", "cube_Displacement.png", "cube_normal_gl.png"], expected)
@@ -117,6 +117,18 @@ def test_a_material_is_written_as_a_set_that_the_other_tools_take():
     Path("lit.jpg").rename("made/photo.preview.jpg")
     run("synthesize made --size 70 -o more/")
     assert len(list(Path("more").glob("photo*.png"))) == len(list(Path("more").glob("[!.]*"))) == 5
+
+
+def test_a_material_is_made_from_a_sets_colours_alone_and_is_named_like_them(capsys):
+    run("make-material all/mud -o made/")
+    assert "mud_disp_1k.png" in capsys.readouterr().err
+    names = [f"mud_{word}_2k.png" for word in ("diff", "height", "normal_gl", "roughness", "ao")]
+    assert_holds("made", names, texcore.make_material(OTHER))
+
+
+def test_several_sets_cannot_go_into_one_file(capsys):
+    assert main(["compact", "all", "-o", "both.texcore"]) == 1
+    assert "the output must be one too" in capsys.readouterr().err
 
 
 def test_a_map_that_does_not_fit_is_named_and_the_other_sets_are_done(capsys):

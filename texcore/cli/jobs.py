@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ..catalogue import Tool
 from ..files.formats import named_by
+from ..imaging.materials.names import name_of_map
 from ..pipelines.compactions.compaction import Compaction
 from ..runtime.errors import InputError
 from .arguments import chosen_maps, input_paths
@@ -22,10 +23,17 @@ class Outputs(NamedTuple):
     keeps_suffix: bool  # in the names of the others, since two photos differ only in theirs
     maps: tuple[tuple[str, str], ...] = ()  # of a set: the stem and the suffix of each
     stem: str = ""  # of that set's colours
+    extras: tuple[str, ...] = ()  # the words for the maps that the tool makes
 
     @property
     def sides(self) -> list[Path]:
-        return [*map(self._of_map, self.maps), *map(self.side, self.endings)]
+        return [*map(self._of_map, self.maps), *map(self.side, self.endings), *map(self._of_extra, self.extras)]
+
+    def _of_extra(self, word: str) -> Path:
+        suffix = ".tif" if self.result.suffix.lower() in _DEEP else ".png"
+        if self.keeps_suffix:
+            return self.side(f"_{word}{suffix}")
+        return self.result.with_name(name_of_map(self.result.stem, word) + suffix)
 
     def _of_map(self, name: tuple[str, str]) -> Path:
         """A map keeps its name if the colours keep theirs, and gets whatever is added to that."""
@@ -88,7 +96,6 @@ def outputs_of(
     if tool.result == "compaction":  # which holds them
         maps, chosen = (), []
     endings = [f".{path.name}" for path in chosen]
-    endings += [f"_{name}{'.tif' if result.suffix.lower() in _DEEP else '.png'}" for name in _extras(tool, flags, sets)]
     if getattr(flags, "parts", False):
         endings += [f".{name}.{suffix}" for name in PARTS for suffix in ("png", "tif")]
     word = "preview" if "preview" in flags else "compare"
@@ -98,7 +105,8 @@ def outputs_of(
         (path.stem, result.suffix if is_volume else path.suffix if named_by(path) else ".png") for path in maps
     )
     view_name = f".{word}.jpg" if view is True else view or ""
-    return Outputs(result, tuple(endings), view_name, keeps_suffix, names, sets[0].colour.stem)
+    extras = tuple(_extras(tool, flags, sets))
+    return Outputs(result, tuple(endings), view_name, keeps_suffix, names, sets[0].colour.stem, extras)
 
 
 def _extras(tool: Tool, flags: argparse.Namespace, sets: tuple[MapSet, ...]) -> list[str]:

@@ -10,7 +10,7 @@ from ..catalogue import Parameter, Tool
 from ..files.atomic import Destination, as_path
 from ..imaging.boxes import Box, bounding_box, moved, whole
 from ..imaging.masks import Mask, Part
-from ..imaging.materials.names import MapName, stem_of
+from ..imaging.materials.names import MapName, name_of_map
 from ..imaging.pixels import Picture, white, whole_pixels
 from ..pipelines.filling.drafts import current_draft, shortened
 from ..pipelines.filling.hole_filling import apply_soft_mask
@@ -170,7 +170,7 @@ class Request:
         maps = [each for each in self.layers.get("companions", []) if arguments.get("companions") and not each.sample]
         is_set = any(MapName.of(each.name).is_map for each in maps)
         extras = self.tool.extras(arguments)
-        name = main.name if stem_of(main.name) or is_set else "Material"
+        name = main.name or "Material"
         pieces = [Piece(main, whole(first.shape), first, in_canvas=False, name=name * bool(is_set or extras))]
         for layer, pixels in zip(maps, others, strict=False):
             own = (
@@ -180,8 +180,9 @@ class Request:
             )
             pieces.append(pieces[0]._replace(layer=layer, pixels=own, name=layer.name * is_set, is_data=True))
         for word, pixels in zip(extras, others[len(maps) :], strict=True):
-            full_name = f"{stem_of(name)}_{word}".lstrip("_")
-            pieces.append(pieces[0]._replace(pixels=as_data_of(main, pixels), name=full_name, is_data=True))
+            pieces.append(
+                pieces[0]._replace(pixels=as_data_of(main, pixels), name=name_of_map(name, word), is_data=True)
+            )
         return pieces
 
     def result_of(self, arguments: dict[str, Any]) -> Any:

@@ -11,6 +11,7 @@ from itertools import takewhile
 from pathlib import Path
 
 from ...catalogue import Tool
+from ...files import compaction_archive
 from ...files.atomic import numbered
 from ...files.formats import USUAL_SUFFIXES, named_by
 from ...files.pictures import listed
@@ -33,9 +34,10 @@ def plan(tool: Tool, flags: argparse.Namespace, record: Record) -> list[Job]:
     is_target = tool.main.kind == "target"
     given = _expanded(getattr(flags, tool.main.name) if is_target else paths_of(tool.main, flags))
     has_folder = (is_target or tool.takes_maps) and any(map(os.path.isdir, given))
-    if (is_target and len(given) > 1) or (has_folder and len(given) == tool.main.least == 1):
+    is_batch = (is_target and len(given) > 1) or (has_folder and len(given) == tool.main.least == 1)
+    sets = [] if is_batch and not _names_file(flags.output) else _samples(tool, flags, given)
+    if is_batch and not (len(sets) == 1 and sets[0].maps):
         return _batch(tool, flags, record, list(dict.fromkeys(given)))
-    sets = _samples(tool, flags, given)
     first = sets[0].colour
     namer = Namer(tool, flags, record, sets={first: tuple(sets)})
     if flags.output is None:
@@ -61,11 +63,18 @@ def _samples(tool: Tool, flags: argparse.Namespace, given: list[Path]) -> list[M
 
 def _grouped(tool: Tool, flags: argparse.Namespace, paths: list[Path]) -> list[MapSet]:
     can_follow = not any(getattr(flags, name, None) for name in ("source_image", "show_sources", "variations"))
-    return grouped(paths) if tool.takes_maps and can_follow else [MapSet(path) for path in paths]
+    knows_sets = tool.takes_maps or tool.result == "material"
+    return grouped(paths) if knows_sets and can_follow else [MapSet(path) for path in paths]
 
 
 def _names_folder(typed: str) -> bool:
     return os.path.isdir(Path(typed)) or typed.endswith((os.sep, "/"))
+
+
+def _names_file(typed: str | None) -> bool:
+    if typed is None or _names_folder(typed):
+        return False
+    return bool(named_by(Path(typed))) or Path(typed).suffix.lower() == compaction_archive.SUFFIX
 
 
 def _expanded(paths: list[Path]) -> list[Path]:
@@ -92,6 +101,9 @@ def _batch(tool: Tool, flags: argparse.Namespace, record: Record, given: list[Pa
     counts = Counter(places.values())
     namesakes = frozenset(photo for photo, place in places.items() if counts[place] > 1)
     by_photo = {each.colour: (each,) for sets in sets_by_source.values() for each in sets}
+    if not tool.takes_maps and (maps := [path.name for [each] in by_photo.values() for path in each.maps]):
+        complain(f"skipped what is named as a map: {_some_of(maps)}.")
+        by_photo = {photo: (MapSet(photo),) for photo in by_photo}
     namer = Namer(tool, flags, record, True, namesakes, dict(by_photo))
     jobs = []
     for source, photos in photos_by_source.items():
@@ -106,7 +118,7 @@ def _batch(tool: Tool, flags: argparse.Namespace, record: Record, given: list[Pa
 
 
 def _require_batch_flags(flags: argparse.Namespace, given: list[Path], output: Path | None) -> None:
-    if output and (os.path.isfile(output) or (named_by(output) and not _names_folder(flags.output))):
+    if output and (os.path.isfile(output) or _names_file(flags.output)):
         what = (
             f"{given[0]} is a folder, so the output must be one too"
             if len(given) == 1
@@ -174,11 +186,14 @@ def _sets_in(tool: Tool, flags: argparse.Namespace, folder: Path, known: set[str
         complain(f"in {folder}, skipped the preview of a set: {listed([each.colour.name for each in previews])}.")
     sets = [each for each in sets if each not in previews]
     if skipped := [path.name + os.sep * os.path.isdir(path) for path in paths if path not in taken]:
-        more = [f"{len(skipped) - _MOST_LISTED} more"] * (len(skipped) > _MOST_LISTED)
-        complain(f"in {folder}, skipped what Texcore does not read: {listed(skipped[:_MOST_LISTED] + more)}.")
+        complain(f"in {folder}, skipped what Texcore does not read: {_some_of(skipped)}.")
     if not sets:
         raise InputError(f"{folder} holds no picture that ends in {USUAL_SUFFIXES}.")
     return sets
+
+
+def _some_of(names: list[str]) -> str:
+    return listed(names[:_MOST_LISTED] + [f"{len(names) - _MOST_LISTED} more"] * (len(names) > _MOST_LISTED))
 
 
 def _listed(folder: Path, known: set[str]) -> list[Path]:

@@ -37,7 +37,7 @@ def _group(role: str) -> str:
 PATTERN = (
     r"(?is)(?=(?P<unreal>t_))?(?P<stem>.*?)"
     rf"(?:(?:^|[ _.-]+|(?-i:(?<=[a-z0-9])(?=[A-Z])))(?P<word>{'|'.join(map(_group, _WORDS))}))?"
-    r"(?:[ _.-](?:\d+k|\d{3,4}x\d{3,4}|256|512|1024|2048|4096|8192))?"
+    r"(?P<size>[ _.-](?:\d+k|\d{3,4}x\d{3,4}|256|512|1024|2048|4096|8192))?"
     r"(?:\.(?:png|jpe?g|tiff?|tga|exr|webp|bmp|dds|hdr|psd|avif|jxl))?(?: #\d+)?$"
 )
 
@@ -63,9 +63,10 @@ class MapName(NamedTuple):
         return True if word.endswith("x") else False if word.endswith("gl") else None
 
 
-def stem_of(name: str) -> str:
-    """What the names of a picture's maps are to begin with."""
-    return _parsed(name)["stem"]
+def name_of_map(colours_name: str, word: str) -> str:
+    """The name, without a file's ending, that puts a new map into one set with the colours."""
+    found = _parsed(colours_name)
+    return "_".join(filter(None, [found["stem"], word])) + (found["size"] or "")
 
 
 def _parsed(name: str) -> re.Match[str]:
