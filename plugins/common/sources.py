@@ -101,6 +101,11 @@ class Piece(NamedTuple):
     erases: bool = False  # its pixels are partly transparent, and must take the old ones' place where it has coverage
     is_data: bool = False  # a map, whose numbers must not be converted
 
+    @property
+    def is_hidden(self) -> bool:
+        """A set's maps would show through the gaps in its colours."""
+        return self.is_data and bool(self.name)
+
 
 class Picture(NamedTuple):
     role: str  # as in the worker's `previews`, or a mark's kind

@@ -208,6 +208,7 @@ def _layer_from(image: Gimp.Image, pieces: list[Piece], name: str) -> Gimp.Layer
     }[image.get_base_type()]
     layer = Gimp.Layer.new(image, name, box[2], box[3], kind, 100.0, Gimp.LayerMode.NORMAL)
     layer.set_offsets(box[0], box[1])
+    layer.set_visible(not pieces[0].is_hidden)
     buffer = layer.get_buffer()
     for piece in pieces:
         layout = piece.source.owner.format

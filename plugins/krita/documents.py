@@ -175,6 +175,8 @@ def inputs(tool: Tool, values: dict[str, Any], document: Any, place: Place | Non
     layers = {name: [chosen_source(name, each) for each in nodes] for name, nodes in chosen.items()}
     nodes = tool.layers(values, document.activeNode())
     if all(nodes[tool.main]):
+        mains = zip(layers[tool.main], nodes[tool.main], strict=True)
+        layers[tool.main] = [source._replace(name=node.name()) for source, node in mains]
         maps = maps_of(tool, values, nodes, _siblings, lambda node: node.name())
         layers["companions"] = [chosen_source("companions", node)._replace(sample=number) for number, node in maps]
     return Inputs(_in_one_space(tool, layers), selection_source(document), canvas, visible=visible)

@@ -203,6 +203,7 @@ def node_of(document: Any, groups: list[list[Piece]], label: str) -> Any:
 
 def _paint_layer(document: Any, pieces: list[Piece], name: str) -> Any:
     node = blanks.layer(document, pieces[0].source.owner.space, pieces[0].name or name)
+    node.setVisible(not pieces[0].is_hidden)
     for piece in pieces:
         node.setPixelData(QtCore.QByteArray(piece.pixels), *piece.box)
     return node

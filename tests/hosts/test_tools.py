@@ -134,6 +134,17 @@ def test_the_layers_of_a_set_are_found_by_name_even_if_hidden(studio):
     equal([studio.result(name) for name in ("Photo", "Photo_NormalGL")], expected)
 
 
+def test_no_map_shows_through_a_tile_on_new_layers(studio):
+    colour, maps = hills((200, 200))
+    colour, normal = colour[:120, :150], with_alpha(maps["normal"][:120, :150])
+    studio.open(colour)
+    studio.add_layer("Photo_NormalGL", normal)
+    studio.hide("Photo_NormalGL")
+    studio.run("make_tileable", **{"new_layer": True} if studio.name == "gimp" else {})
+    equal(studio.shown(), texcore.make_tileable(studio.as_read(colour))[..., :3])
+    assert sum(name.endswith("Photo") for name in studio.layer_names()) == 2
+
+
 def test_a_material_has_a_layer_for_each_map(studio):
     rock = np.asarray(Image.open(SAMPLES / "rock.jpg"))
     studio.open(rock)

@@ -17,6 +17,7 @@ _FULL = np.uint8(255)
 
 def edit(request: Request) -> Iterator[Piece]:
     finds_its_area = request.tool.coverage is None
+    is_overlay = request.new_layer and not request.preview
     if request.selection or request.tool.family != "texture":
         require_full_size(request.layers.get("companions", []), request.mains[0])
     for box, selection, coverage in _parts(request):
@@ -32,12 +33,10 @@ def edit(request: Request) -> Iterator[Piece]:
             layer, pixels = made.layer, made.pixels
             old = before if layer is request.mains[0] else None
             if made.is_data and reduction(layer, request.mains[0]) > 1:
-                yield made._replace(box=layer.box, pixels=at_own_size(layer, pixels), in_canvas=True, name="")
+                yield made._replace(box=layer.box, pixels=at_own_size(layer, pixels), in_canvas=True)
             elif pixels.shape[:2] != before.shape[:2]:  # a reduced draft
                 yield Piece(layer, box, pixels, coverage, old)
-            elif old is not None and (
-                finds_its_area or (coverage is None and request.new_layer and not request.preview)
-            ):
+            elif old is not None and (finds_its_area or (coverage is None and is_overlay and len(results) == 1)):
                 changed = review.found
                 if changed is None:
                     changed = whole_pixels(np.ascontiguousarray(pixels)) != whole_pixels(old)
@@ -48,7 +47,7 @@ def edit(request: Request) -> Iterator[Piece]:
                 yield Piece(layer, box, pixels, changed * _FULL, old, follows_selection=False, review=review)
             else:
                 is_the_hosts = coverage is selection and selection is not None and not request.is_marked
-                yield Piece(layer, box, pixels, coverage, old, is_the_hosts, is_data=made.is_data)
+                yield Piece(layer, box, pixels, coverage, old, is_the_hosts, name=made.name, is_data=made.is_data)
 
 
 def select(request: Request) -> Iterator[Piece]:
@@ -89,7 +88,7 @@ def grow_canvas(request: Request) -> Iterator[Piece]:
         box = moved(whole(border.shape), target.box[0].start - top, target.box[1].start - left)
         is_shown_whole = request.preview and not request.is_staged
         yield made._replace(
-            box=box, coverage=None if is_shown_whole else border, follows_selection=False, in_canvas=True, name=""
+            box=box, coverage=None if is_shown_whole else border, follows_selection=False, in_canvas=True
         )
 
 

@@ -168,7 +168,7 @@ class Request:
         first, *others = returned if isinstance(returned, list | tuple) else [returned]
         main = self._like(first)
         maps = [each for each in self.layers.get("companions", []) if arguments.get("companions") and not each.sample]
-        is_set = any(MapName.of(each.name).is_map for each in maps)
+        is_set = self.tool.family == "texture" and any(MapName.of(each.name).is_map for each in maps)
         extras = self.tool.extras(arguments)
         name = main.name or "Material"
         pieces = [Piece(main, whole(first.shape), first, in_canvas=False, name=name * bool(is_set or extras))]
