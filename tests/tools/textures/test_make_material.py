@@ -44,6 +44,12 @@ def test_the_lighting_is_evened_out_and_depth_steepens_the_normals():
     assert deep.normal[..., 0].std() > 1.5 * material.normal[..., 0].std()
 
 
+@pytest.mark.parametrize("photo", [wall((200, 195, 180))[0], hills((200, 200))[0][:150, :170]], ids=["wall", "hills"])
+def test_the_colours_are_those_that_make_tileable_gives(photo):
+    expected = texcore.make_tileable(photo, keep_palette=False)
+    np.testing.assert_array_equal(texcore.make_material(photo, even_lighting=False).colour, expected)
+
+
 def test_a_tile_stays_in_its_place_and_a_transparent_surround_is_cut_off():
     tile = hills()[0]
     np.testing.assert_array_equal(texcore.make_material(tile, even_lighting=False).colour, tile)
