@@ -103,8 +103,7 @@ def test_a_selection_with_four_sides_gives_the_corners_to_flatten_by(host):
     corners = [(10, 20), (4, 90), (92, 80), (80, 6)]
     ImageDraw.Draw(selection := Image.new("L", (96, 96))).polygon([corner[::-1] for corner in corners], 255)
     [piece] = run(host, "synthesize", {"": COLOUR}, selection=np.asarray(selection), flatten=True, width=80, height=80)
-    expected = texcore.synthesize(COLOUR[4:93, 6:91], (80, 80), corners=np.subtract(corners, (4, 6)).tolist())
-    assert correlation(pixels_of(piece), expected) > 0.99
+    equal(pixels_of(piece), texcore.synthesize(COLOUR, (80, 80), corners=corners))
 
 
 def test_a_solid_and_a_compaction_bring_their_maps_onto_a_mesh(host, tmp_path):
