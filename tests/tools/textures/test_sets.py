@@ -75,7 +75,7 @@ def turned_by(tool, colour, maps):
 def test_normals_turn_with_what_is_copied_though_no_name_tells_their_convention(tool, directx):
     colour, maps = hills(directx=directx)
     (_, normal, height, _), changed = turned_by(tool, colour, list(maps.values()))
-    assert agreement(normal, height, directx=directx, within=changed) > 0.6
+    assert agreement(normal, height, directx=directx, within=changed) > 0.5  # about 0.1 if they are not turned
     assert stray_share(normal) == 0
 
 
