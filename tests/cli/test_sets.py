@@ -126,6 +126,12 @@ def test_a_material_is_made_from_a_sets_colours_alone_and_is_named_like_them(cap
     assert_holds("made", names, texcore.make_material(OTHER))
 
 
+def test_colours_that_are_named_like_a_map_are_not_replaced_by_that_map():
+    run(f"make-material all/mud/{MUD[0]} -o made/x_ao.png")
+    names = [f"x_ao{word}.png" for word in ("", "_height", "_normal_gl", "_roughness", "_ao")]
+    assert_holds("made", names, texcore.make_material(OTHER))
+
+
 def test_several_sets_cannot_go_into_one_file(capsys):
     assert main(["compact", "all", "-o", "both.texcore"]) == 1
     assert "the output must be one too" in capsys.readouterr().err

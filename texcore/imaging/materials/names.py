@@ -65,6 +65,8 @@ class MapName(NamedTuple):
 
 def name_of_map(colours_name: str, word: str) -> str:
     """The name, without a file's ending, that puts a new map into one set with the colours."""
+    if MapName.of(colours_name).is_map:  # with its word replaced, that might be the very same name
+        return f"{colours_name}_{word}"
     found = _parsed(colours_name)
     return "_".join(filter(None, [found["stem"], word])) + (found["size"] or "")
 
