@@ -56,7 +56,8 @@ def new_layer(request: Request) -> Iterator[Piece]:
 
 
 def _in_canvas(request: Request, pieces: list[Piece], box: Box) -> list[Piece]:
-    return [piece._replace(box=box, coverage=request.selected(box), in_canvas=True) for piece in pieces]
+    coverage = request.selected(box)
+    return [piece._replace(box=box, coverage=coverage, in_canvas=True) for piece in pieces]
 
 
 def selected_part(request: Request, box: Box) -> Box:

@@ -9,7 +9,6 @@ from scipy import ndimage
 
 from ..files.photo import Photo, photo_of
 from ..imaging.boxes import Box, area, bounding_box, moved, scaled, shape_of, whole
-from ..imaging.lit_tiles import lit_tiles
 from ..imaging.masks import Part, grown_by_square
 from ..imaging.pixels import Picture, whole_pixels
 from ..imaging.poses import Pose
@@ -17,6 +16,7 @@ from ..imaging.volume_views import carved, interpolated
 from ..pipelines.companions import companions_of
 from ..pipelines.filling.drafts import Draft
 from ..pipelines.selecting.finds import Review
+from ..pipelines.textures.lit_tiles import lit_tiles
 from .fills import Fills
 from .layers import Layer
 from .maps import as_data_of

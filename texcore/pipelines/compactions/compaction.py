@@ -13,7 +13,7 @@ from ...files.atomic import Destination, as_path
 from ...files.metadata import Metadata
 from ...files.photo import Photo, photo_of
 from ...imaging.analysis.orientation import flow_picture
-from ...imaging.pixels import Picture, size_text
+from ...imaging.pixels import Picture, are_alike, size_text
 from ...runtime.errors import InputError
 from ..companions import by_short_names, companions_of_samples
 from .painting import Painter
@@ -127,4 +127,4 @@ class Compaction:
 def as_control(pixels: np.ndarray, has_alpha: bool) -> np.ndarray:
     """A layer or a file as a control map to compact: without alpha, and with one channel if it is all grey."""
     colours = pixels[..., : pixels.shape[2] - has_alpha]
-    return colours[..., :1] if (colours == colours[..., :1]).all() else colours
+    return colours[..., :1] if are_alike(*np.moveaxis(colours, 2, 0)) else colours

@@ -9,11 +9,11 @@ import numpy as np
 from ...catalogue import Parameter, tool
 from ...catalogue.options import Alpha, Corners, Flatten, Progress, Quality, Seed
 from ...files.photo import photo_of
-from ...imaging.lit_tiles import lit_tiles
 from ...imaging.pixels import Picture
 from ...pipelines.companions import companions_of
 from ...pipelines.inputs import require_size, require_visible
 from ...pipelines.textures.flattening import flattened
+from ...pipelines.textures.lit_tiles import lit_tiles
 from ...pipelines.textures.materials import Finish, Material, material_of
 from ...pipelines.textures.sample_sets import SampleSet
 from ...pipelines.textures.tiles import checked_border, is_tile, tile_of, without_surround

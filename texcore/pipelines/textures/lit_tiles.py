@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .conversions import as_data
-from .pixels import Picture
-from .pyramids import reduced
+from ...imaging.conversions import as_data
+from ...imaging.pixels import Picture
+from ...imaging.pyramids import reduced
 
 _SUN = np.array([-0.5, -0.58, 0.64], np.float32)  # down, right, and towards the viewer
 _EYE = np.array([0, 0, 1], np.float32)
