@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from PIL import Image
+from scipy import ndimage
 
 from ..imaging.pixels import MAX_CHANNELS
 from ..runtime.errors import InputError
@@ -17,14 +18,16 @@ from .atomic import Destination, require_writable
 from .reading import reading
 
 SUFFIX = ".texcore"
-VERSION = 2  # has maps. A file without any is written as 1, which every release opens
+VERSION = 3
 MOST_MAPS = 16
 LONGEST_SIDE = 1024
 _FORMAT = "texcore-compaction"
 _DTYPES = {name: np.dtype(name).newbyteorder("<") for name in ("uint8", "uint16", "float16", "float32", "float64")}
 _MAP_NAME = re.compile(r"[\w -]{1,40}", re.ASCII)
 _PROFILE = "texture.icc"
-_LONGEST_MANIFEST, _LONGEST_PROFILE = 1 << 16, 1 << 26
+_LONGEST_MANIFEST, _LONGEST_PNG, _LONGEST_PROFILE = 1 << 16, 1 << 23, 1 << 26
+_BLUR_ORDER = 16  # of a binomial filter, whose deviation is 2 pixels
+_THUMBNAIL_SIDES = {"texture": 96, "control": 32}
 
 
 class Contents(NamedTuple):
@@ -47,32 +50,55 @@ def require_place(path: Path) -> None:
             raise InputError(f"{path} is not a compaction, and would be lost; give another name.") from error
 
 
+def blurred_tile(colours: np.ndarray) -> np.ndarray:
+    """Return the default control of a texture's colours. For integers its sums are exact, and so the same anywhere."""
+    weights = np.array([math.comb(_BLUR_ORDER, step) for step in range(_BLUR_ORDER + 1)]) / 2**_BLUR_ORDER
+    blurred = colours.astype(float)
+    for axis in (0, 1):
+        blurred = ndimage.correlate1d(blurred, weights, axis, mode="wrap")
+    return (blurred if colours.dtype.kind == "f" else np.rint(blurred)).astype(colours.dtype)
+
+
 def write(contents: Contents, thumbnails: dict[str, np.ndarray], destination: Destination) -> None:
     require_place(destination.path)
     arrays = {"texture": contents.texture, "control": contents.control}
-    version = VERSION if contents.maps else 1
-    manifest = {"format": _FORMAT, "version": version, "alpha": contents.has_alpha, "direction": contents.direction}
+    manifest = {"format": _FORMAT, "version": VERSION, "alpha": contents.has_alpha, "direction": contents.direction}
     manifest |= {name: _described(array) for name, array in arrays.items()}
-    if contents.maps:
-        manifest["maps"] = {name: _described(array) for name, array in contents.maps.items()}
+    manifest["maps"] = {name: _described(array) for name, array in contents.maps.items()}
     manifest |= {"linear": True} if contents.is_linear else {}
+    default_control = _default_control(contents.texture, contents.has_alpha)
+    if contents.control.dtype == default_control.dtype and np.array_equal(contents.control, default_control):
+        manifest["control"] = None
+        del arrays["control"]
+    arrays |= {f"map-{number}": array for number, array in enumerate(contents.maps.values())}
     members = {"manifest.json": json.dumps(manifest, indent=1).encode()}
     members |= {_PROFILE: contents.icc} if contents.icc else {}
+    for name, thumbnail in thumbnails.items():
+        (picture := Image.fromarray(thumbnail)).thumbnail((_THUMBNAIL_SIDES[name],) * 2)
+        members[f"{name}.png"] = _png(picture)
     for name, array in arrays.items():
-        Image.fromarray(thumbnails[name]).save(picture := io.BytesIO(), "PNG")
-        members |= {f"{name}.raw": _raw(array), f"{name}.png": picture.getvalue()}
-    members |= {f"map-{number}.raw": _raw(array) for number, array in enumerate(contents.maps.values())}
+        channels = np.atleast_3d(array).shape[2]
+        if array.dtype == np.uint8 and channels - (name == "texture" and contents.has_alpha) in (1, 3):
+            members[f"{name}.png"] = _png(Image.fromarray(array.reshape(array.shape[: 2 + (channels > 1)])))
+        else:
+            members[f"{name}.raw"] = array.astype(_DTYPES[array.dtype.name]).tobytes()
     with destination.opened() as stream, zipfile.ZipFile(stream, "w") as archive:
         for name, data in members.items():
             archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)  # undated, so equal files are equal
+
+
+def _default_control(texture: np.ndarray, has_alpha: bool) -> np.ndarray:
+    control = blurred_tile(texture[..., :-1] if has_alpha and texture.ndim == 3 else texture)
+    return control[..., 0] if control.shape[2:] == (1,) else control
 
 
 def _described(array: np.ndarray) -> dict[str, Any]:
     return {"dtype": array.dtype.name, "shape": array.shape}
 
 
-def _raw(array: np.ndarray) -> bytes:
-    return array.astype(_DTYPES[array.dtype.name]).tobytes()
+def _png(picture: Image.Image) -> bytes:
+    picture.save(data := io.BytesIO(), "PNG", optimize=True)
+    return data.getvalue()
 
 
 def read(path: Path) -> Contents:
@@ -98,25 +124,35 @@ def _contents(archive: zipfile.ZipFile) -> Contents:
     version, has_alpha, direction = (manifest[key] for key in ("version", "alpha", "direction"))
     if type(version) is int and version > VERSION:
         raise InputError(f"it has version {version}, from a newer Texcore; upgrade to read it.")
-    if version not in (1, VERSION) or type(has_alpha) is not bool or type(direction) not in (int, float, type(None)):
+    if version not in (1, 2, VERSION) or type(has_alpha) is not bool or type(direction) not in (int, float, type(None)):
         raise ValueError("its manifest is wrong")
-    texture, control = (_array(archive, name, manifest[name]) for name in ("texture", "control"))
+    texture = _array(archive, "texture", manifest["texture"], version)
+    if version > 2 and manifest["control"] is None:
+        control = _default_control(texture, has_alpha)
+    else:
+        control = _array(archive, "control", manifest["control"], version)
     icc = _member(archive, _PROFILE, _LONGEST_PROFILE) if _PROFILE in archive.namelist() else b""
     if len(icc) > _LONGEST_PROFILE:
         raise ValueError("its profile is too long")
     described = manifest["maps"] if version > 1 else {}
     if len(described) > MOST_MAPS or not all(map(_MAP_NAME.fullmatch, described)):  # files are called after them
         raise ValueError("its maps are wrong")
-    maps = {name: _array(archive, f"map-{number}", described[name]) for number, name in enumerate(described)}
+    maps = {name: _array(archive, f"map-{number}", described[name], version) for number, name in enumerate(described)}
     return Contents(texture, control, has_alpha, direction, icc, manifest.get("linear") is True, maps)
 
 
-def _array(archive: zipfile.ZipFile, name: str, description: Any) -> np.ndarray:
+def _array(archive: zipfile.ZipFile, name: str, description: Any, version: int) -> np.ndarray:
     dtype = _DTYPES[description["dtype"]]
     shape = description["shape"]
     limits = (LONGEST_SIDE, LONGEST_SIDE, MAX_CHANNELS)
     sides_fit = (type(n) is int and 0 < n <= most for n, most in zip(shape, limits, strict=False))
     if len(shape) not in (2, 3) or not all(sides_fit):
         raise ValueError(f"its {name} has the shape {shape}")
+    if version > 2 and f"{name}.raw" not in archive.namelist():
+        data = _member(archive, f"{name}.png", _LONGEST_PNG)
+        with Image.open(io.BytesIO(data), formats=["PNG"]) as picture:
+            if [picture.height, picture.width] != shape[:2] or dtype != np.uint8:
+                raise ValueError(f"its {name} is not as its manifest says")
+            return np.asarray(picture).reshape(shape)
     data = _member(archive, f"{name}.raw", math.prod(shape) * dtype.itemsize)
     return np.frombuffer(data, dtype).reshape(shape).astype(dtype.newbyteorder("="))

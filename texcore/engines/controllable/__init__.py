@@ -12,12 +12,24 @@ Wei et al. 2008 (section 5) paint by two methods of others, each with the contro
 | Correction, which is also optimisation's M-step | `correction` |
 | Optimisation's E-step | `vote` |
 | In neither paper: how colour follows the control | `brush` |
-| From origins to real colours | `render` |
+| Instead of all those, for a control as fine as the original's own | `tracing`, `overlaps` |
+| From origins to real colours | `render`, `sampling` |
 """
 
 from .brush import SOFTNESS, Brush, Method
 from .canvas import Canvas, Goal
-from .render import look_up, render
+from .render import look_up, look_up_traced, render, render_traced
 from .synthesis import synthesize
 
-__all__ = ["SOFTNESS", "Brush", "Canvas", "Goal", "Method", "look_up", "render", "synthesize"]
+__all__ = [
+    "SOFTNESS",
+    "Brush",
+    "Canvas",
+    "Goal",
+    "Method",
+    "look_up",
+    "look_up_traced",
+    "render",
+    "render_traced",
+    "synthesize",
+]

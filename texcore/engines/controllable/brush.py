@@ -1,5 +1,6 @@
 """A compaction, ready to paint with: its exemplars, and a model of how its colours follow its control."""
 
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -8,12 +9,14 @@ from scipy import ndimage
 from ...imaging.matching.control_features import JointProjection, add_roughness
 from ...imaging.matching.neighbourhoods import Exemplar, index_exemplar, smoothness_penalty
 from ...imaging.pixels import sample_of
-from ...imaging.pyramids import blur, halve_features
+from ...imaging.pyramids import blur, blur_wrapped, halve_features
+from .tracing import GRAIN, Tracer, shows_shapes
 
 Method = Literal["optimize", "parallel"]
 
 _NEIGHBOURHOOD_SIDES = {"parallel": 5, "optimize": 9}
 SOFTNESS = 7  # pixels: the deviation by which a sketch is blurred, to be like a real control
+_SOFTNESSES_ACROSS = 24  # a small compaction, whose materials would run together
 _SMALLEST_HALVED = 31  # pixels, so that a coarser level has 16
 _MOST_LEVELS = 3
 _CONTRAST_EXPONENT = 0.25
@@ -41,6 +44,10 @@ class Brush:
         if self.is_mirrored:  # twice as much to choose from, and it still tiles
             colours, controls = (np.hstack([picture, picture[:, ::-1]]) for picture in (colours, controls))
         self.colours = colours
+        self._colour_channels = colour_channels
+        self.tracer = Tracer(controls) if shows_shapes(controls, colours[..., :colour_channels]) else None
+        if self.tracer:  # any other control names only the material
+            controls = blur_wrapped(controls, min(SOFTNESS, min(colours.shape[:2]) / _SOFTNESSES_ACROSS), (True, True))
         self.controls = controls
         some_colours = sample_of(colours, count=20_000)
         some_controls = sample_of(controls, count=20_000)
@@ -55,6 +62,15 @@ class Brush:
         self._projection = JointProjection.fit(residuals, some_controls, control_weight=weight)
         self._is_soft = _flat_share(controls, 4) < _MOST_FLAT_SHARE
         self._pyramids: dict[Method, list[Level]] = {}
+
+    @cached_property
+    def fine_response(self) -> np.ndarray:
+        """As `response`, for the shapes of the texture and the control that is traced."""
+        assert self.tracer
+        shapes = blur_wrapped(self.colours, GRAIN, (True, True))
+        response = _ridge_regression(*(sample_of(each, count=20_000) for each in (self.tracer.controls, shapes)))
+        response[:, self._colour_channels :] = 0
+        return response
 
     def features(self, colours: np.ndarray | None, control: np.ndarray) -> np.ndarray:
         """Return uint8 features. Colours omit what the control explains, so a copy can go on where that drifts."""

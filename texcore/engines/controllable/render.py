@@ -4,13 +4,14 @@ import numpy as np
 
 from ...imaging.matching.neighbourhoods import FOUR_NEIGHBOURS
 from ...imaging.pyramids import blur_wrapped
-from ...runtime.kernels import float32, inlined, kernel
+from ...runtime.kernels import float32, kernel
 from ...runtime.threads import in_chunks
-from ...runtime.vectors import load, splat, store
 from .brush import SOFTNESS, Brush
 from .canvas import Canvas, continuation
+from .overlaps import Overlaps
+from .sampling import add_sample, padded_for_sampling
+from .tracing import GRAIN
 
-_WIDTH = 4  # values that are handled at a time
 _SEAM_SHARE = 0.3  # the weight of a neighbour's copy at a seam
 _SKETCH_REACH = 32  # pixels, over which a mean colour is held to a sketch
 _LEAST_SEAM = 1.5  # pixels between two origins; less is the drift of a rotated copy
@@ -42,12 +43,28 @@ def render(
     return np.add(shifts, copied[..., :channels], out=shifts)
 
 
+def render_traced(brush: Brush, overlaps: Overlaps, control: np.ndarray, *, max_shift: float) -> np.ndarray:
+    """As `render`. Only the shift of the mean colour is limited, as the shapes are the point of such a control."""
+    colours = look_up_traced(overlaps, brush.colours)
+    if max_shift:
+        assert brush.tracer
+        shifts = (control - overlaps.mean(brush.tracer.controls)) @ brush.fine_response
+        broad = blur_wrapped(shifts, SOFTNESS, overlaps.wrap)
+        colours += shifts - broad + np.clip(broad, -max_shift, max_shift)
+    return colours
+
+
+def look_up_traced(overlaps: Overlaps, values: np.ndarray) -> np.ndarray:
+    """As `look_up`, for small pieces that overlap."""
+    shapes = blur_wrapped(values, GRAIN, (True, True))
+    return np.asarray(overlaps.mean(shapes) + overlaps.grain(values - shapes))
+
+
 def look_up(canvas: Canvas, values: np.ndarray) -> np.ndarray:
     """Return `values`, which is in register with the compaction, at each origin, with seams softened."""
     height, width, channels = values.shape
     rows, columns = canvas.free.shape
-    padded = np.zeros((height + 3, width + 3, -(-channels // _WIDTH) * _WIDTH), np.float32)
-    padded[..., :channels] = np.pad(values, ((1, 2), (1, 2), (0, 0)), "wrap")
+    padded = padded_for_sampling(values)
     result = np.zeros((rows, columns, padded.shape[2]), np.float32)
     in_chunks(_look_up_rows, rows, max(10_000 // columns, 1), canvas, padded, (height, width), result)
     return result[..., :channels]
@@ -67,20 +84,6 @@ def _look_up_rows(
             for step_y, step_x in FOUR_NEIGHBOURS:
                 from_y, from_x = continuation(canvas, y, x, step_y, step_x, torus)
                 if abs(from_y - own_y) + abs(from_x - own_x) > _LEAST_SEAM and own_share > 0.5:
-                    _add(padded, from_y, from_x, _SEAM_SHARE, result, at)
+                    add_sample(padded, from_y, from_x, _SEAM_SHARE, result, at)
                     own_share -= float32(_SEAM_SHARE)
-            _add(padded, own_y, own_x, own_share, result, at)
-
-
-@inlined
-def _add(padded: np.ndarray, y: float, x: float, weight: float, result: np.ndarray, at: int) -> None:
-    """Add a weighted bilinear sample to `result`. Only a rotated canvas has origins between pixels."""
-    channels = padded.shape[2]
-    row, column = int(y + 1), int(x + 1)
-    down, across = float32(y + 1 - row), float32(x + 1 - column)
-    for corner in range(1 if down == 0 and across == 0 else 4):
-        share = float32(weight * (down if corner & 2 else 1 - down) * (across if corner & 1 else 1 - across))
-        start = ((row + (corner >> 1)) * padded.shape[1] + column + (corner & 1)) * channels
-        for first in range(0, channels, _WIDTH):
-            more = load(padded, start + first, _WIDTH) * splat(share, _WIDTH)
-            store(result, at + first, load(result, at + first, _WIDTH) + more)
+            add_sample(padded, own_y, own_x, own_share, result, at)

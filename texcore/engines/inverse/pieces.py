@@ -35,6 +35,7 @@ class _Canvas(NamedTuple):
     wanted: np.ndarray  # the solved z
     pixels: np.ndarray
     origins: np.ndarray
+    angles: np.ndarray
     is_laid: np.ndarray
     is_used: np.ndarray  # of the original
 
@@ -56,13 +57,18 @@ def has_room_for_pieces(shape: tuple[int, ...]) -> bool:
     return min(shape) >= _SMALLEST_SHAPE
 
 
-def rebuild_from_pieces(original: Original, state: State, rng: np.random.Generator) -> bool:
-    """Rebuild the state's pixels and origins in place. Returns False, doing nothing, if no piece fits the original."""
+def rebuild_from_pieces(original: Original, state: State, rng: np.random.Generator) -> np.ndarray | None:
+    """Rebuild the state's pixels and origins in place. Returns each pixel's rotation, or None if no piece fits."""
     shape = state.pixels.shape[:2]
     largest = min(int(np.log2(min(shape) / _PIECES_ACROSS / SIDE)), _LARGEST_HALVINGS)
     sizes = [found for halvings in range(largest, 0, -1) if (found := _candidates(original, halvings, rng))]
     canvas = _Canvas(
-        state.pixels.copy(), state.pixels, state.origins, np.zeros(shape, bool), np.zeros(original.usable.shape, bool)
+        state.pixels.copy(),
+        state.pixels,
+        state.origins,
+        np.zeros(shape, np.float32),
+        np.zeros(shape, bool),
+        np.zeros(original.usable.shape, bool),
     )
     for candidates in progress.steps(sizes):
         counts = [-(-length // int(_STEP * candidates.side)) for length in shape]
@@ -71,7 +77,7 @@ def rebuild_from_pieces(original: Original, state: State, rng: np.random.Generat
             columns = (column * shape[1] // counts[1] + np.arange(candidates.side)) % shape[1]
             _lay_piece(original, canvas, np.ix_(rows, columns), candidates, rng)
             progress.poll()
-    return bool(sizes)
+    return canvas.angles if sizes else None
 
 
 def _candidates(original: Original, halvings: int, rng: np.random.Generator) -> _Candidates | None:
@@ -124,6 +130,8 @@ def _lay_piece(
     taken = _cut(np.linalg.norm(new - old.astype(np.float32), axis=2), is_laid, preference)
     canvas.pixels[window] = np.where(taken[..., None], new, old)
     canvas.origins[window] = np.where(taken[..., None], origins, canvas.origins[window])
+    angle = original.orientations_at(origins.mean(axis=(0, 1)))
+    canvas.angles[window] = np.where(taken, angle, canvas.angles[window])
     canvas.is_laid[window] = True
     canvas.is_used[*np.floor(origins[taken] + 0.5).astype(int).T] = True
 

@@ -34,6 +34,7 @@ class Settings(NamedTuple):
 class Solution(NamedTuple):
     pixels: np.ndarray  # z: (rows, columns, bytes) uint8
     origins: np.ndarray  # (rows, columns, 2) float32: the location in the original that each pixel is a copy of
+    angles: np.ndarray  # (rows, columns) float32 radians, by which that copy is rotated
     orientation: np.ndarray  # w, like the original's
     energy: float  # Φ, before it is sharpened or rebuilt from pieces
 
@@ -71,10 +72,12 @@ def compact(original: Original, shape: tuple[int, int], settings: Settings, rng:
         inputs, state, reached = _refine_orientation(inputs, state, reached, settings, rng)
 
     # Ours. The basic solver always needs one of these, as its pixels are means, which have no origins.
-    is_rebuilt = uses_pieces and pieces.rebuild_from_pieces(inputs.original, state, rng)
-    if not is_rebuilt and (settings.sharpens or settings.solver == "basic"):
-        sharpen(inputs, state, rng)
-    return Solution(state.pixels, state.origins, inputs.original.orientation, reached)
+    angles = pieces.rebuild_from_pieces(inputs.original, state, rng) if uses_pieces else None
+    if angles is None:
+        if settings.sharpens or settings.solver == "basic":
+            sharpen(inputs, state, rng)
+        angles = inputs.original.orientations_at(state.origins)
+    return Solution(state.pixels, state.origins, angles, inputs.original.orientation, reached)
 
 
 def _iterate(inputs: Inputs, state: State, iterations: int, settings: Settings, rng: np.random.Generator) -> float:

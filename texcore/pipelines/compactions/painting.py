@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -59,6 +59,12 @@ class Painter:
             format_of(self.texture.pixels.dtype, self.texture.colours, has_alpha=True) if gains_alpha else self.texture
         )
 
+    def traces(self, wanted: Picture) -> bool:
+        """Whether this control map says where each shape lies. It does not say that of a texture's gaps."""
+        tracer = self._brush.tracer
+        is_solid = self.texture.colours == self.texture.pixels.shape[2]
+        return bool(is_solid and tracer and tracer.suits(_as_control(wanted)))
+
     def split(self, values: np.ndarray) -> list[np.ndarray]:
         """Each map's channels, from those of all."""
         return np.split(values, np.cumsum([each.pixels.shape[2] for each in self.maps])[:-1], axis=-1)
@@ -75,43 +81,58 @@ class Painter:
         *,
         method: controllable.Method,
         max_shift: float,
+        traces: bool,
         wrap: tuple[bool, bool] = (False, False),
         with_maps: bool = False,
         kept: Kept | None = None,
     ) -> list[np.ndarray]:
         """Decoded colours for the control map `wanted`, and then the maps. They are as transparent as that is."""
         brush = self._brush
-        control = as_data(wanted.pixels).decode(wanted.pixels[..., : wanted.colours])
+        control = _as_control(wanted)
         alpha = None
         if wanted.has_alpha:
             alpha = np.clip(wanted.pixels[..., -1:] / np.float32(white(wanted.pixels.dtype)), 0, 1)
             if not alpha.all():  # what a brush leaves under no paint is anything
                 control = fill_smoothly(control, alpha[..., 0] > 0)
-        is_sketch = brush.is_sketch(control)
-        if is_sketch:
-            control = blur_wrapped(control, controllable.SOFTNESS, wrap)
-
-        context = None
-        free = np.ones(wanted.shape, bool)
-        if kept:
-            context = np.array(kept.colours[..., : brush.colours.shape[2]])
-            self._tone.compress(context)
-            free = ~kept.where
-        goal = controllable.Goal(brush.features(context, control), free, orientation, wrap)
-        with progress.span(0, 0.9):
-            canvas = controllable.synthesize(brush, goal, method, rng)
-
-        colours = controllable.render(brush, canvas, control, wrap, max_shift=max_shift, is_sketch=is_sketch)
+        if traces:
+            assert brush.tracer
+            with progress.span(0, 0.7):
+                overlaps = brush.tracer.match(control, orientation, wrap, rng)
+            colours = controllable.render_traced(brush, overlaps, control, max_shift=max_shift)
+            look_up = partial(controllable.look_up_traced, overlaps)
+        else:
+            is_sketch = brush.is_sketch(control)
+            if is_sketch:
+                control = blur_wrapped(control, controllable.SOFTNESS, wrap)
+            with progress.span(0, 0.9):
+                canvas = controllable.synthesize(brush, self._goal(control, orientation, wrap, kept), method, rng)
+            colours = controllable.render(brush, canvas, control, wrap, max_shift=max_shift, is_sketch=is_sketch)
+            look_up = partial(controllable.look_up, canvas)
         self._tone.restore(colours)
         self._limits.confine(colours)
         if alpha is not None and self.texture.is_packed:
             colours[..., -1:] *= alpha
         elif alpha is not None:
             colours = colours * alpha if self.texture.has_alpha else np.dstack([colours * alpha, alpha])
-        maps = self.split(controllable.look_up(canvas, self._map_values)) if with_maps else []
+        maps = self.split(look_up(self._map_values)) if with_maps else []
         if maps and orientation is not None:
             maps = self.turned(maps, rotations_by(orientation))
         return [colours.astype(np.float32, copy=False), *maps]
+
+    def _goal(
+        self, control: np.ndarray, orientation: np.ndarray | None, wrap: tuple[bool, bool], kept: Kept | None
+    ) -> controllable.Goal:
+        context = None
+        free = np.ones(control.shape[:2], bool)
+        if kept:
+            context = np.array(kept.colours[..., : self._brush.colours.shape[2]])
+            self._tone.compress(context)
+            free = ~kept.where
+        return controllable.Goal(self._brush.features(context, control), free, orientation, wrap)
+
+
+def _as_control(wanted: Picture) -> np.ndarray:
+    return as_data(wanted.pixels).decode(wanted.pixels[..., : wanted.colours])
 
 
 def on_mesh(

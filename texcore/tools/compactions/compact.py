@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
@@ -11,39 +10,41 @@ from ...catalogue import Parameter, tool
 from ...catalogue.options import Alpha, Companions, KeepGaps, MeshScale, Orientation, Progress, Quality, Seed, Strokes
 from ...engines import inverse
 from ...files.atomic import as_path
+from ...files.compaction_archive import blurred_tile
 from ...files.meshes import read_mesh
 from ...imaging.analysis.orientation import (
     angles_of,
     measure_orientation,
     relative_orientation,
-    rotations_by,
     vectors_of,
 )
 from ...imaging.boxes import whole
 from ...imaging.conversions import as_data, common_format, decoded_as
 from ...imaging.masks import Mask
 from ...imaging.matching.source_atlas import chart_tops
-from ...imaging.pixels import Picture, sample_of, size_text
+from ...imaging.pixels import Picture, sample_of, size_text, white
 from ...imaging.pyramids import blur, fill_smoothly
 from ...pipelines.compactions.compaction import Compaction
 from ...pipelines.compactions.directions import given_angles
+from ...pipelines.compactions.swatches import swatches_of
 from ...pipelines.companions import by_short_names, companions_of_samples
 from ...pipelines.inputs import as_textures, checked_samples, stretched_over
 from ...pipelines.meshes.unwrapping import unwrap
-from ...pipelines.samples import GAP, Samples, in_register
-from ...pipelines.set_copies import blended_together
+from ...pipelines.samples import GAP, Samples, gathered, in_register
 from ...runtime import progress as tracking
 from ...runtime.errors import InputError
 
 _SMALLEST_SIDE = 8
 _LONGEST_SIDE = 512
 _DEFAULT_SIDES = (256, 320)  # less has no room for whole pieces of several materials
+_PIXELS_FOR_EACH = 13  # of the original, at least, so that the file is under a tenth of that one as a PNG
+_SMALLEST_DEFAULT = 64
+_SMOOTHING = 2.0  # leaves about what the paper's control has, at a quarter of the size
 _SETTINGS = {
     "fast": inverse.Settings(coarsest_iterations=6, finest_iterations=2, orientation_rounds=1),
     "balanced": inverse.Settings(coarsest_iterations=8, finest_iterations=4, orientation_rounds=1),
     "best": inverse.Settings(coarsest_iterations=24, finest_iterations=10, orientation_rounds=2),
 }
-_SCREENING = 0.1
 
 
 @tool(
@@ -98,12 +99,12 @@ def compact(
             maximum=200,
             advanced=True,
         ),
-    ] = 8.0,
+    ] = _SMOOTHING,
     shape: Annotated[
         tuple[int, int] | None,
         Parameter(
             "Size",
-            "The size of the compaction. By default it follows the texture's variety.",
+            "The size of the compaction. By default it follows the texture's variety, up to a thirteenth of the image.",
             "size",
             minimum=_SMALLEST_SIDE,
             maximum=_LONGEST_SIDE,
@@ -151,11 +152,14 @@ def compact(
     frames, visible = as_textures(frames, keeps_gaps=keep_gaps and mesh is None)
     usable = _valid_pixels(visible, valid)
     controls = [] if control is None else stretched_over(frames, control, "control")
+    source_pixels = sum(mask.size for mask in usable)
     if mesh is not None:
         if strokes is not None or orientation is not None:
             raise InputError("strokes and orientation cannot be used with mesh; turn on directional instead.")
         with tracking.span(0, 0.05):
             unwrapping = unwrap(read_mesh(as_path(mesh, "mesh")), frames[0].shape, mesh_scale)
+        islands = [mask & unwrapping.islands_in(mask.shape) for mask in usable]
+        source_controls = controls or _smoothed(frames, islands, smoothing)
         frames, controls, *maps = ([unwrapping.picture(one) for one in group] for group in (frames, controls, *maps))
         usable = [unwrapping.mask(mask) for mask in usable]
         del unwrapping  # several times the size of the pictures
@@ -163,10 +167,7 @@ def compact(
     angles = [one for frame in frames if (one := given_angles(strokes, orientation, frame)) is not None]
     samples = Samples.of(frames, usable)
     colours = samples.atlas.pixels
-    if control is None:
-        controls = [
-            _smoothed(frame, samples.format, mask, smoothing) for frame, mask in zip(frames, usable, strict=True)
-        ]
+    controls = controls or _smoothed(frames, usable, smoothing)
     control_format = common_format(controls)
     control_values = in_register([decoded_as(one, control_format) for one in controls], usable)
 
@@ -179,44 +180,33 @@ def compact(
         settings = settings._replace(orientation_rounds=0)
     original = inverse.Original.of(colours, control_values, samples.atlas.usable, field)
     with tracking.span(0.05, 0.95):
-        shape = shape or _default_shape(original, frames)
+        shape = shape or _default_shape(original, frames, source_pixels)
         solution = inverse.compact(original, shape, settings, np.random.default_rng(seed))
 
-    origins = np.floor(solution.origins + 0.5).astype(np.int32)
-    copied = origins[..., 0], origins[..., 1]
-    if direction is None:
-        texture = samples.blended(origins, screening=_SCREENING, wrap=(True, True))
-    else:  # blending would take every step of a rotated copy for a seam
-        texture = samples.encoded(colours[copied])
-    own_control = control_format.encode(control_values[copied])
-    if control is None and direction is None and inverse.has_room_for_pieces(shape):  # it explains the same steps
-        own_control = Samples.of(controls, usable).blended(origins, screening=_SCREENING, wrap=(True, True))
+    [texture] = swatches_of([samples], solution)
+    like = samples.format
+    if control is not None:
+        origins = np.floor(solution.origins + 0.5).astype(np.int32)
+        own_control = control_format.encode(gathered(control_values, origins))
+    elif smoothing == _SMOOTHING and not (like.has_alpha and texture[..., -1].min() < white(texture.dtype)):
+        own_control = blurred_tile(texture[..., : like.colours])  # which a file need not hold
+    else:
+        [own_control] = swatches_of([Samples.of(controls, usable)], solution)
+    sets = [Samples.of(group, usable) for group in maps]
+    copies = zip(by_short_names([each.format for each in sets]).items(), swatches_of(sets, solution), strict=True)
     result = Compaction(
-        samples.format.shaped(texture),
+        like.shaped(texture),
         control_format.shaped(own_control),
         direction=None if direction is None else -np.degrees(direction),
-        companions=_maps_at(maps, usable, origins, None if direction is None else solution.orientation[copied]),
-        alpha=samples.format.has_alpha or samples.format.is_packed,
+        companions={name: each.shaped(copy) for (name, each), copy in copies},
+        alpha=like.has_alpha or like.is_packed,
     )
-    result.source_control = _one_or_list([one.shaped(one.pixels) for one in controls])
+    result.source_control = _one_or_list(
+        [one.shaped(one.pixels) for one in (controls if mesh is None else source_controls)]
+    )
     if direction is not None:
         result.source_orientation = _by_frame(-np.degrees(solution.orientation + np.float32(direction)), frames)
     return result
-
-
-def _maps_at(
-    maps: list[list[Picture]], usable: list[np.ndarray], origins: np.ndarray, angles: np.ndarray | None
-) -> dict[str, np.ndarray]:
-    """Return the compaction's maps. Where it is a copy that is rotated by `angles`, so are its normals."""
-    formats = [common_format(group) for group in maps]
-    if angles is None:
-        copies = blended_together([Samples.of(group, usable) for group in maps], origins, (True, True), _SCREENING)
-    else:
-        copies = [
-            replace(like, pixels=Samples.of(group, usable).copied(origins)).turned(rotations_by(-angles)).pixels
-            for like, group in zip(formats, maps, strict=True)
-        ]
-    return {name: like.shaped(copy) for (name, like), copy in zip(by_short_names(formats).items(), copies, strict=True)}
 
 
 def _valid_pixels(usable: list[np.ndarray], valid: np.ndarray | None) -> list[np.ndarray]:
@@ -260,17 +250,22 @@ def _require_room(frames: list[Picture], shape: tuple[int, int] | None) -> None:
         )
 
 
-def _smoothed(frame: Picture, like: Picture, usable: np.ndarray, smoothing: float) -> Picture:
-    """Return the default control map."""
-    floats = decoded_as(frame, like)
-    colours = floats[..., : like.colours]
-    if like.has_alpha:
-        colours = colours / np.maximum(floats[..., -1:], np.float32(1e-5))
-    smooth = blur(colours if usable.all() else fill_smoothly(colours, usable), smoothing)
-    return Picture(as_data(like.pixels).encode(smooth), has_alpha=False, is_flat=like.colours == 1, name="control")
+def _smoothed(frames: list[Picture], usable: list[np.ndarray], smoothing: float) -> list[Picture]:
+    """Return the default control maps."""
+    like = common_format(frames)
+    controls = []
+    for frame, mask in zip(frames, usable, strict=True):
+        floats = decoded_as(frame, like)
+        colours = floats[..., : like.colours]
+        if like.has_alpha:
+            colours = colours / np.maximum(floats[..., -1:], np.float32(1e-5))
+        smooth = as_data(like.pixels).encode(blur(colours if mask.all() else fill_smoothly(colours, mask), smoothing))
+        controls.append(Picture(smooth, has_alpha=False, is_flat=like.colours == 1, name="control"))
+    return controls
 
 
-def _default_shape(original: inverse.Original, frames: list[Picture]) -> tuple[int, int]:
-    side = int(np.clip(np.sqrt(inverse.suggested_area(original)), *_DEFAULT_SIDES)) // 16 * 16
+def _default_shape(original: inverse.Original, frames: list[Picture], source_pixels: int) -> tuple[int, int]:
+    wanted = np.clip(np.sqrt(inverse.suggested_area(original)), *_DEFAULT_SIDES)
+    side = int(min(wanted, max(np.sqrt(source_pixels / _PIXELS_FOR_EACH), _SMALLEST_DEFAULT))) // 8 * 8
     rows, columns = (max(min(side, max(frame.shape[axis] for frame in frames) // 2), _SMALLEST_SIDE) for axis in (0, 1))
     return rows, columns

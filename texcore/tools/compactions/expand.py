@@ -25,7 +25,7 @@ from ...catalogue.options import (
 from ...files.atomic import as_path
 from ...files.meshes import read_mesh
 from ...imaging import boxes
-from ...imaging.analysis.orientation import relative_orientation
+from ...imaging.analysis.orientation import measure_orientation, relative_orientation
 from ...imaging.masks import Mask
 from ...imaging.pixels import Picture
 from ...pipelines.compactions.compaction import Compaction
@@ -130,13 +130,18 @@ def expand(
         require_size(shape, "shape", MAX_PAINTED_PIXELS)
         wanted = enlarged_to(wanted, shape, "shape")
     angles = given_angles(strokes, orientation, wanted)
+    painter = compaction._painter
+    traces = painter.traces(wanted)
+    if traces and angles is None and compaction.direction is not None and mesh is None:  # the control shows the grain
+        angles = measure_orientation(wanted.decode(wanted.pixels), np.ones(wanted.shape, bool))
     field = None if angles is None else relative_orientation(angles, np.radians(-(compaction.direction or 0)))
 
-    painter = compaction._painter
     with_maps = companions and bool(painter.maps)
     formats = [painter.format_for(wanted), *(painter.maps if with_maps else ())]
     rng = np.random.default_rng(seed)
-    paint = partial(painter.paint, rng=rng, method=method, max_shift=_SHIFT_LIMITS[adaptation], with_maps=with_maps)
+    paint = partial(
+        painter.paint, rng=rng, method=method, max_shift=_SHIFT_LIMITS[adaptation], traces=traces, with_maps=with_maps
+    )
     redoes = previous is not None or changed is not None
     if mesh is not None and (redoes or field is not None or tileable != "none"):
         raise InputError("mesh cannot be used with strokes, orientation, tileable or previous; leave those out.")

@@ -1,0 +1,148 @@
+"""Reconstruction (Wei et al. 2008, Figure 8): painting a control that is as fine as the original's own.
+
+Such a control says where each vein and stone lies, so large pieces cannot follow it. Small ones that overlap are
+matched by the control alone. Ours: what is compared is its lines and edges, its contrast, and only then its colour.
+"""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ...imaging.boxes import Wrap
+from ...imaging.matching.origins import rotate_step
+from ...imaging.matching.pca import leading_axes
+from ...imaging.pyramids import blur_wrapped
+from ...imaging.warping import sampled
+from ...imaging.wrapping import padded_across_joins
+from ...runtime import progress
+from ...runtime.threads import in_chunks
+from .overlaps import SPACING, Overlaps, middles_along
+
+if TYPE_CHECKING:
+    from scipy.spatial import KDTree
+
+GRAIN = 2.0  # pixels: the deviation of the blur that parts a texture's shapes from its grain
+_TORUS = (True, True)
+_STEPS = np.argwhere(np.ones((6, 6))) * 2 - 5  # from a piece's middle to the pixels that are compared
+_MARGIN = 10
+_LEAST_CORRELATION = 0.75
+_LEAST_CONTRAST = 0.25  # of a control that is traced, beside the compaction's
+_SHARPNESS = (0.65, 1.6)  # likewise
+_COMPONENTS = 16
+_MOST_CANDIDATES = 70_000
+_QUIET = 0.001  # a contrast that is only rounding
+_CONTRAST_WEIGHT, _COLOUR_WEIGHT, _LIGHT_SHARE = 0.008, 0.15, 0.3
+_GAINS = (0.5, 2.0)
+_JITTER = 0.04  # of a piece's contrast: lets the seed choose among those that are about equal
+
+
+class _Traits(NamedTuple):
+    """What is compared of a control, padded by _MARGIN."""
+
+    lines: np.ndarray  # (rows, columns, 1)
+    contrast: np.ndarray  # (rows, columns, 1)
+    colours: np.ndarray
+
+    @staticmethod
+    def of(control: np.ndarray, wrap: Wrap) -> "_Traits":
+        light = control.mean(axis=2, keepdims=True)
+        lines = _band(light, wrap)
+        contrast = np.sqrt(blur_wrapped(np.square(lines), 2 * GRAIN, wrap) + np.float32(_QUIET**2))
+        colours = control - np.float32(1 - _LIGHT_SHARE) * light
+        return _Traits(*(_padded(each, wrap) for each in (lines, contrast, colours)))
+
+    def describe(self, middles: np.ndarray, angles: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
+        """Return a point to search by, and the contrast, for pieces with these (count, 2) middles."""
+        y, x = middles.T + _MARGIN
+        if angles is None:
+            lines = self.lines[y[:, None] + _STEPS[:, 0], x[:, None] + _STEPS[:, 1], 0]
+        else:
+            down, across = rotate_step(*_STEPS.T, angles[:, None])
+            lines = sampled(self.lines, np.dstack([y[:, None] + down, x[:, None] + across]))[..., 0]
+        contrast = self.contrast[y, x]
+        parts = lines / len(_STEPS) ** 0.5, _CONTRAST_WEIGHT * np.log(contrast), _COLOUR_WEIGHT * self.colours[y, x]
+        return np.hstack(parts), contrast[:, 0]
+
+
+class _Index(NamedTuple):
+    middles: np.ndarray
+    contrasts: np.ndarray
+    axes: np.ndarray
+    tree: "KDTree"
+
+
+def shows_shapes(controls: np.ndarray, colours: np.ndarray) -> bool:
+    """Whether a compaction's control is fine enough to show the shapes of its texture, and not only its materials."""
+    ours = _band(controls.mean(axis=2, keepdims=True), _TORUS)
+    theirs = _band(blur_wrapped(colours.mean(axis=2, keepdims=True), GRAIN, _TORUS), _TORUS)
+    is_correlated = abs(np.vdot(ours, theirs)) > _LEAST_CORRELATION * np.linalg.norm(ours) * np.linalg.norm(theirs)
+    return bool(is_correlated and _bends(controls).all())
+
+
+class Tracer:
+    def __init__(self, controls: np.ndarray) -> None:
+        """Take a compaction's control, of which `shows_shapes` holds."""
+        self.controls = controls
+        self._bends = _bends(controls)
+
+    def suits(self, control: np.ndarray) -> bool:
+        """Whether a control is like the compaction's own: not flat or airbrushed, and without a grain of its own."""
+        short, long = _bends(control) / self._bends
+        return bool(long > _LEAST_CONTRAST and _SHARPNESS[0] * long < short < _SHARPNESS[1] * long)
+
+    def match(
+        self, control: np.ndarray, orientation: np.ndarray | None, wrap: Wrap, rng: np.random.Generator
+    ) -> Overlaps:
+        """Return the best piece for each place on a grid over a (rows, columns, channels) float32 control."""
+        index = self._index
+        traits = _Traits.of(control, wrap)
+        rows, columns = (middles_along(length, wraps) for length, wraps in zip(control.shape, wrap, strict=False))
+        middles = np.stack(np.meshgrid(rows, columns, indexing="ij"), axis=2).reshape(-1, 2)
+        angles = None if orientation is None else orientation[*middles.T]
+        jitter = rng.standard_normal((len(middles), _COMPONENTS), np.float32)
+
+        def search(start: int, stop: int) -> np.ndarray:
+            points, contrasts = traits.describe(middles[start:stop], None if angles is None else angles[start:stop])
+            points = points @ index.axes + _JITTER * contrasts[:, None] * jitter[start:stop]
+            best = index.tree.query(points, eps=1.5)[1]
+            return np.column_stack([index.middles[best], np.clip(contrasts / index.contrasts[best], *_GAINS)])
+
+        found = np.vstack(in_chunks(search, len(middles), 60_000 // SPACING**2)).astype(np.float32)
+        progress.report(1)
+        grid = (len(rows), len(columns))
+        turns = np.zeros(grid, np.float32) if angles is None else angles.reshape(grid)
+        return Overlaps(control.shape[:2], wrap, found[:, :2].reshape(*grid, 2), turns, found[:, 2].reshape(grid))
+
+    @cached_property
+    def _index(self) -> _Index:
+        from scipy.spatial import KDTree  # slow to import, and seldom needed
+
+        everywhere = np.argwhere(np.ones(self.controls.shape[:2], bool))
+        middles = everywhere[np.random.default_rng(0).permutation(len(everywhere))[:_MOST_CANDIDATES]]
+        points, contrasts = _Traits.of(self.controls, _TORUS).describe(middles, None)
+        axes = leading_axes(points, _COMPONENTS)
+        return _Index(middles, contrasts, axes, KDTree(points @ axes, balanced_tree=False))
+
+
+def _band(light: np.ndarray, wrap: Wrap) -> np.ndarray:
+    return np.asarray(light - blur_wrapped(light, GRAIN, wrap))
+
+
+def _padded(image: np.ndarray, wrap: Wrap) -> np.ndarray:
+    beyond_edges = [(0, 0) if wraps else (_MARGIN, _MARGIN) for wraps in wrap]
+    return np.pad(padded_across_joins(image, _MARGIN, wrap)[0], [*beyond_edges, (0, 0)], "reflect")
+
+
+def _bends(control: np.ndarray) -> np.ndarray:
+    """Return the size of the second differences over 2 and over 6 pixels, where the control is fairly busy."""
+    if min(control.shape[:2]) <= 12:
+        return np.zeros(2)
+    lines = [each[:: len(each) // 48 + 1].mean(axis=2) for each in (control, control.swapaxes(0, 1))]
+    bends = (
+        np.concatenate(
+            [np.ravel(each[:, : -2 * step] - 2 * each[:, step:-step] + each[:, 2 * step :]) for each in lines]
+        )
+        for step in (2, 6)
+    )
+    return np.array([np.quantile(np.abs(each), 0.85) for each in bends])
