@@ -18,11 +18,13 @@ _LARGEST_PICTURE = 1 << 23  # bytes
 _PATH = QtCore.Qt.ItemDataRole.UserRole
 
 
-def _picture(path: str, member: str) -> Any:
+def _picture(path: str, name: str) -> Any:
     """A picture from a compaction's file; blank if that is damaged. The worker says why when it is used."""
     picture = QtGui.QImage()
-    with suppress(Exception), zipfile.ZipFile(path) as archive, archive.open(member) as stream:
-        picture.loadFromData(stream.read(_LARGEST_PICTURE), "PNG")
+    with suppress(Exception), zipfile.ZipFile(path) as archive:
+        kind = "jpg" if f"{name}.jpg" in archive.namelist() else "png"
+        with archive.open(f"{name}.{kind}") as stream:
+            picture.loadFromData(stream.read(_LARGEST_PICTURE), kind)
     return picture
 
 
@@ -57,7 +59,7 @@ class Swatches(QtWidgets.QWidget):
         self.list.blockSignals(True)
         self.list.clear()
         for path in paths:
-            icon = QtGui.QIcon(QtGui.QPixmap.fromImage(_picture(path, "texture.png")))
+            icon = QtGui.QIcon(QtGui.QPixmap.fromImage(_picture(path, "texture")))
             item = QtWidgets.QListWidgetItem(icon, Path(path).stem, self.list)
             item.setData(_PATH, path)
             item.setToolTip(f"<p>{html.escape(Path(path).stem)}</p>")
@@ -90,8 +92,8 @@ class _Picker(QtWidgets.QLabel):
 
     def show_compaction(self, path: str) -> None:
         self.path = path
-        self._control = _picture(path, "control.png")
-        self.setPixmap(QtGui.QPixmap.fromImage(_picture(path, "texture.png")))
+        self._control = _picture(path, "control")
+        self.setPixmap(QtGui.QPixmap.fromImage(_picture(path, "texture")))
 
     def mousePressEvent(self, event: Any) -> None:
         window = Krita.instance().activeWindow()

@@ -103,7 +103,7 @@ def multisource_synthesize(real, sources, weights, wrap, settings, rng):
 def inverse_compact(real, original, shape, settings, rng):
     origins = random_blocks(shape, original.usable, rng)
     pixels = original.pixels[origins[..., 0], origins[..., 1]]
-    return inverse.Solution(pixels, origins.astype(np.float32), original.orientation, energy=0.0)
+    return inverse.Solution(pixels, origins.astype(np.float32), np.zeros(shape), original.orientation, energy=0.0)
 
 
 def controllable_synthesize(real, brush, goal, method, rng):

@@ -4,7 +4,7 @@ from scipy import ndimage
 from support.scenes import photo, with_alpha
 
 from texcore.engines import inverse
-from texcore.engines.inverse import inverse_m_step, pieces, solve, z_e_step
+from texcore.engines.inverse import inverse_m_step, solve, z_e_step
 from texcore.engines.inverse.initialisation import initial_state
 from texcore.engines.inverse.original import SIDE
 from texcore.engines.inverse.preprocess import preprocess
@@ -123,13 +123,14 @@ def test_more_variety_needs_more_area():
     assert repeated < inverse.suggested_area(original_of(photo(120, 120))) / 4
 
 
-@pytest.mark.parametrize("halvings", [1, 2])
 @pytest.mark.parametrize("is_rotated", [False, True])
-def test_every_piece_on_offer_is_wholly_usable(halvings, is_rotated):
-    """The choice of a piece falls back on this. The only angles lie between the pixels that coarser levels keep."""
+def test_every_piece_is_wholly_usable(is_rotated):
     original = original_of(photo(151, 173))
-    original.usable[70:73, 90:95] = False
+    original.usable[70:73, 90:95] = original.usable[::50, ::50] = False
     original.orientation[1::2, 1::2] = np.pi / 4 * is_rotated
-    candidates = pieces._candidates(original, halvings, np.random.default_rng(0))
-    down, across = np.indices((candidates.side,) * 2) - (candidates.side - 1) / 2
-    assert all(pieces._is_usable(original, original.stepped(middle, down, across)) for middle in candidates.middles)
+    solution = inverse.compact(original, (64, 72), inverse.Settings(coarsest_iterations=2), np.random.default_rng(0))
+    places = np.floor(solution.origins + 0.5).astype(int)
+    assert places.min() >= 0
+    assert original.usable[places[..., 0], places[..., 1]].all()
+    np.testing.assert_array_equal(solution.pixels, original.pixels[places[..., 0], places[..., 1]])
+    assert solution.angles.any() == is_rotated

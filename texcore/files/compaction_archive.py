@@ -1,10 +1,11 @@
-"""The compaction file, as docs/architecture.md describes it: a ZIP archive of a manifest, raw arrays and pictures."""
+"""The compaction file, as docs/architecture.md describes it: a ZIP archive of a manifest, pictures and raw arrays."""
 
 import io
 import json
 import math
 import re
 import zipfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -24,10 +25,12 @@ LONGEST_SIDE = 1024
 _FORMAT = "texcore-compaction"
 _DTYPES = {name: np.dtype(name).newbyteorder("<") for name in ("uint8", "uint16", "float16", "float32", "float64")}
 _MAP_NAME = re.compile(r"[\w -]{1,40}", re.ASCII)
-_PROFILE = "texture.icc"
-_LONGEST_MANIFEST, _LONGEST_PNG, _LONGEST_PROFILE = 1 << 16, 1 << 23, 1 << 26
+_PROFILE, _JPEG = "texture.icc", "texture.jpg"
+_QUALITIES = (98, 96, 94, 92, 90, 88, 86)
+_JPEG_BYTES, _JPEG_SHARE = 0.6, 0.4  # for each pixel, and of a PNG: above either, the quality is lowered
+_LONGEST_MANIFEST, _LONGEST_PICTURE, _LONGEST_PROFILE = 1 << 16, 1 << 23, 1 << 26
 _BLUR_ORDER = 16  # of a binomial filter, whose deviation is 2 pixels
-_THUMBNAIL_SIDES = {"texture": 96, "control": 32}
+_THUMBNAIL_SIDES = {"texture": 96, "control": 24}
 
 
 class Contents(NamedTuple):
@@ -38,6 +41,7 @@ class Contents(NamedTuple):
     icc: bytes  # the texture's profile, if it has one
     is_linear: bool
     maps: dict[str, np.ndarray]
+    jpeg: bytes  # if the texture is just what this decodes to, and opaque
 
 
 def require_place(path: Path) -> None:
@@ -59,6 +63,27 @@ def blurred_tile(colours: np.ndarray) -> np.ndarray:
     return (blurred if colours.dtype.kind == "f" else np.rint(blurred)).astype(colours.dtype)
 
 
+def as_jpeg(colours: np.ndarray) -> bytes:
+    """Return a fine JPEG of uint8 grey or RGB colours, or nothing if a PNG is about as small, as a drawing's is."""
+    picture = _as_image(colours)
+    exact = len(_png(picture))
+    for quality in _QUALITIES:
+        picture.save(data := io.BytesIO(), "JPEG", quality=quality, subsampling=0, optimize=True)
+        if data.tell() <= min(_JPEG_BYTES * picture.width * picture.height, _JPEG_SHARE * exact):
+            break
+    return data.getvalue() if 1.5 * data.tell() < exact else b""
+
+
+def decoded(data: bytes, shape: Sequence[int]) -> np.ndarray:
+    """Return the uint8 pixels of a PNG or JPEG that should have this shape. An alpha that it lacks is opaque."""
+    with Image.open(io.BytesIO(data), formats=["PNG", "JPEG"]) as picture:
+        if (picture.height, picture.width) != tuple(shape[:2]) or picture.mode not in ("L", "LA", "RGB", "RGBA"):
+            raise ValueError("a picture is not as its manifest says")
+        if picture.format == "JPEG" and math.prod(shape[2:]) in (2, 4):
+            picture.putalpha(255)
+        return np.array(picture).reshape(shape)
+
+
 def write(contents: Contents, thumbnails: dict[str, np.ndarray], destination: Destination) -> None:
     require_place(destination.path)
     arrays = {"texture": contents.texture, "control": contents.control}
@@ -70,16 +95,19 @@ def write(contents: Contents, thumbnails: dict[str, np.ndarray], destination: De
     if contents.control.dtype == default_control.dtype and np.array_equal(contents.control, default_control):
         manifest["control"] = None
         del arrays["control"]
+    if contents.jpeg:
+        del arrays["texture"]
     arrays |= {f"map-{number}": array for number, array in enumerate(contents.maps.values())}
     members = {"manifest.json": json.dumps(manifest, indent=1).encode()}
     members |= {_PROFILE: contents.icc} if contents.icc else {}
-    for name, thumbnail in thumbnails.items():
-        (picture := Image.fromarray(thumbnail)).thumbnail((_THUMBNAIL_SIDES[name],) * 2)
+    members |= {_JPEG: contents.jpeg} if contents.jpeg else {}
+    for name in ("control",) if contents.jpeg else ("texture", "control"):
+        (picture := Image.fromarray(thumbnails[name])).thumbnail((_THUMBNAIL_SIDES[name],) * 2)
         members[f"{name}.png"] = _png(picture)
     for name, array in arrays.items():
         channels = np.atleast_3d(array).shape[2]
         if array.dtype == np.uint8 and channels - (name == "texture" and contents.has_alpha) in (1, 3):
-            members[f"{name}.png"] = _png(Image.fromarray(array.reshape(array.shape[: 2 + (channels > 1)])))
+            members[f"{name}.png"] = _png(_as_image(array))
         else:
             members[f"{name}.raw"] = array.astype(_DTYPES[array.dtype.name]).tobytes()
     with destination.opened() as stream, zipfile.ZipFile(stream, "w") as archive:
@@ -94,6 +122,10 @@ def _default_control(texture: np.ndarray, has_alpha: bool) -> np.ndarray:
 
 def _described(array: np.ndarray) -> dict[str, Any]:
     return {"dtype": array.dtype.name, "shape": array.shape}
+
+
+def _as_image(array: np.ndarray) -> Image.Image:
+    return Image.fromarray(array[..., 0] if array.shape[2:] == (1,) else array)
 
 
 def _png(picture: Image.Image) -> bytes:
@@ -138,7 +170,8 @@ def _contents(archive: zipfile.ZipFile) -> Contents:
     if len(described) > MOST_MAPS or not all(map(_MAP_NAME.fullmatch, described)):  # files are called after them
         raise ValueError("its maps are wrong")
     maps = {name: _array(archive, f"map-{number}", described[name], version) for number, name in enumerate(described)}
-    return Contents(texture, control, has_alpha, direction, icc, manifest.get("linear") is True, maps)
+    jpeg = _member(archive, _JPEG, _LONGEST_PICTURE) if version > 2 and _JPEG in archive.namelist() else b""
+    return Contents(texture, control, has_alpha, direction, icc, manifest.get("linear") is True, maps, jpeg)
 
 
 def _array(archive: zipfile.ZipFile, name: str, description: Any, version: int) -> np.ndarray:
@@ -149,10 +182,7 @@ def _array(archive: zipfile.ZipFile, name: str, description: Any, version: int) 
     if len(shape) not in (2, 3) or not all(sides_fit):
         raise ValueError(f"its {name} has the shape {shape}")
     if version > 2 and f"{name}.raw" not in archive.namelist():
-        data = _member(archive, f"{name}.png", _LONGEST_PNG)
-        with Image.open(io.BytesIO(data), formats=["PNG"]) as picture:
-            if [picture.height, picture.width] != shape[:2] or dtype != np.uint8:
-                raise ValueError(f"its {name} is not as its manifest says")
-            return np.asarray(picture).reshape(shape)
+        suffix = "jpg" if f"{name}.jpg" in archive.namelist() else "png"
+        return decoded(_member(archive, f"{name}.{suffix}", _LONGEST_PICTURE), shape)
     data = _member(archive, f"{name}.raw", math.prod(shape) * dtype.itemsize)
     return np.frombuffer(data, dtype).reshape(shape).astype(dtype.newbyteorder("="))

@@ -120,6 +120,7 @@ def _compact(request: Request) -> Compaction:
         if is_opaque
         else made
     )
+    plain._jpeg = made._jpeg
     if request.destination and not request.preview:
         plain._write(request.destination)
     return made

@@ -10,6 +10,7 @@ from scipy import ndimage
 
 from ..catalogue import Parameter, Tool
 from ..engines import segmentation
+from ..files.compaction_archive import blurred_tile
 from ..files.formats import jpeg
 from ..files.meshes import Mesh
 from ..files.photo import Photo
@@ -52,6 +53,7 @@ _SPECIAL: dict[str, list[dict[str, Any]]] = {
     "synthesize": [{"patch_size": 80}, {"sample": _DOTS}, {"companions": [_NORMALS]}],
     "make_tileable": [{"corners": [(9, 9), (0, SIDE - 1), (SIDE - 1, SIDE - 1), (SIDE - 9, 0)]}],
     "compact": [{"shape": None}],
+    "expand": [{"compaction": Compaction(_SHOT, blurred_tile(_SHOT)), "control": blurred_tile(_SHOT)}],
 }
 
 

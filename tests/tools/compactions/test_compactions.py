@@ -14,10 +14,12 @@ from support.texture_faults import likeness_to_neighbours
 
 import texcore
 from texcore import Compaction
+from texcore.engines.controllable.overlaps import Overlaps, middles_along
 
 SOURCE, GUIDE = two_materials((128, 160))
 DISC = np.hypot(*(np.indices((120, 150)) - 60)) < 35
 VERSION_1 = CHECKOUT / "tests/support/version-1.texcore"
+VERSION_3 = CHECKOUT / "tests/support/version-3.texcore"
 METHODS = pytest.mark.parametrize("method", ["optimize", "parallel"])
 
 
@@ -118,6 +120,35 @@ def test_a_sketch_is_painted_with_the_originals_light_and_shade(forest):
     assert mottling(painted.mean(axis=2)) > 0.65 * mottling(trees.mean(axis=2))
 
 
+def test_its_own_control_gives_the_original_back_with_its_lines_and_its_grain(forest):
+    def lines(picture):
+        grey = picture.mean(axis=2)
+        return (ndimage.gaussian_filter(grey, 1) - ndimage.gaussian_filter(grey, 3)).ravel()
+
+    picture, made = forest
+    for adaptation, least in (("normal", 0.7), ("none", 0.55)):
+        result = texcore.expand(made, made.source_control, adaptation=adaptation)
+        assert np.corrcoef(lines(result), lines(picture))[0, 1] > least
+        assert grain(result) == pytest.approx(grain(picture), rel=0.2)
+
+
+def test_flat_paint_over_its_own_control_gets_texture_too(forest):
+    picture, made = forest
+    control = made.source_control.copy()
+    control[200:400, 200:400] = picture[200:300, 200:300].mean(axis=(0, 1))
+    assert grain(texcore.expand(made, control)[220:380, 220:380]) > 0.6 * grain(picture[200:300, 200:300])
+
+
+@pytest.mark.parametrize("shape", [(13, 13), (50, 61)])
+@pytest.mark.parametrize("wrap", [(False, False), (True, False), (True, True)])
+def test_overlapping_pieces_that_agree_are_one_copy(shape, wrap):
+    values = np.random.default_rng(0).random((*shape, 5), np.float32)
+    middles = np.stack(np.meshgrid(*map(middles_along, shape, wrap), indexing="ij"), axis=2).astype(np.float32)
+    ones = np.ones(middles.shape[:2], np.float32)
+    copy = Overlaps(shape, wrap, (middles + np.float32([3, 0])) % np.float32(shape), 0 * ones, ones).mean(values)
+    np.testing.assert_allclose(copy, np.roll(values, -3, axis=0), atol=1e-5)
+
+
 def test_a_dab_on_a_sketch_has_the_colour_of_what_stays_round_it(forest):
     sketch = np.broadcast_to(np.uint8([129, 140, 162]), (160, 160, 3))
     dab = box_mask((160, 160), 64, 64, 32, 32)
@@ -182,6 +213,32 @@ def test_a_version_2_file_still_opens():
     assert [each.shape for each in texcore.expand(loaded, np.zeros((20, 30)))] == [(20, 30, 3), (20, 30, 3), (20, 30)]
 
 
+def test_a_version_3_file_still_opens():
+    """Its texture is a JPEG, its control is left out, and its map is a PNG."""
+    loaded = Compaction.load(VERSION_3)
+    y, x = np.indices((16, 24))
+    np.testing.assert_allclose(loaded.texture, np.dstack([y * 16, x * 10, y + x, np.full(y.shape, 255)]), atol=3)
+    blurred = ndimage.gaussian_filter(loaded.texture[..., :3] * 1.0, (2, 2, 0), mode="wrap")
+    np.testing.assert_allclose(loaded.control, blurred, atol=2)
+    np.testing.assert_array_equal(loaded.companions["height"], y * 9 + x)
+
+
+@pytest.mark.parametrize("kind", ["rgb", "grey", "opaque", "deep"])
+def test_the_default_file_is_a_tenth_of_the_source_and_keeps_what_was_made(tmp_path, kind):
+    photo = np.asarray(Image.open(SAMPLES / "forest.jpg"))[100:460, :480]
+    deep = photo[..., 1] * np.uint16(256) + np.random.default_rng(0).integers(256, size=photo.shape[:2], dtype="u2")
+    source = {"rgb": photo, "grey": photo[..., 1], "opaque": with_alpha(photo, 255), "deep": deep}[kind]
+    Image.fromarray(source).save(tmp_path / "source.png")
+    made = texcore.compact(source, quality="fast")
+    made.save(tmp_path / "a.texcore")
+    assert (tmp_path / "a.texcore").stat().st_size < (tmp_path / "source.png").stat().st_size / 10
+    loaded = Compaction.load(tmp_path / "a.texcore")
+    np.testing.assert_array_equal(loaded.texture, made.texture)
+    np.testing.assert_array_equal(loaded.control, made.control)
+    loaded.save(tmp_path / "b.texcore")
+    assert (tmp_path / "b.texcore").read_bytes() == (tmp_path / "a.texcore").read_bytes()
+
+
 def rewritten(change):
     with zipfile.ZipFile(VERSION_1) as old, zipfile.ZipFile(data := io.BytesIO(), "w") as new:
         change(manifest := json.loads(old.read("manifest.json")))
@@ -194,7 +251,7 @@ def rewritten(change):
     ("data", "words"),
     [
         (lambda: VERSION_1.read_bytes()[:-30], "truncated"),
-        (lambda: rewritten(lambda manifest: manifest.update(version=3)), "version 3, from a newer Texcore"),
+        (lambda: rewritten(lambda manifest: manifest.update(version=4)), "version 4, from a newer Texcore"),
         (lambda: rewritten(lambda manifest: manifest["texture"].update(shape=[10**6, 10**6])), "damaged"),
         (lambda: rewritten(lambda manifest: manifest.pop("format")), "not a compaction"),
         (lambda: b"\x89PNG", "not a compaction"),

@@ -177,14 +177,12 @@ def test_a_name_tells_the_material_and_the_map(name, material, role, is_directx)
     assert role != "normal" or read.is_directx is is_directx
 
 
-def test_a_compaction_with_maps_is_version_2_and_one_without_stays_1(tmp_path):
-    for maps, version in ((MAPS, 2), (None, 1)):
-        texcore.Compaction(COLOUR, COLOUR, companions=maps).save(tmp_path / "a.texcore")
-        assert f'"version": {version}' in zipfile.ZipFile(tmp_path / "a.texcore").read("manifest.json").decode()
-        stored = texcore.Compaction.load(tmp_path / "a.texcore").companions
-        assert list(stored) == ["normal_gl", "height", "roughness"][: 3 * (version - 1)]
-        for ours, theirs in zip(stored.values(), MAPS.values(), strict=False):
-            equal(ours, theirs)
+def test_a_compaction_keeps_its_maps_in_a_file(tmp_path):
+    texcore.Compaction(COLOUR, COLOUR, companions=MAPS).save(tmp_path / "a.texcore")
+    stored = texcore.Compaction.load(tmp_path / "a.texcore").companions
+    assert list(stored) == ["normal_gl", "height", "roughness"]
+    for ours, theirs in zip(stored.values(), MAPS.values(), strict=True):
+        equal(ours, theirs)
 
 
 def test_a_stored_map_cannot_name_a_path(tmp_path):

@@ -20,6 +20,7 @@ from .brush import SOFTNESS, Brush, Method
 from .canvas import Canvas, Goal
 from .render import look_up, look_up_traced, render, render_traced
 from .synthesis import synthesize
+from .tracing import traced_share
 
 __all__ = [
     "SOFTNESS",
@@ -32,4 +33,5 @@ __all__ = [
     "render",
     "render_traced",
     "synthesize",
+    "traced_share",
 ]

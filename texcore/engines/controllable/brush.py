@@ -47,7 +47,8 @@ class Brush:
         self._colour_channels = colour_channels
         self.tracer = Tracer(controls) if shows_shapes(controls, colours[..., :colour_channels]) else None
         if self.tracer:  # any other control names only the material
-            controls = blur_wrapped(controls, min(SOFTNESS, min(colours.shape[:2]) / _SOFTNESSES_ACROSS), (True, True))
+            softness = np.clip(min(colours.shape[:2]) / _SOFTNESSES_ACROSS, SOFTNESS / 2, SOFTNESS)
+            controls = blur_wrapped(controls, softness, (True, True))
         self.controls = controls
         some_colours = sample_of(colours, count=20_000)
         some_controls = sample_of(controls, count=20_000)

@@ -50,7 +50,7 @@ def _fades(length: int, wraps: bool, restored: float) -> np.ndarray:
     ends = np.append(middles, length)
     places = np.arange(length)
     before = np.searchsorted(middles, places, "right") - 1
-    numbers = before[:, None] + [0, 1]
+    numbers = before[:, None] + np.arange(2)
     steps = places[:, None] - ends[numbers]
     weights = np.square(np.cos(np.pi / 2 * steps / np.diff(ends)[before, None]))
     weights /= np.square(weights).sum(axis=1, keepdims=True) ** restored

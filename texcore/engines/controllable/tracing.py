@@ -8,11 +8,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from PIL import Image
+from scipy import ndimage
 
 from ...imaging.boxes import Wrap
 from ...imaging.matching.origins import rotate_step
 from ...imaging.matching.pca import leading_axes
-from ...imaging.pyramids import blur_wrapped
+from ...imaging.pyramids import blur_wrapped, resize
 from ...imaging.warping import sampled
 from ...imaging.wrapping import padded_across_joins
 from ...runtime import progress
@@ -27,14 +29,16 @@ _TORUS = (True, True)
 _STEPS = np.argwhere(np.ones((6, 6))) * 2 - 5  # from a piece's middle to the pixels that are compared
 _MARGIN = 10
 _LEAST_CORRELATION = 0.75
-_LEAST_CONTRAST = 0.25  # of a control that is traced, beside the compaction's
-_SHARPNESS = (0.65, 1.6)  # likewise
+_LEAST_CONTRAST = 0.42  # of a control that is traced, beside the compaction's
+_SHARPNESS = (0.6, 1.7)  # likewise
 _COMPONENTS = 16
 _MOST_CANDIDATES = 70_000
 _QUIET = 0.001  # a contrast that is only rounding
+_PAINTED = 1.1  # times that: the contrast of flat paint
 _CONTRAST_WEIGHT, _COLOUR_WEIGHT, _LIGHT_SHARE = 0.008, 0.15, 0.3
-_GAINS = (0.5, 2.0)
+_GAINS = (0.25, 2.0)
 _JITTER = 0.04  # of a piece's contrast: lets the seed choose among those that are about equal
+_FLAT_JITTER = 0.7
 
 
 class _Traits(NamedTuple):
@@ -58,7 +62,7 @@ class _Traits(NamedTuple):
         if angles is None:
             lines = self.lines[y[:, None] + _STEPS[:, 0], x[:, None] + _STEPS[:, 1], 0]
         else:
-            down, across = rotate_step(*_STEPS.T, angles[:, None])
+            down, across = rotate_step(_STEPS[:, 0], _STEPS[:, 1], angles[:, None])
             lines = sampled(self.lines, np.dstack([y[:, None] + down, x[:, None] + across]))[..., 0]
         contrast = self.contrast[y, x]
         parts = lines / len(_STEPS) ** 0.5, _CONTRAST_WEIGHT * np.log(contrast), _COLOUR_WEIGHT * self.colours[y, x]
@@ -100,13 +104,17 @@ class Tracer:
         rows, columns = (middles_along(length, wraps) for length, wraps in zip(control.shape, wrap, strict=False))
         middles = np.stack(np.meshgrid(rows, columns, indexing="ij"), axis=2).reshape(-1, 2)
         angles = None if orientation is None else orientation[*middles.T]
+        flattest = np.quantile(index.contrasts, 0.03)
         jitter = rng.standard_normal((len(middles), _COMPONENTS), np.float32)
 
         def search(start: int, stop: int) -> np.ndarray:
             points, contrasts = traits.describe(middles[start:stop], None if angles is None else angles[start:stop])
-            points = points @ index.axes + _JITTER * contrasts[:, None] * jitter[start:stop]
+            # Where the control is flatter than any piece, the one flattest would repeat as a grid.
+            spread = np.maximum(_JITTER * contrasts, _FLAT_JITTER * (flattest - contrasts))
+            points = points @ index.axes + spread[:, None] * jitter[start:stop]
             best = index.tree.query(points, eps=1.5)[1]
-            return np.column_stack([index.middles[best], np.clip(contrasts / index.contrasts[best], *_GAINS)])
+            gains = np.clip(contrasts / index.contrasts[best], *_GAINS) * (contrasts > _PAINTED * _QUIET)
+            return np.column_stack([index.middles[best], gains])
 
         found = np.vstack(in_chunks(search, len(middles), 60_000 // SPACING**2)).astype(np.float32)
         progress.report(1)
@@ -123,6 +131,15 @@ class Tracer:
         points, contrasts = _Traits.of(self.controls, _TORUS).describe(middles, None)
         axes = leading_axes(points, _COMPONENTS)
         return _Index(middles, contrasts, axes, KDTree(points @ axes, balanced_tree=False))
+
+
+def traced_share(overlaps: Overlaps) -> np.ndarray | None:
+    """Return (rows, columns, 1) weights, which are 0 where the control was painted flat. None if it nowhere was."""
+    is_flat = ndimage.uniform_filter((overlaps.gains <= _GAINS[0]) * 1.0, 5) > 0.9
+    if not is_flat.any():
+        return None
+    share = (~ndimage.maximum_filter(is_flat, 11)).astype(np.float32)
+    return resize(share[..., None], overlaps.shape, Image.Resampling.BILINEAR)
 
 
 def _band(light: np.ndarray, wrap: Wrap) -> np.ndarray:

@@ -9,7 +9,7 @@
 | Initialising and upsampling Z | `initialisation` |
 | The four steps | `inverse_m_step`, `forward_m_step`, `z_e_step`, `w_e_step` |
 | The choice of size, in section 5 | `size` |
-| Not in the paper | `pieces`, `sharpening`, and whatever a comment marks as "Ours" |
+| Not in the paper | `pieces`, `shortfalls`, `sharpening`, and whatever a comment marks as "Ours" |
 
 The caller supplies the control map, and the first w, which `imaging.analysis.orientation` finds or reads from strokes.
 It gets the compaction's real colours by copying from the solution's origins. Reconstruction and painting are the job of

@@ -11,13 +11,25 @@ from .preprocess import Inputs
 from .state import SPACING, State
 
 _BLOCK = SIDE // 2
+_WAVE = 0.1  # of a side, by which the blocks are shifted, so that materials do not meet in straight lines
 
 
 def initial_state(inputs: Inputs, shape: tuple[int, int], rng: np.random.Generator) -> State:
-    """Ours: return Z as blocks from every kind of neighbourhood, since iterating seldom brings in a new kind."""
+    """Ours: return Z as blocks from every kind of neighbourhood, each with its share of the area.
+
+    Iterating seldom brings in a new kind, and from noise it leaves the plainer kinds too little room to paint with.
+    """
+    if inputs.original.orientation.any():  # the paper's noise, as sorted blocks would lie across the grain
+        return state_from(inputs, rng.choice(inputs.middles, shape) + np.float32(0.5), rng)
     blocks = math.ceil(shape[0] / _BLOCK), math.ceil(shape[1] / _BLOCK)
     chosen = _alike_side_by_side(inputs, _stratified_sample(inputs, blocks[0] * blocks[1], rng), blocks)
     y, x = np.indices(shape)
+    phases = rng.random(2)
+    waves = [np.sin(2 * np.pi * (along / shape[1 - axis] + phases[axis])) for axis, along in enumerate((x, y))]
+    y, x = (
+        (each + np.rint(_WAVE * length * wave).astype(int)) % length
+        for each, length, wave in zip((y, x), shape, waves, strict=True)
+    )
     middles = inputs.middles[chosen][y // _BLOCK, x // _BLOCK]
     to_middle = (_BLOCK - 1) / 2
     return state_from(inputs, inputs.original.stepped(middles, y % _BLOCK - to_middle, x % _BLOCK - to_middle), rng)

@@ -61,6 +61,7 @@ class Compaction:
         self._has_alpha = bool(texture_picture.has_alpha)
         self._direction = None if direction is None else float(direction)
         self._icc, self._is_linear = b"", False  # known only if it was made from a file
+        self._jpeg = b""  # that the texture was decoded from
         self.source_control: Any = None
         self.source_orientation: Any = None
 
@@ -93,18 +94,25 @@ class Compaction:
     def _write(self, destination: Destination) -> None:
         thumbnails = {"texture": self._photo.for_display(), "control": photo_of(self._pictures[1]).for_display()}
         contents = compaction_archive.Contents(
-            self._texture, self._control, self._has_alpha, self._direction, self._icc, self._is_linear, self.companions
+            self._texture,
+            self._control,
+            self._has_alpha,
+            self._direction,
+            self._icc,
+            self._is_linear,
+            self.companions,
+            self._jpeg,
         )
         compaction_archive.write(contents, thumbnails, destination)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Compaction":
-        texture, control, has_alpha, direction, icc, is_linear, maps = compaction_archive.read(as_path(path))
+        texture, control, has_alpha, direction, icc, is_linear, maps, jpeg = compaction_archive.read(as_path(path))
         try:
             compaction = cls(texture, control, direction=direction, companions=maps, alpha=has_alpha)
         except InputError as error:
             raise InputError(f"cannot read {path}: it is damaged: its {error}") from error
-        compaction._icc, compaction._is_linear = icc, is_linear
+        compaction._icc, compaction._is_linear, compaction._jpeg = icc, is_linear, jpeg
         return compaction
 
     @property

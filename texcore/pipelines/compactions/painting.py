@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -94,30 +94,33 @@ class Painter:
             alpha = np.clip(wanted.pixels[..., -1:] / np.float32(white(wanted.pixels.dtype)), 0, 1)
             if not alpha.all():  # what a brush leaves under no paint is anything
                 control = fill_smoothly(control, alpha[..., 0] > 0)
+        colours, maps, share = None, None, None
         if traces:
             assert brush.tracer
-            with progress.span(0, 0.7):
+            with progress.span(0, 0.4):
                 overlaps = brush.tracer.match(control, orientation, wrap, rng)
             colours = controllable.render_traced(brush, overlaps, control, max_shift=max_shift)
-            look_up = partial(controllable.look_up_traced, overlaps)
-        else:
+            maps = controllable.look_up_traced(overlaps, self._map_values) if with_maps else None
+            share = controllable.traced_share(overlaps)
+        if colours is None or share is not None:
             is_sketch = brush.is_sketch(control)
             if is_sketch:
                 control = blur_wrapped(control, controllable.SOFTNESS, wrap)
-            with progress.span(0, 0.9):
+            with progress.span(0.4 * traces, 0.9):
                 canvas = controllable.synthesize(brush, self._goal(control, orientation, wrap, kept), method, rng)
-            colours = controllable.render(brush, canvas, control, wrap, max_shift=max_shift, is_sketch=is_sketch)
-            look_up = partial(controllable.look_up, canvas)
+            pieces = controllable.render(brush, canvas, control, wrap, max_shift=max_shift, is_sketch=is_sketch)
+            colours = _mixed(pieces, colours, share)
+            maps = _mixed(controllable.look_up(canvas, self._map_values), maps, share) if with_maps else None
         self._tone.restore(colours)
         self._limits.confine(colours)
         if alpha is not None and self.texture.is_packed:
             colours[..., -1:] *= alpha
         elif alpha is not None:
             colours = colours * alpha if self.texture.has_alpha else np.dstack([colours * alpha, alpha])
-        maps = self.split(look_up(self._map_values)) if with_maps else []
-        if maps and orientation is not None:
-            maps = self.turned(maps, rotations_by(orientation))
-        return [colours.astype(np.float32, copy=False), *maps]
+        parts = [] if maps is None else self.split(maps)
+        if parts and orientation is not None:
+            parts = self.turned(parts, rotations_by(orientation))
+        return [colours.astype(np.float32, copy=False), *parts]
 
     def _goal(
         self, control: np.ndarray, orientation: np.ndarray | None, wrap: tuple[bool, bool], kept: Kept | None
@@ -129,6 +132,10 @@ class Painter:
             self._tone.compress(context)
             free = ~kept.where
         return controllable.Goal(self._brush.features(context, control), free, orientation, wrap)
+
+
+def _mixed(pieces: np.ndarray, traced: np.ndarray | None, share: np.ndarray | None) -> np.ndarray:
+    return pieces if traced is None or share is None else pieces + (traced - pieces) * share
 
 
 def _as_control(wanted: Picture) -> np.ndarray:

@@ -14,20 +14,19 @@ from ...imaging.warping import sampled
 from ..samples import GAP, Samples
 from ..set_copies import blended_together
 
-_SCREENING = 0.04
 _TORUS = (True, True)
 
 
-def swatches_of(sets: Sequence[Samples], solution: Solution) -> list[np.ndarray]:
+def swatches_of(sets: Sequence[Samples], solution: Solution, screening: float) -> list[np.ndarray]:
     """Return the compaction of each of some samples that are in register with the original, with its seams blended."""
     if not solution.angles.any():
-        return blended_together(sets, np.floor(solution.origins + 0.5).astype(np.int32), _TORUS, _SCREENING)
+        return blended_together(sets, np.floor(solution.origins + 0.5).astype(np.int32), _TORUS, screening)
     # Blending knows only shifted copies. So each pixel gets a cell of its own, with its neighbours turned upright.
     down, across = np.indices((3, 3)) - 1
     steps = np.stack(rotate_step(down[:, None], across[:, None], solution.angles[:, None, :, None]), axis=-1)
     places = (solution.origins[:, None, :, None] + steps).reshape(3 * len(steps), -1, 2)
     middles = np.moveaxis(np.indices(solution.angles.shape, np.int32), 0, 2) * 3 + 1
-    copies = blended_together([_read_at(each, places) for each in sets], middles.copy(), _TORUS, _SCREENING)
+    copies = blended_together([_read_at(each, places) for each in sets], middles.copy(), _TORUS, screening)
     turns = rotations_by(-solution.angles)
     return [replace(each.format, pixels=copy).turned(turns).pixels for each, copy in zip(sets, copies, strict=True)]
 

@@ -73,11 +73,6 @@ class Unwrapping:
         result[self.on_surface] = in_atlas[*self._texels(in_atlas.shape).nearest.T]
         return result
 
-    def islands_in(self, shape: tuple[int, ...]) -> np.ndarray:
-        """Return a mask of the texels that lie on the surface, in an atlas of this shape."""
-        is_owned = self._texels(shape).is_owned
-        return is_owned if is_owned is not None and is_owned.any() else np.ones(shape, bool)
-
     def _texels(self, shape: tuple[int, ...]) -> _Texels:
         """Return where the surface lies in an atlas. Every frame, control map and mask of one size shares that."""
         if shape not in self._texels_by_shape:

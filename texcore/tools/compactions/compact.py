@@ -10,7 +10,7 @@ from ...catalogue import Parameter, tool
 from ...catalogue.options import Alpha, Companions, KeepGaps, MeshScale, Orientation, Progress, Quality, Seed, Strokes
 from ...engines import inverse
 from ...files.atomic import as_path
-from ...files.compaction_archive import blurred_tile
+from ...files.compaction_archive import as_jpeg, blurred_tile, decoded
 from ...files.meshes import read_mesh
 from ...imaging.analysis.orientation import (
     angles_of,
@@ -22,7 +22,7 @@ from ...imaging.boxes import whole
 from ...imaging.conversions import as_data, common_format, decoded_as
 from ...imaging.masks import Mask
 from ...imaging.matching.source_atlas import chart_tops
-from ...imaging.pixels import Picture, sample_of, size_text, white
+from ...imaging.pixels import Picture, sample_of, size_text
 from ...imaging.pyramids import blur, fill_smoothly
 from ...pipelines.compactions.compaction import Compaction
 from ...pipelines.compactions.directions import given_angles
@@ -37,7 +37,8 @@ from ...runtime.errors import InputError
 _SMALLEST_SIDE = 8
 _LONGEST_SIDE = 512
 _DEFAULT_SIDES = (256, 320)  # less has no room for whole pieces of several materials
-_PIXELS_FOR_EACH = 13  # of the original, at least, so that the file is under a tenth of that one as a PNG
+# Shares of the original's pixels that keep the file under a tenth of its PNG.
+_JPEG_SHARE, _EXACT_SHARE = 1 / 6, 1 / 16
 _SMALLEST_DEFAULT = 64
 _SMOOTHING = 2.0  # leaves about what the paper's control has, at a quarter of the size
 _SETTINGS = {
@@ -104,7 +105,8 @@ def compact(
         tuple[int, int] | None,
         Parameter(
             "Size",
-            "The size of the compaction. By default it follows the texture's variety, up to a thirteenth of the image.",
+            "The size of the compaction. By default it follows the texture's variety, and the swatch is compressed "
+            "like a fine JPEG.",
             "size",
             minimum=_SMALLEST_SIDE,
             maximum=_LONGEST_SIDE,
@@ -152,14 +154,13 @@ def compact(
     frames, visible = as_textures(frames, keeps_gaps=keep_gaps and mesh is None)
     usable = _valid_pixels(visible, valid)
     controls = [] if control is None else stretched_over(frames, control, "control")
+    source_controls = controls or _smoothed(frames, usable, smoothing)
     source_pixels = sum(mask.size for mask in usable)
     if mesh is not None:
         if strokes is not None or orientation is not None:
             raise InputError("strokes and orientation cannot be used with mesh; turn on directional instead.")
         with tracking.span(0, 0.05):
             unwrapping = unwrap(read_mesh(as_path(mesh, "mesh")), frames[0].shape, mesh_scale)
-        islands = [mask & unwrapping.islands_in(mask.shape) for mask in usable]
-        source_controls = controls or _smoothed(frames, islands, smoothing)
         frames, controls, *maps = ([unwrapping.picture(one) for one in group] for group in (frames, controls, *maps))
         usable = [unwrapping.mask(mask) for mask in usable]
         del unwrapping  # several times the size of the pictures
@@ -167,7 +168,7 @@ def compact(
     angles = [one for frame in frames if (one := given_angles(strokes, orientation, frame)) is not None]
     samples = Samples.of(frames, usable)
     colours = samples.atlas.pixels
-    controls = controls or _smoothed(frames, usable, smoothing)
+    controls = controls or (source_controls if mesh is None else _smoothed(frames, usable, smoothing))
     control_format = common_format(controls)
     control_values = in_register([decoded_as(one, control_format) for one in controls], usable)
 
@@ -179,21 +180,30 @@ def compact(
         field = np.zeros(colours.shape[:2], np.float32)
         settings = settings._replace(orientation_rounds=0)
     original = inverse.Original.of(colours, control_values, samples.atlas.usable, field)
+    like = samples.format
+    is_opaque = not like.has_alpha or colours[samples.atlas.usable, -1].min() >= 1
+    is_compressed = shape is None and is_opaque and _suits_jpeg(like)
     with tracking.span(0.05, 0.95):
-        shape = shape or _default_shape(original, frames, source_pixels)
+        shape = shape or _default_shape(
+            original, frames, source_pixels * (_JPEG_SHARE if is_compressed else _EXACT_SHARE)
+        )
         solution = inverse.compact(original, shape, settings, np.random.default_rng(seed))
 
-    [texture] = swatches_of([samples], solution)
-    like = samples.format
+    screening = 0.04 if control is None else 0.1  # a given control does not follow colours that bleed
+    [texture] = swatches_of([samples], solution, screening)
+    if jpeg := as_jpeg(texture[..., : like.colours]) if is_compressed else b"":
+        texture = decoded(jpeg, texture.shape)
     if control is not None:
         origins = np.floor(solution.origins + 0.5).astype(np.int32)
         own_control = control_format.encode(gathered(control_values, origins))
-    elif smoothing == _SMOOTHING and not (like.has_alpha and texture[..., -1].min() < white(texture.dtype)):
+    elif smoothing == _SMOOTHING and is_opaque:
         own_control = blurred_tile(texture[..., : like.colours])  # which a file need not hold
     else:
-        [own_control] = swatches_of([Samples.of(controls, usable)], solution)
+        [own_control] = swatches_of([Samples.of(controls, usable)], solution, screening)
     sets = [Samples.of(group, usable) for group in maps]
-    copies = zip(by_short_names([each.format for each in sets]).items(), swatches_of(sets, solution), strict=True)
+    copies = zip(
+        by_short_names([each.format for each in sets]).items(), swatches_of(sets, solution, screening), strict=True
+    )
     result = Compaction(
         like.shaped(texture),
         control_format.shaped(own_control),
@@ -201,9 +211,8 @@ def compact(
         companions={name: each.shaped(copy) for (name, each), copy in copies},
         alpha=like.has_alpha or like.is_packed,
     )
-    result.source_control = _one_or_list(
-        [one.shaped(one.pixels) for one in (controls if mesh is None else source_controls)]
-    )
+    result._jpeg = jpeg
+    result.source_control = _one_or_list([one.shaped(one.pixels) for one in source_controls])
     if direction is not None:
         result.source_orientation = _by_frame(-np.degrees(solution.orientation + np.float32(direction)), frames)
     return result
@@ -264,8 +273,12 @@ def _smoothed(frames: list[Picture], usable: list[np.ndarray], smoothing: float)
     return controls
 
 
-def _default_shape(original: inverse.Original, frames: list[Picture], source_pixels: int) -> tuple[int, int]:
+def _suits_jpeg(like: Picture) -> bool:
+    return like.pixels.dtype == np.uint8 and like.colours in (1, 3) and not like.is_packed
+
+
+def _default_shape(original: inverse.Original, frames: list[Picture], most_pixels: float) -> tuple[int, int]:
     wanted = np.clip(np.sqrt(inverse.suggested_area(original)), *_DEFAULT_SIDES)
-    side = int(min(wanted, max(np.sqrt(source_pixels / _PIXELS_FOR_EACH), _SMALLEST_DEFAULT))) // 8 * 8
+    side = int(min(wanted, max(np.sqrt(most_pixels), _SMALLEST_DEFAULT))) // 4 * 4
     rows, columns = (max(min(side, max(frame.shape[axis] for frame in frames) // 2), _SMALLEST_SIDE) for axis in (0, 1))
     return rows, columns

@@ -131,7 +131,7 @@ def expand(
         wanted = enlarged_to(wanted, shape, "shape")
     angles = given_angles(strokes, orientation, wanted)
     painter = compaction._painter
-    traces = painter.traces(wanted)
+    traces = mesh_scale is None and painter.traces(wanted)
     if traces and angles is None and compaction.direction is not None and mesh is None:  # the control shows the grain
         angles = measure_orientation(wanted.decode(wanted.pixels), np.ones(wanted.shape, bool))
     field = None if angles is None else relative_orientation(angles, np.radians(-(compaction.direction or 0)))
@@ -150,10 +150,11 @@ def expand(
             raise InputError("to redo an area, give both previous and changed, and not tileable.")
         results = _redo(paint, wanted, field, formats, _checked_previous(previous, formats, wanted), changed)
     else:
-        if mesh is None:
+        model = None if mesh is None else read_mesh(as_path(mesh, "mesh"))
+        if model is None or traces:  # such an atlas already says what meets at its seams
             painted = paint(wanted, field, wrap=WRAPS[str(tileable)])
         else:
-            painted = on_mesh(painter, paint, wanted, read_mesh(as_path(mesh, "mesh")), mesh_scale, with_maps)
+            painted = on_mesh(painter, paint, wanted, model, mesh_scale, with_maps)
         results = [like.shaped(like.encode(values)) for like, values in zip(formats, painted, strict=True)]
     return results if with_maps else results[0]
 
