@@ -1,6 +1,5 @@
 """A compaction, ready to paint with: its exemplars, and a model of how its colours follow its control."""
 
-from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -44,16 +43,17 @@ class Brush:
         if self.is_mirrored:  # twice as much to choose from, and it still tiles
             colours, controls = (np.hstack([picture, picture[:, ::-1]]) for picture in (colours, controls))
         self.colours = colours
-        self._colour_channels = colour_channels
+        shapes, fine_controls = colours, controls
         self.tracer = Tracer(controls) if shows_shapes(controls, colours[..., :colour_channels]) else None
         if self.tracer:  # any other control names only the material
+            shapes = blur_wrapped(colours, GRAIN, (True, True))
             softness = np.clip(min(colours.shape[:2]) / _SOFTNESSES_ACROSS, SOFTNESS / 2, SOFTNESS)
             controls = blur_wrapped(controls, softness, (True, True))
         self.controls = controls
         some_colours = sample_of(colours, count=20_000)
         some_controls = sample_of(controls, count=20_000)
         # (controls, channels): lets the colour follow the control where the compaction has nothing for that control.
-        self.response = _ridge_regression(some_controls, some_colours)
+        self.response = _ridge_regression(sample_of(fine_controls, count=20_000), sample_of(shapes, count=20_000))
         self.response[:, colour_channels:] = 0
         explained = controls @ self.response
         self.layers = np.dstack([colours, explained, _confidence(colours, explained)])  # what `render` copies
@@ -63,15 +63,6 @@ class Brush:
         self._projection = JointProjection.fit(residuals, some_controls, control_weight=weight)
         self._is_soft = _flat_share(controls, 4) < _MOST_FLAT_SHARE
         self._pyramids: dict[Method, list[Level]] = {}
-
-    @cached_property
-    def fine_response(self) -> np.ndarray:
-        """As `response`, for the shapes of the texture and the control that is traced."""
-        assert self.tracer
-        shapes = blur_wrapped(self.colours, GRAIN, (True, True))
-        response = _ridge_regression(*(sample_of(each, count=20_000) for each in (self.tracer.controls, shapes)))
-        response[:, self._colour_channels :] = 0
-        return response
 
     def features(self, colours: np.ndarray | None, control: np.ndarray) -> np.ndarray:
         """Return uint8 features. Colours omit what the control explains, so a copy can go on where that drifts."""

@@ -48,7 +48,7 @@ def render_traced(brush: Brush, overlaps: Overlaps, control: np.ndarray, *, max_
     colours = look_up_traced(overlaps, brush.colours)
     if max_shift:
         assert brush.tracer
-        shifts = (control - overlaps.mean(brush.tracer.controls)) @ brush.fine_response
+        shifts = (control - overlaps.mean(brush.tracer.controls)) @ brush.response
         broad = blur_wrapped(shifts, SOFTNESS, overlaps.wrap)
         colours += shifts - broad + np.clip(broad, -max_shift, max_shift)
     return colours
