@@ -29,6 +29,12 @@ def padded_across_joins(image: np.ndarray, margin: int, wrap: Wrap) -> tuple[np.
     return np.pad(image, padding, "wrap"), moved(whole(image.shape), top, left)
 
 
+def padded_by(image: np.ndarray, margin: int, wrap: Wrap) -> np.ndarray:
+    """An image with `margin` more pixels on every side: continued where it wraps, and elsewhere mirrored."""
+    beyond_edges = [(0, 0) if wraps else (margin, margin) for wraps in wrap] + [(0, 0)] * (image.ndim - 2)
+    return np.pad(padded_across_joins(image, margin, wrap)[0], beyond_edges, "symmetric")
+
+
 def slopes_of(heights: np.ndarray, wrap: Wrap) -> np.ndarray:
     """How fast (rows, columns) heights rise, as (rows, columns, 2): downwards, and to the right."""
     slopes = np.empty((*heights.shape, 2), np.float32)

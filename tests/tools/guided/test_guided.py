@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from PIL import Image
 from scipy import ndimage
+from support.artistic_filters import embossed, embossed_on_canvas, hatched, slanted_strokes
 from support.scenes import (
     GREEN,
     RED,
@@ -68,6 +69,35 @@ def test_a_linear_filter_is_learnt_from_an_example():
 
     other = landscape()[100:220, 500:650]
     assert np.abs(texcore.transfer(filtered(photo()), photo(), other) - filtered(other).astype(int)).mean() < 4
+
+
+@pytest.mark.parametrize("artistic", [slanted_strokes, embossed, embossed_on_canvas, hatched])
+def test_a_learnt_filter_has_the_strokes_of_the_real_one(artistic):
+    def slopes(picture):
+        grey = picture.mean(axis=2)
+        return np.array(
+            [np.abs(grey - np.roll(grey, step, (0, 1)))[2:-2, 2:-2].mean() for step in ((1, 1), (1, -1), (0, 1))]
+        )
+
+    rng = np.random.default_rng(0)
+    example, other = (np.asarray(Image.open(SAMPLES / name).reduce(3)) for name in ("porch.jpg", "forest.jpg"))
+    right = artistic(other, rng)
+    result = texcore.transfer(artistic(example, rng), example, other)
+    np.testing.assert_allclose(slopes(result), slopes(right), rtol=0.25)
+    assert np.abs(ndimage.gaussian_filter(result - right * 1.0, (8, 8, 0))).mean() < 9
+
+
+def test_a_filter_that_leaves_few_colours_keeps_to_them():
+    def inked(picture):
+        return np.uint8(picture.mean(axis=2) > np.median(picture)) * 200
+
+    assert set(np.unique(texcore.transfer(inked(photo()), photo(), landscape()[100:220, 500:650]))) <= {0, 200}
+
+
+def test_a_soft_example_does_not_make_a_sharp_picture_ring():
+    other = landscape()[100:220, 500:650]
+    result = texcore.transfer(photo(), ndimage.gaussian_filter(photo(), (1.5, 1.5, 0)), other)
+    assert np.abs(result - other.astype(int)).mean() < 15
 
 
 def test_what_no_linear_filter_explains_is_learnt_too():

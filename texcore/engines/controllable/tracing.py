@@ -16,7 +16,7 @@ from ...imaging.matching.origins import rotate_step
 from ...imaging.matching.pca import leading_axes
 from ...imaging.pyramids import blur_wrapped, resize
 from ...imaging.warping import sampled
-from ...imaging.wrapping import padded_across_joins
+from ...imaging.wrapping import padded_by
 from ...runtime import progress
 from ...runtime.threads import in_chunks
 from .overlaps import SPACING, Overlaps, middles_along
@@ -54,7 +54,7 @@ class _Traits(NamedTuple):
         lines = _band(light, wrap)
         contrast = np.sqrt(blur_wrapped(np.square(lines), 2 * GRAIN, wrap) + np.float32(_QUIET**2))
         colours = control - np.float32(1 - _LIGHT_SHARE) * light
-        return _Traits(*(_padded(each, wrap) for each in (lines, contrast, colours)))
+        return _Traits(*(padded_by(each, _MARGIN, wrap) for each in (lines, contrast, colours)))
 
     def describe(self, middles: np.ndarray, angles: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
         """Return a point to search by, and the contrast, for pieces with these (count, 2) middles."""
@@ -144,11 +144,6 @@ def traced_share(overlaps: Overlaps) -> np.ndarray | None:
 
 def _band(light: np.ndarray, wrap: Wrap) -> np.ndarray:
     return np.asarray(light - blur_wrapped(light, GRAIN, wrap))
-
-
-def _padded(image: np.ndarray, wrap: Wrap) -> np.ndarray:
-    beyond_edges = [(0, 0) if wraps else (_MARGIN, _MARGIN) for wraps in wrap]
-    return np.pad(padded_across_joins(image, _MARGIN, wrap)[0], [*beyond_edges, (0, 0)], "reflect")
 
 
 def _bends(control: np.ndarray) -> np.ndarray:

@@ -5,18 +5,19 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from ...imaging.boxes import Wrap
 from ...imaging.conversions import as_data, common_format, decoded_as
 from ...imaging.matching.features import LANES
-from ...imaging.pixels import Picture, sample_of
+from ...imaging.pixels import Picture
 from ...imaging.pyramids import blur
 from ...imaging.ranges import value_range
 from ...runtime.errors import InputError
-from .constraints import COLOUR_WEIGHT, Constraint, detail_constraints
+from .constraints import COLOUR_WEIGHT, Constraint
+from .filters import learn_filter
 from .regions import distances, flat_colours, read_regions
 
 _FLAT_SHARE = 0.8  # of a guide that is a few flat colours
 _NEARLY = 0.22  # how far a painted colour may be from its region's, in any channel
-_FILTER_SHARE = 0.75  # of a source's variance that its guide explains, if it is a filtered copy of that
 _REGION_WEIGHT = 0.0002
 _BORDER_REACH = 12  # pixels
 # The corners of a hypercube, so that regions differ about equally, with the most distant first.
@@ -30,10 +31,11 @@ class Analogy(NamedTuple):
     constraints: list[Constraint]
     kind: Literal["regions", "filter", "maps"]
     finish: Callable[[np.ndarray], np.ndarray] = lambda copied: copied
+    more_levels: int = 0  # than is usual for its kind
 
 
 def draw_analogy(
-    pictures: Sequence[Picture], usable: Sequence[np.ndarray], guides: Sequence[Picture], target: Picture
+    pictures: Sequence[Picture], usable: Sequence[np.ndarray], guides: Sequence[Picture], target: Picture, wrap: Wrap
 ) -> Analogy:
     """Return the constraints by which `target` is to the result as each of `guides` is to its picture."""
     like = common_format([*guides, target])
@@ -43,7 +45,7 @@ def draw_analogy(
     if min(shares) >= _FLAT_SHARE:
         return Analogy(pictures, _region_constraints(maps, list(palettes), wanted, like), "regions")
     as_they_are = Analogy(pictures, [Constraint(maps, wanted, COLOUR_WEIGHT)], "maps")
-    return _filter(pictures, usable, maps, wanted) or as_they_are
+    return _filter(pictures, usable, maps, wanted, like.colours, wrap) or as_they_are
 
 
 def _region_constraints(
@@ -80,35 +82,23 @@ def _name(colour: np.ndarray, like: Picture) -> str:
 
 
 def _filter(
-    pictures: Sequence[Picture], usable: Sequence[np.ndarray], maps: list[np.ndarray], wanted: np.ndarray
+    pictures: Sequence[Picture],
+    usable: Sequence[np.ndarray],
+    maps: list[np.ndarray],
+    wanted: np.ndarray,
+    colours: int,
+    wrap: Wrap,
 ) -> Analogy | None:
-    """Return an analogy that copies only what a linear filter leaves, so colours can be new. None if no filter fits."""
+    """Return an analogy that copies only a filter's strokes, so that colours can be new. None if no filter fits."""
     like = common_format(pictures)
     afters = [decoded_as(picture, like) for picture in pictures]
-    befores = [_terms(one) for one in maps]
-
-    def some_of(images: list[np.ndarray]) -> np.ndarray:
-        parts = [sample_of(image, mask, count=20_000) for image, mask in zip(images, usable, strict=True)]
-        return np.concatenate(parts).astype(float)
-
-    terms = some_of(befores)
-    values = some_of(afters)
-    if len(terms) < 20 * terms.shape[1]:
+    if (learnt := learn_filter(maps, afters, usable, wanted, (colours, like.colours), wrap)) is None:
         return None
-    damping = 1e-6 * len(terms) * terms[:, :-1].var() * np.eye(terms.shape[1]) + 1e-12 * np.eye(terms.shape[1])
-    model = np.linalg.solve(terms.T @ terms + damping, terms.T @ values).astype(np.float32)
-    if (values - terms @ model).var(axis=0).sum() >= (1 - _FILTER_SHARE) * values.var(axis=0).sum():
-        return None
-    limits = value_range(list(zip(afters, usable, strict=True)), like.has_alpha)
-    limits = limits._replace(low=np.minimum(limits.low, 0), high=np.maximum(limits.high, 1))
-    rests = [as_data(after - before @ model, "source") for after, before in zip(afters, befores, strict=True)]
+    limits = value_range(list(zip(afters, usable, strict=True)), like.has_alpha).with_black_and_white()
 
     def finish(copied: np.ndarray) -> np.ndarray:
-        return like.encode(limits.confine(copied + _terms(wanted) @ model))
+        return like.encode(limits.confine(learnt.applied(copied)))
 
-    return Analogy(rests, detail_constraints(maps, wanted, scale=3), "filter", finish)
-
-
-def _terms(image: np.ndarray) -> np.ndarray:
-    """What the linear filter is a weighted sum of."""
-    return np.dstack([image, blur(image, 1), blur(image, 3), np.ones(image.shape[:2], np.float32)])
+    return Analogy(
+        [as_data(each, "source") for each in learnt.strokes], [learnt.constraint], "filter", finish, learnt.halvings
+    )

@@ -39,7 +39,9 @@ MOST_EXTRA_GUIDES = 8
 _SETTINGS = {
     "regions": constrained.Settings(corrects_regions=True),
     "maps": constrained.Settings(),
-    "filter": constrained.Settings(neighbourhood=12, coarser_levels=1, coarsest_visits=1.6, reuse_weight=0.24),
+    "filter": constrained.Settings(
+        neighbourhood=12, coarser_levels=1, coarsest_visits=1.6, finest_visits=0.5, reuse_weight=0.1
+    ),
 }
 
 
@@ -186,7 +188,7 @@ def transfer(
         grid = PixelGrid(given.grids[0].cell)
         guides, target = list(map(PixelGrid.picture, given.grids, guides)), grid.picture(target)
         given = given.in_cells()
-    analogy = draw_analogy(given.groups[0], given.usable, guides, target)
+    analogy = draw_analogy(given.groups[0], given.usable, guides, target, wrap)
     synthesis = ConstrainedSynthesis.of(
         analogy.pictures,
         given.usable,
@@ -200,14 +202,17 @@ def transfer(
         origins = synthesis.by_pixels(quality, rng)
     else:
         settings = _SETTINGS[analogy.kind]
+        settings = settings._replace(coarser_levels=settings.coarser_levels + analogy.more_levels)
         if extras:  # drawn lines are thin
             settings = settings._replace(neighbourhood=12, coarser_levels=1, coarsest_visits=2.5, finest_visits=0.8)
         origins = synthesis.by_graph_cut(settings, quality, rng, neighbourhood)
     masks = in_each_turn(given.usable, quarter_turns=quarter_turns)
     maps = [Samples.of(turned_pictures(group, quarter_turns=quarter_turns), masks) for group in given.groups[1:]]
     results = [analogy.finish(synthesis.blended(origins)), *blended_together(maps, origins, wrap)]
+    if grid.cell > 1 or analogy.kind == "filter":
+        results = given.kept_to_palettes(results)
     if grid.cell > 1:
-        results = [grid.enlarged(each, shape) for each in given.kept_to_palettes(results)]
+        results = [grid.enlarged(each, shape) for each in results]
     if opacity is not None and (like.has_alpha or like.is_packed):
         results[0][..., -1] = results[0][..., -1] * opacity
     return one_or_all(given.formats, results, companions)
