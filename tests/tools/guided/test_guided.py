@@ -96,8 +96,8 @@ def test_a_filter_that_leaves_few_colours_keeps_to_them():
 
 def test_a_soft_example_does_not_make_a_sharp_picture_ring():
     other = landscape()[100:220, 500:650]
-    result = texcore.transfer(photo(), ndimage.gaussian_filter(photo(), (1.5, 1.5, 0)), other)
-    assert np.abs(result - other.astype(int)).mean() < 15
+    result = texcore.transfer(photo(), ndimage.gaussian_filter(photo(), (4, 4, 0)), other)
+    assert np.abs(result - other.astype(int)).mean() < 25
 
 
 def test_what_no_linear_filter_explains_is_learnt_too():
@@ -165,7 +165,18 @@ def likeness_to(picture, result):
     return np.corrcoef(*(ndimage.gaussian_filter(each.mean(axis=2), 2).ravel() for each in (picture, result)))[0, 1]
 
 
-def test_a_style_is_not_shaded_but_copied_and_the_picture_is_still_seen():
+def test_by_default_both_the_picture_and_a_weave_are_kept():
+    y, x = np.indices((120, 120))
+    weave = np.uint8(40 + 170 * np.abs(np.sin(np.pi / 10 * np.where((y // 10 + x // 10) % 2, y, x))))
+    picture = porch()[::3, ::3]
+    result = texcore.stylize(picture, weave)
+    broad = [ndimage.gaussian_filter(each.mean(axis=2), 4) for each in (picture, result)]
+    assert np.corrcoef(broad[0].ravel(), broad[1].ravel())[0, 1] > 0.9
+    threads = result.mean(axis=2) - broad[1]
+    assert np.corrcoef(threads[10:, 10:].ravel(), threads[:-10, :-10].ravel())[0, 1] > 0.6
+
+
+def test_without_shading_a_style_is_copied_and_the_picture_is_still_seen():
     picture = porch()[::3, ::3]
     rock = np.asarray(Image.open(SAMPLES / "rock.jpg"))[:160, :160]
     copied, shaded = (texcore.stylize(picture, rock, shading=shading) for shading in (0, 1))
@@ -183,7 +194,7 @@ def test_stylize_by_colour_tells_apart_what_is_equally_bright():
 def test_a_larger_neighbourhood_loses_small_features():
     """Figure 10B."""
     picture = porch()[::4, ::4]
-    small, large = (texcore.stylize(picture, photo(), neighbourhood=side) for side in (1, 15))
+    small, large = (texcore.stylize(picture, photo(), shading=0, neighbourhood=side) for side in (1, 15))
     assert likeness_to(picture, small) > likeness_to(picture, large) + 0.03
 
 

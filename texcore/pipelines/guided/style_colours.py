@@ -19,6 +19,9 @@ _TINT_WEIGHT = 0.45  # beside brightness, by which a picture is recognised
 _RARE = 0.5  # per cent of a style, at each end, which is too little to draw with
 _EDGE_BAND = (1, 5)  # pixels
 _PLAIN_EDGE = 0.35  # of the picture's deviation
+_LIT_CONTRAST = 2.5  # times the style's own
+_SHADES = (0.3, 0.85)  # of its mean brightness, at least and at most
+_AMBIENT = 0.15
 _EMPHASES = (0.12, 1.5)
 
 
@@ -54,3 +57,21 @@ def edge_emphasis(wanted: np.ndarray) -> np.ndarray:
     energy = blur(np.square(band).sum(axis=2, keepdims=True), 2)[..., 0]
     plain = _PLAIN_EDGE**2 * sample_of(wanted).var(axis=0).sum() + np.float32(1e-12)
     return np.asarray(np.clip(energy / plain, *_EMPHASES))
+
+
+def lit_tones(offered: np.ndarray, contrast: float) -> np.ndarray:
+    """Return (count, 1) tones that reach as far as the offered ones, and far enough to show beside this contrast."""
+    mean = float(offered.mean())
+    darkest, lightest = np.percentile(offered, (_RARE, 100 - _RARE))
+    reach = np.clip(_LIT_CONTRAST * contrast, _SHADES[0] * abs(mean), _SHADES[1] * abs(mean))
+    headroom = min(reach, (max(lightest, 1) - mean) / 2)
+    low, high = mean - min(reach, 2 * headroom + 0.1 * abs(mean)), mean + headroom
+    return np.linspace(min(darkest, low), max(lightest, high), 256, dtype=np.float32)[:, None]
+
+
+def shaded(colours: np.ndarray, tones: np.ndarray, reach: float, share: float) -> np.ndarray:
+    """Return the colours lit so that their brightness within `reach` comes by this share nearer to the tones."""
+    present = blur(brightness(colours), reach)
+    ambient = np.float32(_AMBIENT * np.abs(present).mean() + 1e-6)
+    gains = (tones - present) * np.float32(share) / (np.abs(present) + ambient)
+    return np.asarray(colours + (np.abs(colours) + ambient) * gains)

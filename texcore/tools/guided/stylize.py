@@ -13,7 +13,14 @@ from ...imaging.pixels import Picture, sample_of
 from ...imaging.pyramids import blur
 from ...imaging.ranges import whole_range
 from ...pipelines.guided.constraints import MAX_CONSTRAINED_PIXELS, ConstrainedSynthesis, Constraint
-from ...pipelines.guided.style_colours import edge_emphasis, in_tones_of, luminance_matched, with_tints
+from ...pipelines.guided.style_colours import (
+    edge_emphasis,
+    in_tones_of,
+    lit_tones,
+    luminance_matched,
+    shaded,
+    with_tints,
+)
 from ...pipelines.inputs import checked_samples, require_size, visible_part
 from ...runtime.errors import InputError
 
@@ -28,7 +35,8 @@ _SETTINGS = constrained.Settings(
 _WEIGHT = 0.03  # K, at the image's edges
 _SCREENING = 0.5  # a wider blend would even out the steps between pieces, which draw the picture
 _STYLE_BLUR = 1.6  # pixels; the style's finest grain is not matched to the image
-_SHADING_BLUR = 2
+_WEAVE_BLUR = 4.0  # more, with full shading: nor are its threads
+_LARGER_SQUARES = 10  # pixels, that are searched with full shading
 _LEAST_PREVIEWED_STYLE = 64  # pixels
 
 
@@ -65,11 +73,12 @@ def stylize(
         float,
         Parameter(
             "Shading",
-            "How far the pieces are lightened and darkened, to bring out details that are smaller than a piece.",
+            "How much of the picture is drawn by lightening and darkening the pieces, which lets them stay whole. At 0 "
+            "it is drawn by the pieces alone.",
             minimum=0,
             maximum=1,
         ),
-    ] = 0.0,
+    ] = 0.7,
     keep_colours: Annotated[
         bool, Parameter("Keep the image's colours", "Take only light and shade from the style.")
     ] = False,
@@ -82,8 +91,8 @@ def stylize(
 ) -> np.ndarray:
     """Redraw a picture in another's texture.
 
-    The result is like `image`, and keeps its alpha. It is made of pieces of the style alone, unless `shading` or
-    `keep_colours` changes them. A style of another depth or colour mode is converted.
+    The result is like `image`, and keeps its alpha. With `shading=0` and without `keep_colours`, it is made of pieces
+    of the style alone. A style of another depth or colour mode is converted.
 
     >>> night = np.tile(np.linspace(0, 0.2, 64), (64, 1))
     >>> chalk = np.random.default_rng(0).normal(np.linspace(0.5, 0.9, 64)[:, None], 0.01, (64, 64))
@@ -100,26 +109,40 @@ def stylize(
     paints = [_straight(one, picture.colours) for one in styles]
     seen = visible_part(picture)
     seen = seen if seen.any() else ~seen
-    soft = [blur(paint, _STYLE_BLUR) for paint in paints]
-    offered = np.concatenate([sample_of(*pair) for pair in zip(soft, usable, strict=True)])
-    if not len(offered):
+
+    def some_of(images: list[np.ndarray]) -> np.ndarray:
+        return np.concatenate([sample_of(*pair) for pair in zip(images, usable, strict=True)])
+
+    if not len(sharp := some_of(paints)):
         raise InputError("style is wholly transparent, which leaves no pixels to sample.")
+    broad = some_of([blur(paint, _WEAVE_BLUR) for paint in paints])
+    broad_share = float(np.clip(broad.var(axis=0).sum() / (sharp.var(axis=0).sum() + 1e-12), 1e-6, 0.9))
+    shading **= 1 / (1 - broad_share)  # a style with light and dark parts of its own needs less
+    style_blur = _STYLE_BLUR + _WEAVE_BLUR * shading
+    soft = [blur(paint, style_blur) for paint in paints]
+    offered = some_of(soft)
     tones = in_tones_of(brightness(offered), brightness(original), seen)
     if match == "colour":
-        constraint = Constraint(
-            [with_tints(brightness(one), one, offered) for one in soft], with_tints(tones, original, offered), _WEIGHT
-        )
+        maps, wanted = [with_tints(brightness(one), one, offered) for one in soft], with_tints(tones, original, offered)
     else:
-        constraint = Constraint([brightness(one) for one in soft], tones, _WEIGHT)
+        maps, wanted = [brightness(one) for one in soft], tones
+    if shading:  # the pieces need only follow what is larger than the style's own shapes, and as far as it varies
+        wanted = blur(wanted, _WEAVE_BLUR * shading / 2)
+    constraint = Constraint(maps, wanted, _WEIGHT * (broad_share / 2) ** shading)
     pictures = [as_data(paint, "style") for paint in paints]
     synthesis = ConstrainedSynthesis.of(pictures, usable, [constraint], strength=strength, quarter_turns=quarter_turns)
     synthesis = synthesis.emphasising(edge_emphasis(constraint.wanted))
-    origins = synthesis.by_graph_cut(_SETTINGS, quality, np.random.default_rng(seed), neighbourhood)
+    more = round(_LARGER_SQUARES * shading)
+    settings = _SETTINGS._replace(
+        neighbourhood=_SETTINGS.neighbourhood + more, finest_neighbourhood=_SETTINGS.finest_neighbourhood + more
+    )
+    origins = synthesis.by_graph_cut(settings, quality, np.random.default_rng(seed), neighbourhood)
     colours = synthesis.blended(origins, _SCREENING)
 
     if shading:
-        colours += (tones - blur(brightness(colours), _SHADING_BLUR)) * np.float32(shading)
-        synthesis.samples.limits.confine(colours)
+        tones = in_tones_of(lit_tones(brightness(offered), float(brightness(sharp).std())), brightness(original), seen)
+        colours = shaded(colours, tones, style_blur, shading)
+        synthesis.samples.limits.with_black_and_white().confine(colours)
     if keep_colours:
         limits = whole_range(original, has_alpha=False).with_black_and_white()
         light = luminance_matched(brightness(colours), sample_of(tones, seen), sample_of(brightness(original), seen))
