@@ -143,9 +143,9 @@ def test_flat_paint_over_its_own_control_gets_texture_too(forest):
 @pytest.mark.parametrize("wrap", [(False, False), (True, False), (True, True)])
 def test_overlapping_pieces_that_agree_are_one_copy(shape, wrap):
     values = np.random.default_rng(0).random((*shape, 5), np.float32)
-    middles = np.stack(np.meshgrid(*map(middles_along, shape, wrap), indexing="ij"), axis=2).astype(np.float32)
+    middles = np.stack(np.meshgrid(*map(middles_along, shape, wrap, (6, 6)), indexing="ij"), axis=2).astype(np.float32)
     ones = np.ones(middles.shape[:2], np.float32)
-    copy = Overlaps(shape, wrap, (middles + np.float32([3, 0])) % np.float32(shape), 0 * ones, ones).mean(values)
+    copy = Overlaps(shape, wrap, 6, (middles + np.float32([3, 0])) % np.float32(shape), 0 * ones, ones).mean(values)
     np.testing.assert_allclose(copy, np.roll(values, -3, axis=0), atol=1e-5)
 
 

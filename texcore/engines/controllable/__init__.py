@@ -20,7 +20,7 @@ from .brush import SOFTNESS, Brush, Method
 from .canvas import Canvas, Goal
 from .render import look_up, look_up_traced, render, render_traced
 from .synthesis import synthesize
-from .tracing import traced_share
+from .tracing import Tracer, traced_share
 
 __all__ = [
     "SOFTNESS",
@@ -28,6 +28,7 @@ __all__ = [
     "Canvas",
     "Goal",
     "Method",
+    "Tracer",
     "look_up",
     "look_up_traced",
     "render",

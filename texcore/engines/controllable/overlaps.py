@@ -10,13 +10,11 @@ from ...runtime.threads import in_chunks
 from .canvas import wrapped
 from .sampling import add_sample, padded_for_sampling
 
-SPACING = 6  # pixels between the middles of pieces
-_RESTORED = 0.25  # the power to which the variance that fading loses is given back
-
 
 class Overlaps(NamedTuple):
     shape: tuple[int, ...]
     wrap: Wrap
+    spacing: int  # pixels between the middles of pieces, at most
     origins: np.ndarray  # (grid rows, grid columns, 2) float32: each piece's middle in the compaction
     angles: np.ndarray  # (grid rows, grid columns) float32 radians, by which it is rotated
     gains: np.ndarray  # likewise: the factor for its grain
@@ -25,12 +23,18 @@ class Overlaps(NamedTuple):
         """Return the faded copies of `values`, which is (rows, columns, channels) in register with the compaction."""
         return self._summed(values, np.ones_like(self.gains), restored=0)
 
-    def grain(self, values: np.ndarray) -> np.ndarray:
-        """As `mean`, for values round zero, which would partly cancel."""
-        return self._summed(values, self.gains, _RESTORED)
+    def grain(self, values: np.ndarray, restored: float = 0) -> np.ndarray:
+        """As `mean`, with the gains. Values round zero partly cancel: a power of 0.5 would give all that back."""
+        return self._summed(values, self.gains, restored)
+
+    def energy(self, squares: np.ndarray) -> np.ndarray:
+        """The mean square that the grain would have if nothing cancelled."""
+        return self._summed(squares, np.square(self.gains), restored=0)
 
     def _summed(self, values: np.ndarray, gains: np.ndarray, restored: float) -> np.ndarray:
-        rows, columns = (_fades(length, wraps, restored) for length, wraps in zip(self.shape, self.wrap, strict=True))
+        rows, columns = (
+            _fades(length, wraps, self.spacing, restored) for length, wraps in zip(self.shape, self.wrap, strict=True)
+        )
         pieces = np.dstack([self.origins, np.cos(self.angles), np.sin(self.angles), gains])
         padded = padded_for_sampling(values)
         result = np.zeros((*self.shape, padded.shape[2]), np.float32)
@@ -38,15 +42,15 @@ class Overlaps(NamedTuple):
         return result[..., : values.shape[2]]
 
 
-def middles_along(length: int, wraps: bool) -> np.ndarray:
+def middles_along(length: int, wraps: bool, spacing: int) -> np.ndarray:
     """Return the rows or the columns on which the pieces have their middles."""
     last = length if wraps else length - 1
-    return np.linspace(0, last, -(-last // SPACING) + (not wraps), endpoint=not wraps).round().astype(int)
+    return np.linspace(0, last, -(-last // spacing) + (not wraps), endpoint=not wraps).round().astype(int)
 
 
-def _fades(length: int, wraps: bool, restored: float) -> np.ndarray:
+def _fades(length: int, wraps: bool, spacing: int, restored: float) -> np.ndarray:
     """Return (length, 2, 3) float32: for the two pieces over each pixel, their number, its step and its weight."""
-    middles = middles_along(length, wraps)
+    middles = middles_along(length, wraps, spacing)
     ends = np.append(middles, length)
     places = np.arange(length)
     before = np.searchsorted(middles, places, "right") - 1

@@ -57,7 +57,7 @@ def render_traced(brush: Brush, overlaps: Overlaps, control: np.ndarray, *, max_
 def look_up_traced(overlaps: Overlaps, values: np.ndarray) -> np.ndarray:
     """As `look_up`, for small pieces that overlap."""
     shapes = blur_wrapped(values, GRAIN, (True, True))
-    return np.asarray(overlaps.mean(shapes) + overlaps.grain(values - shapes))
+    return np.asarray(overlaps.mean(shapes) + overlaps.grain(values - shapes, restored=0.25))
 
 
 def look_up(canvas: Canvas, values: np.ndarray) -> np.ndarray:

@@ -12,6 +12,7 @@ from PIL import Image
 from scipy import ndimage
 
 from ...imaging.boxes import Wrap
+from ...imaging.conversions import brightness
 from ...imaging.matching.origins import rotate_step
 from ...imaging.matching.pca import leading_axes
 from ...imaging.pyramids import blur_wrapped, resize
@@ -19,53 +20,57 @@ from ...imaging.warping import sampled
 from ...imaging.wrapping import padded_by
 from ...runtime import progress
 from ...runtime.threads import in_chunks
-from .overlaps import SPACING, Overlaps, middles_along
+from .overlaps import Overlaps, middles_along
 
 if TYPE_CHECKING:
     from scipy.spatial import KDTree
 
 GRAIN = 2.0  # pixels: the deviation of the blur that parts a texture's shapes from its grain
 _TORUS = (True, True)
-_STEPS = np.argwhere(np.ones((6, 6))) * 2 - 5  # from a piece's middle to the pixels that are compared
-_MARGIN = 10
+_SPACING = 6  # pixels between pieces, at a scale of 1
+_STEPS = np.argwhere(np.ones((8, 8))) / 4 - 7 / 8  # in spacings, from a piece's middle to the pixels that are compared
+_STEP_WEIGHTS = np.sqrt(np.cos(np.pi / 2 * _STEPS).prod(axis=1), dtype=np.float32)
+_STEP_WEIGHTS /= np.linalg.norm(_STEP_WEIGHTS)
 _LEAST_CORRELATION = 0.75
 _LEAST_CONTRAST = 0.42  # of a control that is traced, beside the compaction's
 _SHARPNESS = (0.6, 1.7)  # likewise
-_COMPONENTS = 16
-_MOST_CANDIDATES = 70_000
+_COMPONENTS = 20
+_MOST_CANDIDATES = 130_000
 _QUIET = 0.001  # a contrast that is only rounding
-_PAINTED = 1.1  # times that: the contrast of flat paint
-_CONTRAST_WEIGHT, _COLOUR_WEIGHT, _LIGHT_SHARE = 0.008, 0.15, 0.3
-_GAINS = (0.25, 2.0)
-_JITTER = 0.04  # of a piece's contrast: lets the seed choose among those that are about equal
+_PAINTED = 0.002  # the most that flat paint varies
+_CONTRAST_WEIGHT, _COLOUR_WEIGHT, _LIGHT_SHARE = 0.002, 0.15, 0.3
+_RATIOS, _GAIN_POWER = (0.2, 2.0), 0.6  # a piece's grain follows the ratio of the contrasts, in part
+_JITTER = 0.015  # of a piece's contrast: lets the seed choose among those that are about equal
 _FLAT_JITTER = 0.7
 
 
 class _Traits(NamedTuple):
-    """What is compared of a control, padded by _MARGIN."""
+    """What is compared of a control, padded by twice the pieces' spacing."""
 
+    spacing: int
     lines: np.ndarray  # (rows, columns, 1)
-    contrast: np.ndarray  # (rows, columns, 1)
     colours: np.ndarray
 
     @staticmethod
-    def of(control: np.ndarray, wrap: Wrap) -> "_Traits":
-        light = control.mean(axis=2, keepdims=True)
-        lines = _band(light, wrap)
-        contrast = np.sqrt(blur_wrapped(np.square(lines), 2 * GRAIN, wrap) + np.float32(_QUIET**2))
+    def of(control: np.ndarray, wrap: Wrap, spacing: int) -> "_Traits":
+        light = brightness(control)
+        deviation = GRAIN * spacing / _SPACING
+        lines = light - blur_wrapped(light, deviation, wrap)
         colours = control - np.float32(1 - _LIGHT_SHARE) * light
-        return _Traits(*(padded_by(each, _MARGIN, wrap) for each in (lines, contrast, colours)))
+        return _Traits(spacing, *(padded_by(each, 2 * spacing, wrap) for each in (lines, colours)))
 
     def describe(self, middles: np.ndarray, angles: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
         """Return a point to search by, and the contrast, for pieces with these (count, 2) middles."""
-        y, x = middles.T + _MARGIN
+        y, x = middles.T + 2 * self.spacing
+        down, across = np.rint(_STEPS.T * self.spacing).astype(int)
         if angles is None:
-            lines = self.lines[y[:, None] + _STEPS[:, 0], x[:, None] + _STEPS[:, 1], 0]
+            lines = self.lines[y[:, None] + down, x[:, None] + across, 0]
         else:
-            down, across = rotate_step(_STEPS[:, 0], _STEPS[:, 1], angles[:, None])
+            down, across = rotate_step(down, across, angles[:, None])
             lines = sampled(self.lines, np.dstack([y[:, None] + down, x[:, None] + across]))[..., 0]
-        contrast = self.contrast[y, x]
-        parts = lines / len(_STEPS) ** 0.5, _CONTRAST_WEIGHT * np.log(contrast), _COLOUR_WEIGHT * self.colours[y, x]
+        lines *= _STEP_WEIGHTS
+        contrast = np.linalg.norm(lines, axis=1, keepdims=True) + np.float32(_QUIET)
+        parts = lines, _CONTRAST_WEIGHT * np.log(contrast), _COLOUR_WEIGHT * self.colours[y, x]
         return np.hstack(parts), contrast[:, 0]
 
 
@@ -85,9 +90,11 @@ def shows_shapes(controls: np.ndarray, colours: np.ndarray) -> bool:
 
 
 class Tracer:
-    def __init__(self, controls: np.ndarray) -> None:
-        """Take a compaction's control, of which `shows_shapes` holds."""
+    def __init__(self, controls: np.ndarray, usable: np.ndarray | None = None, scale: float = 1) -> None:
+        """Take a compaction's control, or other soft pictures with a mask. `scale` says how much softer they are."""
         self.controls = controls
+        self.spacing = round(_SPACING * scale)
+        self._usable = usable
         self._bends = _bends(controls)
 
     def suits(self, control: np.ndarray) -> bool:
@@ -100,8 +107,10 @@ class Tracer:
     ) -> Overlaps:
         """Return the best piece for each place on a grid over a (rows, columns, channels) float32 control."""
         index = self._index
-        traits = _Traits.of(control, wrap)
-        rows, columns = (middles_along(length, wraps) for length, wraps in zip(control.shape, wrap, strict=False))
+        traits = _Traits.of(control, wrap, self.spacing)
+        rows, columns = (
+            middles_along(length, wraps, self.spacing) for length, wraps in zip(control.shape, wrap, strict=False)
+        )
         middles = np.stack(np.meshgrid(rows, columns, indexing="ij"), axis=2).reshape(-1, 2)
         angles = None if orientation is None else orientation[*middles.T]
         flattest = np.quantile(index.contrasts, 0.03)
@@ -113,29 +122,38 @@ class Tracer:
             spread = np.maximum(_JITTER * contrasts, _FLAT_JITTER * (flattest - contrasts))
             points = points @ index.axes + spread[:, None] * jitter[start:stop]
             best = index.tree.query(points, eps=1.5)[1]
-            gains = np.clip(contrasts / index.contrasts[best], *_GAINS) * (contrasts > _PAINTED * _QUIET)
+            gains = np.clip(contrasts / index.contrasts[best], *_RATIOS) ** _GAIN_POWER
             return np.column_stack([index.middles[best], gains])
 
-        found = np.vstack(in_chunks(search, len(middles), 60_000 // SPACING**2)).astype(np.float32)
+        found = np.vstack(in_chunks(search, len(middles), 1500)).astype(np.float32)
         progress.report(1)
         grid = (len(rows), len(columns))
         turns = np.zeros(grid, np.float32) if angles is None else angles.reshape(grid)
-        return Overlaps(control.shape[:2], wrap, found[:, :2].reshape(*grid, 2), turns, found[:, 2].reshape(grid))
+        return Overlaps(
+            control.shape[:2], wrap, self.spacing, found[:, :2].reshape(*grid, 2), turns, found[:, 2].reshape(grid)
+        )
 
     @cached_property
     def _index(self) -> _Index:
         from scipy.spatial import KDTree  # slow to import, and seldom needed
 
-        everywhere = np.argwhere(np.ones(self.controls.shape[:2], bool))
-        middles = everywhere[np.random.default_rng(0).permutation(len(everywhere))[:_MOST_CANDIDATES]]
-        points, contrasts = _Traits.of(self.controls, _TORUS).describe(middles, None)
+        offered = np.ones(self.controls.shape[:2], bool)
+        if self._usable is not None:
+            inner = ndimage.minimum_filter(self._usable, self.spacing + 1, mode="constant")
+            offered = inner if inner.any() else self._usable
+        places = np.flatnonzero(offered)
+        places = np.random.default_rng(0).choice(places, min(len(places), _MOST_CANDIDATES), replace=False)
+        middles = np.column_stack(np.unravel_index(places, offered.shape))
+        points, contrasts = _Traits.of(self.controls, _TORUS, self.spacing).describe(middles, None)
         axes = leading_axes(points, _COMPONENTS)
         return _Index(middles, contrasts, axes, KDTree(points @ axes, balanced_tree=False))
 
 
-def traced_share(overlaps: Overlaps) -> np.ndarray | None:
+def traced_share(overlaps: Overlaps, control: np.ndarray) -> np.ndarray | None:
     """Return (rows, columns, 1) weights, which are 0 where the control was painted flat. None if it nowhere was."""
-    is_flat = ndimage.uniform_filter((overlaps.gains <= _GAINS[0]) * 1.0, 5) > 0.9
+    cells = control[np.ix_(*map(middles_along, overlaps.shape, overlaps.wrap, [overlaps.spacing] * 2))]
+    is_painted = ndimage.morphological_gradient(cells, (3, 3, 1)).max(axis=2) < _PAINTED
+    is_flat = ndimage.minimum_filter(is_painted | (overlaps.gains < 1.05 * _RATIOS[0] ** _GAIN_POWER), 5)
     if not is_flat.any():
         return None
     share = (~ndimage.maximum_filter(is_flat, 11)).astype(np.float32)

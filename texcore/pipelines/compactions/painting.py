@@ -101,7 +101,7 @@ class Painter:
                 overlaps = brush.tracer.match(control, orientation, wrap, rng)
             colours = controllable.render_traced(brush, overlaps, control, max_shift=max_shift)
             maps = controllable.look_up_traced(overlaps, self._map_values) if with_maps else None
-            share = controllable.traced_share(overlaps)
+            share = controllable.traced_share(overlaps, control)
         if colours is None or share is not None:
             is_sketch = brush.is_sketch(control)
             if is_sketch:

@@ -3,18 +3,15 @@
 Pictures are float32 (rows, columns, channels), all at the result's scale.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from PIL import Image
 
-from ...engines import constrained
-from ...imaging.boxes import Wrap, middle
-from ...imaging.conversions import as_data, brightness
-from ...imaging.pixels import sample_of
-from ...imaging.pyramids import blur, blur_wrapped, resize, resize_wrapped
-from ...imaging.wrapping import slopes_of
+from ...engines import constrained, controllable
+from ...imaging.boxes import Wrap
+from ...imaging.conversions import as_data
+from ...imaging.pyramids import blur, fill_smoothly, resize
 from ...runtime import progress
 from ..samples import in_each_turn, in_register
 from .constraints import ConstrainedSynthesis, Constraint, detail_constraints
@@ -28,13 +25,13 @@ _WEIGHT = 2.8  # multiplies the usual constraints
 _EDGE_SCALE = 0.7
 _FINEST_SCALE = 0.3
 _SHAPE_SCALE = 1.5
-_NEARBY = 2.0
-_GAINS = (0.85, 1.8)  # an image that is out of focus should still get the detail
-_NEARLY_ALL = 0.9
-_RESTORED = 0.18  # the power to which the variance that a mean loses is given back
-_GRAIN_SHARE = 0.6  # of a pattern's pixels, which lie on no joint
-_GRAIN_SIZE, _GRAIN_GAIN = 0.6, 4.5
-_FITTED_SIDE = 256
+_NEARBY, _AROUND = 2.0, 6.0
+_GAINS = (0.7, 1.4)  # an image that is out of focus should still get the detail
+_TRACED_FACTOR = 3  # that leaves a picture as soft as a compaction's control
+_RESTORED = (0.1, 0.5)  # the power to which the variance that a mean loses is given back, for faint and strong detail
+_AGREEING = 0.42  # the share of their energy that the mean of small pieces keeps, if they are to be trusted
+_NOISE = (0.56, 0.6)  # a Gaussian's evenness is 2 / pi
+_FADING = 0.7  # between two copies that are nearly unrelated
 
 
 class Examples(NamedTuple):
@@ -48,7 +45,7 @@ class Effort(NamedTuple):
     quality: str
     quarter_turns: bool
     neighbourhood: int | None
-    most_copies: int
+    traces: bool  # with small pieces too
     wrap: Wrap
 
 
@@ -57,94 +54,85 @@ def detail_for(
 ) -> np.ndarray:
     """What to add to an enlargement.
 
-    Detail that is strong beside the picture's shapes is texture, and one copy of it is best. Faint detail belongs to
-    the edges, where a copy that is a little off rings, so there it is the mean of several.
+    Where small pieces that are matched one by one agree, as along an edge, the detail follows from the picture, and
+    is their mean. Where they do not, it is texture, and is copied in larger pieces by graph cuts.
     """
     sharp, usable = _with_mirrored(examples.sharp), _with_mirrored(examples.usable)
     soft = [_softened(example, factor) for example in sharp]
-    details = [as_data(example - softened, "detail") for example, softened in zip(sharp, soft, strict=True)]
+    details = [example - softened for example, softened in zip(sharp, soft, strict=True)]
+    with progress.span(0, 0.6):
+        copied = _by_graph_cuts(enlarged, factor, soft, Examples(details, usable, examples.extras), effort, rng)
+    if examples.extras or not effort.traces:
+        return copied
+    turned = [in_each_turn(each, quarter_turns=effort.quarter_turns) for each in (soft, details, usable)]
+    with progress.span(0.6, 1):
+        mean, energy = _by_small_pieces(enlarged, factor, turned, effort.wrap, rng)
+    agreement = np.clip((_energy(mean, factor) + 1e-12) / (energy + 1e-12), 0.1, 1)
+    shapes = _energy(enlarged - blur(enlarged, _SHAPE_SCALE * factor), factor)
+    prominence = np.minimum(energy / (shapes + np.float32(1e-5)), 1)
+    mean *= agreement ** -(_RESTORED[0] + (_RESTORED[1] - _RESTORED[0]) * prominence)
+    share = _noisiness(enlarged, factor) * np.clip((_AGREEING - agreement) * 10, 0, 1) * np.square(prominence)
+    return np.asarray(mean * (1 - share) ** _FADING + copied * share**_FADING)
+
+
+def _noisiness(image: np.ndarray, factor: float) -> np.ndarray:
+    """From 0 to 1: how evenly the fine shapes nearby are spread, as a noise's are, and not gathered in edges."""
+    band = _band(image, _EDGE_SCALE * factor)
+    evenness = np.square(blur(np.abs(band), _AROUND * factor)) / (blur(np.square(band), _AROUND * factor) + 1e-12)
+    return np.asarray(np.clip((evenness - _NOISE[0]) / (_NOISE[1] - _NOISE[0]), 0, 1))
+
+
+def _by_small_pieces(
+    enlarged: np.ndarray, factor: float, examples: list[list[np.ndarray]], wrap: Wrap, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the mean of small pieces on two grids, and the energy that each of them has nearby."""
+    soft, details, usable = examples
+    is_usable = in_register([mask[..., None] for mask in usable], usable)[..., 0] > 0
+    tracer = controllable.Tracer(
+        fill_smoothly(in_register(soft, usable), is_usable), is_usable, factor / _TRACED_FACTOR
+    )
+    detail = in_register(details, usable) * is_usable[..., None]
+    squares = np.square(detail).mean(axis=2, keepdims=True)
+    guesses = []
+    for shift in progress.steps((0, tracer.spacing // 2)):
+        margins = [(0 if wraps else shift, 0) for wraps in wrap]
+        steps = [shift * wraps for wraps in wrap]
+        shifted = np.pad(np.roll(enlarged, steps, (0, 1)), [*margins, (0, 0)], "symmetric")
+        overlaps = tracer.match(shifted, None, wrap, rng)
+        guess = np.dstack([overlaps.grain(detail), overlaps.energy(squares)])
+        guesses.append(np.roll(guess[margins[0][0] :, margins[1][0] :], np.negative(steps), (0, 1)))
+    both = (guesses[0] + guesses[1]) / 2
+    return both[..., :-1], blur(both[..., -1:], _NEARBY * factor)
+
+
+def _by_graph_cuts(
+    enlarged: np.ndarray,
+    factor: float,
+    soft: list[np.ndarray],
+    details: Examples,
+    effort: Effort,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """Return one copy of the detail, scaled by how sharp the enlargement is beside the place it comes from."""
     usual = detail_constraints(soft, enlarged, scale=_EDGE_SCALE * factor)
     constraints = [one._replace(weight=one.weight * _WEIGHT) for one in usual]
-    constraints += [one._replace(maps=_with_mirrored(one.maps)) for one in examples.extras]
+    constraints += [one._replace(maps=_with_mirrored(one.maps)) for one in details.extras]
     synthesis = ConstrainedSynthesis.of(
-        details, usable, constraints, strength=effort.strength, quarter_turns=effort.quarter_turns, wrap=effort.wrap
+        [as_data(each, "detail") for each in details.sharp],
+        details.usable,
+        constraints,
+        strength=effort.strength,
+        quarter_turns=effort.quarter_turns,
+        wrap=effort.wrap,
     )
     settings = _SETTINGS._replace(coarser_levels=2) if factor >= _LARGE_FACTOR else _SETTINGS
+    origins = synthesis.by_graph_cut(settings, effort.quality, rng, effort.neighbourhood)
     bands = [_band(one, _FINEST_SCALE * factor) for one in soft]
-    offered = in_register(
-        in_each_turn(bands, quarter_turns=effort.quarter_turns),
-        in_each_turn(usable, quarter_turns=effort.quarter_turns),
-    )
+    offered = in_register(*(in_each_turn(each, quarter_turns=effort.quarter_turns) for each in (bands, details.usable)))
     wanted = _energy(_band(enlarged, _FINEST_SCALE * factor), factor)
     floor = np.float32(0.02 * wanted.mean() + 1e-20)
-
-    def copy() -> np.ndarray:
-        """Return one copy of the detail, scaled by how sharp the enlargement is beside the place it comes from."""
-        origins = synthesis.by_graph_cut(settings, effort.quality, rng, effort.neighbourhood)
-        copied = _energy(offered[origins[..., 0], origins[..., 1]], factor)
-        return np.asarray(synthesis.blended(origins) * np.clip(np.sqrt((wanted + floor) / (copied + floor)), *_GAINS))
-
-    with progress.span(0, 1 / effort.most_copies):
-        first = copy()
-    if effort.most_copies == 1:
-        return first
-    energy = _energy(first, factor)
-    textured = np.minimum(energy / (_energy(enlarged - blur(enlarged, _SHAPE_SCALE * factor), factor) + floor), 1)
-    if textured.mean() > _NEARLY_ALL:
-        return first
-    mixed = first.copy()
-    with progress.span(1 / effort.most_copies, 1):
-        for _ in progress.steps(range(1, effort.most_copies)):
-            mixed += copy()
-    mixed /= effort.most_copies
-    mixed += (first - mixed) * textured
-    mixed *= np.clip(energy / (_energy(mixed, factor) + np.float32(1e-20)), 1, effort.most_copies) ** _RESTORED
-    return mixed
-
-
-def grain_for(
-    shape: tuple[int, int], own: np.ndarray, usable: np.ndarray, wrap: Wrap, rng: np.random.Generator
-) -> np.ndarray:
-    """What to add to the enlargement of a regular pattern, whose `own` fine detail is mostly its joints.
-
-    Copies of that would be tiny joints within each brick, so only the colours and strength of its grain are taken.
-    """
-    details = sample_of(own - blur(own, 1), usable, count=20_000)
-    sizes = np.linalg.norm(details, axis=1)
-    grains = details[sizes <= np.quantile(sizes, _GRAIN_SHARE)]
-    grain = (grains - grains.mean(axis=0)).take(rng.integers(len(grains), size=shape), axis=0)
-    return blur_wrapped(grain, _GRAIN_SIZE, wrap) * np.float32(_GRAIN_GAIN)
-
-
-def map_enlarger(colours: np.ndarray, added: np.ndarray, wrap: Wrap) -> Callable[[np.ndarray], np.ndarray]:
-    """The function that enlarges a map of some `colours`, with what the detail `added` to those stands for in it.
-
-    That is learnt by least squares from the finest detail that the map and the colours have.
-    """
-
-    def finest(image: np.ndarray) -> np.ndarray:
-        part = middle(image, _FITTED_SIDE)
-        return np.asarray(part - blur(part, 1))
-
-    terms = _detail_terms(added, wrap)
-    known = _detail_terms(finest(colours), (False, False)).reshape(-1, terms.shape[2]).astype(float)
-    scatter = known.T @ known
-    damping = (1e-3 * np.trace(scatter) + 1e-9) * np.eye(len(scatter))
-    fitting = (np.linalg.inv(scatter + damping) @ known.T).astype(np.float32)
-
-    def enlarged(small: np.ndarray) -> np.ndarray:
-        model = fitting @ finest(small).reshape(len(known), -1)
-        large = resize_wrapped(small, terms.shape[:2], wrap, Image.Resampling.BICUBIC)
-        large += (terms.reshape(-1, len(model)) @ model).reshape(large.shape)
-        return large
-
-    return enlarged
-
-
-def _detail_terms(detail: np.ndarray, wrap: Wrap) -> np.ndarray:
-    """The brightness of some detail, which a height may follow, and its slopes, which a normal may."""
-    light = brightness(detail)
-    return np.dstack([light, slopes_of(light[..., 0], wrap)])
+    copied = _energy(offered[origins[..., 0], origins[..., 1]], factor)
+    return np.asarray(synthesis.blended(origins) * np.clip(np.sqrt((wanted + floor) / (copied + floor)), *_GAINS))
 
 
 def _with_mirrored(pictures: Sequence[np.ndarray]) -> list[np.ndarray]:

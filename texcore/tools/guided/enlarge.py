@@ -25,7 +25,8 @@ from ...imaging.pixels import Picture, one_or_all, size_text
 from ...imaging.pyramids import fill_smoothly, resize_wrapped
 from ...imaging.ranges import whole_range
 from ...pipelines.guided.constraints import MAX_CONSTRAINED_PIXELS, extra_constraint
-from ...pipelines.guided.details import Effort, Examples, detail_for, grain_for, map_enlarger
+from ...pipelines.guided.details import Effort, Examples, detail_for
+from ...pipelines.guided.grains import grain_for, map_enlarger
 from ...pipelines.inputs import checked_samples, enlarged_to, paired_with, require_size, visible_part
 from ...pipelines.textures.patterns import Pattern
 from ...pipelines.textures.sample_sets import SampleSet
@@ -33,7 +34,6 @@ from ...pipelines.textures.warping import resampled
 from ...runtime.errors import InputError
 from ...runtime.threads import parallel_map
 
-_MOST_COPIES = {"fast": 1, "balanced": 3, "best": 4}  # of examples' detail, where it is faint
 _SELF_SIMILARITY = -0.6  # a picture's own detail is weakened by this power of the factor, as it fits ever less
 _BACK_PROJECTIONS = 3
 _GUIDE_WEIGHT = 10  # beside the edges' own large one
@@ -144,9 +144,7 @@ def enlarge(
     if detail is None and ((pattern := Pattern.of(own)).lattice or pattern.courses):
         added = grain_for(shape, sharp.sharp[0], usable[0], wrap, rng)
     else:
-        effort = Effort(
-            strength, quality, quarter_turns, neighbourhood, 1 if detail is None else _MOST_COPIES[quality], wrap
-        )
+        effort = Effort(strength, quality, quarter_turns, neighbourhood, quality != "fast" and detail is not None, wrap)
         added = detail_for(result[..., : picture.colours], factor, sharp, effort, rng)
     if detail is None:
         added *= np.float32(factor**_SELF_SIMILARITY)
