@@ -5,7 +5,6 @@ equation: it steps by the mismatch at each seam, is zero outside the mosaic, and
 `screening`. That pull confines a mismatch to about 1/sqrt(screening) pixels, so that colours cannot bleed.
 """
 
-from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -15,11 +14,9 @@ from ..runtime import progress
 from ..runtime.kernels import float32, inlined, kernel, uint32
 from ..runtime.threads import in_chunks, parallel_map
 from ..runtime.vectors import load, splat, store
-from .boxes import Box, shape_of, tiles
-from .masks import coordinates_of
 
 _CHUNK = 40_000  # pixels
-_TILE = 384
+_LANES = 4
 _STEPS = ((-1, 0), (0, -1), (0, 1), (1, 0))
 
 
@@ -40,7 +37,7 @@ class Hint(NamedTuple):
 class _System(NamedTuple):
     """Row 0 of `correction` stands for every pixel outside the mosaic, so pixel i has row i + 1."""
 
-    lanes: tuple[int, ...]  # the 4 or 8 channels that are solved at once; the last may not exist
+    lanes: tuple[int, ...]  # the channels that are solved at once; the last may not exist
     neighbours: np.ndarray  # (count, 4) int32 rows
     scale: np.ndarray  # (count,) float32: one over the diagonal
     pull: np.ndarray  # (count, lanes) float32: the right-hand side
@@ -61,18 +58,15 @@ def blend(
     numbers = np.zeros(image.shape[:2], np.int32)
     colours = np.empty((count, channels), np.float32)
     in_chunks(_copy_and_number, count, _CHUNK, source, mosaic, colours, numbers)
-    # The best over-relaxation for this equation shrinks the error by (relaxation - 1) in each sweep.
-    relaxation = 2 / (1 + np.sqrt(1 - (4 / (4 + screening)) ** 2))
-    sweeps = int(np.ceil(np.log(0.01) / np.log(relaxation - 1))) + 2
+    relaxation, sweeps = over_relaxation(screening, left_over=0.01)
     bands = _bands(count, image.shape[1])
-    lanes = 4 if channels <= 4 else 8
-    for first in range(0, channels, lanes):
+    for first in range(0, channels, _LANES):
         system = _System(
-            lanes=tuple(range(first, first + lanes)),
+            lanes=tuple(range(first, first + _LANES)),
             neighbours=np.empty((count, 4), np.int32),
             scale=np.empty(count, np.float32),
-            pull=np.empty((count, lanes), np.float32),
-            correction=np.zeros((count + 1, lanes), np.float32),
+            pull=np.empty((count, _LANES), np.float32),
+            correction=np.zeros((count + 1, _LANES), np.float32),
         )
         if hint is not None:
             in_chunks(_add_lanes, count, _CHUNK, hint.changes, first, system.correction[1:], 0)
@@ -84,6 +78,12 @@ def blend(
             in_chunks(_hold, count, _CHUNK, hint.changes, hint.tolerances, first, system.correction[1:])
         in_chunks(_add_lanes, count, _CHUNK, system.correction[1:], 0, colours, first)
     return colours
+
+
+def over_relaxation(screening: float, left_over: float) -> tuple[float, int]:
+    """Return the best factor, and the sweeps that leave this share of the error. Each leaves the factor less 1."""
+    relaxation = 2 / (1 + np.sqrt(1 - (4 / (4 + screening)) ** 2))
+    return float(relaxation), int(np.ceil(np.log(left_over) / np.log(relaxation - 1))) + 2
 
 
 def _sweep(system: _System, bands: list[tuple[int, int]], relaxation: float) -> None:
@@ -108,36 +108,6 @@ def unblended(source: np.ndarray, mosaic: Mosaic, hint: Hint | None) -> np.ndarr
     if hint is not None:
         colours += hint.changes
     return colours
-
-
-def blend_canvas(
-    source: np.ndarray,
-    usable: np.ndarray,
-    origins: np.ndarray,
-    wrap: tuple[bool, bool],
-    screening: float,
-    deliver: Callable[[Box, np.ndarray], None],
-) -> None:
-    """Blend a mosaic that is the whole picture, given as (rows, columns, 2) origins.
-
-    A seam's effect is short, so tiles with a margin can be solved apart: on all cores, and in little memory.
-    """
-    margin = int(4 / np.sqrt(screening))
-
-    def with_margin(side: slice, length: int, wraps: bool) -> np.ndarray:
-        indices = np.arange(side.start - margin, side.stop + margin)
-        return indices % length if wraps else indices[(indices >= 0) & (indices < length)]
-
-    def solve(box: Box) -> None:
-        spans = [with_margin(box[axis], origins.shape[axis], wrap[axis]) for axis in (0, 1)]
-        part = origins.view(np.int64)[..., 0].take(spans[0], axis=0).take(spans[1], axis=1)
-        mosaic = Mosaic(coordinates_of(np.ones(part.shape, bool)), part.view(np.int32).reshape(-1, 2))
-        colours = blend(np.empty((*part.shape, source.shape[2]), np.float32), source, usable, mosaic, None, screening)
-        top, left = (margin if wraps else min(margin, side.start) for side, wraps in zip(box, wrap, strict=True))
-        rows, columns = shape_of(box)
-        deliver(box, np.ascontiguousarray(colours.reshape(*part.shape, -1)[top : top + rows, left : left + columns]))
-
-    parallel_map(solve, tiles(origins.shape, _TILE))
 
 
 @kernel
@@ -207,20 +177,39 @@ def _assemble(
             other_y, other_x = mosaic.origins[max(other - 1, 0), 0], mosaic.origins[max(other - 1, 0), 1]
             if other and other_y == from_y + step_y and other_x == from_x + step_x:
                 continue
-            # Each side of a seam knows how its own copy would have gone on across it.
-            ours = _is_usable(usable, from_y + step_y, from_x + step_x)
-            theirs = other != 0 and _is_usable(usable, other_y - step_y, other_x - step_x)
             for lane in range(min(image.shape[2] - first, len(lanes))):
                 channel = first + lane
-                here = source[from_y, from_x, channel]
-                there = source[other_y, other_x, channel] if other else image[y + step_y, x + step_x, channel]
-                wanted = 0.0
-                if ours:
-                    wanted += source[from_y + step_y, from_x + step_x, channel] - here
-                if theirs:
-                    wanted += there - source[other_y - step_y, other_x - step_x, channel]
-                system.pull[pixel, lane] += there - here - wanted / max(ours + theirs, 1)
+                if other:
+                    mismatch = seam_mismatch(
+                        source, usable, (from_y, from_x), (other_y, other_x), (step_y, step_x), channel
+                    )
+                else:
+                    goes_on = _is_usable(usable, from_y + step_y, from_x + step_x)
+                    ours = source[from_y + step_y * goes_on, from_x + step_x * goes_on, channel]
+                    mismatch = image[y + step_y, x + step_x, channel] - ours
+                system.pull[pixel, lane] += mismatch
         system.scale[pixel] = 1 / diagonal
+
+
+@inlined
+def seam_mismatch(
+    source: np.ndarray,
+    usable: np.ndarray,
+    here: tuple[int, int],
+    there: tuple[int, int],
+    step: tuple[int, int],
+    channel: int,
+) -> float:
+    """How much larger a step between two origins is than it should be. Each knows how its own copy would go on."""
+    ours = _is_usable(usable, here[0] + step[0], here[1] + step[1])
+    theirs = _is_usable(usable, there[0] - step[0], there[1] - step[1])
+    first, second = source[here[0], here[1], channel], source[there[0], there[1], channel]
+    wanted = 0.0
+    if ours:
+        wanted += source[here[0] + step[0], here[1] + step[1], channel] - first
+    if theirs:
+        wanted += second - source[there[0] - step[0], there[1] - step[1], channel]
+    return second - first - wanted / max(ours + theirs, 1)
 
 
 @inlined

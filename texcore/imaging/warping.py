@@ -5,7 +5,7 @@ from scipy import ndimage
 
 from ..runtime.kernels import float32, inlined, kernel, uint32
 from ..runtime.threads import in_chunks
-from ..runtime.vectors import load
+from ..runtime.vectors import load, splat
 
 
 def sampled(image: np.ndarray, places: np.ndarray) -> np.ndarray:
@@ -67,6 +67,18 @@ def _interpolate(image: np.ndarray, y: float, x: float, values: np.ndarray, numb
     y, x = min(max(y, 0), rows - 1), min(max(x, 0), columns - 1)
     top, left = int(y) - 1, int(x) - 1
     down, across = _keys(float32(y - int(y))), _keys(float32(x - int(x)))
+    if 1 < channels <= 4 and 0 <= top < rows - 3 and 0 <= left < columns - 4:  # all channels at once
+        sums = splat(float32(0), 4)
+        for row in range(4):
+            parts = splat(float32(0), 4)
+            for column in range(4):
+                pixel = load(image, ((top + row) * columns + left + column) * channels, 4)
+                parts = parts + splat(across[column], 4) * pixel
+            sums = sums + splat(down[row], 4) * parts
+        for channel in range(4):
+            if channel < channels:
+                values[uint32(number), channel] = sums[channel]
+        return
     for channel in range(channels):
         total = float32(0)
         for row in range(4):

@@ -157,7 +157,7 @@ def test_enlarge_adds_grain_and_shrinks_back(factor):
     small = Image.fromarray(sharp[:, :200]).resize((200 // factor,) * 2, Image.Resampling.LANCZOS)
     result = texcore.enlarge(np.asarray(small), factor, detail=sharp[:, 200:])
     back = np.asarray(Image.fromarray(result).resize(small.size, Image.Resampling.LANCZOS), float)
-    assert 10 * np.log10(255**2 / np.mean((back - small) ** 2)) > 35
+    assert np.mean((back - small) ** 2) < 255**2 / 10**3.5
     assert grain(result) == pytest.approx(grain(sharp), rel=0.35)
 
 

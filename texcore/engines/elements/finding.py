@@ -62,8 +62,8 @@ def _commonest_colours(colours: np.ndarray) -> list[np.ndarray]:
     found: list[np.ndarray] = []
     while len(colours) and len(found) < 2:
         tries = colours[:: max(len(colours) // 48, 1)]
-        distances = np.linalg.norm(colours - tries[:, None], axis=2)
-        best = distances[np.exp(-np.square(distances / 10)).sum(axis=1).argmax()]
+        squares = np.square(colours).sum(axis=1) + np.square(tries).sum(axis=1)[:, None] - 2 * tries @ colours.T
+        best = np.sqrt(squares[np.exp(np.maximum(squares / -100, -30)).sum(axis=1).argmax()].clip(0))
         found.append(np.median(colours[best < 16], axis=0))
         colours = colours[best > 40]
     return found

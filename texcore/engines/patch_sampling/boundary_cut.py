@@ -5,34 +5,50 @@ A cut here may also run along a row, so that it can go round a large shape inste
 
 import numpy as np
 
-from ...imaging.matching.features import COLOUR_LANES
+from ...imaging.matching.features import LANES
 from ...runtime.kernels import float32, inlined, kernel
+from ...runtime.threads import in_chunks, in_row_bands, parallel_map
+from ...runtime.vectors import convert, fold, load, paired_products
 from .search import Pyramid
 from .zones import CELL, Zone
 
 _EMPTY = -1  # in place of the error, where the canvas has nothing to compare
+_SHARED_CELLS = 20_000  # that are worth a thread
+_SHARED_SIDE = 400
 _FORBIDDEN = 1e9
 
 
 def taken_from_new(old: np.ndarray, filled: np.ndarray, new: np.ndarray, overlap: int) -> np.ndarray:
     """Which pixels of a patch should replace the canvas: the empty ones, and those inside a cut along each side."""
     side = len(filled)
-    errors = np.where(filled, np.float32(0), np.float32(_EMPTY))
-    _mismatch(old, filled, new, errors)
+    errors = np.empty((side, side), np.float32)
+    in_row_bands(_mismatch, errors.shape, old, filled, new, errors)
     taken = np.ones((side, side), bool)
-    totals = np.empty((side, overlap), np.float32)
-    _cut_sides(errors, _meeting_sides(filled, least_share=0), totals, taken, True)
+    sides = _meeting_sides(filled, least_share=0)
+
+    def cut(some: np.ndarray) -> None:
+        _cut_sides(errors, some, np.empty((side, overlap), np.float32), taken, True)
+
+    if side < _SHARED_SIDE:
+        cut(sides)
+    else:
+        parallel_map(cut, np.diag(sides)[sides])
     return taken | ~filled
 
 
 def cut_costs(pyramid: Pyramid, zone: Zone, filled: np.ndarray, corners: np.ndarray, overlap: int) -> np.ndarray:
     """How much the best cuts would show with each of these sources, judged at the top of the pyramid."""
     side = len(filled) // CELL
-    errors = np.full((side, side), _EMPTY, np.float32)
-    totals = np.empty((side, overlap // CELL), np.float32)
-    taken = np.ones((side, side), bool)
+    sides = _meeting_sides(filled, least_share=0.5)
     costs = np.empty(len(corners), np.float32)
-    _cost_of_each(pyramid, zone, _meeting_sides(filled, least_share=0.5), corners, errors, totals, taken, costs)
+
+    def judge(start: int, stop: int) -> None:
+        errors = np.full((side, side), _EMPTY, np.float32)
+        totals = np.empty((side, overlap // CELL), np.float32)
+        taken = np.ones((side, side), bool)
+        _cost_of_each(pyramid, zone, sides, corners[start:stop], errors, totals, taken, costs[start:stop])
+
+    in_chunks(judge, len(corners), _SHARED_CELLS // len(zone.cells) + 1)
     return np.sqrt(costs / side)
 
 
@@ -43,11 +59,16 @@ def _meeting_sides(filled: np.ndarray, *, least_share: float) -> np.ndarray:
 
 
 @kernel
-def _mismatch(old: np.ndarray, filled: np.ndarray, new: np.ndarray, errors: np.ndarray) -> None:
-    for y in range(len(errors)):
+def _mismatch(old: np.ndarray, filled: np.ndarray, new: np.ndarray, errors: np.ndarray, start: int, stop: int) -> None:
+    for y in range(start, stop):
         for x in range(len(errors)):
-            for lane in range(COLOUR_LANES if filled[y, x] else 0):
-                errors[y, x] += (float32(old[y, x, lane]) - float32(new[y, x, lane])) ** 2
+            errors[y, x] = _squared(old, y * len(errors) + x, new, y * len(errors) + x) if filled[y, x] else _EMPTY
+
+
+@inlined
+def _squared(first: np.ndarray, at: int, second: np.ndarray, other: int) -> float:
+    step = convert(load(first, at * LANES, LANES), np.int16) - convert(load(second, other * LANES, LANES), np.int16)
+    return float32(fold(paired_products(step, step), 1)[0])
 
 
 @kernel
@@ -66,11 +87,9 @@ def _cost_of_each(
         image = pyramid.images[y % CELL, x % CELL]
         for cell in range(len(zone.cells)):
             row, column = zone.cells[cell, 0], zone.cells[cell, 1]
-            error = 0
-            for lane in range(COLOUR_LANES):
-                step = zone.means[cell, lane] - np.int32(image[y // CELL + row, x // CELL + column, lane])
-                error += step * step
-            errors[row, column] = error
+            errors[row, column] = _squared(
+                zone.means, cell, image, (y // CELL + row) * image.shape[1] + x // CELL + column
+            )
         costs[number] = _cut_sides(errors, sides, totals, taken, False)
 
 

@@ -9,7 +9,7 @@ from ...imaging.analysis.lattices import Lattice
 from ...imaging.matching.features import LANES
 from .boundary_cut import cut_costs
 from .search import Method, ZoneSearch
-from .zones import CELL, Zone, zone_of
+from .zones import CELL, Zone, size_of, zone_of
 
 _CANDIDATES = 40  # the paper's m
 # Of the sparse method.
@@ -18,6 +18,7 @@ _WIDE_ZONE_CANDIDATES = 120
 _WIDE_OVERLAP = 32
 _DOWNHILL_STEPS = 2
 _IN_PHASE_DRAWS = 96
+_MOST_RUNS, _MOST_CUT_CELLS, _LEAST_CUT = 6000, 400_000, 8  # bound the work for a very large patch
 _EXACT = 0.85  # the regularity of a lattice from which no patch need stray
 
 
@@ -54,14 +55,15 @@ def choose_patch(
     d_max = _distance_tolerance(zone, settings)
     if settings.method == "sparse":
         corners, distances = _sparse_candidates(search, zone, filled, settings, rng, continuations)
-        d_max = min(d_max, distances.min() * (1 + settings.tolerance))  # or a light texture admits nearly anything
+        least = distances[distances.argmin()]
+        d_max = min(d_max, least * (1 + settings.tolerance))  # or a light texture admits nearly anything
     else:
         corners = search.candidates(zone, _CANDIDATES, rng)
         distances = search.distances(zone, corners)
 
-    matching = np.flatnonzero(distances < d_max)  # step 2: Ψ of Equation 1
+    [matching] = (distances < d_max).nonzero()  # step 2: Ψ of Equation 1
     if not len(matching):  # step 3
-        return corners[np.argmin(distances)]
+        return corners[distances.argmin()]
     return corners[matching[rng.integers(len(matching))]]  # step 4
 
 
@@ -85,8 +87,12 @@ def choose_in_phase(
     if not len(zone.runs):
         return corners[rng.integers(len(corners))]
     steps = 0 if settings.lattice.regularity >= _EXACT else _DOWNHILL_STEPS
-    costs = search.distances(zone, corners, downhill_steps=steps)
+    every = len(zone.runs) // _MOST_RUNS | 1  # odd, or it would always be the same row of a cell
+    some = zone._replace(runs=zone.runs[::every].copy(), values=zone.values[::every].copy())
+    costs = search.distances(some, corners, downhill_steps=steps)
     if len(zone.cells):
+        best = np.argsort(costs, kind="stable")[: max(_MOST_CUT_CELLS // len(zone.cells), _LEAST_CUT)]
+        corners, costs = corners[best], costs[best]
         costs += cut_costs(search.pyramid, zone, filled, corners, settings.zone_width)
     costs = (costs + 1) * search.reuse_penalties[corners[:, 0] // CELL, corners[:, 1] // CELL]
     return corners[rng.choice(np.flatnonzero(costs <= costs.min() * (1 + settings.tolerance)))]
@@ -94,8 +100,7 @@ def choose_in_phase(
 
 def _distance_tolerance(zone: Zone, settings: Settings) -> float:
     """d_max: ε times the root mean square of the zone's values."""
-    values = zone.values.reshape(-1, LANES) - np.array(settings.black, np.float32)
-    return settings.tolerance * np.sqrt(np.einsum("ij,ij", values, values) / len(values))
+    return settings.tolerance * size_of(zone, np.array(settings.black, np.float32))
 
 
 def _sparse_candidates(
@@ -111,7 +116,8 @@ def _sparse_candidates(
         corners = search.candidates(zone, round(_NARROW_ZONE_CANDIDATES * settings.effort**0.5), rng)
         costs = search.distances(zone, corners, downhill_steps=_DOWNHILL_STEPS)
         # Going straight on in the sample always matches well, and would copy it whole.
-        costs[[(y, x) in continuations for y, x in corners.tolist()]] += np.median(costs) / 2
+        if any(continues := [(y, x) in continuations for y, x in corners.tolist()]):
+            costs[continues] += np.sort(costs)[len(costs) // 2] / 2
     else:  # what lies beside the cut will not be seen, however badly it matches
         corners = search.candidates(zone, round(_WIDE_ZONE_CANDIDATES * settings.effort), rng)
         costs = cut_costs(search.pyramid, zone, filled, corners, settings.zone_width)

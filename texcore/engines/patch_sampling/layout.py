@@ -59,6 +59,17 @@ def window_at(y: int, x: int, patch: int, shape: tuple[int, ...]) -> Any:
     return np.ix_(np.arange(y, y + patch) % shape[0], np.arange(x, x + patch) % shape[1])
 
 
+def cut_out(canvas: np.ndarray, y: int, x: int, patch: int) -> np.ndarray:
+    """Return a contiguous copy of that patch of a (rows, columns) canvas."""
+    if y + patch <= len(canvas) and x + patch <= canvas.shape[1]:
+        return canvas[y : y + patch, x : x + patch].copy()
+    down, across = (
+        (slice(start, start + patch), slice(max(start + patch - length, 0)))
+        for start, length in zip(np.mod((y, x), canvas.shape), canvas.shape, strict=True)
+    )
+    return np.block([[canvas[rows, columns] for columns in across] for rows in down])
+
+
 def _starts(length: int, patch: int, overlap: int, wraps: bool) -> list[int]:
     step = patch - overlap
     if not wraps:

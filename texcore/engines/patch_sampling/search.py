@@ -8,17 +8,21 @@ import numpy as np
 from ...imaging.masks import coordinates_of, whole_squares
 from ...imaging.matching.features import COLOUR_LANES, LANES
 from ...imaging.matching.pca import fit_pca
-from ...imaging.pixels import whole_pixels
 from ...runtime.kernels import inlined, kernel
-from ...runtime.vectors import convert, load, paired_products, splat, tile
-from .zones import CELL, HALF_RUN, RUN, Zone, measure
+from ...runtime.threads import in_row_bands
+from ...runtime.vectors import convert, fold, load, paired_products, paired_sums, splat, store, tile
+from .zones import CELL, RUN, Zone, measure
 
 # The first four are the rows of the paper's Table I. "sparse" scans a random part of the pyramid, avoids
 # places that were used a lot, and walks each candidate downhill at full resolution.
 Method = Literal["exhaustive", "pyramid", "tree", "pca", "sparse"]
 
-_SPARSE_PLACES = 4000
+_SPARSE_PLACES = 3000
 _SPARSE_CELLS = 80
+_MOST_CELLS = 16_000  # whose squares an int32 can sum
+_SCANNED = 8  # places that a scan compares at once
+_SCANNED_BYTES = _SCANNED * LANES
+_SCANNED_PAIRS = _SCANNED_BYTES // 2
 _KEPT_VARIANCE = 0.97
 _TREE_SLACK = 2.0  # the approximate search may return points this much farther, relatively, than the nearest
 
@@ -35,21 +39,26 @@ class Pyramid(NamedTuple):
 
 def build_pyramid(sample: np.ndarray, valid: np.ndarray) -> Pyramid:
     rows = -(-sample.shape[0] // CELL)
-    columns = -(-sample.shape[1] // CELL) + CELL  # a scan reads CELL at a time
+    columns = -(-sample.shape[1] // CELL) + _SCANNED
     below, beside = rows * CELL - sample.shape[0], columns * CELL - sample.shape[1]
-    valid = np.pad(valid, ((0, below), (0, beside)))
-    sums = np.pad(sample, ((0, below + CELL - 1), (0, beside + CELL - 1), (0, 0))).astype(np.uint16)
-    for step in (1, 2):
-        sums = sums[step:] + sums[:-step]
-        sums = sums[:, step:] + sums[:, :-step]
-    sums += CELL * CELL // 2
-    sums //= CELL * CELL
-    means = whole_pixels(sums.astype(np.uint8, order="C"))
-    by_shift = np.ascontiguousarray(means.reshape(rows, CELL, columns, CELL).transpose(1, 3, 0, 2))
-    return Pyramid(
-        by_shift[..., None].view(np.uint8),
-        np.ascontiguousarray(valid.reshape(rows, CELL, columns, CELL).transpose(1, 3, 0, 2)),
-    )
+    padded = np.pad(sample, ((0, below + CELL), (0, beside + CELL), (0, 0)))
+    images = np.empty((CELL, CELL, rows, columns, LANES), np.uint8)
+    in_row_bands(_reduce, (rows, columns * CELL * CELL), padded, images)
+    by_shift = np.pad(valid, ((0, below), (0, beside))).reshape(rows, CELL, columns, CELL).transpose(1, 3, 0, 2)
+    return Pyramid(images, np.ascontiguousarray(by_shift))
+
+
+@kernel
+def _reduce(padded: np.ndarray, images: np.ndarray, start: int, stop: int) -> None:
+    rows, columns = images.shape[2:4]
+    for y in range(start * CELL, stop * CELL):
+        for x in range(columns * CELL):
+            total = splat(np.int16(0), RUN)
+            for down in range(CELL):
+                total = total + convert(load(padded, ((y + down) * padded.shape[1] + x) * LANES, RUN), np.int16)
+            mean = convert(fold(total, LANES), np.float32) * splat(np.float32(1 / CELL**2), LANES)
+            at = (((y % CELL * CELL + x % CELL) * rows + y // CELL) * columns + x // CELL) * LANES
+            store(images, at, convert(mean + splat(np.float32(0.5), LANES), np.uint8))
 
 
 class _Tree:
@@ -128,8 +137,10 @@ class ZoneSearch:
             wanted = max(int(len(lines) * _SPARSE_PLACES * self.effort / len(self.corners)), 16)
             lines = lines[rng.permutation(len(lines))[:wanted]]
             if len(zone.cells) > _SPARSE_CELLS:
-                kept = zone.cells.sum(axis=1) % 2 == 0  # a chequerboard
-                zone = zone._replace(cells=zone.cells[kept], means=zone.means[kept])
+                [kept] = ((zone.cells[:, 0] ^ zone.cells[:, 1]) & 1 == 0).nonzero()  # a chequerboard
+                zone = zone._replace(cells=zone.cells.take(kept, axis=0), means=zone.means.take(kept, axis=0))
+        if (every := len(zone.cells) // _MOST_CELLS + 1) > 1:
+            zone = zone._replace(cells=zone.cells[::every].copy(), means=zone.means[::every].copy())
         corners = np.empty((count, 2), np.int32)
         costs = np.full(count, np.inf, np.float32)
         _scan_lines(self.pyramid, lines, zone, self.reuse_penalties, corners, costs)
@@ -146,20 +157,22 @@ def _scan_lines(
         shift_y, shift_x, row = lines[line, 0], lines[line, 1], lines[line, 2]
         valid = pyramid.valid[shift_y, shift_x, row]
         start = ((shift_y * CELL + shift_x) * rows + row) * columns
-        for first in range(0, columns - CELL, CELL):
-            if not (valid[first] or valid[first + 1] or valid[first + 2] or valid[first + 3]):
+        for first in range(0, columns - _SCANNED, _SCANNED):
+            if not fold(load(valid.view(np.uint8), first, _SCANNED), 1)[0]:
                 continue
-            total = splat(np.float32(0), HALF_RUN)
+            total = splat(np.int32(0), _SCANNED_PAIRS)
             for cell in range(len(zone.cells)):
-                at = (start + first + zone.cells[cell, 0] * columns + zone.cells[cell, 1]) * LANES
-                wanted = tile(load(zone.means, cell * LANES, LANES), CELL)
-                difference = convert(load(pyramid.images, at, RUN), np.int16) - wanted
-                total = total + convert(paired_products(difference, difference), np.float32)
-            for column in range(first, first + CELL):
-                squares = total[2 * (column - first)] + total[2 * (column - first) + 1] + np.float32(len(zone.cells))
-                cost = squares * reuse_penalties[row, column] * reuse_penalties[row, column]
-                if valid[column] and cost < costs[-1]:
-                    _insert(corners, costs, row * CELL + shift_y, column * CELL + shift_x, cost)
+                place = load(zone.cells, 2 * cell, 2)
+                at = (start + first + place[0] * columns + place[1]) * LANES
+                wanted = tile(load(zone.means, cell * LANES, LANES), _SCANNED)
+                difference = convert(load(pyramid.images, at, _SCANNED_BYTES), np.int16) - wanted
+                total = total + paired_products(difference, difference)
+            squares = paired_sums(convert(total, np.float32)) + splat(np.float32(len(zone.cells)), _SCANNED)
+            penalties = load(reuse_penalties, row * columns + first, _SCANNED)
+            found = squares * penalties * penalties
+            for step in range(_SCANNED):
+                if found[step] < costs[-1] and valid[first + step]:
+                    _insert(corners, costs, row * CELL + shift_y, (first + step) * CELL + shift_x, found[step])
 
 
 @inlined

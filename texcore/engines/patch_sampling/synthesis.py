@@ -8,7 +8,9 @@ from ...imaging.boxes import Wrap
 from ...imaging.matching.features import LANES
 from ...imaging.pixels import whole_pixels
 from ...runtime import progress
-from ...runtime.kernels import kernel
+from ...runtime.kernels import kernel, uint32
+from ...runtime.threads import in_row_bands
+from ...runtime.vectors import load, store
 from . import layout
 from .boundary_cut import taken_from_new
 from .choice import Settings, choose_in_phase, choose_patch
@@ -84,7 +86,8 @@ def close_joins(
     filled = is_inside & usable.take(from_rows, axis=0).take(from_columns, axis=1)
     filled[[0, -1]] &= not wrap[0]
     filled[:, [0, -1]] &= not wrap[1]
-    canvas = _Canvas(sample.take(from_rows, axis=0).take(from_columns, axis=1), filled, origins)
+    features = whole_pixels(sample).take(from_rows, axis=0).take(from_columns, axis=1)
+    canvas = _Canvas(features[..., None].view(np.uint8), filled, origins)
     corners = layout.astride_joins(shape, wrap, settings.patch, settings.zone_width)
     _paste_patches(canvas, corners, sample, usable, settings, rng, shift, only_gaps=True)
     return canvas.origins
@@ -130,44 +133,45 @@ def _paste_patches(
     patch = settings.patch
     search = ZoneSearch(sample, usable, patch, settings.method, effort=settings.effort)
     reuse = ReuseCounter(search)
+    features = whole_pixels(canvas.features)
     placements = []
     for y, x in progress.steps(corners):
-        window = layout.window_at(y, x, patch, canvas.filled.shape)
-        filled = np.ascontiguousarray(canvas.filled[window])
+        filled = layout.cut_out(canvas.filled, y, x, patch)
         if filled.all() and (settings.lattice or only_gaps):
             continue
-        old = np.ascontiguousarray(whole_pixels(canvas.features)[window])[..., None].view(np.uint8)
+        old = layout.cut_out(features, y, x, patch)[..., None].view(np.uint8)
         if settings.lattice:
             corner = choose_in_phase(search, old, filled, settings, rng, like=np.add(shift, (y, x)))
         else:
-            corner = choose_patch(search, old, filled, settings, rng, _continuations(canvas.origins[window], filled))
+            corner = choose_patch(search, old, filled, settings, rng, _continuations(canvas.origins, y, x, filled))
         from_y, from_x = corner.tolist()
 
         new = np.ascontiguousarray(sample[from_y : from_y + patch, from_x : from_x + patch])
-        _paste(canvas, y, x, new, taken_from_new(old, filled, new, settings.zone_width), from_y, from_x)
-        placements.append(Placement(y, x, from_y, from_x))
+        placements.append(Placement(int(y), int(x), from_y, from_x))
+        taken = taken_from_new(old, filled, new, settings.zone_width)
+        in_row_bands(_paste, taken.shape, canvas, placements[-1], new, taken)
         if settings.method == "sparse":
             reuse.add(from_y, from_x)
     return placements
 
 
-def _continuations(origins: np.ndarray, filled: np.ndarray) -> set[tuple[int, int]]:
+def _continuations(origins: np.ndarray, top: int, left: int, filled: np.ndarray) -> set[tuple[int, int]]:
     """The corners that would just continue the copy on some side of a patch."""
     middle, last = len(filled) // 2, len(filled) - 1
     sides = ((middle, 0), (middle, last), (0, middle), (last, middle))
-    return {(origins.item(y, x, 0) - y, origins.item(y, x, 1) - x) for y, x in sides if filled[y, x]}
+    found = {(y, x): origins[(top + y) % len(origins), (left + x) % origins.shape[1]] for y, x in sides if filled[y, x]}
+    return {(origin.item(0) - y, origin.item(1) - x) for (y, x), origin in found.items()}
 
 
 @kernel
-def _paste(canvas: _Canvas, top: int, left: int, new: np.ndarray, taken: np.ndarray, from_y: int, from_x: int) -> None:
+def _paste(canvas: _Canvas, placement: Placement, new: np.ndarray, taken: np.ndarray, start: int, stop: int) -> None:
+    top, left, from_y, from_x = placement
     rows, columns = canvas.filled.shape
-    for row in range(len(taken)):
-        y = (top + row) % rows
+    for row in range(start, stop):
+        y = uint32((top + row) % rows)
         for column in range(len(taken)):
-            x = left + column - columns * (left + column >= columns)
-            was_given = canvas.filled[y, x] and canvas.origins[y, x, 0] < 0
-            if taken[row, column] and not was_given:
+            x = uint32(left + column - columns * (left + column >= columns))
+            if taken[row, column] and not (canvas.filled[y, x] and canvas.origins[y, x, 0] < 0):  # that was given
                 canvas.filled[y, x] = True
                 canvas.origins[y, x, 0], canvas.origins[y, x, 1] = from_y + row, from_x + column
-                for lane in range(LANES):
-                    canvas.features[y, x, lane] = new[row, column, lane]
+                store(canvas.features, (y * columns + x) * LANES, load(new, (row * len(taken) + column) * LANES, LANES))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...imaging.matching.features import LANES
 from ...runtime.kernels import float32, inlined, int64, kernel
-from ...runtime.vectors import convert, fold, load, paired_products, splat, store
+from ...runtime.vectors import convert, fold, load, paired_products, splat, store, tile
 
 CELL = 4  # the side of a pixel at the top of the three-level quadtree pyramid
 RUN = CELL * LANES
@@ -88,3 +88,13 @@ def measure(
                 break
         corners[number, 0], corners[number, 1] = y, x
         distances[number] = best
+
+
+@kernel
+def size_of(zone: Zone, black: np.ndarray) -> float:
+    """The root mean square of the zone's pixels, measured from `black`."""
+    total = splat(float32(0), RUN)
+    for run in range(len(zone.runs)):
+        values = convert(load(zone.values, run * RUN, RUN), np.float32) - tile(load(black, 0, LANES), CELL)
+        total = total + values * values
+    return np.sqrt(fold(total, 1)[0] / float32(len(zone.runs) * CELL))

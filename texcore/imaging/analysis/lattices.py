@@ -100,8 +100,8 @@ def _reduced(features: np.ndarray, usable: np.ndarray, step: int) -> tuple[list[
     rows, columns = (length // step for length in usable.shape)
 
     def shrunk(plane: np.ndarray) -> np.ndarray:
-        blocks = plane[: rows * step, : columns * step].reshape(rows, step, columns, step)
-        return np.asarray(blocks.mean(axis=(1, 3), dtype=np.float32))
+        lines = plane[: rows * step, : columns * step].reshape(rows, step, -1).sum(axis=1, dtype=np.float32)
+        return np.asarray(np.einsum("rcs->rc", lines.reshape(rows, columns, step)) / step**2)
 
     weight = (shrunk(usable) == 1).astype(np.float32)
     reach = max(min(rows, columns) // 3, 1)

@@ -26,7 +26,7 @@ _EDGE_SCALE = 0.7
 _FINEST_SCALE = 0.3
 _SHAPE_SCALE = 1.5
 _NEARBY, _AROUND = 2.0, 6.0
-_GAINS = (0.7, 1.4)  # an image that is out of focus should still get the detail
+_GAINS = (0.85, 1.8)  # an image that is out of focus should still get the detail
 _TRACED_FACTOR = 3  # that leaves a picture as soft as a compaction's control
 _RESTORED = (0.1, 0.5)  # the power to which the variance that a mean loses is given back, for faint and strong detail
 _AGREEING = 0.42  # the share of their energy that the mean of small pieces keeps, if they are to be trusted
@@ -71,6 +71,7 @@ def detail_for(
     shapes = _energy(enlarged - blur(enlarged, _SHAPE_SCALE * factor), factor)
     prominence = np.minimum(energy / (shapes + np.float32(1e-5)), 1)
     mean *= agreement ** -(_RESTORED[0] + (_RESTORED[1] - _RESTORED[0]) * prominence)
+    copied *= np.clip(np.sqrt(energy / (_energy(copied, factor) + np.float32(1e-12))), 0.6, 1.1)
     share = _noisiness(enlarged, factor) * np.clip((_AGREEING - agreement) * 10, 0, 1) * np.square(prominence)
     return np.asarray(mean * (1 - share) ** _FADING + copied * share**_FADING)
 

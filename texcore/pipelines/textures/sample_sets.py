@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -112,9 +112,11 @@ class SampleSet:
         def warp(index: int) -> None:
             groups[index][number] = warped(groups[index][number], matrix, shape, is_drawn=self._are_drawn[index])
 
-        parallel_map(warp, range(len(groups)))
+        def warp_mask() -> None:
+            usable[number] = warped_mask(usable[number], matrix, shape)
+
         usable = list(self.usable)
-        usable[number] = warped_mask(usable[number], matrix, shape)
+        parallel_map(lambda work: work(), [*(partial(warp, index) for index in range(len(groups))), warp_mask])
         return replace(self, groups=groups, usable=usable)
 
     def read_at(self, places: np.ndarray) -> "SampleSet":
