@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw
 
+from docs.energy_terms import comparison
 from texcore.cli import main
 
 DOCS = Path(__file__).resolve().parent
@@ -20,6 +21,7 @@ _SCANNED = (322, 0, 682, 220)
 _SCAN_SIZE = (720, 440)
 _SPECKS = ((300, 40, 3), (385, 75, 2), (470, 30, 4), (680, 60, 3), (420, 180, 3), (640, 185, 2))  # x, y and radius
 _HAIRS = (((530, 30, 620, 100), 200, 310),)  # the box of an ellipse, and the angles between which it is drawn
+_REBUILDING = "forest.source-control.png", "rebuilt.png"
 _FINE = 4  # dust is drawn this much larger and reduced, for a soft edge
 
 
@@ -33,7 +35,8 @@ def pictures(folder: Path) -> dict[str, Image.Image]:
                 if main([*shlex.split(command), "--quiet"]):
                     raise SystemExit(f"this command of {page.name} failed: texcore {command}")
     rows = {title: _in_a_row(row) for title, row in _rows(folder).items()}
-    return {"heal": Image.open(folder / "healed.compare.jpg")} | rows
+    terms = comparison(np.asarray(Image.open(DOCS / "samples/forest.jpg")))
+    return {"heal": Image.open(folder / "healed.compare.jpg"), "energy-terms": terms} | rows
 
 
 def _rows(folder: Path) -> dict[str, list[np.ndarray]]:
@@ -79,7 +82,7 @@ def _rows(folder: Path) -> dict[str, list[np.ndarray]]:
             made("cliff/rock.preview.jpg")[128:384, 128:640],
         ],
         "transfer": [forest[::2, ::2], sketch[::2, ::2], made("valley.png")],
-        "stylize": [sample("tilted.webp"), rock, made("stone.png")],
+        "stylize": [porch, rock, made("stone.png")],
         "enlarge": [
             np.asarray(Image.fromarray(rock).resize((768, 768), Image.Resampling.LANCZOS))[:400, :500],
             made("large.png")[:400, :500],
@@ -87,6 +90,7 @@ def _rows(folder: Path) -> dict[str, list[np.ndarray]]:
         "mix": [made("ramp.png")],
         "solid": [rock, made("block.preview.jpg")],
         "compact": [forest[::2, ::2], made("forest.texture.png")],
+        "rebuilt": [forest[120:420, 100:440], *(made(name)[120:420, 100:440] for name in _REBUILDING)],
         "expand": [sketch[::2, ::2], made("painted.png")],
     }
 

@@ -15,6 +15,7 @@ from harness.metrics import measure
 from harness.shared import load_samples, resized, row, run_parts, save_row, timed
 from harness.texture_metrics import statistics_distance
 from PIL import Image
+from scipy import ndimage
 
 import texcore
 from texcore.engines import inverse
@@ -23,9 +24,11 @@ from texcore.engines.inverse.preprocess import preprocess
 from texcore.engines.inverse.state import State, Weights
 from texcore.tools.compactions.compact import _SETTINGS
 
-sys.path.append(str(Path(__file__).parents[1]))
+sys.path += map(str, Path(__file__).parents[1:3])
 from support.made_meshes import cut_and_stretched
 from support.texture_faults import likeness_to_neighbours
+
+from docs.energy_terms import best_crop
 
 SHAPE = (128, 128)
 
@@ -51,33 +54,43 @@ def with_energy(image, **options):
     return made, solution.energy / 64, seconds
 
 
-def best_crop(image, control):
-    """Of the crops on a grid, the one in which the image's neighbourhoods, with their controls, are best matched."""
-    both = np.dstack([image, control]).astype(np.float32)
-    windows = np.lib.stride_tricks.sliding_window_view(both, (8, 8), (0, 1))[..., ::2, ::2]
-    wanted = windows[::12, ::12].reshape(-1, 96)
-    errors = {}
-    for y, x in np.ndindex((len(image) - 128) // 32 + 1, (image.shape[1] - 128) // 32 + 1):
-        offered = windows[32 * y : 32 * y + 121 : 3, 32 * x : 32 * x + 121 : 3].reshape(-1, 96)
-        errors[32 * y, 32 * x] = ((wanted - offered[inverse_m_step.nearest(wanted, offered)]) ** 2).sum()
-    y, x = min(errors, key=errors.get)
-    return texcore.Compaction(image[y : y + 128, x : x + 128], control[y : y + 128, x : x + 128])
+def texture_gap(result, image):
+    return measure(result, image, np.ones(image.shape[:2], bool))["texture"]
 
 
 def rebuilding(folder, sheets):
-    """Figure 2: heal.py's error of the original rebuilt from 128², with no colour adaptation."""
-    row("", "compaction", "best crop", "downscaled")
+    """Figures 2, 8 and 19: the texture gap of the original rebuilt from the default compaction.
+
+    Its ratio to that of a downscaled copy of the same size: enlarged again, and painted with under the same control.
+    The first ratio if the control is sent at a quarter of its size, and the gap from the best crop. The file's share.
+    """
+    row("", "gap", "enlarged", "painted", "quarter", "crop's gap", "file")
     for name, image in load_samples(folder, varying=True).items():
-        made = texcore.compact(image, shape=SHAPE)
-        control = made.source_control
-        swatches = [made, best_crop(image, control), texcore.Compaction(resized(image, SHAPE), resized(control, SHAPE))]
-        results = [texcore.expand(each, control, adaptation="none") for each in swatches]
-        row(name, *(measure(each, image, np.ones(image.shape[:2], bool))["error"] for each in results))
-        panels = [
-            np.vstack([np.pad(one.texture, ((0, 4), (0, image.shape[1] - 128), (0, 0))), result])
-            for one, result in zip(swatches, results, strict=True)
+        made = texcore.compact(image)
+        control, shape = made.source_control, made.texture.shape[:2]
+        smaller = texcore.Compaction(resized(image, shape), resized(control, shape))
+        quarter = resized(control, np.floor_divide(image.shape[:2], 4))
+        results = [
+            texcore.expand(made, control),
+            resized(smaller.texture, image.shape[:2]),
+            texcore.expand(smaller, control),
+            texcore.expand(made, resized(quarter, image.shape[:2])),
+            texcore.expand(best_crop(image, control, min(shape)), control),
         ]
-        save_row([np.pad(image, ((132, 0), (0, 0), (0, 0))), *panels], sheets, name)
+        ours, enlarged, painted, coarse, crop = (texture_gap(each, image) for each in results)
+        with tempfile.TemporaryDirectory() as scratch:
+            made.save(path := Path(scratch, "a.texcore"))
+            share = path.stat().st_size / (folder / f"{name}.png").stat().st_size
+        row(name, ours, ours / enlarged, ours / painted, coarse / enlarged, crop, share)
+        save_row([image, made.texture, *results[:2]], sheets, name)
+
+
+def additions(folder, sheets):
+    """That gap with the paper's solver alone, with our pieces, and with the control blurred by 8 pixels, not 2."""
+    row("", "plain", "pieces", "soft control")
+    for name, image in load_samples(folder, varying=True).items():
+        made = [solved(image)[0], texcore.compact(image), texcore.compact(image, smoothing=8)]
+        row(name, *(texture_gap(texcore.expand(each, each.source_control), image) for each in made))
 
 
 def both_terms(original, pixels):
@@ -154,7 +167,7 @@ def painting(folder, sheets):
     row("", "frames", "dabs", "ratio", "first call")
     for name, image in load_samples(folder, varying=True).items():
         made = texcore.compact(image)
-        control = resized(made.source_control, (512, 512))
+        control = resized(ndimage.gaussian_filter(made.source_control, (8, 8, 0)), (512, 512))
         dab = np.pad(np.ones(SHAPE, bool), 192)
 
         def times(compaction, control=control, **options):
@@ -185,4 +198,4 @@ def meshes(folder, sheets):
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, rebuilding, terms, repeats, sizes, solvers, painting, meshes)
+    run_parts(__doc__, rebuilding, additions, terms, repeats, sizes, solvers, painting, meshes)

@@ -4,7 +4,7 @@
 python guided.py TEXTURES [--sheets OUT]
 """
 
-from functools import partial
+import sys
 from pathlib import Path
 from unittest import mock
 
@@ -12,13 +12,16 @@ import numpy as np
 from harness.metrics import measure
 from harness.shared import load, load_samples, resized, row, run_parts, save_row, timed
 from harness.texture_metrics import statistics_distance
-from PIL import Image
-from random_blocks import constrained_synthesize
+from PIL import Image, ImageOps
 from scipy import ndimage
 
 import texcore
 from texcore.engines import constrained
+from texcore.pipelines.guided import analogies
 from texcore.pipelines.guided.constraints import ConstrainedSynthesis
+
+sys.path.append(str(Path(__file__).parents[1]))
+from support.artistic_filters import FILTERS
 
 
 def sketch_of(regions, shape):
@@ -52,19 +55,44 @@ def by_numbers(folder, sheets):
 
 
 def styles(folder, sheets):
-    """The README's dog in each style: its correlation with the photo, and that with random blocks for the graph cut."""
+    """The README's dog in each style: its correlation with the photo and distance from the style, also unshaded."""
 
     def likeness(result):
         return np.corrcoef(*(ndimage.gaussian_filter(each.mean(axis=2), 2).ravel() for each in (photo, result)))[0, 1]
 
     photo = load(Path(__file__).parents[2] / "docs/samples/porch.jpg")
-    row("", "correlation", "random", "statistics", "seconds")
+    row("", "correlation", "statistics", "unshaded", "", "seconds")
     for name, style in load_samples(folder).items():
         result, seconds = timed(texcore.stylize, photo, style)
-        with mock.patch.object(constrained, "synthesize", partial(constrained_synthesize, None)):
-            by_chance = texcore.stylize(photo, style)
-        row(name, likeness(result), likeness(by_chance), statistics_distance(result, style), seconds)
+        both = result, texcore.stylize(photo, style, shading=0)
+        row(name, *(figure for each in both for figure in (likeness(each), statistics_distance(each, style))), seconds)
         save_row([style, result], sheets, f"style-{name}")
+
+
+def filters(folder, sheets):
+    """The texture gap to the truly filtered picture, over the unfiltered one's, for each photo learnt from the next.
+
+    The floor is that of the filter itself, run again with other random numbers. `plain` is the paper's method.
+    """
+    photos = [
+        np.asarray(ImageOps.fit(Image.fromarray(each), (400, 272)))
+        for each in load_samples(folder, varying=True).values()
+    ]
+    everywhere = np.ones(photos[0].shape[:2], bool)
+    rng = np.random.default_rng(0)
+    row("", "ratio", "worst", "plain", "floor")
+    for artistic in FILTERS:
+        ratios = []
+        for number, (before, target) in enumerate(zip(photos, photos[1:] + photos[:1], strict=True)):
+            after, right = artistic(before, rng), artistic(target, rng)
+            with mock.patch.object(analogies, "learn_filter", return_value=None):
+                plain = texcore.transfer(after, before, target)
+            results = texcore.transfer(after, before, target), plain, artistic(target, rng), target
+            gaps = np.array([measure(each, right, everywhere)["texture"] for each in results])
+            ratios.append(gaps[:3] / gaps[3])
+            save_row([right, *results[:2]], sheets, f"{artistic.__name__}-{number}")
+        ours, plain, floor = np.mean(ratios, axis=0)
+        row(artistic.__name__, ours, np.max(ratios, axis=0)[0], plain, floor)
 
 
 def enlarge(folder, sheets):
@@ -88,4 +116,4 @@ def enlarge(folder, sheets):
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, by_numbers, styles, enlarge)
+    run_parts(__doc__, by_numbers, filters, styles, enlarge)

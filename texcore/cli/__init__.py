@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import nullcontext
 
 from ..runtime.errors import InputError
-from . import installing, interrupts
+from . import installing, interrupts, loading
 from .messages import complain, tell
 
 
@@ -20,7 +20,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if words[:1] == [installing.NAME]:
             return installing.run_installer(words[1:])
         with interrupts.ending_at_once() if arguments is None else nullcontext():
-            return _run(words)
+            return _run(words, is_process=arguments is None)
     except InputError as error:
         complain(error)
         return 1
@@ -31,10 +31,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         tell("", sys.stdout, end="")
 
 
-def _run(words: list[str]) -> int:
-    from . import fetching, parsing, running
+def _run(words: list[str], *, is_process: bool) -> int:
+    with loading.quickly() if is_process else nullcontext():
+        from . import fetching, parsing, running
 
-    flags = parsing.parsed(words)
+        flags = parsing.parsed(words)
     if "tool" not in flags:
         with interrupts.unwinding():
             return fetching.run(flags)

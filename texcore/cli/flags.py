@@ -8,7 +8,7 @@ from .. import __version__
 from ..catalogue import Parameter, Tool
 from ..files.formats import USUAL_SUFFIXES
 from ..files.model.published import FOLDER_VARIABLE, SEGMENTATION
-from ..tools import TOOLS
+from ..tools import tools_up_to
 from . import installing
 
 FILE_KINDS = ("target", "selection", "picture", "mask", "compaction")
@@ -55,11 +55,13 @@ class Parser(argparse.ArgumentParser):
         return action
 
 
-def build_parser() -> Parser:
+def build_parser(wanted: str = "") -> Parser:
+    """Return the parser. If a tool's command is `wanted`, it may know no other."""
     parser = Parser(prog="texcore", description="Object removal and texture synthesis.")
     parser.add_argument("--version", action="version", version=f"texcore {__version__}")
     commands = parser.add_subparsers(required=True, metavar="TOOL")
-    for tool in TOOLS.values():
+    known = tools_up_to(name := wanted.replace("-", "_")).get(name)
+    for tool in [known] if known and command_name(known) == wanted else tools_up_to(None).values():
         command = commands.add_parser(command_name(tool), help=tool.summary, description=tool.summary)
         command.set_defaults(tool=tool)
         _add_tool(command, tool)

@@ -9,14 +9,14 @@ from typing import NoReturn
 
 from ..catalogue import Tool
 from ..runtime.errors import InputError
-from ..tools import TOOLS
+from ..tools import tools_up_to
 from .flags import Parser, build_parser, command_name, part_of, split_parameters
 from .spelling import respelled
 
 
 def parsed(words: Sequence[str]) -> argparse.Namespace:
     """Return the flags, or exit with 2 if the words are wrong."""
-    parser = build_parser()
+    parser = build_parser(words[0] if words else "")
     commands = parser.commands
     if not words:
         parser.print_help()
@@ -41,7 +41,7 @@ def parsed(words: Sequence[str]) -> argparse.Namespace:
 
 def _refuse_tool(parser: Parser, name: str) -> NoReturn:
     """Suggest the nearest tool, also by its label in the hosts and by what other programs call it."""
-    tools = TOOLS.values()
+    tools = tools_up_to(None).values()
     names = {word: command_name(tool) for tool in tools for word in (*tool.keywords, tool.label.lower())}
     names |= {each: each for each in parser.commands}
     nearest = difflib.get_close_matches(name.lower(), names, n=1)

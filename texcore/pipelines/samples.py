@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..imaging.blending.canvases import blend_canvas
 from ..imaging.boxes import Box, tiles
-from ..imaging.canvas_blending import blend_canvas
 from ..imaging.conversions import common_format, decoded_as
 from ..imaging.matching.features import Projection, fit_projection
 from ..imaging.matching.source_atlas import SourceAtlas, chart, stacked

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..imaging.blending.canvases import blend_canvas
 from ..imaging.boxes import Box, Wrap
-from ..imaging.canvas_blending import blend_canvas
 from ..imaging.pixels import are_alike
 from .samples import Samples
 

@@ -12,11 +12,13 @@ import uuid
 import zlib
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, NullCache
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 # All that a kernel can import. An edit to a tool, the command or the worker needs no compilation.
@@ -65,13 +67,36 @@ class _SourceKeyedCache(FunctionCache):
         stamp = _SOURCES, _digest([source]), numba.__version__, os.environ.get("NUMBA_BOUNDSCHECK")
         self._cache_file = _Files(stem, stamp)
 
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Load without numba's first importing all that its compiler needs."""
+        rtsys.initialize(context)  # a symbol that is missing would end the process
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
+        return None
+
     def _guard_against_spurious_io_errors(self) -> suppress:
         """Ignore any error in loading or saving, since unpickling raises errors of every type."""
         return suppress(Exception)
 
 
+class _OpenedOnUse:
+    """Opening a cache tries its folder, and a process uses few of the kernels that it imports."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+
+    @cached_property
+    def _cache(self) -> Any:
+        try:
+            return _SourceKeyedCache(self._function)
+        except (RuntimeError, OSError):  # no folder can be written to, or an upgrade has removed the source
+            return NullCache()
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._cache, name)
+
+
 def cached(dispatcher: Any, function: Callable[..., Any]) -> Any:
     """Return the dispatcher that compiles `function`, with a cache if there is a place for one."""
-    with suppress(RuntimeError):  # no folder can be written to
-        dispatcher._cache = _SourceKeyedCache(function)
+    dispatcher._cache = _OpenedOnUse(function)
     return dispatcher

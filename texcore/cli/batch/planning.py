@@ -16,7 +16,7 @@ from ...files.atomic import numbered
 from ...files.formats import USUAL_SUFFIXES, named_by
 from ...files.pictures import listed
 from ...runtime.errors import InputError
-from ...tools import TOOLS
+from ...tools import tools_up_to
 from ..arguments import paths_of
 from ..flags import command_name
 from ..jobs import Job
@@ -175,7 +175,7 @@ def _sets_in(tool: Tool, flags: argparse.Namespace, folder: Path, known: set[str
     """Return a folder's photos with their maps, and the sets in the folders within it, which are not results."""
     paths = _listed(folder, known)
     sets = _grouped(tool, flags, _pictures_among(paths))
-    results = re.compile(f"({'|'.join(map(command_name, TOOLS.values()))})(-\\d+)*")
+    results = re.compile(f"({'|'.join(map(command_name, tools_up_to(None).values()))})(-\\d+)*")
     for inner in (
         path for path in paths if tool.takes_maps and os.path.isdir(path) and not results.fullmatch(path.name)
     ):

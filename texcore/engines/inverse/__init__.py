@@ -17,7 +17,8 @@ It gets the compaction's real colours by copying from the solution's origins. Re
 """
 
 from .original import Original
+from .pieces import has_room_for_pieces
 from .size import suggested_area
 from .solve import Settings, Solution, compact
 
-__all__ = ["Original", "Settings", "Solution", "compact", "suggested_area"]
+__all__ = ["Original", "Settings", "Solution", "compact", "has_room_for_pieces", "suggested_area"]

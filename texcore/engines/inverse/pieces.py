@@ -29,7 +29,7 @@ _SEAM_WEIGHT = 1.5  # of being like what is laid, beside being like Z
 _REUSE_WEIGHT = 6.0
 _SMALLER = (0.55, 0.25)  # the radii of pieces that bring back what is lacking, as shares of the first
 _LEAST_CORRECTION = 8
-_LIKENESS_WEIGHT, _CORRECTING_WEIGHT = 0.05, 1.0  # of being like Z, beside a seam, in a cut
+_LIKENESS_WEIGHT, _CORRECTING_WEIGHT = 0.2, 1.0  # of being like Z, beside a seam, in a cut
 _CERTAIN = 1e6
 _SHIFTS = np.argwhere(np.ones((3, 3))) - 1
 

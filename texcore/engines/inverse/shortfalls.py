@@ -9,13 +9,14 @@ from ...imaging.pyramids import blur_wrapped
 from .inverse_m_step import nearest
 
 _MOST_PLACES = 12
-_KIND_ERROR = 2500.0  # the squared distance from which two pixels are of different kinds
+_KIND_ERROR = 1000.0  # the squared distance from which two pixels are of different kinds
 _MOST_KINDS = 24
+_LEAST_SHARE = 0.7
 _STRIDE = 2
 
 
 def lacking(solved: np.ndarray, rebuilt: np.ndarray, radius: int, least_area: float) -> Iterator[np.ndarray]:
-    """Yield places where `solved` has a kind of texture of which `rebuilt` has less than half as much.
+    """Yield places where `solved` has a kind of texture of which `rebuilt` has clearly less.
 
     Both are (rows, columns, bytes) uint8. The caller changes `rebuilt` in between.
     """
@@ -33,7 +34,7 @@ def lacking(solved: np.ndarray, rebuilt: np.ndarray, radius: int, least_area: fl
     side = max(radius // _STRIDE, 1)
     for _ in range(_MOST_PLACES):
         theirs = nearest(points(rebuilt), kinds)
-        is_scarce = areas / 2 - np.bincount(theirs, minlength=len(kinds)) > least_area / _STRIDE**2
+        is_scarce = areas * _LEAST_SHARE - np.bincount(theirs, minlength=len(kinds)) > least_area / _STRIDE**2
         is_lacking = (is_scarce[ours] & ~is_scarce[theirs]).reshape(shape) & ~is_tried
         if not is_lacking.any():
             return

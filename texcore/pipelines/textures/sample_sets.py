@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from ...imaging.boxes import Wrap
 from ...imaging.conversions import as_data, common_format, in_format
 from ...imaging.matching.features import Projection, project
 from ...imaging.pixels import Picture
-from ...runtime.threads import parallel_map
+from ...runtime.threads import parallel_map, together
 from ..companions import companions_of_samples
 from ..inputs import as_textures
 from ..samples import Samples
@@ -116,7 +116,7 @@ class SampleSet:
             usable[number] = warped_mask(usable[number], matrix, shape)
 
         usable = list(self.usable)
-        parallel_map(lambda work: work(), [*(partial(warp, index) for index in range(len(groups))), warp_mask])
+        together(lambda: parallel_map(warp, range(len(groups))), warp_mask)
         return replace(self, groups=groups, usable=usable)
 
     def read_at(self, places: np.ndarray) -> "SampleSet":

@@ -189,11 +189,12 @@ def compact(
         )
         solution = inverse.compact(original, shape, settings, np.random.default_rng(seed))
 
-    screening = 0.04 if control is None else 0.1  # a given control does not follow colours that bleed
+    follows_colours = control is None and inverse.has_room_for_pieces(shape)
+    screening = 0.04 if follows_colours else 0.1
     [texture] = swatches_of([samples], solution, screening)
     if jpeg := as_jpeg(texture[..., : like.colours]) if is_compressed else b"":
         texture = decoded(jpeg, texture.shape)
-    if control is not None:
+    if not follows_colours:
         origins = np.floor(solution.origins + 0.5).astype(np.int32)
         own_control = control_format.encode(gathered(control_values, origins))
     elif smoothing == _SMOOTHING and is_opaque:

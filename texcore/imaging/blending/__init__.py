@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime import progress
-from ..runtime.kernels import float32, inlined, kernel, uint32
-from ..runtime.threads import in_chunks, parallel_map
-from ..runtime.vectors import load, splat, store
+from ...runtime import progress
+from ...runtime.kernels import float32, inlined, kernel, uint32
+from ...runtime.threads import in_chunks, parallel_map
+from ...runtime.vectors import load, splat, store
 
 _CHUNK = 40_000  # pixels
 _LANES = 4

@@ -1,4 +1,4 @@
-"""Blending a mosaic that is the whole picture. The equation is that of `blending`, on a plain grid.
+"""Blending a mosaic that is the whole picture. The equation is the same, on a plain grid.
 
 A seam's effect is short, so tiles with a margin can be solved apart: on all cores, and in little memory.
 """
@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.kernels import float32, inlined, kernel, uint32
-from ..runtime.threads import parallel_map
-from ..runtime.vectors import load, splat, store
-from .blending import over_relaxation, seam_mismatch
-from .boxes import Box, Wrap, shape_of, tiles
+from ...runtime.kernels import float32, inlined, kernel, uint32
+from ...runtime.threads import parallel_map
+from ...runtime.vectors import load, splat, store
+from ..boxes import Box, Wrap, shape_of, tiles
+from . import over_relaxation, seam_mismatch
 
 _TILE = 256
 _LEFT_OVER = 0.02  # of the error, which by then is smooth
