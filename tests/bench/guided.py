@@ -44,7 +44,7 @@ def by_numbers(folder, sheets):
                     ConstrainedSynthesis, "blended", autospec=True, side_effect=ConstrainedSynthesis.blended
                 ) as spy:
                     result, seconds = timed(texcore.transfer, source, regions, sketch, method=method)
-                (_, problem, _), origins = spy.call_args.args
+                (_, problem, *_), origins = spy.call_args.args
                 figures += [
                     seconds,
                     constrained.energy(problem, constrained.labeling_of(problem, origins)) / sketch[..., 0].size,

@@ -12,7 +12,7 @@ from support.scenes import CHECKOUT, box_mask, photo, with_alpha
 
 import texcore
 
-FIRST_RELEASE = "65c2932"
+RELEASES = ("65c2932", "ed2f02c")  # the first, and the latest
 MASK = box_mask((160, 200))
 
 
@@ -34,9 +34,9 @@ def unpack_archive(system, folder):
     return unpacked_folder
 
 
-def check_out_first_release(folder):
+def check_out(release, folder):
     folder.mkdir()
-    archive = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=CHECKOUT)
+    archive = subprocess.check_output(["git", "archive", release], cwd=CHECKOUT)
     subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
     return folder
 

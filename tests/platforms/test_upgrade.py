@@ -1,4 +1,4 @@
-"""From the first release's real installation, with both hosts open and their workers running."""
+"""From an earlier release's real installation, with both hosts open and their workers running."""
 
 import os
 import re
@@ -6,10 +6,11 @@ import sys
 from contextlib import ExitStack
 
 import numpy as np
+import pytest
 from hosts import gimp_steps, krita_steps
 from hosts.driving import Host, unpacked, wait_until
 from hosts.starting import let_tests_into_krita, start_gimp
-from platforms.steps import MASK, check_out_first_release, environments_in, run
+from platforms.steps import MASK, RELEASES, check_out, environments_in, run
 from support.scenes import CHECKOUT, photo
 
 import texcore
@@ -35,9 +36,10 @@ def make_compaction(krita):
     krita_steps.apply(krita)
 
 
-def test_settings_and_compactions_are_kept(folder, home, screen):
+@pytest.mark.parametrize("release", RELEASES)
+def test_settings_and_compactions_are_kept(release, folder, home, screen):
     user = screen.variables
-    run([PYTHON, check_out_first_release(folder / "old") / "install.py"], user)
+    run([PYTHON, check_out(release, folder / "old") / "install.py"], user)
     [old] = environments_in(home)
     let_tests_into_krita(home / ".local/share", home / ".config")
     kritas_side = home / ".local/share/krita/pykrita/krita_side.py"

@@ -12,7 +12,7 @@ import pytest
 from hosts.driving import processes, running, wait_until
 from hosts.starting import copy_checkout
 from PIL import Image
-from platforms.steps import check_out_first_release, run, traces_in, unpack_archive
+from platforms.steps import RELEASES, check_out, run, traces_in, unpack_archive
 from support.scenes import CHECKOUT, SAMPLES, landscape
 
 import texcore
@@ -138,7 +138,7 @@ def test_the_workers_and_the_installers_tests_pass_on_the_zips_python(wine, fold
 
 def test_upgrading_the_first_release_while_its_worker_runs(wine, folder, python, pip):
     # That release can hang in BLAS's threads. The upgrade gets no such help.
-    wine.run(python, check_out_first_release(folder / "old") / "install.py", OPENBLAS_NUM_THREADS="1", **pip)
+    wine.run(python, check_out(RELEASES[0], folder / "old") / "install.py", OPENBLAS_NUM_THREADS="1", **pip)
     [old] = wine.home.glob("environment-*")
     (wine.home / "compactions").mkdir(exist_ok=True)
     compaction = Path(shutil.copy(CHECKOUT / "tests/support/version-1.texcore", wine.home / "compactions"))

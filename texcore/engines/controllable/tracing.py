@@ -38,8 +38,8 @@ _COMPONENTS = 20
 _MOST_CANDIDATES = 130_000
 _QUIET = 0.001  # a contrast that is only rounding
 _PAINTED = 0.002  # the most that flat paint varies
-_CONTRAST_WEIGHT, _COLOUR_WEIGHT, _LIGHT_SHARE = 0.002, 0.15, 0.3
-_RATIOS, _GAIN_POWER = (0.2, 2.0), 0.6  # a piece's grain follows the ratio of the contrasts, in part
+_CONTRAST_WEIGHT, _COLOUR_WEIGHT, _LIGHT_SHARE = 0.005, 0.15, 0.3
+_RATIOS, _GAIN_POWER = (0.2, 1.6), 0.6  # a piece's grain follows the ratio of the contrasts, in part
 _JITTER = 0.015  # of a piece's contrast: lets the seed choose among those that are about equal
 _FLAT_JITTER = 0.7
 
