@@ -132,6 +132,14 @@ def test_its_own_control_gives_the_original_back_with_its_lines_and_its_grain(fo
         assert grain(result) == pytest.approx(grain(picture), rel=0.2)
 
 
+@pytest.mark.parametrize("softness", [2, 4])
+def test_soft_brush_strokes_are_painted_with_texture(forest, softness):
+    strokes = np.where(ndimage.gaussian_filter(np.random.default_rng(0).normal(size=(200, 200)), 10) > 0, 1.0, 0)
+    shares = ndimage.gaussian_filter(strokes, softness)[..., None]
+    painting = np.uint8(shares * [150, 105, 70] + (1 - shares) * [80, 115, 50])
+    assert grain(texcore.expand(forest[1], painting)) > 0.7 * grain(forest[0][200:])
+
+
 def test_flat_paint_over_its_own_control_gets_texture_too(forest):
     picture, made = forest
     control = made.source_control.copy()

@@ -32,8 +32,9 @@ _STEPS = np.argwhere(np.ones((8, 8))) / 4 - 7 / 8  # in spacings, from a piece's
 _STEP_WEIGHTS = np.sqrt(np.cos(np.pi / 2 * _STEPS).prod(axis=1), dtype=np.float32)
 _STEP_WEIGHTS /= np.linalg.norm(_STEP_WEIGHTS)
 _LEAST_CORRELATION = 0.75
-_LEAST_CONTRAST = 0.42  # of a control that is traced, beside the compaction's
+_CONTRASTS = (0.55, 2.0)  # of a control that is traced, beside the compaction's
 _SHARPNESS = (0.6, 1.7)  # likewise
+_LEAST_SPREAD = 0.65  # of its shapes: soft brush strokes have theirs only along their edges
 _COMPONENTS = 20
 _MOST_CANDIDATES = 130_000
 _QUIET = 0.001  # a contrast that is only rounding
@@ -99,8 +100,9 @@ class Tracer:
 
     def suits(self, control: np.ndarray) -> bool:
         """Whether a control is like the compaction's own: not flat or airbrushed, and without a grain of its own."""
-        short, long = _bends(control) / self._bends
-        return bool(long > _LEAST_CONTRAST and _SHARPNESS[0] * long < short < _SHARPNESS[1] * long)
+        short, long, usual = _bends(control) / self._bends
+        is_as_sharp = _SHARPNESS[0] * long < short < _SHARPNESS[1] * long
+        return bool(is_as_sharp and _CONTRASTS[0] < long < _CONTRASTS[1] and usual > _LEAST_SPREAD * long)
 
     def match(
         self, control: np.ndarray, orientation: np.ndarray | None, wrap: Wrap, rng: np.random.Generator
@@ -165,14 +167,14 @@ def _band(light: np.ndarray, wrap: Wrap) -> np.ndarray:
 
 
 def _bends(control: np.ndarray) -> np.ndarray:
-    """Return the size of the second differences over 2 and over 6 pixels, where the control is fairly busy."""
+    """Return the size of the second differences over 2 and over 6 pixels, where it is busy; and the latter's median."""
     if min(control.shape[:2]) <= 12:
-        return np.zeros(2)
+        return np.zeros(3)
     lines = [each[:: len(each) // 48 + 1].mean(axis=2) for each in (control, control.swapaxes(0, 1))]
-    bends = (
+    short, long = (
         np.concatenate(
             [np.ravel(each[:, : -2 * step] - 2 * each[:, step:-step] + each[:, 2 * step :]) for each in lines]
         )
         for step in (2, 6)
     )
-    return np.array([np.quantile(np.abs(each), 0.85) for each in bends])
+    return np.array([np.quantile(np.abs(short), 0.85), *np.quantile(np.abs(long), (0.85, 0.55))])

@@ -131,7 +131,7 @@ def expand(
         wanted = enlarged_to(wanted, shape, "shape")
     angles = given_angles(strokes, orientation, wanted)
     painter = compaction._painter
-    traces = mesh_scale is None and painter.traces(wanted)
+    traces = mesh_scale is None and previous is None and painter.traces(wanted)
     if traces and angles is None and compaction.direction is not None and mesh is None:  # the control shows the grain
         angles = measure_orientation(wanted.decode(wanted.pixels), np.ones(wanted.shape, bool))
     field = None if angles is None else relative_orientation(angles, np.radians(-(compaction.direction or 0)))
