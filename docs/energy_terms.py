@@ -14,8 +14,14 @@ from texcore.pipelines.samples import Samples
 from texcore.tools.compactions import compact
 from texcore.tools.compactions.compact import _SETTINGS
 
-_SIDE = 64
-_PANEL = 200
+_SIDE = 128
+_PANEL = 166
+_WEIGHTS = {
+    "Forward only": Weights(0, 1),
+    "Inverse only": Weights(1, 0),
+    "Both, alpha 0.01": Weights(),
+    "Both, alpha 0.3": Weights(1, 0.3),
+}
 
 
 def best_crop(image: np.ndarray, control: np.ndarray, side: int) -> texcore.Compaction:
@@ -33,14 +39,14 @@ def best_crop(image: np.ndarray, control: np.ndarray, side: int) -> texcore.Comp
 def comparison(photo: np.ndarray) -> Image.Image:
     """Each swatch as the paper's solver leaves it, above the photo as it gives that back with no shift of colours."""
     swatches = {}
-    for title, weights in (("Forward only", Weights(0, 1)), ("Inverse only", Weights(1, 0)), ("Both", Weights())):
+    for title, weights in _WEIGHTS.items():
         settings = _SETTINGS["balanced"]._replace(weights=weights, sharpens=False)
         with mock.patch.dict(_SETTINGS, balanced=settings), mock.patch.object(compact, "swatches_of", _unblended):
             swatches[title] = texcore.compact(photo, shape=(_SIDE, _SIDE))
-    control = swatches["Both"].source_control
+    control = swatches["Inverse only"].source_control
     swatches = {"The best crop": best_crop(photo, control, _SIDE)} | swatches
     small = _PANEL, _PANEL * len(photo) // photo.shape[1]
-    sheet = Image.new("RGB", (5 * (_PANEL + 8) - 8, 24 + _PANEL + 8 + small[1]), "white")
+    sheet = Image.new("RGB", (6 * (_PANEL + 8) - 8, 24 + _PANEL + 8 + small[1]), "white")
     pen = ImageDraw.Draw(sheet)
     sheet.paste(Image.fromarray(photo).resize(small, Image.Resampling.LANCZOS), (0, _PANEL + 32))
     pen.text((0, _PANEL + 10), "The original", "black", ImageFont.load_default(15))
