@@ -20,7 +20,7 @@ _ROPE = np.s_[290:500]  # the rows of the porch round its long rope
 _SCANNED = (322, 0, 682, 220)
 _SCAN_SIZE = (720, 440)
 _SPECKS = ((300, 40, 3), (385, 75, 2), (470, 30, 4), (680, 60, 3), (420, 180, 3), (640, 185, 2))  # x, y and radius
-_HAIRS = (((530, 30, 620, 100), 200, 310),)  # the box of an ellipse, and the angles between which it is drawn
+_HAIRS = (((540, 25, 620, 105), 170, 265),)  # the box of an ellipse, and the angles between which it is drawn
 _REBUILDING = "forest.source-control.png", "rebuilt.png"
 _FINE = 4  # dust is drawn this much larger and reduced, for a soft edge
 

@@ -194,6 +194,14 @@ def centre_of(name, across=0.5, down=0.5):
     return point.x(), point.y()
 
 
+def swatch_colour():
+    """The mean colour that the large swatch shows."""
+    mean = (
+        _widget("picker").grab().toImage().scaled(1, 1, transformMode=QtCore.Qt.TransformationMode.SmoothTransformation)
+    )
+    return mean.pixelColor(0, 0).getRgb()[:3]
+
+
 def on_screen(x, y):
     """Where a pixel of the image is shown."""
     view, window = app.activeWindow().activeView(), app.activeWindow().qwindow()

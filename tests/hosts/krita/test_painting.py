@@ -132,3 +132,18 @@ def test_erasing_cancelling_and_closing_while_painting(krita, blank):
     time.sleep(0.3)
     krita.close_documents()
     wait_until(krita.is_idle)
+
+
+def test_a_swatch_of_the_default_size_is_small_and_is_shown(krita, screen):
+    """Its file holds a JPEG, and no control map."""
+    fresh_docker(krita, "compact", width=0, height=0)
+    open_photo(krita, bgra(FOREST), None)
+    krita.set_values(save_as="Default")
+    krita.press("apply_button")
+    wait_until(krita.is_idle)
+    path = Path(krita.variables["HOME"], ".local/share/texcore/compactions/Default.texcore")
+    made, size = texcore.Compaction.load(path), path.stat().st_size
+    screen.photograph("krita-default-swatch")
+    path.unlink()
+    assert size < 50_000
+    np.testing.assert_allclose(krita.swatch_colour(), made.texture.mean(axis=(0, 1)), atol=8)
