@@ -47,6 +47,6 @@ def pytest_runtest_call(item):
 @pytest.fixture
 def no_model(monkeypatch, tmp_path):
     """A user who never fetched it."""
-    monkeypatch.delenv("TEXCORE_MODEL", raising=False)
+    monkeypatch.setenv("TEXCORE_MODEL", "")  # were it unset, an environment that has run the demo would set it
     for name in ("HOME", "LOCALAPPDATA", "XDG_DATA_HOME"):
         monkeypatch.setenv(name, str(tmp_path / "home"))

@@ -86,14 +86,9 @@ def require_growable(drawable: Gimp.Drawable) -> None:
 
 def select(image: Gimp.Image, pieces: list[Piece]) -> None:
     """Select the pieces' coverage, and nothing else."""
-    Gimp.Selection.none(image)
-    with _selection_as_channel(image) as channel:
-        buffer = channel.get_buffer()  # in an 8-bit image it claims a curve, but its bytes are selected as they are
-        for piece in pieces:
-            _set(buffer, piece, (0, 0), f"Y{Format.of(channel).curve} u8", piece.coverage)
-        buffer.flush()
-        channel.update(*canvas(image))
-        _select(image, channel)
+    # In an 8-bit image the selection claims a curve, but its bytes are selected as they are.
+    format_name = f"Y{Format.of(image.get_selection()).curve} u8"
+    _write_selection(image, format_name, [(Gegl.Rectangle.new(*piece.box), piece.coverage) for piece in pieces])
 
 
 @contextmanager
@@ -103,33 +98,32 @@ def _selecting_coverage(image: Gimp.Image, pieces: list[Piece]) -> Iterator[None
     if all(piece.follows_selection for piece in pieces) or (is_whole and Gimp.Selection.is_empty(image)):
         yield
         return
-    with _selection_as_channel(image) as saved:
-        try:
-            select(image, [] if is_whole else pieces)
-            yield
-        finally:
-            _select(image, saved)
-
-
-@contextmanager
-def _selection_as_channel(image: Gimp.Image) -> Iterator[Gimp.Channel]:
-    layers, channels = image.get_selected_layers(), image.get_selected_channels()
-    channel = Gimp.Selection.save(image)
+    selection = image.get_selection()
+    format_name = Format.of(selection).name(False)
+    *_, is_any, left, top, right, bottom = Gimp.Selection.bounds(image)
+    box = Gegl.Rectangle.new(left, top, right - left, bottom - top)
+    saved = [(box, selection.get_buffer().get(box, 1.0, format_name, Gegl.AbyssPolicy.NONE))] if is_any else []
     try:
-        yield channel
+        select(image, [] if is_whole else pieces)
+        yield
     finally:
-        image.remove_channel(channel)
-        if channels:
-            image.set_selected_channels(channels)
-        else:
-            image.set_selected_layers(layers)
+        _write_selection(image, format_name, saved)
 
 
-def _select(image: Gimp.Image, channel: Gimp.Channel) -> None:
-    Gimp.context_push()
-    Gimp.context_set_feather(False)
-    image.select_item(Gimp.ChannelOps.REPLACE, channel)
-    Gimp.context_pop()
+def _write_selection(image: Gimp.Image, format_name: str, parts: list[tuple[Gegl.Rectangle, bytes]]) -> None:
+    """Not by way of a channel, after whose undoing GIMP 3.2 leaves no layer active."""
+    Gimp.Selection.all(image)  # so that there is a change to undo, even if nothing was selected
+    Gimp.Selection.none(image)
+    if parts:
+        selection = image.get_selection()
+        buffer = selection.get_shadow_buffer()
+        buffer.clear(Gegl.Rectangle.new(*canvas(image)))
+        for box, data in parts:
+            buffer.set(box, format_name, data)
+        buffer.flush()
+        selection.merge_shadow(True)
+        selection.free_shadow()
+        selection.update(*canvas(image))
 
 
 def add_layers(image: Gimp.Image, active: Gimp.Drawable, pieces: list[Piece], label: str) -> None:
