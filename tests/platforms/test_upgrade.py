@@ -33,7 +33,8 @@ def choose_values_in_gimps_dialog(gimp, screen):
 def make_compaction(krita):
     krita_steps.fresh_docker(krita, "compact", width=32, height=32, save_as="Forest")
     krita_steps.open_photo(krita, krita_steps.bgra(photo()), None)
-    krita_steps.apply(krita)
+    krita.press("apply_button")
+    wait_until(krita.is_idle)  # some releases then say what to do next
 
 
 @pytest.mark.parametrize("release", RELEASES)
