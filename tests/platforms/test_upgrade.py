@@ -31,8 +31,9 @@ def choose_values_in_gimps_dialog(gimp, screen):
 
 
 def make_compaction(krita):
-    krita_steps.fresh_docker(krita, "compact", width=32, height=32, save_as="Forest")
+    krita_steps.fresh_docker(krita, "compact", width=32, height=32)
     krita_steps.open_photo(krita, krita_steps.bgra(photo()), None)
+    krita.set_values(save_as="Forest")
     krita.press("apply_button")
     wait_until(krita.is_idle)  # some releases then say what to do next
 
