@@ -67,7 +67,7 @@ def test_settings_and_compactions_are_kept(release, folder, home, screen):
         assert gimp.run("texcore-heal", image, layer) is not None
         np.testing.assert_array_equal(unpacked(gimp.pixels(layer)), photo())
         krita.press("apply_button")  # the old adapter, with the new worker
-        wait_until(lambda: "Restart the program" in krita.message())
+        wait_until(lambda: re.search("Restart (the|this) program", krita.message()))
         krita.close_documents()
         krita.send("trigger", "file_quit")
         assert krita.process.wait(60) == 0
