@@ -17,6 +17,8 @@ from texcore.worker.manual import write_manual
 # much again as other seeds make it, and those whose layout is left to chance are compared without it.
 TOLERANCES = {
     "heal": 4,
+    "rebuilt": 3,
+    "energy-terms": 8,
     "remove-object": 6,
     "remove-wire": 4,
     "select-wire": 2.5,
@@ -38,7 +40,7 @@ TOLERANCES = {
     "compact": 6,
     "expand": 7,
 }
-WITHOUT_LAYOUT = ("synthesize", "mix", "solid", "compact")
+WITHOUT_LAYOUT = ("synthesize", "mix", "solid", "compact", "energy-terms")
 REMEDY = "run python -m docs.build"
 MANUAL = (CHECKOUT / "docs/tools.md").read_text("utf-8")
 SECTIONS = dict(tables.sections(MANUAL))
