@@ -16,14 +16,19 @@ FOREST = np.asarray(Image.open(SAMPLES / "forest.jpg"))
 LIVE = "Live texture"
 
 
-@pytest.fixture(scope="module")
-def compaction(krita):
-    fresh_docker(krita, "compact", width=128, height=128)
+def compacted_forest(krita, name, side):
+    """Returns the path of the compaction."""
+    fresh_docker(krita, "compact", width=side, height=side)
     open_photo(krita, bgra(FOREST), None)
-    krita.set_values(save_as="Forest")
+    krita.set_values(save_as=name)
     krita.press("apply_button")
     wait_until(krita.is_idle)
-    path = Path(krita.variables["HOME"], ".local/share/texcore/compactions/Forest.texcore")
+    return Path(krita.variables["HOME"], f".local/share/texcore/compactions/{name}.texcore")
+
+
+@pytest.fixture(scope="module")
+def compaction(krita):
+    path = compacted_forest(krita, "Forest", side=128)
     yield texcore.Compaction.load(path)
     path.unlink()
 
@@ -136,12 +141,7 @@ def test_erasing_cancelling_and_closing_while_painting(krita, blank):
 
 def test_a_swatch_of_the_default_size_is_small_and_is_shown(krita, screen):
     """Its file holds a JPEG, and no control map."""
-    fresh_docker(krita, "compact", width=0, height=0)
-    open_photo(krita, bgra(FOREST), None)
-    krita.set_values(save_as="Default")
-    krita.press("apply_button")
-    wait_until(krita.is_idle)
-    path = Path(krita.variables["HOME"], ".local/share/texcore/compactions/Default.texcore")
+    path = compacted_forest(krita, "Default", side=0)
     made, size = texcore.Compaction.load(path), path.stat().st_size
     screen.photograph("krita-default-swatch")
     path.unlink()
