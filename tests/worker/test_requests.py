@@ -209,7 +209,8 @@ def answer_to(message, layers=()):
                 x, y, width, height = header["box"]
                 white = b"\xff" * (width * height)
                 pixels = layers[header["number"]][y : y + height, x : x + width].tobytes() if layers else white
-                connection.send(ours, {}, [pixels])
+                with contextlib.suppress(BrokenPipeError):  # the worker may refuse them by their size, and hang up
+                    connection.send(ours, {}, [pixels])
     return header
 
 
@@ -245,6 +246,15 @@ def test_every_tool_gives_previews_and_a_result(tool):
     for more, expected in (({}, "done"), ({"preview": 64, "seeds": [1]}, "preview"), ({"new_layer": True}, "done")):
         header = answer_to(json.dumps(request | more).encode(), layers)
         assert header["type"] == expected, header
+
+
+def test_pixels_of_another_size_than_described_are_refused_before_they_have_all_been_sent():
+    request = request_for(TOOLS["heal"])
+    request["canvas"] = request["selection"]["box"] = request["layers"]["image"][0]["box"] = [0, 0, 1000, 1000]
+    request["selection"]["alpha"] = True
+    assert (
+        answer_to(json.dumps(request).encode())["message"] == "the host sent buffers of [1000000] bytes, not [2000000]."
+    )
 
 
 @settings(max_examples=500)
