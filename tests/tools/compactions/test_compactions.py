@@ -83,6 +83,14 @@ def test_frames_share_one_compaction_and_invalid_pixels_stay_out():
         np.testing.assert_allclose(texcore.expand(made, age).mean(axis=(0, 1)), colour, atol=8)
 
 
+def test_a_perforated_sheet_with_room_for_only_the_smallest_pieces():
+    valid = np.ones((286, 286), bool)
+    valid[::19, ::19] = False
+    sheet = noise(GREEN, shape=valid.shape)
+    sheet[~valid] = (0, 0, 255)
+    assert texcore.compact(sheet, valid=valid, shape=(64, 64), quality="fast").texture[..., 2].max() < 140
+
+
 @pytest.mark.parametrize("start", [{"directional": True}, {"strokes": np.eye(128)[:, ::-1]}, {"orientation": 45}])
 def test_a_directional_texture_can_be_turned(start):
     y, x = np.indices((128, 128))

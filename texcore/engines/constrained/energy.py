@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...imaging.matching.features import LANES
+from ...imaging.matching.features import LANES, squared_distance
 from ...runtime.kernels import float32, inlined, int64, kernel
 from ...runtime.threads import in_chunks
-from ...runtime.vectors import convert, fold, load, paired_products, paired_sums, splat, store
+from ...runtime.vectors import convert, load, paired_products, paired_sums, splat, store
 from .problem import DUMMY, Labeling, Problem
 
 DUMMY_COST = 1e9
@@ -33,12 +33,6 @@ def energy(problem: Problem, labeling: Labeling) -> float:
 
 
 @inlined
-def _squared(first: np.ndarray, at: int, second: np.ndarray, other: int) -> float:
-    step = convert(load(first, at * LANES, LANES), np.int16) - convert(load(second, other * LANES, LANES), np.int16)
-    return float32(fold(paired_products(step, step), 1)[0])
-
-
-@inlined
 def mismatch(problem: Problem, y: int, x: int, shift_y: int, shift_x: int) -> float:
     """One pixel's part of A', summed over the constraints. Both pictures repeat their edges."""
     count, rows, columns = problem.constraints.shape[:3]
@@ -49,7 +43,9 @@ def mismatch(problem: Problem, y: int, x: int, shift_y: int, shift_x: int) -> fl
     for number in range(count):
         in_constraint = (number * rows + y) * columns + x
         in_mapped = (number * height + from_y) * width + from_x
-        total += problem.weights[number] * _squared(problem.constraints, in_constraint, problem.mapped, in_mapped)
+        total += problem.weights[number] * squared_distance(
+            problem.constraints, in_constraint, problem.mapped, in_mapped
+        )
     return total * problem.emphasis[min(y, len(problem.emphasis) - 1), min(x, problem.emphasis.shape[1] - 1)]
 
 
@@ -90,7 +86,7 @@ def gap(problem: Problem, y: int, x: int, other_y: int, other_x: int) -> float:
     if not is_usable(problem, other_y, other_x):
         return float32(_BLIND_GAP)
     width = problem.usable.shape[1]
-    return float32(np.sqrt(_squared(problem.source, y * width + x, problem.source, other_y * width + other_x)))
+    return float32(np.sqrt(squared_distance(problem.source, y * width + x, problem.source, other_y * width + other_x)))
 
 
 @inlined

@@ -55,8 +55,7 @@ class _Traits(NamedTuple):
     @staticmethod
     def of(control: np.ndarray, wrap: Wrap, spacing: int) -> "_Traits":
         light = brightness(control)
-        deviation = GRAIN * spacing / _SPACING
-        lines = light - blur_wrapped(light, deviation, wrap)
+        lines = _band(light, wrap, GRAIN * spacing / _SPACING)
         colours = control - np.float32(1 - _LIGHT_SHARE) * light
         return _Traits(spacing, *(padded_by(each, 2 * spacing, wrap) for each in (lines, colours)))
 
@@ -162,8 +161,8 @@ def traced_share(overlaps: Overlaps, control: np.ndarray) -> np.ndarray | None:
     return resize(share[..., None], overlaps.shape, Image.Resampling.BILINEAR)
 
 
-def _band(light: np.ndarray, wrap: Wrap) -> np.ndarray:
-    return np.asarray(light - blur_wrapped(light, GRAIN, wrap))
+def _band(light: np.ndarray, wrap: Wrap, deviation: float = GRAIN) -> np.ndarray:
+    return np.asarray(light - blur_wrapped(light, deviation, wrap))
 
 
 def _bends(control: np.ndarray) -> np.ndarray:

@@ -83,7 +83,8 @@ def rebuild_from_pieces(original: Original, state: State, rng: np.random.Generat
         _lay_piece(original, canvas, np.multiply(place, shape) // counts, large, is_correction=False)
         progress.poll()
     for share in _SMALLER:
-        small = _candidates(original, room, max(int(share * radius), _LEAST_CORRECTION), rng)
+        smaller = min(max(int(share * radius), _LEAST_CORRECTION), radius)  # a larger one may fit nowhere
+        small = _candidates(original, room, smaller, rng)
         for middle in lacking(canvas.wanted, canvas.pixels, small.radius, least_area=(share * radius) ** 2 / 2):
             _lay_piece(original, canvas, middle, small, is_correction=True)
             progress.poll()

@@ -5,10 +5,9 @@ A cut here may also run along a row, so that it can go round a large shape inste
 
 import numpy as np
 
-from ...imaging.matching.features import LANES
+from ...imaging.matching.features import squared_distance
 from ...runtime.kernels import float32, inlined, kernel
 from ...runtime.threads import in_chunks, in_row_bands, parallel_map
-from ...runtime.vectors import convert, fold, load, paired_products
 from .search import Pyramid
 from .zones import CELL, Zone
 
@@ -62,13 +61,9 @@ def _meeting_sides(filled: np.ndarray, *, least_share: float) -> np.ndarray:
 def _mismatch(old: np.ndarray, filled: np.ndarray, new: np.ndarray, errors: np.ndarray, start: int, stop: int) -> None:
     for y in range(start, stop):
         for x in range(len(errors)):
-            errors[y, x] = _squared(old, y * len(errors) + x, new, y * len(errors) + x) if filled[y, x] else _EMPTY
-
-
-@inlined
-def _squared(first: np.ndarray, at: int, second: np.ndarray, other: int) -> float:
-    step = convert(load(first, at * LANES, LANES), np.int16) - convert(load(second, other * LANES, LANES), np.int16)
-    return float32(fold(paired_products(step, step), 1)[0])
+            errors[y, x] = (
+                squared_distance(old, y * len(errors) + x, new, y * len(errors) + x) if filled[y, x] else _EMPTY
+            )
 
 
 @kernel
@@ -87,7 +82,7 @@ def _cost_of_each(
         image = pyramid.images[y % CELL, x % CELL]
         for cell in range(len(zone.cells)):
             row, column = zone.cells[cell, 0], zone.cells[cell, 1]
-            errors[row, column] = _squared(
+            errors[row, column] = squared_distance(
                 zone.means, cell, image, (y // CELL + row) * image.shape[1] + x // CELL + column
             )
         costs[number] = _cut_sides(errors, sides, totals, taken, False)

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...runtime.kernels import inlined, kernel
+from ...runtime.kernels import float32, inlined, kernel
 from ...runtime.threads import in_row_bands
-from ...runtime.vectors import convert, load, maximum, minimum, splat, store
+from ...runtime.vectors import convert, fold, load, maximum, minimum, paired_products, splat, store
 from ..pixels import sample_of
 from .pca import fit_pca
 
@@ -68,6 +68,13 @@ def project_alike(maps: list[np.ndarray]) -> list[np.ndarray]:
     values = np.concatenate([sample_of(image) for image in maps])
     projection = fit_projection(values, max_gain=8)  # a map's small differences are meant, and are not noise
     return [project(np.ascontiguousarray(image, np.float32), projection) for image in maps]
+
+
+@inlined
+def squared_distance(first: np.ndarray, at: int, second: np.ndarray, other: int) -> float:
+    """Between a pixel of each of two feature images, counted in reading order."""
+    step = convert(load(first, at * LANES, LANES), np.int16) - convert(load(second, other * LANES, LANES), np.int16)
+    return float32(fold(paired_products(step, step), 1)[0])
 
 
 @kernel
