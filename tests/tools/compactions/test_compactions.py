@@ -15,6 +15,7 @@ from support.texture_faults import likeness_to_neighbours
 import texcore
 from texcore import Compaction
 from texcore.engines.controllable.overlaps import Overlaps, middles_along
+from texcore.engines.controllable.tracing import Tracer
 
 SOURCE, GUIDE = two_materials((128, 160))
 DISC = np.hypot(*(np.indices((120, 150)) - 60)) < 35
@@ -128,16 +129,32 @@ def test_a_sketch_is_painted_with_the_originals_light_and_shade(forest):
     assert mottling(painted.mean(axis=2)) > 0.65 * mottling(trees.mean(axis=2))
 
 
-def test_its_own_control_gives_the_original_back_with_its_lines_and_its_grain(forest):
-    def lines(picture):
-        grey = picture.mean(axis=2)
-        return (ndimage.gaussian_filter(grey, 1) - ndimage.gaussian_filter(grey, 3)).ravel()
+def lines(picture):
+    grey = picture.mean(axis=2)
+    return (ndimage.gaussian_filter(grey, 1) - ndimage.gaussian_filter(grey, 3)).ravel()
 
+
+def test_its_own_control_gives_the_original_back_with_its_lines_and_its_grain(forest):
     picture, made = forest
     for adaptation, least in (("normal", 0.7), ("none", 0.55)):
         result = texcore.expand(made, made.source_control, adaptation=adaptation)
         assert np.corrcoef(lines(result), lines(picture))[0, 1] > least
         assert grain(result) == pytest.approx(grain(picture), rel=0.2)
+
+
+def test_its_own_control_is_traced_under_a_wide_sky(forest):
+    picture, made = forest
+    ground = made.source_control[-200:]
+    sky = np.uint8(np.linspace([90, 130, 200], [190, 200, 220], 400))[:, None].repeat(ground.shape[1], axis=1)
+    result = texcore.expand(made, np.vstack([sky, ground]))
+    assert np.corrcoef(lines(result[-160:]), lines(picture[-160:]))[0, 1] > 0.7
+
+
+def test_a_colour_that_the_compaction_lacks_is_not_traced_with_one_piece_over_and_over(forest):
+    control = forest[1].control / np.float32(255)
+    wanted = np.float32([1, 0, 1]) * 0.9 + 0.1 * control[:120, :120]
+    origins = Tracer(control).match(wanted, None, (False, False), np.random.default_rng(0)).origins
+    assert (origins[1:] == origins[:-1]).all(axis=2).mean() < 0.05
 
 
 @pytest.mark.parametrize("softness", [2, 4])

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from PIL import Image
 from scipy import ndimage
 
@@ -32,9 +33,10 @@ _STEPS = np.argwhere(np.ones((8, 8))) / 4 - 7 / 8  # in spacings, from a piece's
 _STEP_WEIGHTS = np.sqrt(np.cos(np.pi / 2 * _STEPS).prod(axis=1), dtype=np.float32)
 _STEP_WEIGHTS /= np.linalg.norm(_STEP_WEIGHTS)
 _LEAST_CORRELATION = 0.75
-_CONTRASTS = (0.55, 2.0)  # of a control that is traced, beside the compaction's
-_SHARPNESS = (0.6, 1.7)  # likewise
-_LEAST_SPREAD = 0.65  # of its shapes: soft brush strokes have theirs only along their edges
+_CONTRASTS = (0.45, 2.0)  # of a control that is traced, beside the compaction's
+_SHARPNESS = (0.7, 1.7)  # likewise
+_LEAST_SPREAD = 0.35  # of its shapes: soft brush strokes have theirs only along their edges
+_RUN = 96  # pixels: longer than the edge of such a stroke
 _COMPONENTS = 20
 _MOST_CANDIDATES = 130_000
 _QUIET = 0.001  # a contrast that is only rounding
@@ -43,6 +45,7 @@ _CONTRAST_WEIGHT, _COLOUR_WEIGHT, _LIGHT_SHARE = 0.005, 0.15, 0.3
 _RATIOS, _GAIN_POWER = (0.2, 1.6), 0.6  # a piece's grain follows the ratio of the contrasts, in part
 _JITTER = 0.015  # of a piece's contrast: lets the seed choose among those that are about equal
 _FLAT_JITTER = 0.7
+_FAR, _CHOICES = 1.5, 48  # beyond so many times its contrast, a piece takes any of so many nearest
 
 
 class _Traits(NamedTuple):
@@ -99,9 +102,9 @@ class Tracer:
 
     def suits(self, control: np.ndarray) -> bool:
         """Whether a control is like the compaction's own: not flat or airbrushed, and without a grain of its own."""
-        short, long, usual = _bends(control) / self._bends
+        short, long, small = _bends(control) / self._bends
         is_as_sharp = _SHARPNESS[0] * long < short < _SHARPNESS[1] * long
-        return bool(is_as_sharp and _CONTRASTS[0] < long < _CONTRASTS[1] and usual > _LEAST_SPREAD * long)
+        return bool(is_as_sharp and _CONTRASTS[0] < long < _CONTRASTS[1] and small > _LEAST_SPREAD * long)
 
     def match(
         self, control: np.ndarray, orientation: np.ndarray | None, wrap: Wrap, rng: np.random.Generator
@@ -116,13 +119,19 @@ class Tracer:
         angles = None if orientation is None else orientation[*middles.T]
         flattest = np.quantile(index.contrasts, 0.03)
         jitter = rng.standard_normal((len(middles), _COMPONENTS), np.float32)
+        choices = min(_CHOICES, len(index.middles))
+        picks = rng.integers(choices, size=len(middles))
 
         def search(start: int, stop: int) -> np.ndarray:
             points, contrasts = traits.describe(middles[start:stop], None if angles is None else angles[start:stop])
             # Where the control is flatter than any piece, the one flattest would repeat as a grid.
             spread = np.maximum(_JITTER * contrasts, _FLAT_JITTER * (flattest - contrasts))
             points = points @ index.axes + spread[:, None] * jitter[start:stop]
-            best = index.tree.query(points, eps=1.5)[1]
+            distances, best = index.tree.query(points, eps=1.5)
+            # So would the one nearest to a colour that the compaction lacks.
+            is_far = distances > _FAR * contrasts
+            near = index.tree.query(points[is_far], range(1, choices + 1), eps=1.5)[1]
+            best[is_far] = near[np.arange(len(near)), picks[start:stop][is_far]]
             gains = np.clip(contrasts / index.contrasts[best], *_RATIOS) ** _GAIN_POWER
             return np.column_stack([index.middles[best], gains])
 
@@ -166,14 +175,19 @@ def _band(light: np.ndarray, wrap: Wrap, deviation: float = GRAIN) -> np.ndarray
 
 
 def _bends(control: np.ndarray) -> np.ndarray:
-    """Return the size of the second differences over 2 and over 6 pixels, where it is busy; and the latter's median."""
-    if min(control.shape[:2]) <= 12:
+    """Return the large second differences over 2 and over 6 pixels, and the latter's small ones.
+
+    They are of the busiest stretches of its rows and columns, so that a wide sky does not count.
+    """
+    run = min(min(control.shape[:2]) - 12, _RUN)
+    if run <= 0:
         return np.zeros(3)
     lines = [each[:: len(each) // 48 + 1].mean(axis=2) for each in (control, control.swapaxes(0, 1))]
+    stretches = np.vstack([np.vstack(sliding_window_view(each, run + 12, axis=1)[:, ::run]) for each in lines])
     short, long = (
-        np.concatenate(
-            [np.ravel(each[:, : -2 * step] - 2 * each[:, step:-step] + each[:, 2 * step :]) for each in lines]
-        )
+        np.abs(stretches[:, 6 - step :][:, :run] - 2 * stretches[:, 6:-6] + stretches[:, 6 + step :][:, :run])
         for step in (2, 6)
     )
-    return np.array([np.quantile(np.abs(short), 0.85), *np.quantile(np.abs(long), (0.85, 0.55))])
+    busiest = np.argsort(-np.median(long, axis=1), kind="stable")[: len(long) // 4]
+    small = np.sort(long[busiest], axis=None)[: len(busiest) * run // 3 + 1].mean()
+    return np.array([np.quantile(short[busiest], 0.85), np.quantile(long[busiest], 0.85), small])
