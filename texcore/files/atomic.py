@@ -15,6 +15,8 @@ from typing import IO
 
 from ..runtime.errors import InputError
 
+_LONGEST_NAME = 255
+
 _drafts: dict[Path, IO[bytes]] = {}
 _new_folders: list[Path] = []
 _naming = threading.RLock()  # held while a name is made, so that `abandon` misses none
@@ -66,6 +68,8 @@ def require_writable(path: Path) -> None:
         if not (stat.S_ISDIR(folder.stat().st_mode) and os.access(folder, os.W_OK | os.X_OK)):
             raise InputError(f"cannot write {path}: {folder} is not a folder that you may write to.")
         for name in target.relative_to(folder).parts:
+            if len(name) > _LONGEST_NAME:  # Windows says only that there is no such file
+                raise InputError(f"cannot write {path}: a name may have at most {_LONGEST_NAME} characters.")
             with suppress(FileNotFoundError):
                 (folder / name).lstat()  # fails otherwise if the name is too long for this disk
         with suppress(FileNotFoundError):
