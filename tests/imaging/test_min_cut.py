@@ -65,6 +65,13 @@ def test_the_fallbacks_flow_is_scipys(seed, side):
     assert cost_of(cut.chosen, *graph) == cut.flow + np.minimum(costs, 0).sum()
 
 
+def test_single_precision_is_added_up_as_exactly_as_double():
+    costs, ends, capacities = grid(np.random.default_rng(0), 40, np.pi)
+    single = costs.astype(np.float32), ends, capacities.astype(np.float32)
+    double = single[0].astype(float), ends, single[2].astype(float)
+    assert by_fallback(min_cut.minimum_cut, *single).flow == by_fallback(min_cut.minimum_cut, *double).flow
+
+
 @WITH_PYMAXFLOW
 @settings(max_examples=150)
 @given(SEEDS, st.integers(2, 60), st.sampled_from([1, 0.1, np.pi]))

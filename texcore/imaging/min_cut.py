@@ -23,15 +23,15 @@ class Cut(NamedTuple):
 def minimum_cut(costs: np.ndarray, ends: np.ndarray, capacities: np.ndarray) -> Cut:
     """The smallest of the cheapest sets of nodes.
 
-    Choosing a node adds its entry of `costs`, (nodes,) float64, which may be negative. Choosing just one end of an
-    edge adds its entry of `capacities`, (edges,) float64, which may not. `ends` is (2, edges) uint32.
+    Choosing a node adds its entry of `costs`, (nodes,) floats, which may be negative. Choosing just one end of an
+    edge adds its entry of `capacities`, (edges,) floats, which may not. `ends` is (2, edges) uint32.
     """
     solve = maximum_flow if maxflow is None else _by_pymaxflow
     return Cut(*solve(_rounded(costs), ends, _rounded(capacities)))
 
 
 def _rounded(values: np.ndarray) -> np.ndarray:
-    return np.rint(values * _STEPS) / _STEPS
+    return np.rint(values.astype(float, copy=False) * _STEPS) / _STEPS
 
 
 def _by_pymaxflow(costs: np.ndarray, ends: np.ndarray, capacities: np.ndarray) -> tuple[np.ndarray, float]:
