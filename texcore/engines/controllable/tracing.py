@@ -183,7 +183,8 @@ def _bends(control: np.ndarray) -> np.ndarray:
     if run <= 0:
         return np.zeros(3)
     lines = [each[:: len(each) // 48 + 1].mean(axis=2) for each in (control, control.swapaxes(0, 1))]
-    stretches = np.vstack([np.vstack(sliding_window_view(each, run + 12, axis=1)[:, ::run]) for each in lines])
+    windows = (sliding_window_view(each, run + 12, axis=1)[:, ::run] for each in lines)
+    stretches = np.vstack([each.reshape(-1, run + 12) for each in windows])
     short, long = (
         np.abs(stretches[:, 6 - step :][:, :run] - 2 * stretches[:, 6:-6] + stretches[:, 6 + step :][:, :run])
         for step in (2, 6)
