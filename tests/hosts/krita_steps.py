@@ -1,5 +1,7 @@
 """Steps that the Krita tests share."""
 
+from pathlib import Path
+
 import numpy as np
 from hosts.driving import packed, unpacked, wait_until
 from hosts.previews import Preview
@@ -37,6 +39,16 @@ def apply(krita):
     krita.press("apply_button")
     wait_until(krita.is_idle)
     assert krita.message() == ""
+
+
+def make_compaction(krita, rgb, name, side):
+    """Returns its path. Unlike `apply`, it allows a message, as Krita then says what to do next."""
+    fresh_docker(krita, "compact", width=side, height=side)
+    open_photo(krita, bgra(rgb), None)
+    krita.set_values(save_as=name)
+    krita.press("apply_button")
+    wait_until(krita.is_idle)
+    return Path(krita.variables["HOME"], f".local/share/texcore/compactions/{name}.texcore")
 
 
 def open_preview(krita, screen):

@@ -30,14 +30,6 @@ def choose_values_in_gimps_dialog(gimp, screen):
     return int(re.findall(r"\(seed ([1-9]\d*)\)", stored.read_text())[0])
 
 
-def make_compaction(krita):
-    krita_steps.fresh_docker(krita, "compact", width=32, height=32)
-    krita_steps.open_photo(krita, krita_steps.bgra(photo()), None)
-    krita.set_values(save_as="Forest")
-    krita.press("apply_button")
-    wait_until(krita.is_idle)  # some releases then say what to do next
-
-
 @pytest.mark.parametrize("release", RELEASES)
 def test_settings_and_compactions_are_kept(release, folder, home, screen):
     user = screen.variables
@@ -52,7 +44,7 @@ def test_settings_and_compactions_are_kept(release, folder, home, screen):
         seed = choose_values_in_gimps_dialog(gimp, screen)
         krita = hosts.enter_context(Host.started(["krita", "--nosplash"], user))
         wait_until(krita.is_ready)
-        make_compaction(krita)
+        krita_steps.make_compaction(krita, photo(), "Forest", side=32)
         krita_steps.fresh_docker(krita, "heal", quality="fast", grow=7)
         krita_steps.open_photo(krita, krita_steps.bgra(photo()), MASK)
         krita_steps.apply(krita)

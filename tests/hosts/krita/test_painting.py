@@ -1,12 +1,11 @@
 """Compactions in Krita: making one, its swatch, and painting live."""
 
 import time
-from pathlib import Path
 
 import numpy as np
 import pytest
 from hosts.driving import packed, unpacked, wait_until
-from hosts.krita_steps import SWAP, apply, bgra, fresh_docker, open_photo
+from hosts.krita_steps import SWAP, apply, bgra, fresh_docker, make_compaction, open_photo
 from PIL import Image
 from support.scenes import SAMPLES, grain, with_alpha
 
@@ -16,19 +15,9 @@ FOREST = np.asarray(Image.open(SAMPLES / "forest.jpg"))
 LIVE = "Live texture"
 
 
-def compacted_forest(krita, name, side):
-    """Returns the path of the compaction."""
-    fresh_docker(krita, "compact", width=side, height=side)
-    open_photo(krita, bgra(FOREST), None)
-    krita.set_values(save_as=name)
-    krita.press("apply_button")
-    wait_until(krita.is_idle)
-    return Path(krita.variables["HOME"], f".local/share/texcore/compactions/{name}.texcore")
-
-
 @pytest.fixture(scope="module")
 def compaction(krita):
-    path = compacted_forest(krita, "Forest", side=128)
+    path = make_compaction(krita, FOREST, "Forest", side=128)
     yield texcore.Compaction.load(path)
     path.unlink()
 
@@ -141,7 +130,7 @@ def test_erasing_cancelling_and_closing_while_painting(krita, blank):
 
 def test_a_swatch_of_the_default_size_is_small_and_is_shown(krita, screen):
     """Its file holds a JPEG, and no control map."""
-    path = compacted_forest(krita, "Default", side=0)
+    path = make_compaction(krita, FOREST, "Default", side=0)
     made, size = texcore.Compaction.load(path), path.stat().st_size
     screen.photograph("krita-default-swatch")
     path.unlink()
